@@ -1,0 +1,63 @@
+/**
+ * Core: the first-order, monomorphic, A-normal program that the front end hands on.
+ *
+ * Tuples, datatypes and function values have been spread over several variables, characters are
+ * ints, and globals and the random generator's state are ordinary parameters and results.
+ * Sequence operations check nothing: a `guard` establishes each precondition named below.
+ */
+import type { Monoid } from "../anf/scalars.ts";
+import type { Block, ControlOp, Fn, Stmt, Type, Unit } from "../anf/syntax.ts";
+
+/** How to echo a value. Its leaves, left to right, describe consecutive core values. */
+export type Display =
+  | { readonly kind: "int" | "float" | "bool" | "char" }
+  | { readonly kind: "pair"; readonly first: Display; readonly rest: Display }
+  | { readonly kind: "sequence"; readonly element: Display }
+  | { readonly kind: "datatype"; readonly name: string; readonly inner: Display }
+  | { readonly kind: "function"; readonly captured: readonly Type[] };
+
+/** Comments give `results = op(args) blocks`. */
+export type SequenceOp =
+  /** `n = length(s)` */
+  | { readonly kind: "length" }
+  /** `xs = at(s, i)`, with `0 <= i < #s` */
+  | { readonly kind: "at" }
+  /** `u = slice(s, start, n)`, inside `s`. A view: it costs O(1). */
+  | { readonly kind: "slice" }
+  /** `s = each(n) { i => xs }`, with `n >= 0`: the apply-to-each, over positions. */
+  | { readonly kind: "each" }
+  /** `s = literal(xs of element 0, xs of element 1, ...)` */
+  | { readonly kind: "literal"; readonly count: number }
+  /** `u = append(s1, s2, ...)` */
+  | { readonly kind: "append" }
+  /** `u = flatten(s)` */
+  | { readonly kind: "flatten" }
+  /** `u = pack(s, flags)`, equally long */
+  | { readonly kind: "pack" }
+  /**
+   * `u = write(s, positions, values)`, with the positions inside `s` and as many as the values.
+   * If `ordered`, the last write to a position wins; otherwise any may.
+   */
+  | { readonly kind: "write"; readonly ordered: boolean }
+  /** `x = reduce(s)`, over scalars. For `max_index` and `min_index`, `x` is the position. */
+  | { readonly kind: "reduce"; readonly monoid: Monoid }
+  /** `u = scan(s)`: exclusive, over scalars */
+  | { readonly kind: "scan"; readonly monoid: Monoid }
+  /** `sorted, order = sort(s)`: stable, of ints or floats, nan last; `sorted[k]` is `s[order[k]]`. */
+  | { readonly kind: "sort" };
+
+export type EffectOp =
+  /** `print(text)` */
+  | { readonly kind: "print" }
+  /** `error(site, text)` stops the program with the text as its message. */
+  | { readonly kind: "error" }
+  /** `echo(values...)` prints a top-level result and a newline. */
+  | { readonly kind: "echo"; readonly display: Display }
+  /** `text = read_line()`, with its newline; empty at the end of input. Never under `each`. */
+  | { readonly kind: "read_line" };
+
+export type CoreOp = ControlOp | SequenceOp | EffectOp;
+export type CoreStmt = Stmt<CoreOp>;
+export type CoreBlock = Block<CoreOp>;
+export type CoreFn = Fn<CoreOp>;
+export type CoreUnit = Unit<CoreOp>;
