@@ -1,0 +1,123 @@
+/**
+ * The primitives that the library is written over: for each private name, its type in NESL and the
+ * operation behind it. Primitives check nothing; `../core/ir.ts` gives their preconditions.
+ */
+import type { Monoid, ScalarOp } from "../anf/scalars.ts";
+import type { EffectOp, SequenceOp } from "../core/ir.ts";
+
+export type Effect = "output" | "error" | "input" | "seed" | "random" | "clock";
+
+/** Whether the effect may not happen under a parallel apply-to-each. */
+export function isSerialEffect(effect: Effect | undefined): boolean {
+  return effect === "input" || effect === "seed";
+}
+
+/** The operations that reach the interpreter and the specialiser. */
+export type Operation =
+  | Exclude<SequenceOp | EffectOp, { kind: "each" | "literal" | "echo" }>
+  | { readonly kind: "scalar"; readonly op: ScalarOp }
+  | { readonly kind: "clock" }
+  /** `[0:n]`, for an `n` that is not negative. */
+  | { readonly kind: "positions" }
+  /** The two ints of the random generator's state. */
+  | { readonly kind: "get_state" }
+  | { readonly kind: "set_state" }
+  /** 32 or 64. */
+  | { readonly kind: "float_width" };
+
+/** The operations that are spelt out once their types are known. */
+export type StaticOperation =
+  /** The argument, at another type with the same representation. */
+  | { readonly kind: "retype" }
+  | { readonly kind: "blank" }
+  /** `(condition, value, "message", details...)`, with up to two int details. */
+  | { readonly kind: "guard"; readonly kept: boolean }
+  /** Whether calls of a function must be made in order, because of their effects. */
+  | { readonly kind: "is_ordered" }
+  /** The argument. An apply-to-each over it adds up the depths of its elements. */
+  | { readonly kind: "in_turn" };
+
+export interface Primitive {
+  readonly signature: string;
+  readonly operation: Operation | StaticOperation;
+  readonly effect?: Effect;
+}
+
+const NUMBER = " :: a in number";
+const ORDINAL = " :: a in ordinal";
+const LOGICAL = " :: a in logical";
+const SCALAR = " :: a in scalar";
+const ANY = " :: a in any";
+
+function row(signature: string, operation: Primitive["operation"], effect?: Effect): Primitive {
+  return { signature, operation, effect };
+}
+
+/** The primitive `__op` for each op. */
+function scalars(signature: string, ...ops: ScalarOp[]): Record<string, Primitive> {
+  return Object.fromEntries(ops.map((op) => [`__${op}`, row(signature, { kind: "scalar", op })]));
+}
+
+/** `__reduce_monoid` and `__scan_monoid` for each monoid. */
+function folds(context: string, ...monoids: Monoid[]): Record<string, Primitive> {
+  return Object.fromEntries(
+    monoids.flatMap((monoid) => [
+      [`__reduce_${monoid}`, row(`[a] -> a${context}`, { kind: "reduce", monoid })],
+      [`__scan_${monoid}`, row(`[a] -> [a]${context}`, { kind: "scan", monoid })],
+    ]),
+  );
+}
+
+export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
+  Object.entries({
+    ...scalars(`(a, a) -> a${NUMBER}`, "add", "sub", "mul", "div"),
+    ...scalars(`a -> a${NUMBER}`, "neg", "abs"),
+    ...scalars(`(a, a) -> a${ORDINAL}`, "max", "min"),
+    ...scalars(`(a, a) -> bool${ORDINAL}`, "eq", "ne", "lt", "le"),
+    ...scalars(`(a, a) -> a${LOGICAL}`, "and", "or", "xor"),
+    ...scalars(`a -> a${LOGICAL}`, "not"),
+    ...scalars(`(bool, a, a) -> a${SCALAR}`, "select"),
+    ...scalars("(int, int) -> int", "rem", "shl", "shr", "add_sizes"),
+    ...scalars("int -> float", "to_float"),
+    ...scalars("float -> int", "to_int", "float_bits"),
+    ...scalars("float -> float", "floor", "sqrt", "exp", "ln", "sin", "cos", "tan"),
+    ...scalars("float -> float", "asin", "acos", "atan", "sinh", "cosh", "tanh"),
+    ...scalars("(float, float) -> float", "pow"),
+    ...scalars("(float, int) -> int", "decimal_digits", "decimal_exponent"),
+    ...scalars("(int, int, int) -> float", "from_decimal"),
+    __char_code: row("char -> int", { kind: "retype" }),
+    __code_char: row("int -> char", { kind: "retype" }),
+    __float_width: row("int", { kind: "float_width" }),
+
+    __blank: row(`a${ANY}`, { kind: "blank" }),
+    __guard: row(`(bool, a, b) -> a${SCALAR}; b in any`, { kind: "guard", kept: false }),
+    __insist: row(`(bool, a, b) -> a${SCALAR}; b in any`, { kind: "guard", kept: true }),
+    __is_ordered: row(`(a -> b) -> bool${ANY}; b in any`, { kind: "is_ordered" }),
+    __in_turn: row(`[a] -> [a]${ANY}`, { kind: "in_turn" }),
+
+    __positions: row("int -> [int]", { kind: "positions" }),
+    __length: row(`[a] -> int${ANY}`, { kind: "length" }),
+    __at: row(`([a], int) -> a${ANY}`, { kind: "at" }),
+    __slice: row(`([a], int, int) -> [a]${ANY}`, { kind: "slice" }),
+    __append: row(`([a], [a]) -> [a]${ANY}`, { kind: "append" }),
+    __flatten: row(`[[a]] -> [a]${ANY}`, { kind: "flatten" }),
+    __pack: row(`([a], [bool]) -> [a]${ANY}`, { kind: "pack" }),
+    __write: row(`([a], [int], [a]) -> [a]${ANY}`, { kind: "write", ordered: true }),
+    __scatter: row(`([a], [int], [a]) -> [a]${ANY}`, { kind: "write", ordered: false }),
+    __sort: row(`[a] -> ([a], [int])${ORDINAL}`, { kind: "sort" }),
+    ...folds(NUMBER, "add", "mul"),
+    ...folds(ORDINAL, "max", "min"),
+    ...folds(LOGICAL, "and", "or", "xor"),
+    __total_size: row("[int] -> int", { kind: "reduce", monoid: "add_sizes" }),
+    __max_index: row(`[a] -> int${ORDINAL}`, { kind: "reduce", monoid: "max_index" }),
+    __min_index: row(`[a] -> int${ORDINAL}`, { kind: "reduce", monoid: "min_index" }),
+
+    __print: row("[char] -> __unit", { kind: "print" }, "output"),
+    __error: row("[char] -> __unit", { kind: "error" }, "error"),
+    __read_line: row("[char]", { kind: "read_line" }, "input"),
+    __clock: row("int, int", { kind: "clock" }, "clock"),
+    __state: row("int, int", { kind: "get_state" }, "random"),
+    __set_state: row("(int, int) -> __unit", { kind: "set_state" }, "random"),
+    __reset_state: row("(int, int) -> __unit", { kind: "set_state" }, "seed"),
+  }),
+);

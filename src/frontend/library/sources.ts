@@ -1,0 +1,32 @@
+/** The text of the library, a file per topic. */
+import anyType from "../../../stdlib/any-type.nesl?raw";
+import hashTables from "../../../stdlib/hash-tables.nesl?raw";
+import nesting from "../../../stdlib/nesting.nesl?raw";
+import numerals from "../../../stdlib/numerals.nesl?raw";
+import permuting from "../../../stdlib/permuting.nesl?raw";
+import printing from "../../../stdlib/printing.nesl?raw";
+import random from "../../../stdlib/random.nesl?raw";
+import reductions from "../../../stdlib/reductions.nesl?raw";
+import scalars from "../../../stdlib/scalars.nesl?raw";
+import sequences from "../../../stdlib/sequences.nesl?raw";
+import sets from "../../../stdlib/sets.nesl?raw";
+import sorting from "../../../stdlib/sorting.nesl?raw";
+import strings from "../../../stdlib/strings.nesl?raw";
+import type { SourceFile } from "../source.ts";
+
+/** In the order of the manual. */
+export const LIBRARY_SOURCES: readonly SourceFile[] = Object.entries({
+  scalars,
+  random,
+  "any-type": anyType,
+  sequences,
+  permuting,
+  reductions,
+  nesting,
+  sorting,
+  sets,
+  "hash-tables": hashTables,
+  strings,
+  numerals,
+  printing,
+}).map(([topic, text]) => ({ name: `stdlib/${topic}.nesl`, text }));

@@ -1,0 +1,122 @@
+/** Types without variables. They are interned, so equal ones are the same object. */
+import { sequenceOf } from "../anf/syntax.ts";
+import type { Display } from "../core/ir.ts";
+import { isDatatype, MAX_TYPE_DEPTH, MAX_TYPE_SIZE } from "../types/type.ts";
+import { resolve, TypeTooLarge, Walk } from "../types/type.ts";
+import type { Constructed, Head, Type, TypeVariable } from "../types/type.ts";
+import { UNIT, type Expr, type Layout } from "./ir.ts";
+
+export interface Ground extends Constructed {
+  readonly args: readonly Ground[];
+  readonly id: number;
+  readonly size: number;
+  readonly depth: number;
+  /** What a datatype wraps, or the tuple that a function captures. */
+  readonly representation?: Ground;
+  readonly layout: Layout;
+}
+
+export type Substitution = Map<TypeVariable, Ground>;
+
+export class GroundTypes {
+  private readonly byHead = new Map<Head, Map<string, Ground>>();
+  private count = 0;
+
+  /** A variable that nothing determines may be any member of its class, and `int` is in all. */
+  ground(type: Type, substitution: Substitution = new Map(), level = 0): Ground {
+    const walk = new Walk();
+    const convert = (part: Type, depth: number): Ground => {
+      const known = walk.visit(part, depth);
+      if (known.kind === "variable")
+        return substitution.get(known) ?? this.intern("int", [], depth);
+      const args = known.args.map((arg) => convert(arg, depth + 1));
+      return this.intern(known.head, args, depth);
+    };
+    return convert(type, level);
+  }
+
+  private intern(head: Head, args: readonly Ground[], level: number): Ground {
+    const instances = this.byHead.get(head) ?? new Map<string, Ground>();
+    this.byHead.set(head, instances);
+    const key = args.map(({ id }) => id).join();
+    const type = instances.get(key) ?? this.create(head, args, level);
+    instances.set(key, type);
+    return type;
+  }
+
+  private create(head: Head, args: readonly Ground[], level: number): Ground {
+    const representation = this.represent(head, args, level);
+    const parts = representation && isDatatype(head) ? [representation] : args;
+    const size = parts.reduce((total, part) => total + part.size, 1);
+    const depth = parts.reduce((deepest, part) => Math.max(deepest, part.depth + 1), 0);
+    if (size > MAX_TYPE_SIZE || depth > MAX_TYPE_DEPTH) throw new TypeTooLarge();
+    const layout = representation?.layout ?? layoutOf(head, args);
+    const id = this.count++;
+    return { kind: "constructed", head, args, id, size, depth, representation, layout };
+  }
+
+  private represent(head: Head, args: readonly Ground[], level: number): Ground | undefined {
+    if (isDatatype(head)) {
+      const substitution = new Map(head.parameters.map((parameter, i) => [parameter, args[i]]));
+      return this.ground(head.inner, substitution, level + 1);
+    }
+    if (head !== "arrow") return undefined;
+    const captured = args[2].args;
+    if (captured.length === 0) return this.intern("unit", [], level);
+    return captured.reduceRight((rest, first) => this.intern("pair", [first, rest], level));
+  }
+}
+
+function layoutOf(head: Head, args: readonly Ground[]): Layout {
+  if (head === "int" || head === "float" || head === "bool") return [head];
+  if (head === "char") return ["int"];
+  if (head === "sequence") return [sequenceOf(args[0].layout)];
+  return head === "pair" ? args.flatMap(({ layout }) => layout) : [];
+}
+
+/** The substitution that makes one function type another, whichever functions they belong to. */
+export function matchFunction(general: Type, ground: Ground): Substitution | undefined {
+  const substitution: Substitution = new Map();
+  const matchAll = (parts: readonly Type[], targets: readonly Ground[]): boolean =>
+    parts.every((part, i) => {
+      const known = resolve(part);
+      if (known.kind === "constructed") {
+        return known.head === targets[i].head && matchAll(known.args, targets[i].args);
+      }
+      if (!substitution.has(known)) substitution.set(known, targets[i]);
+      return substitution.get(known) === targets[i];
+    });
+  if (general.kind === "variable") return undefined;
+  const [parameter, result, identity] = general.args;
+  const captured = identity.kind === "constructed" ? identity.args : [];
+  const targets = [ground.args[0], ground.args[1], ...ground.args[2].args];
+  return matchAll([parameter, result, ...captured], targets) ? substitution : undefined;
+}
+
+/** Zero, false, the empty sequence, or a tuple of those. */
+export function blank({ head, args, representation, layout }: Ground): Expr {
+  if (representation) return blank(representation);
+  if (head === "pair") return { kind: "tuple", items: args.map(blank) };
+  if (head === "sequence") return { kind: "sequence", elements: [], layout };
+  const scalar = layout.at(0);
+  return typeof scalar === "string" ? { kind: "constant", type: scalar, value: 0 } : UNIT;
+}
+
+export function displayOf({ head, args, representation, layout }: Ground): Display {
+  if (isDatatype(head) && representation) {
+    return { kind: "datatype", name: head.name, inner: displayOf(representation) };
+  }
+  switch (head) {
+    case "int":
+    case "float":
+    case "bool":
+    case "char":
+      return { kind: head };
+    case "pair":
+      return { kind: "pair", first: displayOf(args[0]), rest: displayOf(args[1]) };
+    case "sequence":
+      return { kind: "sequence", element: displayOf(args[0]) };
+    default:
+      return { kind: "function", captured: layout };
+  }
+}

@@ -1,0 +1,142 @@
+/**
+ * Monomorphisation and defunctionalisation, one statement at a time, against the definitions
+ * current there. Each function that the statement reaches is copied once per ground type; the
+ * identity in that type names the target of every call through a function value.
+ */
+import type { Display } from "../core/ir.ts";
+import { Diagnostic, location, type Span } from "../source.ts";
+import type { FunctionDefinition, Scope, Slot } from "../types/definition.ts";
+import { serialUnderEach } from "../types/errors.ts";
+import type * as typed from "../types/tree.ts";
+import { isIdentity, type Type } from "../types/type.ts";
+import { Effects } from "./effects.ts";
+import { displayOf, GroundTypes, matchFunction, type Ground } from "./ground.ts";
+import { UNIT, type Fn, type Generator, type Statement, type Variable } from "./ir.ts";
+import { Translation, type Surroundings } from "./translate.ts";
+
+/** For one statement. A few lines can ask for exponentially many. */
+const MAX_INSTANCES = 50_000;
+
+type Instances = Map<FunctionDefinition, Map<Ground, Fn>>;
+
+export class Monomorphiser implements Surroundings {
+  readonly types = new GroundTypes();
+  generator?: Generator;
+  /** Library functions that are passed no function, and so cannot reach the program's own. */
+  private readonly lasting: Instances = new Map();
+  private readonly current: Instances = new Map();
+  private readonly globals = new Map<Slot, Variable>();
+  /** The slots that the `current` instances were built from. */
+  private readonly consulted = new Set<Slot>();
+  private pending: (() => void)[] = [];
+  private parallel: { effects: Effects; span?: Span }[] = [];
+  private statementSpan?: Span;
+
+  constructor(private readonly library: Scope) {}
+
+  /** Forgets whatever was built from the old definition of a slot. */
+  invalidate(slot: Slot): void {
+    this.globals.delete(slot);
+    if (!this.consulted.has(slot)) return;
+    this.consulted.clear();
+    this.current.clear();
+  }
+
+  /** The value of a statement, and every function that it reaches. */
+  evaluation(value: typed.Expr, span: Span): Omit<Statement, "pattern"> {
+    this.statementSpan = span;
+    const effects = new Effects();
+    const translated = new Translation(this, new Map(), effects, false).expr(value);
+    this.finishPending();
+    const serial = this.parallel.find((code) => code.effects.isSerial);
+    if (serial) throw serialUnderEach("a function called here", serial.span ?? span);
+    this.parallel = [];
+    if (effects.usesGenerator) this.generator ??= this.createGenerator();
+    return { value: translated, effects, span };
+  }
+
+  display(type: Type): Display {
+    return displayOf(this.types.ground(type));
+  }
+
+  global(slot: Slot): Variable {
+    const { name, definition } = slot;
+    const { layout } = this.types.ground(definition.type);
+    const variable = this.globals.get(slot) ?? { kind: "variable", name, layout, isGlobal: true };
+    this.globals.set(slot, variable);
+    return variable;
+  }
+
+  consult(slot: Slot): void {
+    if (!slot.inLibrary) this.consulted.add(slot);
+  }
+
+  runsInParallel(effects: Effects, span?: Span): void {
+    this.parallel.push({ effects, span });
+  }
+
+  refuse(what: string, span: Span, why: string): never {
+    const here = this.statementSpan ?? span;
+    const inside = span.file === here.file && here.start <= span.start && span.end <= here.end;
+    if (inside) throw new Diagnostic("name", `${what} ${why}`, span);
+    const message = `this statement reaches ${what} (${location(span)}), which ${why}`;
+    throw new Diagnostic("name", message, here);
+  }
+
+  instance(slot: Slot, definition: FunctionDefinition, type: Ground): Fn {
+    const cache = slot.inLibrary && !passesFunction(type) ? this.lasting : this.current;
+    const instances = cache.get(definition) ?? new Map<Ground, Fn>();
+    cache.set(definition, instances);
+    const fn = instances.get(type) ?? this.createInstance(slot, definition, type);
+    instances.set(type, fn);
+    return fn;
+  }
+
+  private createInstance(slot: Slot, definition: FunctionDefinition, type: Ground): Fn {
+    const { span, timed } = definition;
+    const substitution = matchFunction(definition.type, type);
+    if (!substitution) {
+      const why = "was stored before a redefinition changed the function that it returns";
+      this.refuse("a function", span, why);
+    }
+    if (this.pending.length >= MAX_INSTANCES) {
+      const message = `this statement uses functions at more than ${MAX_INSTANCES} different types`;
+      throw new Diagnostic("type", message, this.statementSpan ?? span);
+    }
+    const fn: Fn = {
+      name: slot.name,
+      span: slot.inLibrary ? undefined : span,
+      timed,
+      result: type.args[1].layout,
+      effects: new Effects(),
+      code: { pattern: UNIT, value: UNIT },
+    };
+    this.pending.push(() => {
+      const translation = new Translation(this, substitution, fn.effects, slot.inLibrary);
+      fn.code = translation.function(definition);
+    });
+    return fn;
+  }
+
+  private finishPending(): void {
+    for (const translate of this.pending) translate();
+    this.pending = [];
+  }
+
+  private createGenerator(): Generator {
+    const [seeded, forked, advanced] = ["__seeded", "__forked", "__advanced"].map((name) => {
+      const slot = this.library.builtin(name);
+      const { definition } = slot;
+      if (definition.kind !== "function") throw new Error(`${name} is not a function`);
+      return this.instance(slot, definition, this.types.ground(definition.type));
+    });
+    this.finishPending();
+    return { seeded, forked, advanced };
+  }
+}
+
+function passesFunction({ args: [parameter, result, identity] }: Ground): boolean {
+  const holdsFunction = (type: Ground): boolean =>
+    isIdentity(type.head) || type.args.some(holdsFunction);
+  return [parameter, result, ...identity.args].some(holdsFunction);
+}

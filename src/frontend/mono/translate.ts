@@ -1,0 +1,258 @@
+/** Translates one typed body, under one substitution, to the monomorphic tree. */
+import type { Site } from "../anf/syntax.ts";
+import type { Primitive } from "../library/primitives.ts";
+import type { Span } from "../source.ts";
+import type { Family, FunctionDefinition, Slot } from "../types/definition.ts";
+import type * as typed from "../types/tree.ts";
+import { isIdentity, tupleOf, type Type } from "../types/type.ts";
+import { Effects } from "./effects.ts";
+import { blank, matchFunction } from "./ground.ts";
+import type { Ground, GroundTypes, Substitution } from "./ground.ts";
+import { tuple, UNIT } from "./ir.ts";
+import type { Binding, Expr, Fn, Pass, Pattern, Variable } from "./ir.ts";
+
+/** What a translation needs from the rest of the program. */
+export interface Surroundings {
+  readonly types: GroundTypes;
+  instance(slot: Slot, definition: FunctionDefinition, type: Ground): Fn;
+  global(slot: Slot): Variable;
+  /** Notes that the code being built depends on what the slot holds now. */
+  consult(slot: Slot): void;
+  /** Notes that code with these effects runs under a parallel apply-to-each. */
+  runsInParallel(effects: Effects, span?: Span): void;
+  /** Refuses the statement, because it can reach `what`. */
+  refuse(what: string, span: Span, why: string): never;
+}
+
+export class Translation {
+  private readonly variables = new Map<typed.Local, Variable>();
+
+  constructor(
+    private readonly program: Surroundings,
+    private readonly substitution: Substitution,
+    /** Those of the innermost function, sieve or body. */
+    private effects: Effects,
+    private readonly inLibrary: boolean,
+  ) {}
+
+  /** A function that captures something takes the pair of its captures and its argument. */
+  function({ captures, parameter, body }: FunctionDefinition): Binding {
+    const own = this.pattern(parameter);
+    const captured = tuple(captures.map((local) => this.variable(local)));
+    return { pattern: captures.length > 0 ? tuple([captured, own]) : own, value: this.expr(body) };
+  }
+
+  expr(expr: typed.Expr): Expr {
+    switch (expr.kind) {
+      case "literal":
+        return constant(expr.base, expr.value);
+      case "string":
+        return this.sequence(
+          expr,
+          Array.from(expr.bytes, (code) => constant("char", code)),
+        );
+      case "sequence":
+        return this.sequence(expr, this.all(expr.elements));
+      case "local":
+        return this.variable(expr.local);
+      case "global":
+        return this.global(expr);
+      case "closure":
+        return tuple(expr.definition.captures.map((local) => this.variable(local)));
+      case "tuple":
+        return tuple(this.all(expr.items));
+      case "if": {
+        const [condition, yes, no] = this.all([expr.condition, expr.yes, expr.no]);
+        return { kind: "if", condition, yes, no, site: this.site(expr.span) };
+      }
+      case "let":
+        return { kind: "let", bindings: this.bindings(expr.bindings), body: this.expr(expr.body) };
+      case "each":
+        return this.each(expr);
+      case "apply":
+        return this.apply(expr);
+      case "unsupported":
+        return this.program.refuse(`\`${expr.name}\``, expr.span, "is not yet supported");
+    }
+  }
+
+  private all(exprs: readonly typed.Expr[]): Expr[] {
+    return exprs.map((expr) => this.expr(expr));
+  }
+
+  private ground(type: Type): Ground {
+    return this.program.types.ground(type, this.substitution);
+  }
+
+  private site(span: Span, callee?: string): Site | undefined {
+    return this.inLibrary ? undefined : { span, callee };
+  }
+
+  private variable(local: typed.Local): Variable {
+    const variable = this.variables.get(local) ?? localOf(local.name, this.ground(local.type));
+    this.variables.set(local, variable);
+    return variable;
+  }
+
+  private pattern(pattern: typed.Pattern): Pattern {
+    if (pattern.kind === "local") return this.variable(pattern);
+    return tuple(pattern.items.map((item) => this.pattern(item)));
+  }
+
+  private bindings(bindings: readonly typed.Binding[]): Binding[] {
+    return bindings.map(({ pattern, value }) => {
+      return { pattern: this.pattern(pattern), value: this.expr(value) };
+    });
+  }
+
+  private sequence({ type, span }: typed.Expr, elements: readonly Expr[]): Expr {
+    return { kind: "sequence", elements, layout: this.ground(type).layout, site: this.site(span) };
+  }
+
+  private global({ slot, type }: typed.Global): Expr {
+    const { definition } = slot;
+    this.program.consult(slot);
+    if (definition.kind === "constant") return this.expr(definition.value);
+    if (definition.kind === "variable") {
+      const variable = this.program.global(slot);
+      this.effects.add(variable);
+      return variable;
+    }
+    const isFunction = definition.type.kind === "constructed" && definition.type.head === "arrow";
+    if (isFunction || definition.kind !== "primitive") return UNIT;
+    return this.primitive(definition.primitive, UNIT, this.ground(tupleOf([])), this.ground(type));
+  }
+
+  private each(expr: typed.Each): Expr {
+    const bindings = this.bindings(expr.bindings);
+    const site = this.site(expr.span);
+    const inTurn = isInTurn(expr.bindings[0].value);
+    const pass = (value: typed.Expr): Pass => {
+      const outer = this.effects;
+      const effects = (this.effects = new Effects());
+      const translated = this.expr(value);
+      this.effects = outer;
+      outer.include(effects);
+      if (!inTurn) this.program.runsInParallel(effects, site && value.span);
+      return { value: translated, effects };
+    };
+    const sieve = expr.sieve && pass(expr.sieve);
+    return { kind: "each", bindings, sieve, body: pass(expr.body), inTurn, site };
+  }
+
+  private apply({ callee, argument, span }: typed.Apply): Expr {
+    const type = this.ground(callee.type);
+    const [captured, value] = [this.expr(callee), this.expr(argument)];
+    const { head: slot, args: captures } = type.args[2];
+    // No function has this type: the callee is an element of a sequence that is always empty.
+    if (!isIdentity(slot)) return after(tuple([captured, value]), blank(type.args[1]));
+    const isNamed = slot.inLibrary && !(callee.kind === "global" && callee.implicit);
+    const site = this.site(span, isNamed && !slot.name.startsWith("__") ? slot.name : undefined);
+    if (captures.length > 0) return this.call(slot, type, tuple([captured, value]), site);
+    return after(captured, this.call(slot, type, value, site));
+  }
+
+  private call(slot: Slot, type: Ground, argument: Expr, site?: Site): Expr {
+    const { callable } = slot;
+    this.program.consult(slot);
+    switch (callable.kind) {
+      case "function": {
+        const callee = this.program.instance(slot, callable, type);
+        this.effects.include(callee.effects);
+        return { kind: "call", callee, argument, site };
+      }
+      case "constructor":
+        return argument;
+      case "primitive":
+        return this.primitive(callable.primitive, argument, type.args[0], type.args[1], site);
+      case "family":
+        return this.call(...this.chooseCase(callable, type), argument, site);
+      case "declared": {
+        const why = "is declared but has no definition of that type yet";
+        return this.program.refuse(`\`${slot.name}\``, callable.span, why);
+      }
+    }
+  }
+
+  /** A datatype or a function that no case fits is treated as its representation. */
+  private chooseCase(family: Family, type: Ground): [Slot, Ground] {
+    const chosen = family.cases.find((one) => matchFunction(one.type, type));
+    if (chosen) return [chosen.slot(), type];
+    const [[variable, { representation }]] = matchFunction(family.type, type) ?? [];
+    if (!representation) throw new Error("a family of the library lacks a case");
+    const unwrapped = this.program.types.ground(family.type, new Map([[variable, representation]]));
+    return this.chooseCase(family, unwrapped);
+  }
+
+  private primitive(
+    { operation, effect }: Primitive,
+    argument: Expr,
+    parameter: Ground,
+    result: Ground,
+    site?: Site,
+  ): Expr {
+    if (effect) this.effects.add(effect);
+    switch (operation.kind) {
+      case "retype":
+      case "in_turn":
+        return argument;
+      case "blank":
+        return blank(result);
+      case "guard":
+        return guard(argument, operation.kept);
+      case "is_ordered": {
+        const effects = new Effects();
+        const { head } = parameter.args[2];
+        const probe = new Translation(this.program, this.substitution, effects, true);
+        if (isIdentity(head)) probe.call(head, parameter, UNIT);
+        return { kind: "is_ordered", effects };
+      }
+      default: {
+        const common = { operation, parameter: parameter.layout, result: result.layout, site };
+        return spread(argument, parameter, (args) => ({ kind: "primitive", args, ...common }));
+      }
+    }
+  }
+}
+
+function constant(base: "int" | "float" | "bool" | "char", value: number): Expr {
+  return { kind: "constant", type: base === "char" ? "int" : base, value };
+}
+
+function localOf(name: string, { layout }: Ground): Variable {
+  return { kind: "variable", name, layout, isGlobal: false };
+}
+
+/** Evaluates `first` for its effects only. */
+function after(first: Expr, body: Expr): Expr {
+  if (first === UNIT || first.kind === "variable") return body;
+  return { kind: "let", bindings: [{ pattern: UNIT, value: first }], body };
+}
+
+function isInTurn(source: typed.Expr): boolean {
+  if (source.kind !== "apply" || source.callee.kind !== "global") return false;
+  const { slot } = source.callee;
+  return slot.inLibrary && slot.name === "__in_turn";
+}
+
+/** Passes `use` the items of a tuple, naming them first unless the tuple is written out. */
+function spread(argument: Expr, type: Ground, use: (items: readonly Expr[]) => Expr): Expr {
+  const types: Ground[] = [];
+  let rest = type;
+  for (; rest.head === "pair"; rest = rest.args[1]) types.push(rest.args[0]);
+  if (rest.head !== "unit") types.push(rest);
+  if (types.length === 1) return use([argument]);
+  if (argument.kind === "tuple" && argument.items.length === types.length) {
+    return use(argument.items);
+  }
+  const items = types.map((item) => localOf("", item));
+  return { kind: "let", bindings: [{ pattern: tuple(items), value: argument }], body: use(items) };
+}
+
+function guard(argument: Expr, kept: boolean): Expr {
+  const [condition, value, text, ...details] = argument.kind === "tuple" ? argument.items : [];
+  if (text?.kind !== "sequence") throw new Error("the message of a guard must be a literal");
+  const codes = text.elements.flatMap((code) => (code.kind === "constant" ? [code.value] : []));
+  const message = String.fromCharCode(...codes);
+  return { kind: "guard", args: [condition, value, ...details], message, kept };
+}

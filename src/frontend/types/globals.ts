@@ -1,0 +1,135 @@
+/**
+ * The program's own top-level names, in front of the library's.
+ *
+ * Defining a name again at the same visible type replaces the definition in its slot. If that
+ * changes an identity in the type, the functions that mention the slot are inferred again, so that
+ * their calls go to the new target.
+ */
+import { Diagnostic, type Span } from "../source.ts";
+import type * as ast from "../syntax/ast.ts";
+import { Slot, type Definition, type Scope } from "./definition.ts";
+import { inferFunction } from "./functions.ts";
+import { constructorOf, declareDatatype, functionType } from "./signature.ts";
+import { tupleOf, type Datatype, type Type } from "./type.ts";
+import { sameType, sameVisibleType } from "./unify.ts";
+
+/** A function revised this often for one redefinition has a type that keeps growing. */
+const MAX_REVISIONS = 100;
+
+/** Each name's meanings, oldest first, so that code can be inferred again in the scope it had. */
+class History<Meaning> {
+  private readonly entries = new Map<string, { time: number; meaning: Meaning }[]>();
+
+  add(name: string, meaning: Meaning, time: number): void {
+    const entries = this.entries.get(name) ?? [];
+    entries.push({ time, meaning });
+    this.entries.set(name, entries);
+  }
+
+  at(name: string, now = Infinity): Meaning | undefined {
+    return this.entries.get(name)?.findLast(({ time }) => time <= now)?.meaning;
+  }
+
+  names(): string[] {
+    return [...this.entries.keys()];
+  }
+}
+
+export class Globals {
+  private readonly values = new History<Slot>();
+  private readonly datatypes = new History<Datatype>();
+  private clock = 0;
+
+  /** `onReplace` hears of each slot that gets a different definition. */
+  constructor(
+    private readonly library: Scope,
+    private readonly onReplace: (slot: Slot) => void,
+  ) {}
+
+  /** The names defined so far. Later definitions do not show in it. */
+  scope(): Scope {
+    const { library, values, datatypes, clock } = this;
+    const isPublic = (name: string): boolean => !name.startsWith("__");
+    return {
+      inLibrary: false,
+      lambdas: library.lambdas,
+      value: (name) => values.at(name, clock) ?? (isPublic(name) ? library.value(name) : undefined),
+      datatype: (name) => datatypes.at(name, clock) ?? library.datatype(name),
+      builtin: (name) => library.builtin(name),
+      names: () => [...values.names(), ...library.names().filter(isPublic)],
+    };
+  }
+
+  defineFunction(statement: ast.FunctionStatement): Slot {
+    const scope = this.scope();
+    const slot = new Slot(statement.name, false);
+    const definition = inferFunction(slot, statement, scope);
+    const old = this.replaceable(slot.name, definition.type);
+    if (!old) return this.add(slot.define(definition));
+    // The slot is part of the function's own type, and is known only now.
+    return this.replace(old, inferFunction(old, statement, scope), statement.span);
+  }
+
+  declareFunction({ name, signature, span }: ast.Declaration): Slot {
+    const slot = new Slot(name, false);
+    const type = functionType(slot, signature, this.scope());
+    return this.replaceable(name, type) ?? this.add(slot.define({ kind: "declared", type, span }));
+  }
+
+  defineVariable(name: string, type: Type, span: Span): Slot {
+    const old = this.replaceable(name, type);
+    if (!old) return this.add(new Slot(name, false).define({ kind: "variable", type }));
+    if (old.definition.kind === "variable" && sameType(old.definition.type, type)) return old;
+    return this.replace(old, { kind: "variable", type }, span);
+  }
+
+  /** Repeating a declaration keeps the type, so values made before a file is reloaded still fit. */
+  defineDatatype(statement: ast.DatatypeStatement): Slot {
+    const declared = declareDatatype(statement, this.scope());
+    const old = this.datatypes.at(statement.name);
+    const outline = ({ parameters, inner }: Datatype): Type => tupleOf([...parameters, inner]);
+    const repeats = old?.arity === declared.arity && sameType(outline(old), outline(declared));
+    const datatype = repeats ? old : declared;
+    this.datatypes.add(datatype.name, datatype, ++this.clock);
+    return this.add(constructorOf(datatype, false));
+  }
+
+  private add(slot: Slot): Slot {
+    this.values.add(slot.name, slot, ++this.clock);
+    return slot;
+  }
+
+  private replaceable(name: string, type: Type): Slot | undefined {
+    const old = this.values.at(name);
+    return old && sameVisibleType(old.definition.type, type) ? old : undefined;
+  }
+
+  private replace(slot: Slot, definition: Definition, span: Span): Slot {
+    const stale = new Set<Slot>();
+    const revisions = new Map<Slot, number>();
+    const install = (target: Slot, next: Definition): void => {
+      if (!sameToCallers(target.definition, next)) target.users.forEach((user) => stale.add(user));
+      this.onReplace(target.define(next));
+    };
+    install(slot, definition);
+    for (const user of stale) {
+      stale.delete(user);
+      if (!user.isDefined || user.definition.kind !== "function") continue;
+      const count = (revisions.get(user) ?? 0) + 1;
+      if (count > MAX_REVISIONS) {
+        const message = `this makes \`${user.name}\` return a function that captures itself`;
+        throw new Diagnostic("type", message, span);
+      }
+      revisions.set(user, count);
+      install(user, user.definition.revise());
+    }
+    return slot;
+  }
+}
+
+function sameToCallers(old: Definition, next: Definition): boolean {
+  const [before, after] = [old, next].map((one) =>
+    one.kind === "function" ? one.defaults : undefined,
+  );
+  return before === after && sameType(old.type, next.type);
+}

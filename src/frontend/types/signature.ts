@@ -1,0 +1,113 @@
+/** Turns written types into types: annotations, declarations and datatypes. */
+import { Diagnostic } from "../source.ts";
+import type * as ast from "../syntax/ast.ts";
+import { Slot, type Scope } from "./definition.ts";
+import { expectType, unknownName } from "./errors.ts";
+import { arrow, CLASS_MEMBERS, construct, fresh } from "./type.ts";
+import { sequenceOf, tupleOf, variablesOf } from "./type.ts";
+import type { Constructed, Datatype, Type, TypeClass, TypeVariable } from "./type.ts";
+
+type Context = ReadonlyMap<string, TypeVariable>;
+
+const CLASSES: readonly TypeClass[] = ["any", "scalar", "ordinal", "number", "logical"];
+
+function contextOf(signature: ast.Signature): Context {
+  const context = new Map<string, TypeVariable>();
+  for (const { variable, typeClass } of signature.context) {
+    const known = CLASSES.find((name) => name === typeClass.name);
+    if (!known) throw unknownName("class", typeClass, CLASSES);
+    if (context.has(variable.name)) {
+      throw new Diagnostic("name", `\`${variable.name}\` is declared twice`, variable.span);
+    }
+    context.set(variable.name, fresh(known));
+  }
+  return context;
+}
+
+export function writtenType(
+  written: ast.TypeExpr,
+  scope: Scope,
+  context: Context = new Map(),
+): Type {
+  const convert = (part: ast.TypeExpr): Type => writtenType(part, scope, context);
+  switch (written.kind) {
+    case "tuple":
+      return tupleOf(written.items.map(convert));
+    case "sequence":
+      return sequenceOf(convert(written.element));
+    case "arrow":
+      return arrow(convert(written.parameter), convert(written.result));
+    case "named": {
+      const { name, span } = written;
+      const [type, parameters] = namedType(written, scope, context);
+      if (written.args.length !== parameters.length) {
+        const counts = `expected ${parameters.length}, found ${written.args.length}`;
+        throw new Diagnostic("type", `the number of arguments of \`${name}\`: ${counts}`, span);
+      }
+      for (const [i, arg] of written.args.entries()) {
+        expectType(`the argument of \`${name}\``, parameters[i], convert(arg), arg.span);
+      }
+      return type;
+    }
+  }
+}
+
+/** The type that a name stands for, and the variables in it that its arguments fill. */
+function namedType(
+  written: ast.TypeExpr & { kind: "named" },
+  scope: Scope,
+  context: Context,
+): [Type, readonly Type[]] {
+  const { name } = written;
+  const base = CLASS_MEMBERS.scalar.find((member) => member === name);
+  const simple = base ? construct(base) : context.get(name);
+  if (simple) return [simple, []];
+  if (scope.inLibrary && name === "__unit") return [construct("unit"), []];
+  const datatype = scope.datatype(name);
+  if (datatype) {
+    const args = datatype.parameters.map(({ typeClass }) => fresh(typeClass));
+    return [construct(datatype, args), args.slice(0, datatype.arity)];
+  }
+  if (name.length > 1) {
+    const known = [...CLASS_MEMBERS.scalar, ...context.keys(), ...datatypeNames(scope)];
+    throw unknownName("type", written, known);
+  }
+  const hint = `a type variable needs a context, such as \`:: (${name} in any)\``;
+  throw new Diagnostic("name", `unknown type \`${name}\`; ${hint}`, written.span);
+}
+
+export function datatypeNames(scope: Scope): string[] {
+  return scope.names().filter((name) => scope.datatype(name));
+}
+
+export function signatureType(signature: ast.Signature, scope: Scope): Type {
+  return writtenType(signature.type, scope, contextOf(signature));
+}
+
+/** The annotated type of the function that lives in `slot`. */
+export function functionType(slot: Slot, signature: ast.Signature, scope: Scope): Constructed {
+  const type = signatureType(signature, scope);
+  if (type.kind === "constructed" && type.head === "arrow") {
+    return arrow(type.args[0], type.args[1], construct(slot));
+  }
+  const message = "expected a function type; tuples on either side of `->` need parentheses";
+  throw new Diagnostic("type", message, signature.type.span);
+}
+
+export function declareDatatype(
+  { name, signature }: ast.DatatypeStatement,
+  scope: Scope,
+): Datatype {
+  const context = contextOf(signature);
+  const inner = writtenType(signature.type, scope, context);
+  // Passing a variable to another datatype may have narrowed its class, even to `int`.
+  const declared = [...context.values()].map((one) => [...variablesOf(one)].at(0) ?? fresh());
+  const parameters = [...new Set([...declared, ...variablesOf(inner)])];
+  return { kind: "datatype", name, parameters, arity: declared.length, inner };
+}
+
+export function constructorOf(datatype: Datatype, inLibrary: boolean): Slot {
+  const slot = new Slot(datatype.name, inLibrary);
+  const type = arrow(datatype.inner, construct(datatype, datatype.parameters), construct(slot));
+  return slot.define({ kind: "constructor", type });
+}

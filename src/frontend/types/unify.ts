@@ -1,0 +1,80 @@
+/** Unification with classes on variables, and equality up to the renaming of variables. */
+import { CLASS_MEMBERS, construct, fresh, isIdentity, resolve } from "./type.ts";
+import { variablesOf, visibleArgs, Walk } from "./type.ts";
+import type { Constructed, Type, TypeClass, TypeVariable } from "./type.ts";
+
+/** The innermost reason why two types do not unify. */
+export type Clash =
+  | { readonly kind: "heads"; readonly left: Constructed; readonly right: Constructed }
+  | { readonly kind: "class"; readonly typeClass: Exclude<TypeClass, "any">; readonly type: Type }
+  | { readonly kind: "identities" }
+  | { readonly kind: "cycle" };
+
+export function unify(a: Type, b: Type): Clash | undefined {
+  const walk = new Walk();
+  const step = (one: Type, other: Type, depth: number): Clash | undefined => {
+    const [left, right] = [walk.visit(one, depth), resolve(other)];
+    if (left === right) return undefined;
+    if (left.kind === "variable") return bind(left, right);
+    if (right.kind === "variable") return bind(right, left);
+    if (left.head !== right.head) {
+      return isIdentity(left.head) ? { kind: "identities" } : { kind: "heads", left, right };
+    }
+    for (const [i, arg] of left.args.entries()) {
+      const clash = step(arg, right.args[i], depth + 1);
+      if (clash) return clash;
+    }
+    return undefined;
+  };
+  return step(a, b, 0);
+}
+
+function bind(variable: TypeVariable, type: Type): Clash | undefined {
+  const { typeClass } = variable;
+  if (type.kind === "variable") {
+    const common = intersection(typeClass, type.typeClass);
+    if (common !== type.typeClass) type.link = common === "int" ? construct("int") : fresh(common);
+  } else if (typeClass !== "any") {
+    const isMember = CLASS_MEMBERS[typeClass].some((member) => member === type.head);
+    if (!isMember) return { kind: "class", typeClass, type };
+  } else if (variablesOf(type).has(variable)) {
+    return { kind: "cycle" };
+  }
+  variable.link = type;
+  return undefined;
+}
+
+/** Two classes are nested, or else have only `int` in common. */
+function intersection(a: TypeClass, b: TypeClass): TypeClass | "int" {
+  if (a === "any" || b === "any") return a === "any" ? b : a;
+  const common = CLASS_MEMBERS[a].filter((member) => CLASS_MEMBERS[b].includes(member));
+  return [a, b].find((candidate) => CLASS_MEMBERS[candidate].length === common.length) ?? "int";
+}
+
+/** Whether the two types print alike: identities are ignored. */
+export function sameVisibleType(a: Type, b: Type): boolean {
+  return equivalent(a, b, visibleArgs);
+}
+
+export function sameType(a: Type, b: Type): boolean {
+  return equivalent(a, b, ({ args }) => args);
+}
+
+function equivalent(a: Type, b: Type, argsOf: (type: Constructed) => readonly Type[]): boolean {
+  const walk = new Walk();
+  const [forth, back] = [new Map<Type, Type>(), new Map<Type, Type>()];
+  const step = (one: Type, other: Type, depth: number): boolean => {
+    const [left, right] = [walk.visit(one, depth), resolve(other)];
+    if (left.kind === "constructed" && right.kind === "constructed") {
+      if (left.head !== right.head) return false;
+      return argsOf(left).every((arg, i) => step(arg, right.args[i], depth + 1));
+    }
+    if (left.kind === "constructed" || right.kind === "constructed") return false;
+    if (!forth.has(left) && !back.has(right)) {
+      forth.set(left, right);
+      back.set(right, left);
+    }
+    return forth.get(left) === right && left.typeClass === right.typeClass;
+  };
+  return step(a, b, 0);
+}
