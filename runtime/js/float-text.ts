@@ -1,0 +1,45 @@
+/** Conversions between floats and decimal text or digits. */
+
+/** The digits without their point, and the power of ten of the first. */
+function split(scientific: string): [digits: string, exponent: number] {
+  const [mantissa, exponent] = scientific.split("e");
+  return [mantissa.replace(".", ""), Number(exponent)];
+}
+
+/** The fewest digits that read back as the positive, finite `x`. */
+function shortest(x: number, floatBits: 32 | 64): string {
+  for (let decimals = 0; floatBits === 32 && decimals < 9; decimals++) {
+    const text = x.toExponential(decimals);
+    if (Math.fround(Number(text)) === x) return text;
+  }
+  return x.toExponential();
+}
+
+/** The shortest text that reads back as `x`, always with a point. */
+export function floatText(x: number, floatBits: 32 | 64): string {
+  if (Number.isNaN(x)) return "nan";
+  if (x < 0 || Object.is(x, -0)) return `-${floatText(-x, floatBits)}`;
+  if (x === Infinity) return "inf";
+  const [digits, exponent] = split(shortest(x, floatBits));
+  if (exponent < -5 || exponent >= 16) {
+    return `${digits[0]}.${digits.slice(1) || "0"}e${exponent < 0 ? "" : "+"}${exponent}`;
+  }
+  if (exponent < 0) return `0.${"0".repeat(-exponent - 1)}${digits}`;
+  const whole = exponent + 1;
+  return `${digits.slice(0, whole).padEnd(whole, "0")}.${digits.slice(whole) || "0"}`;
+}
+
+/** The `k` leading digits, 1 to 9, of a finite `x > 0`. Exact halves round up. */
+export function decimalDigits(x: number, k: number): number {
+  return Number(split(x.toExponential(k - 1))[0]);
+}
+
+/** The power of ten of the first of those digits. */
+export function decimalExponent(x: number, k: number): number {
+  return split(x.toExponential(k - 1))[1];
+}
+
+/** The binary64 nearest to `(high * 10^9 + low) * 10^e`. */
+export function fromDecimal(high: number, low: number, e: number): number {
+  return Number(`${high}${String(low).padStart(9, "0")}e${e}`);
+}

@@ -1,0 +1,49 @@
+/** The text of a top-level result. */
+import { floatText } from "../../../runtime/js/float-text.ts";
+import type { Display } from "../../frontend/core/ir.ts";
+import { asNumber, asPair, asSequence, type Value } from "./values.ts";
+
+/** The line that echoes a value. */
+export function echo(value: Value, display: Display, floatBits: 32 | 64): Uint8Array {
+  const line = `${text(value, display, floatBits)}\n`;
+  return new Uint8Array(line.length).map((_, i) => line.charCodeAt(i));
+}
+
+/** Each character of the text stands for one byte. */
+function text(value: Value, display: Display, floatBits: 32 | 64): string {
+  switch (display.kind) {
+    case "int":
+      return String(asNumber(value));
+    case "float":
+      return floatText(asNumber(value), floatBits);
+    case "bool":
+      return value === 0 ? "f" : "t";
+    case "char":
+      return `\`${character(value)}`;
+    case "function":
+      return "fn";
+    case "pair":
+      return `(${items(value, display, floatBits)})`;
+    case "datatype": {
+      const name = String.fromCharCode(...new TextEncoder().encode(display.name));
+      return `${name}(${items(value, display.inner, floatBits)})`;
+    }
+    case "sequence": {
+      const elements = asSequence(value).toArray();
+      if (display.element.kind === "char") {
+        return `"${elements.map(character).join("").replace(/["\\]/g, "\\$&")}"`;
+      }
+      return `[${elements.map((element) => text(element, display.element, floatBits)).join(", ")}]`;
+    }
+  }
+}
+
+function items(value: Value, display: Display, floatBits: 32 | 64): string {
+  if (display.kind !== "pair") return text(value, display, floatBits);
+  const { first, rest } = asPair(value);
+  return `${text(first, display.first, floatBits)}, ${items(rest, display.rest, floatBits)}`;
+}
+
+function character(code: Value): string {
+  return String.fromCharCode(asNumber(code) & 0xff);
+}

@@ -1,0 +1,65 @@
+/**
+ * The reference interpreter. It runs the monomorphic tree element by element, and shares nothing
+ * with the passes from core onwards, so it can judge them.
+ */
+import type { Pattern, Program, Statement } from "../../frontend/mono/ir.ts";
+import type { TypedProgram } from "../../frontend/program.ts";
+import { Diagnostic } from "../../frontend/source.ts";
+import { echo } from "./echo.ts";
+import { Machine } from "./machine.ts";
+import type { InputOutput } from "./operations.ts";
+import { asPair, bytesOf, type Value } from "./values.ts";
+
+export type { InputOutput };
+
+/** So that checking a program ends, whatever its `load` paths compute. */
+const MAX_COMPILE_TIME_CALLS = 5_000_000;
+
+/** Runs a program and returns its costs. A run-time error is thrown as a `Diagnostic`. */
+export function interpret(
+  program: TypedProgram,
+  { floatBits, seed }: { readonly floatBits: 32 | 64; readonly seed: number },
+  io: InputOutput,
+): { work: number; depth: number } {
+  const { statements, generator } = program.monomorphic;
+  const machine = new Machine(io, floatBits, generator);
+  if (generator) machine.derive("seeded", seed | 0, { span: statements[0].span });
+  for (const statement of statements) execute(statement, machine);
+  return { work: machine.work, depth: machine.depth };
+}
+
+/** The front end's `Host.evaluate`. A failure refuses the program, since nothing has run yet. */
+export function evaluateLoadPath({ statements }: Program): string {
+  const impure = (): never => {
+    throw new Error("the path of a load has an effect");
+  };
+  const machine = new Machine({ write: impure, readLine: impure }, 64);
+  machine.fuel = MAX_COMPILE_TIME_CALLS;
+  try {
+    const values = statements.map((statement) => execute(statement, machine));
+    return new TextDecoder().decode(bytesOf(values[values.length - 1]));
+  } catch (error) {
+    if (!(error instanceof Diagnostic)) throw error;
+    throw new Diagnostic("name", `in the path of a \`load\`: ${error.message}`, error.span);
+  }
+}
+
+function execute(statement: Statement, machine: Machine): Value {
+  const value = machine.evaluate(statement);
+  if (statement.display) machine.io.write(echo(value, statement.display, machine.floatBits));
+  store(statement.pattern, value, machine);
+  return value;
+}
+
+function store(pattern: Pattern, value: Value, machine: Machine): void {
+  if (pattern.kind === "variable") {
+    machine.globals.set(pattern, value);
+    return;
+  }
+  let rest = value;
+  for (const [i, item] of pattern.items.entries()) {
+    const isLast = i === pattern.items.length - 1;
+    store(item, isLast ? rest : asPair(rest).first, machine);
+    if (!isLast) rest = asPair(rest).rest;
+  }
+}

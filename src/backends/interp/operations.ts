@@ -1,0 +1,118 @@
+/** What the primitives on sequences and the effects do, and the work that each is charged. */
+import type { ScalarType } from "../../frontend/anf/scalars.ts";
+import { isScalar, type Type } from "../../frontend/anf/syntax.ts";
+import type { Operation } from "../../frontend/library/primitives.ts";
+import type { Layout } from "../../frontend/mono/ir.ts";
+import { extremePosition, fold } from "./scalars.ts";
+import { asNumber, asSequence, bytesOf, Fault, numbersOf } from "./values.ts";
+import { Pair, requireRoom, Sequence, type Value } from "./values.ts";
+
+export interface InputOutput {
+  write(bytes: Uint8Array): void;
+  /** The next line with its newline; empty at the end of input. */
+  readLine(): Uint8Array;
+}
+
+/** Everything that an operation can see or change, apart from its arguments. */
+export interface World {
+  readonly io: InputOutput;
+  readonly floatBits: 32 | 64;
+  generatorState: Value;
+  work: number;
+}
+
+export function perform(
+  operation: Exclude<Operation, { kind: "scalar" }>,
+  args: readonly Value[],
+  parameter: Layout,
+  world: World,
+): Value {
+  const [first, second, third] = args;
+  const made = (items: Value[]): Sequence => {
+    world.work += items.length;
+    return Sequence.of(items);
+  };
+  const scalars = (): number[] => {
+    world.work += asSequence(first).length;
+    return numbersOf(first);
+  };
+  switch (operation.kind) {
+    case "length":
+      return asSequence(first).length;
+    case "at":
+      return asSequence(first).at(asNumber(second));
+    case "slice":
+      return asSequence(first).slice(asNumber(second), asNumber(third));
+    case "positions":
+      requireRoom(asNumber(first));
+      return made(Array.from({ length: asNumber(first) }, (_, i) => i));
+    case "append":
+      return made(concatenate(args));
+    case "flatten":
+      world.work += asSequence(first).length;
+      return made(concatenate(asSequence(first).toArray()));
+    case "pack": {
+      const [values, flags] = [asSequence(first), asSequence(second)];
+      world.work += flags.length;
+      return Sequence.of(values.toArray().filter((_, i) => flags.at(i) === 1));
+    }
+    case "write": {
+      const [target, values] = [asSequence(first), asSequence(third).toArray()];
+      world.work += values.length;
+      const { length } = target;
+      return target.write(numbersOf(second), values, () => (world.work += length));
+    }
+    case "reduce":
+    case "scan": {
+      const { monoid } = operation;
+      if (monoid === "max_index") return extremePosition(scalars(), 1);
+      if (monoid === "min_index") return extremePosition(scalars(), -1);
+      const { scan, total } = fold(scalars(), monoid, elementType(parameter[0]), world.floatBits);
+      return operation.kind === "scan" ? Sequence.of(scan) : total;
+    }
+    case "sort": {
+      const keys = numbersOf(first);
+      const order = keys.map((_, i) => i).sort((i, j) => compare(keys[i], keys[j]));
+      world.work += keys.length * Math.ceil(Math.log2(keys.length + 1));
+      return new Pair(Sequence.of(order.map((i) => keys[i])), Sequence.of(order));
+    }
+    case "print":
+      world.io.write(Uint8Array.from(scalars()));
+      return 0;
+    case "error":
+      throw new Fault(new TextDecoder().decode(bytesOf(first)));
+    case "read_line":
+      return made([...world.io.readLine()]);
+    case "clock": {
+      const milliseconds = performance.now();
+      return new Pair(Math.floor(milliseconds / 1e3), Math.floor((milliseconds % 1e3) * 1e6));
+    }
+    case "get_state":
+      return world.generatorState;
+    case "set_state":
+      world.generatorState = new Pair(first, second);
+      return 0;
+    case "float_width":
+      return world.floatBits;
+  }
+}
+
+function concatenate(parts: readonly Value[]): Value[] {
+  const sequences = parts.map(asSequence);
+  requireRoom(sequences.reduce((total, { length }) => total + length, 0));
+  const items: Value[] = [];
+  for (const part of sequences) for (let i = 0; i < part.length; i++) items.push(part.at(i));
+  return items;
+}
+
+/** Ascending, with nan last. */
+function compare(a: number, b: number): number {
+  if (a < b) return -1;
+  return a > b ? 1 : Number(Number.isNaN(a)) - Number(Number.isNaN(b));
+}
+
+function elementType(type: Type): ScalarType {
+  const element = !isScalar(type) && type.kind === "sequence" ? type.elements[0] : undefined;
+  if (element && isScalar(element)) return element;
+  throw new Error("expected a sequence of scalars");
+}
