@@ -1,0 +1,156 @@
+/**
+ * The simplifier's rules for sequences. They run before flattening, where a generator such as
+ * `[a:b]` or `dist` can still be replaced by its formula at any depth of nesting.
+ */
+import { isCheap } from "../anf/effects.ts";
+import { isAtLeastAsChecked } from "../anf/fold-scalars.ts";
+import type { Monoid, ScalarOp } from "../anf/scalars.ts";
+import { simplify, type Rules, type Simplifier } from "../anf/simplify.ts";
+import { bool, elementsOf, int, isConstant, isVar, typeText, type Atom } from "../anf/syntax.ts";
+import { sizeOf, someStmt } from "../anf/traverse.ts";
+import { hoistInvariants, isBulk } from "./hoist.ts";
+import type { CoreBlock, CoreOp, CoreStmt, CoreUnit } from "./ir.ts";
+
+type CoreSimplifier = Simplifier<CoreOp>;
+type Replacement = readonly Atom[] | undefined;
+
+const LONGEST_FORMULA = 4;
+const WIDEST_APPEND = 16;
+const MOST_UNROLLED_ELEMENTS = 8;
+const MOST_UNROLLED_STATEMENTS = 240;
+
+/** `unroll` suits targets that run apply-to-each bodies as serial code; see `unrollEach`. */
+export function optimiseCore(unit: CoreUnit, { unroll }: { unroll: boolean }): CoreUnit {
+  const rules = (unrolling: boolean): Rules<CoreOp> => ({
+    iterates: (op) => op.kind === "each",
+    rewrite: (stmt, s) => rewrite(stmt, s) ?? (unrolling ? unrollEach(stmt, s) : undefined),
+  });
+  return simplify(hoistInvariants(simplify(unit, rules(false))), rules(unroll));
+}
+
+function rewrite(stmt: CoreStmt, s: CoreSimplifier): Replacement {
+  const { op, args, results } = stmt;
+  const source = args.length > 0 ? s.definition(args[0]) : undefined;
+  switch (op.kind) {
+    case "length":
+      return source && knownLength(source, s);
+    case "at":
+      return source && knownElement(source, args[1], s);
+    case "slice":
+      return isConstant(args[1], 0) && isAtLeastAsChecked(lengthOf(args[0], s), args[2], s)
+        ? [args[0]]
+        : undefined;
+    case "each":
+      return copiedSequence(stmt, s);
+    case "flatten":
+      return source?.op.kind === "literal" && source.args.length > 0
+        ? s.add({ kind: "append" }, source.args, results)
+        : undefined;
+    case "append":
+      return mergeAppends(stmt, s);
+    case "reduce":
+      return source?.op.kind === "literal" ? reduceFew(op.monoid, source.args, s) : undefined;
+    case "error":
+      return fixedError(args[0], s.definition(args[1]), s);
+    default:
+      return undefined;
+  }
+}
+
+function lengthOf(sequence: Atom, s: CoreSimplifier): Atom {
+  return s.add({ kind: "length" }, [sequence], ["int"])[0];
+}
+
+function knownLength({ op, args }: CoreStmt, s: CoreSimplifier): Replacement {
+  switch (op.kind) {
+    case "each":
+      return [args[0]];
+    case "slice":
+      return [args[2]];
+    case "literal":
+      return [int(op.count)];
+    case "scan":
+    case "sort":
+    case "write":
+      return [lengthOf(args[0], s)];
+    default:
+      return undefined;
+  }
+}
+
+function knownElement(source: CoreStmt, index: Atom, s: CoreSimplifier): Replacement {
+  const { op, args, blocks, results } = source;
+  if (op.kind === "each") return isFormula(blocks[0]) ? s.inline(blocks[0], [index]) : undefined;
+  if (op.kind !== "literal" || isVar(index)) return undefined;
+  if (index.value < 0 || index.value >= op.count) return undefined;
+  const width = elementsOf(results[0]).length;
+  return args.slice(index.value * width, (index.value + 1) * width);
+}
+
+/** A body that is cheaper to repeat than to store: a little arithmetic, or a zip or projection. */
+function isFormula({ params: [index], body }: CoreBlock): boolean {
+  const rest = body.filter(({ op, args }) => op.kind !== "at" || args[1] !== index);
+  if (rest.length < body.length) return rest.length === 0;
+  return rest.length <= LONGEST_FORMULA && rest.every(isCheap);
+}
+
+/** `{x : x in a}` is `a`. */
+function copiedSequence({ args, blocks, results }: CoreStmt, s: CoreSimplifier): Replacement {
+  const [{ params, body, results: yielded }] = blocks;
+  if (body.length !== 1) return undefined;
+  const [read] = body;
+  if (read.op.kind !== "at" || read.args[1] !== params[0]) return undefined;
+  if (typeText(read.args[0].type) !== typeText(results[0].type)) return undefined;
+  if (!read.results.every((result, k) => result === yielded[k])) return undefined;
+  return s.add({ kind: "slice" }, [read.args[0], int(0), args[0]], results);
+}
+
+function mergeAppends({ args, results }: CoreStmt, s: CoreSimplifier): Replacement {
+  if (args.length === 1) return args;
+  const parts = args.flatMap((arg) => {
+    const source = s.definition(arg);
+    return source?.op.kind === "append" ? source.args : [arg];
+  });
+  if (parts.length === args.length || parts.length > WIDEST_APPEND) return undefined;
+  return s.add({ kind: "append" }, parts, results);
+}
+
+function reduceFew(monoid: Monoid, values: readonly Atom[], s: CoreSimplifier): Replacement {
+  if (values.length > MOST_UNROLLED_ELEMENTS || !values.some(isVar)) return undefined;
+  const ignoresNan = (monoid === "max" || monoid === "min") && values[0].type === "float";
+  if (monoid === "max_index" || monoid === "min_index" || ignoresNan) return undefined;
+  const op: ScalarOp = monoid;
+  return [values.reduce((a, b) => s.scalar(op, a, b))];
+}
+
+/** An error with a literal message needs no sequence, so it can stand in a thunk. */
+function fixedError(site: Atom, text: CoreStmt | undefined, s: CoreSimplifier): Replacement {
+  const parts = text?.op.kind === "append" ? text.args.map((arg) => s.definition(arg)) : [text];
+  if (!parts.every((part) => part?.op.kind === "literal")) return undefined;
+  const codes = parts.flatMap((part) => part?.args ?? []).map((c) => (isVar(c) ? -1 : c.value));
+  if (!codes.every((code) => code >= 9 && code < 128)) return undefined;
+  const message = new TextDecoder().decode(Uint8Array.from(codes));
+  s.add({ kind: "guard", message, kept: true }, [bool(false), site, int(0)], ["int"]);
+  return [];
+}
+
+/**
+ * Divide and conquer is written `{f(x) : x in [a, b]}`. Serial code would copy `a` and `b` into one
+ * nested sequence and the results into another, at every level. Unrolled, it is two calls that
+ * may run in parallel, and neither sequence is built.
+ */
+function unrollEach({ op, args, blocks, results }: CoreStmt, s: CoreSimplifier): Replacement {
+  if (op.kind !== "each" || !s.inRecursiveFunction || isVar(args[0])) return undefined;
+  const [block] = blocks;
+  const count = args[0].value;
+  const tooLarge = count * sizeOf(block.body) > MOST_UNROLLED_STATEMENTS;
+  if (count < 1 || count > MOST_UNROLLED_ELEMENTS || tooLarge) return undefined;
+  const isCall = (stmt: CoreStmt): boolean => stmt.op.kind === "call";
+  const hidesCall = block.body.some((stmt) => !isCall(stmt) && someStmt([stmt], isCall));
+  if (hidesCall || !someStmt(block.body, isBulk)) return undefined;
+  const body = block.body.map((stmt) =>
+    stmt.op.kind === "call" ? { ...stmt, op: { ...stmt.op, parallel: true } } : stmt,
+  );
+  const elements = Array.from({ length: count }, (_, k) => s.inline({ ...block, body }, [int(k)]));
+  return s.add({ kind: "literal", count }, elements.flat(), results);
+}

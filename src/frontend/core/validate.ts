@@ -1,0 +1,58 @@
+import { elementsOf, sequenceOf, type Type } from "../anf/syntax.ts";
+import { expectTypes, typesOf, validateUnit } from "../anf/validate.ts";
+import type { CoreStmt, CoreUnit, EffectOp, SequenceOp } from "./ir.ts";
+
+const INTS = sequenceOf(["int"]);
+
+export function validateCore(unit: CoreUnit): void {
+  validateUnit<SequenceOp | EffectOp>(unit, resultTypes);
+}
+
+function resultTypes(stmt: CoreStmt, op: SequenceOp | EffectOp): readonly Type[] {
+  const { args, blocks, results } = stmt;
+  const first = args.at(0)?.type ?? INTS;
+  const signature = (params: readonly Type[], types: readonly Type[]): readonly Type[] => {
+    expectTypes(args, params);
+    return types;
+  };
+  switch (op.kind) {
+    case "length":
+      return signature([sequenceOf(elementsOf(args[0]))], ["int"]);
+    case "at":
+      return signature([first, "int"], elementsOf(args[0]));
+    case "slice":
+      return signature([first, "int", "int"], [first]);
+    case "each":
+      expectTypes(blocks[0].params, ["int"]);
+      return signature(["int"], [sequenceOf(typesOf(blocks[0].results))]);
+    case "literal": {
+      const element = elementsOf(results[0]);
+      return signature(Array.from({ length: op.count }, () => element).flat(), [results[0].type]);
+    }
+    case "append":
+      return signature(
+        args.map(() => first),
+        [first],
+      );
+    case "flatten":
+      return signature([first], elementsOf(args[0]));
+    case "pack":
+      return signature([first, sequenceOf(["bool"])], [first]);
+    case "write":
+      return signature([first, INTS, first], [first]);
+    case "reduce":
+      return signature([first], op.monoid.endsWith("_index") ? ["int"] : elementsOf(args[0]));
+    case "scan":
+      return signature([first], [first]);
+    case "sort":
+      return signature([first], [first, INTS]);
+    case "print":
+      return signature([INTS], []);
+    case "error":
+      return signature(["int", INTS], []);
+    case "echo":
+      return [];
+    case "read_line":
+      return signature([], [INTS]);
+  }
+}
