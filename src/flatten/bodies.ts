@@ -1,0 +1,68 @@
+/** Classifies core code by what it takes to run it once per element. */
+import { CallGraph } from "../frontend/anf/call-graph.ts";
+import { isTotal } from "../frontend/anf/effects.ts";
+import { isScalar, sameAtom } from "../frontend/anf/syntax.ts";
+import { forEachStmt, lookup, someStmt } from "../frontend/anf/traverse.ts";
+import { isBulk } from "../frontend/core/hoist.ts";
+import type { CoreBlock, CoreFn, CoreOp, CoreStmt, CoreUnit } from "../frontend/core/ir.ts";
+
+/** A thunk has its calls inlined, which can grow exponentially. Past this size they stay calls. */
+const LARGEST_THUNK = 4000;
+
+/** The calls of `name` in tail position. */
+export function tailCalls(name: string, { body, results }: CoreBlock): CoreStmt[] {
+  const last = body.at(-1);
+  if (!last || last.results.length !== results.length) return [];
+  if (!last.results.every((result, k) => sameAtom(result, results[k]))) return [];
+  if (last.op.kind === "if") return last.blocks.flatMap((block) => tailCalls(name, block));
+  return last.op.kind === "call" && last.op.callee === name ? [last] : [];
+}
+
+export class Bodies {
+  private readonly graph: CallGraph<CoreOp>;
+  /** The functions that are scalar code, with their size once inlined. */
+  private readonly scalarSizes = new Map<string, number>();
+
+  constructor(unit: CoreUnit) {
+    this.graph = new CallGraph(unit);
+    for (const { name, block, opaque } of this.graph.bottomUp) {
+      const loops = new Set(tailCalls(name, block));
+      let size = opaque ? Infinity : 0;
+      forEachStmt(block.body, (stmt) => (size += loops.has(stmt) ? 1 : this.scalarSize(stmt)));
+      if (size <= LARGEST_THUNK) this.scalarSizes.set(name, size);
+    }
+  }
+
+  fn(name: string): CoreFn {
+    return lookup(this.graph.functions, name);
+  }
+
+  isScalarFunction(name: string): boolean {
+    return this.scalarSizes.has(name);
+  }
+
+  /** Scalars, conditionals, indexing, slicing and tail recursion only. */
+  isScalarCode(body: readonly CoreStmt[]): boolean {
+    return !someStmt(body, (stmt) => this.scalarSize(stmt) === Infinity);
+  }
+
+  /** Scalar code, and apply-to-each of the same kind whose results are returned. */
+  isMapNest({ body, results }: CoreBlock): boolean {
+    return body.every((stmt) =>
+      stmt.op.kind === "each"
+        ? results.includes(stmt.results[0]) && this.isMapNest(stmt.blocks[0])
+        : this.isScalarCode([stmt]),
+    );
+  }
+
+  /** Cannot fail, and costs next to nothing. */
+  isHarmless(stmt: CoreStmt): boolean {
+    if (stmt.op.kind === "literal") return stmt.args.every((arg) => isScalar(arg.type));
+    return isTotal(stmt) || ["length", "slice", "clock"].includes(stmt.op.kind);
+  }
+
+  private scalarSize(stmt: CoreStmt): number {
+    if (stmt.op.kind === "call") return this.scalarSizes.get(stmt.op.callee) ?? Infinity;
+    return isBulk(stmt) ? Infinity : 1;
+  }
+}

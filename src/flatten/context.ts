@@ -1,0 +1,31 @@
+/** What the direct and the lifted translation share. */
+import type { Effects } from "../frontend/anf/effects.ts";
+import type { Atom } from "../frontend/anf/syntax.ts";
+import type { CoreBlock } from "../frontend/core/ir.ts";
+import type { Bodies } from "./bodies.ts";
+import type { Emitter } from "./emitter.ts";
+import type { Tree } from "./trees.ts";
+
+/** What flattening has to know of the target. */
+export interface FlattenOptions {
+  /** An apply-to-each may run serial code, which allocates and recurses, for each element. */
+  readonly serialise: boolean;
+  /** The runtime has a sort. Without one, sorting is spelt out in vector instructions. */
+  readonly nativeSort: boolean;
+}
+
+/** Gives the translation of a core atom, emitting loads if it has to. */
+export type Lookup = (atom: Atom) => Tree;
+
+export interface Context {
+  readonly options: FlattenOptions;
+  readonly e: Emitter;
+  readonly bodies: Bodies;
+  readonly effects: Effects;
+  /** The name of a function's direct version. Asking for it has it translated. */
+  direct(callee: string): string;
+  /** The same for the version lifted over the parameters that are `varying`. */
+  lifted(callee: string, varying: readonly boolean[]): string;
+  /** Flattens the body of an apply-to-each that is under no other, giving columns. */
+  flattenEach(count: Atom, body: CoreBlock, outer: Lookup): Tree[];
+}

@@ -1,0 +1,172 @@
+/**
+ * Translates core that runs once: host code, and equally the thunk or the serial code of one
+ * element. Sequence operations become flat instructions, and a function's calls of itself in tail
+ * position become a loop. Conditionals and loops carry only the leaves that really differ, so code
+ * that merely narrows a view binds no vector and can still be a thunk.
+ */
+import { freshLike } from "../frontend/anf/builder.ts";
+import { int, isScalar, isVar, sameAtom, type Atom, type Var } from "../frontend/anf/syntax.ts";
+import type { CoreBlock, CoreFn, CoreStmt } from "../frontend/core/ir.ts";
+import { tailCalls } from "./bodies.ts";
+import type { Context, Lookup } from "./context.ts";
+import { boundIn } from "./emitter.ts";
+import { flatOperation } from "./flat-operations.ts";
+import type { VcodeBlock, VcodeStmt } from "./ir.ts";
+import { serialEach } from "./serial.ts";
+import { asAtom, freshTree, leaves, view, withLeaves, type Tree } from "./trees.ts";
+
+/** The values of some code, or nothing if it always goes round the enclosing loop again. */
+type Outcome = readonly Tree[] | undefined;
+
+interface Loop {
+  readonly calls: ReadonlySet<CoreStmt>;
+  next(args: readonly Tree[]): void;
+}
+
+export class Direct {
+  private readonly values = new Map<Atom, Tree>();
+
+  constructor(
+    private readonly context: Context,
+    private readonly outer: Lookup,
+    /** Whether this code runs per element, so that calls of scalar functions are inlined. */
+    private readonly perElement: boolean,
+    private readonly loop?: Loop,
+  ) {}
+
+  readonly lookup: Lookup = (atom) =>
+    isVar(atom) ? (this.values.get(atom) ?? this.outer(atom)) : atom;
+
+  /** The body of a function, on the given arguments. */
+  apply(fn: CoreFn, args: readonly Tree[]): readonly Tree[] {
+    const calls = new Set(tailCalls(fn.name, fn.block));
+    if (calls.size === 0) return this.inner().body(fn.block, args);
+    const { e } = this.context;
+    const initial = leaves(args);
+    // Assume that no leaf changes, and try again with those that turn out to.
+    const carried = new Set<number>();
+    for (;;) {
+      const assumed = new Set(carried);
+      const pick = <T>(all: readonly T[]): T[] => all.filter((_, k) => assumed.has(k));
+      const fresh = leaves(fn.block.params.map((p) => freshTree(p.name, p.type, false)));
+      const state = initial.map((leaf, k) => (assumed.has(k) ? fresh[k] : leaf));
+      const next = (trees: readonly Tree[]): void => {
+        leaves(trees).forEach((leaf, k) => sameAtom(leaf, state[k]) || carried.add(k));
+        e.emit({ kind: "continue" }, pick(leaves(trees)), []);
+      };
+      const inner = this.inner({ calls, next });
+      const [body, outcome] = e.collect(() => inner.block(fn.block, withLeaves(args, state)));
+      if (carried.size > assumed.size) continue;
+      const params = pick(fresh).filter(isVar);
+      const shape = fn.block.results.map(({ type }) => freshTree("", type, false));
+      return this.join({ kind: "loop" }, pick(initial), [{ params, body, outcome }], shape);
+    }
+  }
+
+  /** A block that contains no tail call of the enclosing loop. */
+  body(block: CoreBlock, args: readonly Tree[]): readonly Tree[] {
+    return this.block(block, args) ?? [];
+  }
+
+  statement(stmt: CoreStmt): Outcome {
+    const { e } = this.context;
+    e.span = stmt.span ?? e.span;
+    const outcome = this.translate(stmt);
+    outcome?.forEach((tree, k) => this.values.set(stmt.results[k], tree));
+    return outcome;
+  }
+
+  private inner(loop?: Loop): Direct {
+    return new Direct(this.context, this.lookup, this.perElement, loop);
+  }
+
+  private block({ params, body, results }: CoreBlock, args: readonly Tree[]): Outcome {
+    params.forEach((param, k) => this.values.set(param, args[k]));
+    return body.every((stmt) => this.statement(stmt)) ? results.map(this.lookup) : undefined;
+  }
+
+  private translate(stmt: CoreStmt): Outcome {
+    const { context } = this;
+    const { e, bodies } = context;
+    const { op, results } = stmt;
+    const args = stmt.args.map(this.lookup);
+    const shape = (): Tree[] => results.map(({ name, type }) => freshTree(name, type, false));
+    switch (op.kind) {
+      case "scalar":
+      case "guard":
+      case "clock":
+        return e.emit(op, leaves(args), results);
+      case "if": {
+        const arms = stmt.blocks.map((block) => {
+          const [body, outcome] = e.collect(() => this.block(block, []));
+          return { params: [], body, outcome };
+        });
+        const joined = this.join(op, leaves(args), arms, shape());
+        return arms.some((arm) => arm.outcome) ? joined : undefined;
+      }
+      case "call": {
+        if (this.loop?.calls.has(stmt)) return void this.loop.next(args);
+        if (this.perElement && bodies.isScalarFunction(op.callee)) {
+          return this.apply(bodies.fn(op.callee), args);
+        }
+        const trees = shape();
+        const call = { ...op, callee: context.direct(op.callee) };
+        return withLeaves(trees, e.emit(call, leaves(args), leaves(trees)));
+      }
+      case "each":
+        return [view(int(0), asAtom(args[0]), this.each(asAtom(args[0]), stmt.blocks[0]))];
+      default:
+        return flatOperation(context, op, args, results);
+    }
+  }
+
+  /**
+   * Nested maps are always flattened: one segmented kernel writes their result in place. Anything
+   * else is better done per element, where the target can, since its temporaries stay in the cache.
+   */
+  private each(count: Atom, body: CoreBlock): readonly Tree[] {
+    const { context } = this;
+    const yieldsSequence = body.results.some(({ type }) => !isScalar(type));
+    if (!context.options.serialise || (yieldsSequence && context.bodies.isMapNest(body))) {
+      return context.flattenEach(count, body, this.lookup);
+    }
+    const element = new Direct(context, this.lookup, true);
+    return serialEach(context.e, count, (i) => element.body(body, [i]));
+  }
+
+  /** Emits a conditional or a loop whose results are the leaves not known outside it. */
+  private join(
+    op: { kind: "if" | "loop" },
+    args: readonly Atom[],
+    arms: readonly { params: Var[]; body: VcodeStmt[]; outcome: Outcome }[],
+    shape: readonly Tree[],
+  ): Tree[] {
+    const { e } = this.context;
+    const ends = arms.map(({ outcome }) => outcome && leaves(outcome));
+    const reached = ends.filter((end) => end !== undefined);
+    const inside = new Set(arms.flatMap(({ params, body }) => [...params, ...boundIn(body)]));
+    const fresh = leaves(shape);
+    const merged = fresh.map((variable, k) => {
+      const known = reached.at(0)?.[k];
+      const agreed = known && !inside.has(known) && reached.every((end) => sameAtom(end[k], known));
+      // A loop that only counts may never end, and must not be skipped for a constant result.
+      return agreed && (reached.length > 1 || !isScalar(known.type)) ? known : variable;
+    });
+    const differs = (_: Atom, k: number): boolean => merged[k] === fresh[k];
+    const results = fresh.filter(differs).filter(isVar);
+    const blocks = arms.map(({ params, body }, k): VcodeBlock => {
+      const end = ends[k]?.filter(differs);
+      return end ? { params, body, results: end } : diverge({ params, body, results: [] }, results);
+    });
+    e.push({ results, op, args, blocks, span: e.span });
+    return withLeaves(shape, merged);
+  }
+}
+
+/** Gives a block that always continues the result types of its siblings. */
+function diverge(block: VcodeBlock, like: readonly Atom[]): VcodeBlock {
+  const last = block.body[block.body.length - 1];
+  const results = like.map(freshLike);
+  const blocks = last.blocks.map((inner) => diverge(inner, like));
+  return { ...block, body: [...block.body.slice(0, -1), { ...last, blocks, results }], results };
+}

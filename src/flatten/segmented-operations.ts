@@ -1,0 +1,150 @@
+/** Core's operations on `count` sequences at once, as segmented instructions. */
+import { elementsOf, int, vectorOf, type Atom, type Var } from "../frontend/anf/syntax.ts";
+import type { EffectOp, SequenceOp } from "../frontend/core/ir.ts";
+import type { Context } from "./context.ts";
+import { segmentsOf, type Emitter } from "./emitter.ts";
+import { rowsOf } from "./flat-operations.ts";
+import { flat, spaceArgs } from "./ir.ts";
+import { sortVector } from "./radix-sort.ts";
+import { elementsAlong, expand, scatter, shareStores, unify } from "./stores.ts";
+import { asAtom, asView, heads, view, withHeads, type Tree, type View } from "./trees.ts";
+
+type BulkOp =
+  | Exclude<SequenceOp, { kind: "each" | "length" | "at" | "slice" }>
+  | Extract<EffectOp, { kind: "print" }>;
+
+export function segmentedOperation(
+  context: Context,
+  op: BulkOp,
+  count: Atom,
+  args: readonly Tree[],
+  results: readonly Var[],
+): Tree[] {
+  const { e } = context;
+  if (op.kind === "literal")
+    return [list(e, count, rowsOf(args, op.count, elementsOf(results[0])))];
+  if (op.kind === "append") return [append(e, count, args.map(asView))];
+  if (op.kind === "write") return [write(e, count, args.map(asView), op.ordered)];
+  const { segdes, columns } = expand(e, count, asView(args[0]));
+  switch (op.kind) {
+    case "flatten": {
+      const rows = asView(columns[0]);
+      const data = expand(e, segdes.size, rows);
+      return [
+        segmentsOf(e.segdes(count, e.reduce("add_sizes", segdes, rows.length)), data.columns),
+      ];
+    }
+    case "pack": {
+      const values = heads(columns);
+      const flags = heads(elementsAlong(e, segdes, asView(args[1])));
+      const [size, lengths, ...kept] = e.emit(
+        { kind: "pack", space: segdes.kind },
+        [...spaceArgs(segdes), ...flags, ...values],
+        ["int", vectorOf("int"), ...values],
+      );
+      const [offsets] = e.scan("add_sizes", flat(count), lengths);
+      return [segmentsOf({ ...segdes, size, lengths, offsets }, withHeads(columns, kept))];
+    }
+    case "reduce":
+      return [e.reduce(op.monoid, segdes, asAtom(columns[0]))];
+    case "scan":
+      return [segmentsOf(segdes, e.scan(op.monoid, segdes, asAtom(columns[0])))];
+    case "sort": {
+      // Sort everything by value, and then, stably, by segment.
+      const all = flat(segdes.size);
+      const [, byValue] = sortVector(context, view(int(0), all.size, columns));
+      const owner = e.vector(segdes, ({ s }) => s);
+      const owners = e.vector(all, ({ i }) => e.load(owner, e.load(byValue, i)));
+      const [, byOwner] = sortVector(context, view(int(0), all.size, [owners]));
+      const sorted = e.map(segdes, ({ i, s }) => {
+        const source = e.load(byValue, e.load(byOwner, i));
+        return [...e.row(columns, source), e.scalar("sub", source, e.load(segdes.offsets, s))];
+      });
+      return sorted.map((column) => segmentsOf(segdes, [column]));
+    }
+    case "print":
+      return e.emit(op, [asAtom(columns[0]), int(0), segdes.size], []);
+  }
+}
+
+/** In a thunk, the `k`th of `count` alternatives, where `isBefore(k)` says whether it precedes `k`. */
+function choose(
+  e: Emitter,
+  count: number,
+  isBefore: (k: number) => Atom,
+  alternative: (k: number) => readonly Tree[],
+): Atom[] {
+  const among = (low: number, high: number): Atom[] => {
+    if (high - low === 1) return heads(alternative(low));
+    const middle = (low + high) >> 1;
+    return e.branch(
+      isBefore(middle),
+      () => among(low, middle),
+      () => among(middle, high),
+    );
+  };
+  return among(0, count);
+}
+
+function list(e: Emitter, count: Atom, elements: readonly (readonly Tree[])[]): View {
+  const rows = unify(
+    e,
+    elements.map((columns) => ({ count, columns })),
+  );
+  const segdes = e.segdes(
+    count,
+    e.vector(flat(count), () => int(rows.length)),
+  );
+  const store = e.map(segdes, ({ s, j }) => {
+    const isBefore = (k: number): Atom => e.scalar("lt", j, int(k));
+    return withHeads(
+      rows[0],
+      choose(e, rows.length, isBefore, (k) => e.row(rows[k], s)),
+    );
+  });
+  return segmentsOf(segdes, store);
+}
+
+function append(e: Emitter, count: Atom, given: readonly View[]): View {
+  const parts = shareStores(given.map((part) => part.store))
+    ? given
+    : withCommonStores(e, count, given);
+  const lengths = e.vector(flat(count), ({ i }) =>
+    e.totalSize(parts.map((p) => e.load(p.length, i))),
+  );
+  const segdes = e.segdes(count, lengths);
+  const store = e.map(segdes, ({ s, j }) => {
+    const bounds: Atom[] = [int(0)];
+    parts.forEach((part, k) => bounds.push(e.scalar("add", bounds[k], e.load(part.length, s))));
+    const element = (k: number): Tree[] =>
+      e.element(asView(e.row([parts[k]], s)[0]), e.scalar("sub", j, bounds[k]));
+    const chosen = choose(e, parts.length, (k) => e.scalar("lt", j, bounds[k]), element);
+    return withHeads(parts[0].store, chosen);
+  });
+  return segmentsOf(segdes, store);
+}
+
+/** The same sequences of sequences, with their inner sequences in one store. */
+function withCommonStores(e: Emitter, count: Atom, columns: readonly View[]): View[] {
+  const tables = columns.map((column) => expand(e, count, column));
+  return unify(e, tables).map((store, k) => segmentsOf(tables[k].segdes, store));
+}
+
+function write(
+  e: Emitter,
+  count: Atom,
+  [target, indices, values]: readonly View[],
+  ordered: boolean,
+): View {
+  const old = expand(e, count, target);
+  const {
+    segdes,
+    columns: [local],
+  } = expand(e, count, indices);
+  const positions = e.vector(segdes, ({ i, s }) =>
+    e.scalar("add", e.load(old.segdes.offsets, s), e.load(asAtom(local), i)),
+  );
+  const rows = { count: segdes.size, columns: elementsAlong(e, segdes, values) };
+  const whole = view(int(0), old.count, old.columns);
+  return segmentsOf(old.segdes, scatter(e, whole, positions, rows, ordered));
+}
