@@ -1,0 +1,76 @@
+/** Merges the kernels of a region, where that is legal and suits the skeletons. */
+import { isThunk } from "../flatten/thunk.ts";
+import { isScalar, type Var } from "../frontend/anf/syntax.ts";
+import { sizeOf, someStmt } from "../frontend/anf/traverse.ts";
+import type { Node, Region } from "./graph.ts";
+import { asKernel, kernelStmt, type Kernel } from "./ir.ts";
+import { fuseKernels, type Refines } from "./rules.ts";
+
+/** Past these, a kernel runs out of registers or of bindings. */
+const MOST_STATEMENTS = 600;
+const MOST_OUTPUTS = 24;
+/** An ordered permute runs on one thread or in three passes, so little work should join it. */
+const MOST_STATEMENTS_IN_ORDER = 40;
+
+export class Clusters {
+  constructor(
+    readonly region: Region,
+    private readonly refines: Refines,
+  ) {}
+
+  kernels(): Node[] {
+    return this.region.nodes.filter((node) => node.stmt.op.kind === "kernel");
+  }
+
+  feeds(producer: Node, consumer: Node): boolean {
+    return producer.stmt.results.some((result) => consumer.uses.has(result));
+  }
+
+  sharesInput(a: Node, b: Node): boolean {
+    return [...a.uses].some((v) => !isScalar(v.type) && b.uses.has(v));
+  }
+
+  /** Whether anything but `consumer` needs the variable. */
+  isNeededBeyond(v: Var, consumer: Node): boolean {
+    const { region } = this;
+    return (
+      region.isUsedLater(v) || region.nodes.some((node) => node !== consumer && node.uses.has(v))
+    );
+  }
+
+  /** The kernel that does the work of both, leaving other nodes out of account. */
+  fused(first: Node, second: Node): Kernel | undefined {
+    const [a, b] = [asKernel(first.stmt), asKernel(second.stmt)];
+    if (!a || !b || !this.suit(first, a, second, b)) return undefined;
+    return fuseKernels(a, b, this.refines);
+  }
+
+  /** Merges `first` into `second` if it can. */
+  merge(first: Node, second: Node): boolean {
+    const kernel = this.fused(first, second);
+    return kernel !== undefined && this.region.merge(first, second, kernelStmt(kernel));
+  }
+
+  private suit(first: Node, a: Kernel, second: Node, b: Kernel): boolean {
+    const size = sizeOf(a.body) + sizeOf(b.body);
+    const outputs = a.consumers
+      .flatMap((c) => c.outputs)
+      .filter((v) => this.isNeededBeyond(v, second));
+    if (isOrdered(a) || size > MOST_STATEMENTS) return false;
+    if (outputs.length > 0 && outputs.length + second.stmt.results.length > MOST_OUTPUTS)
+      return false;
+    if (isOrdered(b))
+      return outputs.length === 0 && !isIrregular(a) && size <= MOST_STATEMENTS_IN_ORDER;
+    if (this.feeds(first, second)) return true;
+    // Side by side, an irregular or segmented thunk would only slow a plain one down.
+    return !isIrregular(a) && !isIrregular(b) && a.space.kind === b.space.kind;
+  }
+}
+
+function isOrdered({ consumers }: Kernel): boolean {
+  return consumers.some(({ soac }) => soac.kind === "permute" && soac.ordered);
+}
+
+function isIrregular({ body }: Kernel): boolean {
+  return !isThunk(body) || someStmt(body, ({ op }) => op.kind === "loop");
+}

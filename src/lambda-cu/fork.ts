@@ -1,0 +1,33 @@
+/** Gathers the calls of an unrolled apply-to-each into a fork, so that threads can share them. */
+import { Effects } from "../frontend/anf/effects.ts";
+import { freshLike } from "../frontend/anf/builder.ts";
+import { mapFunctions } from "../frontend/anf/traverse.ts";
+import { rearrangeRegions, type Region } from "./graph.ts";
+import type { CuBlock, CuStmt, CuUnit } from "./ir.ts";
+
+export function forkCalls(unit: CuUnit): CuUnit {
+  const effects = new Effects(unit);
+  return mapFunctions(unit, (block) => rearrangeRegions(block, effects, forkRegion));
+}
+
+function forkRegion(region: Region): void {
+  const calls = region.nodes.filter(({ stmt: { op } }) => op.kind === "call" && op.parallel);
+  calls.forEach((first, k) =>
+    calls.slice(k + 1).some((second) => {
+      if (first.stmt.results.some((result) => second.uses.has(result))) return false;
+      return region.merge(first, second, {
+        results: [...first.stmt.results, ...second.stmt.results],
+        op: { kind: "fork" },
+        args: [],
+        blocks: [...branches(first.stmt), ...branches(second.stmt)],
+        span: first.stmt.span,
+      });
+    }),
+  );
+}
+
+function branches(stmt: CuStmt): readonly CuBlock[] {
+  if (stmt.op.kind === "fork") return stmt.blocks;
+  const results = stmt.results.map(freshLike);
+  return [{ params: [], body: [{ ...stmt, results }], results }];
+}

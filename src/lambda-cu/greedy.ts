@@ -1,0 +1,26 @@
+/** The greedy schedule: takes fusions in the order of the memory traffic that they save. */
+import { isScalar } from "../frontend/anf/syntax.ts";
+import type { Clusters } from "./clusters.ts";
+import type { Node } from "./graph.ts";
+
+export function fuseGreedily(clusters: Clusters): void {
+  const removesVectors = (a: Node, b: Node): boolean =>
+    clusters.feeds(a, b) &&
+    !a.stmt.results.some((v) => !isScalar(v.type) && clusters.isNeededBeyond(v, b));
+  const savesReads = (a: Node, b: Node): boolean =>
+    clusters.feeds(a, b) || clusters.sharesInput(a, b);
+  const savesLaunch = (): boolean => true;
+  for (const isWorthIt of [removesVectors, savesReads, savesLaunch]) {
+    while (mergePairs(clusters, isWorthIt));
+  }
+}
+
+function mergePairs(clusters: Clusters, isWorthIt: (a: Node, b: Node) => boolean): boolean {
+  const kernels = clusters.kernels();
+  const merged = kernels.filter((first, k) =>
+    kernels
+      .slice(k + 1)
+      .some((second) => isWorthIt(first, second) && clusters.merge(first, second)),
+  );
+  return merged.length > 0;
+}

@@ -1,0 +1,68 @@
+/** Turns each VCODE instruction into a kernel of its own, whose thunk reads the operands. */
+import { thunkParams } from "../flatten/emitter.ts";
+import {
+  splitSpace,
+  type Instruction,
+  type VcodeBlock,
+  type VcodeStmt,
+  type VcodeUnit,
+} from "../flatten/ir.ts";
+import { bool, isVar, scalarTypeOf, variable, type Atom } from "../frontend/anf/syntax.ts";
+import { mapFunctions } from "../frontend/anf/traverse.ts";
+import { kernelStmt, type Consumer, type CuBlock, type CuStmt, type CuUnit } from "./ir.ts";
+
+export function lower(unit: VcodeUnit): CuUnit {
+  return mapFunctions(unit, lowerBlock);
+}
+
+function lowerBlock(block: VcodeBlock): CuBlock {
+  const body = block.body.map((stmt): CuStmt => {
+    const { op } = stmt;
+    return "space" in op
+      ? lowerInstruction(stmt, op)
+      : { ...stmt, op, blocks: stmt.blocks.map(lowerBlock) };
+  });
+  return { ...block, body };
+}
+
+function lowerInstruction({ args, blocks, results, span }: VcodeStmt, op: Instruction): CuStmt {
+  const [space, operands] = splitSpace(op.space, args);
+  if (op.kind === "map") {
+    const { params, body, results: values } = lowerBlock(blocks[0]);
+    const queue = [...values];
+    const consumers = results.map((result, k): Consumer =>
+      k < results.length - op.slices
+        ? { soac: { kind: "map" }, inputs: queue.splice(0, 1), outputs: [result] }
+        : { soac: { kind: "concat" }, inputs: queue.splice(0, 3), outputs: [result] },
+    );
+    return kernelStmt({ space, params, body, consumers, span });
+  }
+  const params = thunkParams(space);
+  const targets =
+    op.kind === "permute" ? operands.splice(-results.length, results.length) : undefined;
+  const body = operands.map((vector): CuStmt => ({
+    results: [variable(isVar(vector) ? vector.name : "", scalarTypeOf(vector))],
+    op: { kind: "load" },
+    args: [vector, params[0]],
+    blocks: [],
+  }));
+  const inputs: Atom[] = body.map((load) => load.results[0]);
+  if (op.kind === "permute") inputs.unshift(bool(true));
+  const consumers = [{ soac: soacOf(op), inputs, outputs: results, targets }];
+  return kernelStmt({ space, params, body, consumers, span });
+}
+
+function soacOf(op: Exclude<Instruction, { kind: "map" }>): Consumer["soac"] {
+  const segmented = op.space !== "flat";
+  switch (op.kind) {
+    case "reduce":
+    case "scan":
+      return { kind: op.kind, monoid: op.monoid, segmented };
+    case "pack":
+      return { kind: "filter", segmented };
+    case "partition":
+      return { kind: "partition" };
+    case "permute":
+      return { kind: "permute", ordered: op.ordered };
+  }
+}

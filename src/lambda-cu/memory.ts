@@ -1,0 +1,81 @@
+/**
+ * Memory planning by reference counts. A block owns the vectors that it binds, and gives each up at
+ * its last use: by moving it into a call, a loop, a write or a result, or else by a `release`. A
+ * move that is not the last use takes a `retain` first. So a write finds its target unshared
+ * whenever nothing else needs it, and a recursive call keeps alive only what follows it uses.
+ */
+import { continues } from "../frontend/anf/effects.ts";
+import { isScalar, isVar, type Atom, type Var } from "../frontend/anf/syntax.ts";
+import { freeVars, mapFunctions, usesOf } from "../frontend/anf/traverse.ts";
+import { asKernel, type CuBlock, type CuStmt, type CuUnit } from "./ir.ts";
+
+export function planMemory(unit: CuUnit): CuUnit {
+  return mapFunctions(unit, (block) => plan(block, [], []));
+}
+
+function vectors(atoms: Iterable<Atom>): Var[] {
+  return [...atoms].filter(isVar).filter((v) => !isScalar(v.type));
+}
+
+/** The vectors whose references the statement takes over. */
+function moves(stmt: CuStmt): Var[] {
+  switch (stmt.op.kind) {
+    case "call":
+    case "loop":
+    case "continue":
+    case "own":
+      return vectors(stmt.args);
+    case "fork":
+      return stmt.blocks.flatMap((block) => moves(block.body[0]));
+    default:
+      return vectors(asKernel(stmt)?.consumers.flatMap((c) => c.targets ?? []) ?? []);
+  }
+}
+
+/**
+ * `inherited` are outer vectors that the block must give up. `suspended` are those that blocks
+ * around it, inside the same loop, hold for after it, and which a `continue` must give up for them.
+ */
+function plan(block: CuBlock, inherited: readonly Var[], suspended: readonly Var[]): CuBlock {
+  const lastUse = new Map<Atom, number>();
+  const uses = block.body.map((stmt) => vectors(usesOf(stmt)));
+  uses.forEach((used, k) => used.forEach((v) => lastUse.set(v, k)));
+  block.results.forEach((result) => lastUse.set(result, Infinity));
+
+  const body: CuStmt[] = [];
+  const count = (kind: "retain" | "release", v: Var): void =>
+    void body.push({ results: [], op: { kind }, args: [v], blocks: [] });
+  const owned = new Set<Var>();
+  const acquire = (fresh: readonly Var[]): void =>
+    fresh.forEach((v) => (lastUse.has(v) ? owned.add(v) : count("release", v)));
+  /** Retains for every move but those that can take a reference out of `spare`. */
+  const move = (moved: readonly Var[], spare: Set<Var>): void =>
+    moved.forEach((v) => spare.delete(v) || count("retain", v));
+
+  acquire([...inherited, ...vectors(block.params)]);
+  for (const [k, stmt] of block.body.entries()) {
+    const dying = new Set(uses[k].filter((v) => lastUse.get(v) === k && owned.delete(v)));
+    if (stmt.op.kind === "continue") {
+      const spare = new Set([...dying, ...owned, ...suspended]);
+      move(moves(stmt), spare);
+      spare.forEach((v) => count("release", v));
+      return { ...block, body: [...body, stmt] };
+    }
+    if (stmt.op.kind === "if") {
+      const held = continues(stmt) ? [...suspended, ...owned] : [];
+      body.push({ ...stmt, blocks: stmt.blocks.map((branch) => plan(branch, [...dying], held)) });
+    } else {
+      const isFork = stmt.op.kind === "fork";
+      const borrowed = isFork ? [] : stmt.blocks.flatMap((inner) => [...freeVars(inner)]);
+      const stillRead = borrowed.filter((v) => dying.delete(v));
+      move(moves(stmt), dying);
+      body.push(
+        isFork ? stmt : { ...stmt, blocks: stmt.blocks.map((inner) => plan(inner, [], [])) },
+      );
+      [...dying, ...stillRead].forEach((v) => count("release", v));
+    }
+    acquire(vectors(stmt.results));
+  }
+  move(vectors(block.results), owned);
+  return { ...block, body };
+}

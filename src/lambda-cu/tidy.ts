@@ -1,0 +1,70 @@
+/** Simplifies fused kernels: shares work inside thunks, and drops the SOACs that nobody needs. */
+import { flat } from "../flatten/ir.ts";
+import { simplify } from "../frontend/anf/simplify.ts";
+import { int, variable, type Atom } from "../frontend/anf/syntax.ts";
+import { mapFunctions, rewriteStmts } from "../frontend/anf/traverse.ts";
+import {
+  asKernel,
+  isSegmented,
+  keptBy,
+  kernelStmt,
+  type Consumer,
+  type CuOp,
+  type CuStmt,
+  type CuUnit,
+  type Kernel,
+} from "./ir.ts";
+import { readsOf } from "./reads.ts";
+
+export function tidy(unit: CuUnit): CuUnit {
+  const simplified = simplify<CuOp>(unit, {
+    iterates: (op) => op.kind === "kernel",
+    isGenerative: (op) =>
+      op.kind === "kernel"
+        ? op.soacs.some(([soac]) => soac.kind === "permute")
+        : op.kind === "own" || op.kind === "allocate",
+    prune(stmt, isLive) {
+      const kernel = asKernel(stmt);
+      return kernel ? kernelStmt(prune(kernel, isLive)) : stmt;
+    },
+  });
+  return mapFunctions(simplified, (block) => rewriteStmts(block, dropSegments));
+}
+
+function prune(kernel: Kernel, isLive: (atom: Atom) => boolean): Kernel {
+  const body = [...kernel.body];
+  const consumers = kernel.consumers
+    .filter((c) => c.outputs.some(isLive))
+    .map((c): Consumer => {
+      if (c.soac.kind !== "filter") return c;
+      const [flag, ...values] = c.inputs;
+      const kept = keptBy(c);
+      const [count, lengths] = c.outputs.slice(0, c.outputs.length - kept.length);
+      const segmented = c.soac.segmented && isLive(lengths);
+      const outputs = [count, ...(segmented ? [lengths] : []), ...kept.filter(isLive)];
+      if (outputs.length > 1) {
+        const inputs = [flag, ...values.filter((_, k) => isLive(kept[k]))];
+        return { soac: { kind: "filter", segmented }, inputs, outputs };
+      }
+      const one = variable("", "int");
+      body.push({
+        results: [one],
+        op: { kind: "scalar", op: "select" },
+        args: [flag, int(1), int(0)],
+        blocks: [],
+      });
+      return { soac: { kind: "reduce", monoid: "add", segmented: false }, inputs: [one], outputs };
+    });
+  return { ...kernel, body, consumers };
+}
+
+/** A kernel that never asks which segment it is in is a flat one. */
+function dropSegments(stmt: CuStmt): CuStmt[] {
+  const kernel = asKernel(stmt);
+  if (!kernel || kernel.space.kind === "flat" || kernel.consumers.some(isSegmented)) return [stmt];
+  const { uses } = readsOf(kernel);
+  if (kernel.params.slice(1).some((param) => uses.has(param))) return [stmt];
+  return [
+    kernelStmt({ ...kernel, space: flat(kernel.space.size), params: kernel.params.slice(0, 1) }),
+  ];
+}
