@@ -1,0 +1,45 @@
+/*
+ * The machine's vector registers. `lanes.h` follows twice, for two families of lane types: `n`,
+ * narrow, where everything has 32 bits, and `w`, wide, for loops that involve doubles.
+ */
+#ifndef REGISTER_BYTES
+#if defined(__AVX512F__) && defined(__AVX512DQ__) && defined(__AVX512VL__)
+#define REGISTER_BYTES 64
+#elif defined(__AVX2__)
+#define REGISTER_BYTES 32
+#else
+#define REGISTER_BYTES 16
+#endif
+#endif
+
+/* GCC needs to be told some instructions. Other compilers and machines get the portable code. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define HAS_AVX512 (REGISTER_BYTES == 64 && __AVX512DQ__ && __AVX512VL__)
+#define HAS_AVX2 (REGISTER_BYTES == 32 && __AVX2__)
+#else
+#define HAS_AVX512 0
+#define HAS_AVX2 0
+#endif
+
+#define REGISTER(type, bytes) type __attribute__((vector_size(bytes)))
+#define FULL(type) REGISTER(type, REGISTER_BYTES)
+
+/* For each mask, the numbers of the lanes that it keeps, four bits each; and of their halves. */
+static uint32_t kept_lanes[256], kept_halves[16];
+
+static void prepare_lanes(void) {
+  for (uint32_t mask = 0; mask < 256; mask++)
+    for (uint32_t lane = 0, kept = 0; lane < 8; lane++) {
+      if (!(mask >> lane & 1)) continue;
+      if (mask < 16) kept_halves[mask] |= (0x22 * lane + 0x10) << 8 * kept;
+      kept_lanes[mask] |= lane << 4 * kept++;
+    }
+}
+
+/* A scalar function applied lane by lane. Its operands are written `operand[lane]`. */
+#define EACH_LANE(family, type, value)                                       \
+  ({                                                                         \
+    family##_##type each;                                                    \
+    _Pragma("GCC unroll 16") for (int lane = 0; lane < family##_WIDTH; lane++) each[lane] = (value); \
+    each;                                                                    \
+  })

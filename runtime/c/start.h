@@ -1,0 +1,117 @@
+/* Reads the options, forms the team on large stacks, and runs the program on its first thread. */
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+enum { STACK_MARGIN = 256 << 10 };
+
+static struct {
+  int seed, threads, stats_descriptor;
+  size_t stack_bytes;
+} options = {.stats_descriptor = -1};
+
+static void find_stack_floor(int thread) {
+  uintptr_t here = (uintptr_t)__builtin_frame_address(0);
+  size_t bytes = thread == 0 ? options.stack_bytes : 2 * STACK_MARGIN;
+#ifdef __linux__
+  pthread_attr_t attributes;
+  if (pthread_getattr_np(pthread_self(), &attributes) == 0) {
+    pthread_attr_getstacksize(&attributes, &bytes);
+    pthread_attr_destroy(&attributes);
+  }
+#endif
+  stack_floor = here - bytes + (bytes < 4 * STACK_MARGIN ? bytes / 4 : STACK_MARGIN);
+}
+
+static void join_team(int thread) {
+  self = &team.workers[thread];
+  find_stack_floor(thread);
+  if (thread == 0) {
+    program->main(options.seed);
+    atomic_store(&team.finished, true);
+    wake_team();
+  } else {
+    serve();
+  }
+  atomic_fetch_add(&team.kernels, kernels_run);
+  atomic_fetch_add(&team.dispatches, jobs_published);
+}
+
+static void *run_team(void *nothing) {
+#ifdef _OPENMP
+#pragma omp parallel num_threads(options.threads)
+  {
+#pragma omp single
+    team.size = omp_get_num_threads(), team.idle = team.size - 1;
+    join_team(omp_get_thread_num());
+  }
+#else
+  team.size = 1;
+  join_team(0);
+#endif
+  return nothing;
+}
+
+static bool read_options(int argc, char **argv) {
+  for (int k = 1; k < argc; k += 2) {
+    int *option = !strcmp(argv[k], "--seed")       ? &options.seed
+                  : !strcmp(argv[k], "--threads")  ? &options.threads
+                  : !strcmp(argv[k], "--stats-fd") ? &options.stats_descriptor
+                                                   : NULL;
+    char extra;
+    if (!option || k + 1 == argc || sscanf(argv[k + 1], "%d%c", option, &extra) != 1) return false;
+  }
+#ifdef _OPENMP
+  if (options.threads < 1) options.threads = omp_get_max_threads();
+#endif
+  options.threads = max_int(1, min_int(options.threads, MOST_THREADS));
+  return true;
+}
+
+/* Stacks take address space, not memory, so they are large unless address space is rationed. */
+static size_t choose_stack_bytes(void) {
+  size_t bytes = (size_t)1 << 30;
+  const int resources[] = {RLIMIT_AS, RLIMIT_DATA};
+  for (int k = 0; k < 2; k++) {
+    struct rlimit limit;
+    if (getrlimit(resources[k], &limit) != 0) continue;
+    while (bytes > 1 << 20 && bytes * options.threads > limit.rlim_cur / 8) bytes /= 2;
+  }
+  return bytes;
+}
+
+static double now(void) {
+  double seconds = clock_seconds();
+  return seconds + clock_fraction() * 1e-9;
+}
+
+static int start(const Program *given, int argc, char **argv) {
+  program = given;
+  if (!read_options(argc, argv)) {
+    fprintf(stderr, "usage: %s [--seed N] [--threads N] [--stats-fd N]\n", argv[0]);
+    return EXIT_USAGE;
+  }
+  prepare_lanes();
+  double started = now();
+  pthread_attr_t attributes;
+  pthread_t first;
+  pthread_attr_init(&attributes);
+  for (options.stack_bytes = choose_stack_bytes();; options.stack_bytes /= 2) {
+    if (options.stack_bytes < 1 << 20) out_of_memory(options.stack_bytes);
+    pthread_attr_setstacksize(&attributes, options.stack_bytes);
+#ifdef __GLIBC__
+    pthread_setattr_default_np(&attributes);
+#endif
+    if (pthread_create(&first, &attributes, run_team, NULL) == 0) break;
+  }
+  pthread_join(first, NULL);
+  pthread_attr_destroy(&attributes);
+  if (options.stats_descriptor >= 0)
+    dprintf(options.stats_descriptor,
+            "{\"threads\":%d,\"runSeconds\":%.9f,\"kernels\":%lld,\"dispatches\":%lld,\"peakBytes\":%lld}\n",
+            team.size, now() - started, (long long)team.kernels, (long long)team.dispatches,
+            (long long)heap.peak);
+  if (fflush(stdout) == 0 && !ferror(stdout)) return 0;
+  perror("error: cannot write the output");
+  return EXIT_USAGE;
+}

@@ -1,0 +1,172 @@
+/*
+ * Sharing work among the OpenMP team. A job is a numbered set of blocks; its owner publishes it and
+ * starts on it, and idle threads claim blocks of the oldest job they can find. Jobs nest freely, and
+ * an owner that waits for its helpers helps others meanwhile, which OpenMP's own tasks may not.
+ * Nothing here affects results: which thread runs a block is the only thing decided.
+ */
+typedef struct {
+  void (*run)(void *environment, int32_t block);
+  void *environment;
+  int32_t count;
+  atomic_int next, helpers;
+} Job;
+
+enum { MOST_THREADS = 1024, MOST_NESTED_JOBS = 64, MOST_BLOCKS = 1024 };
+/* A thread keeps this many jobs on offer, so that a thief finds a large one; more would only cost. */
+enum { JOBS_ON_OFFER = 3 };
+enum { SPINS_BEFORE_YIELD = 2000, SPINS_BEFORE_SLEEP = 12000 };
+
+typedef struct {
+  _Alignas(128) atomic_int open; /* jobs with unclaimed blocks */
+  _Alignas(128) atomic_bool locked;
+  int depth;
+  Job *jobs[MOST_NESTED_JOBS];
+} Worker;
+
+static struct {
+  Worker workers[MOST_THREADS];
+  int size;
+  _Alignas(128) atomic_int idle;
+  _Alignas(128) atomic_int sleeping;
+  atomic_bool finished;
+  atomic_llong kernels, dispatches;
+} team;
+
+static pthread_mutex_t bedroom = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t alarm_clock = PTHREAD_COND_INITIALIZER;
+static _Thread_local Worker *self;
+static _Thread_local int64_t kernels_run, jobs_published;
+
+INLINE void count_kernel(void) { kernels_run++; }
+
+static void relax(int spins) {
+  if (spins >= SPINS_BEFORE_YIELD) sched_yield();
+#if defined(__x86_64__)
+  __builtin_ia32_pause();
+#endif
+}
+
+static void lock_jobs(Worker *worker) {
+  for (int spins = 0; atomic_exchange_explicit(&worker->locked, true, memory_order_acquire);)
+    relax(spins++);
+}
+
+static void unlock_jobs(Worker *worker) {
+  atomic_store_explicit(&worker->locked, false, memory_order_release);
+}
+
+static void claim_blocks(Job *job, Worker *owner) {
+  for (int32_t block; (block = atomic_fetch_add(&job->next, 1)) < job->count;) {
+    if (block == job->count - 1) atomic_fetch_sub(&owner->open, 1);
+    job->run(job->environment, block);
+  }
+}
+
+/* Works on another thread's job, if there is one. The caller counts as idle before and after. */
+static bool help(void) {
+  int me = (int)(self - team.workers);
+  for (int k = 1; k < team.size; k++) {
+    Worker *owner = &team.workers[(me + k) % team.size];
+    if (atomic_load(&owner->open) <= 0) continue;
+    Job *found = NULL;
+    lock_jobs(owner);
+    for (int d = 0; d < owner->depth && !found; d++)
+      if (atomic_load(&owner->jobs[d]->next) < owner->jobs[d]->count) found = owner->jobs[d];
+    if (found) atomic_fetch_add(&found->helpers, 1);
+    unlock_jobs(owner);
+    if (!found) continue;
+    atomic_fetch_sub(&team.idle, 1);
+    claim_blocks(found, owner);
+    atomic_fetch_add(&team.idle, 1);
+    atomic_fetch_sub(&found->helpers, 1);
+    return true;
+  }
+  return false;
+}
+
+static void wake_team(void) {
+  pthread_mutex_lock(&bedroom);
+  pthread_cond_broadcast(&alarm_clock);
+  pthread_mutex_unlock(&bedroom);
+}
+
+static void sleep_until_needed(void) {
+  pthread_mutex_lock(&bedroom);
+  atomic_fetch_add(&team.sleeping, 1);
+  bool needed = atomic_load(&team.finished);
+  for (int k = 0; k < team.size; k++) needed |= atomic_load(&team.workers[k].open) > 0;
+  if (!needed) pthread_cond_wait(&alarm_clock, &bedroom);
+  atomic_fetch_sub(&team.sleeping, 1);
+  pthread_mutex_unlock(&bedroom);
+}
+
+/* The life of every thread but the first. */
+RARE void serve(void) {
+  for (int spins = 0; !atomic_load(&team.finished);) {
+    if (help()) spins = 0;
+    else if (++spins < SPINS_BEFORE_SLEEP) relax(spins);
+    else sleep_until_needed(), spins = 0;
+  }
+}
+
+RARE void launch(void (*run)(void *, int32_t), void *environment, int32_t count) {
+  jobs_published++;
+  if (team.size == 1 || count == 1 || self->depth == MOST_NESTED_JOBS) {
+    for (int32_t block = 0; block < count; block++) run(environment, block);
+    return;
+  }
+  Job job = {run, environment, count, 0, 0};
+  lock_jobs(self);
+  self->jobs[self->depth++] = &job;
+  atomic_fetch_add(&self->open, 1);
+  unlock_jobs(self);
+  if (atomic_load(&team.sleeping) > 0) wake_team();
+  claim_blocks(&job, self);
+  lock_jobs(self);
+  self->depth--;
+  unlock_jobs(self);
+  if (atomic_load(&job.helpers) == 0) return;
+  atomic_fetch_add(&team.idle, 1);
+  for (int spins = 0; atomic_load(&job.helpers) > 0;) {
+    if (help()) spins = 0;
+    else relax(spins < SPINS_BEFORE_YIELD ? spins++ : spins);
+  }
+  atomic_fetch_sub(&team.idle, 1);
+}
+
+/* Whether work of unknown size should be offered to other threads. */
+INLINE bool should_offer(void) {
+  return atomic_load_explicit(&self->open, memory_order_relaxed) < JOBS_ON_OFFER &&
+         team.size > 1 && self->depth < MOST_NESTED_JOBS;
+}
+
+RARE int32_t choose_block_size(int32_t work, int32_t grain, bool fixed) {
+  int32_t size = (work - 1) / MOST_BLOCKS + 1;
+  if (grain == 0) return max_int(size, 3);
+  size = grain == 1 ? size : (max_int(size, grain) + 63) & ~63;
+  if (fixed && size > 1) return size;
+  bool wanted = grain > 64 ? atomic_load(&team.idle) > 0
+                           : should_offer() || (team.size > 1 && work >= MOST_BLOCKS * grain);
+  return wanted ? size : 0;
+}
+
+/*
+ * The size of a kernel's blocks, or 0 to run it whole. A grain of 0 forces tiny blocks. If `fixed`,
+ * the grouping shows in the result, and then it depends on the sizes alone.
+ */
+INLINE int32_t block_size(int32_t work, int32_t grain, bool fixed) {
+  return work <= grain ? 0 : choose_block_size(work, grain, fixed);
+}
+
+/* Calls are counted, and not only their bytes: a compiler may turn endless recursion into a loop. */
+enum { DEEPEST_RECURSION = 2097152 };
+static _Thread_local int32_t call_depth;
+static _Thread_local uintptr_t stack_floor;
+
+INLINE void enter_recursion(int32_t site) {
+  if (UNLIKELY(++call_depth > DEEPEST_RECURSION ||
+               (uintptr_t)__builtin_frame_address(0) < stack_floor))
+    fail_with(site, "recursion is too deep: \1 calls have not returned", call_depth - 1, 0);
+}
+
+INLINE void leave_recursion(void) { call_depth--; }

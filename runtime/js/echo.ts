@@ -1,0 +1,92 @@
+/**
+ * Prints a top-level value, given as a format and its leaves.
+ *
+ * In a format, `%i`, `%f`, `%b` and `%c` take one leaf: an int, float, bool or char. `[...]` takes
+ * a start and a length, and repeats its contents for that many rows of the leaves that follow; `%s`
+ * is the same for a string. Any other character, or one after `%`, stands for itself. Leaves are
+ * scalars outside all brackets and vectors inside.
+ */
+import { floatText } from "./float-text.ts";
+
+export type Leaf = number | ArrayLike<number>;
+
+type RowWriter = (row: number) => void;
+
+const CHUNK = 1 << 16;
+
+export function echoText(
+  format: string,
+  leaves: readonly Leaf[],
+  floatBits: 32 | 64,
+  write: (bytes: Uint8Array) => void,
+): void {
+  const buffer = new Uint8Array(CHUNK);
+  let filled = 0;
+  const byte = (code: number): void => {
+    buffer[filled++] = code;
+    if (filled < CHUNK) return;
+    write(buffer.slice());
+    filled = 0;
+  };
+  const text = (ascii: string): void => {
+    for (let k = 0; k < ascii.length; k++) byte(ascii.charCodeAt(k));
+  };
+  const codes = new TextEncoder().encode(format);
+  let [at, taken] = [0, 0];
+  const take = (): ((row: number) => number) => {
+    const leaf = leaves[taken++];
+    return typeof leaf === "number" ? () => leaf : (row) => leaf[row];
+  };
+
+  const sequence = (
+    open: string,
+    between: string,
+    close: string,
+    contents: () => RowWriter,
+  ): RowWriter => {
+    const [start, length, element] = [take(), take(), contents()];
+    return (row) => {
+      text(open);
+      for (let i = 0, first = start(row), count = length(row); i < count; i++) {
+        if (i > 0) text(between);
+        element(first + i);
+      }
+      text(close);
+    };
+  };
+  const scalar = (show: (value: number) => void): RowWriter => {
+    const value = take();
+    return (row) => show(value(row));
+  };
+  const quoted = (code: number): void => {
+    if ((code & 255) === 0x22 || (code & 255) === 0x5c) text("\\");
+    byte(code);
+  };
+  const fields: Partial<Record<string, () => RowWriter>> = {
+    i: () => scalar((n) => text(String(n))),
+    f: () => scalar((x) => text(floatText(x, floatBits))),
+    b: () => scalar((flag) => text(flag ? "t" : "f")),
+    c: () => scalar((code) => (text("`"), byte(code))),
+    s: () => sequence('"', "", '"', () => scalar(quoted)),
+  };
+  /** Reads up to the end of the format or of the enclosing sequence. */
+  const parse = (): RowWriter => {
+    const parts: RowWriter[] = [];
+    while (at < codes.length) {
+      const char = String.fromCharCode(codes[at++]);
+      if (char === "]") break;
+      const code = codes[char === "%" ? at++ : at - 1];
+      const field = char === "%" ? fields[String.fromCharCode(code)] : undefined;
+      parts.push(
+        char === "[" ? sequence("[", ", ", "]", parse) : (field?.() ?? (() => byte(code))),
+      );
+    }
+    return (row) => {
+      for (const part of parts) part(row);
+    };
+  };
+
+  parse()(0);
+  text("\n");
+  write(buffer.subarray(0, filled));
+}

@@ -1,0 +1,176 @@
+/**
+ * The runtime of the `js` back end: vectors as pooled, reference-counted typed arrays. Its methods
+ * are the runtime functions of imp, and are described here for all targets.
+ */
+import { Session, type Elements, type Frame } from "./session.ts";
+import { sortingOrder } from "./sort.ts";
+
+export class Vector {
+  references = 1;
+
+  constructor(
+    /** May be longer than the vector. Bools are the ints 0 and 1. */
+    readonly data: Elements,
+    public length: number,
+    /** The free list that it goes back to. */
+    readonly home: Vector[],
+    readonly floats: boolean,
+  ) {}
+}
+
+const MAX_INT = 2147483647;
+const SHORT_COPY = 64;
+const MOST_BLOCKS = 1024;
+/** Each free list holds this many elements, or two vectors. */
+const POOLED_ELEMENTS = 1 << 18;
+
+export class Runtime extends Session {
+  /** How many calls are nested on JavaScript's own stack. */
+  depth = 0;
+  /** By size class, for ints and then for floats. */
+  private readonly pools: Vector[][] = Array.from({ length: 64 }, () => []);
+  private readonly parts = new Map<Vector, Vector[]>();
+
+  /** Runs a call on a stack that has room for deep recursion. */
+  drive(frame: Frame): unknown {
+    return this.schedule(frame).next().value;
+  }
+
+  /** A vector with any contents. */
+  allocate(length: number, floats: boolean): Vector {
+    const sizeClass = length <= 8 ? 3 : 32 - Math.clz32(length - 1);
+    const pool = this.pools[floats ? sizeClass + 32 : sizeClass];
+    const vector =
+      pool.pop() ?? new Vector(this.newElements(2 ** sizeClass, floats), 0, pool, floats);
+    vector.references = 1;
+    vector.length = length;
+    this.account(vector.data.length * this.elementBytes(floats));
+    return vector;
+  }
+
+  literal(values: ArrayLike<number>, floats: boolean): Vector {
+    const vector = this.allocate(values.length, floats);
+    for (let i = 0; i < values.length; i++) vector.data[i] = values[i];
+    return vector;
+  }
+
+  retain(vector: Vector): Vector {
+    vector.references++;
+    return vector;
+  }
+
+  release(vector: Vector): void {
+    if (--vector.references > 0) return;
+    const { home, data, floats } = vector;
+    this.account(-data.length * this.elementBytes(floats));
+    if (home.length < 2 || home.length * data.length < POOLED_ELEMENTS) home.push(vector);
+  }
+
+  length(vector: Vector): number {
+    return vector.length;
+  }
+
+  /** Copies elements into a vector that is being filled from left to right. */
+  copy(to: Vector, at: number, from: Vector, start: number, count: number): void {
+    const target = to.data;
+    const source = from.data;
+    if (count > SHORT_COPY) target.set(source.subarray(start, start + count), at);
+    else for (let i = 0; i < count; i++) target[at + i] = source[start + i];
+  }
+
+  /** Takes a reference, and gives an unshared vector that starts with the part named. */
+  own(vector: Vector, start: number, count: number): Vector {
+    return vector.references === 1 && start === 0 ? vector : this.move(vector, start, count, count);
+  }
+
+  /** Shortens a new vector, moving it if that frees much. */
+  truncate(vector: Vector, count: number): Vector {
+    if (vector.length > 1024 && count < vector.length >> 3)
+      return this.move(vector, 0, count, count);
+    vector.length = count;
+    return vector;
+  }
+
+  /** Appends to an unshared vector, moving it if it is full. */
+  extend(vector: Vector, from: Vector, start: number, count: number): Vector {
+    const before = vector.length;
+    if (before + count > MAX_INT)
+      throw this.failure(-1, `a sequence would have more than ${MAX_INT} elements`);
+    const roomy =
+      before + count > vector.data.length ? this.move(vector, 0, before, before + count) : vector;
+    this.copy(roomy, before, from, start, count);
+    roomy.length = before + count;
+    return roomy;
+  }
+
+  /** A handle for `count` pieces, which `put_part` hands over and `join_parts` concatenates. */
+  new_parts(count: number): Vector {
+    const handle = this.allocate(count, false);
+    this.parts.set(handle, []);
+    return handle;
+  }
+
+  put_part(handle: Vector, index: number, piece: Vector): void {
+    (this.parts.get(handle) ?? [])[index] = piece;
+  }
+
+  join_parts(handle: Vector): Vector {
+    const pieces = this.parts.get(handle) ?? [];
+    this.parts.delete(handle);
+    this.release(handle);
+    return pieces.reduce((joined, piece) => {
+      const longer = this.extend(joined, piece, 0, piece.length);
+      this.release(piece);
+      return longer;
+    });
+  }
+
+  /** Sorts part of a vector into `sorted`, with the sources in `order`. An empty one is not wanted. */
+  sort(values: Vector, start: number, count: number, sorted: Vector, order: Vector): void {
+    const keys = values.data.subarray(start, start + count);
+    const sources = sortingOrder(keys);
+    if (order.length > 0) order.data.set(sources);
+    for (let i = 0; i < sorted.length; i++) sorted.data[i] = keys[sources[i]];
+  }
+
+  /** The size of a kernel's blocks, or 0 to run it whole. One thread has blocks only when forced to. */
+  block_size(work: number): number {
+    return work === 0 ? 0 : Math.max(3, Math.ceil(work / MOST_BLOCKS));
+  }
+
+  print(text: Vector, start: number, count: number): void {
+    this.writeText(text.data, start, count);
+  }
+
+  error(site: number, text: Vector, start: number, count: number): never {
+    this.raise(site, text.data, start, count);
+  }
+
+  echo(format: string, leaves: readonly (number | Vector)[]): void {
+    this.writeValue(
+      format,
+      leaves.map((leaf) => (leaf instanceof Vector ? leaf.data : leaf)),
+    );
+  }
+
+  read_line(): Vector {
+    return this.literal(this.io.readLine(), false);
+  }
+
+  /** Reads the clock, and gives its seconds. */
+  clock(): number {
+    return this.readClock();
+  }
+
+  private elementBytes(floats: boolean): number {
+    return floats ? this.tables.floatBits >> 3 : 4;
+  }
+
+  private move(vector: Vector, start: number, count: number, room: number): Vector {
+    const fresh = this.allocate(room, vector.floats);
+    this.copy(fresh, 0, vector, start, count);
+    fresh.length = count;
+    this.release(vector);
+    return fresh;
+  }
+}

@@ -1,0 +1,148 @@
+/** What a running program needs wherever its vectors are: text, the clock, counts and failure. */
+import { echoText, type Leaf } from "./echo.ts";
+import { decimalDigits, decimalExponent, fromDecimal } from "./float-text.ts";
+
+export interface Io {
+  write(bytes: Uint8Array): void;
+  /** The next line with its newline, or nothing at the end of input. */
+  readLine(): Uint8Array;
+}
+
+/** What the compiler tells the runtime about a program. */
+export interface Tables {
+  readonly floatBits: 32 | 64;
+  /** The text before and after the message of an error at each site. */
+  readonly sites: readonly (readonly [string, string])[];
+  /** In these, the characters 1 and 2 stand for the details of a failure. */
+  readonly messages: readonly string[];
+}
+
+export interface Stats {
+  kernels: number;
+  dispatches: number;
+  readbacks: number;
+  peakBytes: number;
+}
+
+/** A run-time error of the NESL program. The message is the whole report. */
+export class RuntimeFailure extends Error {}
+
+/** A suspended call. It yields the calls, and the promises, that it waits for. */
+export type Frame = Generator<unknown, unknown, unknown>;
+
+export type Elements = Int32Array | Float32Array | Float64Array;
+
+const DEEPEST_RECURSION = 2097152;
+
+export class Session {
+  readonly stats: Stats = { kernels: 0, dispatches: 0, readbacks: 0, peakBytes: 0 };
+  readonly decimal_digits = decimalDigits;
+  readonly decimal_exponent = decimalExponent;
+  readonly from_decimal = fromDecimal;
+  private liveBytes = 0;
+  private statement = -1;
+  private recursionSite = -1;
+  private nanoseconds = 0;
+  private readonly word = new DataView(new ArrayBuffer(4));
+
+  constructor(
+    readonly tables: Tables,
+    protected readonly io: Io,
+  ) {}
+
+  count_kernel(): void {
+    this.stats.kernels++;
+  }
+
+  /** Names the top-level statement that is running, for errors that have no better site. */
+  at_statement(site: number): void {
+    this.statement = site;
+  }
+
+  fail(site: number, message: number, first = 0, second = 0): never {
+    const text = this.tables.messages[message]
+      .replaceAll("\x01", `${first}`)
+      .replaceAll("\x02", `${second}`);
+    throw this.failure(site, text);
+  }
+
+  failure(site: number, message: string): RuntimeFailure {
+    const [before, after] = this.tables.sites[site < 0 ? this.statement : site] ?? [
+      "error: ",
+      "\n",
+    ];
+    return new RuntimeFailure(before + message + after);
+  }
+
+  float_bits(x: number): number {
+    this.word.setFloat32(0, x);
+    return this.word.getInt32(0);
+  }
+
+  /** The nanoseconds of the last reading of the clock. */
+  clock_fraction(): number {
+    return this.nanoseconds;
+  }
+
+  /** Marks a call that may nest without bound. It is yielded to the driver, which has a deep stack. */
+  recurse(site: number, frame: Frame): Frame {
+    this.recursionSite = site;
+    return frame;
+  }
+
+  /** Runs a call to its end. It yields only the promises that somebody must await for it. */
+  *schedule(root: Frame): Generator<Promise<unknown>, unknown, unknown> {
+    const stack = [root];
+    let value: unknown;
+    while (stack.length > 0) {
+      const step = stack[stack.length - 1].next(value);
+      value = step.value;
+      if (step.done) stack.pop();
+      else if (value instanceof Promise) value = yield value;
+      else if (isFrame(value) && stack.push(value) > DEEPEST_RECURSION) {
+        const message = `recursion is too deep: ${DEEPEST_RECURSION} calls have not returned`;
+        throw this.failure(this.recursionSite, message);
+      }
+    }
+    return value;
+  }
+
+  protected readClock(): number {
+    const milliseconds = performance.now();
+    this.nanoseconds = Math.floor((milliseconds % 1000) * 1e6);
+    return Math.floor(milliseconds / 1000);
+  }
+
+  protected account(bytes: number): void {
+    this.liveBytes += bytes;
+    if (this.liveBytes > this.stats.peakBytes) this.stats.peakBytes = this.liveBytes;
+  }
+
+  protected newElements(length: number, floats: boolean): Elements {
+    try {
+      if (!floats) return new Int32Array(length);
+      return this.tables.floatBits === 64 ? new Float64Array(length) : new Float32Array(length);
+    } catch {
+      throw this.failure(-1, `out of memory: could not allocate ${length} elements`);
+    }
+  }
+
+  protected writeText(text: Elements, start: number, count: number): void {
+    this.io.write(new Uint8Array(text.subarray(start, start + count)));
+  }
+
+  protected raise(site: number, text: Elements, start: number, count: number): never {
+    throw this.failure(
+      site,
+      new TextDecoder().decode(new Uint8Array(text.subarray(start, start + count))),
+    );
+  }
+
+  protected writeValue(format: string, leaves: readonly Leaf[]): void {
+    echoText(format, leaves, this.tables.floatBits, (bytes) => this.io.write(bytes));
+  }
+}
+
+function isFrame(value: unknown): value is Frame {
+  return typeof value === "object" && value !== null && "next" in value;
+}

@@ -1,0 +1,221 @@
+// The scalar primitives that are not WGSL operators, one definition to a paragraph. A shader gets
+// the paragraphs that it mentions. Being functions, they also keep constants such as infinity, or a
+// zero divisor, out of constant expressions, where WGSL refuses them.
+
+fn fail(site: i32, message: i32, first: i32, second: i32) {
+  if (atomicAdd(&failure.count, 1) == 0) {
+    failure.report = array(site, message, first, second);
+  }
+}
+
+fn from_bits(bits: i32) -> f32 { return bitcast<f32>(bits); }
+
+fn float_bits_float(x: f32) -> i32 { return bitcast<i32>(x); }
+
+fn is_nan(x: f32) -> bool { return (bitcast<i32>(x) & 0x7fffffff) > 0x7f800000; }
+
+fn is_finite(x: f32) -> bool { return (bitcast<i32>(x) & 0x7fffffff) < 0x7f800000; }
+
+fn div_int(a: i32, b: i32) -> i32 { return a / b; }
+
+fn rem_int(a: i32, b: i32) -> i32 { return a - a / b * b; }
+
+fn neg_int(a: i32) -> i32 { return -a; }
+
+fn abs_int(a: i32) -> i32 { return abs(a); }
+
+fn max_int(a: i32, b: i32) -> i32 { return max(a, b); }
+
+fn min_int(a: i32, b: i32) -> i32 { return min(a, b); }
+
+fn not_int(a: i32) -> i32 { return ~a; }
+
+fn shl_int(a: i32, b: i32) -> i32 { return a << bitcast<u32>(b & 31); }
+
+fn shr_int(a: i32, b: i32) -> i32 { return a >> bitcast<u32>(b & 31); }
+
+fn add_sizes_int(a: i32, b: i32) -> i32 { return select(a + b, -1, (a | b | (a + b)) < 0); }
+
+fn to_float_int(a: i32) -> f32 { return f32(a); }
+
+fn not_bool(a: bool) -> bool { return !a; }
+
+fn xor_bool(a: bool, b: bool) -> bool { return a != b; }
+
+fn div_float(a: f32, b: f32) -> f32 { return a / b; }
+
+fn ne_float(a: f32, b: f32) -> bool { return !(a == b); }
+
+fn neg_float(a: f32) -> f32 { return bitcast<f32>(bitcast<u32>(a) ^ 0x80000000u); }
+
+fn abs_float(a: f32) -> f32 { return abs(a); }
+
+fn max_float(a: f32, b: f32) -> f32 { return select(b, a, a > b); }
+
+fn min_float(a: f32, b: f32) -> f32 { return select(b, a, a < b); }
+
+fn to_int_float(a: f32) -> i32 { return i32(a); }
+
+fn floor_float(a: f32) -> f32 { return floor(a); }
+
+fn sqrt_float(a: f32) -> f32 { return sqrt(a); }
+
+// WGSL allows its own elementary functions errors of thousands of ulps, and only on part of their
+// domains. These follow the textbook: reduce the argument, then sum a short series.
+
+fn power_of_two(k: i32) -> f32 { return bitcast<f32>((k + 127) << 23); }
+
+fn exp_float(given: f32) -> f32 {
+  let x = clamp(given, -104.0, 89.0);
+  let k = round(x * 1.442695041);
+  let r = (x - k * 0.693359375) + k * 2.12194440e-4;
+  let tail = 1.0 / 6 + r * (1.0 / 24 + r * (1.0 / 120 + r * (1.0 / 720 + r * (1.0 / 5040))));
+  let half = i32(k) / 2;
+  let power = (1 + (r + r * r * (0.5 + r * tail))) * power_of_two(half) * power_of_two(i32(k) - half);
+  return select(power, given, is_nan(given));
+}
+
+fn ln_float(x: f32) -> f32 {
+  if (x == 0) { return from_bits(-0x800000); }
+  if (!is_finite(x)) { return x; }
+  let bits = bitcast<i32>(x) - 0x3f3504f3;
+  let k = f32(bits >> 23);
+  let f = bitcast<f32>((bits & 0x7fffff) + 0x3f3504f3) - 1;
+  let s = f / (2 + f);
+  let z = s * s;
+  let tail = z * (2.0 / 3 + z * (2.0 / 5 + z * (2.0 / 7 + z * (2.0 / 9))));
+  return k * 0.693359375 + ((f - s * (f - tail)) - k * 2.12194440e-4);
+}
+
+// The whole part of the exponent goes by squaring, so that small powers are exact.
+fn pow_float(base: f32, exponent: f32) -> f32 {
+  if (exponent == 0 || base == 1) { return 1; }
+  if (base == 0 || !is_finite(base) || !(abs(exponent) < 64)) { return exp_float(exponent * ln_float(base)); }
+  var power = 1.0f;
+  var square = base;
+  for (var n = abs(i32(exponent)); n > 0; n >>= 1) {
+    if ((n & 1) == 1) { power *= square; }
+    square *= square;
+  }
+  return select(power, 1 / power, exponent < 0) * exp_float((exponent - trunc(exponent)) * ln_float(base));
+}
+
+// The sine of x plus some quarter turns.
+fn turned_sine(x: f32, quarters: i32) -> f32 {
+  let k = round(x * 0.636619772);
+  let r = ((x - k * 1.5703125) - k * 4.837512969970703125e-4) - k * 7.54978995489188216e-8;
+  let z = r * r;
+  let sine = r + r * z * (-1.0 / 6 + z * (1.0 / 120 + z * (-1.0 / 5040 + z * (1.0 / 362880))));
+  let cosine = 1 + z * (-0.5 + z * (1.0 / 24 + z * (-1.0 / 720 + z * (1.0 / 40320 + z * (-1.0 / 3628800)))));
+  let turn = i32(k) + quarters;
+  let value = select(sine, cosine, (turn & 1) == 1);
+  return select(value, -value, (turn & 2) == 2);
+}
+
+fn sin_float(x: f32) -> f32 { return turned_sine(x, 0); }
+
+fn cos_float(x: f32) -> f32 { return turned_sine(x, 1); }
+
+fn tan_float(x: f32) -> f32 { return turned_sine(x, 0) / turned_sine(x, 1); }
+
+fn atan_float(x: f32) -> f32 {
+  let size = abs(x);
+  var base = 0.0f;
+  var r = size;
+  if (size > 2.414213562) {
+    base = 1.570796327;
+    r = -1 / size;
+  } else if (size > 0.414213562) {
+    base = 0.785398163;
+    r = (size - 1) / (size + 1);
+  }
+  var series = 0.0f;
+  for (var n = 17; n > 1; n -= 2) { series = r * r * (1 / f32(n) - series); }
+  return select(1.0, -1.0, x < 0) * (base + (r - r * series));
+}
+
+fn asin_float(x: f32) -> f32 {
+  if (!(abs(x) <= 1)) { return from_bits(0x7fc00000); }
+  return 2 * atan_float(x / (1 + sqrt((1 - x) * (1 + x))));
+}
+
+fn acos_float(x: f32) -> f32 {
+  if (!(abs(x) <= 1)) { return from_bits(0x7fc00000); }
+  return select(2 * atan_float(sqrt((1 - x) / (1 + x))), 3.141592654, x == -1);
+}
+
+fn cosh_float(x: f32) -> f32 { return 0.5 * (exp_float(x) + exp_float(-x)); }
+
+fn sinh_float(x: f32) -> f32 {
+  let z = x * x;
+  if (z < 0.25) { return x + x * z * (1.0 / 6 + z * (1.0 / 120 + z * (1.0 / 5040))); }
+  return 0.5 * (exp_float(x) - exp_float(-x));
+}
+
+fn tanh_float(x: f32) -> f32 { return select(sinh_float(x) / cosh_float(x), sign(x), abs(x) > 10); }
+
+// Exact, by long multiplication: m * 2^e is m * 2^e * 10^0 if e >= 0, and else m * 5^-e * 10^e.
+fn round_decimal(x: f32, count: i32) -> vec2i {
+  let bits = bitcast<i32>(x) & 0x7fffffff;
+  let e = max(bits >> 23, 1) - 150;
+  let m = (bits & 0x7fffff) | select(0x800000, 0, bits < 0x800000);
+  var limbs: array<i32, 30>;
+  limbs[0] = m % 10000;
+  limbs[1] = m / 10000;
+  var used = select(2, 1, m < 10000);
+  for (var left = abs(e); left > 0; left -= 4) {
+    var factor = 1;
+    for (var n = min(left, 4); n > 0; n--) { factor *= select(2, 5, e < 0); }
+    var carry = 0;
+    for (var k = 0; k < used; k++) {
+      carry += limbs[k] * factor;
+      limbs[k] = carry % 10000;
+      carry /= 10000;
+    }
+    limbs[used] = carry;
+    used += i32(carry > 0);
+  }
+  var places = array(1, 10, 100, 1000);
+  let top = limbs[used - 1];
+  let first = 4 * used - 4 + i32(top >= 10) + i32(top >= 100) + i32(top >= 1000);
+  var digits = 0;
+  var limit = 1;
+  for (var at = first; at >= first - count; at--) {
+    let digit = select(0, limbs[max(at, 0) / 4] / places[at & 3] % 10, at >= 0);
+    if (at == first - count) {
+      digits += i32(digit >= 5);
+    } else {
+      digits = digits * 10 + digit;
+      limit *= 10;
+    }
+  }
+  let carried = digits >= limit;
+  return vec2i(select(digits, digits / 10, carried), first + min(e, 0) + i32(carried));
+}
+
+fn decimal_digits_float(x: f32, count: i32) -> i32 { return round_decimal(x, count).x; }
+
+fn decimal_exponent_float(x: f32, count: i32) -> i32 { return round_decimal(x, count).y; }
+
+// Correctly rounded up to seven significant digits and a power of ten within 10 of theirs.
+fn from_decimal_int(high: i32, low: i32, exponent: i32) -> f32 {
+  var digits = select(high, low, high == 0);
+  var e = exponent + select(9, 0, high == 0);
+  var rest = select(low, 0, high == 0);
+  while (rest > 0 && digits < 100000000) {
+    digits = digits * 10 + rest / 100000000;
+    rest = rest % 100000000 * 10;
+    e--;
+  }
+  while (digits > 0 && digits % 10 == 0) {
+    digits /= 10;
+    e++;
+  }
+  var value = f32(digits);
+  for (var left = min(abs(e), 70); left > 0; left -= 10) {
+    var scale = 1.0f;
+    for (var n = min(left, 10); n > 0; n--) { scale *= 10; }
+    value = select(value * scale, value / scale, e < 0);
+  }
+  return value;
+}

@@ -1,0 +1,133 @@
+/** Decides whether a loop is worth running in vector lanes, and which of its values vary by lane. */
+import type { ScalarOp } from "../../frontend/anf/scalars.ts";
+import type { Var } from "../../frontend/anf/syntax.ts";
+import { scalarOf, type Expr, type For, type ImpStmt, type Lanes } from "../imp/ir.ts";
+import { allExprs, allStmts, subexpressions } from "../imp/traverse.ts";
+
+/** Registers side by side in a loop that iterates, to hide the latency of each step. */
+const COPIES_IN_LOOPS = 4;
+/** Lanes pay if there are this many vector operations for each that goes lane by lane. */
+const VECTOR_PER_SCALAR = 6;
+
+const LANE_BY_LANE: readonly ScalarOp[] = [
+  ...([
+    "sin",
+    "cos",
+    "tan",
+    "asin",
+    "acos",
+    "atan",
+    "sinh",
+    "cosh",
+    "tanh",
+    "pow",
+    "float_bits",
+  ] as const),
+];
+const NOT_IN_LANES: readonly ScalarOp[] = ["decimal_digits", "decimal_exponent", "from_decimal"];
+
+export class LanePlan {
+  private readonly varying = new Set<Expr>();
+  /** The variables that go up by one from lane to lane. */
+  private readonly stepping = new Set<Expr>();
+  /** The prefix of the family of lane types; see `runtime/c/registers.h`. */
+  readonly family: "n" | "w";
+  readonly copies: number;
+
+  constructor(
+    readonly loop: For,
+    readonly lanes: Lanes,
+    private readonly floatBits: 32 | 64,
+  ) {
+    const stmts = allStmts(loop.body);
+    const cursors = stmts.flatMap((stmt) => (stmt.kind === "compress" ? [stmt.cursor] : []));
+    this.varying.add(loop.index);
+    for (let size = 0; size !== this.varying.size;) {
+      size = this.varying.size;
+      stmts.forEach((stmt) => this.propagate(stmt));
+    }
+    const assigned = new Set(stmts.flatMap((stmt) => (stmt.kind === "loop" ? stmt.state : [])));
+    this.stepping.add(loop.index);
+    for (const stmt of stmts) {
+      if (
+        stmt.kind === "let" &&
+        stmt.value &&
+        !assigned.has(stmt.variable) &&
+        this.steps(stmt.value)
+      ) {
+        this.stepping.add(stmt.variable);
+      }
+    }
+    const hasFloats = allExprs(loop.body).some((expr) => scalarOf(expr) === "float");
+    this.family = hasFloats && floatBits === 64 ? "w" : "n";
+    const iterates = stmts.some((stmt) => stmt.kind === "loop");
+    this.copies = iterates && cursors.length === 0 ? COPIES_IN_LOOPS : 1;
+  }
+
+  varies(expr: Expr): boolean {
+    return subexpressions(expr).some((part) => this.varying.has(part));
+  }
+
+  /** Whether the expression is the loop's index plus something uniform. */
+  steps(expr: Expr): boolean {
+    if (expr.kind !== "apply") return this.stepping.has(expr);
+    const [a, b] = expr.args;
+    if (expr.op === "add" && !this.varies(a)) return this.steps(b);
+    return (expr.op === "add" || expr.op === "sub") && this.steps(a) && !this.varies(b);
+  }
+
+  /** Whether the operation at the top of a varying expression has no vector form. */
+  isLaneByLane(expr: Expr): boolean {
+    if (expr.kind === "load") return !this.steps(expr.index);
+    if (expr.kind !== "apply") return false;
+    const [, divisor] = expr.args;
+    if ((expr.op === "div" || expr.op === "rem") && scalarOf(divisor) === "int") {
+      return divisor.kind !== "constant" || divisor.value < 1;
+    }
+    return (
+      LANE_BY_LANE.includes(expr.op) ||
+      (this.floatBits === 32 && (expr.op === "exp" || expr.op === "ln"))
+    );
+  }
+
+  pays(): boolean {
+    const operations = (body: readonly ImpStmt[]): Expr[] =>
+      allExprs(body).filter(
+        (expr) => (expr.kind === "apply" || expr.kind === "load") && this.varies(expr),
+      );
+    const all = operations(this.loop.body);
+    const slow = all.filter((expr) => this.isLaneByLane(expr));
+    const repeated = allStmts(this.loop.body).flatMap((stmt) =>
+      stmt.kind === "loop" ? operations(stmt.body) : [],
+    );
+    return (
+      slow.length * VECTOR_PER_SCALAR <= all.length - slow.length &&
+      !repeated.some((expr) => slow.includes(expr)) &&
+      !all.some((expr) => expr.kind === "apply" && NOT_IN_LANES.includes(expr.op))
+    );
+  }
+
+  private propagate(stmt: ImpStmt): void {
+    if (stmt.kind === "let" && (!stmt.value || this.varies(stmt.value)))
+      this.varying.add(stmt.variable);
+    if (stmt.kind === "set") this.varying.add(stmt.variable);
+    if (stmt.kind !== "loop") return;
+    // If all lanes that go on do so by one `continue`, they agree on what it passes them alike.
+    const nexts = continuesOf(stmt.body);
+    stmt.state.forEach((v: Var, k) => {
+      if (nexts.length > 1 || nexts.some((values) => this.varies(values[k]))) this.varying.add(v);
+    });
+  }
+}
+
+function continuesOf(body: readonly ImpStmt[]): (readonly Expr[])[] {
+  return body.flatMap((stmt) => {
+    if (stmt.kind === "if") return continuesOf([...stmt.yes, ...stmt.no]);
+    return stmt.kind === "continue" ? [stmt.values] : [];
+  });
+}
+
+export function planLanes(loop: For, floatBits: 32 | 64): LanePlan | undefined {
+  const plan = loop.lanes && new LanePlan(loop, loop.lanes, floatBits);
+  return plan?.pays() ? plan : undefined;
+}

@@ -1,0 +1,332 @@
+/**
+ * Prints a loop as explicit vector code, one iteration per lane.
+ *
+ * A mask says which lanes are alive: it covers the end of the range, the branches of a conditional
+ * and the lanes still iterating in a loop. Dead lanes compute garbage, which does no harm: they get
+ * safe indices and divisors, their checks do not count, and nothing that touches memory or may
+ * trap runs unless some lane is alive. Values that are the same in all lanes stay scalars.
+ */
+import { operandType, type ScalarType } from "../../frontend/anf/scalars.ts";
+import { int, scalarTypeOf, variable, type Var } from "../../frontend/anf/syntax.ts";
+import { identityOf } from "../../lambda-cu/ir.ts";
+import { scalarOf, type Accumulator, type Expr, type ImpStmt } from "../imp/ir.ts";
+import { combine } from "../imp/monoids.ts";
+import { OPERATORS, type ImpPrinter } from "../imp/printer.ts";
+import { allExprs, allStmts } from "../imp/traverse.ts";
+import type { LanePlan } from "./lane-plan.ts";
+import { declare, ELEMENTS } from "./spelling.ts";
+
+/** The text of a register, given which of the side-by-side copies is meant. */
+type Registers = (copy: number) => string;
+
+interface Iteration {
+  readonly state: readonly Var[];
+  readonly next: readonly Var[];
+  readonly again: Var;
+  isFirst: boolean;
+}
+
+const SLOW_OR_UNSAFE = new Set(["div", "rem", "sqrt", "exp", "ln", "pow", "sin", "cos", "tan"]);
+
+export class LanePrinter {
+  private readonly copies: number[];
+  private readonly width: string;
+  /** Variables not yet assigned, whose first assignment needs no mask unless it is in a loop. */
+  private unassigned = new Set<Var>();
+
+  constructor(
+    private readonly p: ImpPrinter,
+    private readonly plan: LanePlan,
+  ) {
+    this.copies = Array.from({ length: plan.copies }, (_, copy) => copy);
+    this.width = `${plan.family}_WIDTH`;
+  }
+
+  print(): void {
+    const { p, plan, width } = this;
+    const { index, from, to, body } = plan.loop;
+    p.braces("", () => {
+      for (const { monoid, variables } of plan.lanes.accumulators) {
+        const identity = identityOf(monoid, scalarTypeOf(variables[0]));
+        variables.forEach((v, k) => this.declare(v, this.value(identity[k], v)));
+      }
+      p.braces(
+        `for (int64_t strip = ${p.expr(from)}; strip < ${p.expr(to)}; strip += ${plan.copies} * ${width})`,
+        () => {
+          p.line(`const int32_t ${p.name(index)} = (int32_t)strip;`);
+          const first = (copy: number): string => `add_int(${p.name(index)}, ${copy} * ${width})`;
+          this.declare(index, (copy) => this.call("count_from", first(copy)));
+          const alive = this.mask((copy) =>
+            this.call("first", `sub_int(${p.expr(to)}, ${first(copy)})`),
+          );
+          this.body(body, alive);
+        },
+      );
+      plan.lanes.accumulators.forEach((accumulator) => this.foldLanes(accumulator));
+    });
+  }
+
+  private call(name: string, ...args: string[]): string {
+    return `${this.plan.family}_${name}(${args.join(", ")})`;
+  }
+
+  private register(v: Var): Registers {
+    return (copy) => this.p.name(v) + "abcdefgh"[copy];
+  }
+
+  private declare(v: Var, value: Registers): void {
+    const type = `${this.plan.family}_${scalarTypeOf(v)}`;
+    for (const copy of this.copies)
+      this.p.line(`${type} ${this.register(v)(copy)} = ${value(copy)};`);
+  }
+
+  private mask(value: Registers): Var {
+    const mask = variable("alive", "bool");
+    this.declare(mask, value);
+    return mask;
+  }
+
+  private anyOf(mask: Var): string {
+    return this.call("bits", this.copies.map(this.register(mask)).join(" | "));
+  }
+
+  /** Assigns in the lanes of the mask, or without one in all. */
+  private assign(v: Var, value: Registers, mask?: Var): void {
+    for (const copy of this.copies) {
+      const old = this.register(v)(copy);
+      const merged =
+        mask && this.call(`select_${scalarTypeOf(v)}`, this.register(mask)(copy), value(copy), old);
+      this.p.line(`${old} = ${merged ?? value(copy)};`);
+    }
+  }
+
+  private value(expr: Expr, mask: Var): Registers {
+    const { p, plan } = this;
+    const type = scalarOf(expr);
+    if (!plan.varies(expr)) return () => this.call(`all_${type}`, p.expr(expr));
+    if (expr.kind === "var") return this.register(expr);
+    if (expr.kind === "load") return this.load(expr.vector, expr.index, mask);
+    if (expr.kind !== "apply") throw new Error(`${expr.kind} cannot run in lanes`);
+    const { op } = expr;
+    const operand = operandType(op, expr.args.map(scalarOf));
+    const args = expr.args.map((arg) => this.value(arg, mask));
+    const isDivision = operand === "int" && (op === "div" || op === "rem");
+    if (plan.isLaneByLane(expr)) {
+      if (isDivision) args[1] = this.safe(args[1], 1, mask);
+      const held = args.map((arg, k) => this.hold(scalarOf(expr.args[k]), arg));
+      return this.eachLane(
+        type,
+        (copy) => `${op}_${operand}(${held.map((arg) => `${arg(copy)}[lane]`).join(", ")})`,
+      );
+    }
+    return (copy) => {
+      const texts = args.map((arg) => arg(copy));
+      if (isDivision) return `(${texts[0]} ${op === "div" ? "/" : "%"} ${p.expr(expr.args[1])})`;
+      if (!(op in OPERATORS) || (operand === "int" && ["add", "sub", "mul"].includes(op))) {
+        return this.call(`${op}_${operand}`, ...texts);
+      }
+      const text = `(${texts.join(` ${OPERATORS[op]} `)})`;
+      if (type !== "bool" || operand === "bool") return text;
+      return operand === "int" ? this.call("widen", text) : `(${plan.family}_bool)${text}`;
+    };
+  }
+
+  private hold(type: ScalarType, value: Registers): Registers {
+    const held = variable("", type);
+    this.declare(held, value);
+    return this.register(held);
+  }
+
+  private safe(value: Registers, otherwise: number, mask: Var): Registers {
+    return (copy) =>
+      this.call(
+        "select_int",
+        this.register(mask)(copy),
+        value(copy),
+        this.call("all_int", `${otherwise}`),
+      );
+  }
+
+  private eachLane(type: ScalarType, value: Registers): Registers {
+    return (copy) =>
+      `EACH_LANE(${this.plan.family}, ${type}, ${type === "bool" ? "-" : ""}${value(copy)})`;
+  }
+
+  private elements(vector: Var): string {
+    return `${ELEMENTS[scalarTypeOf(vector)]}(${this.p.name(vector)})`;
+  }
+
+  private load(vector: Var, index: Expr, mask: Var): Registers {
+    const type = scalarTypeOf(vector);
+    // With several copies, one may be wholly dead and far outside the vector.
+    if (this.plan.steps(index) && this.plan.copies === 1) {
+      return () => this.call(`load_${type}`, `${this.elements(vector)} + ${this.p.expr(index)}`);
+    }
+    const indices = this.hold("int", this.safe(this.value(index, mask), 0, mask));
+    return this.eachLane(type, (copy) => `${this.elements(vector)}[${indices(copy)}[lane]]`);
+  }
+
+  private store(vector: Var, at: string, value: string): string {
+    const room = `${this.p.expr(this.plan.lanes.limit)} - ${at}`;
+    return `${this.call(`store_${scalarTypeOf(vector)}`, `${this.elements(vector)} + ${at}`, value, room)};`;
+  }
+
+  private body(stmts: readonly ImpStmt[], mask: Var, iteration?: Iteration): void {
+    for (const stmt of stmts) this.stmt(stmt, mask, iteration);
+  }
+
+  private stmt(stmt: ImpStmt, mask: Var, iteration?: Iteration): void {
+    const { p, plan } = this;
+    switch (stmt.kind) {
+      case "let": {
+        const { variable: v, value } = stmt;
+        // The scalar of a variable that steps is its first lane.
+        if (!plan.varies(v) || plan.steps(v)) p.body([stmt]);
+        if (!value) this.unassigned.add(v);
+        return plan.varies(v)
+          ? this.declare(v, value ? this.value(value, mask) : () => "{0}")
+          : undefined;
+      }
+      case "set":
+        return this.assign(
+          stmt.variable,
+          this.value(stmt.value, mask),
+          this.unassigned.delete(stmt.variable) ? undefined : mask,
+        );
+      case "store": {
+        const value = this.value(stmt.value, mask);
+        for (const copy of this.copies) {
+          const offset = `${copy} * ${this.width}`;
+          const at = copy === 0 ? p.expr(stmt.index) : `(${p.expr(stmt.index)} + ${offset})`;
+          p.line(
+            (copy === 0 ? "" : `if (strip + ${offset} < ${p.expr(plan.loop.to)}) `) +
+              this.store(stmt.vector, at, value(copy)),
+          );
+        }
+        return;
+      }
+      case "compress":
+        return p.braces("", () => {
+          const flags = this.value(stmt.flag, mask)(0);
+          p.line(`uint32_t kept = ${this.call("bits", `${flags} & ${this.register(mask)(0)}`)};`);
+          for (const { vector, value } of stmt.writes) {
+            const kept = this.call(
+              `keep_${scalarTypeOf(vector)}`,
+              this.value(value, mask)(0),
+              "kept",
+            );
+            p.line(this.store(vector, p.name(stmt.cursor), kept));
+          }
+          p.line(`${p.name(stmt.cursor)} += __builtin_popcount(kept);`);
+        });
+      case "if":
+        return this.conditional(stmt, mask, iteration);
+      case "loop":
+        return this.loop(stmt, mask);
+      case "continue":
+        return iteration && this.continue(stmt.values, mask, iteration);
+      case "fail":
+        return this.fail(stmt, mask);
+      default:
+        throw new Error(`${stmt.kind} cannot run in lanes`);
+    }
+  }
+
+  private conditional(
+    { condition, yes, no }: Extract<ImpStmt, { kind: "if" }>,
+    mask: Var,
+    iteration?: Iteration,
+  ): void {
+    const { p } = this;
+    if (!this.plan.varies(condition)) {
+      p.braces(`if (${p.expr(condition)})`, () => this.body(yes, mask, iteration));
+      return no.length > 0 ? p.braces("else", () => this.body(no, mask, iteration)) : undefined;
+    }
+    const test = this.hold("bool", this.value(condition, mask));
+    [yes, no].forEach((branch, k) => {
+      if (branch.length === 0) return;
+      const taken = this.mask(
+        (copy) => `${this.register(mask)(copy)} & ${k === 0 ? "" : "~"}${test(copy)}`,
+      );
+      p.braces(needsLiveLane(branch) ? `if (${this.anyOf(taken)})` : "", () =>
+        this.body(branch, taken, iteration),
+      );
+    });
+  }
+
+  private loop({ state, body }: Extract<ImpStmt, { kind: "loop" }>, mask: Var): void {
+    const { p, plan } = this;
+    const alive = this.mask(this.register(mask));
+    const next = state.map((v) => variable(`next_${v.name}`, v.type));
+    const copy = (to: Var, from: Var, varies: boolean): void =>
+      varies ? this.assign(to, this.register(from)) : p.line(`${p.name(to)} = ${p.name(from)};`);
+    this.unassigned = new Set();
+    const fill = (): void => {
+      state.forEach((v, k) =>
+        plan.varies(v)
+          ? this.declare(next[k], this.register(v))
+          : p.body([{ kind: "let", variable: next[k], value: v }]),
+      );
+      const again = this.mask(() => "{0}");
+      this.body(body, alive, { state, next, again, isFirst: true });
+      state.forEach((v, k) => copy(v, next[k], plan.varies(v)));
+      copy(alive, again, true);
+    };
+    p.braces("do", fill, ` while (${this.anyOf(alive)});`);
+  }
+
+  /** Lanes that leave the loop no longer need its state, so the first `continue` needs no mask. */
+  private continue(values: readonly Expr[], mask: Var, iteration: Iteration): void {
+    const { state, next, again, isFirst } = iteration;
+    iteration.isFirst = false;
+    values.forEach((value, k) => {
+      if (this.plan.varies(state[k]))
+        this.assign(next[k], this.value(value, mask), isFirst ? undefined : mask);
+      else this.p.body([{ kind: "set", variable: next[k], value }]);
+    });
+    this.assign(again, (copy) => `${this.register(again)(copy)} | ${this.register(mask)(copy)}`);
+  }
+
+  private fail({ site, message, details }: Extract<ImpStmt, { kind: "fail" }>, mask: Var): void {
+    const [first = int(0), second = int(0)] = details;
+    const args = [site, int(message), first, second];
+    for (const copy of this.copies) {
+      const bits = this.call("bits", this.register(mask)(copy));
+      const texts = args.map((arg) =>
+        this.plan.varies(arg)
+          ? `${this.value(arg, mask)(copy)}[__builtin_ctz(${bits})]`
+          : this.p.expr(arg),
+      );
+      this.p.line(`if (${bits}) fail(${texts.join(", ")});`);
+    }
+  }
+
+  private foldLanes({ monoid, variables }: Accumulator): void {
+    const { p } = this;
+    for (const copy of this.copies) {
+      p.braces(`for (int lane = 0; lane < ${this.width}; lane++)`, () => {
+        const own = variables.map((v) => variable("own", v.type));
+        variables.forEach((v, k) =>
+          p.line(`${declare(v.type, p.name(own[k]))} = ${this.register(v)(copy)}[lane];`),
+        );
+        // The position goes first: choosing it looks at the old extreme.
+        const sets = combine(monoid, variables, own).map((value, k): ImpStmt => ({
+          kind: "set",
+          variable: variables[k],
+          value,
+        }));
+        p.body(sets.reverse());
+      });
+    }
+  }
+}
+
+/** Whether the statements must, or had better, be skipped when no lane takes them. */
+function needsLiveLane(stmts: readonly ImpStmt[]): boolean {
+  return (
+    allStmts(stmts).some((stmt) => stmt.kind === "fail" || stmt.kind === "loop") ||
+    allExprs(stmts).some(
+      (expr) => expr.kind === "load" || (expr.kind === "apply" && SLOW_OR_UNSAFE.has(expr.op)),
+    )
+  );
+}

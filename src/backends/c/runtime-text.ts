@@ -1,0 +1,22 @@
+/** The C runtime as one text, so that generated programs are self-contained. */
+import base from "../../../runtime/c/base.h?raw";
+import expLn from "../../../runtime/c/exp-ln.h?raw";
+import lanes from "../../../runtime/c/lanes.h?raw";
+import memory from "../../../runtime/c/memory.h?raw";
+import registers from "../../../runtime/c/registers.h?raw";
+import scalars from "../../../runtime/c/scalars.h?raw";
+import sort from "../../../runtime/c/sort.h?raw";
+import start from "../../../runtime/c/start.h?raw";
+import text from "../../../runtime/c/text.h?raw";
+import threads from "../../../runtime/c/threads.h?raw";
+import vectors from "../../../runtime/c/vectors.h?raw";
+
+export function runtimeText(floatBits: 32 | 64): string {
+  const family = (prefix: string, bits: number): string =>
+    `#define L(name) ${prefix}_##name\n#define LANE_BITS ${bits}\n${lanes}`;
+  return [
+    `#define FLOAT_BITS ${floatBits}`,
+    ...[base, scalars, threads, memory, vectors, sort, text],
+    ...[registers, family("n", 32), family("w", 64), expLn, start],
+  ].join("\n");
+}

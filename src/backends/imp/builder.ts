@@ -1,0 +1,118 @@
+/** Builds imp functions by emitting statements in order. */
+import type { ScalarOp } from "../../frontend/anf/scalars.ts";
+import { isConstant, variable, type Type, type Var } from "../../frontend/anf/syntax.ts";
+import type { Span } from "../../frontend/source.ts";
+import {
+  typeOf,
+  type Lanes,
+  type Expr,
+  type ImpFn,
+  type ImpStmt,
+  type Role,
+  type RuntimeCall,
+  type RuntimeFunction,
+} from "./ir.ts";
+
+export function apply(op: ScalarOp, ...args: Expr[]): Expr {
+  const isZero = (expr: Expr): boolean =>
+    expr.kind === "constant" && expr.type === "int" && isConstant(expr, 0);
+  if ((op === "add" || op === "sub") && isZero(args[1])) return args[0];
+  return op === "add" && isZero(args[0]) ? args[1] : { kind: "apply", op, args };
+}
+
+export function load(vector: Var, index: Expr): Expr {
+  return { kind: "load", vector, index };
+}
+
+export function runtime(name: RuntimeFunction, args: readonly Expr[], type?: Type): RuntimeCall {
+  return { kind: "runtime", name, args, type };
+}
+
+export class ImpBuilder {
+  readonly functions: ImpFn[] = [];
+  readonly messages: string[] = [];
+  private body: ImpStmt[] = [];
+
+  emit(stmt: ImpStmt): void {
+    this.body.push(stmt);
+  }
+
+  collect(fill: () => void): ImpStmt[] {
+    const outer = this.body;
+    const body = (this.body = []);
+    fill();
+    this.body = outer;
+    return body;
+  }
+
+  /** Adds a function that returns what `fill` gives. */
+  define(
+    head: { name: string; role: Role; span?: Span; recursionSite?: number },
+    params: readonly Var[],
+    fill: () => readonly Expr[],
+  ): ImpFn {
+    let values: readonly Expr[] = [];
+    const body = this.collect(() => {
+      values = fill();
+      if (values.length > 0) this.emit({ kind: "return", values });
+    });
+    const fn = { ...head, params, results: values.map(typeOf), body };
+    this.functions.push(fn);
+    return fn;
+  }
+
+  declare(target: Var, value?: Expr): Var {
+    this.emit({ kind: "let", variable: target, value });
+    return target;
+  }
+
+  let(name: string, value: Expr): Var {
+    return this.declare(variable(name, typeOf(value)), value);
+  }
+
+  /** Assigns all at once: no value sees another variable's new one. */
+  set(variables: readonly Var[], values: readonly Expr[]): void {
+    const held = values.map((value) =>
+      values.length > 1 && "args" in value ? this.let("", value) : value,
+    );
+    variables.forEach((target, k) => this.emit({ kind: "set", variable: target, value: held[k] }));
+  }
+
+  store(vector: Var, index: Expr, value: Expr): void {
+    this.emit({ kind: "store", vector, index, value });
+  }
+
+  run(name: RuntimeFunction, ...args: Expr[]): void {
+    this.emit(runtime(name, args));
+  }
+
+  allocate(vector: Var, length: Expr): Var {
+    return this.declare(vector, runtime("allocate", [length], vector.type));
+  }
+
+  if(condition: Expr, yes: () => void, no: () => void = () => undefined): void {
+    if (condition.kind === "constant") (condition.value ? yes : no)();
+    else this.emit({ kind: "if", condition, yes: this.collect(yes), no: this.collect(no) });
+  }
+
+  for(index: Var, from: Expr, to: Expr, fill: () => void, lanes?: Lanes): void {
+    this.emit({ kind: "for", index, from, to, body: this.collect(fill), lanes });
+  }
+
+  call(fn: ImpFn, args: readonly Expr[]): Var[] {
+    const results = fn.results.map((type) => variable("", type));
+    this.emit({ kind: "call", results, callee: fn.name, args });
+    return results;
+  }
+
+  /** Stops the program unless the condition holds. `{0}` and `{1}` in the message are the details. */
+  check(condition: Expr, site: Expr, message: string, details: readonly Expr[]): void {
+    const text = details.reduce(
+      (m, _, k) => m.replaceAll(`{${k}}`, String.fromCharCode(k + 1)),
+      message,
+    );
+    if (!this.messages.includes(text)) this.messages.push(text);
+    const failure = { kind: "fail", site, message: this.messages.indexOf(text), details } as const;
+    this.if(apply("not", condition), () => this.emit(failure));
+  }
+}

@@ -1,0 +1,55 @@
+/** From λcu to imp: host functions statement by statement, and each distinct kernel by a skeleton. */
+import { CallGraph } from "../../frontend/anf/call-graph.ts";
+import { Effects } from "../../frontend/anf/effects.ts";
+import { structureOf } from "../../frontend/anf/structure.ts";
+import { int } from "../../frontend/anf/syntax.ts";
+import { lookup, usesOf } from "../../frontend/anf/traverse.ts";
+import { asKernel, type CuStmt, type CuUnit } from "../../lambda-cu/ir.ts";
+import { cpuKernel } from "../skeletons/cpu.ts";
+import { gpuKernel } from "../skeletons/gpu.ts";
+import { planKernel } from "../skeletons/plan.ts";
+import { ImpBuilder } from "./builder.ts";
+import type { Call, ImpProgram } from "./ir.ts";
+import { translateBody, type Translation } from "./statements.ts";
+
+export interface GenerateOptions {
+  readonly machine: "one-thread" | "threads" | "gpu";
+  /** Short inputs may skip the parallel skeletons. */
+  readonly shortcuts: boolean;
+}
+
+export function generate(unit: CuUnit, { machine, shortcuts }: GenerateOptions): ImpProgram {
+  const graph = new CallGraph(unit);
+  const effects = new Effects(unit, graph);
+  const b = new ImpBuilder();
+  const names = new Map<string, string>();
+  const kernel = (stmt: CuStmt): Call => {
+    const structure = structureOf(stmt, new Map(), { ignoreReports: false });
+    const parts = asKernel(stmt);
+    if (parts && !names.has(structure)) {
+      // No NESL name has a space in it.
+      const plan = planKernel(`kernel ${names.size + 1}`, parts);
+      names.set(structure, plan.name);
+      const parallel = (machine === "threads" || !shortcuts) && !effects.isOrdered(stmt);
+      if (machine === "gpu") gpuKernel(t, plan, shortcuts);
+      else cpuKernel(t, plan, { parallel, shortcuts });
+    }
+    return {
+      kind: "call",
+      callee: lookup(names, structure),
+      args: [...usesOf(stmt)],
+      results: stmt.results,
+    };
+  };
+  const t: Translation = { b, remote: machine === "gpu", kernel };
+  for (const { name, block, opaque, site } of graph.bottomUp) {
+    const recursionSite = graph.loopBreakers.has(name) ? (site ?? -1) : undefined;
+    b.define({ name, role: "host", recursionSite }, block.params, () => {
+      if (opaque && site !== undefined) b.run("at_statement", int(site));
+      translateBody(t, block.body);
+      return block.results;
+    });
+  }
+  const { main, sites, floatBits } = unit;
+  return { functions: b.functions, main, sites, messages: b.messages, floatBits };
+}

@@ -1,0 +1,188 @@
+/**
+ * imp: the imperative IR under every target. Functions of loops, loads and stores, over the scalars
+ * and vectors of λcu. A variable may be assigned, and may be a parameter of several functions.
+ */
+import {
+  resultType,
+  type Monoid,
+  type ScalarOp,
+  type ScalarType,
+} from "../../frontend/anf/scalars.ts";
+import {
+  scalarTypeOf,
+  type Atom,
+  type Site,
+  type Type,
+  type Var,
+} from "../../frontend/anf/syntax.ts";
+import type { Span } from "../../frontend/source.ts";
+
+/** What `runtime/c` and `runtime/js` provide. `runtime/js/runtime.ts` describes each. */
+export type RuntimeFunction =
+  | "allocate"
+  | "retain"
+  | "release"
+  | "length"
+  | "own"
+  | "truncate"
+  | "copy"
+  | "extend"
+  | "sort"
+  | "fetch"
+  | "new_parts"
+  | "put_part"
+  | "join_parts"
+  | "pin"
+  | "unpin"
+  | "block_size"
+  | "on_host"
+  | "count_kernel"
+  | "at_statement"
+  | "print"
+  | "error"
+  | "read_line"
+  | "clock"
+  | "clock_fraction";
+
+export type Expr =
+  | Atom
+  | { readonly kind: "apply"; readonly op: ScalarOp; readonly args: readonly Expr[] }
+  | { readonly kind: "load"; readonly vector: Var; readonly index: Expr }
+  | RuntimeCall;
+
+export interface RuntimeCall {
+  readonly kind: "runtime";
+  readonly name: RuntimeFunction;
+  readonly args: readonly Expr[];
+  readonly type?: Type;
+}
+
+/** Declares its results. */
+export interface Call {
+  readonly kind: "call";
+  readonly results: readonly Var[];
+  readonly callee: string;
+  readonly args: readonly Expr[];
+}
+
+export interface Write {
+  readonly vector: Var;
+  readonly value: Expr;
+}
+
+/** Variables that a loop folds its elements into, and does not otherwise read. */
+export interface Accumulator {
+  readonly monoid: Monoid;
+  readonly variables: readonly Var[];
+}
+
+export interface Lanes {
+  /** Iterations affect each other only through these, and through `compress`. */
+  readonly accumulators: readonly Accumulator[];
+  /** Stores may scribble past the last iteration up to here, or into a vector's padding. */
+  readonly limit: Expr;
+}
+
+export interface For {
+  readonly kind: "for";
+  readonly index: Var;
+  readonly from: Expr;
+  readonly to: Expr;
+  readonly body: readonly ImpStmt[];
+  /** Present if the iterations may run side by side in vector lanes. */
+  readonly lanes?: Lanes;
+}
+
+export type ImpStmt =
+  /** Without a value, the variable is assigned before it is read. */
+  | { readonly kind: "let"; readonly variable: Var; readonly value?: Expr }
+  | { readonly kind: "set"; readonly variable: Var; readonly value: Expr }
+  /** `raise` stores the maximum of the old and the new value, atomically. */
+  | {
+      readonly kind: "store" | "raise";
+      readonly vector: Var;
+      readonly index: Expr;
+      readonly value: Expr;
+    }
+  /** If the flag is set, writes at the cursor and advances it; otherwise it may write there. */
+  | {
+      readonly kind: "compress";
+      readonly cursor: Var;
+      readonly flag: Expr;
+      readonly writes: readonly Write[];
+    }
+  | {
+      readonly kind: "if";
+      readonly condition: Expr;
+      readonly yes: readonly ImpStmt[];
+      readonly no: readonly ImpStmt[];
+    }
+  | For
+  /** Ends at the end of its body, unless a `continue` gives the state, declared before, new values. */
+  | { readonly kind: "loop"; readonly state: readonly Var[]; readonly body: readonly ImpStmt[] }
+  | { readonly kind: "continue"; readonly values: readonly Expr[] }
+  | Call
+  | { readonly kind: "fork"; readonly calls: readonly Call[] }
+  /** Runs a `block` or `device` function for each number below `count`, in any order. */
+  | {
+      readonly kind: "launch";
+      readonly callee: string;
+      readonly count: Expr;
+      readonly args: readonly Expr[];
+    }
+  | { readonly kind: "return"; readonly values: readonly Expr[] }
+  | {
+      readonly kind: "fail";
+      readonly site: Expr;
+      readonly message: number;
+      readonly details: readonly Expr[];
+    }
+  | { readonly kind: "literal"; readonly variable: Var; readonly values: readonly Atom[] }
+  /** `format` is described in `runtime/js/echo.ts`. */
+  | { readonly kind: "echo"; readonly format: string; readonly leaves: readonly Atom[] }
+  | RuntimeCall;
+
+/**
+ * - `host`: control code, which must ask the runtime for a vector's elements if there is a device.
+ * - `inner`: part of a kernel on the CPU. `rare` is the same, for code not worth inlining.
+ * - `block`, `device`: launched on the CPU's threads or on the GPU. The first parameter is the number.
+ */
+export type Role = "host" | "inner" | "rare" | "block" | "device";
+
+export interface ImpFn {
+  readonly name: string;
+  readonly role: Role;
+  readonly params: readonly Var[];
+  readonly results: readonly Type[];
+  readonly body: readonly ImpStmt[];
+  /** Set on one function of every cycle of calls: where to report that they nest too deeply. */
+  readonly recursionSite?: number;
+  readonly span?: Span;
+}
+
+export interface ImpProgram {
+  readonly functions: readonly ImpFn[];
+  readonly main: string;
+  readonly sites: readonly Site[];
+  /** In these, the characters 1 and 2 stand for the details of a `fail`. */
+  readonly messages: readonly string[];
+  readonly floatBits: 32 | 64;
+}
+
+export function typeOf(expr: Expr): Type {
+  switch (expr.kind) {
+    case "apply":
+      return resultType(expr.op, expr.args.map(scalarOf));
+    case "load":
+      return scalarTypeOf(expr.vector);
+    case "runtime":
+      return expr.type ?? "int";
+    default:
+      return expr.type;
+  }
+}
+
+/** The type of a scalar expression, or of the elements of a vector. */
+export function scalarOf(expr: Expr): ScalarType {
+  return scalarTypeOf({ kind: "var", name: "", type: typeOf(expr) });
+}

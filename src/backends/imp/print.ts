@@ -1,0 +1,74 @@
+/** Prints imp for people to read. */
+import type { ScalarOp } from "../../frontend/anf/scalars.ts";
+import { typeText, type Constant, type Var } from "../../frontend/anf/syntax.ts";
+import type { Expr, ImpProgram, RuntimeCall } from "./ir.ts";
+import { ImpPrinter, OPERATORS, type TargetStmt } from "./printer.ts";
+import { operandsOf } from "./traverse.ts";
+
+export function printImp(program: ImpProgram): string {
+  return new DumpPrinter(program).text();
+}
+
+class DumpPrinter extends ImpPrinter {
+  protected override readonly forever = "loop";
+
+  text(): string {
+    return this.capture(() => {
+      for (const fn of this.program.functions) {
+        this.begin(fn);
+        const params = fn.params.map((param) => this.declaration(param)).join(", ");
+        this.braces(
+          `${fn.role} ${this.functionName(fn.name)}(${params})`,
+          () => this.body(fn.body),
+          "\n",
+        );
+      }
+    });
+  }
+
+  protected declaration(v: Var): string {
+    return `${typeText(v.type)} ${this.name(v)}`;
+  }
+
+  protected constant({ type, value }: Constant): string {
+    return String(type === "bool" ? value === 1 : value);
+  }
+
+  protected operation(op: ScalarOp, _: string, args: readonly string[]): string {
+    return op in OPERATORS ? `(${args.join(` ${OPERATORS[op]} `)})` : `${op}(${args.join(", ")})`;
+  }
+
+  protected load(vector: Var, index: Expr): string {
+    return `${this.name(vector)}[${this.bare(index)}]`;
+  }
+
+  protected runtime({ name, args }: RuntimeCall): string {
+    return `${name}(${this.list(args)})`;
+  }
+
+  protected special(stmt: TargetStmt): void {
+    switch (stmt.kind) {
+      case "store":
+      case "raise":
+        return this.line(
+          `${this.load(stmt.vector, stmt.index)} ${stmt.kind === "raise" ? "max" : ""}= ${this.bare(stmt.value)};`,
+        );
+      case "call": {
+        const results = stmt.results.map((result) => this.declaration(result)).join(", ");
+        return this.line(
+          `${results && `${results} = `}${this.functionName(stmt.callee)}(${this.list(stmt.args)});`,
+        );
+      }
+      case "fork":
+        return this.braces("fork", () => this.body(stmt.calls));
+      case "launch":
+        return this.line(
+          `launch ${this.functionName(stmt.callee)}<${this.bare(stmt.count)}>(${this.list(stmt.args)});`,
+        );
+      case "literal":
+        return this.line(`${this.declaration(stmt.variable)} = [${this.list(stmt.values)}];`);
+      default:
+        return this.line(`${stmt.kind} ${this.list(operandsOf(stmt))};`);
+    }
+  }
+}

@@ -1,0 +1,204 @@
+/**
+ * What printing imp as C, JavaScript and WGSL has in common. A target supplies its types, its
+ * spelling of the primitives, and the statements in which the languages really differ.
+ */
+import { Names } from "../../frontend/anf/names.ts";
+import { operandType, type ScalarOp, type ScalarType } from "../../frontend/anf/scalars.ts";
+import { int, variable, type Constant, type Site, type Var } from "../../frontend/anf/syntax.ts";
+import { excerpt, location, sourceLine, type Span } from "../../frontend/source.ts";
+import { apply } from "./builder.ts";
+import {
+  scalarOf,
+  typeOf,
+  type Expr,
+  type For,
+  type ImpFn,
+  type ImpProgram,
+  type ImpStmt,
+  type RuntimeCall,
+} from "./ir.ts";
+
+/** The statements that each target prints in its own way. */
+export type TargetStmt = Extract<
+  ImpStmt,
+  { kind: "store" | "raise" | "call" | "fork" | "launch" | "return" | "fail" | "literal" | "echo" }
+>;
+
+export const OPERATORS: Partial<Record<ScalarOp, string>> = {
+  ...{ add: "+", sub: "-", mul: "*", div: "/", and: "&", or: "|", xor: "^" },
+  ...{ eq: "==", ne: "!=", lt: "<", le: "<=" },
+};
+
+/** Letters, digits and single underscores, starting with a letter: a name in every target. */
+function identifier(hint: string, fallback: string): string {
+  const words = hint.replace(/[A-Z]/g, (c) => `_${c.toLowerCase()}`).match(/[a-z0-9]+/g) ?? [];
+  const name = words.join("_").slice(0, 40).replace(/_$/, "");
+  return /^[a-z]/.test(name) ? name : fallback + name;
+}
+
+/** The text before and after the message of an error at a site. */
+export function siteTexts({ span, callee }: Site): [string, string] {
+  return [`${location(span)}: error: `, `${callee ? ` (in ${callee})` : ""}\n${excerpt(span)}\n`];
+}
+
+export abstract class ImpPrinter {
+  private lines: string[] = [];
+  private depth = 0;
+  // The suffixes keep the user's names clear of keywords, of the runtime and of each other.
+  private readonly functionNames = new Names<string>(
+    (hint, n) => `${identifier(hint, "f")}_fn${n || ""}`,
+  );
+  private variableNames = new Names<Var>();
+  private readonly loops: (readonly Var[])[] = [];
+
+  constructor(protected readonly program: ImpProgram) {}
+
+  /** `name` declared to hold a value of the variable's type, without the initialiser. */
+  protected abstract declaration(v: Var): string;
+  protected abstract constant(value: Constant): string;
+  protected abstract operation(op: ScalarOp, type: ScalarType, args: readonly string[]): string;
+  protected abstract load(vector: Var, index: Expr): string;
+  protected abstract runtime(call: RuntimeCall): string;
+  protected abstract special(stmt: TargetStmt): void;
+  protected readonly forever: string = "for (;;)";
+
+  line(text: string): void {
+    this.lines.push(text && "  ".repeat(Math.min(this.depth, 40)) + text);
+  }
+
+  /** `head { ... }`, then `tail`. */
+  braces(head: string, fill: () => void, tail = ""): void {
+    this.line(`${head} {`.trimStart());
+    this.depth++;
+    fill();
+    this.depth--;
+    this.line(`}${tail}`);
+  }
+
+  /** Gives what `fill` prints, instead of printing it. */
+  protected capture(fill: () => void): string {
+    const { lines, depth } = this;
+    [this.lines, this.depth] = [[], 0];
+    fill();
+    const text = this.lines.join("\n");
+    [this.lines, this.depth] = [lines, depth];
+    return text;
+  }
+
+  name(v: Var): string {
+    return this.variableNames.of(v, identifier(v.name, "t"));
+  }
+
+  protected functionName(name: string): string {
+    return this.functionNames.of(name, name);
+  }
+
+  /** Starts a function: fresh names, and its source line as a comment. */
+  protected begin({ span }: ImpFn): void {
+    this.variableNames = new Names((hint, n) => `${hint}_${n}`);
+    if (span) this.line(`// ${commentOn(span)}`);
+  }
+
+  expr(expr: Expr): string {
+    switch (expr.kind) {
+      case "var":
+        return this.name(expr);
+      case "constant":
+        return this.constant(expr);
+      case "load":
+        return this.load(expr.vector, expr.index);
+      case "runtime":
+        return this.runtime(expr);
+      case "apply":
+        return this.operation(
+          expr.op,
+          operandType(expr.op, expr.args.map(scalarOf)),
+          expr.args.map((arg) => this.expr(arg)),
+        );
+    }
+  }
+
+  /** An expression that stands alone, and so needs no parentheses. */
+  protected bare(expr: Expr): string {
+    const text = this.expr(expr);
+    let depth = 0;
+    const closes = [...text].findIndex(
+      (c) => (depth += Number(c === "(") - Number(c === ")")) === 0,
+    );
+    return text.startsWith("(") && closes === text.length - 1 ? text.slice(1, -1) : text;
+  }
+
+  protected list(exprs: readonly Expr[]): string {
+    return exprs.map((expr) => this.bare(expr)).join(", ");
+  }
+
+  body(stmts: readonly ImpStmt[]): void {
+    for (const stmt of stmts) this.stmt(stmt);
+  }
+
+  protected stmt(stmt: ImpStmt): void {
+    switch (stmt.kind) {
+      case "let":
+        return this.line(
+          `${this.declaration(stmt.variable)}${stmt.value ? ` = ${this.bare(stmt.value)}` : ""};`,
+        );
+      case "set":
+        return this.line(`${this.name(stmt.variable)} = ${this.bare(stmt.value)};`);
+      case "runtime":
+        return this.line(`${this.bare(stmt)};`);
+      case "if":
+        this.braces(`if (${this.bare(stmt.condition)})`, () => this.body(stmt.yes));
+        if (stmt.no.length > 0) this.braces("else", () => this.body(stmt.no));
+        return;
+      case "for":
+        return this.for(stmt);
+      case "loop":
+        this.loops.push(stmt.state);
+        this.braces(this.forever, () => (this.body(stmt.body), this.line("break;")));
+        return void this.loops.pop();
+      case "continue":
+        return this.continue(this.loops[this.loops.length - 1], stmt.values);
+      case "compress": {
+        // Writing whatever the flag, and then perhaps advancing, needs no branch.
+        const { cursor, flag, writes } = stmt;
+        this.body(writes.map((write) => ({ kind: "store", index: cursor, ...write })));
+        return this.stmt({
+          kind: "set",
+          variable: cursor,
+          value: apply("add", cursor, apply("select", flag, int(1), int(0))),
+        });
+      }
+      default:
+        return this.special(stmt);
+    }
+  }
+
+  protected for({ index, from, to, body }: For): void {
+    const i = this.name(index);
+    const head = `for (${this.declaration(index)} = ${this.bare(from)}; ${i} < ${this.expr(to)}; ${i}++)`;
+    this.braces(head, () => this.body(body));
+  }
+
+  private continue(state: readonly Var[], values: readonly Expr[]): void {
+    const changed = state.flatMap((target, k) =>
+      values[k] === target ? [] : [{ target, value: values[k] }],
+    );
+    const held = changed.map(({ target, value }) => {
+      if (value.kind === "constant" || (value.kind === "var" && !state.includes(value)))
+        return value;
+      const next = variable(`next_${target.name}`, typeOf(value));
+      this.stmt({ kind: "let", variable: next, value });
+      return next;
+    });
+    changed.forEach(({ target }, k) =>
+      this.stmt({ kind: "set", variable: target, value: held[k] }),
+    );
+    this.line("continue;");
+  }
+}
+
+/** Printable ASCII that cannot end or extend a line comment, a template or a script element. */
+function commentOn(span: Span): string {
+  const text = `${location(span)}: ${sourceLine(span).text.trim()}`;
+  return text.replace(/[^ -~]|\\|\?(?=\?)|<(?=[/!])|`|\$(?=\{)/g, " ").trimEnd();
+}

@@ -1,0 +1,136 @@
+/** Translates λcu statements, of host code and of thunks alike. Kernels go to a skeleton. */
+import { int, isVar, variable, vectorOf, type Atom, type Var } from "../../frontend/anf/syntax.ts";
+import type { Display } from "../../frontend/core/ir.ts";
+import type { CuBlock, CuStmt } from "../../lambda-cu/ir.ts";
+import { apply, load, runtime, type ImpBuilder } from "./builder.ts";
+import type { Call, Expr } from "./ir.ts";
+
+export interface Translation {
+  readonly b: ImpBuilder;
+  /** Whether vectors may be on a device, out of this code's reach. */
+  readonly remote: boolean;
+  kernel(stmt: CuStmt): Call;
+}
+
+export function asVar(atom: Atom): Var {
+  if (!isVar(atom)) throw new Error("expected a variable");
+  return atom;
+}
+
+export function translateBody(t: Translation, body: readonly CuStmt[]): void {
+  for (const stmt of body) translate(t, stmt);
+}
+
+function translateInto(t: Translation, targets: readonly Var[], { body, results }: CuBlock): void {
+  translateBody(t, body);
+  if (body.at(-1)?.op.kind !== "continue") t.b.set(targets, results);
+}
+
+function translate(t: Translation, stmt: CuStmt): void {
+  const { b } = t;
+  const { op, args, blocks, results } = stmt;
+  const [result] = results;
+  switch (op.kind) {
+    case "scalar":
+      return void b.declare(result, apply(op.op, ...args));
+    case "guard":
+      b.check(args[0], args[1], op.message, args.slice(3));
+      return void b.declare(result, args[2]);
+    case "load":
+      return void b.declare(
+        result,
+        t.remote ? runtime("fetch", args, result.type) : load(asVar(args[0]), args[1]),
+      );
+    case "if":
+      results.forEach((r) => b.declare(r));
+      return b.if(
+        args[0],
+        () => translateInto(t, results, blocks[0]),
+        () => translateInto(t, results, blocks[1]),
+      );
+    case "loop": {
+      results.forEach((r) => b.declare(r));
+      const state = blocks[0].params.map((param, k) => b.declare(param, args[k]));
+      return b.emit({
+        kind: "loop",
+        state,
+        body: b.collect(() => translateInto(t, results, blocks[0])),
+      });
+    }
+    case "continue":
+      return b.emit({ kind: "continue", values: args });
+    case "call":
+      return b.emit({ kind: "call", results, callee: op.callee, args });
+    case "fork":
+      return b.emit({ kind: "fork", calls: forkedCalls(stmt) });
+    case "kernel":
+      return b.emit(t.kernel(stmt));
+    case "literal":
+      return b.emit({ kind: "literal", variable: result, values: args });
+    case "append":
+      return append(b, result, args);
+    case "sort": {
+      const output = (wanted: boolean, vector: Var): Var =>
+        wanted
+          ? b.allocate(vector, args[2])
+          : b.allocate(variable("unused", vectorOf("int")), int(0));
+      const outputs = [output(op.sorted, result), output(op.order, results[results.length - 1])];
+      b.run("sort", ...args, ...outputs);
+      return outputs.filter((v) => !results.includes(v)).forEach((v) => b.run("release", v));
+    }
+    case "clock":
+      b.declare(results[0], runtime("clock", []));
+      return void b.declare(results[1], runtime("clock_fraction", []));
+    case "echo":
+      return b.emit({ kind: "echo", format: formatOf(op.display), leaves: args });
+    case "allocate":
+    case "own":
+    case "length":
+    case "read_line":
+      return void b.declare(result, runtime(op.kind, args, result.type));
+    case "retain":
+    case "release":
+    case "print":
+    case "error":
+      return b.run(op.kind, ...args);
+  }
+}
+
+function forkedCalls({ blocks, results }: CuStmt): Call[] {
+  const queue = [...results];
+  return blocks.map(({ body: [{ op, args, results: own }] }) => {
+    if (op.kind !== "call") throw new Error("a fork holds only calls");
+    return { kind: "call", callee: op.callee, args, results: queue.splice(0, own.length) };
+  });
+}
+
+function append(b: ImpBuilder, result: Var, [size, ...parts]: readonly Atom[]): void {
+  b.allocate(result, size);
+  let at: Expr = int(0);
+  for (let k = 0; k < parts.length; k += 3) {
+    if (k > 0) at = b.let("at", apply("add", at, parts[k - 1]));
+    b.run("copy", result, at, ...parts.slice(k, k + 3));
+  }
+}
+
+/** See `runtime/js/echo.ts`. */
+function formatOf(display: Display): string {
+  switch (display.kind) {
+    case "pair":
+      return `(${components(display)})`;
+    case "datatype":
+      return `${display.name.replace(/[%[\]]/g, "%$&")}(${components(display.inner)})`;
+    case "sequence":
+      return display.element.kind === "char" ? "%s" : `[${formatOf(display.element)}]`;
+    case "function":
+      return "fn";
+    default:
+      return `%${display.kind[0]}`;
+  }
+}
+
+function components(display: Display): string {
+  return display.kind === "pair"
+    ? `${formatOf(display.first)}, ${components(display.rest)}`
+    : formatOf(display);
+}

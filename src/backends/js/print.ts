@@ -1,0 +1,218 @@
+/**
+ * Prints imp as JavaScript: an object with the program's tables and a function that links it to a
+ * runtime. Bools are 0 and 1, and several results are an array.
+ *
+ * JavaScript's stack is shallow, so a function that may recurse also has a generator version, whose
+ * recursive calls are yielded to a driver with a stack of its own. The plain version runs until the
+ * calls nest deeply. With a device, all host code is generators, since it must wait for read-backs.
+ */
+import type { ScalarOp, ScalarType } from "../../frontend/anf/scalars.ts";
+import { isVar, scalarTypeOf, type Constant, type Var } from "../../frontend/anf/syntax.ts";
+import { lookup } from "../../frontend/anf/traverse.ts";
+import { scalarOf, type Expr, type ImpFn, type ImpProgram, type RuntimeCall } from "../imp/ir.ts";
+import { ImpPrinter, siteTexts, type TargetStmt } from "../imp/printer.ts";
+import { allExprs, allStmts, writtenVectors } from "../imp/traverse.ts";
+import { jsOperation, stringLiteral } from "./spelling.ts";
+
+/** How many recursive calls may nest on JavaScript's own stack. */
+const PLAIN_DEPTH = 200;
+
+const MAY_WAIT = new Set(["fetch", "print", "error", "read_line", "clock"]);
+
+/** `printShader` gives the JavaScript value of a device function, for a program that has a device. */
+export function printJs(program: ImpProgram, printShader?: (fn: ImpFn) => string): string {
+  return new JsPrinter(program, printShader).text();
+}
+
+class JsPrinter extends ImpPrinter {
+  private readonly functions = new Map(this.program.functions.map((fn) => [fn.name, fn]));
+  private readonly generators = new Set<string>();
+  private readonly constants = new Map<Var, string>();
+  private current: { fn: ImpFn; isGenerator: boolean } | undefined;
+  private results = 0;
+
+  constructor(
+    program: ImpProgram,
+    private readonly printShader: ((fn: ImpFn) => string) | undefined,
+  ) {
+    super(program);
+    const callees = program.functions.map((fn) =>
+      allStmts(fn.body).flatMap((s) => ("callee" in s ? [s.callee] : [])),
+    );
+    for (let size = -1; size !== this.generators.size;) {
+      size = this.generators.size;
+      program.functions.forEach(({ name, role, recursionSite }, k) => {
+        const suspends =
+          recursionSite !== undefined || (printShader !== undefined && role === "host");
+        if (suspends || callees[k].some((callee) => this.generators.has(callee)))
+          this.generators.add(name);
+      });
+    }
+  }
+
+  text(): string {
+    const { functions, floatBits, sites, messages, main } = this.program;
+    const list = (name: string, items: readonly string[]): string =>
+      `    ${name}: [\n${items.map((item) => `      ${item},\n`).join("")}    ],`;
+    return this.capture(() =>
+      this.braces("", () => {
+        const tables = [
+          list(
+            "sites",
+            sites.map((site) => `[${siteTexts(site).map(stringLiteral).join(", ")}]`),
+          ),
+          list("messages", messages.map(stringLiteral)),
+        ];
+        this.line(["tables: {", `    floatBits: ${floatBits},`, ...tables, "  },"].join("\n"));
+        this.braces(
+          "link(rt)",
+          () => {
+            functions.forEach((fn) => this.definition(fn));
+            this.line(`return ${this.functionName(main)};`);
+          },
+          ",",
+        );
+      }),
+    );
+  }
+
+  private definition(fn: ImpFn): void {
+    if (fn.role === "device")
+      return this.line(`const ${this.functionName(fn.name)} = ${this.printShader?.(fn)};\n`);
+    for (const stmt of allStmts(fn.body)) {
+      if (stmt.kind !== "literal" || stmt.values.some(isVar)) continue;
+      const name = `literal${this.constants.size + 1}`;
+      this.constants.set(stmt.variable, name);
+      this.line(`const ${name} = ${this.literal(stmt.variable, stmt.values)};`);
+    }
+    const suspends = this.generators.has(fn.name);
+    if (!suspends || !this.printShader) this.version(fn, false);
+    if (suspends) this.version(fn, true);
+  }
+
+  private versionName(name: string, isGenerator: boolean): string {
+    return this.functionName(name) + (isGenerator && !this.printShader ? "_deep" : "");
+  }
+
+  private version(fn: ImpFn, isGenerator: boolean): void {
+    this.current = { fn, isGenerator };
+    this.begin(fn);
+    const params = fn.params.map((param) => this.name(param)).join(", ");
+    this.braces(
+      `function${isGenerator ? "*" : ""} ${this.versionName(fn.name, isGenerator)}(${params})`,
+      () => {
+        if (this.countsDepth()) {
+          const deep = `rt.drive(${this.versionName(fn.name, true)}(${params}))`;
+          this.line(`if (rt.depth === ${PLAIN_DEPTH}) return ${deep};`);
+          this.line("rt.depth++;");
+        }
+        const written = writtenVectors(fn.body);
+        const accessed = new Set([
+          ...written,
+          ...allExprs(fn.body).flatMap((e) => (e.kind === "load" ? [e.vector] : [])),
+        ]);
+        for (const vector of fn.params.filter((param) => accessed.has(param))) {
+          const name = this.name(vector);
+          this.line(
+            `const ${name}data = ${this.printShader ? `rt.elements(${name}, ${written.has(vector)})` : `${name}.data`};`,
+          );
+        }
+        this.body(fn.body);
+        if (this.countsDepth() && fn.results.length === 0) this.line("rt.depth--;");
+      },
+      "\n",
+    );
+  }
+
+  private countsDepth(): boolean {
+    return this.current?.fn.recursionSite !== undefined && !this.current.isGenerator;
+  }
+
+  protected declaration(v: Var): string {
+    return `let ${this.name(v)}`;
+  }
+
+  protected constant({ value }: Constant): string {
+    return value < 0 || Object.is(value, -0) ? `(-${-value})` : String(value);
+  }
+
+  protected operation(op: ScalarOp, type: ScalarType, args: readonly string[]): string {
+    return jsOperation(op, type, args, this.program.floatBits);
+  }
+
+  protected load(vector: Var, index: Expr): string {
+    const isParameter = this.current?.fn.params.includes(vector);
+    return `${this.name(vector)}${isParameter ? "" : "."}data[${this.bare(index)}]`;
+  }
+
+  protected runtime(call: RuntimeCall): string {
+    const { name, args } = call;
+    // With one thread, nothing is shared.
+    if (name === "pin" || name === "unpin") return "0";
+    const text = `rt.${name}(${this.list(args)}${name === "allocate" ? `, ${scalarOf(call) === "float"}` : ""})`;
+    return this.printShader && MAY_WAIT.has(name) ? `(yield ${text})` : text;
+  }
+
+  protected special(stmt: TargetStmt): void {
+    switch (stmt.kind) {
+      case "store":
+        return this.line(`${this.load(stmt.vector, stmt.index)} = ${this.bare(stmt.value)};`);
+      case "raise":
+        throw new Error("the CPU skeletons use no atomics");
+      case "call": {
+        const call = this.invoke(stmt.callee, this.list(stmt.args));
+        const [first, ...rest] = stmt.results.map((result) => this.declaration(result));
+        if (rest.length === 0) return this.line(first ? `${first} = ${call};` : `${call};`);
+        // Indexing is faster than destructuring, which goes through an iterator.
+        const all = `results${++this.results}`;
+        this.line(`const ${all} = ${call};`);
+        return [first, ...rest].forEach((result, k) => this.line(`${result} = ${all}[${k}];`));
+      }
+      case "fork":
+        return this.body(stmt.calls);
+      case "launch": {
+        const { callee, count, args } = stmt;
+        if (this.printShader)
+          return this.line(
+            `rt.launch(${this.functionName(callee)}, ${this.bare(count)}, [${this.list(args)}]);`,
+          );
+        const call = this.invoke(callee, `block, ${this.list(args)}`);
+        return this.line(`for (let block = ${this.expr(count)} - 1; block >= 0; block--) ${call};`);
+      }
+      case "return":
+        if (this.countsDepth()) this.line("rt.depth--;");
+        return this.line(
+          `return ${stmt.values.length === 1 ? this.list(stmt.values) : `[${this.list(stmt.values)}]`};`,
+        );
+      case "fail":
+        return this.line(
+          `rt.fail(${[this.bare(stmt.site), stmt.message, ...stmt.details.map((d) => this.bare(d))].join(", ")});`,
+        );
+      case "literal": {
+        const constant = this.constants.get(stmt.variable);
+        const value = constant
+          ? `rt.retain(${constant})`
+          : this.literal(stmt.variable, stmt.values);
+        return this.line(`${this.declaration(stmt.variable)} = ${value};`);
+      }
+      case "echo":
+        return this.line(
+          `${this.printShader ? "yield " : ""}rt.echo(${stringLiteral(stmt.format)}, [${this.list(stmt.leaves)}]);`,
+        );
+    }
+  }
+
+  private literal(vector: Var, values: readonly Expr[]): string {
+    return `rt.literal([${this.list(values)}], ${scalarTypeOf(vector) === "float"})`;
+  }
+
+  private invoke(callee: string, args: string): string {
+    const suspends = this.current?.isGenerator === true && this.generators.has(callee);
+    const call = `${this.versionName(callee, suspends)}(${args})`;
+    if (!suspends) return call;
+    const { recursionSite } = lookup(this.functions, callee);
+    return recursionSite === undefined
+      ? `yield* ${call}`
+      : `yield rt.recurse(${recursionSite}, ${call})`;
+  }
+}

@@ -1,0 +1,84 @@
+/** Kernels on the CPU: whole on the calling thread, or in blocks that idle threads help with. */
+import { isThunk } from "../../flatten/thunk.ts";
+import { bool, int, isScalar, isVar, variable } from "../../frontend/anf/syntax.ts";
+import { sizeOf, someStmt } from "../../frontend/anf/traverse.ts";
+import type { Kernel } from "../../lambda-cu/ir.ts";
+import { apply, runtime } from "../imp/builder.ts";
+import type { Expr, ImpFn } from "../imp/ir.ts";
+import { isInexact } from "../imp/monoids.ts";
+import type { Translation } from "../imp/statements.ts";
+import { runBlocks, workOf, type Machine } from "./blocks.ts";
+import type { Plan } from "./plan.ts";
+import { outlineRange, runWhole, type RangeRunner } from "./whole.ts";
+
+export interface CpuOptions {
+  /** Whether the elements may run out of order and on other threads. */
+  readonly parallel: boolean;
+  readonly shortcuts: boolean;
+}
+
+/** About how many statements make a block worth handing to another thread. */
+const STATEMENTS_PER_BLOCK = 65536;
+
+/** The fewest elements worth a block. */
+export function grainOf({ body }: Kernel): number {
+  if (!isThunk(body)) return 1;
+  if (someStmt(body, ({ op }) => op.kind === "loop")) return 64;
+  return 2 ** Math.max(8, Math.floor(Math.log2(STATEMENTS_PER_BLOCK / Math.max(4, sizeOf(body)))));
+}
+
+/** The function that runs the kernel. */
+export function cpuKernel(t: Translation, plan: Plan, { parallel, shortcuts }: CpuOptions): ImpFn {
+  const { b } = t;
+  const { kernel, name, inputs } = plan;
+  const { space } = kernel;
+  const run = outlineRange(t, plan);
+  const grain = grainOf(kernel);
+  const isShort =
+    shortcuts && space.kind === "flat" && !isVar(space.size) && space.size.value <= grain;
+  const inBlocks =
+    parallel && !isShort && !plan.scatters.some((s) => s.ordered)
+      ? blocked(t, plan, run)
+      : undefined;
+  return b.define({ name, role: "inner" }, inputs, () => {
+    b.run("count_kernel");
+    if (inBlocks) {
+      const work = workOf(b, space);
+      // Float sums are grouped the same way whether or not any thread is free to help.
+      const fixed = plan.folds.some(({ monoid, values }) => isInexact(monoid, values[0]));
+      const size = b.let(
+        "block_size",
+        runtime("block_size", [work, int(shortcuts ? grain : 0), bool(fixed)]),
+      );
+      b.if(apply("lt", int(0), size), () =>
+        b.emit({ kind: "return", values: b.call(inBlocks, [...inputs, work, size]) }),
+      );
+    }
+    return runWhole(b, plan, run);
+  });
+}
+
+function blocked({ b }: Translation, plan: Plan, run: RangeRunner): ImpFn {
+  const machine: Machine = {
+    role: "block",
+    run,
+    spareSlots: 1,
+    scan(partials, blocks) {
+      partials.scan(int(0), blocks, blocks, { resume: bool(false), rewrite: bool(true) });
+      return blocks;
+    },
+  };
+  const [work, size] = [variable("work", "int"), variable("block_size", "int")];
+  // Serial code counts references. Pinning what the elements share spares them atomic counts.
+  const shared = isThunk(plan.kernel.body) ? [] : plan.inputs.filter((v) => !isScalar(v.type));
+  return b.define(
+    { name: `${plan.name}_parallel`, role: "rare" },
+    [...plan.inputs, work, size],
+    (): Expr[] => {
+      const pinned = shared.map((vector) => b.let("pinned", runtime("pin", [vector], "bool")));
+      const results = runBlocks(b, plan, machine, work, size);
+      shared.forEach((vector, k) => b.run("unpin", vector, pinned[k]));
+      return results;
+    },
+  );
+}

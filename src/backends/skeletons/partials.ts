@@ -1,0 +1,103 @@
+/** The carries of all blocks, in one vector per type with a slot per block, and their scan. */
+import type { ScalarType } from "../../frontend/anf/scalars.ts";
+import { bool, int, variable, vectorOf, type Var } from "../../frontend/anf/syntax.ts";
+import { lookup } from "../../frontend/anf/traverse.ts";
+import { apply, load, type ImpBuilder } from "../imp/builder.ts";
+import { scalarOf, type Expr } from "../imp/ir.ts";
+import { combine } from "../imp/monoids.ts";
+import type { Carry } from "./range.ts";
+
+type Values = readonly (readonly Expr[])[];
+
+export class Partials {
+  private readonly columns = new Map<ScalarType, { vector: Var; width: number }>();
+  /** For each component of each carry, its type and its place among those of that type. */
+  private readonly places: (readonly [ScalarType, number])[][];
+  /** Whether a slot also records that a segment ends in its block, which stops segmented carries. */
+  private readonly marksEnds: boolean;
+
+  constructor(
+    private readonly b: ImpBuilder,
+    readonly carries: readonly Carry[],
+    slots: Expr,
+  ) {
+    this.marksEnds = carries.some((carry) => carry.segmented);
+    const components = [
+      ...carries.map((carry) => carry.identity),
+      ...(this.marksEnds ? [[int(0)]] : []),
+    ];
+    this.places = components.map((values) =>
+      values.map(scalarOf).map((type) => {
+        const column = this.columns.get(type) ?? {
+          vector: variable("partials", vectorOf(type)),
+          width: 0,
+        };
+        this.columns.set(type, column);
+        return [type, column.width++];
+      }),
+    );
+    for (const { vector, width } of this.columns.values())
+      b.allocate(vector, apply("mul", slots, int(width)));
+  }
+
+  get vectors(): Var[] {
+    return [...this.columns.values()].map((column) => column.vector);
+  }
+
+  /** Where component `n` of carry `k` is. */
+  place(slot: Expr, k: number, n: number): [Var, Expr] {
+    const [type, offset] = this.places[k][n];
+    const { vector, width } = lookup(this.columns, type);
+    return [vector, apply("add", width === 1 ? slot : apply("mul", slot, int(width)), int(offset))];
+  }
+
+  read(slot: Expr): Values {
+    return this.carries.map(({ identity }, k) =>
+      identity.map((_, n) => load(...this.place(slot, k, n))),
+    );
+  }
+
+  write(slot: Expr, values: Values, ended?: Expr): void {
+    values.forEach((carry, k) =>
+      carry.forEach((value, n) => this.b.store(...this.place(slot, k, n), value)),
+    );
+    if (!ended || !this.marksEnds) return;
+    this.b.store(
+      ...this.place(slot, this.carries.length, 0),
+      apply("select", ended, int(1), int(0)),
+    );
+  }
+
+  /**
+   * Folds slots `from` to `to` in order. If `resume`, it starts from slot `total`, and otherwise
+   * from the identity and leaves the result there. If `rewrite`, each slot gets the fold before it.
+   */
+  scan(
+    from: Expr,
+    to: Expr,
+    total: Expr,
+    { resume, rewrite }: { resume: Expr; rewrite: Expr },
+  ): void {
+    const { b, carries } = this;
+    const running = carries.map(({ identity }) => identity.map((value) => b.let("carry", value)));
+    const anyEnded = b.let("any_ended", bool(false));
+    b.if(resume, () => b.set(running.flat(), this.read(total).flat()));
+    const slot = variable("slot", "int");
+    b.for(slot, from, to, () => {
+      const own = this.read(slot).map((values) => values.map((value) => b.let("own", value)));
+      const mark =
+        this.marksEnds && apply("ne", load(...this.place(slot, carries.length, 0)), int(0));
+      const ended = b.let("ended", mark || bool(false));
+      b.set([anyEnded], [apply("or", anyEnded, ended)]);
+      b.if(rewrite, () => this.write(slot, running));
+      carries.forEach(({ monoid, segmented }, k) => {
+        const sums = combine(monoid, running[k], own[k]);
+        b.set(
+          running[k],
+          segmented ? sums.map((sum, n) => apply("select", ended, own[k][n], sum)) : sums,
+        );
+      });
+    });
+    b.if(apply("not", resume), () => this.write(total, running, anyEnded));
+  }
+}

@@ -1,0 +1,137 @@
+/** Reduces a kernel's SOACs to the five things that a skeleton does with an element. */
+import type { Space } from "../../flatten/ir.ts";
+import type { Monoid } from "../../frontend/anf/scalars.ts";
+import { int, isConstant, isVar, type Atom, type Var } from "../../frontend/anf/syntax.ts";
+import { usesOf } from "../../frontend/anf/traverse.ts";
+import { kernelStmt, keptBy, type Consumer, type Kernel } from "../../lambda-cu/ir.ts";
+import { apply } from "../imp/builder.ts";
+import type { Expr, Write } from "../imp/ir.ts";
+import { asVar } from "../imp/statements.ts";
+
+/** A reduction, or with `prefixes` a scan. */
+export interface Fold {
+  readonly monoid: Monoid;
+  readonly values: readonly Expr[];
+  readonly segmented: boolean;
+  readonly prefixes?: Var;
+  /** Scalars; vectors of one element if resident; one element per segment if segmented. */
+  readonly totals: readonly Var[];
+}
+
+export interface Filter {
+  readonly flag: Expr;
+  readonly writes: readonly Write[];
+  readonly count: Var;
+}
+
+export interface Scatter {
+  readonly flag: Expr;
+  readonly position: Expr;
+  readonly ordered: boolean;
+  /** The vectors are the kernel's results, which are its targets under another name. */
+  readonly writes: readonly (Write & { readonly target: Var })[];
+}
+
+export interface Concat {
+  readonly slice: readonly Atom[];
+  readonly vector: Var;
+}
+
+export interface Plan {
+  readonly name: string;
+  readonly kernel: Kernel;
+  /** The variables that the kernel uses and binds: the signature of the function that runs it. */
+  readonly inputs: readonly Var[];
+  readonly outputs: readonly Var[];
+  readonly maps: Write[];
+  readonly folds: Fold[];
+  readonly filters: Filter[];
+  readonly scatters: Scatter[];
+  readonly concats: Concat[];
+}
+
+export function planKernel(name: string, kernel: Kernel): Plan {
+  const stmt = kernelStmt(kernel);
+  const plan: Plan = {
+    ...{ name, kernel, inputs: [...usesOf(stmt)], outputs: stmt.results },
+    ...{ maps: [], folds: [], filters: [], scatters: [], concats: [] },
+  };
+  for (const consumer of kernel.consumers) addConsumer(plan, consumer);
+  return plan;
+}
+
+function addConsumer(plan: Plan, consumer: Consumer): void {
+  const { soac, inputs, outputs, targets = [] } = consumer;
+  const [flag, ...values] = inputs;
+  const writes = (vectors: readonly Var[]): Write[] =>
+    vectors.map((vector, k) => ({ vector, value: values[k] }));
+  switch (soac.kind) {
+    case "map":
+    case "once":
+      return void plan.maps.push({ vector: outputs[0], value: inputs[0] });
+    case "concat":
+      return void plan.concats.push({ slice: inputs, vector: outputs[0] });
+    case "reduce":
+      return void plan.folds.push({ ...soac, values: inputs, totals: outputs });
+    case "scan":
+      return void plan.folds.push({
+        ...soac,
+        values: inputs,
+        prefixes: outputs[0],
+        totals: outputs.slice(1),
+      });
+    case "filter":
+      if (soac.segmented) {
+        const ones = [apply("select", flag, int(1), int(0))];
+        plan.folds.push({ monoid: "add", segmented: true, values: ones, totals: [outputs[1]] });
+      }
+      return void plan.filters.push({ flag, writes: writes(keptBy(consumer)), count: outputs[0] });
+    case "partition":
+      return [flag, apply("not", flag)].forEach((side, k) => {
+        const [count, ...vectors] = outputs.slice(k * inputs.length, (k + 1) * inputs.length);
+        plan.filters.push({ flag: side, writes: writes(vectors), count });
+      });
+    case "permute": {
+      const [position, ...stored] = values;
+      const moved = outputs.map((vector, k) => ({
+        vector,
+        value: stored[k],
+        target: asVar(targets[k]),
+      }));
+      // Writes of one constant cannot disagree, and neither can a single write.
+      const { size } = plan.kernel.space;
+      const agree =
+        !stored.some((value) => isVar(value) && !plan.inputs.includes(value)) ||
+        isConstant(size, 1);
+      return void plan.scatters.push({
+        flag,
+        position,
+        ordered: soac.ordered && !agree,
+        writes: moved,
+      });
+    }
+  }
+}
+
+/** The vectors that the skeleton allocates before the elements run, with their lengths. */
+export function buffersOf({ kernel: { space }, maps, folds, filters }: Plan): [Var, Atom][] {
+  const perElement = [
+    ...maps.map((map) => map.vector),
+    ...folds.flatMap((fold) => fold.prefixes ?? []),
+    ...filters.flatMap((filter) => filter.writes.map((write) => write.vector)),
+  ];
+  const perSegment = folds.flatMap((fold) => (fold.segmented ? fold.totals : []));
+  return [
+    ...perElement.map((vector): [Var, Atom] => [vector, space.size]),
+    ...perSegment.map((vector): [Var, Atom] => [vector, segmentCount(space)]),
+  ];
+}
+
+export function segmentCount(space: Space): Atom {
+  return space.kind === "flat" ? int(0) : space.count;
+}
+
+/** The variables that running the elements reads or writes through. */
+export function environmentOf(plan: Plan): Var[] {
+  return [...plan.inputs, ...buffersOf(plan).map(([vector]) => vector)];
+}

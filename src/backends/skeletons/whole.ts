@@ -1,0 +1,68 @@
+/** Runs a kernel as one range on the calling thread: for short inputs, and inside serial code. */
+import { MAX_INT } from "../../frontend/anf/scalars.ts";
+import { int, isScalar, variable, type Var } from "../../frontend/anf/syntax.ts";
+import { runtime, type ImpBuilder } from "../imp/builder.ts";
+import type { Expr } from "../imp/ir.ts";
+import type { Translation } from "../imp/statements.ts";
+import { buffersOf, environmentOf, segmentCount, type Plan } from "./plan.ts";
+import { carriesOf, runRange, type Range, type RangeResult } from "./range.ts";
+
+export type RangeRunner = (range: Range) => RangeResult;
+
+/** Makes the kernel's loop a function, so that the serial and the parallel path share one copy. */
+export function outlineRange(t: Translation, plan: Plan): RangeRunner {
+  const { b } = t;
+  const fields: (keyof Range)[] = ["low", "high", "limit"];
+  if (plan.kernel.space.kind !== "flat") fields.push("firstSegment", "lastSegment");
+  const bounds = new Map(fields.map((field) => [field, variable(field, "int")]));
+  const bound = (field: keyof Range): Expr => bounds.get(field) ?? int(0);
+  const environment = environmentOf(plan);
+  const head = { name: `${plan.name}_range`, role: "inner", span: plan.kernel.span } as const;
+  const fn = b.define(head, [...environment, ...bounds.values()], () => {
+    const { carries, pieces } = runRange(t, plan, {
+      low: bound("low"),
+      high: bound("high"),
+      firstSegment: bound("firstSegment"),
+      lastSegment: bound("lastSegment"),
+      limit: bound("limit"),
+    });
+    return [...carries.flat(), ...pieces];
+  });
+  return (range) => {
+    const results = [...b.call(fn, [...environment, ...fields.map((field) => range[field])])];
+    const carries = carriesOf(plan).map(({ identity }) => results.splice(0, identity.length));
+    return { carries, pieces: results };
+  };
+}
+
+/** Emits the whole kernel, and gives its results. */
+export function runWhole(b: ImpBuilder, plan: Plan, run: RangeRunner): Expr[] {
+  const {
+    kernel: { space },
+    folds,
+    filters,
+    scatters,
+    concats,
+  } = plan;
+  for (const [vector, length] of buffersOf(plan)) b.allocate(vector, length);
+  const { carries, pieces } = run({
+    ...{ low: int(0), high: space.size, limit: int(MAX_INT) },
+    ...{ firstSegment: int(0), lastSegment: segmentCount(space) },
+  });
+  const results = new Map<Var, Expr>(concats.map(({ vector }, k) => [vector, pieces[k]]));
+  for (const { vector, target } of scatters.flatMap((s) => s.writes)) results.set(vector, target);
+  folds.forEach(({ segmented, totals }, k) =>
+    (segmented ? [] : totals).forEach((total, n) => {
+      const value = b.let(total.name, carries[k][n]);
+      if (isScalar(total.type)) results.set(total, value);
+      else b.emit({ kind: "literal", variable: total, values: [value] });
+    }),
+  );
+  filters.forEach(({ writes, count }, k) => {
+    const [kept] = carries[folds.length + k];
+    results.set(count, kept);
+    for (const { vector } of writes)
+      results.set(vector, b.let(vector.name, runtime("truncate", [vector, kept], vector.type)));
+  });
+  return plan.outputs.map((output) => results.get(output) ?? output);
+}
