@@ -1,0 +1,128 @@
+/** The back ends of `run`. Each compiles a program and runs it, or fails; none falls back on another. */
+import { cpus } from "node:os";
+import { runOnJs } from "../../runtime/js/program.ts";
+import { RuntimeFailure, type Io, type Stats } from "../../runtime/js/session.ts";
+import { openDevice } from "../../runtime/node/gpu.ts";
+import { runOnWebGpu } from "../../runtime/webgpu/runtime.ts";
+import { printC } from "../backends/c/print.ts";
+import { interpret } from "../backends/interp/interpret.ts";
+import { printJs } from "../backends/js/print.ts";
+import { printWgsl } from "../backends/wgsl/print.ts";
+import type { TypedProgram } from "../frontend/program.ts";
+import { inPass, InternalError } from "../passes.ts";
+import { withExecutable } from "./cache.ts";
+import { EXIT, Reported, UsageError } from "./errors.ts";
+import { runChild, type Ending } from "./processes.ts";
+import { findCompiler, NO_COMPILER } from "./toolchain.ts";
+import { floatBitsOf, translate, type CompilerFlags } from "./translate.ts";
+
+export interface RunRequest {
+  readonly program: TypedProgram;
+  readonly flags: CompilerFlags & { readonly seed: number; readonly threads?: number };
+  readonly io: Io;
+  /** To be called when compiling ends and running starts. */
+  started(): void;
+}
+
+export type RunReport = Stats & {
+  device: string;
+  runSeconds?: number;
+  work?: number;
+  depth?: number;
+};
+
+const NODE = `Node ${process.versions.node}`;
+
+/** The value of a program printed for a JavaScript host. */
+function evaluate<T>(text: string): T {
+  return new Function(`"use strict"; return ${text}`)() as T;
+}
+
+async function interp({ program, flags, io, started }: RunRequest): Promise<RunReport> {
+  const options = { floatBits: floatBitsOf(flags, false), seed: flags.seed };
+  started();
+  const cost = interpret(program, options, io);
+  return {
+    device: NODE,
+    kernels: 0,
+    dispatches: 0,
+    readbacks: 0,
+    peakBytes: process.resourceUsage().maxRSS * 1024,
+    ...cost,
+  };
+}
+
+async function js({ program, flags, io, started }: RunRequest): Promise<RunReport> {
+  const imp = await translate(program, flags, {
+    machine: "one-thread",
+    floatBits: floatBitsOf(flags, false),
+  });
+  const compiled = inPass("print JavaScript", () =>
+    evaluate<Parameters<typeof runOnJs>[0]>(printJs(imp)),
+  );
+  started();
+  return { device: NODE, ...runOnJs(compiled, io, flags.seed) };
+}
+
+async function webgpu({ program, flags, io, started }: RunRequest): Promise<RunReport> {
+  const imp = await translate(program, flags, {
+    machine: "gpu",
+    floatBits: floatBitsOf(flags, true),
+  });
+  const compiled = inPass("print WGSL", () =>
+    evaluate<Parameters<typeof runOnWebGpu>[0]>(printWgsl(imp)),
+  );
+  const open = await openDevice();
+  started();
+  const stats = await runOnWebGpu(compiled, io, flags.seed, open.device);
+  // The note comes last, so that an error is always the first thing on standard error.
+  if (open.isSoftware) process.stderr.write(`nessie-ts: note: this ran on ${open.description}\n`);
+  return { device: open.description, ...stats };
+}
+
+async function cpu({ program, flags, started }: RunRequest): Promise<RunReport> {
+  const compiler = findCompiler();
+  if (!compiler) throw new UsageError(`${NO_COMPILER}, or use --backend js`);
+  const imp = await translate(program, flags, {
+    machine: "threads",
+    floatBits: floatBitsOf(flags, false),
+  });
+  return withExecutable(
+    inPass("print C", () => printC(imp)),
+    compiler,
+    async ({ path, openMp }) => {
+      if (!openMp)
+        process.stderr.write(
+          `nessie-ts: note: ${compiler.path} has no OpenMP, so this runs on one thread\n`,
+        );
+      started();
+      const args = ["--seed", flags.seed, "--threads", flags.threads ?? 0, "--stats-fd", 3].map(
+        String,
+      );
+      const ending = await runChild(path, args, {
+        stdio: ["inherit", "inherit", "inherit", "pipe"],
+      });
+      if (ending.code !== 0) throw failureOf(ending);
+      const { threads, ...stats } = JSON.parse(ending.output) as Omit<Stats, "readbacks"> & {
+        threads: number;
+      };
+      const device = `${cpus().at(0)?.model.trim() ?? process.arch}, ${threads} ${threads === 1 ? "thread" : "threads"}`;
+      return { device, readbacks: 0, ...stats };
+    },
+  );
+}
+
+function failureOf({ code, signal }: Ending): Error {
+  if (code === EXIT.runtime || code === EXIT.usage) return new Reported(code);
+  if (signal === "SIGPIPE") return new Reported(EXIT.success);
+  if (signal === "SIGKILL")
+    return new RuntimeFailure(
+      "nessie-ts: error: the program was killed, most likely for lack of memory\n",
+    );
+  return new InternalError(
+    "run",
+    `the compiled program ended with ${signal ?? `exit code ${code}`}`,
+  );
+}
+
+export const BACKENDS = { interp, js, cpu, webgpu };

@@ -1,0 +1,104 @@
+/** The command line. */
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import * as fs from "node:fs";
+import { version } from "../../package.json";
+import { ProcessIo } from "../../runtime/node/io.ts";
+import { MAX_INT, MIN_INT } from "../frontend/anf/scalars.ts";
+import { describeDefinitions } from "../frontend/program.ts";
+import { BACKENDS } from "./backends.ts";
+import { compile, DUMPS, TARGETS, type CompileFlags } from "./compile.ts";
+import { doctor } from "./doctor.ts";
+import { EXIT, explain } from "./errors.ts";
+import { run, type RunFlags } from "./run.ts";
+import { readProgram } from "./sources.ts";
+
+const MOST_THREADS = 1024;
+
+const io = new ProcessIo(fs);
+const show = (text: string): void => io.write(Buffer.from(text));
+
+function integerIn(low: number, high: number): (text: string) => number {
+  return (text) => {
+    if (/^-?\d+$/.test(text) && Number(text) >= low && Number(text) <= high) return Number(text);
+    throw new InvalidArgumentError(`Expected a whole number from ${low} to ${high}.`);
+  };
+}
+
+function stages(text: string, earlier: readonly string[] = []): string[] {
+  const named = text.split(",").flatMap((name) => (name === "all" ? DUMPS : [name]));
+  if (named.every((name) => DUMPS.includes(name))) return [...earlier, ...named];
+  throw new InvalidArgumentError(`Expected "all", or some of ${DUMPS.join(",")}.`);
+}
+
+const cli = new Command("nessie-ts")
+  .description("A compiler for NESL, the nested data-parallel language")
+  .version(version)
+  .configureOutput({ writeOut: show })
+  .exitOverride();
+
+function compilingCommand(name: string, description: string): Command {
+  return cli
+    .command(name)
+    .description(description)
+    .argument("<file>", "a NESL program, or - for standard input")
+    .addOption(
+      new Option("--float <bits>", "the width of floats (default: 64; WebGPU has only 32)").choices(
+        ["32", "64"],
+      ),
+    )
+    .addOption(
+      new Option("--fusion <schedule>", "how kernels are chosen for fusion")
+        .choices(["greedy", "none"])
+        .default("greedy"),
+    )
+    .option("--no-serialise", "flatten every apply-to-each")
+    .option("--no-shortcuts", "send sequences of every size through the parallel kernels");
+}
+
+compilingCommand("run", "run a program, and print the value of each top-level expression")
+  .addOption(
+    new Option("--backend <name>", "where to run")
+      .choices(["auto", ...Object.keys(BACKENDS)])
+      .default("auto"),
+  )
+  .option(
+    "--threads <n>",
+    "threads for the cpu back end (default: all)",
+    integerIn(1, MOST_THREADS),
+  )
+  .option("--seed <n>", "the seed of rand", integerIn(MIN_INT, MAX_INT), 0)
+  .option("--stats", "print times and counts on standard error")
+  .option("--stats-json <file>", "write them as JSON")
+  .action((file: string, flags: RunFlags) => run(file, flags, io));
+
+compilingCommand("compile", "write a self-contained program, or show the compiler's stages")
+  .addOption(new Option("--target <language>", "what to write").choices(Object.keys(TARGETS)))
+  .option("-o, --output <path>", "where to write it; - is standard output")
+  .option("--dump <stages>", `print some of ${DUMPS.join(",")}, or all`, stages)
+  .action((file: string, flags: CompileFlags) => compile(file, flags, show));
+
+cli
+  .command("check")
+  .description("print the type of every definition, or the errors")
+  .argument("<file>", "a NESL program, or - for standard input")
+  .action((file: string) => show(describeDefinitions(readProgram(file))));
+
+cli
+  .command("doctor")
+  .description("say which back ends work here, and how to get the others")
+  .action(() => doctor(show));
+
+async function main(): Promise<number> {
+  try {
+    await cli.parseAsync().finally(() => io.flush());
+    return EXIT.success;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.usage;
+    const { text, code } = explain(error);
+    await new Promise((written) => process.stderr.write(text, written));
+    return code;
+  }
+}
+
+// Dawn keeps the event loop alive, so the process has to be ended.
+process.exit(await main());

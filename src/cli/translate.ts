@@ -1,0 +1,35 @@
+/** Turns the flags that `run` and `compile` share into a run of the compiler. */
+import type { ImpProgram } from "../backends/imp/ir.ts";
+import type { TypedProgram } from "../frontend/program.ts";
+import { fuseGreedily } from "../lambda-cu/greedy.ts";
+import { compileToImp, type Options } from "../passes.ts";
+import { UsageError } from "./errors.ts";
+
+export interface CompilerFlags {
+  readonly float?: "32" | "64";
+  readonly fusion: "greedy" | "none";
+  readonly serialise: boolean;
+  readonly shortcuts: boolean;
+}
+
+export function floatBitsOf({ float }: CompilerFlags, onWebGpu: boolean): 32 | 64 {
+  if (onWebGpu && float === "64")
+    throw new UsageError("WebGPU has only 32-bit floats, so --float 64 cannot be used with it");
+  return onWebGpu || float === "32" ? 32 : 64;
+}
+
+export async function translate(
+  program: TypedProgram,
+  flags: CompilerFlags,
+  target: Pick<Options, "machine" | "floatBits" | "dump">,
+): Promise<ImpProgram> {
+  const { serialise, shortcuts } = flags;
+  const scheduler = flags.fusion === "none" ? undefined : fuseGreedily;
+  return compileToImp(program, {
+    ...target,
+    serialise,
+    shortcuts,
+    scheduler,
+    validate: Boolean(process.env.NESSIE_VALIDATE),
+  });
+}
