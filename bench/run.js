@@ -1,0 +1,81 @@
+// Times the NESL benchmarks against their C baselines, back to back. See docs/performance.md.
+import { Command } from "commander";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const here = fileURLToPath(new URL(".", import.meta.url));
+const cli = join(here, "../bin/nessie-ts.js");
+const suite = JSON.parse(readFileSync(join(here, "suite.json"), "utf8"));
+const targets = JSON.parse(readFileSync(join(here, "targets.json"), "utf8"));
+
+const command = new Command("npm run bench --")
+  .argument("[names...]", "benchmarks to run (default: all)")
+  .option("--flags <text>", "flags for nessie-ts run", "--backend cpu")
+  .option("--scale <factor>", "multiplies n; checksums are then compared with C's", Number, 1)
+  .option("--rounds <count>", "alternations of C and NESL, of which the median counts", Number, 3)
+  .option("--json <file>", "also write the results here")
+  .parse();
+const options = command.opts();
+const unknown = command.args.find((name) => !targets[name]);
+if (unknown) command.error(`there is no benchmark called ${unknown}`);
+
+const scratch = mkdtempSync(join(tmpdir(), "nessie-bench-"));
+process.on("exit", () => rmSync(scratch, { recursive: true }));
+
+const run = (program, ...args) => execFileSync(program, args, { encoding: "utf8" });
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+function verify(who, checksum, expected) {
+  if (Math.abs(checksum - expected) <= 1e-6 * Math.abs(expected)) return;
+  throw new Error(`${who} gave the checksum ${checksum}, not ${expected}`);
+}
+
+function measure({ name, n: fullSize, checksum }) {
+  const n = Math.round(fullSize * options.scale);
+  const [baseline, source, peak] = ["", ".nesl", ".peak"].map((end) => join(scratch, name + end));
+  const cFlags = ["-O3", "-march=native", "-fopenmp", "-fno-math-errno"];
+  run("gcc", ...cFlags, join(here, "c", `${name}.c`), "-o", baseline, "-lm");
+  const program = readFileSync(join(here, "nesl", `${name}.nesl`), "utf8");
+  writeFileSync(source, program + `bench(${n});\n`.repeat(6));
+  const nessie = [process.execPath, cli, "run", source, ...options.flags.split(" ")];
+  // The first run fills the build cache, so that the C compiler's memory is not counted later.
+  run(...nessie);
+
+  const rounds = Array.from({ length: options.rounds }, () => {
+    const [cChecksum, c] = run(baseline, String(n)).split(" ").map(Number);
+    if (n === fullSize) verify(`${name}.c`, cChecksum, checksum);
+    const lines = run(...nessie, "--stats-json", peak)
+      .trim()
+      .split("\n");
+    const results = lines.map((line) => line.slice(1, -1).split(", ").map(Number));
+    for (const [sum] of results) verify(`${name}.nesl`, sum, n === fullSize ? checksum : cChecksum);
+    return { c, nesl: median(results.slice(1).map(([, seconds]) => seconds)) };
+  });
+  const [c, nesl] = ["c", "nesl"].map((side) => 1000 * median(rounds.map((round) => round[side])));
+  const { peakBytes } = JSON.parse(readFileSync(peak, "utf8"));
+  const { limit, dataMegabytes } = targets[name];
+  const memoryLimit = 64 + 4 * dataMegabytes * (n / fullSize) ** (targets[name].dimensions ?? 1);
+  return { name, c, nesl, ratio: nesl / c, limit, peak: peakBytes / 1e6, memoryLimit };
+}
+
+const row = (...cells) =>
+  console.log(`| ${cells.map((cell) => String(cell).padEnd(12)).join(" | ")} |`);
+console.log(`${cpus()[0].model}, ${cpus().length} cores; nessie-ts run ${options.flags}\n`);
+row("benchmark", "C, ms", "NESL, ms", "ratio", "limit", "peak, MB", "limit, MB");
+row(...Array(7).fill("-".repeat(12)));
+const chosen = suite.filter(({ name }) => command.args.length === 0 || command.args.includes(name));
+const results = chosen.map((benchmark) => {
+  const r = measure(benchmark);
+  const ratio = r.ratio.toFixed(2) + (r.ratio > r.limit ? " (over)" : "");
+  const peak = r.peak.toFixed(0) + (r.peak > r.memoryLimit ? " (over)" : "");
+  row(r.name, r.c.toFixed(1), r.nesl.toFixed(1), ratio, r.limit, peak, r.memoryLimit.toFixed(0));
+  return r;
+});
+const mean = Math.exp(
+  results.reduce((sum, { ratio }) => sum + Math.log(ratio), 0) / results.length,
+);
+console.log(`\nGeometric mean: ${mean.toFixed(2)} times C`);
+if (options.json) writeFileSync(options.json, `${JSON.stringify(results, null, 2)}\n`);
