@@ -7,7 +7,7 @@ import { layOut, type Code, type Instruction, type Target } from "./code.ts";
 import { perform, type InputOutput, type World } from "./operations.ts";
 import { asNumber, asPair, asSequence, Fault, Pair, Sequence, type Value } from "./values.ts";
 
-export const MAX_CALL_DEPTH = 2 ** 21;
+const MAX_CALL_DEPTH = 2 ** 21;
 
 interface Frame {
   readonly instructions: readonly Instruction[];

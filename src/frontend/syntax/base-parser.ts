@@ -12,7 +12,7 @@ import type * as ast from "./ast.ts";
 import { createLexer, Name, Stray, Text, tokenize, VOCABULARY } from "./tokens.ts";
 
 /** Every pass recurses on the tree, so this bounds the stack that the compiler needs. */
-export const MAX_NESTING = 256;
+const MAX_NESTING = 128;
 
 const LONGEST_QUOTE = 40;
 

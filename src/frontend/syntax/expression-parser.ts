@@ -8,8 +8,8 @@ import { callBuiltin, inOrder, operatorFunction, prefixed, range, tuple } from "
 import { Infix, Literal, Name, Prefix, T, Text } from "./tokens.ts";
 import { TypeParser } from "./type-parser.ts";
 
-/** An `else if` takes no stack in the parser and little later, so it counts for less. */
-const ELSE_IF_NESTING = 0.5;
+/** An `else if`, an operator or an application takes far less stack than a bracket does. */
+const SHALLOW = 0.25;
 
 export abstract class ExpressionParser extends TypeParser {
   protected readonly expression = this.RULE("expression", (): Expr => {
@@ -56,7 +56,7 @@ export abstract class ExpressionParser extends TypeParser {
         const symbol = token.tokenType.name;
         const operator = operatorFunction(symbol, this.span(token));
         const level = this.ACTION(() => INFIX[symbol].level + (INFIX[symbol].groupsRight ? 0 : 1));
-        const depth = this.descend();
+        const depth = this.descend(SHALLOW);
         links.push({ operator, operand: this.SUBRULE(this.chain, { ARGS: [level] }) });
         this.ascend(depth);
       },
@@ -85,7 +85,7 @@ export abstract class ExpressionParser extends TypeParser {
           },
         },
       ]);
-      this.descend();
+      this.descend(SHALLOW);
     });
     this.ascend(depth);
     return result;
@@ -116,10 +116,10 @@ export abstract class ExpressionParser extends TypeParser {
     { ALT: () => this.SUBRULE(this.brackets) },
     { ALT: () => this.SUBRULE(this.applyToEach) },
     { ALT: () => this.SUBRULE(this.conditional) },
-    { ALT: () => this.SUBRULE(this.let) },
+    { ALT: () => this.SUBRULE(this.letIn) },
     { ALT: () => this.SUBRULE(this.quotedOperator) },
-    { ALT: () => this.SUBRULE(this.time) },
-    { ALT: () => this.SUBRULE(this.closure) },
+    { ALT: () => this.SUBRULE(this.timing) },
+    { ALT: () => this.SUBRULE(this.partial) },
   ];
 
   private readonly group = this.RULE("group", (): Expr => {
@@ -221,7 +221,7 @@ export abstract class ExpressionParser extends TypeParser {
     const depth = this.descend(0);
     this.AT_LEAST_ONE(() => {
       const start = this.CONSUME(T.if);
-      if (arms.length > 0) this.descend(ELSE_IF_NESTING);
+      if (arms.length > 0) this.descend(SHALLOW);
       const condition = this.SUBRULE(this.expression);
       this.CONSUME(T.then);
       arms.push({ start, condition, yes: this.SUBRULE2(this.expression) });
@@ -236,7 +236,7 @@ export abstract class ExpressionParser extends TypeParser {
   });
 
   /** A `let` whose body is a `let` is read as one list of bindings. */
-  private readonly let = this.RULE("let", (): Expr => {
+  private readonly letIn = this.RULE("letIn", (): Expr => {
     const start = this.LA(1);
     const bindings: Binding[] = [];
     this.AT_LEAST_ONE(() => {
@@ -272,12 +272,12 @@ export abstract class ExpressionParser extends TypeParser {
     return this.ACTION(() => operatorFunction(tokenType.name, this.span(start)));
   });
 
-  private readonly time = this.RULE("time", (): Expr => {
+  private readonly timing = this.RULE("timing", (): Expr => {
     const start = this.CONSUME(T.time);
     return { kind: "time", operand: this.SUBRULE(this.group), span: this.span(start) };
   });
 
-  private readonly closure = this.RULE("closure", (): Expr => {
+  private readonly partial = this.RULE("partial", (): Expr => {
     const start = this.CONSUME(T.closure);
     return callBuiltin("__closure", "`closure`", [this.SUBRULE(this.expression)], this.span(start));
   });

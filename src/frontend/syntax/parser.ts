@@ -45,8 +45,8 @@ export class Parser extends ExpressionParser {
     this.OR<Statement | undefined>({
       ERR_MSG: "a statement",
       DEF: [
-        { ALT: () => this.SUBRULE(this.function) },
-        { ALT: () => this.SUBRULE(this.datatype) },
+        { ALT: () => this.SUBRULE(this.functionStatement) },
+        { ALT: () => this.SUBRULE(this.datatypeStatement) },
         { GATE: () => this.seesCommand(["load"]), ALT: () => this.SUBRULE(this.load) },
         {
           GATE: () => this.seesCommand(["exit", "lisp"]),
@@ -64,7 +64,7 @@ export class Parser extends ExpressionParser {
     return ![T["="], T["|="], T["&="]].some((binder) => this.sees(Name, binder));
   }
 
-  private readonly function = this.RULE("function", (): Statement => {
+  private readonly functionStatement = this.RULE("functionStatement", (): Statement => {
     const start = this.CONSUME(T.function);
     const { name } = this.SUBRULE(this.name);
     const span = this.span(start);
@@ -97,7 +97,7 @@ export class Parser extends ExpressionParser {
     });
   });
 
-  private readonly datatype = this.RULE("datatype", (): Statement => {
+  private readonly datatypeStatement = this.RULE("datatypeStatement", (): Statement => {
     const start = this.CONSUME(T.datatype);
     const { name } = this.SUBRULE(this.name);
     const span = this.span(start);

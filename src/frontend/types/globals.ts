@@ -128,8 +128,10 @@ export class Globals {
 }
 
 function sameToCallers(old: Definition, next: Definition): boolean {
-  const [before, after] = [old, next].map((one) =>
-    one.kind === "function" ? one.defaults : undefined,
+  const [before, after] = [old, next].map((one) => (one.kind === "function" ? one : undefined));
+  return (
+    before?.defaults === after?.defaults &&
+    Boolean(before?.serial) === Boolean(after?.serial) &&
+    sameType(old.type, next.type)
   );
-  return before === after && sameType(old.type, next.type);
 }
