@@ -1,0 +1,36 @@
+// Drives the front end and the interpreter on programs held in memory.
+import { evaluateLoadPath, interpret } from "../../src/backends/interp/interpret.ts";
+import { checkProgram } from "../../src/frontend/program.ts";
+import { Diagnostic } from "../../src/frontend/source.ts";
+
+export function check(text, files = {}) {
+  const readFile = (name) => (name in files ? { name, text: files[name] } : undefined);
+  return checkProgram({ name: "main.nesl", text }, { readFile, evaluate: evaluateLoadPath });
+}
+
+/** The lines that a program prints, and its costs. */
+export function execute(text, { files, input = [], floatBits = 64, seed = 0 } = {}) {
+  const chunks = [];
+  const unread = [...input];
+  const io = {
+    write: (bytes) => chunks.push(bytes),
+    readLine: () => Buffer.from(unread.shift() ?? ""),
+  };
+  const costs = interpret(check(text, files), { floatBits, seed }, io);
+  return { lines: Buffer.concat(chunks).toString().split("\n").slice(0, -1), ...costs };
+}
+
+export const run = (text, options) => execute(text, options).lines;
+
+/** `kind line:column message` for a program that is refused or fails. */
+export function fault(text, options) {
+  try {
+    return `no fault: ${run(text, options)}`;
+  } catch (error) {
+    if (!(error instanceof Diagnostic)) throw error;
+    return `${error.kind} ${error.span.line}:${error.span.column} ${error.message}`;
+  }
+}
+
+export const repeat = (count, part, separator = "") =>
+  Array.from({ length: count }, (_, i) => part(i)).join(separator);
