@@ -10,7 +10,7 @@ test("recurses deeply, loops without nesting, and stops an endless recursion", (
 });
 
 test("reports a fault of the library at the program's call", () => {
-  expect(fault('function g(s) =\n  take(s, 3);\ng("ab");')).toMatch(/^runtime 2:3 take: /);
+  expect(fault('function g(s) =\n  take(s, 3);\ng("ab");')).toMatch(/^runtime 2:3 .* \(in take\)$/);
   expect(fault('error("no");')).toBe("runtime 1:1 ERROR: no");
 });
 

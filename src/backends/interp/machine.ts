@@ -79,8 +79,8 @@ export class Machine implements World {
       const instruction = frame.instructions[frame.next - 1];
       const { span, callee } = instruction.site ?? frame.site;
       const isOwnText = instruction.kind === "primitive" && instruction.operation.kind === "error";
-      const prefix = callee && !isOwnText ? `${callee}: ` : "";
-      throw new Diagnostic("runtime", prefix + error.message, span);
+      const suffix = callee && !isOwnText ? ` (in ${callee})` : "";
+      throw new Diagnostic("runtime", error.message + suffix, span);
     }
   }
 
