@@ -76,10 +76,8 @@ export class Machine implements World {
       }
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
-      const instruction = frame.instructions[frame.next - 1];
-      const { span, callee } = instruction.site ?? frame.site;
-      const isOwnText = instruction.kind === "primitive" && instruction.operation.kind === "error";
-      const suffix = callee && !isOwnText ? ` (in ${callee})` : "";
+      const { span, callee } = frame.instructions[frame.next - 1].site ?? frame.site;
+      const suffix = callee ? ` (in ${callee})` : "";
       throw new Diagnostic("runtime", error.message + suffix, span);
     }
   }

@@ -146,8 +146,7 @@ export class Translation {
     const { head: slot, args: captures } = type.args[2];
     // No function has this type: the callee is an element of a sequence that is always empty.
     if (!isIdentity(slot)) return after(tuple([captured, value]), blank(type.args[1]));
-    const isNamed = slot.inLibrary && !(callee.kind === "global" && callee.implicit);
-    const site = this.site(span, isNamed && !slot.name.startsWith("__") ? slot.name : undefined);
+    const site = this.site(span, blamedName(slot, callee));
     if (captures.length > 0) return this.call(slot, type, tuple([captured, value]), site);
     return after(captured, this.call(slot, type, value, site));
   }
@@ -227,6 +226,12 @@ function localOf(name: string, { layout }: Ground): Variable {
 function after(first: Expr, body: Expr): Expr {
   if (first === UNIT || first.kind === "variable") return body;
   return { kind: "let", bindings: [{ pattern: UNIT, value: first }], body };
+}
+
+/** The library function that a run-time error names. The message of `error` speaks for itself. */
+function blamedName({ name, inLibrary }: Slot, callee: typed.Expr): string | undefined {
+  const isSyntax = name.startsWith("__") || (callee.kind === "global" && callee.implicit);
+  return inLibrary && !isSyntax && name !== "error" ? name : undefined;
 }
 
 function isInTurn(source: typed.Expr): boolean {
