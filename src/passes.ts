@@ -14,7 +14,7 @@ import type { TypedProgram } from "./frontend/program.ts";
 import { Diagnostic } from "./frontend/source.ts";
 import { specialise } from "./frontend/specialise/specialise.ts";
 import { forkCalls } from "./lambda-cu/fork.ts";
-import { fuse, type Scheduler } from "./lambda-cu/fuse.ts";
+import { fuse, type Fusion } from "./lambda-cu/fuse.ts";
 import { lower } from "./lambda-cu/lower.ts";
 import { planMemory } from "./lambda-cu/memory.ts";
 import { printLambdaCu } from "./lambda-cu/print.ts";
@@ -26,8 +26,7 @@ export type Stage = "core" | "vcode" | "lambda-cu" | "fused" | "imp";
 
 export interface Options extends GenerateOptions {
   readonly floatBits: 32 | 64;
-  /** Without one, nothing is fused. */
-  readonly scheduler: Scheduler | undefined;
+  readonly fusion: Fusion;
   readonly serialise: boolean;
   /** Checks the IR after every pass. */
   readonly validate?: boolean;
@@ -35,37 +34,32 @@ export interface Options extends GenerateOptions {
   readonly dump?: (stage: Stage, text: () => string) => void;
 }
 
-export function compileToImp(program: TypedProgram, options: Options): ImpProgram {
-  const { floatBits, scheduler, machine } = options;
-  const onGpu = machine === "gpu";
+export async function compileToImp(program: TypedProgram, options: Options): Promise<ImpProgram> {
+  const { floatBits, fusion } = options;
+  const onGpu = options.machine === "gpu";
   const serialise = options.serialise && !onGpu;
-  const core = stage("core", validateCore, printCore, options);
-  const vcode = stage("vcode", validateVcode, printVcode, options);
-  const unfused = stage("lambda-cu", validateLambdaCu, printLambdaCu, options);
-  const fused = stage("fused", validateLambdaCu, printLambdaCu, options);
-  const imp = stage("imp", validateImp, printImp, options);
 
-  const coreUnit = core(
+  const core = await runStage("core", validateCore, printCore, options, [
     ["specialise", () => specialise(program, { floatBits })],
-    [["optimise", (unit) => optimiseCore(unit, { unroll: serialise })]],
-  );
-  const vcodeUnit = vcode(
-    ["flatten", () => flatten(coreUnit, { serialise, nativeSort: !onGpu })],
-    [
-      ["simplify", simplifyVcode],
-      // Dropping dead results and finding shapes each make way for more of the other.
-      ["simplify again", simplifyVcode],
-    ],
-  );
-  const kernels = unfused(["lower", () => lower(vcodeUnit)], []);
-  const planned = fused(
-    ["fuse", () => (scheduler ? fuse(kernels, scheduler) : kernels)],
-    [
-      ["place work", (unit) => (onGpu ? tidy(keepResident(unit)) : forkCalls(unit))],
-      ["plan memory", planMemory],
-    ],
-  );
-  return imp(["generate", () => generate(planned, options)], []);
+    ["optimise", (unit) => optimiseCore(unit, { unroll: serialise })],
+  ]);
+  const vcode = await runStage("vcode", validateVcode, printVcode, options, [
+    ["flatten", () => flatten(core, { serialise, nativeSort: !onGpu })],
+    ["simplify", simplifyVcode],
+    // Dropping dead results and finding shapes each make way for more of the other.
+    ["simplify again", simplifyVcode],
+  ]);
+  const kernels = await runStage("lambda-cu", validateLambdaCu, printLambdaCu, options, [
+    ["lower", () => lower(vcode)],
+  ]);
+  const fused = await runStage("fused", validateLambdaCu, printLambdaCu, options, [
+    ["fuse", () => fuse(kernels, fusion)],
+    onGpu ? ["keep scalars resident", (unit) => tidy(keepResident(unit))] : ["fork", forkCalls],
+    ["plan memory", planMemory],
+  ]);
+  return runStage("imp", validateImp, printImp, options, [
+    ["generate", () => generate(fused, options)],
+  ]);
 }
 
 /** A bug in the compiler. */
@@ -78,37 +72,41 @@ export class InternalError extends Error {
   }
 }
 
-/** Runs `work`, and puts the blame for anything but a diagnostic on the pass. */
+/** Anything but a diagnostic is the fault of the pass. */
+function blame(pass: string, error: unknown): unknown {
+  const isExpected = [Diagnostic, AggregateError, InternalError].some(
+    (kind) => error instanceof kind,
+  );
+  return isExpected ? error : new InternalError(pass, error);
+}
+
 export function inPass<T>(pass: string, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    const isExpected = [Diagnostic, AggregateError, InternalError].some(
-      (kind) => error instanceof kind,
-    );
-    throw isExpected ? error : new InternalError(pass, error);
+    throw blame(pass, error);
   }
 }
 
-/** Runs the passes of one stage: the first makes its IR, and the others transform that. */
-function stage<Ir>(
-  name: Stage,
+/** The first pass of a stage makes its IR, and the others transform that. */
+async function runStage<Ir>(
+  stage: Stage,
   validate: (ir: Ir) => void,
   print: (ir: Ir) => string,
   options: Options,
-) {
-  const run = (pass: string, work: () => Ir): Ir =>
-    inPass(pass, () => {
-      const ir = work();
+  [first, ...rest]: [[string, () => Ir | Promise<Ir>], ...[string, (ir: Ir) => Ir][]],
+): Promise<Ir> {
+  const run = async (pass: string, work: () => Ir | Promise<Ir>): Promise<Ir> => {
+    try {
+      const ir = await work();
       if (options.validate) validate(ir);
       return ir;
-    });
-  return (first: [string, () => Ir], rest: readonly [string, (ir: Ir) => Ir][]): Ir => {
-    const last = rest.reduce(
-      (ir, [pass, transform]) => run(pass, () => transform(ir)),
-      run(...first),
-    );
-    options.dump?.(name, () => print(last));
-    return last;
+    } catch (error) {
+      throw blame(pass, error);
+    }
   };
+  let ir = await run(...first);
+  for (const [pass, transform] of rest) ir = await run(pass, () => transform(ir));
+  options.dump?.(stage, () => print(ir));
+  return ir;
 }

@@ -1,17 +1,14 @@
 /*
  * One family of lane types and its operations. Before this text, L(name) is defined to add the
- * family's prefix, and LANE_BITS to be the width of its floats and of its bools, which are masks.
+ * family's prefix, and LANE_BITS to be the width of a lane. A bool is a mask. In a wide lane an int
+ * stands twice, so that comparing ints gives, and selecting them takes, the same masks as floats.
  */
 #define WIDTH (REGISTER_BYTES * 8 / LANE_BITS)
-#define EACH(type, value)                                                                  \
-  ({                                                                                       \
-    L(type) each;                                                                          \
-    _Pragma("GCC unroll 16") for (int lane = 0; lane < WIDTH; lane++) each[lane] = (value); \
-    each;                                                                                  \
-  })
+#define INTS_PER_LANE (LANE_BITS / 32)
 enum { L(WIDTH) = WIDTH };
-typedef REGISTER(int32_t, WIDTH * 4) L(int);
-typedef REGISTER(uint32_t, WIDTH * 4) L(unsigned);
+typedef FULL(int32_t) L(int);
+typedef FULL(uint32_t) L(unsigned);
+typedef REGISTER(int32_t, WIDTH * 4) L(packed);
 typedef REGISTER(uint8_t, WIDTH) L(bytes);
 #if LANE_BITS == 64
 typedef double L(element);
@@ -22,27 +19,49 @@ typedef FULL(int32_t) L(bool);
 #endif
 typedef FULL(L(element)) L(float);
 
+#define EACH(type, count, value)                                                           \
+  ({                                                                                       \
+    L(type) each;                                                                          \
+    _Pragma("GCC unroll 16") for (int lane = 0; lane < count; lane++) each[lane] = (value); \
+    each;                                                                                  \
+  })
+#define EACH_INT(value) EACH(int, WIDTH * INTS_PER_LANE, value)
+
 INLINE L(int) L(all_int)(int32_t x) { return x - (L(int)){0}; }
 INLINE L(float) L(all_float)(L(element) x) { return x - (L(float)){0}; }
-INLINE L(bool) L(all_bool)(bool x) { return (L(bool)){0} - (int32_t)x; }
+INLINE L(bool) L(all_bool)(bool x) { return (L(bool))L(all_int)(-x); }
 
-/* Between masks as wide as ints and masks as wide as floats. */
-INLINE L(bool) L(widen)(L(int) mask) {
-#if HAS_AVX2 && LANE_BITS == 64
-  return __builtin_ia32_pmovsxdq256(mask);
+INLINE int32_t L(lane_int)(L(int) a, int lane) { return a[lane * INTS_PER_LANE]; }
+INLINE L(element) L(lane_float)(L(float) a, int lane) { return a[lane]; }
+INLINE bool L(lane_bool)(L(bool) a, int lane) { return a[lane]; }
+
+/* Between ints in lanes and ints side by side, as they are in memory. */
+INLINE L(int) L(spread)(L(packed) a) {
+#if LANE_BITS == 32
+  return a;
+#elif HAS_AVX2
+  return __builtin_shuffle(__builtin_ia32_si256_si(a), EACH_INT(lane / 2));
 #else
-  return __builtin_convertvector(mask, L(bool));
+  L(bool) wide = (L(bool))__builtin_convertvector((REGISTER(uint32_t, WIDTH * 4))a, FULL(uint64_t));
+  return (L(int))(wide | (L(bool))((FULL(uint64_t))wide << 32));
 #endif
 }
 
-INLINE L(int) L(narrow)(L(bool) mask) {
+INLINE L(packed) L(pack)(L(int) a) {
 #if HAS_AVX2 && LANE_BITS == 64
-  FULL(int32_t) even = __builtin_shuffle((FULL(int32_t))mask, (FULL(int32_t)){0, 2, 4, 6, 0, 2, 4, 6});
-  return __builtin_ia32_si_si256(even);
+  return __builtin_ia32_si_si256(__builtin_shuffle(a, EACH_INT(lane * 2 % 8)));
 #else
-  return __builtin_convertvector(mask, L(int));
+  return __builtin_convertvector((L(bool))a, L(packed));
 #endif
 }
+
+/* What EACH_LANE fills, and how that becomes a register. */
+typedef L(packed) L(each_int);
+typedef L(float) L(each_float);
+typedef L(bool) L(each_bool);
+INLINE L(int) L(from_each_int)(L(packed) a) { return L(spread)(a); }
+INLINE L(float) L(from_each_float)(L(float) a) { return a; }
+INLINE L(bool) L(from_each_bool)(L(bool) a) { return -a; }
 
 /* One bit per lane. */
 INLINE uint32_t L(bits)(L(bool) mask) {
@@ -61,24 +80,25 @@ INLINE uint32_t L(bits)(L(bool) mask) {
 #endif
 }
 
-INLINE L(int) L(count_from)(int32_t first) { return (L(int))(EACH(unsigned, lane) + (uint32_t)first); }
+INLINE L(int) L(count_from)(int32_t first) { return (L(int))((L(unsigned))EACH_INT(lane / INTS_PER_LANE) + (uint32_t)first); }
 
 /* The first `count` lanes. */
-INLINE L(bool) L(first)(int32_t count) { return EACH(bool, lane) < (L(bool)){0} + count; }
+INLINE L(bool) L(first)(int32_t count) { return (L(bool))(L(count_from)(0) < count); }
 
 INLINE L(bool) L(select_bool)(L(bool) mask, L(bool) a, L(bool) b) { return (mask & a) | (~mask & b); }
 
 INLINE L(float) L(select_float)(L(bool) mask, L(float) a, L(float) b) {
 #if HAS_AVX2 && LANE_BITS == 64
   return __builtin_ia32_blendvpd256(b, a, (L(float))mask);
+#elif HAS_AVX2
+  return __builtin_ia32_blendvps256(b, a, (L(float))mask);
 #else
   return (L(float))L(select_bool)(mask, (L(bool))a, (L(bool))b);
 #endif
 }
 
 INLINE L(int) L(select_int)(L(bool) mask, L(int) a, L(int) b) {
-  L(int) narrow = L(narrow)(mask);
-  return (narrow & a) | (~narrow & b);
+  return (L(int))L(select_float)(mask, (L(float))a, (L(float))b);
 }
 
 INLINE L(int) L(add_int)(L(int) a, L(int) b) { return (L(int))((L(unsigned))a + (L(unsigned))b); }
@@ -91,7 +111,6 @@ INLINE L(int) L(min_int)(L(int) a, L(int) b) { return ((a < b) & a) | (~(a < b) 
 INLINE L(int) L(not_int)(L(int) a) { return ~a; }
 INLINE L(int) L(shl_int)(L(int) a, L(int) b) { return (L(int))((L(unsigned))a << (L(unsigned))(b & 31)); }
 INLINE L(int) L(shr_int)(L(int) a, L(int) b) { return a >> (b & 31); }
-INLINE L(float) L(to_float_int)(L(int) a) { return EACH(float, a[lane]); }
 INLINE L(bool) L(not_bool)(L(bool) a) { return ~a; }
 
 INLINE L(int) L(add_sizes_int)(L(int) a, L(int) b) {
@@ -99,28 +118,37 @@ INLINE L(int) L(add_sizes_int)(L(int) a, L(int) b) {
   return sum | ((a | b | sum) >> 31);
 }
 
+INLINE L(float) L(to_float_int)(L(int) a) {
+#if HAS_AVX2 && LANE_BITS == 64
+  return __builtin_ia32_cvtdq2pd256(L(pack)(a));
+#else
+  return __builtin_convertvector(L(pack)(a), L(float));
+#endif
+}
+
 INLINE L(float) L(neg_float)(L(float) a) { return -a; }
 INLINE L(float) L(abs_float)(L(float) a) { return (L(float))((L(bool))a & ~(L(bool))L(all_float)(-0.0)); }
 INLINE L(float) L(max_float)(L(float) a, L(float) b) { return L(select_float)((L(bool))(a > b), a, b); }
 INLINE L(float) L(min_float)(L(float) a, L(float) b) { return L(select_float)((L(bool))(a < b), a, b); }
-INLINE L(float) L(floor_float)(L(float) a) { return EACH(float, floor_float(a[lane])); }
+INLINE L(float) L(floor_float)(L(float) a) { return EACH(float, WIDTH, floor_float(a[lane])); }
 
 INLINE L(float) L(sqrt_float)(L(float) a) {
 #if HAS_AVX2 && LANE_BITS == 64
   return __builtin_ia32_sqrtpd256(a);
 #else
-  return EACH(float, sqrt_float(a[lane]));
+  return EACH(float, WIDTH, sqrt_float(a[lane]));
 #endif
 }
 
 INLINE L(int) L(to_int_float)(L(float) a) {
   L(float) limit = L(all_float)(2147483648.0);
-  return __builtin_convertvector(L(select_float)((L(bool))(L(abs_float)(a) < limit), a, -limit), L(int));
+  L(float) safe = L(select_float)((L(bool))(L(abs_float)(a) < limit), a, -limit);
+  return L(spread)(__builtin_convertvector(safe, L(packed)));
 }
 
 /* Loads read whole registers, even past the ends of a vector: see `Vector`. */
 #define LOAD(type, from) ({ L(type) loaded; memcpy(&loaded, from, sizeof loaded); loaded; })
-INLINE L(int) L(load_int)(const int32_t *from) { return LOAD(int, from); }
+INLINE L(int) L(load_int)(const int32_t *from) { return L(spread)(LOAD(packed, from)); }
 INLINE L(float) L(load_float)(const L(element) *from) { return LOAD(float, from); }
 
 INLINE L(bool) L(load_bool)(const uint8_t *from) {
@@ -138,8 +166,12 @@ INLINE L(bool) L(load_bool)(const uint8_t *from) {
 #define STORE(to, value, room)                                         \
   if (LIKELY((room) >= WIDTH)) memcpy(to, &(value), sizeof(value));    \
   else memcpy(to, (const __typeof__(value)[]){value}, (room) * sizeof *(to))
-INLINE void L(store_int)(int32_t *to, L(int) value, int32_t room) { STORE(to, value, room); }
 INLINE void L(store_float)(L(element) *to, L(float) value, int32_t room) { STORE(to, value, room); }
+
+INLINE void L(store_int)(int32_t *to, L(int) value, int32_t room) {
+  L(packed) packed = L(pack)(value);
+  STORE(to, packed, room);
+}
 
 INLINE void L(store_bool)(uint8_t *to, L(bool) value, int32_t room) {
 #if HAS_AVX2
@@ -154,46 +186,29 @@ INLINE void L(store_bool)(uint8_t *to, L(bool) value, int32_t room) {
 }
 
 /* Moves the lanes in `bits` to the front. */
-#define KEEP(type, value, bits)                                                              \
-  ({                                                                                         \
-    L(type) kept = value;                                                                    \
-    for (int lane = 0, at = 0; lane < WIDTH; at += bits >> lane++ & 1) kept[at] = value[lane]; \
-    kept;                                                                                    \
-  })
-
 INLINE L(int) L(keep_int)(L(int) value, uint32_t bits) {
 #if HAS_AVX512 && LANE_BITS == 64
-  return __builtin_ia32_compresssi256_mask(value, value, (uint8_t)bits);
+  return (L(int))__builtin_ia32_compressdi512_mask((L(bool))value, (L(bool))value, (uint8_t)bits);
 #elif HAS_AVX512
   return __builtin_ia32_compresssi512_mask(value, value, (uint16_t)bits);
 #elif HAS_AVX2
-  return __builtin_shuffle(value, kept_lanes[bits] >> EACH(unsigned, 4 * lane));
+  uint32_t sources = LANE_BITS == 64 ? kept_halves[bits] : kept_lanes[bits];
+  return __builtin_ia32_permvarsi256(value, (L(int))(sources >> (L(unsigned))EACH_INT(4 * lane)));
 #else
-  return KEEP(int, value, bits);
+  L(bool) lanes = (L(bool))value, kept = lanes;
+  for (int lane = 0, at = 0; lane < WIDTH; at += bits >> lane++ & 1) kept[at] = lanes[lane];
+  return (L(int))kept;
 #endif
 }
 
-INLINE L(float) L(keep_float)(L(float) value, uint32_t bits) {
-#if LANE_BITS == 32
-  return (L(float))L(keep_int)((L(int))value, bits);
-#elif HAS_AVX512
-  return __builtin_ia32_compressdf512_mask(value, value, (uint8_t)bits);
-#elif HAS_AVX2
-  FULL(uint32_t) halves = kept_halves[bits] >> (FULL(uint32_t)){0, 4, 8, 12, 16, 20, 24, 28};
-  return (L(float))__builtin_shuffle((FULL(uint32_t))value, halves);
-#else
-  return KEEP(float, value, bits);
-#endif
-}
-
-INLINE L(bool) L(keep_bool)(L(bool) value, uint32_t bits) {
-  return (L(bool))L(keep_float)((L(float))value, bits);
-}
+INLINE L(float) L(keep_float)(L(float) value, uint32_t bits) { return (L(float))L(keep_int)((L(int))value, bits); }
+INLINE L(bool) L(keep_bool)(L(bool) value, uint32_t bits) { return (L(bool))L(keep_int)((L(int))value, bits); }
 
 #undef WIDTH
 #undef EACH
 #undef LOAD
 #undef STORE
-#undef KEEP
+#undef EACH_INT
+#undef INTS_PER_LANE
 #undef L
 #undef LANE_BITS

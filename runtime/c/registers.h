@@ -36,10 +36,10 @@ static void prepare_lanes(void) {
     }
 }
 
-/* A scalar function applied lane by lane. Its operands are written `operand[lane]`. */
+/* A scalar function applied lane by lane. */
 #define EACH_LANE(family, type, value)                                       \
   ({                                                                         \
-    family##_##type each;                                                    \
+    family##_each_##type each;                                               \
     _Pragma("GCC unroll 16") for (int lane = 0; lane < family##_WIDTH; lane++) each[lane] = (value); \
-    each;                                                                    \
+    family##_from_each_##type(each);                                     \
   })

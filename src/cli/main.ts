@@ -48,8 +48,8 @@ function compilingCommand(name: string, description: string): Command {
     )
     .addOption(
       new Option("--fusion <schedule>", "how kernels are chosen for fusion")
-        .choices(["greedy", "none"])
-        .default("greedy"),
+        .choices(["ilp", "greedy", "none"])
+        .default("ilp"),
     )
     .option("--no-serialise", "flatten every apply-to-each")
     .option("--no-shortcuts", "send sequences of every size through the parallel kernels");

@@ -1,13 +1,12 @@
 /** Turns the flags that `run` and `compile` share into a run of the compiler. */
 import type { ImpProgram } from "../backends/imp/ir.ts";
 import type { TypedProgram } from "../frontend/program.ts";
-import { fuseGreedily } from "../lambda-cu/greedy.ts";
 import { compileToImp, type Options } from "../passes.ts";
 import { UsageError } from "./errors.ts";
 
 export interface CompilerFlags {
   readonly float?: "32" | "64";
-  readonly fusion: "greedy" | "none";
+  readonly fusion: Options["fusion"];
   readonly serialise: boolean;
   readonly shortcuts: boolean;
 }
@@ -18,18 +17,17 @@ export function floatBitsOf({ float }: CompilerFlags, onWebGpu: boolean): 32 | 6
   return onWebGpu || float === "32" ? 32 : 64;
 }
 
-export async function translate(
+export function translate(
   program: TypedProgram,
   flags: CompilerFlags,
   target: Pick<Options, "machine" | "floatBits" | "dump">,
 ): Promise<ImpProgram> {
-  const { serialise, shortcuts } = flags;
-  const scheduler = flags.fusion === "none" ? undefined : fuseGreedily;
+  const { serialise, shortcuts, fusion } = flags;
   return compileToImp(program, {
     ...target,
     serialise,
     shortcuts,
-    scheduler,
+    fusion,
     validate: Boolean(process.env.NESSIE_VALIDATE),
   });
 }

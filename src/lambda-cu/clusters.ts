@@ -22,6 +22,15 @@ export class Clusters {
     return this.region.nodes.filter((node) => node.stmt.op.kind === "kernel");
   }
 
+  copy(): Clusters {
+    return new Clusters(this.region.copy(), this.refines);
+  }
+
+  /** Whether the second kernel has as many positions as the first, a filter, has kept. */
+  runsOverResultOf(first: Node, second: Node): boolean {
+    return first.stmt.results.some((count) => count === second.stmt.args[0]);
+  }
+
   feeds(producer: Node, consumer: Node): boolean {
     return producer.stmt.results.some((result) => consumer.uses.has(result));
   }

@@ -5,19 +5,30 @@ import type { Atom } from "../frontend/anf/syntax.ts";
 import { forEachStmt, mapFunctions } from "../frontend/anf/traverse.ts";
 import { Clusters } from "./clusters.ts";
 import { rearrangeRegions, type Region } from "./graph.ts";
+import { fuseGreedily } from "./greedy.ts";
+import { loadSolver } from "./highs.ts";
 import type { CuStmt, CuUnit } from "./ir.ts";
+import { fuseOptimally } from "./optimal.ts";
 import { repeatCheapMaps } from "./repeat.ts";
 import type { Refines } from "./rules.ts";
 import { tidy } from "./tidy.ts";
 
-/** Merges some of a region's kernels. */
-export type Scheduler = (clusters: Clusters) => void;
+export type Fusion = "ilp" | "greedy" | "none";
 
-export function fuse(unit: CuUnit, schedule: Scheduler): CuUnit {
+export async function fuse(unit: CuUnit, fusion: Fusion): Promise<CuUnit> {
+  if (fusion === "none") return unit;
   const repeated = tidy(forEachRegion(unit, repeatCheapMaps));
-  return tidy(
-    forEachRegion(repeated, (region, refines) => schedule(new Clusters(region, refines))),
+  const schedule = (merge: (clusters: Clusters) => void): CuUnit =>
+    forEachRegion(repeated, (region, refines) => merge(new Clusters(region, refines)));
+  if (fusion === "greedy") return tidy(schedule(fuseGreedily));
+  // Loading the solver takes longer than most compilations, so first see if any region asks for it.
+  const questions: string[] = [];
+  const unaided = schedule((clusters) =>
+    fuseOptimally(clusters, (question) => void questions.push(question)),
   );
+  if (questions.length === 0) return tidy(unaided);
+  const solve = await loadSolver();
+  return tidy(schedule((clusters) => fuseOptimally(clusters, solve)));
 }
 
 function forEachRegion(

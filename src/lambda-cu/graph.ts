@@ -24,13 +24,14 @@ export function mayOverwrite({ op, results }: CuStmt): boolean {
 
 export class Region {
   /** In an order that was valid before any merging. */
-  readonly nodes: Node[] = [];
+  nodes: Node[] = [];
+  private readonly mergedInto = new Map<Node, Node>();
   private readonly producers = new Map<Atom, Node>();
 
   /** `isUsedLater` tells whether anything after the region needs a variable. */
   constructor(
     body: readonly CuStmt[],
-    effects: Effects,
+    private readonly effects: Effects,
     readonly isUsedLater: (v: Var) => boolean,
   ) {
     const readers = new Map<Var, Node[]>();
@@ -74,6 +75,7 @@ export class Region {
     const before = this.ancestors(this.predecessors({ uses, after }));
     if (before.has(first) || before.has(second)) return false;
     this.nodes.splice(this.nodes.indexOf(first), 1);
+    this.mergedInto.set(first, second);
     for (const node of this.nodes) if (node.after.delete(first)) node.after.add(second);
     for (const result of stmt.results) this.producers.set(result, second);
     second.stmt = stmt;
@@ -83,10 +85,24 @@ export class Region {
     return true;
   }
 
-  /** The statements, each after what it depends on and otherwise in their old order. */
-  schedule(): CuStmt[] {
+  /** The node that now does the work of one that may have been merged. */
+  representative(node: Node): Node {
+    const next = this.mergedInto.get(node);
+    return next ? this.representative(next) : node;
+  }
+
+  /** A region to experiment on. This one must be sorted. */
+  copy(): Region {
+    return new Region(
+      this.nodes.map((node) => node.stmt),
+      this.effects,
+      this.isUsedLater,
+    );
+  }
+
+  /** Puts each node after what it depends on, and otherwise leaves the order. */
+  sort(): void {
     const done = new Set<Node>();
-    const order: CuStmt[] = [];
     const stack = this.nodes.toReversed();
     while (stack.length > 0) {
       const node = stack[stack.length - 1];
@@ -98,10 +114,9 @@ export class Region {
         continue;
       }
       stack.pop();
-      if (!done.has(node)) order.push(node.stmt);
       done.add(node);
     }
-    return order;
+    this.nodes = [...done];
   }
 }
 
@@ -120,7 +135,8 @@ export function rearrangeRegions(
   const flush = (end: number): void => {
     const region = new Region(pending, effects, (v) => (lastUse.get(v) ?? -1) >= end);
     rearrange(region);
-    for (const stmt of region.schedule()) body.push(stmt);
+    region.sort();
+    for (const { stmt } of region.nodes) body.push(stmt);
     [pending, kernels] = [[], 0];
   };
   block.body.forEach((old, k) => {

@@ -10,17 +10,19 @@ export function fuseGreedily(clusters: Clusters): void {
   const savesReads = (a: Node, b: Node): boolean =>
     clusters.feeds(a, b) || clusters.sharesInput(a, b);
   const savesLaunch = (): boolean => true;
-  for (const isWorthIt of [removesVectors, savesReads, savesLaunch]) {
-    while (mergePairs(clusters, isWorthIt));
-  }
+  for (const isWorthIt of [removesVectors, savesReads, savesLaunch])
+    mergePairs(clusters, isWorthIt);
 }
 
-function mergePairs(clusters: Clusters, isWorthIt: (a: Node, b: Node) => boolean): boolean {
-  const kernels = clusters.kernels();
-  const merged = kernels.filter((first, k) =>
-    kernels
-      .slice(k + 1)
-      .some((second) => isWorthIt(first, second) && clusters.merge(first, second)),
-  );
-  return merged.length > 0;
+/** Merges pairs that pass the test, earlier ones first, until none is left that can be. */
+export function mergePairs(clusters: Clusters, isWorthIt: (a: Node, b: Node) => boolean): void {
+  for (let count = -1; count !== clusters.kernels().length;) {
+    const kernels = clusters.kernels();
+    count = kernels.length;
+    kernels.forEach((first, k) =>
+      kernels
+        .slice(k + 1)
+        .some((second) => isWorthIt(first, second) && clusters.merge(first, second)),
+    );
+  }
 }

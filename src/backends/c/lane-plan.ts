@@ -6,8 +6,18 @@ import { allExprs, allStmts, subexpressions } from "../imp/traverse.ts";
 
 /** Registers side by side in a loop that iterates, to hide the latency of each step. */
 const COPIES_IN_LOOPS = 4;
-/** Lanes pay if there are this many vector operations for each that goes lane by lane. */
-const VECTOR_PER_SCALAR = 6;
+/** Lanes pay if there is this much arithmetic for each operation that goes lane by lane. */
+const ARITHMETIC_PER_SCALAR = 4;
+/** What operations are worth, in float additions. Scalar code gets the others almost free. */
+const WORTH: Partial<Record<ScalarOp, number>> = {
+  mul: 1,
+  select: 1,
+  div: 4,
+  rem: 4,
+  sqrt: 4,
+  exp: 20,
+  ln: 20,
+};
 
 const LANE_BY_LANE: readonly ScalarOp[] = [
   ...([
@@ -97,11 +107,15 @@ export class LanePlan {
       );
     const all = operations(this.loop.body);
     const slow = all.filter((expr) => this.isLaneByLane(expr));
+    const worth = (expr: Expr): number =>
+      expr.kind !== "apply" || slow.includes(expr)
+        ? 0
+        : (WORTH[expr.op] ?? Number(scalarOf(expr) === "float"));
     const repeated = allStmts(this.loop.body).flatMap((stmt) =>
       stmt.kind === "loop" ? operations(stmt.body) : [],
     );
     return (
-      slow.length * VECTOR_PER_SCALAR <= all.length - slow.length &&
+      slow.length * ARITHMETIC_PER_SCALAR <= all.reduce((sum, expr) => sum + worth(expr), 0) &&
       !repeated.some((expr) => slow.includes(expr)) &&
       !all.some((expr) => expr.kind === "apply" && NOT_IN_LANES.includes(expr.op))
     );

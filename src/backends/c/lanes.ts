@@ -113,10 +113,10 @@ export class LanePrinter {
     const isDivision = operand === "int" && (op === "div" || op === "rem");
     if (plan.isLaneByLane(expr)) {
       if (isDivision) args[1] = this.safe(args[1], 1, mask);
-      const held = args.map((arg, k) => this.hold(scalarOf(expr.args[k]), arg));
+      const held = args.map((arg, k) => this.inLane(scalarOf(expr.args[k]), arg));
       return this.eachLane(
         type,
-        (copy) => `${op}_${operand}(${held.map((arg) => `${arg(copy)}[lane]`).join(", ")})`,
+        (copy) => `${op}_${operand}(${held.map((arg) => arg(copy)).join(", ")})`,
       );
     }
     return (copy) => {
@@ -126,8 +126,7 @@ export class LanePrinter {
         return this.call(`${op}_${operand}`, ...texts);
       }
       const text = `(${texts.join(` ${OPERATORS[op]} `)})`;
-      if (type !== "bool" || operand === "bool") return text;
-      return operand === "int" ? this.call("widen", text) : `(${plan.family}_bool)${text}`;
+      return type === "bool" && operand !== "bool" ? `(${plan.family}_bool)${text}` : text;
     };
   }
 
@@ -135,6 +134,12 @@ export class LanePrinter {
     const held = variable("", type);
     this.declare(held, value);
     return this.register(held);
+  }
+
+  /** The value in the lane called `lane`. */
+  private inLane(type: ScalarType, value: Registers): Registers {
+    const held = this.hold(type, value);
+    return (copy) => this.call(`lane_${type}`, held(copy), "lane");
   }
 
   private safe(value: Registers, otherwise: number, mask: Var): Registers {
@@ -148,8 +153,7 @@ export class LanePrinter {
   }
 
   private eachLane(type: ScalarType, value: Registers): Registers {
-    return (copy) =>
-      `EACH_LANE(${this.plan.family}, ${type}, ${type === "bool" ? "-" : ""}${value(copy)})`;
+    return (copy) => `EACH_LANE(${this.plan.family}, ${type}, ${value(copy)})`;
   }
 
   private elements(vector: Var): string {
@@ -162,8 +166,8 @@ export class LanePrinter {
     if (this.plan.steps(index) && this.plan.copies === 1) {
       return () => this.call(`load_${type}`, `${this.elements(vector)} + ${this.p.expr(index)}`);
     }
-    const indices = this.hold("int", this.safe(this.value(index, mask), 0, mask));
-    return this.eachLane(type, (copy) => `${this.elements(vector)}[${indices(copy)}[lane]]`);
+    const indices = this.inLane("int", this.safe(this.value(index, mask), 0, mask));
+    return this.eachLane(type, (copy) => `${this.elements(vector)}[${indices(copy)}]`);
   }
 
   private store(vector: Var, at: string, value: string): string {
@@ -294,7 +298,7 @@ export class LanePrinter {
       const bits = this.call("bits", this.register(mask)(copy));
       const texts = args.map((arg) =>
         this.plan.varies(arg)
-          ? `${this.value(arg, mask)(copy)}[__builtin_ctz(${bits})]`
+          ? this.call("lane_int", this.value(arg, mask)(copy), `__builtin_ctz(${bits})`)
           : this.p.expr(arg),
       );
       this.p.line(`if (${bits}) fail(${texts.join(", ")});`);
@@ -307,7 +311,9 @@ export class LanePrinter {
       p.braces(`for (int lane = 0; lane < ${this.width}; lane++)`, () => {
         const own = variables.map((v) => variable("own", v.type));
         variables.forEach((v, k) =>
-          p.line(`${declare(v.type, p.name(own[k]))} = ${this.register(v)(copy)}[lane];`),
+          p.line(
+            `${declare(v.type, p.name(own[k]))} = ${this.call(`lane_${scalarTypeOf(v)}`, this.register(v)(copy), "lane")};`,
+          ),
         );
         // The position goes first: choosing it looks at the old extreme.
         const sets = combine(monoid, variables, own).map((value, k): ImpStmt => ({

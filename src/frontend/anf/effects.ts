@@ -16,8 +16,8 @@ function isOrdered({ op }: Stmt<Operation>): boolean {
   return ORDERED.has(op.kind);
 }
 
-function mustFail({ op }: Stmt<Operation>): boolean {
-  return op.kind === "error" || (isControl(op, "guard") && op.kept);
+function mustRun({ op }: Stmt<Operation>): boolean {
+  return ORDERED.has(op.kind) || op.kind === "error" || (isControl(op, "guard") && op.kept);
 }
 
 /** Whether the statement may leave by a `continue` of the loop around it. */
@@ -28,11 +28,11 @@ export function continues({ op, blocks }: Stmt<Operation>): boolean {
 
 export class Effects {
   private readonly ordered: ReadonlySet<string>;
-  private readonly failing: ReadonlySet<string>;
+  private readonly kept: ReadonlySet<string>;
 
   constructor(unit: Unit<Operation>, graph = new CallGraph(unit)) {
     this.ordered = graph.reaching((fn) => fn.opaque || someStmt(fn.block.body, isOrdered));
-    this.failing = graph.reaching((fn) => someStmt(fn.block.body, mustFail));
+    this.kept = graph.reaching((fn) => fn.opaque || someStmt(fn.block.body, mustRun));
   }
 
   /** Does input or output, or reads the clock: nothing may move across it. */
@@ -42,7 +42,7 @@ export class Effects {
 
   /** Must run even if its results are unused. */
   isKept(stmt: Stmt<Operation>): boolean {
-    return this.isOrdered(stmt) || continues(stmt) || has(stmt, mustFail, this.failing);
+    return stmt.op.kind !== "scalar" && (continues(stmt) || has(stmt, mustRun, this.kept));
   }
 }
 

@@ -34,8 +34,8 @@ export function foldScalar(op: ScalarOp, args: readonly Atom[], facts: Facts): A
   const types = args.map(scalarTypeOf);
   const type = operandType(op, types);
   const { fold } = SCALAR_PRIMITIVES[op];
-  const values = args.flatMap((arg) => (isVar(arg) ? [] : [arg.value]));
-  if (fold && values.length === args.length) {
+  if (fold && args.every((arg) => arg.kind === "constant")) {
+    const values = args.map((arg) => arg.value);
     const result = resultType(op, types);
     const value = fold(values, type);
     if (op === "to_int" && !(value >= MIN_INT && value <= MAX_INT)) return undefined;
@@ -71,6 +71,8 @@ function foldExact(op: ScalarOp, [a, b]: readonly Atom[], facts: Facts): Atom | 
     case "mul":
       if (isConstant(b, 0)) return b;
       return isConstant(b, 1) ? a : undefined;
+    case "add_sizes":
+      return isConstant(b, 0) && isNatural(a, facts) ? a : undefined;
     case "div":
       return isConstant(b, 1) ? a : undefined;
     case "and":

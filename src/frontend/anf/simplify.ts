@@ -200,7 +200,8 @@ export class Simplifier<Op extends Operation> implements Facts {
 
   /** A text that is equal for statements that compute the same, if the statement may be shared. */
   private keyOf(stmt: Stmt<Op | ControlOp>): string | undefined {
-    if (stmt.args.length > LARGEST_SHARED || sizeOf([stmt]) > LARGEST_SHARED) return undefined;
+    const size = stmt.blocks.length > 0 ? sizeOf([stmt]) : 1;
+    if (Math.max(size, stmt.args.length) > LARGEST_SHARED) return undefined;
     if (this.rules.isGenerative?.(stmt.op) || this.effects.isKept(stmt)) return undefined;
     // Of two guards with one condition, only the first can be the one to report.
     return structureOf(stmt, this.numbers, { ignoreReports: true });

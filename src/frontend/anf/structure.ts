@@ -1,12 +1,5 @@
-import {
-  isVar,
-  typeText,
-  type Atom,
-  type Block,
-  type Operation,
-  type Stmt,
-  type Var,
-} from "./syntax.ts";
+import { isControl } from "./effects.ts";
+import { isVar, typeText, type Atom, type Operation, type Stmt, type Var } from "./syntax.ts";
 
 /**
  * A text that two statements share exactly if they differ only in the variables they bind. Free
@@ -19,21 +12,35 @@ export function structureOf(
   { ignoreReports }: { ignoreReports: boolean },
 ): string {
   const local = new Map<Var, number>();
-  const atom = (a: Atom): string => {
-    if (!isVar(a)) return `${a.type}${Object.is(a.value, -0) ? "-0" : a.value}`;
-    if (local.has(a)) return `l${local.get(a)}`;
-    if (!free.has(a)) free.set(a, free.size);
-    return `v${free.get(a)}${typeText(a.type)}`;
+  let text = "";
+  const use = (a: Atom): void => {
+    if (!isVar(a)) {
+      text += ` ${a.type[0]}${Object.is(a.value, -0) ? "-0" : a.value}`;
+    } else if (local.has(a)) {
+      text += ` l${local.get(a)}`;
+    } else {
+      if (!free.has(a)) free.set(a, free.size);
+      text += ` v${free.get(a)}${typeText(a.type)}`;
+    }
   };
-  const declare = (v: Var): string => {
+  const declare = (v: Var): void => {
     local.set(v, local.size);
-    return typeText(v.type);
+    text += `:${typeText(v.type)}`;
   };
-  const block = ({ params, body, results }: Block<Operation>): string =>
-    `{${params.map(declare)};${body.map(stmt)};${results.map(atom)}}`;
-  const stmt = ({ op, args, blocks, results }: Stmt<Operation>): string =>
-    op.kind === "guard" && ignoreReports
-      ? `guard(${atom(args[0])},${atom(args[2])})${results.map(declare)}`
-      : `${JSON.stringify(op)}(${args.map(atom)})${blocks.map(block)}${results.map(declare)}`;
-  return stmt(root);
+  const stmt = ({ op, args, blocks, results }: Stmt<Operation>): void => {
+    const isBare = op.kind === "guard" && ignoreReports;
+    text += `;${isControl(op, "scalar") ? op.op : isBare ? op.kind : JSON.stringify(op)}`;
+    (isBare ? [args[0], args[2]] : args).forEach(use);
+    for (const block of blocks) {
+      text += "{";
+      block.params.forEach(declare);
+      block.body.forEach(stmt);
+      text += ";";
+      block.results.forEach(use);
+      text += "}";
+    }
+    results.forEach(declare);
+  };
+  stmt(root);
+  return text;
 }
