@@ -17,6 +17,7 @@ import {
   type ImpStmt,
   type RuntimeCall,
 } from "./ir.ts";
+import { fallsThrough } from "./traverse.ts";
 
 /** The statements that each target prints in its own way. */
 export type TargetStmt = Extract<
@@ -154,7 +155,10 @@ export abstract class ImpPrinter {
         return this.for(stmt);
       case "loop":
         this.loops.push(stmt.state);
-        this.braces(this.forever, () => (this.body(stmt.body), this.line("break;")));
+        this.braces(this.forever, () => {
+          this.body(stmt.body);
+          if (fallsThrough(stmt.body)) this.line("break;");
+        });
         return void this.loops.pop();
       case "continue":
         return this.continue(this.loops[this.loops.length - 1], stmt.values);

@@ -23,6 +23,15 @@ export function allStmts(body: readonly ImpStmt[], found: ImpStmt[] = []): ImpSt
   return found;
 }
 
+/** Whether control may reach the end of the statements. */
+export function fallsThrough(body: readonly ImpStmt[]): boolean {
+  return body.every((stmt) =>
+    stmt.kind === "if"
+      ? fallsThrough(stmt.yes) || fallsThrough(stmt.no)
+      : !["continue", "return", "fail"].includes(stmt.kind),
+  );
+}
+
 /** The expressions of the statement itself, with the variables that it assigns or stores into. */
 export function operandsOf(stmt: ImpStmt): readonly Expr[] {
   switch (stmt.kind) {

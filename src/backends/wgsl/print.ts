@@ -67,6 +67,8 @@ class ShaderPrinter extends ImpPrinter {
     );
     const code = this.capture(() => {
       this.begin(fn);
+      // Dawn prints warnings on standard output, and a thunk that always fails would earn one.
+      this.line("diagnostic(off, chromium.unreachable_code);");
       const fields = params.map(
         (p, k) => `${this.name(p)}: ${signature[k] === "f" ? "f32" : "i32"}`,
       );
