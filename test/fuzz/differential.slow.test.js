@@ -1,0 +1,14 @@
+// A short, seeded run of random programs on each back end.
+import { expect, test } from "vitest";
+import { campaign, reproduction } from "./campaign.js";
+
+test.each([
+  { backend: "js", count: 72, batchSize: 12, seed: 1 },
+  { backend: "cpu", count: 9, batchSize: 3, seed: 2 },
+  { backend: "webgpu", count: 9, batchSize: 3, seed: 3 },
+])("$backend agrees with interp on $count random programs", async ({ backend, ...options }) => {
+  const failures = [];
+  for await (const failure of campaign({ backends: [backend], shrinkSeconds: 10, ...options }))
+    failures.push(reproduction(failure));
+  expect(failures).toEqual([]);
+});
