@@ -148,8 +148,10 @@ INLINE L(int) L(to_int_float)(L(float) a) {
 
 /* Loads read whole registers, even past the ends of a vector: see `Vector`. */
 #define LOAD(type, from) ({ L(type) loaded; memcpy(&loaded, from, sizeof loaded); loaded; })
-INLINE L(int) L(load_int)(const int32_t *from) { return L(spread)(LOAD(packed, from)); }
-INLINE L(float) L(load_float)(const L(element) *from) { return LOAD(float, from); }
+/* The processor's own prefetching stays too close behind a loop to use all of memory's bandwidth. */
+#define STREAM(type, from) (__builtin_prefetch((void *)((uintptr_t)(from) + PREFETCH_BYTES)), LOAD(type, from))
+INLINE L(int) L(load_int)(const int32_t *from) { return L(spread)(STREAM(packed, from)); }
+INLINE L(float) L(load_float)(const L(element) *from) { return STREAM(float, from); }
 
 INLINE L(bool) L(load_bool)(const uint8_t *from) {
 #if HAS_AVX2
@@ -163,9 +165,12 @@ INLINE L(bool) L(load_bool)(const uint8_t *from) {
 }
 
 /* Stores write a whole register, or as much of one as there is room for. */
-#define STORE(to, value, room)                                         \
-  if (LIKELY((room) >= WIDTH)) memcpy(to, &(value), sizeof(value));    \
-  else memcpy(to, (const __typeof__(value)[]){value}, (room) * sizeof *(to))
+#define STORE(to, value, room)                                      \
+  if (LIKELY((room) >= WIDTH)) memcpy(to, &(value), sizeof(value)); \
+  else STORE_PART(to, value, room)
+/* A call of memcpy, which a plain loop would become, would cost the hot path its registers. */
+#define STORE_PART(to, value, room) \
+  for (int lane = 0; lane < (room); lane++) ((volatile __typeof__(*(to)) *)(to))[lane] = (value)[lane]
 INLINE void L(store_float)(L(element) *to, L(float) value, int32_t room) { STORE(to, value, room); }
 
 INLINE void L(store_int)(int32_t *to, L(int) value, int32_t room) {
@@ -207,7 +212,9 @@ INLINE L(bool) L(keep_bool)(L(bool) value, uint32_t bits) { return (L(bool))L(ke
 #undef WIDTH
 #undef EACH
 #undef LOAD
+#undef STREAM
 #undef STORE
+#undef STORE_PART
 #undef EACH_INT
 #undef INTS_PER_LANE
 #undef L

@@ -21,7 +21,12 @@ INLINE char *bytes_at(Vector *vector, int32_t index) {
 
 INLINE int32_t length(Vector *vector) { return vector->length; }
 
-static __attribute__((noinline, unused)) Vector *allocate(int32_t count, int element_size) {
+/* The index may be any number. */
+INLINE void prefetch(Vector *vector, int32_t index) {
+  __builtin_prefetch((void *)((uintptr_t)(vector + 1) + (uintptr_t)index * vector->element_size));
+}
+
+static inline Vector *allocate(int32_t count, int element_size) {
   Vector *vector = take_block((size_t)count * element_size + OVERHEAD);
   vector->references = 1;
   vector->length = count;
@@ -35,7 +40,7 @@ INLINE void retain(Vector *vector) {
   else if (vector->sharing == SHARED) __atomic_fetch_add(&vector->references, 1, __ATOMIC_RELAXED);
 }
 
-static __attribute__((noinline, unused)) void release(Vector *vector) {
+static inline void release(Vector *vector) {
   bool was_last = LIKELY(vector->sharing == LOCAL)
                       ? --vector->references == 0
                       : vector->sharing == SHARED &&

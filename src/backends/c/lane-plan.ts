@@ -7,7 +7,7 @@ import { allExprs, allStmts, subexpressions } from "../imp/traverse.ts";
 /** Registers side by side in a loop that iterates, to hide the latency of each step. */
 const COPIES_IN_LOOPS = 4;
 /** Lanes pay if there is this much arithmetic for each operation that goes lane by lane. */
-const ARITHMETIC_PER_SCALAR = 4;
+const ARITHMETIC_PER_SCALAR = 3;
 /** What operations are worth, in float additions. Scalar code gets the others almost free. */
 const WORTH: Partial<Record<ScalarOp, number>> = {
   mul: 1,
@@ -40,6 +40,8 @@ export class LanePlan {
   private readonly varying = new Set<Expr>();
   /** The variables that go up by one from lane to lane. */
   private readonly stepping = new Set<Expr>();
+  /** The state of loops. */
+  private readonly changing: ReadonlySet<Expr>;
   /** The prefix of the family of lane types; see `runtime/c/registers.h`. */
   readonly family: "n" | "w";
   readonly copies: number;
@@ -56,13 +58,13 @@ export class LanePlan {
       size = this.varying.size;
       stmts.forEach((stmt) => this.propagate(stmt));
     }
-    const assigned = new Set(stmts.flatMap((stmt) => (stmt.kind === "loop" ? stmt.state : [])));
+    this.changing = new Set(stmts.flatMap((stmt) => (stmt.kind === "loop" ? stmt.state : [])));
     this.stepping.add(loop.index);
     for (const stmt of stmts) {
       if (
         stmt.kind === "let" &&
         stmt.value &&
-        !assigned.has(stmt.variable) &&
+        !this.changing.has(stmt.variable) &&
         this.steps(stmt.value)
       ) {
         this.stepping.add(stmt.variable);
@@ -100,25 +102,27 @@ export class LanePlan {
     );
   }
 
+  /** The two sides, if the expression is a disjunction or names one. */
+  alternatives(expr: Expr): readonly Expr[] {
+    const definition = allStmts(this.loop.body).find((stmt) => stmt.kind === "let" && stmt.variable === expr);
+    const value = definition?.kind === "let" && !this.changing.has(expr) ? definition.value : expr;
+    return value?.kind === "apply" && value.op === "or" ? value.args : [];
+  }
+
   pays(): boolean {
-    const operations = (body: readonly ImpStmt[]): Expr[] =>
-      allExprs(body).filter(
-        (expr) => (expr.kind === "apply" || expr.kind === "load") && this.varies(expr),
-      );
-    const all = operations(this.loop.body);
-    const slow = all.filter((expr) => this.isLaneByLane(expr));
-    const worth = (expr: Expr): number =>
-      expr.kind !== "apply" || slow.includes(expr)
-        ? 0
-        : (WORTH[expr.op] ?? Number(scalarOf(expr) === "float"));
-    const repeated = allStmts(this.loop.body).flatMap((stmt) =>
-      stmt.kind === "loop" ? operations(stmt.body) : [],
-    );
-    return (
-      slow.length * ARITHMETIC_PER_SCALAR <= all.reduce((sum, expr) => sum + worth(expr), 0) &&
-      !repeated.some((expr) => slow.includes(expr)) &&
-      !all.some((expr) => expr.kind === "apply" && NOT_IN_LANES.includes(expr.op))
-    );
+    const { body } = this.loop;
+    const loops = allStmts(body).flatMap((stmt) => (stmt.kind === "loop" ? [stmt.body] : []));
+    const isPossible = !allExprs(body).some((expr) => expr.kind === "apply" && NOT_IN_LANES.includes(expr.op));
+    return isPossible && loops.every(endsInChoice) && [body, ...loops].every((stmts) => this.gain(stmts) >= 0);
+  }
+
+  private gain(body: readonly ImpStmt[]): number {
+    const worth = (expr: Expr): number => {
+      if (!this.varies(expr)) return 0;
+      if (this.isLaneByLane(expr)) return -ARITHMETIC_PER_SCALAR;
+      return expr.kind === "apply" ? (WORTH[expr.op] ?? Number(scalarOf(expr) === "float")) : 0;
+    };
+    return allExprs(body).reduce((sum, expr) => sum + worth(expr), 0);
   }
 
   private propagate(stmt: ImpStmt): void {
@@ -134,11 +138,19 @@ export class LanePlan {
   }
 }
 
-function continuesOf(body: readonly ImpStmt[]): (readonly Expr[])[] {
+/** The values that each `continue` of the enclosing loop passes. */
+export function continuesOf(body: readonly ImpStmt[]): (readonly Expr[])[] {
   return body.flatMap((stmt) => {
     if (stmt.kind === "if") return continuesOf([...stmt.yes, ...stmt.no]);
     return stmt.kind === "continue" ? [stmt.values] : [];
   });
+}
+
+/** Whether nothing follows the choice between going round and leaving. */
+function endsInChoice(body: readonly ImpStmt[]): boolean {
+  const last = body.at(-1);
+  if (continuesOf(body.slice(0, -1)).length > 0) return false;
+  return last?.kind !== "if" || (endsInChoice(last.yes) && endsInChoice(last.no));
 }
 
 export function planLanes(loop: For, floatBits: 32 | 64): LanePlan | undefined {

@@ -13,7 +13,7 @@ import { scalarOf, type Accumulator, type Expr, type ImpStmt } from "../imp/ir.t
 import { combine } from "../imp/monoids.ts";
 import { OPERATORS, type ImpPrinter } from "../imp/printer.ts";
 import { allExprs, allStmts } from "../imp/traverse.ts";
-import type { LanePlan } from "./lane-plan.ts";
+import { continuesOf, type LanePlan } from "./lane-plan.ts";
 import { declare, ELEMENTS } from "./spelling.ts";
 
 /** The text of a register, given which of the side-by-side copies is meant. */
@@ -22,7 +22,8 @@ type Registers = (copy: number) => string;
 interface Iteration {
   readonly state: readonly Var[];
   readonly next: readonly Var[];
-  readonly again: Var;
+  /** The lanes that have not left the loop. */
+  readonly alive: Var;
   isFirst: boolean;
 }
 
@@ -236,59 +237,70 @@ export class LanePrinter {
     }
   }
 
-  private conditional(
-    { condition, yes, no }: Extract<ImpStmt, { kind: "if" }>,
-    mask: Var,
-    iteration?: Iteration,
-  ): void {
+  private conditional(stmt: Extract<ImpStmt, { kind: "if" }>, mask: Var, around?: Iteration): void {
     const { p } = this;
+    const { condition, yes, no } = stmt;
+    const iteration = continuesOf([stmt]).length > 0 ? around : undefined;
+    const leaves = (branch: readonly ImpStmt[]): boolean => iteration !== undefined && continuesOf(branch).length === 0;
+    const run = (branch: readonly ImpStmt[], taken: Var): void => {
+      this.body(branch, taken, iteration);
+      if (iteration && leaves(branch)) this.leave(taken, iteration);
+    };
     if (!this.plan.varies(condition)) {
-      p.braces(`if (${p.expr(condition)})`, () => this.body(yes, mask, iteration));
-      return no.length > 0 ? p.braces("else", () => this.body(no, mask, iteration)) : undefined;
+      p.braces(`if (${p.expr(condition)})`, () => run(yes, mask));
+      return no.length > 0 || iteration ? p.braces("else", () => run(no, mask)) : undefined;
     }
     const test = this.hold("bool", this.value(condition, mask));
+    const masks = ["", "~"].map((sign) => this.mask((copy) => `${this.register(mask)(copy)} & ${sign}${test(copy)}`));
     [yes, no].forEach((branch, k) => {
-      if (branch.length === 0) return;
-      const taken = this.mask(
-        (copy) => `${this.register(mask)(copy)} & ${k === 0 ? "" : "~"}${test(copy)}`,
-      );
-      p.braces(needsLiveLane(branch) ? `if (${this.anyOf(taken)})` : "", () =>
-        this.body(branch, taken, iteration),
-      );
+      if (branch.length === 0 && !iteration) return;
+      const isWholeLoop = mask === iteration?.alive;
+      // Lanes leave far less often than they go round, and once the last has left the loop has ended.
+      const isSure = isWholeLoop && k === 1 && leaves(yes);
+      const any = (isWholeLoop && k === 0 && this.anyOfEither(condition, mask)) || this.anyOf(masks[k]);
+      p.braces(leaves(branch) || (needsLiveLane(branch) && !isSure) ? `if (${any})` : "", () => run(branch, masks[k]));
     });
+  }
+
+  /** For `uniform or varying` under a mask that is not empty, a test that keeps the two apart. */
+  private anyOfEither(condition: Expr, mask: Var): string | undefined {
+    const sides = this.plan.alternatives(condition);
+    const [uniform, varying] = [false, true].map((varies) => sides.find((side) => this.plan.varies(side) === varies));
+    if (!uniform || !varying) return undefined;
+    const lanes = this.copies.map((copy) => `(${this.register(mask)(copy)} & ${this.value(varying, mask)(copy)})`);
+    return `${this.p.expr(uniform)} || ${this.call("bits", lanes.join(" | "))}`;
   }
 
   private loop({ state, body }: Extract<ImpStmt, { kind: "loop" }>, mask: Var): void {
     const { p, plan } = this;
     const alive = this.mask(this.register(mask));
     const next = state.map((v) => variable(`next_${v.name}`, v.type));
-    const copy = (to: Var, from: Var, varies: boolean): void =>
-      varies ? this.assign(to, this.register(from)) : p.line(`${p.name(to)} = ${p.name(from)};`);
     this.unassigned = new Set();
-    const fill = (): void => {
+    p.braces("for (;;)", () => {
       state.forEach((v, k) =>
-        plan.varies(v)
-          ? this.declare(next[k], this.register(v))
-          : p.body([{ kind: "let", variable: next[k], value: v }]),
+        plan.varies(v) ? this.declare(next[k], this.register(v)) : p.body([{ kind: "let", variable: next[k], value: v }]),
       );
-      const again = this.mask(() => "{0}");
-      this.body(body, alive, { state, next, again, isFirst: true });
-      state.forEach((v, k) => copy(v, next[k], plan.varies(v)));
-      copy(alive, again, true);
-    };
-    p.braces("do", fill, ` while (${this.anyOf(alive)});`);
+      this.body(body, alive, { state, next, alive, isFirst: true });
+      if (continuesOf(body).length === 0) p.line("break;");
+      state.forEach((v, k) =>
+        plan.varies(v) ? this.assign(v, this.register(next[k])) : p.body([{ kind: "set", variable: v, value: next[k] }]),
+      );
+    });
+  }
+
+  private leave(mask: Var, { alive }: Iteration): void {
+    this.assign(alive, (copy) => `${this.register(alive)(copy)} & ~${this.register(mask)(copy)}`);
+    this.p.line(`if (!${this.anyOf(alive)}) break;`);
   }
 
   /** Lanes that leave the loop no longer need its state, so the first `continue` needs no mask. */
   private continue(values: readonly Expr[], mask: Var, iteration: Iteration): void {
-    const { state, next, again, isFirst } = iteration;
+    const { state, next, isFirst } = iteration;
     iteration.isFirst = false;
     values.forEach((value, k) => {
-      if (this.plan.varies(state[k]))
-        this.assign(next[k], this.value(value, mask), isFirst ? undefined : mask);
+      if (this.plan.varies(state[k])) this.assign(next[k], this.value(value, mask), isFirst ? undefined : mask);
       else this.p.body([{ kind: "set", variable: next[k], value }]);
     });
-    this.assign(again, (copy) => `${this.register(again)(copy)} | ${this.register(mask)(copy)}`);
   }
 
   private fail({ site, message, details }: Extract<ImpStmt, { kind: "fail" }>, mask: Var): void {

@@ -24,6 +24,7 @@ import {
 import { ImpPrinter, OPERATORS, siteTexts, type TargetStmt } from "../imp/printer.ts";
 import { planLanes } from "./lane-plan.ts";
 import { LanePrinter } from "./lanes.ts";
+import { withPrefetches } from "./prefetch.ts";
 import { runtimeText } from "./runtime-text.ts";
 import { declare, ELEMENTS, STORED, stringLiteral } from "./spelling.ts";
 
@@ -84,7 +85,7 @@ class CPrinter extends ImpPrinter {
     { name, role, params, results }: ImpFn,
     nameOf: (param: Var) => string,
   ): string {
-    const storage = role === "rare" ? "RARE" : role === "inner" ? "static inline" : "static";
+    const storage = role === "hot" ? "INLINE" : role === "rare" ? "RARE" : role === "inner" ? "static inline" : "static";
     const outputs =
       results.length > 1 ? results.map((type, k) => declare(type, `*result${k}`)) : [];
     const list =
@@ -162,7 +163,7 @@ class CPrinter extends ImpPrinter {
   protected override for(loop: For): void {
     const plan = planLanes(loop, this.program.floatBits);
     if (plan) new LanePrinter(this, plan).print();
-    else super.for(loop);
+    else super.for(withPrefetches(loop));
   }
 
   protected special(stmt: TargetStmt): void {

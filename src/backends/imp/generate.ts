@@ -5,7 +5,7 @@ import { structureOf } from "../../frontend/anf/structure.ts";
 import { int } from "../../frontend/anf/syntax.ts";
 import { lookup, usesOf } from "../../frontend/anf/traverse.ts";
 import { asKernel, type CuStmt, type CuUnit } from "../../lambda-cu/ir.ts";
-import { cpuKernel } from "../skeletons/cpu.ts";
+import { cpuKernel, frequentKernels } from "../skeletons/cpu.ts";
 import { gpuKernel } from "../skeletons/gpu.ts";
 import { planKernel } from "../skeletons/plan.ts";
 import { ImpBuilder } from "./builder.ts";
@@ -22,6 +22,7 @@ export function generate(unit: CuUnit, { machine, shortcuts }: GenerateOptions):
   const graph = new CallGraph(unit);
   const effects = new Effects(unit, graph);
   const b = new ImpBuilder();
+  const frequent = frequentKernels(graph);
   const names = new Map<string, string>();
   const kernel = (stmt: CuStmt): Call => {
     const structure = structureOf(stmt, new Map(), { ignoreReports: false });
@@ -32,7 +33,7 @@ export function generate(unit: CuUnit, { machine, shortcuts }: GenerateOptions):
       names.set(structure, plan.name);
       const parallel = (machine === "threads" || !shortcuts) && !effects.isOrdered(stmt);
       if (machine === "gpu") gpuKernel(t, plan, shortcuts);
-      else cpuKernel(t, plan, { parallel, shortcuts });
+      else cpuKernel(t, plan, { parallel, shortcuts, frequent: frequent.has(stmt) });
     }
     return {
       kind: "call",

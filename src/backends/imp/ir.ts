@@ -29,6 +29,7 @@ export type RuntimeFunction =
   | "extend"
   | "sort"
   | "fetch"
+  | "prefetch"
   | "new_parts"
   | "put_part"
   | "join_parts"
@@ -144,10 +145,10 @@ export type ImpStmt =
 
 /**
  * - `host`: control code, which must ask the runtime for a vector's elements if there is a device.
- * - `inner`: part of a kernel on the CPU. `rare` is the same, for code not worth inlining.
+ * - `inner`: part of a kernel on the CPU. `hot` and `rare` are the same, always and never inlined.
  * - `block`, `device`: launched on the CPU's threads or on the GPU. The first parameter is the number.
  */
-export type Role = "host" | "inner" | "rare" | "block" | "device";
+export type Role = "host" | "inner" | "hot" | "rare" | "block" | "device";
 
 export interface ImpFn {
   readonly name: string;

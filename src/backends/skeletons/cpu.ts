@@ -1,8 +1,9 @@
 /** Kernels on the CPU: whole on the calling thread, or in blocks that idle threads help with. */
 import { isThunk } from "../../flatten/thunk.ts";
+import type { CallGraph } from "../../frontend/anf/call-graph.ts";
 import { bool, int, isScalar, isVar, variable } from "../../frontend/anf/syntax.ts";
-import { sizeOf, someStmt } from "../../frontend/anf/traverse.ts";
-import type { Kernel } from "../../lambda-cu/ir.ts";
+import { forEachStmt, sizeOf, someStmt } from "../../frontend/anf/traverse.ts";
+import type { CuBlock, CuOp, CuStmt, Kernel } from "../../lambda-cu/ir.ts";
 import { apply, runtime } from "../imp/builder.ts";
 import type { Expr, ImpFn } from "../imp/ir.ts";
 import { isInexact } from "../imp/monoids.ts";
@@ -15,10 +16,15 @@ export interface CpuOptions {
   /** Whether the elements may run out of order and on other threads. */
   readonly parallel: boolean;
   readonly shortcuts: boolean;
+  /** Whether it runs per element or in recursion, and so mostly on short inputs. */
+  readonly frequent: boolean;
 }
 
 /** About how many statements make a block worth handing to another thread. */
 const STATEMENTS_PER_BLOCK = 65536;
+
+/** A frequent kernel with more statements than this can afford a call. */
+const MOST_INLINED = 24;
 
 /** The fewest elements worth a block. */
 export function grainOf({ body }: Kernel): number {
@@ -27,12 +33,24 @@ export function grainOf({ body }: Kernel): number {
   return 2 ** Math.max(8, Math.floor(Math.log2(STATEMENTS_PER_BLOCK / Math.max(4, sizeOf(body)))));
 }
 
+/** The kernels inside other kernels, and those of recursive functions. */
+export function frequentKernels({ bottomUp, loopBreakers }: CallGraph<CuOp>): Set<CuStmt> {
+  const frequent = new Set<CuStmt>();
+  const mark = ({ body }: CuBlock): void => forEachStmt(body, (stmt) => stmt.op.kind === "kernel" && frequent.add(stmt));
+  for (const { name, block } of bottomUp) {
+    if (loopBreakers.has(name)) mark(block);
+    else forEachStmt(block.body, (stmt) => stmt.op.kind === "kernel" && mark(stmt.blocks[0]));
+  }
+  return frequent;
+}
+
 /** The function that runs the kernel. */
-export function cpuKernel(t: Translation, plan: Plan, { parallel, shortcuts }: CpuOptions): ImpFn {
+export function cpuKernel(t: Translation, plan: Plan, { parallel, shortcuts, frequent }: CpuOptions): ImpFn {
   const { b } = t;
   const { kernel, name, inputs } = plan;
   const { space } = kernel;
-  const run = outlineRange(t, plan);
+  const role = frequent && isThunk(kernel.body) && sizeOf(kernel.body) <= MOST_INLINED ? "hot" : "inner";
+  const run = outlineRange(t, plan, role);
   const grain = grainOf(kernel);
   const isShort =
     shortcuts && space.kind === "flat" && !isVar(space.size) && space.size.value <= grain;
@@ -40,7 +58,7 @@ export function cpuKernel(t: Translation, plan: Plan, { parallel, shortcuts }: C
     parallel && !isShort && !plan.scatters.some((s) => s.ordered)
       ? blocked(t, plan, run)
       : undefined;
-  return b.define({ name, role: "inner" }, inputs, () => {
+  return b.define({ name, role }, inputs, () => {
     b.run("count_kernel");
     if (inBlocks) {
       const work = workOf(b, space);

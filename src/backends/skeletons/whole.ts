@@ -2,7 +2,7 @@
 import { MAX_INT } from "../../frontend/anf/scalars.ts";
 import { int, isScalar, variable, type Var } from "../../frontend/anf/syntax.ts";
 import { runtime, type ImpBuilder } from "../imp/builder.ts";
-import type { Expr } from "../imp/ir.ts";
+import type { Expr, Role } from "../imp/ir.ts";
 import type { Translation } from "../imp/statements.ts";
 import { buffersOf, environmentOf, segmentCount, type Plan } from "./plan.ts";
 import { carriesOf, runRange, type Range, type RangeResult } from "./range.ts";
@@ -10,14 +10,14 @@ import { carriesOf, runRange, type Range, type RangeResult } from "./range.ts";
 export type RangeRunner = (range: Range) => RangeResult;
 
 /** Makes the kernel's loop a function, so that the serial and the parallel path share one copy. */
-export function outlineRange(t: Translation, plan: Plan): RangeRunner {
+export function outlineRange(t: Translation, plan: Plan, role: Role = "inner"): RangeRunner {
   const { b } = t;
   const fields: (keyof Range)[] = ["low", "high", "limit"];
   if (plan.kernel.space.kind !== "flat") fields.push("firstSegment", "lastSegment");
   const bounds = new Map(fields.map((field) => [field, variable(field, "int")]));
   const bound = (field: keyof Range): Expr => bounds.get(field) ?? int(0);
   const environment = environmentOf(plan);
-  const head = { name: `${plan.name}_range`, role: "inner", span: plan.kernel.span } as const;
+  const head = { name: `${plan.name}_range`, role, span: plan.kernel.span } as const;
   const fn = b.define(head, [...environment, ...bounds.values()], () => {
     const { carries, pieces } = runRange(t, plan, {
       low: bound("low"),
