@@ -17,7 +17,7 @@ enum { JOBS_ON_OFFER = 3 };
 enum { SPINS_BEFORE_YIELD = 2000, SPINS_BEFORE_SLEEP = 12000 };
 
 typedef struct {
-  _Alignas(128) atomic_int open; /* jobs with unclaimed blocks */
+  _Alignas(128) atomic_int open; /* the weights of its jobs that have unclaimed blocks */
   _Alignas(128) atomic_bool locked;
   int depth;
   Job *jobs[MOST_NESTED_JOBS];
@@ -35,6 +35,7 @@ static struct {
 static pthread_mutex_t bedroom = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t alarm_clock = PTHREAD_COND_INITIALIZER;
 static _Thread_local Worker *self;
+static _Thread_local const Job *helping; /* another thread's job that this one is working on */
 static _Thread_local int64_t kernels_run, jobs_published;
 
 INLINE void count_kernel(void) { kernels_run++; }
@@ -55,9 +56,12 @@ static void unlock_jobs(Worker *worker) {
   atomic_store_explicit(&worker->locked, false, memory_order_release);
 }
 
+/* One job of many blocks is offer enough. */
+static int weight_of(const Job *job) { return job->count > 2 * JOBS_ON_OFFER ? JOBS_ON_OFFER : 1; }
+
 static void claim_blocks(Job *job, Worker *owner) {
   for (int32_t block; (block = atomic_fetch_add(&job->next, 1)) < job->count;) {
-    if (block == job->count - 1) atomic_fetch_sub(&owner->open, 1);
+    if (block == job->count - 1) atomic_fetch_sub(&owner->open, weight_of(job));
     job->run(job->environment, block);
   }
 }
@@ -76,7 +80,10 @@ static bool help(void) {
     unlock_jobs(owner);
     if (!found) continue;
     atomic_fetch_sub(&team.idle, 1);
+    const Job *outer = helping;
+    helping = found;
     claim_blocks(found, owner);
+    helping = outer;
     atomic_fetch_add(&team.idle, 1);
     atomic_fetch_sub(&found->helpers, 1);
     return true;
@@ -118,7 +125,7 @@ RARE void launch(void (*run)(void *, int32_t), void *environment, int32_t count)
   Job job = {run, environment, count, 0, 0};
   lock_jobs(self);
   self->jobs[self->depth++] = &job;
-  atomic_fetch_add(&self->open, 1);
+  atomic_fetch_add(&self->open, weight_of(&job));
   unlock_jobs(self);
   if (atomic_load(&team.sleeping) > 0) wake_team();
   claim_blocks(&job, self);
@@ -137,7 +144,8 @@ RARE void launch(void (*run)(void *, int32_t), void *environment, int32_t count)
 /* Whether work of unknown size should be offered to other threads. */
 INLINE bool should_offer(void) {
   return atomic_load_explicit(&self->open, memory_order_relaxed) < JOBS_ON_OFFER &&
-         team.size > 1 && self->depth < MOST_NESTED_JOBS;
+         team.size > 1 && self->depth < MOST_NESTED_JOBS &&
+         (!helping || helping->count - atomic_load_explicit(&helping->next, memory_order_relaxed) < JOBS_ON_OFFER);
 }
 
 RARE int32_t choose_block_size(int32_t work, int32_t grain, bool fixed) {

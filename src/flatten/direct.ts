@@ -5,6 +5,7 @@
  * that merely narrows a view binds no vector and can still be a thunk.
  */
 import { freshLike } from "../frontend/anf/builder.ts";
+import { continues } from "../frontend/anf/effects.ts";
 import { int, isScalar, isVar, sameAtom, type Atom, type Var } from "../frontend/anf/syntax.ts";
 import type { CoreBlock, CoreFn, CoreStmt } from "../frontend/core/ir.ts";
 import { tailCalls } from "./bodies.ts";
@@ -20,6 +21,8 @@ type Outcome = readonly Tree[] | undefined;
 
 interface Loop {
   readonly calls: ReadonlySet<CoreStmt>;
+  /** What was there before the loop. */
+  readonly initial: readonly Atom[];
   next(args: readonly Tree[]): void;
 }
 
@@ -54,12 +57,12 @@ export class Direct {
         leaves(trees).forEach((leaf, k) => sameAtom(leaf, state[k]) || carried.add(k));
         e.emit({ kind: "continue" }, pick(leaves(trees)), []);
       };
-      const inner = this.inner({ calls, next });
+      const inner = this.inner({ calls, initial, next });
       const [body, outcome] = e.collect(() => inner.block(fn.block, withLeaves(args, state)));
       if (carried.size > assumed.size) continue;
       const params = pick(fresh).filter(isVar);
       const shape = fn.block.results.map(({ type }) => freshTree("", type, false));
-      return this.join({ kind: "loop" }, pick(initial), [{ params, body, outcome }], shape);
+      return inner.join({ kind: "loop" }, pick(initial), [{ params, body, outcome }], shape);
     }
   }
 
@@ -146,11 +149,17 @@ export class Direct {
     const reached = ends.filter((end) => end !== undefined);
     const inside = new Set(arms.flatMap(({ params, body }) => [...params, ...boundIn(body)]));
     const fresh = leaves(shape);
+    // A vector of this round that was still wanted after a `continue` could not be moved into it.
+    const goesRound = op.kind === "loop" || arms.some(({ body }) => body.some(continues));
+    const isOutside = (atom: Atom): boolean =>
+      goesRound
+        ? !isScalar(atom.type) && this.loop?.initial.includes(atom) === true
+        : !inside.has(atom);
     const merged = fresh.map((variable, k) => {
       const known = reached.at(0)?.[k];
-      const agreed = known && !inside.has(known) && reached.every((end) => sameAtom(end[k], known));
-      // A loop that only counts may never end, and must not be skipped for a constant result.
-      return agreed && (reached.length > 1 || !isScalar(known.type)) ? known : variable;
+      return known && isOutside(known) && reached.every((end) => sameAtom(end[k], known))
+        ? known
+        : variable;
     });
     const differs = (_: Atom, k: number): boolean => merged[k] === fresh[k];
     const results = fresh.filter(differs).filter(isVar);

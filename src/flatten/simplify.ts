@@ -38,11 +38,7 @@ function rewrite(stmt: VcodeStmt, s: VcodeSimplifier): Replacement {
 /** A generator is read by working its formula out again, so it need never reach memory. */
 function knownElement(vector: Atom, index: Atom, s: VcodeSimplifier): Replacement {
   const source = s.definition(vector);
-  if (source?.op.kind === "literal") {
-    if (source.args.length === 1) return source.args;
-    const element = isVar(index) ? undefined : source.args[index.value];
-    return element && [element];
-  }
+  if (source?.op.kind === "literal") return literalElement(source.args, index);
   if (source?.op.kind !== "map") return undefined;
   const k = source.results.findIndex((result) => result === vector);
   if (k >= source.results.length - source.op.slices) return undefined;
@@ -61,6 +57,13 @@ function knownElement(vector: Atom, index: Atom, s: VcodeSimplifier): Replacemen
   const sameSpace =
     here?.params.length === 3 && here.args.every((a, n) => sameAtom(a, source.args[n]));
   return sameSpace ? s.inline(block, here.params) : undefined;
+}
+
+/** Every read is in range, so one of a single element needs no known index. */
+export function literalElement(elements: readonly Atom[], index: Atom): Replacement {
+  if (elements.length === 1) return elements;
+  const element = isVar(index) ? undefined : elements[index.value];
+  return element && [element];
 }
 
 function appendLiterals({ args, results }: VcodeStmt, s: VcodeSimplifier): Replacement {

@@ -10,7 +10,7 @@ import { freeVars, mapFunctions, usesOf } from "../frontend/anf/traverse.ts";
 import { asKernel, type CuBlock, type CuStmt, type CuUnit } from "./ir.ts";
 
 export function planMemory(unit: CuUnit): CuUnit {
-  return mapFunctions(unit, (block) => plan(block, [], []));
+  return mapFunctions(unit, (block) => plan(block, []));
 }
 
 function vectors(atoms: Iterable<Atom>): Var[] {
@@ -32,11 +32,8 @@ function moves(stmt: CuStmt): Var[] {
   }
 }
 
-/**
- * `inherited` are outer vectors that the block must give up. `suspended` are those that blocks
- * around it, inside the same loop, hold for after it, and which a `continue` must give up for them.
- */
-function plan(block: CuBlock, inherited: readonly Var[], suspended: readonly Var[]): CuBlock {
+/** `inherited` are outer vectors that the block must give up. */
+function plan(block: CuBlock, inherited: readonly Var[]): CuBlock {
   const lastUse = new Map<Atom, number>();
   const uses = block.body.map((stmt) => vectors(usesOf(stmt)));
   uses.forEach((used, k) => used.forEach((v) => lastUse.set(v, k)));
@@ -56,22 +53,18 @@ function plan(block: CuBlock, inherited: readonly Var[], suspended: readonly Var
   for (const [k, stmt] of block.body.entries()) {
     const dying = new Set(uses[k].filter((v) => lastUse.get(v) === k && owned.delete(v)));
     if (stmt.op.kind === "continue") {
-      const spare = new Set([...dying, ...owned, ...suspended]);
-      move(moves(stmt), spare);
-      spare.forEach((v) => count("release", v));
+      move(moves(stmt), dying);
       return { ...block, body: [...body, stmt] };
     }
     if (stmt.op.kind === "if") {
-      const held = continues(stmt) ? [...suspended, ...owned] : [];
-      body.push({ ...stmt, blocks: stmt.blocks.map((branch) => plan(branch, [...dying], held)) });
+      if (continues(stmt) && owned.size > 0) throw new Error("a vector outlives a continue");
+      body.push({ ...stmt, blocks: stmt.blocks.map((branch) => plan(branch, [...dying])) });
     } else {
       const isFork = stmt.op.kind === "fork";
       const borrowed = isFork ? [] : stmt.blocks.flatMap((inner) => [...freeVars(inner)]);
       const stillRead = borrowed.filter((v) => dying.delete(v));
       move(moves(stmt), dying);
-      body.push(
-        isFork ? stmt : { ...stmt, blocks: stmt.blocks.map((inner) => plan(inner, [], [])) },
-      );
+      body.push(isFork ? stmt : { ...stmt, blocks: stmt.blocks.map((inner) => plan(inner, [])) });
       [...dying, ...stillRead].forEach((v) => count("release", v));
     }
     acquire(vectors(stmt.results));

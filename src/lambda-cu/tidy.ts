@@ -1,5 +1,6 @@
 /** Simplifies fused kernels: shares work inside thunks, and drops the SOACs that nobody needs. */
 import { flat } from "../flatten/ir.ts";
+import { literalElement } from "../flatten/simplify.ts";
 import { simplify } from "../frontend/anf/simplify.ts";
 import { int, variable, type Atom } from "../frontend/anf/syntax.ts";
 import { mapFunctions, rewriteStmts } from "../frontend/anf/traverse.ts";
@@ -23,6 +24,10 @@ export function tidy(unit: CuUnit): CuUnit {
       op.kind === "kernel"
         ? op.soacs.some(([soac]) => soac.kind === "permute")
         : op.kind === "own" || op.kind === "allocate",
+    rewrite({ op, args }, s) {
+      const source = op.kind === "load" ? s.definition(args[0]) : undefined;
+      return source?.op.kind === "literal" ? literalElement(source.args, args[1]) : undefined;
+    },
     prune(stmt, isLive) {
       const kernel = asKernel(stmt);
       return kernel ? kernelStmt(prune(kernel, isLive)) : stmt;

@@ -104,7 +104,9 @@ export class LanePlan {
 
   /** The two sides, if the expression is a disjunction or names one. */
   alternatives(expr: Expr): readonly Expr[] {
-    const definition = allStmts(this.loop.body).find((stmt) => stmt.kind === "let" && stmt.variable === expr);
+    const definition = allStmts(this.loop.body).find(
+      (stmt) => stmt.kind === "let" && stmt.variable === expr,
+    );
     const value = definition?.kind === "let" && !this.changing.has(expr) ? definition.value : expr;
     return value?.kind === "apply" && value.op === "or" ? value.args : [];
   }
@@ -112,8 +114,14 @@ export class LanePlan {
   pays(): boolean {
     const { body } = this.loop;
     const loops = allStmts(body).flatMap((stmt) => (stmt.kind === "loop" ? [stmt.body] : []));
-    const isPossible = !allExprs(body).some((expr) => expr.kind === "apply" && NOT_IN_LANES.includes(expr.op));
-    return isPossible && loops.every(endsInChoice) && [body, ...loops].every((stmts) => this.gain(stmts) >= 0);
+    const isPossible = !allExprs(body).some(
+      (expr) => expr.kind === "apply" && NOT_IN_LANES.includes(expr.op),
+    );
+    return (
+      isPossible &&
+      loops.every(endsInChoice) &&
+      [body, ...loops].every((stmts) => this.gain(stmts) >= 0)
+    );
   }
 
   private gain(body: readonly ImpStmt[]): number {

@@ -241,7 +241,8 @@ export class LanePrinter {
     const { p } = this;
     const { condition, yes, no } = stmt;
     const iteration = continuesOf([stmt]).length > 0 ? around : undefined;
-    const leaves = (branch: readonly ImpStmt[]): boolean => iteration !== undefined && continuesOf(branch).length === 0;
+    const leaves = (branch: readonly ImpStmt[]): boolean =>
+      iteration !== undefined && continuesOf(branch).length === 0;
     const run = (branch: readonly ImpStmt[], taken: Var): void => {
       this.body(branch, taken, iteration);
       if (iteration && leaves(branch)) this.leave(taken, iteration);
@@ -251,23 +252,32 @@ export class LanePrinter {
       return no.length > 0 || iteration ? p.braces("else", () => run(no, mask)) : undefined;
     }
     const test = this.hold("bool", this.value(condition, mask));
-    const masks = ["", "~"].map((sign) => this.mask((copy) => `${this.register(mask)(copy)} & ${sign}${test(copy)}`));
+    const masks = ["", "~"].map((sign) =>
+      this.mask((copy) => `${this.register(mask)(copy)} & ${sign}${test(copy)}`),
+    );
     [yes, no].forEach((branch, k) => {
       if (branch.length === 0 && !iteration) return;
       const isWholeLoop = mask === iteration?.alive;
       // Lanes leave far less often than they go round, and once the last has left the loop has ended.
       const isSure = isWholeLoop && k === 1 && leaves(yes);
-      const any = (isWholeLoop && k === 0 && this.anyOfEither(condition, mask)) || this.anyOf(masks[k]);
-      p.braces(leaves(branch) || (needsLiveLane(branch) && !isSure) ? `if (${any})` : "", () => run(branch, masks[k]));
+      const any =
+        (isWholeLoop && k === 0 && this.anyOfEither(condition, mask)) || this.anyOf(masks[k]);
+      p.braces(leaves(branch) || (needsLiveLane(branch) && !isSure) ? `if (${any})` : "", () =>
+        run(branch, masks[k]),
+      );
     });
   }
 
   /** For `uniform or varying` under a mask that is not empty, a test that keeps the two apart. */
   private anyOfEither(condition: Expr, mask: Var): string | undefined {
     const sides = this.plan.alternatives(condition);
-    const [uniform, varying] = [false, true].map((varies) => sides.find((side) => this.plan.varies(side) === varies));
+    const [uniform, varying] = [false, true].map((varies) =>
+      sides.find((side) => this.plan.varies(side) === varies),
+    );
     if (!uniform || !varying) return undefined;
-    const lanes = this.copies.map((copy) => `(${this.register(mask)(copy)} & ${this.value(varying, mask)(copy)})`);
+    const lanes = this.copies.map(
+      (copy) => `(${this.register(mask)(copy)} & ${this.value(varying, mask)(copy)})`,
+    );
     return `${this.p.expr(uniform)} || ${this.call("bits", lanes.join(" | "))}`;
   }
 
@@ -278,12 +288,16 @@ export class LanePrinter {
     this.unassigned = new Set();
     p.braces("for (;;)", () => {
       state.forEach((v, k) =>
-        plan.varies(v) ? this.declare(next[k], this.register(v)) : p.body([{ kind: "let", variable: next[k], value: v }]),
+        plan.varies(v)
+          ? this.declare(next[k], this.register(v))
+          : p.body([{ kind: "let", variable: next[k], value: v }]),
       );
       this.body(body, alive, { state, next, alive, isFirst: true });
       if (continuesOf(body).length === 0) p.line("break;");
       state.forEach((v, k) =>
-        plan.varies(v) ? this.assign(v, this.register(next[k])) : p.body([{ kind: "set", variable: v, value: next[k] }]),
+        plan.varies(v)
+          ? this.assign(v, this.register(next[k]))
+          : p.body([{ kind: "set", variable: v, value: next[k] }]),
       );
     });
   }
@@ -298,7 +312,8 @@ export class LanePrinter {
     const { state, next, isFirst } = iteration;
     iteration.isFirst = false;
     values.forEach((value, k) => {
-      if (this.plan.varies(state[k])) this.assign(next[k], this.value(value, mask), isFirst ? undefined : mask);
+      if (this.plan.varies(state[k]))
+        this.assign(next[k], this.value(value, mask), isFirst ? undefined : mask);
       else this.p.body([{ kind: "set", variable: next[k], value }]);
     });
   }

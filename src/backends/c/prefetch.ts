@@ -17,7 +17,8 @@ export function withPrefetches(loop: For): For {
       return index?.loads === 0 ? { value: { ...expr, index: index.value }, loads: 1 } : undefined;
     }
     if (expr.kind !== "apply") return ahead.get(expr);
-    const isFixed = (arg: Expr): boolean => arg.kind === "constant" || (arg.kind === "var" && !ahead.has(arg));
+    const isFixed = (arg: Expr): boolean =>
+      arg.kind === "constant" || (arg.kind === "var" && !ahead.has(arg));
     const [a, b] = expr.op === "add" && isFixed(expr.args[0]) ? expr.args.toReversed() : expr.args;
     const base = (expr.op === "add" || expr.op === "sub") && isFixed(b) ? foresee(a) : undefined;
     return base && { ...base, value: apply(expr.op, base.value, b) };
@@ -28,7 +29,9 @@ export function withPrefetches(loop: For): For {
     const { variable, value } = stmt;
     const index = value?.kind === "load" ? foresee(value.index) : undefined;
     ahead.set(variable, value && foresee(value));
-    return value?.kind === "load" && index?.loads === 1 ? [runtime("prefetch", [value.vector, index.value]), stmt] : [stmt];
+    return value?.kind === "load" && index?.loads === 1
+      ? [runtime("prefetch", [value.vector, index.value]), stmt]
+      : [stmt];
   });
   return { ...loop, body };
 }

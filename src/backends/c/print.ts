@@ -85,7 +85,14 @@ class CPrinter extends ImpPrinter {
     { name, role, params, results }: ImpFn,
     nameOf: (param: Var) => string,
   ): string {
-    const storage = role === "hot" ? "INLINE" : role === "rare" ? "RARE" : role === "inner" ? "static inline" : "static";
+    const storage =
+      role === "hot"
+        ? "INLINE"
+        : role === "rare"
+          ? "RARE"
+          : role === "inner"
+            ? "static inline"
+            : "static";
     const outputs =
       results.length > 1 ? results.map((type, k) => declare(type, `*result${k}`)) : [];
     const list =

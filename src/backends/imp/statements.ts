@@ -23,7 +23,8 @@ export function translateBody(t: Translation, body: readonly CuStmt[]): void {
 
 function translateInto(t: Translation, targets: readonly Var[], { body, results }: CuBlock): void {
   const last = body.at(-1);
-  const isTail = last?.results.length === results.length && last.results.every((r, k) => r === results[k]);
+  const isTail =
+    last?.results.length === results.length && last.results.every((r, k) => r === results[k]);
   if (isTail && last.op.kind === "if") {
     translateBody(t, body.slice(0, -1));
     const [yes, no] = last.blocks.map((branch) => () => translateInto(t, targets, branch));

@@ -36,7 +36,8 @@ export function grainOf({ body }: Kernel): number {
 /** The kernels inside other kernels, and those of recursive functions. */
 export function frequentKernels({ bottomUp, loopBreakers }: CallGraph<CuOp>): Set<CuStmt> {
   const frequent = new Set<CuStmt>();
-  const mark = ({ body }: CuBlock): void => forEachStmt(body, (stmt) => stmt.op.kind === "kernel" && frequent.add(stmt));
+  const mark = ({ body }: CuBlock): void =>
+    forEachStmt(body, (stmt) => stmt.op.kind === "kernel" && frequent.add(stmt));
   for (const { name, block } of bottomUp) {
     if (loopBreakers.has(name)) mark(block);
     else forEachStmt(block.body, (stmt) => stmt.op.kind === "kernel" && mark(stmt.blocks[0]));
@@ -45,11 +46,16 @@ export function frequentKernels({ bottomUp, loopBreakers }: CallGraph<CuOp>): Se
 }
 
 /** The function that runs the kernel. */
-export function cpuKernel(t: Translation, plan: Plan, { parallel, shortcuts, frequent }: CpuOptions): ImpFn {
+export function cpuKernel(
+  t: Translation,
+  plan: Plan,
+  { parallel, shortcuts, frequent }: CpuOptions,
+): ImpFn {
   const { b } = t;
   const { kernel, name, inputs } = plan;
   const { space } = kernel;
-  const role = frequent && isThunk(kernel.body) && sizeOf(kernel.body) <= MOST_INLINED ? "hot" : "inner";
+  const role =
+    frequent && isThunk(kernel.body) && sizeOf(kernel.body) <= MOST_INLINED ? "hot" : "inner";
   const run = outlineRange(t, plan, role);
   const grain = grainOf(kernel);
   const isShort =

@@ -1,0 +1,3 @@
+import { checkPrograms, CONFORMANCE, EXAMPLES, OWN } from "../support/corpus.js";
+
+checkPrograms([...CONFORMANCE, ...OWN, ...EXAMPLES], "cpu");

@@ -1,0 +1,3 @@
+import { checkPrograms, CONFORMANCE, OWN } from "../support/corpus.js";
+
+checkPrograms([...CONFORMANCE, ...OWN], "js", "--no-shortcuts --no-serialise --fusion none");

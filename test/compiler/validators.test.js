@@ -1,0 +1,31 @@
+// The other tests rely on the validators, so these show that they can fail.
+import { expect, test } from "vitest";
+import { validateImp } from "../../src/backends/imp/validate.ts";
+import { validateVcode } from "../../src/flatten/validate.ts";
+import { constant, int, variable } from "../../src/frontend/anf/syntax.ts";
+import { validateCore } from "../../src/frontend/core/validate.ts";
+import { validateLambdaCu } from "../../src/lambda-cu/validate.ts";
+
+const x = variable("x", "int");
+const add = (...args) => ({ results: [x], op: { kind: "scalar", op: "add" }, args, blocks: [] });
+const unit = (...body) => ({
+  main: "main",
+  functions: [{ name: "main", block: { params: [], body, results: [x] } }],
+});
+
+test.for([validateCore, validateVcode, validateLambdaCu])("%o", (validate) => {
+  expect(() => validate(unit(add(int(1), int(2))))).not.toThrow();
+  expect(() => validate(unit(add(int(1), x)))).toThrow("out of scope");
+  expect(() => validate(unit(add(int(1), constant("float", 2))))).toThrow("expected (int, int)");
+  expect(() => validate(unit(add(int(1), int(2)), add(int(1), int(2))))).toThrow("bound twice");
+});
+
+test("validateImp", () => {
+  const program = (...body) => ({ functions: [{ name: "main", params: [], results: [], body }] });
+  const set = (value) => ({ kind: "set", variable: x, value });
+  expect(() => validateImp(program({ kind: "let", variable: x }, set(int(1))))).not.toThrow();
+  expect(() => validateImp(program(set(int(1))))).toThrow("not declared");
+  expect(() =>
+    validateImp(program({ kind: "let", variable: x }, set(constant("float", 1)))),
+  ).toThrow("expected (int)");
+});

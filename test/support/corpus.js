@@ -1,0 +1,37 @@
+// The programs with known results: the conformance corpus, our own programs, and the examples.
+import { readdirSync } from "node:fs";
+import { basename, join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { execute, lacks, ROOT } from "./nessie.js";
+
+function programsIn(folder) {
+  return readdirSync(join(ROOT, folder))
+    .filter((name) => name.endsWith(".nesl"))
+    .map((name) => join(folder, name));
+}
+
+const errors = programsIn("test/conformance/errors");
+const failsWhenRun = (file) => basename(file).startsWith("runtime-");
+
+/** Refused before any back end sees them. */
+export const REFUSED = errors.filter((file) => !failsWhenRun(file));
+export const CONFORMANCE = [
+  ...programsIn("test/conformance/programs"),
+  ...errors.filter(failsWhenRun),
+];
+export const OWN = programsIn("test/programs");
+export const EXAMPLES = programsIn("examples");
+
+export function checkPrograms(files, backend, flags = "", env = {}) {
+  describe.skipIf(lacks(backend))(`${backend} ${flags}`, () => {
+    test.for(files)("%s", async (file) => {
+      const options = ["--backend", backend, ...flags.split(" ").filter(Boolean)];
+      const { stdout } = await execute(
+        process.execPath,
+        ["test/conformance/check.cjs", file, "--", ...options],
+        { env },
+      );
+      expect(stdout).toBe("1 passed, 0 failed\n");
+    });
+  });
+}
