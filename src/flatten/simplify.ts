@@ -1,6 +1,7 @@
 /** The simplifier's rules for VCODE. Those that need to know shapes are in `shapes.ts`. */
 import { pruneResults } from "../frontend/anf/dead-code.ts";
 import { isCheap } from "../frontend/anf/effects.ts";
+import { derivesFrom, type Facts } from "../frontend/anf/fold-scalars.ts";
 import { simplify, type Simplifier } from "../frontend/anf/simplify.ts";
 import { isVar, sameAtom, type Atom, type Var } from "../frontend/anf/syntax.ts";
 import { sliceFor } from "../frontend/anf/traverse.ts";
@@ -38,7 +39,7 @@ function rewrite(stmt: VcodeStmt, s: VcodeSimplifier): Replacement {
 /** A generator is read by working its formula out again, so it need never reach memory. */
 function knownElement(vector: Atom, index: Atom, s: VcodeSimplifier): Replacement {
   const source = s.definition(vector);
-  if (source?.op.kind === "literal") return literalElement(source.args, index);
+  if (source?.op.kind === "literal") return literalElement(source.args, index, s);
   if (source?.op.kind !== "map") return undefined;
   const k = source.results.findIndex((result) => result === vector);
   if (k >= source.results.length - source.op.slices) return undefined;
@@ -47,6 +48,7 @@ function knownElement(vector: Atom, index: Atom, s: VcodeSimplifier): Replacemen
   if (!formula?.every(isCheap)) return undefined;
   const block = { params, body: formula, results: [results[k]] };
   const used = new Set([results[k], ...formula.flatMap((stmt) => stmt.args)]);
+  if (!params.some((param) => used.has(param)) && isChecked(index, s)) return undefined;
   if (!params.slice(1).some((param) => used.has(param)))
     return s.inline(
       block,
@@ -59,9 +61,15 @@ function knownElement(vector: Atom, index: Atom, s: VcodeSimplifier): Replacemen
   return sameSpace ? s.inline(block, here.params) : undefined;
 }
 
-/** Every read is in range, so one of a single element needs no known index. */
-export function literalElement(elements: readonly Atom[], index: Atom): Replacement {
-  if (elements.length === 1) return elements;
+/** Whether a read that did without its index would lose a check of it. */
+function isChecked(index: Atom, facts: Facts): boolean {
+  const isCheck = (atom: Atom): boolean =>
+    ["guard", "if", "loop", "call"].includes(facts.definition(atom)?.op.kind ?? "");
+  return derivesFrom(index, isCheck, facts);
+}
+
+export function literalElement(elements: readonly Atom[], index: Atom, facts: Facts): Replacement {
+  if (elements.length === 1 && !isChecked(index, facts)) return elements;
   const element = isVar(index) ? undefined : elements[index.value];
   return element && [element];
 }

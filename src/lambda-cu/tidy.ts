@@ -26,7 +26,7 @@ export function tidy(unit: CuUnit): CuUnit {
         : op.kind === "own" || op.kind === "allocate",
     rewrite({ op, args }, s) {
       const source = op.kind === "load" ? s.definition(args[0]) : undefined;
-      return source?.op.kind === "literal" ? literalElement(source.args, args[1]) : undefined;
+      return source?.op.kind === "literal" ? literalElement(source.args, args[1], s) : undefined;
     },
     prune(stmt, isLive) {
       const kernel = asKernel(stmt);

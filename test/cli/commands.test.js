@@ -178,5 +178,5 @@ describe("compile", () => {
 test("check prints types, and runs nothing", async () => {
   const { code, stdout } = await nessie(["check", "-"], { input: `${PROGRAM}1 / 0;` });
   expect(code).toBe(0);
-  expect(stdout).toMatch("double = fn : [int] -> [int]");
+  expect(stdout).toMatch("double : [int] -> [int]");
 });

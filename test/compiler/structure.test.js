@@ -2,7 +2,8 @@
 import { describe, expect, test } from "vitest";
 import { lacks, measure, nessie } from "../support/nessie.js";
 
-const INPUTS = `xs = {float(rem(i, 7)) - 2.0 : i in [0:100000]}; ys = {float(rem(i, 3)) : i in [0:100000]};`;
+const INPUTS = `xs = {float(rem(i, 7)) - 2.0 : i in [0:100000]}; ys = {float(rem(i, 3)) : i in [0:100000]};
+  xs[1], ys[1];`;
 
 /** The kernels that the last statement runs, beyond the two that make the inputs. */
 async function kernelsOf(source, flags = "--backend js") {
@@ -13,7 +14,7 @@ const DOT = "function dot(a, b) = sum({x * y : x in a; y in b}); dot(xs, ys);";
 const NORM2 = `function norm2(v) =
     let sum1 = sum(v); gts = {x : x in v | x > 0.0}; sum2 = sum(gts)
     in ({x / sum1 : x in v}, {x / sum2 : x in v});
-  both = norm2(xs);`;
+  norm2(xs);`;
 const VIEWS = `a = [0:1000000];
   sum({r[i] + a[#r - 1 - i] - 999998 : r in dist(a, #a); i in [0:#a]});
   b = {r[i] + a[#r - 1 - i] : r in dist(a, #a); i in [0:#a]}; b[17];`;
@@ -43,12 +44,9 @@ describe("fusion", () => {
   });
 
   test.for([
-    [
-      "sibling filters",
-      "parts = ({x in xs | x < 1.0}, {x in xs | x == 1.0}, {x in xs | x > 1.0});",
-    ],
+    ["sibling filters", "({x in xs | x < 1.0}, {x in xs | x == 1.0}, {x in xs | x > 1.0});"],
     ["filter, map, filter, reduce", "sum({y in {x * x : x in xs | x > 0.0} | y < 9.0});"],
-    ["map and scan", "sums = plus_scan({x + y : x in xs; y in ys});"],
+    ["map and scan", "plus_scan({x + y : x in xs; y in ys});"],
     ["independent reductions", "sum(xs), max_val(xs), min_index(xs);"],
     ["generators", "sum({i * k : i in [0:#xs]; k in dist(3, #xs)});"],
     [
@@ -58,15 +56,15 @@ describe("fusion", () => {
   ])("one kernel: %s", async ([, source]) => expect(await kernelsOf(source)).toBe(1));
 
   test("an invariant sum is computed once, outside the loop", async () => {
-    expect(await kernelsOf("shares = {x / sum(xs) : x in xs};")).toBe(2);
+    expect(await kernelsOf("{x / sum(xs) : x in xs};")).toBe(2);
   });
 
   test("a flattened sparse product is a scan of the lengths and one segmented reduction", async () => {
-    const rows = "rows = {{(j, 1.0) : j in [0:rem(i, 5)]} : i in [0:1000]};";
+    const rows = "rows = {{(j, 1.0) : j in [0:rem(i, 5)]} : i in [0:1000]}; rows[1];";
     const flags = "--backend js --no-serialise";
     const before = await kernelsOf(rows, flags);
     expect(
-      (await kernelsOf(`${rows} r = {sum({a * xs[j] : (j, a) in row}) : row in rows};`, flags)) -
+      (await kernelsOf(`${rows} {sum({a * xs[j] : (j, a) in row}) : row in rows};`, flags)) -
         before,
     ).toBe(2);
   });

@@ -111,7 +111,7 @@ export function operandsOf(
 
 /** How far the searches below follow definitions. */
 const REACH = 8;
-const MOST_EQUALS = 64;
+const MOST_SEARCHED = 64;
 
 /** Whether `a` is `b`, or `b` after guards, or a value that a guard has found equal to `b`. */
 export function isAtLeastAsChecked(a: Atom, b: Atom, facts: Pick<Facts, "definition">): boolean {
@@ -119,11 +119,28 @@ export function isAtLeastAsChecked(a: Atom, b: Atom, facts: Pick<Facts, "definit
   for (const atom of equal) {
     if (sameAtom(atom, b)) return true;
     const guard = facts.definition(atom);
-    if (guard?.op.kind !== "guard" || equal.size > MOST_EQUALS) continue;
+    if (guard?.op.kind !== "guard" || equal.size > MOST_SEARCHED) continue;
     const [condition, , value] = guard.args;
     const sides = operandsOf(condition, "eq", facts) ?? [];
     equal.add(value);
     if (sides.some((side) => sameAtom(side, value))) sides.forEach((side) => equal.add(side));
+  }
+  return false;
+}
+
+/** Whether the atom, or one of the operands that it is computed from nearby, passes the test. */
+export function derivesFrom(
+  atom: Atom,
+  test: (atom: Atom) => boolean,
+  facts: Pick<Facts, "definition">,
+): boolean {
+  const sources = new Set([atom]);
+  for (const source of sources) {
+    if (test(source)) return true;
+    const stmt = facts.definition(source);
+    const follows =
+      stmt && ["scalar", "guard", "at"].includes(stmt.op.kind) && sources.size < MOST_SEARCHED;
+    if (follows) stmt.args.forEach((arg) => sources.add(arg));
   }
   return false;
 }

@@ -3,7 +3,7 @@
  * `[a:b]` or `dist` can still be replaced by its formula at any depth of nesting.
  */
 import { isCheap } from "../anf/effects.ts";
-import { isAtLeastAsChecked } from "../anf/fold-scalars.ts";
+import { derivesFrom, isAtLeastAsChecked } from "../anf/fold-scalars.ts";
 import type { Monoid, ScalarOp } from "../anf/scalars.ts";
 import { simplify, type Rules, type Simplifier } from "../anf/simplify.ts";
 import { bool, elementsOf, int, isConstant, isVar, typeText, type Atom } from "../anf/syntax.ts";
@@ -34,8 +34,11 @@ function rewrite(stmt: CoreStmt, s: CoreSimplifier): Replacement {
   switch (op.kind) {
     case "length":
       return source && knownLength(source, s);
-    case "at":
-      return source && knownElement(source, args[1], s);
+    case "at": {
+      const element = results.length === 0 ? [] : source && knownElement(source, args[1], s);
+      if (element) keepCheck(args[1], element, s);
+      return element;
+    }
     case "slice":
       return isConstant(args[1], 0) && isAtLeastAsChecked(lengthOf(args[0], s), args[2], s)
         ? [args[0]]
@@ -85,6 +88,15 @@ function knownElement(source: CoreStmt, index: Atom, s: CoreSimplifier): Replace
   if (index.value < 0 || index.value >= op.count) return undefined;
   const width = elementsOf(results[0]).length;
   return args.slice(index.value * width, (index.value + 1) * width);
+}
+
+/** An element that is known without its index must still fail if the index is out of range. */
+function keepCheck(index: Atom, element: readonly Atom[], s: CoreSimplifier): void {
+  const guard = s.definition(index);
+  if (guard?.op.kind !== "guard") return;
+  if (element.length > 0 && element.every((atom) => derivesFrom(atom, (a) => a === index, s)))
+    return;
+  s.add({ ...guard.op, kept: true }, guard.args, guard.results);
 }
 
 /** A body that is cheaper to repeat than to store: a little arithmetic, or a zip or projection. */
