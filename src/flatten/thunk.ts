@@ -10,6 +10,6 @@ export function isThunk(body: readonly Stmt<Operation>[]): boolean {
     ({ op, args, results }) =>
       !THUNK_OPS.has(op.kind) ||
       !results.every((result) => isScalar(result.type)) ||
-      (op.kind === "loop" && !args.every((arg) => isScalar(arg.type))),
+      ((op.kind === "loop" || op.kind === "continue") && !args.every((arg) => isScalar(arg.type))),
   );
 }

@@ -49,6 +49,9 @@ export class Clusters {
 
   /** The kernel that does the work of both, leaving other nodes out of account. */
   fused(first: Node, second: Node): Kernel | undefined {
+    const [m, n] = [first.stmt.args[0], second.stmt.args[0]];
+    if (!this.refines(m, n) && !this.refines(n, m) && !this.runsOverResultOf(first, second))
+      return undefined;
     const [a, b] = [asKernel(first.stmt), asKernel(second.stmt)];
     if (!a || !b || !this.suit(first, a, second, b)) return undefined;
     return fuseKernels(a, b, this.refines);

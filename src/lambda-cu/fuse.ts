@@ -7,7 +7,8 @@ import { Clusters } from "./clusters.ts";
 import { rearrangeRegions, type Region } from "./graph.ts";
 import { fuseGreedily } from "./greedy.ts";
 import { loadSolver } from "./highs.ts";
-import type { CuStmt, CuUnit } from "./ir.ts";
+import type { Solver } from "./ilp.ts";
+import type { CuBlock, CuFn, CuStmt, CuUnit } from "./ir.ts";
 import { fuseOptimally } from "./optimal.ts";
 import { repeatCheapMaps } from "./repeat.ts";
 import type { Refines } from "./rules.ts";
@@ -17,30 +18,40 @@ export type Fusion = "ilp" | "greedy" | "none";
 
 export async function fuse(unit: CuUnit, fusion: Fusion): Promise<CuUnit> {
   if (fusion === "none") return unit;
-  const repeated = tidy(forEachRegion(unit, repeatCheapMaps));
-  const schedule = (merge: (clusters: Clusters) => void): CuUnit =>
-    forEachRegion(repeated, (region, refines) => merge(new Clusters(region, refines)));
-  if (fusion === "greedy") return tidy(schedule(fuseGreedily));
-  // Loading the solver takes longer than most compilations, so first see if any region asks for it.
-  const questions: string[] = [];
-  const unaided = schedule((clusters) =>
-    fuseOptimally(clusters, (question) => void questions.push(question)),
+  const effects = new Effects(unit);
+  const repeated = tidy(
+    mapFunctions(unit, (block) => forEachRegion(block, effects, repeatCheapMaps)),
   );
-  if (questions.length === 0) return tidy(unaided);
-  const solve = await loadSolver();
-  return tidy(schedule((clusters) => fuseOptimally(clusters, solve)));
+  const schedule = (block: CuBlock, merge: (clusters: Clusters) => void): CuBlock =>
+    forEachRegion(block, effects, (region, refines) => merge(new Clusters(region, refines)));
+
+  // Loading the solver takes longer than most compilations, so it waits until a region asks for it.
+  let solver: Solver | undefined;
+  const optimally = async (block: CuBlock): Promise<CuBlock> => {
+    const unanswered: string[] = [];
+    const solve: Solver = solver ?? ((question) => void unanswered.push(question));
+    const scheduled = schedule(block, (clusters) => fuseOptimally(clusters, solve));
+    if (unanswered.length === 0) return scheduled;
+    solver = await loadSolver();
+    return optimally(block);
+  };
+  const functions: CuFn[] = [];
+  for (const fn of repeated.functions) {
+    const block =
+      fusion === "greedy" ? schedule(fn.block, fuseGreedily) : await optimally(fn.block);
+    functions.push({ ...fn, block });
+  }
+  return tidy({ ...repeated, functions });
 }
 
 function forEachRegion(
-  unit: CuUnit,
+  block: CuBlock,
+  effects: Effects,
   rearrange: (region: Region, refines: Refines) => void,
-): CuUnit {
-  const effects = new Effects(unit);
-  return mapFunctions(unit, (block) => {
-    const definitions = new Map<Atom, CuStmt>();
-    forEachStmt(block.body, (stmt) => stmt.results.forEach((r) => definitions.set(r, stmt)));
-    const facts = { definition: (atom: Atom) => definitions.get(atom) };
-    const refines: Refines = (a, b) => isAtLeastAsChecked(a, b, facts);
-    return rearrangeRegions(block, effects, (region) => rearrange(region, refines));
-  });
+): CuBlock {
+  const definitions = new Map<Atom, CuStmt>();
+  forEachStmt(block.body, (stmt) => stmt.results.forEach((r) => definitions.set(r, stmt)));
+  const facts = { definition: (atom: Atom) => definitions.get(atom) };
+  const refines: Refines = (a, b) => isAtLeastAsChecked(a, b, facts);
+  return rearrangeRegions(block, effects, (region) => rearrange(region, refines));
 }

@@ -2,6 +2,7 @@
  * The program dependence graph of one control region: a run of statements with no input, output or
  * clock among them. Scheduling merges its nodes, and then puts what is left back in order.
  */
+import { isThunk } from "../flatten/thunk.ts";
 import { continues, type Effects } from "../frontend/anf/effects.ts";
 import { isScalar, type Atom, type Var } from "../frontend/anf/syntax.ts";
 import { usesOf } from "../frontend/anf/traverse.ts";
@@ -56,7 +57,12 @@ export class Region {
   }
 
   predecessors({ uses, after }: Pick<Node, "uses" | "after">): Set<Node> {
-    return new Set([...after, ...[...uses].flatMap((v) => this.producers.get(v) ?? [])]);
+    const earlier = new Set(after);
+    for (const v of uses) {
+      const producer = this.producers.get(v);
+      if (producer) earlier.add(producer);
+    }
+    return earlier;
   }
 
   /** Everything that must run before the given nodes, and those nodes. */
@@ -126,6 +132,7 @@ export function rearrangeRegions(
   effects: Effects,
   rearrange: (region: Region) => void,
 ): CuBlock {
+  if (isThunk(block.body)) return block;
   const lastUse = new Map<Atom, number>();
   block.body.forEach((stmt, k) => usesOf(stmt).forEach((v) => lastUse.set(v, k)));
   block.results.forEach((result) => lastUse.set(result, Infinity));

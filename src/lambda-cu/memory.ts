@@ -4,6 +4,7 @@
  * move that is not the last use takes a `retain` first. So a write finds its target unshared
  * whenever nothing else needs it, and a recursive call keeps alive only what follows it uses.
  */
+import { isThunk } from "../flatten/thunk.ts";
 import { continues } from "../frontend/anf/effects.ts";
 import { isScalar, isVar, type Atom, type Var } from "../frontend/anf/syntax.ts";
 import { freeVars, mapFunctions, usesOf } from "../frontend/anf/traverse.ts";
@@ -34,6 +35,9 @@ function moves(stmt: CuStmt): Var[] {
 
 /** `inherited` are outer vectors that the block must give up. */
 function plan(block: CuBlock, inherited: readonly Var[]): CuBlock {
+  const countsNothing =
+    inherited.length + vectors([...block.params, ...block.results]).length === 0;
+  if (countsNothing && isThunk(block.body)) return block;
   const lastUse = new Map<Atom, number>();
   const uses = block.body.map((stmt) => vectors(usesOf(stmt)));
   uses.forEach((used, k) => used.forEach((v) => lastUse.set(v, k)));

@@ -45,6 +45,7 @@ export function freeVars<Op>(block: Block<Op>): Set<Var> {
 
 /** The variables that a statement needs, its blocks' included. */
 export function usesOf<Op>(stmt: Stmt<Op>): Set<Var> {
+  if (stmt.blocks.length === 0) return new Set(stmt.args.filter(isVar));
   return freeVars({ params: [], body: [stmt], results: [] });
 }
 
