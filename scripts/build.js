@@ -20,6 +20,7 @@ async function standaloneText(path) {
     format: "iife",
     globalName: "nessie",
     external: ["webgpu"],
+    plugins: [embedText],
   };
   return (await build({ ...common, ...options })).outputFiles[0].text;
 }

@@ -44,7 +44,7 @@ export async function compileToImp(program: TypedProgram, options: Options): Pro
     ["optimise", (unit) => optimiseCore(unit, { unroll: serialise })],
   ]);
   const vcode = await runStage("vcode", validateVcode, printVcode, options, [
-    ["flatten", () => flatten(core, { serialise, nativeSort: !onGpu })],
+    ["flatten", () => flatten(core, { serialise })],
     ["simplify", simplifyVcode],
     // Dropping dead results and finding shapes each make way for more of the other.
     ["simplify again", simplifyVcode],

@@ -53,14 +53,9 @@ static void *run_team(void *nothing) {
 }
 
 static bool read_options(int argc, char **argv) {
-  for (int k = 1; k < argc; k += 2) {
-    int *option = !strcmp(argv[k], "--seed")       ? &options.seed
-                  : !strcmp(argv[k], "--threads")  ? &options.threads
-                  : !strcmp(argv[k], "--stats-fd") ? &options.stats_descriptor
-                                                   : NULL;
-    char extra;
-    if (!option || k + 1 == argc || sscanf(argv[k + 1], "%d%c", option, &extra) != 1) return false;
-  }
+  const Option known[] = {{"--seed", &options.seed}, {"--threads", &options.threads},
+                          {"--stats-fd", &options.stats_descriptor}, {NULL, NULL}};
+  if (!parse_options(known, argc, argv)) return false;
 #ifdef _OPENMP
   if (options.threads < 1) options.threads = omp_get_max_threads();
 #endif
@@ -87,10 +82,7 @@ static double now(void) {
 
 static int start(const Program *given, int argc, char **argv) {
   program = given;
-  if (!read_options(argc, argv)) {
-    fprintf(stderr, "usage: %s [--seed N] [--threads N] [--stats-fd N]\n", argv[0]);
-    return EXIT_USAGE;
-  }
+  if (!read_options(argc, argv)) return EXIT_USAGE;
   prepare_lanes();
   double started = now();
   pthread_attr_t attributes;
@@ -111,7 +103,5 @@ static int start(const Program *given, int argc, char **argv) {
             "{\"threads\":%d,\"runSeconds\":%.9f,\"kernels\":%lld,\"dispatches\":%lld,\"peakBytes\":%lld}\n",
             team.size, now() - started, (long long)team.kernels, (long long)team.dispatches,
             (long long)heap.peak);
-  if (fflush(stdout) == 0 && !ferror(stdout)) return 0;
-  perror("error: cannot write the output");
-  return EXIT_USAGE;
+  return finish_output();
 }

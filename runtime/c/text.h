@@ -12,13 +12,14 @@ RARE _Noreturn void error(int32_t site, Vector *text, int32_t start, int32_t cou
 }
 
 RARE Vector *read_line(void) {
-  Vector *line = allocate(0, 4), *next = allocate(1, 4);
+  char *text = NULL;
+  size_t room = 0;
   fflush(stdout);
-  while ((INTS(next)[0] = getchar()) != EOF) {
-    line = extend(line, next, 0, 1);
-    if (INTS(next)[0] == '\n') break;
-  }
-  release(next);
+  ssize_t count = getline(&text, &room, stdin);
+  if (count > INT32_MAX) fail_with(-1, "a sequence would have more than \1 elements", INT32_MAX, 0);
+  Vector *line = allocate(count < 0 ? 0 : (int32_t)count, 4);
+  for (int32_t i = 0; i < count; i++) INTS(line)[i] = (unsigned char)text[i];
+  free(text);
   return line;
 }
 

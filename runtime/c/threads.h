@@ -165,16 +165,3 @@ RARE int32_t choose_block_size(int32_t work, int32_t grain, bool fixed) {
 INLINE int32_t block_size(int32_t work, int32_t grain, bool fixed) {
   return work <= grain ? 0 : choose_block_size(work, grain, fixed);
 }
-
-/* Calls are counted, and not only their bytes: a compiler may turn endless recursion into a loop. */
-enum { DEEPEST_RECURSION = 2097152 };
-static _Thread_local int32_t call_depth;
-static _Thread_local uintptr_t stack_floor;
-
-INLINE void enter_recursion(int32_t site) {
-  if (UNLIKELY(++call_depth > DEEPEST_RECURSION ||
-               (uintptr_t)__builtin_frame_address(0) < stack_floor))
-    fail_with(site, "recursion is too deep: \1 calls have not returned", call_depth - 1, 0);
-}
-
-INLINE void leave_recursion(void) { call_depth--; }

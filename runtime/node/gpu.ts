@@ -1,11 +1,17 @@
 /** Finds a WebGPU device for a Node process: through Dawn, on hardware or else a software driver. */
 
-export interface OpenDevice {
-  readonly device: GPUDevice;
+export interface Adapter {
+  readonly adapter: GPUAdapter;
+  /** What chooses it. */
+  readonly name: string;
   readonly description: string;
   readonly isSoftware: boolean;
   /** Dawn may crash if this is collected while the device lives. */
   readonly gpu: GPU;
+}
+
+export interface OpenDevice extends Adapter {
+  readonly device: GPUDevice;
 }
 
 export class NoDevice extends Error {}
@@ -16,43 +22,99 @@ const SOFTWARE_DRIVERS = [
   "/opt/google/chrome/vk_swiftshader_icd.json",
 ];
 const GPU_DEVICE_FILES = ["/dev/dri", "/dev/nvidia0", "/dev/dxg"];
+/** Our shaders write their workgroup memory before they read it. */
+const NO_CLEARING = "enable-dawn-features=disable_workgroup_init";
+const NO_ADAPTER =
+  'no WebGPU adapter answers; install your GPU\'s Vulkan driver, or a software one with "apt-get install chromium-common libvulkan1"';
 
-export async function openDevice(): Promise<OpenDevice> {
+/** The adapter whose name contains `wanted`, or else the fastest: hardware if there is any. */
+export async function openDevice(wanted = process.env.NESSIE_WEBGPU_ADAPTER): Promise<OpenDevice> {
+  const found = wanted ? await findNamed(wanted) : await findFastest();
+  return { ...found, device: await requestDevice(found) };
+}
+
+export async function listAdapters(): Promise<Adapter[]> {
+  const adapters: Adapter[] = [];
+  for await (const create of drivers()) {
+    // Dawn has no call that lists its adapters, but names them when asked for one that it lacks.
+    const complaint = await create(["adapter=\n"]).requestAdapter().then(String, String);
+    for (const [, backend, name] of complaint.matchAll(/backend: '(\w+)', name: '(.*)'/g)) {
+      const found = await request(create([`backend=${backend}`, `adapter=${name}`]), name);
+      if (found && !adapters.some((known) => known.name === name)) adapters.push(found);
+    }
+  }
+  if (adapters.length === 0) throw new NoDevice(NO_ADAPTER);
+  return adapters;
+}
+
+async function findNamed(wanted: string): Promise<Adapter> {
+  const adapters = await listAdapters();
+  const found = adapters.find(({ name }) => name.toLowerCase().includes(wanted.toLowerCase()));
+  if (found) return found;
+  const names = adapters.map(({ name }) => `"${name}"`).join(", ");
+  throw new NoDevice(`no WebGPU adapter has "${wanted}" in its name; the choice is ${names}`);
+}
+
+async function findFastest(): Promise<Adapter> {
+  for await (const create of drivers()) {
+    const found = await request(create([]));
+    if (found) return found;
+  }
+  throw new NoDevice(NO_ADAPTER);
+}
+
+/** Gives Dawn's `create` once for each set of Vulkan drivers, which the environment selects. */
+async function* drivers(): AsyncGenerator<(options: string[]) => GPU> {
   const { existsSync } = await import("node:fs");
-  const { create } = await import("webgpu").catch((error: unknown) => {
+  const dawn = await import("webgpu").catch((error: unknown) => {
     const reason = String(error).split("\n")[0];
     throw new NoDevice(
       `the optional package "webgpu" does not load; try "npm install webgpu" (${reason})`,
     );
   });
+  const create = (options: string[]): GPU => dawn.create([...options, NO_CLEARING]);
   const chosen = process.env.VK_ICD_FILENAMES ?? process.env.VK_DRIVER_FILES;
   const software = chosen === undefined ? SOFTWARE_DRIVERS.filter((path) => existsSync(path)) : [];
   // Asking the system's drivers where there is no GPU only makes them complain.
   const mayHaveHardware =
     process.platform !== "linux" || GPU_DEVICE_FILES.some((path) => existsSync(path));
   if (!mayHaveHardware) process.env.NODEVICE_SELECT ??= "1";
-  for (const driver of mayHaveHardware ? [undefined, ...software] : [...software, undefined]) {
-    if (driver) process.env.VK_ICD_FILENAMES = driver;
-    else if (chosen === undefined) delete process.env.VK_ICD_FILENAMES;
-    const gpu = create([]);
-    const adapter = await gpu
-      .requestAdapter({ powerPreference: "high-performance" })
-      .catch(() => null);
-    if (adapter) return { gpu, device: await requestDevice(adapter), ...describe(adapter) };
+  if (mayHaveHardware || software.length === 0) yield create;
+  for (const driver of software) {
+    process.env.VK_ICD_FILENAMES = driver;
+    try {
+      yield create;
+    } finally {
+      delete process.env.VK_ICD_FILENAMES;
+    }
   }
-  throw new NoDevice(
-    'no WebGPU adapter answers; install your GPU\'s Vulkan driver, or a software one with "apt-get install chromium-common libvulkan1"',
-  );
 }
 
-function requestDevice(adapter: GPUAdapter): Promise<GPUDevice> {
-  if (process.env.NESSIE_WEBGPU_LIMITS === "default") return adapter.requestDevice();
-  const { maxBufferSize, maxStorageBufferBindingSize } = adapter.limits;
-  return adapter.requestDevice({ requiredLimits: { maxBufferSize, maxStorageBufferBindingSize } });
+async function request(gpu: GPU, knownName?: string): Promise<Adapter | undefined> {
+  const adapter = await gpu
+    .requestAdapter({ powerPreference: "high-performance" })
+    .catch(() => null);
+  if (!adapter) return undefined;
+  const { info } = adapter;
+  const name = knownName ?? info.device;
+  const text = `${name} (${info.description})`;
+  const isSoftware = info.isFallbackAdapter || /swiftshader|llvmpipe|lavapipe/i.test(text);
+  const description = isSoftware ? `${text}, a software adapter` : text;
+  return { gpu, adapter, name, description, isSoftware };
 }
 
-function describe({ info }: GPUAdapter): Pick<OpenDevice, "description" | "isSoftware"> {
-  const name = `${info.device} (${info.description})`;
-  const isSoftware = info.isFallbackAdapter || /swiftshader|llvmpipe|lavapipe/i.test(name);
-  return { description: isSoftware ? `${name}, a software adapter` : name, isSoftware };
+/** Teams are subgroups only if a shader can tell which subgroup it is in. */
+export function hasSubgroups({ gpu, adapter }: Adapter): boolean {
+  return adapter.features.has("subgroups") && gpu.wgslLanguageFeatures.has("subgroup_id");
+}
+
+function requestDevice(found: Adapter): Promise<GPUDevice> {
+  const { NESSIE_WEBGPU_LIMITS, NESSIE_WEBGPU_SUBGROUPS } = process.env;
+  const { maxBufferSize, maxStorageBufferBindingSize, maxStorageBuffersPerShaderStage } =
+    found.adapter.limits;
+  const largest = { maxBufferSize, maxStorageBufferBindingSize, maxStorageBuffersPerShaderStage };
+  return found.adapter.requestDevice({
+    requiredLimits: NESSIE_WEBGPU_LIMITS === "default" ? {} : largest,
+    requiredFeatures: hasSubgroups(found) && NESSIE_WEBGPU_SUBGROUPS !== "off" ? ["subgroups"] : [],
+  });
 }

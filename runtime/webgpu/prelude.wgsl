@@ -3,9 +3,31 @@
 // zero divisor, out of constant expressions, where WGSL refuses them.
 
 fn fail(site: i32, message: i32, first: i32, second: i32) {
+  failed = true;
   if (atomicAdd(&failure.count, 1) == 0) {
     failure.report = array(site, message, first, second);
   }
+}
+
+// Some drivers bound the steps of a thread's loops, and from then on silently leave each loop after
+// one step. This one takes two, in a way that no compiler can see.
+fn check_loops(message: i32) {
+  var x = params.two;
+  for (var step = 0; step < params.two; step++) { x *= x; }
+  if (x != 16) { fail(-1, message, 0, 0); }
+}
+
+fn shuffle_float(x: f32, source: i32, lane: i32) -> f32 {
+  return bitcast<f32>(shuffle_int(bitcast<i32>(x), source, lane));
+}
+
+fn shuffle_bool(x: bool, source: i32, lane: i32) -> bool { return shuffle_int(i32(x), source, lane) != 0; }
+
+fn sort_key_int(x: i32, word: i32) -> i32 { return x ^ i32(-0x80000000); }
+
+fn sort_key_float(x: f32, word: i32) -> i32 {
+  let bits = select(bitcast<i32>(x), 0, (bitcast<i32>(x) << 1) == 0);
+  return select(bits ^ ((bits >> 31) | i32(-0x80000000)), -1, is_nan(x));
 }
 
 fn from_bits(bits: i32) -> f32 { return bitcast<f32>(bits); }

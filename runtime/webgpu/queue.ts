@@ -1,36 +1,30 @@
 /** The device as one stream: pooled buffers, batched dispatches and copies, and read-backs. */
 
-/** One storage binding of a shader, and the arguments of a launch that live in it. */
-export interface Binding {
-  readonly args: readonly number[];
-  readonly writes: boolean;
-}
+import type { Pipeline } from "./pipelines.ts";
 
-/** Binding 0 is the uniform parameters, 1 the failure record, and those of `bindings` follow. */
-export interface Shader {
-  readonly code: string;
-  readonly bindings: readonly Binding[];
-  /** Per argument: `i` an int or bool, `f` a float, `r` a vector that is read, `w` one written. */
-  readonly signature: string;
+/** Some consecutive words of a buffer. */
+export interface Words {
+  readonly buffer: GPUBuffer;
+  readonly start: number;
+  readonly count: number;
 }
 
 /** The device cannot do what the program asks. */
 export class DeviceRefusal extends Error {}
 
 const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 };
-const COMPUTE_STAGE = 4;
 const MAP_READ = 1;
 
-export const WORKGROUP_SIZE = 64;
-export const MOST_WORKGROUPS = 32768;
+const ERROR_KINDS = ["out-of-memory", "internal", "validation"] as const;
+
 const PARAMETER_BYTES = 1 << 18;
 const PARAMETER_ALIGNMENT = 256;
 const FAILURE_BYTES = 20;
-const SMALL_READ = 1 << 15;
-const POOLED_BYTES = 1 << 28;
+const SMALL_READ = 1 << 17;
+const SMALL_WRITE = 1 << 12;
+const POOLED_BYTES = 1 << 29;
 
 export class Queue {
-  private readonly pipelines = new Map<Shader, [GPUComputePipeline, GPUBindGroupLayout]>();
   private readonly pool = new Map<number, GPUBuffer[]>();
   private pooledBytes = 0;
   /** Buffers to destroy, and buffers not to overwrite, until the open batch is submitted. */
@@ -43,14 +37,16 @@ export class Queue {
   private readonly parameters: GPUBuffer;
   private readonly failure: GPUBuffer;
   private readonly inbox: GPUBuffer;
+  private loss: string | undefined;
   /** Whether anything has run since the failure record was last read. */
   isBusy = false;
 
   constructor(private readonly device: GPUDevice) {
     this.watchForErrors();
+    void device.lost.then(({ message }) => (this.loss = message));
     this.parameters = device.createBuffer({
       size: PARAMETER_BYTES,
-      usage: USAGE.uniform | USAGE.copyTarget,
+      usage: USAGE.uniform | USAGE.copySource | USAGE.copyTarget,
     });
     this.failure = device.createBuffer({
       size: FAILURE_BYTES,
@@ -64,8 +60,10 @@ export class Queue {
     const { maxStorageBufferBindingSize, maxBufferSize } = this.device.limits;
     const limit = Math.min(maxStorageBufferBindingSize, maxBufferSize);
     if (4 * words > limit) {
+      const name =
+        limit < maxStorageBufferBindingSize ? "maxBufferSize" : "maxStorageBufferBindingSize";
       throw new DeviceRefusal(
-        `${words} elements do not fit in one buffer: the device's maxStorageBufferBindingSize allows ${limit} bytes`,
+        `${words} elements do not fit in one buffer: the device's ${name} allows ${limit} bytes`,
       );
     }
     const step = Math.max(256, 2 ** Math.floor(Math.log2(words)));
@@ -79,7 +77,12 @@ export class Queue {
   }
 
   giveBack(buffer: GPUBuffer): void {
-    if (this.pooledBytes + buffer.size > POOLED_BYTES) return void this.doomed.push(buffer);
+    // A full pool is most likely full of sizes that the program has finished with.
+    if (this.pooledBytes + buffer.size > POOLED_BYTES) {
+      this.doomed.push(...[...this.pool.values()].flat());
+      this.pool.clear();
+      this.pooledBytes = 0;
+    }
     const list = this.pool.get(buffer.size) ?? [];
     this.pool.set(buffer.size, list);
     list.push(buffer);
@@ -87,10 +90,16 @@ export class Queue {
   }
 
   upload(buffer: GPUBuffer, data: ArrayBufferView): void {
+    if (data.byteLength === 0) return;
     // A write overtakes the open batch, which may still need what this buffer held before.
-    if (this.inBatch.has(buffer)) this.submit();
-    if (data.byteLength > 0)
-      this.device.queue.writeBuffer(buffer, 0, data.buffer, data.byteOffset, data.byteLength);
+    if (this.inBatch.has(buffer)) {
+      if (data.byteLength <= SMALL_WRITE) {
+        const words = new Int32Array(data.buffer, data.byteOffset, data.byteLength / 4);
+        return this.copy(buffer, 0, this.parameters, this.stage(words) / 4, words.length);
+      }
+      this.submit();
+    }
+    this.device.queue.writeBuffer(buffer, 0, data.buffer, data.byteOffset, data.byteLength);
   }
 
   /** Offsets and the count are in words. */
@@ -101,19 +110,14 @@ export class Queue {
   }
 
   dispatch(
-    shader: Shader,
-    threads: number,
+    { pipeline, layout, blocksPerWorkgroup }: Pipeline,
+    blocks: number,
     parameters: Int32Array,
     buffers: readonly GPUBuffer[],
   ): void {
-    const size = Math.ceil(parameters.byteLength / PARAMETER_ALIGNMENT) * PARAMETER_ALIGNMENT;
-    if (this.stagedBytes + size > PARAMETER_BYTES || this.doomed.length > 0) this.submit();
-    const offset = this.stagedBytes;
-    this.staged.set(parameters, offset / 4);
-    this.stagedBytes += size;
-    const [pipeline, layout] = this.pipeline(shader);
+    const offset = this.stage(parameters);
     const resources = [
-      { buffer: this.parameters, offset, size },
+      { buffer: this.parameters, offset, size: this.stagedBytes - offset },
       ...[this.failure, ...buffers].map((buffer) => ({ buffer })),
     ];
     const entries = resources.map((resource, binding) => ({ binding, resource }));
@@ -121,76 +125,59 @@ export class Queue {
     this.pass ??= encoder.beginComputePass();
     this.pass.setPipeline(pipeline);
     this.pass.setBindGroup(0, this.device.createBindGroup({ layout, entries }));
-    const groups = Math.ceil(threads / WORKGROUP_SIZE);
-    this.pass.dispatchWorkgroups(
-      Math.min(groups, MOST_WORKGROUPS),
-      Math.ceil(groups / MOST_WORKGROUPS),
-    );
+    const groups = Math.ceil(blocks / blocksPerWorkgroup);
+    const rows = Math.ceil(groups / this.device.limits.maxComputeWorkgroupsPerDimension);
+    this.pass.dispatchWorkgroups(Math.ceil(groups / rows), rows);
   }
 
   /** Waits for all work. Gives the failure record (count, site, message, details) and the words asked for. */
-  async read(source?: {
-    buffer: GPUBuffer;
-    start: number;
-    count: number;
-  }): Promise<[Int32Array, ArrayBuffer]> {
-    const bytes = 4 * (source?.count ?? 0);
+  async read(sources: readonly Words[]): Promise<ArrayBuffer[]> {
+    const parts = [{ buffer: this.failure, start: 0, count: FAILURE_BYTES / 4 }, ...sources];
+    const bytes = parts.reduce((sum, { count }) => sum + 4 * count, 0);
     const inbox = bytes <= SMALL_READ ? this.inbox : this.newInbox(bytes);
-    this.copy(inbox, 0, this.failure, 0, FAILURE_BYTES / 4);
-    if (source) this.copy(inbox, FAILURE_BYTES / 4, source.buffer, source.start, source.count);
+    let end = 0;
+    const ranges = parts.map(({ buffer, start, count }) => {
+      this.copy(inbox, end / 4, buffer, start, count);
+      return [end, (end += 4 * count)];
+    });
     this.submit();
-    const [invalid, exhausted] = [this.device.popErrorScope(), this.device.popErrorScope()];
+    const errors = ERROR_KINDS.map(() => this.device.popErrorScope());
     this.watchForErrors();
-    const mapping = inbox
-      .mapAsync(MAP_READ, 0, FAILURE_BYTES + bytes)
-      .then(() => undefined, String);
-    const [bug, shortage, loss] = await Promise.all([invalid, exhausted, mapping]);
+    const mapping = inbox.mapAsync(MAP_READ, 0, bytes).then(() => undefined, String);
+    const [bug, refusal, shortage] = await Promise.all(errors);
+    const loss = (await mapping) ?? this.loss;
     if (shortage) throw new DeviceRefusal(`the device is out of memory: ${shortage.message}`);
+    if (refusal) throw new DeviceRefusal(`the device's driver failed: ${refusal.message}`);
     if (bug) throw new Error(`WebGPU refused a command: ${bug.message}`);
-    if (loss !== undefined) throw new DeviceRefusal(`the device was lost: ${loss}`);
-    const mapped = inbox.getMappedRange(0, FAILURE_BYTES + bytes);
-    const result: [Int32Array, ArrayBuffer] = [
-      new Int32Array(mapped.slice(0, FAILURE_BYTES)),
-      mapped.slice(FAILURE_BYTES),
-    ];
+    if (loss !== undefined) throw new DeviceRefusal(`the device was lost: ${this.loss ?? loss}`);
+    const mapped = inbox.getMappedRange(0, bytes);
+    const results = ranges.map(([from, to]) => mapped.slice(from, to));
     inbox.unmap();
     if (inbox !== this.inbox) inbox.destroy();
     this.isBusy = false;
-    return result;
+    return results;
   }
 
+  /** While a scope is open, no error goes uncaptured, which Dawn would print on standard output. */
   private watchForErrors(): void {
-    this.device.pushErrorScope("out-of-memory");
-    this.device.pushErrorScope("validation");
+    for (const kind of ERROR_KINDS) this.device.pushErrorScope(kind);
   }
 
   private newInbox(bytes: number): GPUBuffer {
     return this.device.createBuffer({
-      size: FAILURE_BYTES + bytes,
+      size: bytes,
       usage: USAGE.mapRead | USAGE.copyTarget,
     });
   }
 
-  private pipeline(shader: Shader): [GPUComputePipeline, GPUBindGroupLayout] {
-    const known = this.pipelines.get(shader);
-    if (known) return known;
-    const { device } = this;
-    const types = shader.bindings.map((b): GPUBufferBindingType =>
-      b.writes ? "storage" : "read-only-storage",
-    );
-    const layout = device.createBindGroupLayout({
-      entries: (["uniform", "storage", ...types] as const).map((type, binding) => ({
-        binding,
-        visibility: COMPUTE_STAGE,
-        buffer: { type },
-      })),
-    });
-    const pipeline = device.createComputePipeline({
-      layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
-      compute: { module: device.createShaderModule({ code: shader.code }), entryPoint: "main" },
-    });
-    this.pipelines.set(shader, [pipeline, layout]);
-    return [pipeline, layout];
+  /** Gives the offset at which the words will be in the parameters' buffer, during this batch. */
+  private stage(words: Int32Array): number {
+    const size = Math.ceil(words.byteLength / PARAMETER_ALIGNMENT) * PARAMETER_ALIGNMENT;
+    if (this.stagedBytes + size > PARAMETER_BYTES || this.doomed.length > 0) this.submit();
+    const offset = this.stagedBytes;
+    this.staged.set(words, offset / 4);
+    this.stagedBytes += size;
+    return offset;
   }
 
   private batch(buffers: readonly GPUBuffer[]): GPUCommandEncoder {

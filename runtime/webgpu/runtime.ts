@@ -12,30 +12,40 @@ import {
   type Stats,
   type Tables,
 } from "../js/session.ts";
-import { DeviceRefusal, Queue, type Binding, type Shader } from "./queue.ts";
+import { sortingOrder } from "../js/sort.ts";
+import { LOOPS_CUT_SHORT, Pipelines, type Shader } from "./pipelines.ts";
+import { DeviceRefusal, Queue, type Words } from "./queue.ts";
 
 class Vector {
   references = 1;
   data: Elements | undefined;
   buffer: GPUBuffer | undefined;
-  /** The part that the host last read of a vector too long to bring over whole. */
-  window: { start: number; data: Elements } | undefined;
 
   constructor(
     public length: number,
     readonly floats: boolean,
   ) {}
+
+  get isRemote(): boolean {
+    return !this.data && this.buffer !== undefined;
+  }
 }
 
-/** A read-back brings this many elements, since its cost is the waiting. */
-const WINDOW = 4096;
+/** Moving this many elements costs about as much as one trip to the device. */
+const ELEMENTS_PER_TRIP = 16384;
+/** So many short kernels in a row show that the program has left its parallel part. */
+const PATIENCE = 32;
 
 export class GpuRuntime extends Session {
   private readonly queue: Queue;
+  private readonly pipelines: Pipelines;
+  /** The trips made for next to nothing since the device last had real work. */
+  private wastedTrips = 0;
 
   constructor(tables: Tables, io: Io, device: GPUDevice) {
     super(tables, io);
     this.queue = new Queue(device);
+    this.pipelines = new Pipelines(device);
   }
 
   /** Runs the program's main function, and waits until the device has finished too. */
@@ -75,21 +85,19 @@ export class GpuRuntime extends Session {
   }
 
   own(vector: Vector, start: number, count: number): Vector {
-    if (vector.references === 1 && start === 0) return vector;
-    const fresh = new Vector(count, vector.floats);
-    this.copy(fresh, 0, vector, start, count);
-    this.release(vector);
-    return fresh;
+    return vector.references === 1 && start === 0 ? vector : this.move(vector, start, count);
   }
 
   truncate(vector: Vector, count: number): Vector {
+    if (vector.length > ELEMENTS_PER_TRIP && count < vector.length / 4)
+      return this.move(vector, 0, count);
     vector.length = count;
     return vector;
   }
 
   copy(to: Vector, at: number, from: Vector, start: number, count: number): void {
     if (count === 0) return;
-    if (from.data && !to.buffer && to.length <= WINDOW) {
+    if (from.data && !to.buffer && (!from.buffer || to.length <= ELEMENTS_PER_TRIP)) {
       this.elements(to, true).set(from.data.subarray(start, start + count), at);
     } else {
       this.queue.copy(this.onDevice(to, true), at, this.onDevice(from, false), start, count);
@@ -97,84 +105,90 @@ export class GpuRuntime extends Session {
   }
 
   /** Whether a kernel should run on the host: it has no work, or little and its inputs are there. */
-  on_host(work: number, limit: number, ...vectors: Vector[]): boolean {
-    return (
-      work === 0 || (work <= limit && vectors.every((vector) => vector.data || !vector.buffer))
-    );
+  on_host(work: number, limit: number, ...vectors: Vector[]): boolean | Promise<boolean> {
+    if (work === 0) return true;
+    if (work > limit) {
+      this.wastedTrips = 0;
+      return false;
+    }
+    if (!vectors.some((vector) => vector.isRemote)) return true;
+    return this.isWorthMoving(vectors, PATIENCE) && this.settle(...vectors).then(() => true);
+  }
+
+  sort(values: Vector, start: number, count: number, sorted: Vector, order: Vector): void {
+    const keys = this.elements(values, false).subarray(start, start + count);
+    const sources = sortingOrder(keys);
+    this.elements(order, true).set(sources);
+    this.elements(sorted, true).set(keys.map((_, i) => keys[sources[i]]));
   }
 
   /** For a kernel on the host. One with no work is given nothing of a vector that is on the device. */
   elements(vector: Vector, forWriting: boolean): Elements {
-    if (!vector.data && vector.buffer) return this.newElements(0, vector.floats);
+    if (vector.isRemote) return this.newElements(0, vector.floats);
     if (forWriting) this.dropBuffer(vector);
     return vector.data ?? this.setData(vector, this.newElements(vector.length, vector.floats));
   }
 
-  launch(shader: Shader, threads: number, args: readonly (number | Vector)[]): void {
-    const isWritten = (k: number): boolean => shader.signature[k] === "w";
-    const vectorsOf = (binding: Binding): Vector[] =>
-      binding.args.map((k) => args[k]).filter((arg) => arg instanceof Vector);
+  launch(shader: Shader, blocks: number, args: readonly (number | Vector)[]): void {
+    const lengths = args.map((arg) => (arg instanceof Vector ? arg.length : 0));
+    const pipeline = this.pipelines.for(shader, lengths);
     // A scalar is passed as itself, and a vector as where it starts in its binding.
-    const words = new Int32Array([
-      threads,
-      ...args.map((arg, k) =>
-        arg instanceof Vector ? 0 : shader.signature[k] === "f" ? this.float_bits(arg) : arg,
-      ),
-    ]);
-    const buffers = shader.bindings.map((binding) => {
-      const vectors = vectorsOf(binding);
-      if (vectors.length === 1) return this.onDevice(vectors[0], binding.writes);
-      const shared = this.queue.take(vectors.reduce((sum, vector) => sum + vector.length, 0));
+    const words = args.map((arg, k) =>
+      arg instanceof Vector ? 0 : shader.params[k].kind === "float" ? this.float_bits(arg) : arg,
+    );
+    const bindings = pipeline.bindings.map((binding) => ({
+      members: binding.args.flatMap((k) => (args[k] instanceof Vector ? { k, v: args[k] } : [])),
+      writes: binding.access !== "read",
+    }));
+    const buffers = bindings.map(({ members, writes }) => {
+      if (members.length === 1) return this.onDevice(members[0].v, writes);
+      const shared = this.queue.take(members.reduce((sum, { v }) => sum + v.length, 0));
       let at = 0;
-      vectors.forEach((vector, n) => {
-        words[1 + binding.args[n]] = at;
-        if (vector.data ?? vector.buffer)
-          this.queue.copy(shared, at, this.onDevice(vector, false), 0, vector.length);
-        at += vector.length;
-      });
+      for (const { k, v } of members) {
+        if (v.data ?? v.buffer) this.queue.copy(shared, at, this.onDevice(v, false), 0, v.length);
+        words[k] = at;
+        at += v.length;
+      }
       return shared;
     });
-    this.queue.dispatch(shader, threads, words, buffers);
+    this.queue.dispatch(pipeline, blocks, new Int32Array([blocks, 2, ...words]), buffers);
     this.stats.dispatches++;
-    shader.bindings.forEach((binding, b) => {
-      if (binding.args.length === 1) return;
-      vectorsOf(binding).forEach((vector, n) => {
-        const k = binding.args[n];
-        if (isWritten(k))
-          this.queue.copy(this.onDevice(vector, true), 0, buffers[b], words[1 + k], vector.length);
-      });
+    bindings.forEach(({ members, writes }, b) => {
+      if (members.length === 1) return;
+      for (const { k, v } of writes ? members : [])
+        this.queue.copy(this.onDevice(v, true), 0, buffers[b], words[k], v.length);
       this.queue.giveBack(buffers[b]);
     });
   }
 
   /** One element, for the host. */
   fetch(vector: Vector, index: number): number | Promise<number> {
-    if (vector.data) return vector.data[index];
-    const { window } = vector;
-    if (window && index >= window.start && index < window.start + window.data.length) {
-      return window.data[index - window.start];
-    }
-    if (vector.length <= WINDOW) return this.download(vector).then((data) => data[index]);
-    const start = Math.max(0, Math.min(index - WINDOW / 2, vector.length - WINDOW));
-    return this.read(vector, start, WINDOW).then((data) => {
-      vector.window = { start, data };
-      return data[index - start];
-    });
+    const { data, buffer, floats } = vector;
+    if (data) return data[index];
+    if (!buffer || this.isWorthMoving([vector], 0))
+      return this.settle(vector).then(() => this.elements(vector, false)[index]);
+    const word = { buffer, start: index, count: 1 };
+    return this.read([word]).then(([bytes]) => elementsOf(bytes, floats)[0]);
+  }
+
+  /** Brings the vectors to the host in one read-back, if any is not there. */
+  download(...vectors: Vector[]): Promise<void> | undefined {
+    return vectors.some((vector) => vector.isRemote) ? this.settle(...vectors) : undefined;
   }
 
   async print(text: Vector, start: number, count: number): Promise<void> {
-    this.writeText(await this.download(text), start, count);
+    await this.settle(text);
+    this.writeText(this.elements(text, false), start, count);
   }
 
   async error(site: number, text: Vector, start: number, count: number): Promise<never> {
-    this.raise(site, await this.download(text), start, count);
+    await this.settle(text);
+    this.raise(site, this.elements(text, false), start, count);
   }
 
   async echo(format: string, leaves: readonly (number | Vector)[]): Promise<void> {
-    const values = [];
-    for (const leaf of leaves)
-      values.push(leaf instanceof Vector ? await this.download(leaf) : leaf);
-    await this.settle();
+    await this.settle(...leaves.filter((leaf) => leaf instanceof Vector));
+    const values = leaves.map((x) => (x instanceof Vector ? this.elements(x, false) : x));
     this.writeValue(format, values);
   }
 
@@ -188,25 +202,40 @@ export class GpuRuntime extends Session {
     return this.readClock();
   }
 
-  /** Waits for the device, and reports any failure on it. */
-  private async settle(): Promise<void> {
-    if (this.queue.isBusy) await this.read(new Vector(0, false), 0, 0);
-  }
-
-  private async download(vector: Vector): Promise<Elements> {
-    if (!vector.data && vector.buffer)
-      return this.setData(vector, await this.read(vector, 0, vector.length));
-    await this.settle();
-    return this.elements(vector, false);
-  }
-
-  private async read({ buffer, floats }: Vector, start: number, count: number): Promise<Elements> {
-    this.stats.readbacks++;
-    const [[failures, site, message, first, second], bytes] = await this.queue.read(
-      buffer && { buffer, start, count },
+  /** Waits for the device, reports any failure on it, and brings these vectors to the host. */
+  private async settle(...needed: Vector[]): Promise<void> {
+    const remote = [...new Set(needed)].filter((vector) => vector.isRemote);
+    if (remote.length === 0 && !this.queue.isBusy) return;
+    const contents = await this.read(
+      remote.map((v) => ({ buffer: this.onDevice(v, false), start: 0, count: v.length })),
     );
+    remote.forEach((vector, k) => this.setData(vector, elementsOf(contents[k], vector.floats)));
+  }
+
+  /** Renting before buying: vectors move once the trips that this would have saved have cost as much. */
+  private isWorthMoving(vectors: readonly Vector[], patience: number): boolean {
+    const elements = vectors.reduce((sum, v) => sum + (v.isRemote ? v.length : 0), 0);
+    const price = Math.floor(elements / ELEMENTS_PER_TRIP);
+    const isPaid = this.wastedTrips >= patience + price;
+    this.wastedTrips += isPaid ? -price : 1;
+    return isPaid;
+  }
+
+  private async read(sources: readonly Words[]): Promise<ArrayBuffer[]> {
+    this.stats.readbacks++;
+    const [record, ...contents] = await this.queue.read(sources);
+    const [failures, site, message, first, second] = new Int32Array(record);
+    if (failures !== 0 && message === LOOPS_CUT_SHORT)
+      throw new DeviceRefusal("the device's driver ended a long loop before it had finished");
     if (failures !== 0) this.fail(site, message, first, second);
-    return floats ? new Float32Array(bytes) : new Int32Array(bytes);
+    return contents;
+  }
+
+  private move(vector: Vector, start: number, count: number): Vector {
+    const fresh = new Vector(count, vector.floats);
+    this.copy(fresh, 0, vector, start, count);
+    this.release(vector);
+    return fresh;
   }
 
   private onDevice(vector: Vector, forWriting: boolean): GPUBuffer {
@@ -226,15 +255,19 @@ export class GpuRuntime extends Session {
 
   private dropData(vector: Vector): void {
     this.account(-(vector.data?.byteLength ?? 0));
-    vector.data = vector.window = undefined;
+    vector.data = undefined;
   }
 
   private dropBuffer(vector: Vector): void {
     if (!vector.buffer) return;
     this.account(-vector.buffer.size);
     this.queue.giveBack(vector.buffer);
-    vector.buffer = vector.window = undefined;
+    vector.buffer = undefined;
   }
+}
+
+function elementsOf(bytes: ArrayBuffer, floats: boolean): Elements {
+  return floats ? new Float32Array(bytes) : new Int32Array(bytes);
 }
 
 export async function runOnWebGpu(

@@ -5,20 +5,26 @@ import { RuntimeFailure, type Io, type Stats } from "../../runtime/js/session.ts
 import { openDevice } from "../../runtime/node/gpu.ts";
 import { runOnWebGpu } from "../../runtime/webgpu/runtime.ts";
 import { printC } from "../backends/c/print.ts";
+import { printCuda } from "../backends/cuda/print.ts";
 import { interpret } from "../backends/interp/interpret.ts";
 import { printJs } from "../backends/js/print.ts";
 import { printWgsl } from "../backends/wgsl/print.ts";
 import type { TypedProgram } from "../frontend/program.ts";
 import { inPass, InternalError } from "../passes.ts";
 import { withExecutable } from "./cache.ts";
+import { cudaRecipe, findCuda } from "./cuda.ts";
 import { EXIT, Reported, UsageError } from "./errors.ts";
 import { runChild, type Ending } from "./processes.ts";
-import { findCompiler, NO_COMPILER } from "./toolchain.ts";
+import { cRecipe, findCompiler, NO_COMPILER } from "./toolchain.ts";
 import { floatBitsOf, translate, type CompilerFlags } from "./translate.ts";
 
 export interface RunRequest {
   readonly program: TypedProgram;
-  readonly flags: CompilerFlags & { readonly seed: number; readonly threads?: number };
+  readonly flags: CompilerFlags & {
+    readonly seed: number;
+    readonly threads?: number;
+    readonly adapter?: string;
+  };
   readonly io: Io;
   /** To be called when compiling ends and running starts. */
   started(): void;
@@ -72,7 +78,7 @@ async function webgpu({ program, flags, io, started }: RunRequest): Promise<RunR
   const compiled = inPass("print WGSL", () =>
     evaluate<Parameters<typeof runOnWebGpu>[0]>(printWgsl(imp)),
   );
-  const open = await openDevice();
+  const open = await openDevice(flags.adapter);
   started();
   const stats = await runOnWebGpu(compiled, io, flags.seed, open.device);
   // The note comes last, so that an error is always the first thing on standard error.
@@ -89,27 +95,44 @@ async function cpu({ program, flags, started }: RunRequest): Promise<RunReport> 
   });
   return withExecutable(
     inPass("print C", () => printC(imp)),
-    compiler,
+    cRecipe(compiler),
     async ({ path, openMp }) => {
       if (!openMp)
         process.stderr.write(
           `nessie-ts: note: ${compiler.path} has no OpenMP, so this runs on one thread\n`,
         );
       started();
-      const args = ["--seed", flags.seed, "--threads", flags.threads ?? 0, "--stats-fd", 3].map(
-        String,
+      const args = ["--seed", flags.seed, "--threads", flags.threads ?? 0];
+      const { threads, ...stats } = await runNative<Omit<Stats, "readbacks"> & { threads: number }>(
+        path,
+        args,
       );
-      const ending = await runChild(path, args, {
-        stdio: ["inherit", "inherit", "inherit", "pipe"],
-      });
-      if (ending.code !== 0) throw failureOf(ending);
-      const { threads, ...stats } = JSON.parse(ending.output) as Omit<Stats, "readbacks"> & {
-        threads: number;
-      };
       const device = `${cpus().at(0)?.model.trim() ?? process.arch}, ${threads} ${threads === 1 ? "thread" : "threads"}`;
       return { device, readbacks: 0, ...stats };
     },
   );
+}
+
+async function cuda({ program, flags, started }: RunRequest): Promise<RunReport> {
+  const toolchain = await findCuda();
+  const imp = await translate(program, flags, {
+    machine: "gpu",
+    floatBits: floatBitsOf(flags, false),
+  });
+  const source = inPass("print CUDA", () => printCuda(imp));
+  return withExecutable(source, cudaRecipe(toolchain), async ({ path }) => {
+    started();
+    return { device: toolchain.device, ...(await runNative<Stats>(path, ["--seed", flags.seed])) };
+  });
+}
+
+/** Runs a built program on our standard streams, and gives the statistics that it reports. */
+async function runNative<T>(path: string, args: readonly (string | number)[]): Promise<T> {
+  const ending = await runChild(path, [...args, "--stats-fd", 3].map(String), {
+    stdio: ["inherit", "inherit", "inherit", "pipe"],
+  });
+  if (ending.code !== 0) throw failureOf(ending);
+  return JSON.parse(ending.output) as T;
 }
 
 function failureOf({ code, signal }: Ending): Error {
@@ -125,4 +148,4 @@ function failureOf({ code, signal }: Ending): Error {
   );
 }
 
-export const BACKENDS = { interp, js, cpu, webgpu };
+export const BACKENDS = { interp, js, cpu, webgpu, cuda };

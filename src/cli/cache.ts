@@ -7,7 +7,13 @@ import { createHash } from "node:crypto";
 import * as fs from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { buildIn, fingerprint, type Compiler } from "./toolchain.ts";
+
+export interface Recipe {
+  /** Changes whenever the same source might build differently. */
+  readonly fingerprint: string;
+  /** Builds `folder/program`. */
+  build(folder: string, source: string): Promise<{ openMp: boolean }>;
+}
 
 export interface Executable {
   readonly path: string;
@@ -55,13 +61,13 @@ export async function withScratchFolder<T>(
 /** Builds the source unless it has been built before. Without a cache, the build lasts for `use`. */
 export async function withExecutable<T>(
   source: string,
-  compiler: Compiler,
+  recipe: Recipe,
   use: (built: Executable) => Promise<T>,
 ): Promise<T> {
   const cache = cacheFolder();
-  const key = digest(fingerprint(compiler), source);
+  const key = digest(recipe.fingerprint, source);
   const obtain = async (folder: string): Promise<T> =>
-    use(find(folder, key) ?? (await add(folder, key, source, compiler)));
+    use(find(folder, key) ?? (await add(folder, key, source, recipe)));
   return cache ? obtain(cache) : withScratchFolder(tmpdir(), obtain);
 }
 
@@ -81,10 +87,10 @@ function find(cache: string, key: string): Executable | undefined {
   return undefined;
 }
 
-function add(cache: string, key: string, source: string, compiler: Compiler): Promise<Executable> {
+function add(cache: string, key: string, source: string, recipe: Recipe): Promise<Executable> {
   evict(cache);
   return withScratchFolder(cache, async (folder) => {
-    const { openMp } = await buildIn(folder, source, compiler);
+    const { openMp } = await recipe.build(folder, source);
     const built = join(folder, "program");
     const path = join(
       cache,

@@ -1,12 +1,12 @@
 /** `nessie-ts compile` */
 import standalone from "../../runtime/node/standalone.ts?bundle";
 import { printC } from "../backends/c/print.ts";
+import { printCuda } from "../backends/cuda/print.ts";
 import { printJs } from "../backends/js/print.ts";
 import { printWgsl } from "../backends/wgsl/print.ts";
 import type { ImpProgram } from "../backends/imp/ir.ts";
 import { dumpAst, dumpTypes } from "../frontend/program.ts";
 import { inPass, type Options } from "../passes.ts";
-import { UsageError } from "./errors.ts";
 import { checkNotSource, writeAtomically } from "./files.ts";
 import { readProgram } from "./sources.ts";
 import { floatBitsOf, translate, type CompilerFlags } from "./translate.ts";
@@ -24,6 +24,7 @@ function script(main: string, program: string): string {
 }
 
 export const TARGETS = {
+  cuda: { machine: "gpu", extension: ".cu", print: printCuda },
   c: { machine: "threads", extension: ".c", print: printC },
   js: { machine: "one-thread", extension: ".js", print: (imp) => script("mainOnJs", printJs(imp)) },
   wgsl: {
@@ -34,7 +35,7 @@ export const TARGETS = {
 } satisfies Record<string, Target>;
 
 export interface CompileFlags extends CompilerFlags {
-  readonly target?: keyof typeof TARGETS;
+  readonly target: keyof typeof TARGETS;
   readonly output?: string;
   readonly dump?: readonly string[];
 }
@@ -45,9 +46,7 @@ export async function compile(
   show: (text: string) => void,
 ): Promise<void> {
   const wantsFile = flags.output !== undefined || !flags.dump;
-  if (wantsFile && !flags.target)
-    throw new UsageError("choose what to write with --target c, js or wgsl");
-  const target: Target = TARGETS[flags.target ?? "wgsl"];
+  const target: Target = TARGETS[flags.target];
   const path =
     flags.output ?? (file === "-" ? "-" : file.replace(/\.nesl$/i, "") + target.extension);
   if (wantsFile) checkNotSource(path, file);

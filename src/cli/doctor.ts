@@ -1,7 +1,8 @@
 /** `nessie-ts doctor`: tries each back end's toolchain. */
 import { tmpdir } from "node:os";
-import { NoDevice, openDevice } from "../../runtime/node/gpu.ts";
+import { hasSubgroups, listAdapters, NoDevice, openDevice } from "../../runtime/node/gpu.ts";
 import { cacheFolder, withScratchFolder } from "./cache.ts";
+import { findCuda } from "./cuda.ts";
 import { UsageError } from "./errors.ts";
 import { buildIn, findCompiler, NO_COMPILER } from "./toolchain.ts";
 
@@ -11,7 +12,8 @@ export async function doctor(show: (text: string) => void): Promise<void> {
     interp: node,
     js: node,
     cpu: checkCompiler,
-    webgpu: async () => (await openDevice()).description,
+    webgpu: checkAdapters,
+    cuda: () => findCuda().then(({ nvcc, device }) => `${nvcc.path}, ${device}`),
   };
   for (const [backend, check] of Object.entries(checks)) {
     const verdict = await check().then(
@@ -27,6 +29,15 @@ export async function doctor(show: (text: string) => void): Promise<void> {
   show(
     `\nbuild cache: ${cacheFolder() ?? "none, since no folder private to this user could be made"}\n`,
   );
+}
+
+async function checkAdapters(): Promise<string> {
+  const { description } = await openDevice();
+  const choices = (await listAdapters()).map((found) => {
+    const kind = found.isSoftware ? "software" : "hardware";
+    return `--adapter "${found.name}": ${kind}, ${hasSubgroups(found) ? "with" : "no"} subgroups`;
+  });
+  return [description, ...choices].join(`\n${" ".repeat(17)}`);
 }
 
 async function checkCompiler(): Promise<string> {

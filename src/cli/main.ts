@@ -66,13 +66,18 @@ compilingCommand("run", "run a program, and print the value of each top-level ex
     "threads for the cpu back end (default: all)",
     integerIn(1, MOST_THREADS),
   )
+  .option("--adapter <name>", "part of the name of the WebGPU adapter to use; doctor lists them")
   .option("--seed <n>", "the seed of rand", integerIn(MIN_INT, MAX_INT), 0)
   .option("--stats", "print times and counts on standard error")
   .option("--stats-json <file>", "write them as JSON")
   .action((file: string, flags: RunFlags) => run(file, flags, io));
 
 compilingCommand("compile", "write a self-contained program, or show the compiler's stages")
-  .addOption(new Option("--target <language>", "what to write").choices(Object.keys(TARGETS)))
+  .addOption(
+    new Option("--target <language>", "what to write")
+      .choices(Object.keys(TARGETS))
+      .default("cuda"),
+  )
   .option("-o, --output <path>", "where to write it; - is standard output")
   .option("--dump <stages>", `print some of ${DUMPS.join(",")}, or all`, stages)
   .action((file: string, flags: CompileFlags) => compile(file, flags, show));

@@ -10,12 +10,13 @@ import {
 import { cpus } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { InternalError } from "../passes.ts";
+import type { Recipe } from "./cache.ts";
 import { UsageError } from "./errors.ts";
 import { runChild, type Ending } from "./processes.ts";
 
 export interface Compiler {
   readonly path: string;
-  /** From `$CC` and `$NESSIE_CFLAGS`. They come last, and so win. */
+  /** From the environment. They come last, and so win. */
   readonly flags: readonly string[];
 }
 
@@ -56,25 +57,45 @@ function locate(command: string): string | undefined {
     });
 }
 
-export function findCompiler(): Compiler | undefined {
-  const { CC = "", NESSIE_CFLAGS } = process.env;
-  const [command, ...flags] = locate(CC) ? [CC] : words(CC);
-  const path = (command ? [command] : ["gcc", "cc", "clang"]).map(locate).find(Boolean);
-  return path === undefined ? undefined : { path, flags: [...flags, ...words(NESSIE_CFLAGS)] };
+/** The command that the user has named, perhaps with flags, or else the first of the usual ones. */
+export function findCommand(
+  named: string | undefined,
+  usual: readonly string[],
+  moreFlags: string | undefined,
+): Compiler | undefined {
+  const [command, ...flags] = named && locate(named) ? [named] : words(named);
+  const path = (command ? [command] : usual).map(locate).find(Boolean);
+  return path === undefined ? undefined : { path, flags: [...flags, ...words(moreFlags)] };
 }
 
-/** Changes whenever the same source might build differently. */
-export function fingerprint({ path, flags }: Compiler): string {
+export function findCompiler(): Compiler | undefined {
+  return findCommand(process.env.CC, ["gcc", "cc", "clang"], process.env.NESSIE_CFLAGS);
+}
+
+export function identityOf({ path, flags }: Compiler): unknown[] {
   const { size, mtimeMs } = statSync(path);
-  return JSON.stringify([
-    realpathSync(path),
-    size,
-    mtimeMs,
-    FLAGS,
-    flags,
-    process.arch,
-    processor(),
-  ]);
+  return [realpathSync(path), size, mtimeMs, flags, process.arch];
+}
+
+export function cRecipe(compiler: Compiler): Recipe {
+  return {
+    fingerprint: JSON.stringify([identityOf(compiler), FLAGS, processor()]),
+    build: (folder, source) => buildIn(folder, source, compiler),
+  };
+}
+
+export function runCompiler(
+  { path }: Compiler,
+  args: readonly string[],
+  folder: string,
+): Promise<Ending> {
+  const env = { ...process.env, TMPDIR: folder };
+  return runChild(path, args, {
+    cwd: folder,
+    env,
+    detached: true,
+    stdio: ["ignore", "pipe", "pipe"],
+  });
 }
 
 function processor(): string {
@@ -95,13 +116,7 @@ export async function buildIn(
   const attempt = (text: string, features: readonly string[]): Promise<Ending> => {
     writeFileSync(join(folder, "program.c"), text);
     const args = [...FLAGS, ...features, ...compiler.flags, "program.c", "-o", "program", "-lm"];
-    const env = { ...process.env, TMPDIR: folder };
-    return runChild(compiler.path, args, {
-      cwd: folder,
-      env,
-      detached: true,
-      stdio: ["ignore", "pipe", "pipe"],
-    });
+    return runCompiler(compiler, args, folder);
   };
   let last = await attempt(source, FEATURES[0]);
   if (last.code === 0) return { openMp: true };

@@ -10,8 +10,6 @@ import type { Tree } from "./trees.ts";
 export interface FlattenOptions {
   /** An apply-to-each may run serial code, which allocates and recurses, for each element. */
   readonly serialise: boolean;
-  /** The runtime has a sort. Without one, sorting is spelt out in vector instructions. */
-  readonly nativeSort: boolean;
 }
 
 /** Gives the translation of a core atom, emitting loads if it has to. */

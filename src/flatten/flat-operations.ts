@@ -10,7 +10,7 @@ import {
 import type { Display, EffectOp, SequenceOp } from "../frontend/core/ir.ts";
 import type { Context } from "./context.ts";
 import { flat } from "./ir.ts";
-import { sortVector } from "./radix-sort.ts";
+import { sortVector } from "./sort.ts";
 import { concatenate, expand, listOf, scatter, tableOf } from "./stores.ts";
 import { asAtom, asView, heads, leaves, view, withHeads, type Tree, type View } from "./trees.ts";
 

@@ -5,7 +5,7 @@ import type { Context } from "./context.ts";
 import { segmentsOf, type Emitter } from "./emitter.ts";
 import { rowsOf } from "./flat-operations.ts";
 import { flat, spaceArgs } from "./ir.ts";
-import { sortVector } from "./radix-sort.ts";
+import { sortVector } from "./sort.ts";
 import { elementsAlong, expand, scatter, shareStores, unify } from "./stores.ts";
 import { asAtom, asView, heads, view, withHeads, type Tree, type View } from "./trees.ts";
 

@@ -20,11 +20,12 @@ import {
   type CuUnit,
   type Kernel,
 } from "./ir.ts";
+import { postponeScalars } from "./postpone.ts";
 import { withInputs } from "./rules.ts";
 
 export function keepResident(unit: CuUnit): CuUnit {
   const effects = new Effects(unit);
-  return mapFunctions(unit, (block) => placeScalars(block, effects));
+  return postponeScalars(mapFunctions(unit, (block) => placeScalars(block, effects)));
 }
 
 /** The scalars that the host itself needs, and the statements that could run on the device. */

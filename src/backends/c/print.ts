@@ -47,10 +47,10 @@ export function printC(program: ImpProgram): string {
   ].join("\n");
 }
 
-class CPrinter extends ImpPrinter {
+export class CPrinter extends ImpPrinter {
   /** Types and functions that must stand before the function being printed. */
   private readonly forks: string[] = [];
-  private current: ImpFn | undefined;
+  protected current: ImpFn | undefined;
 
   text(): string {
     const { functions, sites, messages, main } = this.program;
@@ -71,11 +71,10 @@ class CPrinter extends ImpPrinter {
         () => texts.forEach((text) => this.line(text)),
         ";\n",
       );
-      this.braces("int main(int argc, char **argv)", () =>
-        this.line(
-          `return start(&(Program){${this.functionName(main)}, sites, messages}, argc, argv);`,
-        ),
-      );
+      this.braces("int main(int argc, char **argv)", () => {
+        this.line(`const Program whole = {${this.functionName(main)}, sites, messages};`);
+        this.line("return start(&whole, argc, argv);");
+      });
     });
     return [prototypes, "", ...this.forks, definitions, tables, ""].join("\n");
   }
@@ -103,22 +102,17 @@ class CPrinter extends ImpPrinter {
     return `${storage} ${results.length === 1 ? declare(results[0], head) : `void ${head}`}`;
   }
 
-  private prototype(fn: ImpFn): void {
+  protected prototype(fn: ImpFn): void {
     if (fn.role === "block")
       this.line(struct(`${this.functionName(fn.name)}_args`, fn.params.slice(1).map(typeOf)));
     this.line(`${this.signature(fn, () => "")};`);
   }
 
-  private definition(fn: ImpFn): void {
+  protected definition(fn: ImpFn): void {
     this.current = fn;
     this.begin(fn);
     const fill = (): void => {
-      if (fn.role === "block") {
-        this.line(`const ${this.functionName(fn.name)}_args *args = environment;`);
-        fn.params
-          .slice(1)
-          .forEach((param, k) => this.line(`${this.declaration(param)} = args->field${k};`));
-      }
+      this.prologue(fn);
       if (fn.recursionSite !== undefined) this.line(`enter_recursion(${fn.recursionSite});`);
       this.body(fn.body);
       if (fn.recursionSite !== undefined && fn.results.length === 0)
@@ -129,6 +123,12 @@ class CPrinter extends ImpPrinter {
       fill,
       "\n",
     );
+  }
+
+  protected prologue({ name, role, params }: ImpFn): void {
+    if (role !== "block") return;
+    this.line(`const ${this.functionName(name)}_args *args = environment;`);
+    params.slice(1).forEach((p, k) => this.line(`${this.declaration(p)} = args->field${k};`));
   }
 
   protected declaration(v: Var): string {
@@ -199,21 +199,21 @@ class CPrinter extends ImpPrinter {
         if (stmt.values.length === 1) return this.line(`return ${this.list(stmt.values)};`);
         stmt.values.forEach((value, k) => this.line(`*result${k} = ${this.bare(value)};`));
         return this.line("return;");
-      case "fail": {
-        const [first = int(0), second = int(0)] = stmt.details;
-        return this.line(`fail(${this.list([stmt.site, int(stmt.message), first, second])});`);
-      }
+      case "fail":
+        return this.line(`fail(${this.failure(stmt)});`);
       case "literal":
         return this.literal(stmt.variable, stmt.values);
-      case "echo": {
-        const field = ({ type }: Atom): string =>
-          !isScalar(type) ? "v" : type === "float" ? "f" : "i";
-        const leaves = stmt.leaves
-          .map((leaf) => `{.${field(leaf)} = ${this.bare(leaf)}}`)
-          .join(", ");
-        return this.line(`echo(${stringLiteral(stmt.format)}, (Leaf[]){${leaves || "{0}"}});`);
-      }
+      case "echo":
+        return this.line(
+          `echo(${stringLiteral(stmt.format)}, (Leaf[]){${this.leaves(stmt.leaves)}});`,
+        );
     }
+  }
+
+  protected leaves(leaves: readonly Atom[]): string {
+    const field = ({ type }: Atom): string =>
+      !isScalar(type) ? "v" : type === "float" ? "f" : "i";
+    return leaves.map((leaf) => `{.${field(leaf)} = ${this.bare(leaf)}}`).join(", ") || "{0}";
   }
 
   /** A call whose results are declared already, with `place` giving the text of each operand. */

@@ -6,7 +6,8 @@ import { int } from "../../frontend/anf/syntax.ts";
 import { lookup, usesOf } from "../../frontend/anf/traverse.ts";
 import { asKernel, type CuStmt, type CuUnit } from "../../lambda-cu/ir.ts";
 import { cpuKernel, frequentKernels } from "../skeletons/cpu.ts";
-import { gpuKernel } from "../skeletons/gpu.ts";
+import { GpuHost } from "../skeletons/gpu/host.ts";
+import { GpuKernels } from "../skeletons/gpu/kernel.ts";
 import { planKernel } from "../skeletons/plan.ts";
 import { ImpBuilder } from "./builder.ts";
 import type { Call, ImpProgram } from "./ir.ts";
@@ -32,7 +33,7 @@ export function generate(unit: CuUnit, { machine, shortcuts }: GenerateOptions):
       const plan = planKernel(`kernel ${names.size + 1}`, parts);
       names.set(structure, plan.name);
       const parallel = (machine === "threads" || !shortcuts) && !effects.isOrdered(stmt);
-      if (machine === "gpu") gpuKernel(t, plan, shortcuts);
+      if (gpu) gpu.define(plan);
       else cpuKernel(t, plan, { parallel, shortcuts, frequent: frequent.has(stmt) });
     }
     return {
@@ -42,7 +43,8 @@ export function generate(unit: CuUnit, { machine, shortcuts }: GenerateOptions):
       results: stmt.results,
     };
   };
-  const t: Translation = { b, remote: machine === "gpu", kernel };
+  const gpu = machine === "gpu" && new GpuKernels({ b, remote: false, kernel }, shortcuts);
+  const t: Translation = { b, remote: gpu && new GpuHost(gpu, unit), kernel };
   for (const { name, block, opaque, site } of graph.bottomUp) {
     const recursionSite = graph.loopBreakers.has(name) ? (site ?? -1) : undefined;
     b.define({ name, role: "host", recursionSite }, block.params, () => {

@@ -17,8 +17,21 @@ import {
 } from "../../frontend/anf/syntax.ts";
 import type { Span } from "../../frontend/source.ts";
 
+/** What only a `device` function can ask for. `runtime/cuda/teams.cuh` describes each. */
+export type DeviceFunction =
+  | "lane"
+  | "team_size"
+  | "team_bits"
+  | "shuffle"
+  | "first_vote"
+  | "votes_before"
+  | "barrier"
+  | "shared_memory"
+  | "sort_key";
+
 /** What `runtime/c` and `runtime/js` provide. `runtime/js/runtime.ts` describes each. */
 export type RuntimeFunction =
+  | DeviceFunction
   | "allocate"
   | "retain"
   | "release"
@@ -30,6 +43,7 @@ export type RuntimeFunction =
   | "sort"
   | "fetch"
   | "prefetch"
+  | "download"
   | "new_parts"
   | "put_part"
   | "join_parts"
@@ -89,6 +103,8 @@ export interface For {
   readonly index: Var;
   readonly from: Expr;
   readonly to: Expr;
+  /** 1 if absent. */
+  readonly step?: Expr;
   readonly body: readonly ImpStmt[];
   /** Present if the iterations may run side by side in vector lanes. */
   readonly lanes?: Lanes;
@@ -150,9 +166,15 @@ export type ImpStmt =
  */
 export type Role = "host" | "inner" | "hot" | "rare" | "block" | "device";
 
+/** The threads that run one block of a `device` function. Only a workgroup has barriers. */
+export type Team = "workgroup" | "subgroup";
+
+export const WORKGROUP_SIZE = 128;
+
 export interface ImpFn {
   readonly name: string;
   readonly role: Role;
+  readonly team?: Team;
   readonly params: readonly Var[];
   readonly results: readonly Type[];
   readonly body: readonly ImpStmt[];

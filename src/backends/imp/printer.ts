@@ -61,6 +61,13 @@ export abstract class ImpPrinter {
   protected abstract load(vector: Var, index: Expr): string;
   protected abstract runtime(call: RuntimeCall): string;
   protected abstract special(stmt: TargetStmt): void;
+
+  /** The arguments with which every target reports a failure. */
+  protected failure({ site, message, details }: Extract<ImpStmt, { kind: "fail" }>): string {
+    const [first = int(0), second = int(0)] = details;
+    return this.list([site, int(message), first, second]);
+  }
+
   protected readonly forever: string = "for (;;)";
 
   line(text: string): void {
@@ -177,9 +184,14 @@ export abstract class ImpPrinter {
     }
   }
 
-  protected for({ index, from, to, body }: For): void {
+  protected for(loop: For): void {
+    this.plainFor(loop);
+  }
+
+  protected plainFor({ index, from, to, step, body }: For): void {
     const i = this.name(index);
-    const head = `for (${this.declaration(index)} = ${this.bare(from)}; ${i} < ${this.expr(to)}; ${i}++)`;
+    const advance = step ? `${i} += ${this.bare(step)}` : `${i}++`;
+    const head = `for (${this.declaration(index)} = ${this.bare(from)}; ${i} < ${this.expr(to)}; ${advance})`;
     this.braces(head, () => this.body(body));
   }
 

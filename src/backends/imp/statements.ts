@@ -5,10 +5,20 @@ import type { CuBlock, CuStmt } from "../../lambda-cu/ir.ts";
 import { apply, load, runtime, type ImpBuilder } from "./builder.ts";
 import type { Call, Expr } from "./ir.ts";
 
+/** What host code leaves to the GPU skeletons. */
+export interface Device {
+  /** Emits the call of a kernel, whose totals may come later. */
+  run(stmt: CuStmt, call: Call): void;
+  /** Waits for those totals if the next statement, or the end of the block, needs them. */
+  prepare(next?: CuStmt): void;
+  /** The function that sorts such a vector. */
+  sort(values: Atom): string;
+}
+
 export interface Translation {
   readonly b: ImpBuilder;
-  /** Whether vectors may be on a device, out of this code's reach. */
-  readonly remote: boolean;
+  /** The device, if vectors may be on one, out of this code's reach. */
+  readonly remote: Device | false;
   kernel(stmt: CuStmt): Call;
 }
 
@@ -18,7 +28,11 @@ export function asVar(atom: Atom): Var {
 }
 
 export function translateBody(t: Translation, body: readonly CuStmt[]): void {
-  for (const stmt of body) translate(t, stmt);
+  for (const stmt of body) {
+    if (t.remote) t.remote.prepare(stmt);
+    translate(t, stmt);
+  }
+  if (t.remote) t.remote.prepare();
 }
 
 function translateInto(t: Translation, targets: readonly Var[], { body, results }: CuBlock): void {
@@ -72,18 +86,22 @@ function translate(t: Translation, stmt: CuStmt): void {
     case "fork":
       return b.emit({ kind: "fork", calls: forkedCalls(stmt) });
     case "kernel":
-      return b.emit(t.kernel(stmt));
+      return t.remote ? t.remote.run(stmt, t.kernel(stmt)) : b.emit(t.kernel(stmt));
     case "literal":
       return b.emit({ kind: "literal", variable: result, values: args });
     case "append":
       return append(b, result, args);
     case "sort": {
-      const output = (wanted: boolean, vector: Var): Var =>
-        wanted
-          ? b.allocate(vector, args[2])
-          : b.allocate(variable("unused", vectorOf("int")), int(0));
-      const outputs = [output(op.sorted, result), output(op.order, results[results.length - 1])];
-      b.run("sort", ...args, ...outputs);
+      const outputs = [
+        op.sorted ? result : variable("unused", args[0].type),
+        op.order ? results[results.length - 1] : variable("unused", vectorOf("int")),
+      ];
+      if (t.remote) {
+        b.emit({ kind: "call", results: outputs, callee: t.remote.sort(args[0]), args });
+      } else {
+        outputs.forEach((v) => b.allocate(v, results.includes(v) ? args[2] : int(0)));
+        b.run("sort", ...args, ...outputs);
+      }
       return outputs.filter((v) => !results.includes(v)).forEach((v) => b.run("release", v));
     }
     case "clock":

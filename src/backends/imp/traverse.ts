@@ -1,3 +1,4 @@
+import type { Var } from "../../frontend/anf/syntax.ts";
 import type { Expr, ImpStmt } from "./ir.ts";
 
 export function innerStmts(stmt: ImpStmt): readonly ImpStmt[] {
@@ -47,7 +48,7 @@ export function operandsOf(stmt: ImpStmt): readonly Expr[] {
     case "if":
       return [stmt.condition];
     case "for":
-      return [stmt.from, stmt.to, ...(stmt.lanes ? [stmt.lanes.limit] : [])];
+      return [stmt.from, stmt.to, stmt.step, stmt.lanes?.limit].filter((expr) => !!expr);
     case "loop":
       return stmt.state;
     case "fork":
@@ -76,6 +77,19 @@ export function subexpressions(expr: Expr): Expr[] {
 /** Every expression anywhere in the statements. */
 export function allExprs(body: readonly ImpStmt[]): Expr[] {
   return allStmts(body).flatMap(operandsOf).flatMap(subexpressions);
+}
+
+/** The variables that `let` and `for` declare anywhere in the statements. */
+export function declaredIn(body: readonly ImpStmt[]): Var[] {
+  return allStmts(body).flatMap((stmt) =>
+    stmt.kind === "let" ? [stmt.variable] : stmt.kind === "for" ? [stmt.index] : [],
+  );
+}
+
+/** The vectors that the statements load from or write to. */
+export function accessedVectors(body: readonly ImpStmt[]): Set<Expr> {
+  const loaded = allExprs(body).flatMap((expr) => (expr.kind === "load" ? [expr.vector] : []));
+  return new Set([...writtenVectors(body), ...loaded]);
 }
 
 /** The vectors that the statements write to. */

@@ -11,13 +11,13 @@ import { isVar, scalarTypeOf, type Constant, type Var } from "../../frontend/anf
 import { lookup } from "../../frontend/anf/traverse.ts";
 import { scalarOf, type Expr, type ImpFn, type ImpProgram, type RuntimeCall } from "../imp/ir.ts";
 import { ImpPrinter, siteTexts, type TargetStmt } from "../imp/printer.ts";
-import { allExprs, allStmts, writtenVectors } from "../imp/traverse.ts";
+import { accessedVectors, allStmts, writtenVectors } from "../imp/traverse.ts";
 import { jsOperation, stringLiteral } from "./spelling.ts";
 
 /** How many recursive calls may nest on JavaScript's own stack. */
 const PLAIN_DEPTH = 200;
 
-const MAY_WAIT = new Set(["fetch", "print", "error", "read_line", "clock"]);
+const MAY_WAIT = new Set(["on_host", "download", "fetch", "print", "error", "read_line", "clock"]);
 
 /** `printShader` gives the JavaScript value of a device function, for a program that has a device. */
 export function printJs(program: ImpProgram, printShader?: (fn: ImpFn) => string): string {
@@ -107,10 +107,7 @@ class JsPrinter extends ImpPrinter {
           this.line("rt.depth++;");
         }
         const written = writtenVectors(fn.body);
-        const accessed = new Set([
-          ...written,
-          ...allExprs(fn.body).flatMap((e) => (e.kind === "load" ? [e.vector] : [])),
-        ]);
+        const accessed = accessedVectors(fn.body);
         for (const vector of fn.params.filter((param) => accessed.has(param))) {
           const name = this.name(vector);
           this.line(
@@ -185,9 +182,7 @@ class JsPrinter extends ImpPrinter {
           `return ${stmt.values.length === 1 ? this.list(stmt.values) : `[${this.list(stmt.values)}]`};`,
         );
       case "fail":
-        return this.line(
-          `rt.fail(${[this.bare(stmt.site), stmt.message, ...stmt.details.map((d) => this.bare(d))].join(", ")});`,
-        );
+        return this.line(`rt.fail(${this.failure(stmt)});`);
       case "literal": {
         const constant = this.constants.get(stmt.variable);
         const value = constant

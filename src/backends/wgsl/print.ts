@@ -1,19 +1,20 @@
 /** Prints imp for WebGPU: each device function as a WGSL shader, inside a JavaScript host program. */
 import prelude from "../../../runtime/webgpu/prelude.wgsl?raw";
-import { MOST_WORKGROUPS, WORKGROUP_SIZE } from "../../../runtime/webgpu/queue.ts";
+import { LOOPS_CUT_SHORT, type Shader } from "../../../runtime/webgpu/pipelines.ts";
 import { MIN_INT, type ScalarOp, type ScalarType } from "../../frontend/anf/scalars.ts";
 import { int, isScalar, scalarTypeOf, type Constant, type Var } from "../../frontend/anf/syntax.ts";
-import { lookup } from "../../frontend/anf/traverse.ts";
-import type { Expr, ImpFn, ImpProgram, RuntimeCall } from "../imp/ir.ts";
+import { scalarOf, WORKGROUP_SIZE } from "../imp/ir.ts";
+import type { Expr, ImpFn, ImpProgram, ImpStmt, RuntimeCall } from "../imp/ir.ts";
 import { ImpPrinter, OPERATORS, type TargetStmt } from "../imp/printer.ts";
-import { allStmts, writtenVectors } from "../imp/traverse.ts";
+import { allExprs, allStmts, writtenVectors } from "../imp/traverse.ts";
 import { printJs } from "../js/print.ts";
-import { assignBindings } from "./bindings.ts";
 
 const TYPES: Record<ScalarType, string> = { int: "i32", float: "f32", bool: "bool" };
 
 /** Operators that WGSL lacks, or that must not meet a constant: see the prelude. */
 const CALLED = new Set(["div_int", "div_float", "xor_bool", "ne_float"]);
+
+const COLLECTIVES = ["shuffle", "first_vote", "votes_before", "barrier"];
 
 const DEFINITIONS = new Map(
   prelude.split("\n\n").flatMap((text) => {
@@ -35,81 +36,85 @@ function definitionsFor(code: string): string[] {
   return [...texts].slice(1);
 }
 
+/** Whether every lane of the team must get through the statements together. */
+function isCollective(body: readonly ImpStmt[]): boolean {
+  const waits = (expr: Expr | ImpStmt): boolean =>
+    expr.kind === "runtime" && COLLECTIVES.includes(expr.name);
+  return allStmts(body).some(waits) || allExprs(body).some(waits);
+}
+
 class ShaderPrinter extends ImpPrinter {
   protected override readonly forever = "loop";
-  /** The array that holds each vector, and where it starts there if it has company. */
-  private readonly places = new Map<Var, { array: string; start: string; atomic: boolean }>();
+  private readonly raised: ReadonlySet<Var>;
+  private readonly globals = ["var<private> failed: bool;"];
+  /** Whether the innermost loop around this point is one that a lane may leave by itself. */
+  private mayLeave = false;
 
   constructor(
     program: ImpProgram,
     private readonly fn: ImpFn,
   ) {
     super(program);
+    const stmts = allStmts(fn.body);
+    this.raised = new Set(stmts.flatMap((stmt) => (stmt.kind === "raise" ? [stmt.vector] : [])));
   }
 
   /** A JavaScript expression for the runtime's `Shader`. */
   text(): string {
+    const run = this.capture(() => this.run());
+    const shader = [this.globals.join("\n"), run, ...definitionsFor(run)].join("\n\n");
+    const written = writtenVectors(this.fn.body);
+    const kindOf = (param: Var): Shader["params"][number]["kind"] => {
+      if (isScalar(param.type)) return param.type === "float" ? "float" : "int";
+      return this.raised.has(param) ? "atomic" : written.has(param) ? "write" : "read";
+    };
+    const params = this.fn.params.slice(1).map((p) => ({ name: this.name(p), kind: kindOf(p) }));
+    const fields = [
+      `team: "${this.fn.team}"`,
+      `workgroupSize: ${WORKGROUP_SIZE}`,
+      `params: ${JSON.stringify(params)}`,
+      `code: \`\n${shader.replace(/^(?=.)/gm, "        ")}\``,
+    ];
+    return `{\n${fields.map((field) => `      ${field},\n`).join("")}    }`;
+  }
+
+  private run(): void {
     const { fn } = this;
-    const [thread, ...params] = fn.params;
-    const written = writtenVectors(fn.body);
-    const raised = new Set(
-      allStmts(fn.body).flatMap((stmt) => (stmt.kind === "raise" ? [stmt.vector] : [])),
-    );
-    const signature = params.map((p) =>
-      !isScalar(p.type) ? (written.has(p) ? "w" : "r") : p.type === "float" ? "f" : "i",
-    );
-    const where = (test: (param: Var, k: number) => boolean): number[] =>
-      params.flatMap((p, k) => (test(p, k) ? [k] : []));
-    const bindings = assignBindings(
-      where((p) => raised.has(p)),
-      where((p, k) => signature[k] === "w" && !raised.has(p)),
-      where((_, k) => signature[k] === "r"),
-    );
-    const code = this.capture(() => {
-      this.begin(fn);
-      // Dawn prints warnings on standard output, and a thunk that always fails would earn one.
-      this.line("diagnostic(off, chromium.unreachable_code);");
-      const fields = params.map(
-        (p, k) => `${this.name(p)}: ${signature[k] === "f" ? "f32" : "i32"}`,
-      );
-      this.line(`struct Params { ${["threads: i32", ...fields].join(", ")} }`);
-      this.line("struct Failure { count: atomic<i32>, report: array<i32, 4> }");
-      this.line("@group(0) @binding(0) var<uniform> params: Params;");
-      this.line("@group(0) @binding(1) var<storage, read_write> failure: Failure;");
-      bindings.forEach(({ args, writes }, b) => {
-        const vectors = args.map((k) => params[k]);
-        const array = vectors.length === 1 ? this.name(vectors[0]) : `shared${b}`;
-        const atomic = raised.has(vectors[0]);
-        for (const v of vectors)
-          this.places.set(v, {
-            array,
-            atomic,
-            start: vectors.length > 1 ? `params.${this.name(v)} + ` : "",
-          });
+    const [block, ...params] = fn.params;
+    this.begin(fn);
+    this.braces(`fn run(${this.name(block)}: i32, lane: i32, team_size: i32)`, () => {
+      this.line(`if (${this.name(block)} >= params.blocks) { return; }`);
+      // After a failure, vectors hold garbage, on which a thunk might never end. Code that has
+      // barriers has no thunk, and could not leave without a vote.
+      const hasFailed = "atomicLoad(&failure.count) != 0";
+      if (fn.team === "subgroup")
+        this.line(`if (first_vote(${hasFailed}, lane) < team_size) { return; }`);
+      else if (!isCollective(fn.body)) this.line(`if (${hasFailed}) { return; }`);
+      for (const p of params.filter(({ type }) => isScalar(type)))
         this.line(
-          `@group(0) @binding(${b + 2}) var<storage, ${writes ? "read_write" : "read"}> ${array}: array<${atomic ? "atomic<i32>" : "i32"}>;`,
+          `let ${this.name(p)} = params.${this.name(p)}${p.type === "bool" ? " != 0" : ""};`,
         );
-      });
-      this.line(`\n@compute @workgroup_size(${WORKGROUP_SIZE})`);
-      this.braces("fn main(@builtin(global_invocation_id) id: vec3u)", () => {
-        this.line(
-          `let ${this.name(thread)} = i32(id.y * ${WORKGROUP_SIZE * MOST_WORKGROUPS} + id.x);`,
-        );
-        // After a failure, vectors hold garbage, on which a thunk might never end.
-        this.line(
-          `if (${this.name(thread)} >= params.threads || atomicLoad(&failure.count) != 0) { return; }`,
-        );
-        for (const p of params.filter(({ type }) => isScalar(type))) {
-          this.line(
-            `let ${this.name(p)} = params.${this.name(p)}${p.type === "bool" ? " != 0" : ""};`,
-          );
-        }
-        this.body(fn.body);
-      });
+      this.body(fn.body);
+      if (allStmts(fn.body).some((stmt) => stmt.kind === "loop"))
+        this.line(`check_loops(${LOOPS_CUT_SHORT});`);
     });
-    const shader = [code, ...definitionsFor(code)].join("\n\n").replace(/^(?=.)/gm, "        ");
-    const layout = `signature: "${signature.join("")}",\n      bindings: ${JSON.stringify(bindings)}`;
-    return `{\n      ${layout},\n      code: \`\n${shader}\`,\n    }`;
+  }
+
+  /** A lane that fails may not return while its team needs it, so it breaks out of its own loops. */
+  protected override stmt(stmt: ImpStmt): void {
+    if (stmt.kind === "let" && stmt.value?.kind === "runtime" && !isScalar(stmt.variable.type)) {
+      const length = this.list(stmt.value.args);
+      this.globals.push(`var<workgroup> ${this.name(stmt.variable)}: array<i32, ${length}>;`);
+    } else if (stmt.kind === "for" || stmt.kind === "loop") {
+      const outer = this.mayLeave;
+      this.mayLeave = !isCollective(stmt.body);
+      super.stmt(stmt);
+      this.mayLeave = outer;
+      if (outer && allStmts(stmt.body).some(({ kind }) => kind === "fail"))
+        this.line("if (failed) { break; }");
+    } else {
+      super.stmt(stmt);
+    }
   }
 
   protected declaration(v: Var): string {
@@ -135,33 +140,48 @@ class ShaderPrinter extends ImpPrinter {
 
   /** Every array holds i32, so that vectors of any type can share one. */
   private cell(vector: Var, index: Expr): string {
-    const { array, start } = lookup(this.places, vector);
     const isNegative = index.kind === "constant" && index.value < 0;
-    return `${array}[${start}${this.expr(isNegative ? int(0) : index)}]`;
+    return `${this.name(vector)}[${this.expr(isNegative ? int(0) : index)}]`;
   }
 
   protected load(vector: Var, index: Expr): string {
     const cell = this.cell(vector, index);
-    if (lookup(this.places, vector).atomic) return `atomicLoad(&${cell})`;
+    if (this.raised.has(vector)) return `atomicLoad(&${cell})`;
     return { int: cell, float: `bitcast<f32>(${cell})`, bool: `(${cell} != 0)` }[
       scalarTypeOf(vector)
     ];
   }
 
-  protected runtime({ name }: RuntimeCall): string {
-    throw new Error(`a shader cannot call ${name}`);
+  protected runtime({ name, args }: RuntimeCall): string {
+    switch (name) {
+      case "lane":
+      case "team_size":
+        return name;
+      case "team_bits":
+        return "firstTrailingBit(team_size)";
+      case "barrier":
+        return "workgroupBarrier()";
+      case "shuffle":
+        return `${name}_${scalarOf(args[0])}(${this.list(args)}, lane)`;
+      case "first_vote":
+      case "votes_before":
+        return `${name}(${this.list(args)}, lane)`;
+      case "sort_key":
+        return `${name}_${scalarOf(args[0])}(${this.list(args)})`;
+      default:
+        throw new Error(`a shader cannot call ${name}`);
+    }
   }
 
   protected special(stmt: TargetStmt): void {
     if (stmt.kind === "fail") {
-      const [first = int(0), second = int(0)] = stmt.details;
-      this.line(`fail(${this.list([stmt.site, int(stmt.message), first, second])});`);
-      return this.line("return;");
+      this.line(`fail(${this.failure(stmt)});`);
+      return this.line("break;");
     }
     if (stmt.kind !== "store" && stmt.kind !== "raise")
       throw new Error(`a shader cannot ${stmt.kind}`);
     const [cell, value] = [this.cell(stmt.vector, stmt.index), this.bare(stmt.value)];
-    if (lookup(this.places, stmt.vector).atomic) {
+    if (this.raised.has(stmt.vector)) {
       return this.line(
         `${stmt.kind === "raise" ? "atomicMax" : "atomicStore"}(&${cell}, ${value});`,
       );

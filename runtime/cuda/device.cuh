@@ -1,0 +1,18 @@
+/* Finds the GPU. This is also the whole of the program with which nessie-ts looks for one. */
+#include <cuda_runtime.h>
+#include <stdio.h>
+
+/* Says why on standard error if there is none that will do. */
+static bool find_device(cudaDeviceProp *device) {
+  cudaError_t status = cudaGetDeviceProperties(device, 0);
+  if (status != cudaSuccess) fprintf(stderr, "error: no CUDA GPU was found: %s\n", cudaGetErrorString(status));
+  else if (!device->memoryPoolsSupported) fprintf(stderr, "error: the driver of %s has no memory pools\n", device->name);
+  return status == cudaSuccess && device->memoryPoolsSupported;
+}
+
+#ifndef FLOAT_BITS
+int main() {
+  cudaDeviceProp device;
+  return find_device(&device) && puts(device.name) >= 0 ? 0 : 2;
+}
+#endif

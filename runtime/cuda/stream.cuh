@@ -1,0 +1,99 @@
+/* The device as one stream: pooled memory, launches, copies and read-backs, each of them checked. */
+static cudaStream_t stream;
+static Failure *failure_record;
+/* Whether anything has been launched since the failure record was last read. */
+static bool is_busy;
+
+static struct {
+  long long kernels, dispatches, readbacks, live_bytes, peak_bytes;
+} stats;
+
+static void check_call(cudaError_t status, const char *call) {
+  if (status == cudaSuccess) return;
+  const Site *where = begin_failure(-1);
+  if (status == cudaErrorMemoryAllocation) fputs("the device is out of memory", stderr);
+  else fprintf(stderr, "%s failed: %s", call, cudaGetErrorString(status));
+  end_failure(where);
+}
+
+#define CHECK(function, ...) check_call(function(__VA_ARGS__), #function)
+
+static void account(long long bytes) {
+  stats.live_bytes += bytes;
+  if (stats.live_bytes > stats.peak_bytes) stats.peak_bytes = stats.live_bytes;
+}
+
+INLINE void count_kernel() { stats.kernels++; }
+
+static void *take_device_memory(size_t bytes) {
+  void *memory;
+  CHECK(cudaMallocAsync, &memory, bytes, stream);
+  return memory;
+}
+
+template <int TEAM_SIZE, class... Params, class... Args>
+static void launch(void (*kernel)(Grid, Params...), int32_t blocks, Args... args) {
+  cudaLaunchConfig_t config = {};
+  config.gridDim = dim3((blocks - 1) / (WORKGROUP_SIZE / TEAM_SIZE) + 1);
+  config.blockDim = dim3(WORKGROUP_SIZE);
+  config.stream = stream;
+  CHECK(cudaLaunchKernelEx, &config, kernel, Grid{failure_record, blocks}, args...);
+  stats.dispatches++;
+  is_busy = true;
+}
+
+/* Short reads land in page-locked memory, so that any number of them cost one wait. */
+enum { INBOX_BYTES = 1 << 16, MOST_LETTERS = 64 };
+
+static struct {
+  char *memory;
+  size_t filled;
+  int count;
+  struct {
+    void *to;
+    size_t bytes;
+  } letters[MOST_LETTERS];
+} inbox;
+
+/* The bytes arrive by the end of the next `finish_reads`. */
+static void start_read(void *to, const void *from, size_t bytes) {
+  if (inbox.count < MOST_LETTERS && inbox.filled + bytes <= INBOX_BYTES) {
+    inbox.letters[inbox.count++] = {to, bytes};
+    to = inbox.memory + inbox.filled;
+    inbox.filled += bytes;
+  }
+  CHECK(cudaMemcpyAsync, to, from, bytes, cudaMemcpyDeviceToHost, stream);
+}
+
+/* Waits for the device, and reports any failure on it. */
+static void finish_reads() {
+  Failure failure;
+  start_read(&failure, failure_record, sizeof failure);
+  CHECK(cudaStreamSynchronize, stream);
+  const char *next = inbox.memory;
+  for (int k = 0; k < inbox.count; next += inbox.letters[k++].bytes)
+    memcpy(inbox.letters[k].to, next, inbox.letters[k].bytes);
+  inbox.filled = inbox.count = 0;
+  stats.readbacks++;
+  is_busy = false;
+  if (failure.count) fail(failure.site, failure.message, failure.first, failure.second);
+}
+
+static void open_stream() {
+  CHECK(cudaStreamCreateWithFlags, &stream, cudaStreamNonBlocking);
+  /* By default the pool gives its free memory back to the system at every wait. */
+  cudaMemPool_t pool;
+  uint64_t keep = UINT64_MAX;
+  CHECK(cudaDeviceGetDefaultMemPool, &pool, 0);
+  CHECK(cudaMemPoolSetAttribute, pool, cudaMemPoolAttrReleaseThreshold, &keep);
+  CHECK(cudaMallocHost, (void **)&inbox.memory, INBOX_BYTES);
+  failure_record = (Failure *)take_device_memory(sizeof(Failure));
+  CHECK(cudaMemsetAsync, failure_record, 0, sizeof(Failure), stream);
+}
+
+static void close_stream() {
+  CHECK(cudaFreeAsync, failure_record, stream);
+  CHECK(cudaStreamSynchronize, stream);
+  CHECK(cudaFreeHost, inbox.memory);
+  CHECK(cudaStreamDestroy, stream);
+}

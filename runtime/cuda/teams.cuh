@@ -1,0 +1,72 @@
+/* What kernels call. A team is the threads that run one block of a launch: a warp, or a CUDA block. */
+struct Failure {
+  int32_t count, site, message, first, second;
+};
+
+struct Grid {
+  Failure *failure;
+  int32_t blocks;
+};
+
+#define DEVICE static __device__ __forceinline__
+#define KERNEL static __global__ __launch_bounds__(WORKGROUP_SIZE) void
+
+enum { WARP_BITS = 5, WARP_SIZE = 1 << WARP_BITS };
+static const unsigned WHOLE_WARP = 0xffffffffu;
+
+template <int TEAM_SIZE> DEVICE int32_t own_lane() { return threadIdx.x % TEAM_SIZE; }
+
+template <int TEAM_SIZE> DEVICE int32_t own_block() {
+  return blockIdx.x * (WORKGROUP_SIZE / TEAM_SIZE) + threadIdx.x / TEAM_SIZE;
+}
+
+/* After a failure, vectors hold garbage, on which a thunk might crash or never end. */
+DEVICE bool should_run(Grid grid, int32_t block) {
+  return block < grid.blocks && *(volatile int32_t *)&grid.failure->count == 0;
+}
+
+/* The thread then returns. Its warp goes on without it, towards results that nobody will read. */
+DEVICE void record_failure(Grid grid, int32_t site, int32_t message, int32_t first, int32_t second) {
+  Failure *failure = grid.failure;
+  if (atomicExch(&failure->count, 1) != 0) return;
+  failure->site = site, failure->message = message;
+  failure->first = first, failure->second = second;
+}
+
+/* The value of `x` in another lane. */
+template <class T> DEVICE T shuffle(T x, int32_t source) { return __shfl_sync(WHOLE_WARP, x, source); }
+
+/* The lowest lane whose flag is set, or else WARP_SIZE. */
+DEVICE int32_t first_vote(bool flag) { return __clz(__brev(__ballot_sync(WHOLE_WARP, flag))); }
+
+/* How many lower lanes have their flags set. */
+DEVICE int32_t votes_before(bool flag) {
+  return __popc(__ballot_sync(WHOLE_WARP, flag) & ((1u << own_lane<WARP_SIZE>()) - 1));
+}
+
+/* Compilers fuse `*` with `+` unless a flag forbids it, but never these products. */
+PRIMITIVE real mul_float(real a, real b) {
+#ifdef __CUDA_ARCH__
+  return FLOAT_BITS == 64 ? __dmul_rn(a, b) : __fmul_rn(a, b);
+#else
+  volatile real product = a * b;
+  return product;
+#endif
+}
+
+PRIMITIVE real div_float(real a, real b) { return a / b; }
+PRIMITIVE real ln_float(real a) { return MATH(log)(a); }
+FROM_LIBM(exp)
+
+/* Bits that, read as unsigned, are ordered like the values, with the zeros equal and nan last. */
+PRIMITIVE uint64_t sort_bits(int32_t x) { return (uint32_t)x ^ 0x80000000u; }
+
+PRIMITIVE uint64_t sort_bits(real x) {
+  const uint64_t sign = (uint64_t)1 << (FLOAT_BITS - 1), all = 2 * sign - 1;
+  uint64_t bits = 0;
+  if (x != 0) memcpy(&bits, &x, sizeof x);
+  return x != x ? all : bits ^ (bits & sign ? all : sign);
+}
+
+/* One word of those, counted from the least significant. */
+template <class T> DEVICE int32_t sort_key(T x, int32_t word) { return (int32_t)(sort_bits(x) >> 32 * word); }

@@ -1,0 +1,183 @@
+/*
+ * Reference-counted vectors. The contents are on the host, on the device or both, and move only when
+ * the other side needs them. `runtime/webgpu/runtime.ts` follows the same policy.
+ */
+struct Vector {
+  int32_t references, length, element_size;
+  size_t bytes;
+  char *host, *device;
+};
+
+typedef std::initializer_list<Vector *> Vectors;
+
+/* Moving this many elements costs about as much as one trip to the device. */
+enum { ELEMENTS_PER_TRIP = 16384 };
+/* So many short kernels in a row show that the program has left its parallel part. */
+enum { PATIENCE = 32 };
+/* The trips made for next to nothing since the device last had real work. */
+static long long wasted_trips;
+
+static void *take_host_memory(size_t bytes) {
+  void *memory = malloc(bytes);
+  if (!memory) fail_with(-1, "out of memory: could not allocate \1 MB more", (int32_t)(bytes >> 20) + 1, 0);
+  return memory;
+}
+
+RARE Vector *allocate(int32_t count, int32_t element_size) {
+  Vector *vector = (Vector *)take_host_memory(sizeof(Vector));
+  *vector = {1, count, element_size, (size_t)max_int(count, 1) * element_size, NULL, NULL};
+  return vector;
+}
+
+INLINE int32_t length(Vector *vector) { return vector->length; }
+INLINE bool is_remote(Vector *vector) { return vector->device && !vector->host; }
+INLINE size_t bytes_of(Vector *vector, int32_t count) { return (size_t)count * vector->element_size; }
+
+static void add_host_copy(Vector *vector) {
+  vector->host = (char *)take_host_memory(vector->bytes);
+  account(vector->bytes);
+}
+
+static void drop_host_copy(Vector *vector) {
+  if (vector->host) account(-(long long)vector->bytes);
+  free(vector->host);
+  vector->host = NULL;
+}
+
+static void drop_device_copy(Vector *vector) {
+  if (!vector->device) return;
+  account(-(long long)vector->bytes);
+  CHECK(cudaFreeAsync, vector->device, stream);
+  vector->device = NULL;
+}
+
+INLINE void retain(Vector *vector) { vector->references++; }
+
+RARE void release(Vector *vector) {
+  if (--vector->references > 0) return;
+  drop_host_copy(vector);
+  drop_device_copy(vector);
+  free(vector);
+}
+
+enum Access { READ, WRITE };
+
+/* A kernel with no work is given nothing of a vector that is on the device. */
+RARE void *host_elements(Vector *vector, Access access) {
+  if (is_remote(vector)) return NULL;
+  if (access == WRITE) drop_device_copy(vector);
+  if (!vector->host) add_host_copy(vector);
+  return vector->host;
+}
+
+#define INTS(vector) ((int32_t *)host_elements(vector, READ))
+#define FLOATS(vector) ((real *)host_elements(vector, READ))
+#define BOOLS(vector) ((uint8_t *)host_elements(vector, READ))
+
+RARE void *device_elements(Vector *vector, Access access) {
+  if (!vector->device) {
+    vector->device = (char *)take_device_memory(vector->bytes);
+    account(vector->bytes);
+    /* CUDA has read pageable memory by the time this returns. */
+    if (vector->host)
+      CHECK(cudaMemcpyAsync, vector->device, vector->host, bytes_of(vector, vector->length), cudaMemcpyHostToDevice, stream);
+  }
+  if (access == WRITE) drop_host_copy(vector);
+  return vector->device;
+}
+
+template <class T> static const T *reading(Vector *vector) { return (T *)device_elements(vector, READ); }
+template <class T> static T *writing(Vector *vector) { return (T *)device_elements(vector, WRITE); }
+
+template <class T> static Vector *literal(std::initializer_list<T> values) {
+  Vector *vector = allocate((int32_t)values.size(), sizeof(T));
+  T *next = (T *)host_elements(vector, WRITE);
+  for (T value : values) *next++ = value;
+  return vector;
+}
+
+/* Brings the vectors to the host in one read-back, if any is not there. */
+RARE void download(Vectors vectors) {
+  bool any = false;
+  for (Vector *vector : vectors) {
+    if (!is_remote(vector)) continue;
+    add_host_copy(vector);
+    start_read(vector->host, vector->device, bytes_of(vector, vector->length));
+    any = true;
+  }
+  if (any) finish_reads();
+}
+
+/* Comes before any effect, since a failure on the device must be reported instead of it. */
+RARE void settle(Vectors needed) {
+  download(needed);
+  if (is_busy) finish_reads();
+}
+
+/* Renting before buying: vectors move once the trips that this would have saved have cost as much. */
+static bool move_if_worth_it(Vectors vectors, int patience) {
+  long long elements = 0;
+  for (Vector *vector : vectors) elements += is_remote(vector) ? vector->length : 0;
+  long long price = elements / ELEMENTS_PER_TRIP;
+  bool is_paid = wasted_trips >= patience + price;
+  wasted_trips += is_paid ? -price : 1;
+  if (is_paid) download(vectors);
+  return is_paid;
+}
+
+/* Whether a kernel should run on the host: it has no work, or little and its inputs are there. */
+RARE bool on_host(int32_t work, int32_t limit, Vectors inputs) {
+  if (work == 0) return true;
+  if (work > limit) return wasted_trips = 0, false;
+  for (Vector *vector : inputs)
+    if (is_remote(vector)) return move_if_worth_it(inputs, PATIENCE);
+  return true;
+}
+
+/* One element, for the host. */
+template <class T> static T fetch(Vector *vector, int32_t index) {
+  if (!is_remote(vector) || move_if_worth_it({vector}, 0)) return ((T *)host_elements(vector, READ))[index];
+  T value;
+  start_read(&value, (T *)vector->device + index, sizeof value);
+  finish_reads();
+  return value;
+}
+
+RARE void copy(Vector *to, int32_t at, Vector *from, int32_t start, int32_t count) {
+  if (count == 0) return;
+  size_t target = bytes_of(to, at), source = bytes_of(from, start), bytes = bytes_of(from, count);
+  if (from->host && !to->device && (!from->device || to->length <= ELEMENTS_PER_TRIP)) {
+    memcpy((char *)host_elements(to, WRITE) + target, from->host + source, bytes);
+  } else {
+    CHECK(cudaMemcpyAsync, writing<char>(to) + target, reading<char>(from) + source, bytes, cudaMemcpyDeviceToDevice, stream);
+    is_busy = true;
+  }
+}
+
+RARE Vector *move_to_new(Vector *vector, int32_t start, int32_t count) {
+  Vector *fresh = allocate(count, vector->element_size);
+  copy(fresh, 0, vector, start, count);
+  release(vector);
+  return fresh;
+}
+
+INLINE Vector *own(Vector *vector, int32_t start, int32_t count) {
+  return vector->references == 1 && start == 0 ? vector : move_to_new(vector, start, count);
+}
+
+RARE Vector *truncate_vector(Vector *vector, int32_t count) {
+  if (vector->length > ELEMENTS_PER_TRIP && count < vector->length / 4) return move_to_new(vector, 0, count);
+  vector->length = count;
+  return vector;
+}
+
+/* For short vectors that are on the host. */
+template <class T> static void sort(Vector *values, int32_t start, int32_t count, Vector *sorted, Vector *order) {
+  if (count == 0) return;
+  const T *keys = (T *)host_elements(values, READ) + start;
+  int32_t *sources = INTS(order);
+  for (int32_t i = 0; i < count; i++) sources[i] = i;
+  std::stable_sort(sources, sources + count, [=](int32_t a, int32_t b) { return sort_bits(keys[a]) < sort_bits(keys[b]); });
+  T *results = (T *)host_elements(sorted, WRITE);
+  for (int32_t i = 0; i < count; i++) results[i] = keys[sources[i]];
+}

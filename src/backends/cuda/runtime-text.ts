@@ -1,0 +1,21 @@
+/** The CUDA runtime as one text. What has nothing to do with threads is the C runtime's. */
+import base from "../../../runtime/c/base.h?raw";
+import decimal from "../../../runtime/c/decimal.h?raw";
+import scalars from "../../../runtime/c/scalars.h?raw";
+import text from "../../../runtime/c/text.h?raw";
+import device from "../../../runtime/cuda/device.cuh?raw";
+import start from "../../../runtime/cuda/start.cuh?raw";
+import stream from "../../../runtime/cuda/stream.cuh?raw";
+import teams from "../../../runtime/cuda/teams.cuh?raw";
+import vectors from "../../../runtime/cuda/vectors.cuh?raw";
+import { WORKGROUP_SIZE } from "../imp/ir.ts";
+
+/** A program that prints the GPU's name, or says why there is none and exits with 2. */
+export const PROBE = device;
+
+export function runtimeText(floatBits: 32 | 64): string {
+  return [
+    `#define FLOAT_BITS ${floatBits}\n#define WORKGROUP_SIZE ${WORKGROUP_SIZE}\n`,
+    ...[device, base, scalars, decimal, teams, stream, vectors, text, start],
+  ].join("\n");
+}

@@ -1,0 +1,84 @@
+/**
+ * The host's side of GPU kernels. Their totals are not read back until a statement needs one, and
+ * then those of all the kernels since the last wait come in one read-back.
+ */
+import { int, isScalar, scalarTypeOf } from "../../../frontend/anf/syntax.ts";
+import type { Atom, Var } from "../../../frontend/anf/syntax.ts";
+import { forEachStmt, usesOf } from "../../../frontend/anf/traverse.ts";
+import { asKernel, type CuStmt, type CuUnit } from "../../../lambda-cu/ir.ts";
+import { runtime } from "../../imp/builder.ts";
+import type { Call } from "../../imp/ir.ts";
+import type { Device } from "../../imp/statements.ts";
+import { planKernel, type Filter } from "../plan.ts";
+import type { GpuKernels } from "./kernel.ts";
+import { scalarColumns, vectorFor } from "./layout.ts";
+import { defineSort } from "./sort.ts";
+
+const NEVER_WAIT = new Set(["kernel", "retain", "release", "allocate"]);
+
+export class GpuHost implements Device {
+  private readonly sorts = new Map<string, string>();
+  private readonly used = new Set<Atom>();
+  /** Totals that are on their way, and filters whose vectors are too long until then. */
+  private columns: { vector: Var; totals: readonly Var[] }[] = [];
+  private filters: Filter[] = [];
+  private readonly awaited = new Set<Atom>();
+
+  constructor(
+    private readonly gpu: GpuKernels,
+    private readonly unit: CuUnit,
+  ) {
+    const use = (atoms: readonly Atom[]): void => atoms.forEach((atom) => this.used.add(atom));
+    for (const { block } of unit.functions) {
+      use(block.results);
+      forEachStmt(block.body, (s) => use([...s.args, ...s.blocks.flatMap((b) => b.results)]));
+    }
+  }
+
+  run(stmt: CuStmt, call: Call): void {
+    const { b } = this.gpu;
+    const kernel = asKernel(stmt);
+    const filters = kernel ? planKernel(call.callee, kernel).filters : [];
+    const columns = scalarColumns(stmt.results).map((c) => ({ vector: vectorFor(c), totals: c }));
+    const vectors = stmt.results.filter((result) => !isScalar(result.type));
+    b.emit({ ...call, results: [...vectors, ...columns.map((column) => column.vector)] });
+    for (const { count, writes } of filters) {
+      this.used.add(count);
+      for (const { vector } of writes) this.awaited.add(vector);
+    }
+    this.filters.push(...filters);
+    for (const column of columns) {
+      for (const total of column.totals) this.awaited.add(total);
+      if (column.totals.some((total) => this.used.has(total))) this.columns.push(column);
+      else b.run("release", column.vector);
+    }
+  }
+
+  prepare(next?: CuStmt): void {
+    const { b } = this.gpu;
+    const { columns, filters, awaited } = this;
+    if (columns.length === 0) return;
+    if (next && NEVER_WAIT.has(next.op.kind) && ![...usesOf(next)].some((v) => awaited.has(v)))
+      return;
+    b.run("download", ...columns.map((column) => column.vector));
+    for (const { vector, totals } of columns) {
+      totals.forEach((total, k) => {
+        if (this.used.has(total)) b.declare(total, runtime("fetch", [vector, int(k)], total.type));
+      });
+      b.run("release", vector);
+    }
+    for (const { count, writes } of filters)
+      for (const { vector } of writes)
+        b.set([vector], [runtime("truncate", [vector, count], vector.type)]);
+    [this.columns, this.filters] = [[], []];
+    awaited.clear();
+  }
+
+  sort(values: Atom): string {
+    const element = scalarTypeOf(values);
+    const words = element === "float" ? this.unit.floatBits / 32 : 1;
+    const name = this.sorts.get(element) ?? defineSort(this.gpu, values.type, words).name;
+    this.sorts.set(element, name);
+    return name;
+  }
+}

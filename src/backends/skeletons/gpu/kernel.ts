@@ -1,0 +1,144 @@
+/**
+ * Kernels on a GPU. One with only maps and permutes is one dispatch. Any other is two, whatever its
+ * length and however many SOACs it has. Short inputs that are on the host already stay there.
+ */
+import { int, isScalar, variable, vectorOf, type Var } from "../../../frontend/anf/syntax.ts";
+import { lookup, someStmt } from "../../../frontend/anf/traverse.ts";
+import { add, div, eq, max, or } from "../../imp/arithmetic.ts";
+import { apply, load, runtime, type ImpBuilder } from "../../imp/builder.ts";
+import { WORKGROUP_SIZE, type Expr, type ImpFn, type Team } from "../../imp/ir.ts";
+import { translateBody, type Translation } from "../../imp/statements.ts";
+import { blockCount, workOf } from "../blocks.ts";
+import { grainOf } from "../cpu.ts";
+import type { Plan, Scatter } from "../plan.ts";
+import { writeScatter } from "../range.ts";
+import { outlineRange, runWhole } from "../whole.ts";
+import { firstPass } from "./first-pass.ts";
+import { Launcher } from "./launch.ts";
+import { Layout, scalarColumns, vectorFor } from "./layout.ts";
+import { revisitsBlocks, SecondPass } from "./second-pass.ts";
+import { blockRange, eachElement, type Tiling } from "./walk.ts";
+
+/** The most work that stays on the host, if the thunk is a plain one. */
+export const MOST_ON_HOST = 4096;
+/** The least block, and the longest piece for one lane: for plain thunks, and for those that loop. */
+const LIGHT = { least: 4 * WORKGROUP_SIZE, short: 16 };
+const HEAVY = { least: WORKGROUP_SIZE, short: 2 };
+/** Without shortcuts, short inputs have several blocks and pieces of both kinds. */
+const EXERCISING = { least: 5, short: 2 };
+
+export class GpuKernels extends Launcher {
+  constructor(
+    private readonly thunks: Translation,
+    readonly shortcuts: boolean,
+  ) {
+    super(thunks.b);
+  }
+
+  /** The function that runs a kernel. It gives the vectors, and then the `scalarColumns`. */
+  define(plan: Plan): ImpFn {
+    const { b } = this;
+    const { name, kernel, inputs, outputs } = plan;
+    const run = outlineRange(this.thunks, plan);
+    return b.define({ name, role: "host" }, inputs, () => {
+      b.run("count_kernel");
+      const work = workOf(b, kernel.space);
+      const limit = this.shortcuts ? Math.min(MOST_ON_HOST, grainOf(kernel)) : 0;
+      const vectors = inputs.filter((v) => !isScalar(v.type));
+      b.if(runtime("on_host", [work, int(limit), ...vectors], "bool"), () => {
+        const results = runWhole(b, plan, run);
+        const totals = scalarColumns(outputs).map((column) => {
+          const values = column.map((total) => b.let("total", results[outputs.indexOf(total)]));
+          const vector = vectorFor(column);
+          b.emit({ kind: "literal", variable: vector, values });
+          return vector;
+        });
+        const values = [...results.filter((_, k) => !isScalar(outputs[k].type)), ...totals];
+        b.emit({ kind: "return", values });
+      });
+      return this.dispatch(plan, work);
+    });
+  }
+
+  /** Emits the kernel's launches. */
+  dispatch(plan: Plan, work: Expr): Var[] {
+    const { b } = this;
+    const { name, kernel, scatters, outputs } = plan;
+    const tiling = tile(b, plan, work, this.shortcuts);
+    const team: Team = tiling.path || hasPartials(plan) ? "subgroup" : "workgroup";
+    const head = { name: `${name}_run`, team, span: kernel.span };
+    const layout = new Layout(b, plan, tiling.blocks);
+    const ordered = scatters.find((scatter) => scatter.ordered);
+    if (ordered) this.scatterInOrder(head, plan, tiling, ordered);
+    else
+      this.launch(head, tiling.blocks, (block) =>
+        firstPass(this.thunks, plan, tiling, layout, block),
+      );
+    if (hasPartials(plan)) {
+      const count = revisitsBlocks(plan) ? tiling.blocks : int(1);
+      this.launch({ name: `${name}_finish`, team }, count, (block) =>
+        new SecondPass(b, plan, tiling, layout, block).emit(),
+      );
+    }
+    layout.releaseScratch();
+    const vectors = new Map(outputs.map((output) => [output, output]));
+    for (const { vector, target } of scatters.flatMap((s) => s.writes)) vectors.set(vector, target);
+    return [
+      ...outputs.filter((v) => !isScalar(v.type)).map((v) => lookup(vectors, v)),
+      ...layout.totals,
+    ];
+  }
+
+  /**
+   * The last write wins, in three passes that touch only the places written: clear their claims,
+   * raise each claim to the highest position that wants the place, and let that position write.
+   */
+  private scatterInOrder(
+    head: Parameters<Launcher["launch"]>[0],
+    { kernel: { params, body } }: Plan,
+    tiling: Tiling,
+    scatter: Scatter,
+  ): void {
+    const { b } = this;
+    const { flag, position, writes } = scatter;
+    const [[i], pass] = [params, variable("pass", "int")];
+    const claims = variable("claims", vectorOf("int"));
+    const claim = (): void => {
+      b.if(eq(pass, 0), () => b.store(claims, position, int(-1)));
+      b.if(eq(pass, 1), () => b.emit({ kind: "raise", vector: claims, index: position, value: i }));
+      b.if(eq(pass, 2), () => b.if(eq(load(claims, position), i), () => writeScatter(b, scatter)));
+    };
+    b.allocate(claims, runtime("length", [writes[0].target]));
+    b.for(pass, int(0), int(3), () =>
+      this.launch(head, tiling.blocks, (block) =>
+        eachElement(b, tiling, blockRange(b, tiling, block), params, () => {
+          translateBody(this.thunks, body);
+          b.if(flag, claim);
+        }),
+      ),
+    );
+    b.run("release", claims);
+  }
+}
+
+function hasPartials({ folds, filters }: Plan): boolean {
+  return folds.length + filters.length > 0;
+}
+
+function tile(b: ImpBuilder, plan: Plan, work: Expr, shortcuts: boolean): Tiling {
+  const { space, body } = plan.kernel;
+  const isHeavy = someStmt(body, ({ op }) => op.kind === "loop");
+  // An element can find its own segment by a division, or by a search that a loop will dwarf.
+  const needsPath = plan.folds.some((f) => f.segmented) || (space.kind === "segmented" && !isHeavy);
+  const path = space.kind !== "flat" && needsPath ? space : undefined;
+  const length = path ? work : space.size;
+  const cooperates = path !== undefined || hasPartials(plan);
+  const { least, short } = cooperates && !shortcuts ? EXERCISING : isHeavy ? HEAVY : LIGHT;
+  const root = apply("to_int", apply("sqrt", apply("to_float", length)));
+  // Loops need more teams to fill the device, and can afford them unless each must fold the rest.
+  const wanted = isHeavy && !revisitsBlocks(plan) ? div(root, 8) : root;
+  const rounded = shortcuts ? add(or(wanted, WORKGROUP_SIZE - 1), 1) : wanted;
+  const grows = hasPartials(plan) || (cooperates && !shortcuts);
+  const size = b.let("block_size", grows ? max(least, rounded) : int(least));
+  return { space, path, short, size, blocks: blockCount(b, length, size) };
+}

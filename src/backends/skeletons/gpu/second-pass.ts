@@ -1,0 +1,174 @@
+/**
+ * The second pass of a kernel finishes its reductions, scans in place, and moves what its filters
+ * keep. Workgroups cannot wait for each other, so each team folds the partials before its block for
+ * itself. With about √n blocks that is half a load per element, and saves a dispatch.
+ */
+import { bool, int, variable, type Var } from "../../../frontend/anf/syntax.ts";
+import { add, and, div, eq, lt, ne, select } from "../../imp/arithmetic.ts";
+import { load, type ImpBuilder } from "../../imp/builder.ts";
+import type { Expr } from "../../imp/ir.ts";
+import type { Plan } from "../plan.ts";
+import type { Range } from "../range.ts";
+import { FLAGS_PER_WORD, type Layout } from "./layout.ts";
+import {
+  accumulate,
+  countLanes,
+  dealOut,
+  foldLanes,
+  inRounds,
+  IS_LEADER,
+  scanLanes,
+  startFold,
+  type Running,
+} from "./team.ts";
+import { blockRange, eachPiece, segmentBegin, type Piece, type Tiling } from "./walk.ts";
+
+/** Whether every block has something left to do. Otherwise one team finds the totals. */
+export function revisitsBlocks({ folds, filters }: Plan): boolean {
+  return filters.length > 0 || folds.some((fold) => fold.segmented || fold.prefixes);
+}
+
+export class SecondPass {
+  constructor(
+    private readonly b: ImpBuilder,
+    private readonly plan: Plan,
+    private readonly tiling: Tiling,
+    private readonly layout: Layout,
+    private readonly block: Var,
+  ) {}
+
+  emit(): void {
+    this.totals();
+    if (!revisitsBlocks(this.plan)) return;
+    const range = blockRange(this.b, this.tiling, this.block);
+    this.scansAndFilters(range);
+    this.segments(range);
+  }
+
+  /** The folds of these columns of the partials over some blocks, in every lane. */
+  private foldBlocks(columns: readonly number[], from: Expr, to: Expr): Running[] {
+    const { b, layout } = this;
+    const { carries } = layout.partials;
+    const folds = columns.map((k) => startFold(b, carries[k].monoid, carries[k].identity[0]));
+    dealOut(b, from, to, (slot) => {
+      const partials = layout.partials.read(slot);
+      columns.forEach((k, n) => {
+        const values = partials[k].map((value) => b.let("partial", value));
+        accumulate(b, folds[n], values);
+      });
+    });
+    foldLanes(b, folds);
+    return folds;
+  }
+
+  /** The first block has no others before it, and so has time for these. */
+  private totals(): void {
+    const { b, plan, layout } = this;
+    const exports = [
+      ...plan.folds.map((fold) => (fold.segmented ? [] : fold.totals)),
+      ...plan.filters.map((filter) => [filter.count]),
+    ];
+    const columns = exports.flatMap((totals, k) => (totals.length > 0 ? [k] : []));
+    if (columns.length === 0) return;
+    b.if(eq(this.block, 0), () => {
+      const folds = this.foldBlocks(columns, int(0), this.tiling.blocks);
+      b.if(IS_LEADER, () =>
+        columns.forEach((k, c) =>
+          exports[k].forEach((total, n) => layout.storeTotal(total, folds[c].variables[n])),
+        ),
+      );
+    });
+  }
+
+  private scansAndFilters({ low, high }: Range): void {
+    const { b, layout } = this;
+    const { folds, filters } = this.plan;
+    const scans = folds.flatMap(({ prefixes, segmented }, k) =>
+      prefixes && !segmented ? [{ prefixes, k }] : [],
+    );
+    const columns = [...scans.map(({ k }) => k), ...filters.map((_, k) => folds.length + k)];
+    if (columns.length === 0) return;
+    const carries = this.foldBlocks(columns, int(0), this.block);
+    inRounds(b, low, high, (i, isActive) => {
+      scans.forEach(({ prefixes }, k) => this.scanRound(prefixes, carries[k], i, isActive));
+      const words = layout.flags.map(() => b.let("flags", int(0)));
+      layout.flags.forEach((flags, k) => b.if(isActive, () => b.set([words[k]], [load(flags, i)])));
+      filters.forEach(({ writes }, k) => {
+        const bit = and(words[Math.floor(k / FLAGS_PER_WORD)], 1 << (k % FLAGS_PER_WORD));
+        const isKept = b.let("is_kept", ne(bit, 0));
+        const place = countLanes(b, carries[scans.length + k].variables[0], isKept);
+        b.if(isKept, () =>
+          writes.forEach(({ vector, value }) => {
+            const candidates = layout.candidates.get(value);
+            b.store(vector, place, candidates ? load(candidates, i) : i);
+          }),
+        );
+      });
+    });
+  }
+
+  private scanRound(vector: Var, carry: Running, i: Var, isActive: Var): void {
+    const { b } = this;
+    const own = startFold(b, carry.monoid, vector);
+    b.if(isActive, () => accumulate(b, own, [b.let("x", load(vector, i))]));
+    const prefix = scanLanes(b, carry, own);
+    b.if(isActive, () => b.store(vector, i, prefix));
+  }
+
+  /** Only the first segment of a block can have begun in an earlier one. */
+  private segments(range: Range): void {
+    const { b, block } = this;
+    const { path, short, size } = this.tiling;
+    const { firstSegment, lastSegment } = range;
+    const folds = this.plan.folds.flatMap((fold, k) => (fold.segmented ? [{ ...fold, k }] : []));
+    if (!path || folds.length === 0) return;
+    const origin = b.let("origin", div(add(segmentBegin(path, firstSegment), firstSegment), size));
+    const carriesOf = (chosen: typeof folds): Running[] =>
+      this.foldBlocks(
+        chosen.map(({ k }) => k),
+        origin,
+        block,
+      );
+
+    const reductions = folds.filter((fold) => !fold.prefixes);
+    const isDue = and(lt(origin, block), lt(firstSegment, lastSegment));
+    b.if(reductions.length > 0 ? isDue : bool(false), () => {
+      const carries = carriesOf(reductions);
+      b.if(IS_LEADER, () =>
+        reductions.forEach(({ totals }, k) => {
+          const rest = totals.map((vector) => b.let("rest", load(vector, firstSegment)));
+          accumulate(b, carries[k], rest);
+          totals.forEach((vector, n) => b.store(vector, firstSegment, carries[k].variables[n]));
+        }),
+      );
+    });
+
+    const vectors = folds.flatMap((fold) => fold.prefixes ?? []);
+    if (vectors.length === 0) return;
+    const carries = carriesOf(folds.filter((fold) => fold.prefixes));
+    const resume = ({ s }: Piece): Running[] =>
+      carries.map(({ monoid, variables: [carry] }) => {
+        const fold = startFold(b, monoid, carry);
+        b.set(fold.variables, [select(eq(s, firstSegment), carry, fold.variables[0])]);
+        return fold;
+      });
+    eachPiece(b, path, short, range, {
+      alone(piece) {
+        const [running, i] = [resume(piece), variable("i", "int")];
+        b.for(i, piece.from, piece.to, () =>
+          vectors.forEach((vector, k) => {
+            const value = b.let("x", load(vector, i));
+            b.store(vector, i, running[k].variables[0]);
+            accumulate(b, running[k], [value]);
+          }),
+        );
+      },
+      together: (piece) => {
+        const running = resume(piece);
+        inRounds(b, piece.from, piece.to, (i, isActive) =>
+          vectors.forEach((vector, k) => this.scanRound(vector, running[k], i, isActive)),
+        );
+      },
+    });
+  }
+}
