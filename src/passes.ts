@@ -15,14 +15,18 @@ import { Diagnostic } from "./frontend/source.ts";
 import { specialise } from "./frontend/specialise/specialise.ts";
 import { forkCalls } from "./lambda-cu/fork.ts";
 import { fuse, type Fusion } from "./lambda-cu/fuse.ts";
+import type { CuUnit } from "./lambda-cu/ir.ts";
 import { lower } from "./lambda-cu/lower.ts";
 import { planMemory } from "./lambda-cu/memory.ts";
 import { printLambdaCu } from "./lambda-cu/print.ts";
 import { keepResident } from "./lambda-cu/resident.ts";
 import { tidy } from "./lambda-cu/tidy.ts";
 import { validateLambdaCu } from "./lambda-cu/validate.ts";
+import { chooseVersions } from "./lambda-cu/versions.ts";
 
 export type Stage = "core" | "vcode" | "lambda-cu" | "fused" | "imp";
+
+type Pass<Ir> = [name: string, transform: (ir: Ir) => Ir];
 
 export interface Options extends GenerateOptions {
   readonly floatBits: 32 | 64;
@@ -37,11 +41,11 @@ export interface Options extends GenerateOptions {
 export async function compileToImp(program: TypedProgram, options: Options): Promise<ImpProgram> {
   const { floatBits, fusion } = options;
   const onGpu = options.machine === "gpu";
-  const serialise = options.serialise && !onGpu;
+  const serialise = !options.serialise ? "nothing" : onGpu ? "loops" : "anything";
 
   const core = await runStage("core", validateCore, printCore, options, [
     ["specialise", () => specialise(program, { floatBits })],
-    ["optimise", (unit) => optimiseCore(unit, { unroll: serialise })],
+    ["optimise", (unit) => optimiseCore(unit, { unroll: serialise === "anything" })],
   ]);
   const vcode = await runStage("vcode", validateVcode, printVcode, options, [
     ["flatten", () => flatten(core, { serialise })],
@@ -52,9 +56,14 @@ export async function compileToImp(program: TypedProgram, options: Options): Pro
   const kernels = await runStage("lambda-cu", validateLambdaCu, printLambdaCu, options, [
     ["lower", () => lower(vcode)],
   ]);
+  const forCpu: Pass<CuUnit>[] = [["fork", forkCalls]];
+  const forGpu: Pass<CuUnit>[] = [
+    ["choose versions", (unit) => tidy(chooseVersions(unit, options.shortcuts))],
+    ["keep scalars resident", (unit) => tidy(keepResident(unit))],
+  ];
   const fused = await runStage("fused", validateLambdaCu, printLambdaCu, options, [
     ["fuse", () => fuse(kernels, fusion)],
-    onGpu ? ["keep scalars resident", (unit) => tidy(keepResident(unit))] : ["fork", forkCalls],
+    ...(onGpu ? forGpu : forCpu),
     ["plan memory", planMemory],
   ]);
   return runStage("imp", validateImp, printImp, options, [
@@ -94,7 +103,7 @@ async function runStage<Ir>(
   validate: (ir: Ir) => void,
   print: (ir: Ir) => string,
   options: Options,
-  [first, ...rest]: [[string, () => Ir | Promise<Ir>], ...[string, (ir: Ir) => Ir][]],
+  [first, ...rest]: [[string, () => Ir | Promise<Ir>], ...Pass<Ir>[]],
 ): Promise<Ir> {
   const run = async (pass: string, work: () => Ir | Promise<Ir>): Promise<Ir> => {
     try {

@@ -1,7 +1,7 @@
 /** Classifies core code by what it takes to run it once per element. */
 import { CallGraph } from "../frontend/anf/call-graph.ts";
 import { isTotal } from "../frontend/anf/effects.ts";
-import { isScalar, sameAtom } from "../frontend/anf/syntax.ts";
+import { isScalar, sameAtom, type Atom } from "../frontend/anf/syntax.ts";
 import { forEachStmt, lookup, someStmt } from "../frontend/anf/traverse.ts";
 import { isBulk } from "../frontend/core/hoist.ts";
 import type { CoreBlock, CoreFn, CoreOp, CoreStmt, CoreUnit } from "../frontend/core/ir.ts";
@@ -52,6 +52,25 @@ export class Bodies {
       stmt.op.kind === "each"
         ? results.includes(stmt.results[0]) && this.isMapNest(stmt.blocks[0])
         : this.isScalarCode([stmt]),
+    );
+  }
+
+  /**
+   * Scalar code with inner reductions, and the maps and filters under them. One reduction whose
+   * length varies does not count: the segmented skeleton gives short segments a thread each anyway.
+   */
+  isLoopNest({ params, body }: CoreBlock): boolean {
+    const bulk: CoreStmt[] = [];
+    const local = new Set<Atom>(params);
+    forEachStmt(body, (stmt) => {
+      stmt.results.forEach((result) => local.add(result));
+      if (this.scalarSize(stmt) === Infinity) bulk.push(stmt);
+    });
+    const reductions = bulk.filter(({ op }) => op.kind === "reduce").length;
+    const isUniform = bulk.some(({ op, args }) => op.kind === "each" && !local.has(args[0]));
+    return (
+      bulk.every(({ op }) => ["each", "pack", "reduce"].includes(op.kind)) &&
+      reductions > (isUniform ? 0 : 1)
     );
   }
 

@@ -8,8 +8,8 @@ import type { Tree } from "./trees.ts";
 
 /** What flattening has to know of the target. */
 export interface FlattenOptions {
-  /** An apply-to-each may run serial code, which allocates and recurses, for each element. */
-  readonly serialise: boolean;
+  /** What an apply-to-each may do per element beyond a thunk: anything, or only inner loops. */
+  readonly serialise: "anything" | "loops" | "nothing";
 }
 
 /** Gives the translation of a core atom, emitting loads if it has to. */

@@ -126,15 +126,22 @@ export class Direct {
   /**
    * Nested maps are always flattened: one segmented kernel writes their result in place. Anything
    * else is better done per element, where the target can, since its temporaries stay in the cache.
+   * A GPU gets both versions of a body that may fuse into loops.
    */
   private each(count: Atom, body: CoreBlock): readonly Tree[] {
     const { context } = this;
+    const { e, bodies, options } = context;
+    const flattened = (): Tree[] => context.flattenEach(count, body, this.lookup);
+    const serial = (): Tree[] =>
+      serialEach(e, count, (i) => new Direct(context, this.lookup, true).body(body, [i]));
     const yieldsSequence = body.results.some(({ type }) => !isScalar(type));
-    if (!context.options.serialise || (yieldsSequence && context.bodies.isMapNest(body))) {
-      return context.flattenEach(count, body, this.lookup);
-    }
-    const element = new Direct(context, this.lookup, true);
-    return serialEach(context.e, count, (i) => element.body(body, [i]));
+    if (options.serialise === "anything")
+      return yieldsSequence && bodies.isMapNest(body) ? flattened() : serial();
+    if (options.serialise === "nothing" || yieldsSequence) return flattened();
+    if (this.perElement) return serial();
+    if (!bodies.isLoopNest(body)) return flattened();
+    const blocks = [serial, flattened].map((version) => e.block([], () => leaves(version())));
+    return e.emit({ kind: "versions" }, [count], blocks[0].results, blocks);
   }
 
   /** Emits a conditional or a loop whose results are the leaves not known outside it. */

@@ -27,6 +27,8 @@ export type HostOp =
   | { readonly kind: "loop" }
   /** `continue(state...)` is in tail position of its loop. Its results never get a value. */
   | { readonly kind: "continue" }
+  /** `xs = versions(n) { serial } { flattened }` of an apply-to-each; `chooseVersions` settles it. */
+  | { readonly kind: "versions" }
   /** `x = load(v, i)` */
   | { readonly kind: "load" }
   /** `n = length(v)` */

@@ -24,6 +24,7 @@ export function segmentedOperation(
   if (op.kind === "literal")
     return [list(e, count, rowsOf(args, op.count, elementsOf(results[0])))];
   if (op.kind === "append") return [append(e, count, args.map(asView))];
+  if (op.kind === "pack") return [pack(e, count, asView(args[0]), asView(args[1]))];
   if (op.kind === "write") return [write(e, count, args.map(asView), op.ordered)];
   const { segdes, columns } = expand(e, count, asView(args[0]));
   switch (op.kind) {
@@ -33,17 +34,6 @@ export function segmentedOperation(
       return [
         segmentsOf(e.segdes(count, e.reduce("add_sizes", segdes, rows.length)), data.columns),
       ];
-    }
-    case "pack": {
-      const values = heads(columns);
-      const flags = heads(elementsAlong(e, segdes, asView(args[1])));
-      const [size, lengths, ...kept] = e.emit(
-        { kind: "pack", space: segdes.kind },
-        [...spaceArgs(segdes), ...flags, ...values],
-        ["int", vectorOf("int"), ...values],
-      );
-      const [offsets] = e.scan("add_sizes", flat(count), lengths);
-      return [segmentsOf({ ...segdes, size, lengths, offsets }, withHeads(columns, kept))];
     }
     case "reduce":
       return [e.reduce(op.monoid, segdes, asAtom(columns[0]))];
@@ -122,6 +112,19 @@ function append(e: Emitter, count: Atom, given: readonly View[]): View {
     return withHeads(parts[0].store, chosen);
   });
   return segmentsOf(segdes, store);
+}
+
+/** The flags come straight from an apply-to-each, so following their descriptor lets the two fuse. */
+function pack(e: Emitter, count: Atom, sequences: View, flags: View): View {
+  const { segdes, columns } = expand(e, count, flags);
+  const values = heads(elementsAlong(e, segdes, sequences));
+  const [size, lengths, ...kept] = e.emit(
+    { kind: "pack", space: segdes.kind },
+    [...spaceArgs(segdes), ...heads(columns), ...values],
+    ["int", vectorOf("int"), ...values],
+  );
+  const [offsets] = e.scan("add_sizes", flat(count), lengths);
+  return segmentsOf({ ...segdes, size, lengths, offsets }, withHeads(sequences.store, kept));
 }
 
 /** The same sequences of sequences, with their inner sequences in one store. */

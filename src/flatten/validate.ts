@@ -53,6 +53,9 @@ export function hostTypes({ args, blocks, results }: Stmt<Operation>, op: HostOp
     case "loop":
       checkContinues(blocks[0].body, typesOf(args));
       return signature(typesOf(blocks[0].params), typesOf(blocks[0].results));
+    case "versions":
+      expectTypes(blocks[1].results, typesOf(blocks[0].results));
+      return signature(["int"], typesOf(blocks[0].results));
     case "continue":
     case "echo":
       return typesOf(results);

@@ -4,8 +4,7 @@
  * results are dealt out to them in order, so horizontal fusion is concatenation.
  */
 import { spaceArgs, splitSpace, type HostOp, type Space } from "../flatten/ir.ts";
-import { MAX_INT, MIN_INT, type Monoid, type ScalarType } from "../frontend/anf/scalars.ts";
-import { constant, int } from "../frontend/anf/syntax.ts";
+import type { Monoid } from "../frontend/anf/scalars.ts";
 import type { Atom, Block, ControlOp, Fn, Stmt, Unit, Var } from "../frontend/anf/syntax.ts";
 import type { Span } from "../frontend/source.ts";
 
@@ -108,23 +107,4 @@ export function isSegmented({ soac }: Consumer): boolean {
 /** The outputs of a filter that hold the values it kept. */
 export function keptBy({ inputs, outputs }: Consumer): readonly Var[] {
   return outputs.slice(outputs.length - (inputs.length - 1));
-}
-
-export function identityOf(monoid: Monoid, type: ScalarType): Atom[] {
-  switch (monoid) {
-    case "mul":
-      return [constant(type, 1)];
-    case "and":
-      return [constant(type, type === "bool" ? 1 : -1)];
-    case "max":
-      return [constant(type, type === "float" ? -Infinity : MIN_INT)];
-    case "min":
-      return [constant(type, type === "float" ? Infinity : MAX_INT)];
-    case "max_index":
-      return [...identityOf("max", type), int(MAX_INT)];
-    case "min_index":
-      return [...identityOf("min", type), int(MAX_INT)];
-    default:
-      return [constant(type, 0)];
-  }
 }

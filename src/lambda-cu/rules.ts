@@ -19,7 +19,8 @@ import {
   type Var,
 } from "../frontend/anf/syntax.ts";
 import { freeVars, instantiate, rewriteStmts } from "../frontend/anf/traverse.ts";
-import { identityOf, isSegmented, keptBy, type Consumer, type CuBlock, type Kernel } from "./ir.ts";
+import { isSegmented, keptBy, type Consumer, type CuBlock, type Kernel } from "./ir.ts";
+import { identityOf } from "./monoids.ts";
 import { readsOf } from "./reads.ts";
 
 /** Whether the first size is the second, or has been checked to equal it. */

@@ -8,7 +8,7 @@
  */
 import { operandType, type ScalarType } from "../../frontend/anf/scalars.ts";
 import { int, scalarTypeOf, variable, type Var } from "../../frontend/anf/syntax.ts";
-import { identityOf } from "../../lambda-cu/ir.ts";
+import { identityOf } from "../../lambda-cu/monoids.ts";
 import { scalarOf, type Accumulator, type Expr, type ImpStmt } from "../imp/ir.ts";
 import { combine } from "../imp/monoids.ts";
 import { OPERATORS, type ImpPrinter } from "../imp/printer.ts";

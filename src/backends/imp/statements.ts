@@ -83,6 +83,8 @@ function translate(t: Translation, stmt: CuStmt): void {
       return b.emit({ kind: "continue", values: args });
     case "call":
       return b.emit({ kind: "call", results, callee: op.callee, args });
+    case "versions":
+      throw new Error("no version has been chosen");
     case "fork":
       return b.emit({ kind: "fork", calls: forkedCalls(stmt) });
     case "kernel":

@@ -12,7 +12,7 @@ export function pruneResults<Op>(stmt: Stmt<Op>, isLive: (atom: Atom) => boolean
   return { ...stmt, blocks, results: stmt.results.filter(kept) };
 }
 
-const RETURN_BLOCK_RESULTS = new Set(["if", "loop", "continue"]);
+const RETURN_BLOCK_RESULTS = new Set(["if", "loop", "continue", "versions"]);
 
 export function removeDeadCode<Op extends Operation>(
   root: Block<Op>,

@@ -5,7 +5,7 @@
  */
 import type { Monoid } from "../../../frontend/anf/scalars.ts";
 import { int, variable, type Var } from "../../../frontend/anf/syntax.ts";
-import { identityOf } from "../../../lambda-cu/ir.ts";
+import { identityOf } from "../../../lambda-cu/monoids.ts";
 import { add, and, eq, le, lt, select, shl, sub, xor } from "../../imp/arithmetic.ts";
 import { runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { scalarOf, type Expr } from "../../imp/ir.ts";
