@@ -48,7 +48,7 @@ export async function compileToImp(program: TypedProgram, options: Options): Pro
     ["optimise", (unit) => optimiseCore(unit, { unroll: serialise === "anything" })],
   ]);
   const vcode = await runStage("vcode", validateVcode, printVcode, options, [
-    ["flatten", () => flatten(core, { serialise })],
+    ["flatten", () => flatten(core, { serialise, remote: onGpu })],
     ["simplify", simplifyVcode],
     // Dropping dead results and finding shapes each make way for more of the other.
     ["simplify again", simplifyVcode],

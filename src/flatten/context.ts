@@ -10,6 +10,8 @@ import type { Tree } from "./trees.ts";
 export interface FlattenOptions {
   /** What an apply-to-each may do per element beyond a thunk: anything, or only inner loops. */
   readonly serialise: "anything" | "loops" | "nothing";
+  /** The host must wait to learn a size that a kernel has found. */
+  readonly remote: boolean;
 }
 
 /** Gives the translation of a core atom, emitting loads if it has to. */

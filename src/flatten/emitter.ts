@@ -107,10 +107,10 @@ export class Emitter extends Builder<VcodeOp> {
     );
   }
 
-  /** The descriptor of `count` segments with the given lengths. */
-  segdes(count: Atom, lengths: Atom): Segdes {
+  /** The descriptor of `count` segments with the given lengths, whose sum may be `known`. */
+  segdes(count: Atom, lengths: Atom, known?: Atom): Segdes {
     const [offsets, total] = this.scan("add_sizes", flat(count), lengths);
-    return { kind: "segmented", size: this.checkedSize(total), count, lengths, offsets };
+    return { kind: "segmented", size: this.checkedSize(known ?? total), count, lengths, offsets };
   }
 
   totalSize(sizes: readonly Atom[]): Atom {

@@ -21,6 +21,12 @@ export type Space =
       readonly offsets: Atom;
     };
 
+/**
+ * Normally a pack's results are cut to what it kept. Their tails of garbage can be `needed`, as room
+ * that is copied along, or `harmless`, so that a host need not wait for the count just to cut them.
+ */
+export type Tail = "needed" | "harmless";
+
 /** Operations that run on the host, and `load` and loops, which also run in thunks. */
 export type HostOp =
   /** `xs = loop(initial...) { state... => xs }` runs its block again at each `continue`. */
@@ -69,7 +75,7 @@ export type Instruction = { readonly space: Space["kind"] } &
     /** `u, total = scan(v)`, exclusive; no total if segmented. */
     | { readonly kind: "scan"; readonly monoid: Monoid }
     /** `n, us = pack(flags, vs)`; if segmented, `n, lengths, us`. */
-    | { readonly kind: "pack" }
+    | { readonly kind: "pack"; readonly tail?: Tail }
     /** `m, us, n, ws = partition(flags, vs)`: where the flag is set, and where it is not. Flat. */
     | { readonly kind: "partition" }
     /** `us = permute(positions, vs, targets)` writes into the targets, which it uses up. Flat. */

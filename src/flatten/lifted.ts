@@ -4,8 +4,8 @@
  * element. A statement that uses no varying variable is translated directly, once. And consecutive
  * scalar statements, conditionals and tail recursion included, stay whole as one thunk.
  */
-import { int, isVar, vectorOf, type Atom, type Var } from "../frontend/anf/syntax.ts";
-import { usesOf } from "../frontend/anf/traverse.ts";
+import { int, isScalar, isVar, vectorOf, type Atom, type Var } from "../frontend/anf/syntax.ts";
+import { freeVars, usesOf } from "../frontend/anf/traverse.ts";
 import type { CoreBlock, CoreStmt } from "../frontend/core/ir.ts";
 import type { Context, Lookup } from "./context.ts";
 import { Direct } from "./direct.ts";
@@ -14,7 +14,16 @@ import { flat, type Space, type VcodeStmt } from "./ir.ts";
 import { segmentedOperation } from "./segmented-operations.ts";
 import { unify } from "./stores.ts";
 import { isThunk } from "./thunk.ts";
-import { asAtom, freshTree, heads, leaves, withHeads, withLeaves, type Tree } from "./trees.ts";
+import {
+  asAtom,
+  asView,
+  freshTree,
+  heads,
+  leaves,
+  withHeads,
+  withLeaves,
+  type Tree,
+} from "./trees.ts";
 
 /** The elements of an apply-to-each, or those that take one branch of a conditional under it. */
 export interface Level {
@@ -22,6 +31,8 @@ export interface Level {
   readonly nonEmpty: boolean;
   /** The enclosing level, and the position in it of each position of this one. */
   readonly parent?: { readonly level: Level; readonly positions: Atom };
+  /** The summed lengths of sequences here, found together with the level's own size. */
+  readonly totals?: ReadonlyMap<Atom, Atom>;
 }
 
 /** A column over `level`, or without one a single value. */
@@ -40,6 +51,8 @@ interface Run {
 
 export class Lifted {
   private readonly bindings = new Map<Atom, Binding>();
+  /** The sequence of which an int is the length. */
+  private readonly measures = new Map<Atom, Atom>();
 
   constructor(
     private readonly context: Context,
@@ -65,6 +78,7 @@ export class Lifted {
     let run = this.startRun(level);
     for (const stmt of body) {
       e.span = stmt.span ?? e.span;
+      if (stmt.op.kind === "length") this.measures.set(stmt.results[0], stmt.args[0]);
       const varies = [...usesOf(stmt)].some((v) => run.bound.has(v) || this.binding(v).level);
       const once = !varies && (stmt.op.kind === "clock" || !effects.isOrdered(stmt));
       if (!once && this.extendRun(run, stmt)) continue;
@@ -99,7 +113,9 @@ export class Lifted {
   private column(atom: Atom, level: Level): Tree {
     const { tree, level: home } = this.binding(atom);
     if (home === level) return tree;
-    return this.context.e.map(level.space, (at) => [this.fetch(atom, level, at)])[0];
+    const [column] = this.context.e.map(level.space, (at) => [this.fetch(atom, level, at)]);
+    const size = level.totals?.get(atom);
+    return size ? { ...asView(column), measured: { count: level.space.size, size } } : column;
   }
 
   private startRun(level: Level): Run {
@@ -147,7 +163,8 @@ export class Lifted {
       case "if":
         return this.conditional(stmt, level);
       case "each": {
-        const space = e.segdes(count, asAtom(columns()[0]));
+        const known = level.totals?.get(this.measures.get(args[0]) ?? args[0]);
+        const space = e.segdes(count, asAtom(columns()[0]), known);
         const parent = { level, positions: e.vector(space, ({ s }) => s) };
         return [segmentsOf(space, this.each(blocks[0], { space, parent, nonEmpty: false }))];
       }
@@ -204,9 +221,11 @@ export class Lifted {
     ]);
     const ones = e.vector(space, ({ i }) => e.scalar("select", e.load(flags, i), int(1), int(0)));
     const [ranks] = e.scan("add", space, ones);
+    const totals = blocks.map((block, k) => this.measure(freeVars(block), level, flags, k === 0));
     const tables = blocks.map((block, k) => {
       const [count, positions] = shares.slice(2 * k);
-      const share: Level = { space: flat(count), parent: { level, positions }, nonEmpty: false };
+      const parent = { level, positions };
+      const share: Level = { space: flat(count), parent, nonEmpty: false, totals: totals[k] };
       const columns = bodies.isScalarCode(block.body)
         ? this.block(block, share)
         : this.ifAny(share, () => this.block(block, { ...share, nonEmpty: true }));
@@ -222,5 +241,30 @@ export class Lifted {
       );
       return withHeads(yes, chosen);
     });
+  }
+
+  /**
+   * Sums the lengths of the varying sequences where the flags are as wanted. A sum that is used fuses
+   * with the split, and so saves a GPU's host a second wait.
+   */
+  private measure(
+    variables: Iterable<Var>,
+    level: Level,
+    flags: Atom,
+    wanted: boolean,
+  ): Map<Atom, Atom> {
+    const { e } = this.context;
+    const sequences = [...variables].filter(
+      (v) => !isScalar(v.type) && this.binding(v).level === level,
+    );
+    const space = flat(level.space.size);
+    const total = (sequence: Var): Atom => {
+      const lengths = e.vector(space, ({ i }) => {
+        const choices = [e.load(asView(this.binding(sequence).tree).length, i), int(0)];
+        return e.scalar("select", e.load(flags, i), ...(wanted ? choices : choices.reverse()));
+      });
+      return e.reduce("add_sizes", space, lengths);
+    };
+    return new Map(sequences.map((sequence) => [sequence, total(sequence)]));
   }
 }

@@ -24,7 +24,7 @@ export function segmentedOperation(
   if (op.kind === "literal")
     return [list(e, count, rowsOf(args, op.count, elementsOf(results[0])))];
   if (op.kind === "append") return [append(e, count, args.map(asView))];
-  if (op.kind === "pack") return [pack(e, count, asView(args[0]), asView(args[1]))];
+  if (op.kind === "pack") return [pack(context, count, asView(args[0]), asView(args[1]))];
   if (op.kind === "write") return [write(e, count, args.map(asView), op.ordered)];
   const { segdes, columns } = expand(e, count, asView(args[0]));
   switch (op.kind) {
@@ -115,16 +115,26 @@ function append(e: Emitter, count: Atom, given: readonly View[]): View {
 }
 
 /** The flags come straight from an apply-to-each, so following their descriptor lets the two fuse. */
-function pack(e: Emitter, count: Atom, sequences: View, flags: View): View {
+function pack({ e, options }: Context, count: Atom, sequences: View, flags: View): View {
   const { segdes, columns } = expand(e, count, flags);
   const values = heads(elementsAlong(e, segdes, sequences));
+  // Garbage would be dangerous as starts and lengths.
+  const mayPad = options.remote && values.length === sequences.store.length;
   const [size, lengths, ...kept] = e.emit(
-    { kind: "pack", space: segdes.kind },
+    { kind: "pack", space: segdes.kind, tail: mayPad ? "harmless" : undefined },
     [...spaceArgs(segdes), ...heads(columns), ...values],
     ["int", vectorOf("int"), ...values],
   );
   const [offsets] = e.scan("add_sizes", flat(count), lengths);
-  return segmentsOf({ ...segdes, size, lengths, offsets }, withHeads(sequences.store, kept));
+  const packed = segmentsOf(
+    { ...segdes, size, lengths, offsets },
+    withHeads(sequences.store, kept),
+  );
+  if (!mayPad) return packed;
+  // Of the two packs, the one that is not used is dropped.
+  const op = { kind: "pack", space: "flat", tail: "needed" } as const;
+  const [, ...store] = e.emit(op, [segdes.size, ...heads(columns), ...values], ["int", ...values]);
+  return { ...packed, padded: view(int(0), segdes.size, store) };
 }
 
 /** The same sequences of sequences, with their inner sequences in one store. */

@@ -37,6 +37,10 @@ function packedSize({ packed }: View, count: Atom): Atom | undefined {
   return packed && sameAtom(packed.count, count) ? packed.size : undefined;
 }
 
+function measuredSize({ measured }: View, count: Atom): Atom | undefined {
+  return measured && sameAtom(measured.count, count) ? measured.size : undefined;
+}
+
 /** The elements of one sequence, from row 0. */
 export function tableOf(e: Emitter, sequence: View): Table {
   const count = sequence.length;
@@ -51,7 +55,7 @@ export function expand(e: Emitter, count: Atom, column: View): Table & { segdes:
     const { start: offsets, length: lengths, store: columns } = column;
     return { segdes: { kind: "segmented", size, count, lengths, offsets }, count: size, columns };
   }
-  const segdes = e.segdes(count, column.length);
+  const segdes = e.segdes(count, column.length, measuredSize(column, count));
   return { segdes, count: segdes.size, columns: elementsAlong(e, segdes, column) };
 }
 
@@ -98,11 +102,13 @@ export function unify(e: Emitter, tables: readonly Table[]): Tree[][] {
  */
 function trim(e: Emitter, count: Atom, column: View): { starts: Atom; data: View } {
   const size = packedSize(column, count);
-  if (size) return { starts: column.start, data: view(int(0), size, column.store) };
+  if (size)
+    return { starts: column.start, data: column.padded ?? view(int(0), size, column.store) };
   const whole = heads(column.store)
     .map((head): Atom => e.emit({ kind: "length" }, [head], ["int"])[0])
     .reduce((a, b) => e.scalar("min", a, b));
-  const [offsets, used] = e.scan("add_sizes", flat(count), column.length);
+  const [offsets, total] = e.scan("add_sizes", flat(count), column.length);
+  const used = measuredSize(column, count) ?? total;
   const half = e.scalar("shr", whole, int(1));
   const sparse = e.scalar("and", e.scalar("le", int(0), used), e.scalar("lt", used, half));
   const segdes: Segdes = { kind: "segmented", size: used, count, lengths: column.length, offsets };

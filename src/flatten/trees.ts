@@ -25,6 +25,10 @@ export interface View {
   readonly store: readonly Tree[];
   /** Of a column: its first `count` sequences lie end to end and fill `size` places from 0. */
   readonly packed?: { readonly count: Atom; readonly size: Atom };
+  /** Of a column: its first `count` lengths add up to `size`, or to more than fits if that is -1. */
+  readonly measured?: { readonly count: Atom; readonly size: Atom };
+  /** Of a column: the same store with a tail of garbage, whose length is known without waiting. */
+  readonly padded?: View;
 }
 
 export function view(start: Atom, length: Atom, store: readonly Tree[]): View {

@@ -3,7 +3,7 @@
  * the SOACs pull their inputs from a thunk. Here the SOACs of a kernel share a single thunk, whose
  * results are dealt out to them in order, so horizontal fusion is concatenation.
  */
-import { spaceArgs, splitSpace, type HostOp, type Space } from "../flatten/ir.ts";
+import { spaceArgs, splitSpace, type HostOp, type Space, type Tail } from "../flatten/ir.ts";
 import type { Monoid } from "../frontend/anf/scalars.ts";
 import type { Atom, Block, ControlOp, Fn, Stmt, Unit, Var } from "../frontend/anf/syntax.ts";
 import type { Span } from "../frontend/source.ts";
@@ -26,7 +26,7 @@ export type Soac =
   /** `x -> v, total`, exclusive; no total if `segmented`. */
   | { readonly kind: "scan"; readonly monoid: Monoid; readonly segmented: boolean }
   /** `flag, xs -> count, vs`; if `segmented`, `count, lengths, vs`. */
-  | { readonly kind: "filter"; readonly segmented: boolean }
+  | { readonly kind: "filter"; readonly segmented: boolean; readonly tail?: Tail }
   /** `flag, xs -> count, vs, count, vs`: where the flag is set, and where it is not. */
   | { readonly kind: "partition" }
   /** `flag, position, xs -> vs`: writes, where the flag is set, into targets that it uses up. */

@@ -59,7 +59,7 @@ function soacOf(op: Exclude<Instruction, { kind: "map" }>): Consumer["soac"] {
     case "scan":
       return { kind: op.kind, monoid: op.monoid, segmented };
     case "pack":
-      return { kind: "filter", segmented };
+      return { kind: "filter", segmented, tail: op.tail };
     case "partition":
       return { kind: "partition" };
     case "permute":

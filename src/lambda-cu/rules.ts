@@ -94,7 +94,8 @@ function fuseUnderFilter(first: Kernel, filter: Consumer, second: Kernel): Kerne
   const guarded = withInputs(second.consumers, results);
   const maps = guarded.filter((c) => c.soac.kind === "map");
   const widened: Consumer = {
-    ...filter,
+    // What the maps add may be starts and lengths, whose tail must be cut.
+    soac: maps.length > 0 ? { kind: "filter", segmented: isSegmented(filter) } : filter.soac,
     inputs: [...filter.inputs, ...maps.flatMap((c) => c.inputs)],
     outputs: [...filter.outputs, ...maps.flatMap((c) => c.outputs)],
   };

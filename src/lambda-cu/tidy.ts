@@ -40,16 +40,16 @@ function prune(kernel: Kernel, isLive: (atom: Atom) => boolean): Kernel {
   const body = [...kernel.body];
   const consumers = kernel.consumers
     .filter((c) => c.outputs.some(isLive))
-    .map((c): Consumer => {
+    .flatMap((c): Consumer | Consumer[] => {
       if (c.soac.kind !== "filter") return c;
       const [flag, ...values] = c.inputs;
       const kept = keptBy(c);
       const [count, lengths] = c.outputs.slice(0, c.outputs.length - kept.length);
       const segmented = c.soac.segmented && isLive(lengths);
       const outputs = [count, ...(segmented ? [lengths] : []), ...kept.filter(isLive)];
-      if (outputs.length > 1) {
+      if (kept.some(isLive)) {
         const inputs = [flag, ...values.filter((_, k) => isLive(kept[k]))];
-        return { soac: { kind: "filter", segmented }, inputs, outputs };
+        return { soac: { ...c.soac, segmented }, inputs, outputs };
       }
       const one = variable("", "int");
       body.push({
@@ -58,7 +58,11 @@ function prune(kernel: Kernel, isLive: (atom: Atom) => boolean): Kernel {
         args: [flag, int(1), int(0)],
         blocks: [],
       });
-      return { soac: { kind: "reduce", monoid: "add", segmented: false }, inputs: [one], outputs };
+      return outputs.filter(isLive).map((total) => ({
+        soac: { kind: "reduce", monoid: "add", segmented: total !== count },
+        inputs: [one],
+        outputs: [total],
+      }));
     });
   return { ...kernel, body, consumers };
 }

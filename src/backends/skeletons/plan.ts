@@ -1,5 +1,5 @@
 /** Reduces a kernel's SOACs to the five things that a skeleton does with an element. */
-import type { Space } from "../../flatten/ir.ts";
+import type { Space, Tail } from "../../flatten/ir.ts";
 import type { Monoid } from "../../frontend/anf/scalars.ts";
 import { int, isConstant, isVar, type Atom, type Var } from "../../frontend/anf/syntax.ts";
 import { usesOf } from "../../frontend/anf/traverse.ts";
@@ -22,6 +22,7 @@ export interface Filter {
   readonly flag: Expr;
   readonly writes: readonly Write[];
   readonly count: Var;
+  readonly tail?: Tail;
 }
 
 export interface Scatter {
@@ -85,7 +86,12 @@ function addConsumer(plan: Plan, consumer: Consumer): void {
         const ones = [apply("select", flag, int(1), int(0))];
         plan.folds.push({ monoid: "add", segmented: true, values: ones, totals: [outputs[1]] });
       }
-      return void plan.filters.push({ flag, writes: writes(keptBy(consumer)), count: outputs[0] });
+      return void plan.filters.push({
+        flag,
+        writes: writes(keptBy(consumer)),
+        count: outputs[0],
+        tail: soac.tail,
+      });
     case "partition":
       return [flag, apply("not", flag)].forEach((side, k) => {
         const [count, ...vectors] = outputs.slice(k * inputs.length, (k + 1) * inputs.length);

@@ -58,10 +58,10 @@ export function runWhole(b: ImpBuilder, plan: Plan, run: RangeRunner): Expr[] {
       else b.emit({ kind: "literal", variable: total, values: [value] });
     }),
   );
-  filters.forEach(({ writes, count }, k) => {
+  filters.forEach(({ writes, count, tail }, k) => {
     const [kept] = carries[folds.length + k];
     results.set(count, kept);
-    for (const { vector } of writes)
+    for (const { vector } of tail === "needed" ? [] : writes)
       results.set(vector, b.let(vector.name, runtime("truncate", [vector, kept], vector.type)));
   });
   return plan.outputs.map((output) => results.get(output) ?? output);

@@ -6,7 +6,7 @@ import { int, isScalar, scalarTypeOf } from "../../../frontend/anf/syntax.ts";
 import type { Atom, Var } from "../../../frontend/anf/syntax.ts";
 import { forEachStmt, usesOf } from "../../../frontend/anf/traverse.ts";
 import { asKernel, type CuStmt, type CuUnit } from "../../../lambda-cu/ir.ts";
-import { runtime } from "../../imp/builder.ts";
+import { apply, runtime } from "../../imp/builder.ts";
 import type { Call } from "../../imp/ir.ts";
 import type { Device } from "../../imp/statements.ts";
 import { planKernel, type Filter } from "../plan.ts";
@@ -15,6 +15,9 @@ import { scalarColumns, vectorFor } from "./layout.ts";
 import { defineSort } from "./sort.ts";
 
 const NEVER_WAIT = new Set(["kernel", "retain", "release", "allocate"]);
+
+/** Up to this length, a wait costs more than the memory that cutting a harmless tail would free. */
+const MOST_UNCUT = 1 << 20;
 
 export class GpuHost implements Device {
   private readonly sorts = new Map<string, string>();
@@ -38,10 +41,23 @@ export class GpuHost implements Device {
   run(stmt: CuStmt, call: Call): void {
     const { b } = this.gpu;
     const kernel = asKernel(stmt);
-    const filters = kernel ? planKernel(call.callee, kernel).filters : [];
+    const cut = kernel
+      ? planKernel(call.callee, kernel).filters.filter((f) => f.tail !== "needed")
+      : [];
+    const filters = cut.filter(({ tail, count }) => tail === undefined || this.used.has(count));
     const columns = scalarColumns(stmt.results).map((c) => ({ vector: vectorFor(c), totals: c }));
     const vectors = stmt.results.filter((result) => !isScalar(result.type));
     b.emit({ ...call, results: [...vectors, ...columns.map((column) => column.vector)] });
+    for (const { count, writes } of cut.filter((filter) => !filters.includes(filter))) {
+      const [{ vector: totalsVector, totals }] = columns.filter((c) => c.totals.includes(count));
+      b.if(apply("lt", int(MOST_UNCUT), stmt.args[0]), () => {
+        b.run("download", totalsVector);
+        this.truncate(
+          writes,
+          b.let("count", runtime("fetch", [totalsVector, int(totals.indexOf(count))])),
+        );
+      });
+    }
     for (const { count, writes } of filters) {
       this.used.add(count);
       for (const { vector } of writes) this.awaited.add(vector);
@@ -67,11 +83,14 @@ export class GpuHost implements Device {
       });
       b.run("release", vector);
     }
-    for (const { count, writes } of filters)
-      for (const { vector } of writes)
-        b.set([vector], [runtime("truncate", [vector, count], vector.type)]);
+    for (const { count, writes } of filters) this.truncate(writes, count);
     [this.columns, this.filters] = [[], []];
     awaited.clear();
+  }
+
+  private truncate(writes: Filter["writes"], count: Var): void {
+    for (const { vector } of writes)
+      this.gpu.b.set([vector], [runtime("truncate", [vector, count], vector.type)]);
   }
 
   sort(values: Atom): string {

@@ -1,0 +1,55 @@
+// What flattening and fusion promise a GPU, in dispatches, read-backs and bytes.
+import { describe, expect, test } from "vitest";
+import { lacks, measure, outputOf } from "../support/nessie.js";
+
+const QUICKSORT = `function quicksort(v) =
+    if #v <= 1 then v
+    else let pivot = v[#v / 2];
+             below = {x in v | x < pivot}; same = {x in v | x == pivot}; above = {x in v | x > pivot};
+             sorted = {quicksort(part) : part in [below, above]}
+         in sorted[0] ++ same ++ sorted[1];
+  function levels(v) =
+    if #v <= 1 then 1
+    else let pivot = v[#v / 2] in 1 + max(levels({x in v | x < pivot}), levels({x in v | x > pivot}));
+  keys = {hash(i, 1000000) : i in [0:10000]};`;
+
+describe.skipIf(lacks("webgpu"))("webgpu", () => {
+  test("quicksort takes at most 20 dispatches and 2 read-backs per level", async () => {
+    const levels = Number(await outputOf(`${QUICKSORT} levels(keys);`, "--backend js"));
+    const source = `${QUICKSORT} quicksort(keys);`;
+    const { stdout, dispatches, readbacks } = await measure(
+      source,
+      "--backend webgpu --no-shortcuts",
+    );
+    expect(stdout).toBe(await outputOf(`${QUICKSORT} sort(keys);`, "--backend js"));
+    expect(dispatches).toBeLessThanOrEqual(20 * levels);
+    // One more fetches the result.
+    expect(readbacks).toBeLessThanOrEqual(2 * levels + 1);
+  });
+
+  test("inner reductions run in one thread, with no vector of all the pairs", async () => {
+    const source = `function distance(a, b) = sum({abs(x - y) : x in a; y in b});
+      points = {{rem(i * j + i, 17) : j in [0:4]} : i in [0:20000]};
+      sum({min_index({distance(p, c) : c in take(points, 16)}) : p in points});`;
+    const [serial, flattened] = [
+      await measure(source, "--backend webgpu"),
+      await measure(source, "--backend webgpu --no-serialise"),
+    ];
+    expect([serial.stdout, flattened.stdout]).toEqual(
+      Array(2).fill(await outputOf(source, "--backend js")),
+    );
+    expect(serial.peakBytes).toBeLessThan(4 * 20000 * 16);
+    expect(flattened.peakBytes).toBeGreaterThan(4 * 20000 * 16);
+  });
+
+  test("but not if one element has most of the work", async () => {
+    const program = (longest) => `rows = {[0:if i == 5 then ${longest} else 3] : i in [0:10000]};
+      sum({let total = sum(r) in count({x * #r > total : x in r}) : r in rows});`;
+    const [even, skewed] = [
+      await measure(program(4), "--backend webgpu"),
+      await measure(program(40000), "--backend webgpu"),
+    ];
+    expect([even.stdout, skewed.stdout]).toEqual(["10001\n", "29999\n"]);
+    expect(skewed.kernels).toBeGreaterThan(even.kernels);
+  });
+});
