@@ -1,24 +1,37 @@
 // Times the NESL benchmarks against their C baselines, back to back. See docs/performance.md.
 import { Command } from "commander";
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { chart } from "./chart.js";
 
 const here = fileURLToPath(new URL(".", import.meta.url));
 const cli = join(here, "../bin/nessie-ts.js");
 const suite = JSON.parse(readFileSync(join(here, "suite.json"), "utf8"));
 const targets = JSON.parse(readFileSync(join(here, "targets.json"), "utf8"));
 
+if (/--backend[ =](webgpu|cuda)\b/.test(process.argv.join(" "))) {
+  const args = [join(here, "gpu.js"), ...process.argv.slice(2)];
+  process.exit(spawnSync(process.execPath, args, { stdio: "inherit" }).status ?? 1);
+}
+
 const command = new Command("npm run bench --")
   .argument("[names...]", "benchmarks to run (default: all)")
-  .option("--flags <text>", "flags for nessie-ts run", "--backend cpu")
-  .option("--scale <factor>", "multiplies n; checksums are then compared with C's", Number, 1)
+  .option("--backend <name>", "cpu or js; webgpu and cuda are left to bench/gpu.js", "cpu")
+  .option("--flags <text>", "more flags for nessie-ts run", "")
+  .option(
+    "--scale <factor>",
+    "multiplies the data; checksums are then compared with C's",
+    Number,
+    1,
+  )
   .option("--rounds <count>", "alternations of C and NESL, of which the median counts", Number, 3)
-  .option("--json <file>", "also write the results here")
+  .option("--chart <file>", "also draw the results, as SVG")
   .parse();
 const options = command.opts();
+const flags = `--backend ${options.backend} ${options.flags}`.trim();
 const unknown = command.args.find((name) => !targets[name]);
 if (unknown) command.error(`there is no benchmark called ${unknown}`);
 
@@ -34,15 +47,14 @@ function verify(who, checksum, expected) {
 }
 
 function measure({ name, n: fullSize, checksum }) {
-  const n = Math.round(fullSize * options.scale);
+  const { limit, dataMegabytes, dimensions = 1 } = targets[name];
+  const n = Math.round(fullSize * options.scale ** (1 / dimensions));
   const [baseline, source, peak] = ["", ".nesl", ".peak"].map((end) => join(scratch, name + end));
   const cFlags = ["-O3", "-march=native", "-fopenmp", "-fno-math-errno"];
   run("gcc", ...cFlags, join(here, "c", `${name}.c`), "-o", baseline, "-lm");
   const program = readFileSync(join(here, "nesl", `${name}.nesl`), "utf8");
   writeFileSync(source, program + `bench(${n});\n`.repeat(6));
-  const nessie = [process.execPath, cli, "run", source, ...options.flags.split(" ")];
-  // The first run fills the build cache, so that the C compiler's memory is not counted later.
-  run(...nessie);
+  const nessie = [process.execPath, cli, "run", source, ...flags.split(/ +/)];
 
   const rounds = Array.from({ length: options.rounds }, () => {
     const [cChecksum, c] = run(baseline, String(n)).split(" ").map(Number);
@@ -56,14 +68,13 @@ function measure({ name, n: fullSize, checksum }) {
   });
   const [c, nesl] = ["c", "nesl"].map((side) => 1000 * median(rounds.map((round) => round[side])));
   const { peakBytes } = JSON.parse(readFileSync(peak, "utf8"));
-  const { limit, dataMegabytes } = targets[name];
-  const memoryLimit = 64 + 4 * dataMegabytes * (n / fullSize) ** (targets[name].dimensions ?? 1);
+  const memoryLimit = 64 + 4 * dataMegabytes * options.scale;
   return { name, c, nesl, ratio: nesl / c, limit, peak: peakBytes / 1e6, memoryLimit };
 }
 
 const row = (...cells) =>
   console.log(`| ${cells.map((cell) => String(cell).padEnd(12)).join(" | ")} |`);
-console.log(`${cpus()[0].model}, ${cpus().length} cores; nessie-ts run ${options.flags}\n`);
+console.log(`${cpus()[0].model}, ${cpus().length} cores; nessie-ts run ${flags}\n`);
 row("benchmark", "C, ms", "NESL, ms", "ratio", "limit", "peak, MB", "limit, MB");
 row(...Array(7).fill("-".repeat(12)));
 const chosen = suite.filter(({ name }) => command.args.length === 0 || command.args.includes(name));
@@ -78,4 +89,4 @@ const mean = Math.exp(
   results.reduce((sum, { ratio }) => sum + Math.log(ratio), 0) / results.length,
 );
 console.log(`\nGeometric mean: ${mean.toFixed(2)} times C`);
-if (options.json) writeFileSync(options.json, `${JSON.stringify(results, null, 2)}\n`);
+if (options.chart) writeFileSync(options.chart, chart(results));

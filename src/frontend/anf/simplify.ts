@@ -43,7 +43,7 @@ export interface Rules<Op extends Operation> {
 
 /** Functions up to this many statements are always inlined; up to the second, if called once. */
 const SMALL_FUNCTION = 80;
-const SINGLE_CALL = 600;
+const SINGLE_CALL = 300;
 /** A conditional with at most this many cheap statements becomes selects. */
 const SMALL_CONDITIONAL = 4;
 /** Statements with more than this many statements or arguments inside are not worth comparing. */
