@@ -2,19 +2,19 @@
 // the paragraphs that it mentions. Being functions, they also keep constants such as infinity, or a
 // zero divisor, out of constant expressions, where WGSL refuses them.
 
-fn fail(site: i32, message: i32, first: i32, second: i32) {
-  failed = true;
-  if (atomicAdd(&failure.count, 1) == 0) {
-    failure.report = array(site, message, first, second);
+// Thunks only note a failure, which keeps atomics out of their loops.
+fn report_failure(fault: vec4i) {
+  if (fault.y != NO_FAULT && atomicAdd(&failure.count, 1) == 0) {
+    failure.report = array(fault.x, fault.y, fault.z, fault.w);
   }
 }
 
 // Some drivers bound the steps of a thread's loops, and from then on silently leave each loop after
 // one step. This one takes two, in a way that no compiler can see.
-fn check_loops(message: i32) {
+fn were_loops_cut() -> bool {
   var x = params.two;
   for (var step = 0; step < params.two; step++) { x *= x; }
-  if (x != 16) { fail(-1, message, 0, 0); }
+  return x != 16;
 }
 
 fn shuffle_float(x: f32, source: i32, lane: i32) -> f32 {
@@ -98,15 +98,14 @@ fn exp_float(given: f32) -> f32 {
 }
 
 fn ln_float(x: f32) -> f32 {
-  if (x == 0) { return from_bits(-0x800000); }
-  if (!is_finite(x)) { return x; }
   let bits = bitcast<i32>(x) - 0x3f3504f3;
   let k = f32(bits >> 23);
   let f = bitcast<f32>((bits & 0x7fffff) + 0x3f3504f3) - 1;
   let s = f / (2 + f);
   let z = s * s;
   let tail = z * (2.0 / 3 + z * (2.0 / 5 + z * (2.0 / 7 + z * (2.0 / 9))));
-  return k * 0.693359375 + ((f - s * (f - tail)) - k * 2.12194440e-4);
+  let logarithm = k * 0.693359375 + ((f - s * (f - tail)) - k * 2.12194440e-4);
+  return select(select(x, logarithm, is_finite(x)), from_bits(-0x800000), x == 0);
 }
 
 // The whole part of the exponent goes by squaring, so that small powers are exact.

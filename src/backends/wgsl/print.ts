@@ -14,6 +14,9 @@ const TYPES: Record<ScalarType, string> = { int: "i32", float: "f32", bool: "boo
 /** Operators that WGSL lacks, or that must not meet a constant: see the prelude. */
 const CALLED = new Set(["div_int", "div_float", "xor_bool", "ne_float"]);
 
+/** The number of no message. */
+const NO_FAULT = LOOPS_CUT_SHORT - 1;
+
 const COLLECTIVES = ["shuffle", "first_vote", "votes_before", "barrier"];
 
 const DEFINITIONS = new Map(
@@ -46,7 +49,7 @@ function isCollective(body: readonly ImpStmt[]): boolean {
 class ShaderPrinter extends ImpPrinter {
   protected override readonly forever = "loop";
   private readonly raised: ReadonlySet<Var>;
-  private readonly globals = ["var<private> failed: bool;"];
+  private readonly globals: string[] = [];
   /** Whether the innermost loop around this point is one that a lane may leave by itself. */
   private mayLeave = false;
 
@@ -62,7 +65,7 @@ class ShaderPrinter extends ImpPrinter {
   /** A JavaScript expression for the runtime's `Shader`. */
   text(): string {
     const run = this.capture(() => this.run());
-    const shader = [this.globals.join("\n"), run, ...definitionsFor(run)].join("\n\n");
+    const shader = [...this.globals, run, ...definitionsFor(run)].join("\n\n");
     const written = writtenVectors(this.fn.body);
     const kindOf = (param: Var): Shader["params"][number]["kind"] => {
       if (isScalar(param.type)) return param.type === "float" ? "float" : "int";
@@ -94,9 +97,14 @@ class ShaderPrinter extends ImpPrinter {
         this.line(
           `let ${this.name(p)} = params.${this.name(p)}${p.type === "bool" ? " != 0" : ""};`,
         );
+      const kinds = new Set(allStmts(fn.body).map((stmt) => stmt.kind));
+      if (!kinds.has("fail") && !kinds.has("loop")) return this.body(fn.body);
+      this.globals.push(`const NO_FAULT = ${NO_FAULT};`);
+      this.line("var fault = vec4i(NO_FAULT);");
       this.body(fn.body);
-      if (allStmts(fn.body).some((stmt) => stmt.kind === "loop"))
-        this.line(`check_loops(${LOOPS_CUT_SHORT});`);
+      if (kinds.has("loop"))
+        this.line(`if (were_loops_cut()) { fault = vec4i(-1, ${LOOPS_CUT_SHORT}, 0, 0); }`);
+      this.line("report_failure(fault);");
     });
   }
 
@@ -111,7 +119,7 @@ class ShaderPrinter extends ImpPrinter {
       super.stmt(stmt);
       this.mayLeave = outer;
       if (outer && allStmts(stmt.body).some(({ kind }) => kind === "fail"))
-        this.line("if (failed) { break; }");
+        this.line("if (fault.y != NO_FAULT) { break; }");
     } else {
       super.stmt(stmt);
     }
@@ -175,7 +183,7 @@ class ShaderPrinter extends ImpPrinter {
 
   protected special(stmt: TargetStmt): void {
     if (stmt.kind === "fail") {
-      this.line(`fail(${this.failure(stmt)});`);
+      this.line(`fault = vec4i(${this.failure(stmt)});`);
       return this.line("break;");
     }
     if (stmt.kind !== "store" && stmt.kind !== "raise")

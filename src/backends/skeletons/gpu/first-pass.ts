@@ -2,7 +2,8 @@
  * The first pass of a kernel runs the thunk, once per element and in no particular order. It does
  * the maps and permutes, stores what scans and filters will need, and reduces each block.
  */
-import { int, type Var } from "../../../frontend/anf/syntax.ts";
+import { int, type Atom, type Var } from "../../../frontend/anf/syntax.ts";
+import type { CuStmt, Kernel } from "../../../lambda-cu/ir.ts";
 import { and, lt, not, or, select } from "../../imp/arithmetic.ts";
 import type { Expr } from "../../imp/ir.ts";
 import { translateBody, type Translation } from "../../imp/statements.ts";
@@ -36,8 +37,13 @@ export function firstPass(
       ),
     );
 
+  const invariant = invariantsOf(kernel);
+  translateBody(t, invariant);
   const element = (): void => {
-    translateBody(t, kernel.body);
+    translateBody(
+      t,
+      kernel.body.filter((stmt) => !invariant.includes(stmt)),
+    );
     for (const { vector, value } of maps) b.store(vector, i, value);
     folds.forEach(({ values, prefixes }, k) => {
       if (prefixes) b.store(prefixes, i, values[0]);
@@ -73,6 +79,17 @@ export function firstPass(
   );
   foldLanes(b, whole);
   if (whole.length > 0) b.if(IS_LEADER, () => record(whole));
+}
+
+/** What is the same for all elements, such as a resident scalar. A flat block is never empty. */
+function invariantsOf({ space, params, body }: Kernel): CuStmt[] {
+  if (space.kind !== "flat") return [];
+  const varying = new Set<Atom>(params);
+  return body.filter(({ op, args, results }) => {
+    const isInvariant = ["scalar", "load"].includes(op.kind) && !args.some((x) => varying.has(x));
+    if (!isInvariant) results.forEach((result) => varying.add(result));
+    return isInvariant;
+  });
 }
 
 function packed(filters: readonly Filter[]): Expr {

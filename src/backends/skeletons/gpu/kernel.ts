@@ -138,7 +138,7 @@ function tile(b: ImpBuilder, plan: Plan, work: Expr, shortcuts: boolean): Tiling
   // Loops need more teams to fill the device, and can afford them unless each must fold the rest.
   const wanted = isHeavy && !revisitsBlocks(plan) ? div(root, 8) : root;
   const rounded = shortcuts ? add(or(wanted, WORKGROUP_SIZE - 1), 1) : wanted;
-  const grows = hasPartials(plan) || (cooperates && !shortcuts);
+  const grows = hasPartials(plan) || !isHeavy;
   const size = b.let("block_size", grows ? max(least, rounded) : int(least));
   return { space, path, short, size, blocks: blockCount(b, length, size) };
 }

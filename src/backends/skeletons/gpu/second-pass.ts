@@ -4,7 +4,7 @@
  * itself. With about √n blocks that is half a load per element, and saves a dispatch.
  */
 import { bool, int, variable, type Var } from "../../../frontend/anf/syntax.ts";
-import { add, and, div, eq, lt, ne, select } from "../../imp/arithmetic.ts";
+import { add, and, div, eq, lt, min, mul, ne, select, sub } from "../../imp/arithmetic.ts";
 import { load, type ImpBuilder } from "../../imp/builder.ts";
 import type { Expr } from "../../imp/ir.ts";
 import type { Plan } from "../plan.ts";
@@ -17,11 +17,17 @@ import {
   foldLanes,
   inRounds,
   IS_LEADER,
+  LANE,
   scanLanes,
   startFold,
+  stride,
+  TEAM_SIZE,
   type Running,
 } from "./team.ts";
 import { blockRange, eachPiece, segmentBegin, type Piece, type Tiling } from "./walk.ts";
+
+/** Longer runs would need fewer shuffles, but spread a round over more lines of the cache. */
+const RUN_LENGTH = 4;
 
 /** Whether every block has something left to do. Otherwise one team finds the totals. */
 export function revisitsBlocks({ folds, filters }: Plan): boolean {
@@ -89,8 +95,9 @@ export class SecondPass {
     const columns = [...scans.map(({ k }) => k), ...filters.map((_, k) => folds.length + k)];
     if (columns.length === 0) return;
     const carries = this.foldBlocks(columns, int(0), this.block);
+    scans.forEach(({ prefixes }, k) => scanTogether(b, prefixes, carries[k], low, high));
+    if (filters.length === 0) return;
     inRounds(b, low, high, (i, isActive) => {
-      scans.forEach(({ prefixes }, k) => this.scanRound(prefixes, carries[k], i, isActive));
       const words = layout.flags.map(() => b.let("flags", int(0)));
       layout.flags.forEach((flags, k) => b.if(isActive, () => b.set([words[k]], [load(flags, i)])));
       filters.forEach(({ writes }, k) => {
@@ -105,14 +112,6 @@ export class SecondPass {
         );
       });
     });
-  }
-
-  private scanRound(vector: Var, carry: Running, i: Var, isActive: Var): void {
-    const { b } = this;
-    const own = startFold(b, carry.monoid, vector);
-    b.if(isActive, () => accumulate(b, own, [b.let("x", load(vector, i))]));
-    const prefix = scanLanes(b, carry, own);
-    b.if(isActive, () => b.store(vector, i, prefix));
   }
 
   /** Only the first segment of a block can have begun in an earlier one. */
@@ -153,22 +152,30 @@ export class SecondPass {
         return fold;
       });
     eachPiece(b, path, short, range, {
-      alone(piece) {
-        const [running, i] = [resume(piece), variable("i", "int")];
-        b.for(i, piece.from, piece.to, () =>
-          vectors.forEach((vector, k) => {
-            const value = b.let("x", load(vector, i));
-            b.store(vector, i, running[k].variables[0]);
-            accumulate(b, running[k], [value]);
-          }),
-        );
-      },
-      together: (piece) => {
-        const running = resume(piece);
-        inRounds(b, piece.from, piece.to, (i, isActive) =>
-          vectors.forEach((vector, k) => this.scanRound(vector, running[k], i, isActive)),
-        );
-      },
+      alone: (piece) =>
+        resume(piece).forEach((fold, k) => scanAlone(b, vectors[k], fold, piece.from, piece.to)),
+      together: (piece) =>
+        resume(piece).forEach((fold, k) => scanTogether(b, vectors[k], fold, piece.from, piece.to)),
     });
   }
+}
+
+function scanAlone(b: ImpBuilder, vector: Var, fold: Running, from: Expr, to: Expr): void {
+  const i = variable("i", "int");
+  b.for(i, from, to, () => {
+    const value = b.let("x", load(vector, i));
+    b.store(vector, i, fold.variables[0]);
+    accumulate(b, fold, [value]);
+  });
+}
+
+/** In each round a lane folds a short run, the team scans those folds, and the lane scans its run. */
+function scanTogether(b: ImpBuilder, vector: Var, carry: Running, from: Expr, to: Expr): void {
+  stride(b, [from, to], [int(0), mul(TEAM_SIZE, RUN_LENGTH)], (first) => {
+    const start = b.let("start", add(first, min(mul(LANE, RUN_LENGTH), sub(to, first))));
+    const end = b.let("end", add(start, min(RUN_LENGTH, sub(to, start))));
+    const [own, i] = [startFold(b, carry.monoid, vector), variable("i", "int")];
+    b.for(i, start, end, () => accumulate(b, own, [b.let("x", load(vector, i))]));
+    scanAlone(b, vector, { ...own, variables: [scanLanes(b, carry, own)] }, start, end);
+  });
 }
