@@ -14,7 +14,8 @@ import type { GpuKernels } from "./kernel.ts";
 import { scalarColumns, vectorFor } from "./layout.ts";
 import { defineSort } from "./sort.ts";
 
-const NEVER_WAIT = new Set(["kernel", "retain", "release", "allocate"]);
+/** These have no effect but failure, and no blocks whose ends would have to wait too. */
+const MAY_GO_AHEAD = new Set(["kernel", "scalar", "guard", "retain", "release", "allocate", "length", "literal", "append"]);
 
 /** Up to this length, a wait costs more than the memory that cutting a harmless tail would free. */
 const MOST_UNCUT = 1 << 20;
@@ -74,7 +75,7 @@ export class GpuHost implements Device {
     const { b } = this.gpu;
     const { columns, filters, awaited } = this;
     if (columns.length === 0) return;
-    if (next && NEVER_WAIT.has(next.op.kind) && ![...usesOf(next)].some((v) => awaited.has(v)))
+    if (next && MAY_GO_AHEAD.has(next.op.kind) && ![...usesOf(next)].some((v) => awaited.has(v)))
       return;
     b.run("download", ...columns.map((column) => column.vector));
     for (const { vector, totals } of columns) {
