@@ -45,11 +45,11 @@ export async function outputOf(source, flags, options) {
 }
 
 /** The output and the statistics of a program that must succeed. */
-export async function measure(source, flags) {
+export async function measure(source, flags, options) {
   const file = join(scratch(), "stats.json");
   const { code, stdout, stderr } = await nessie(
     ["run", "-", ...flags.split(" "), "--stats-json", file],
-    { input: source },
+    { input: source, ...options },
   );
   expect(code, stderr).toBe(0);
   return { stdout, ...JSON.parse(readFileSync(file, "utf8")) };

@@ -1,0 +1,69 @@
+// How many dispatches and read-backs programs take. WebGPU and CUDA must count alike.
+import { describe, expect, test } from "vitest";
+import { lacks, measure, outputOf } from "../support/nessie.js";
+import { emulated, lacksEmulator, read } from "./targets.js";
+
+/** One dispatch, which leaves `xs` on the device. */
+const INPUT = "xs = {rem(i * 7, 1000) : i in [0:100000]};";
+
+const LEVELS = `function levels(s) =
+  if #s <= 1 then 1
+  else let pivot = s[#s / 2] in 1 + max(levels({x in s | x < pivot}), levels({x in s | x > pivot}));`;
+const PER_LEVEL = { dispatches: 20, readbacks: 5 };
+
+describe.for(["webgpu", "cuda"])("%s", (backend) => {
+  const works = backend === "cuda" ? !lacksEmulator : !lacks(backend);
+  const counts = (text, ...flags) =>
+    measure(text, ["--backend", backend, ...flags].join(" "), backend === "cuda" && emulated());
+
+  test.runIf(works)("a kernel is two dispatches and one read-back, whatever it holds", async () => {
+    const text =
+      "(sum(xs), max_val(xs), all({x < 999 : x in xs}), sum({float(x) : x in xs}) > 1.0)";
+    const stdout = "(49950000, 999, f, t)\n";
+    expect(await counts(`${INPUT} ${text};`)).toMatchObject({
+      stdout,
+      dispatches: 1 + 2,
+      readbacks: 1,
+    });
+  });
+
+  test.runIf(works)("consecutive kernels share a read-back", async () => {
+    const text = "(sum(xs), sum(take(xs, 50000)), sum(drop(xs, 90000)))";
+    const stdout = "(49950000, 24975000, 4995000)\n";
+    expect(await counts(`${INPUT} ${text};`)).toMatchObject({
+      stdout,
+      dispatches: 1 + 6,
+      readbacks: 1,
+    });
+  });
+
+  test.runIf(works)("a total that only kernels need stays on the device", async () => {
+    const text = "let mean = sum(xs) / #xs in sum({abs(x - mean) : x in xs})";
+    expect(await counts(`${INPUT} ${text};`)).toMatchObject({ stdout: "25000000\n", readbacks: 1 });
+  });
+
+  test.runIf(works)("a sort skips the digits on which all keys agree", async () => {
+    const { stdout, dispatches } = await counts(`${INPUT} sort(xs)[54321];`);
+    expect(stdout).toBe("543\n");
+    expect(dispatches).toBe(1 + 4 + 3 * 4);
+  });
+
+  test.runIf(works)("a long run of short steps leaves the device", async () => {
+    const fill =
+      "function fill(s, i) = if i == #s then s else fill(rep(s, s[i - 1] + 1, i), i + 1);";
+    const { stdout, dispatches, readbacks } = await counts(
+      `${fill} fill(dist(0, 200000), 1)[199999];`,
+    );
+    expect(stdout).toBe("199999\n");
+    expect(dispatches + readbacks).toBeLessThan(100);
+  });
+
+  test.runIf(works)("a level of quicksort takes few dispatches and read-backs", async () => {
+    const program = `${read("bench/nesl/quicksort.nesl")} keys = {noise(i, 1) : i in [0:300]};`;
+    const levels = Number(await outputOf(`${program} ${LEVELS} levels(keys);`, "--backend js"));
+    const sorted = await counts(`${program} quick_sort(keys);`, "--no-shortcuts");
+    expect(sorted.stdout).toBe(await outputOf(`${program} sort(keys);`, "--backend js"));
+    expect(sorted.dispatches / levels).toBeLessThanOrEqual(PER_LEVEL.dispatches);
+    expect(sorted.readbacks / levels).toBeLessThanOrEqual(PER_LEVEL.readbacks);
+  });
+});
