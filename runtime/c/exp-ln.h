@@ -12,7 +12,7 @@ static const double ROUNDER = 0x1.8p52;
 
 INLINE w_float w_multiply_add(w_float a, w_float b, w_float c) {
 #if HAS_AVX512
-  return __builtin_ia32_vfmaddpd512_mask(a, b, c, (uint8_t)-1, 4 /* the current rounding */);
+  return __builtin_ia32_vfmaddpd512_mask(a, b, c, (uint8_t)-1, CURRENT_ROUNDING);
 #elif HAS_AVX2 && defined(__FMA__)
   return __builtin_ia32_vfmaddpd256(a, b, c);
 #else

@@ -133,7 +133,9 @@ INLINE L(float) L(min_float)(L(float) a, L(float) b) { return L(select_float)((L
 INLINE L(float) L(floor_float)(L(float) a) { return EACH(float, WIDTH, floor_float(a[lane])); }
 
 INLINE L(float) L(sqrt_float)(L(float) a) {
-#if HAS_AVX2 && LANE_BITS == 64
+#if HAS_AVX512 && LANE_BITS == 64
+  return __builtin_ia32_sqrtpd512_mask(a, a, (uint8_t)-1, CURRENT_ROUNDING);
+#elif HAS_AVX2 && LANE_BITS == 64
   return __builtin_ia32_sqrtpd256(a);
 #else
   return EACH(float, WIDTH, sqrt_float(a[lane]));
@@ -154,11 +156,18 @@ INLINE L(int) L(load_int)(const int32_t *from) { return L(spread)(STREAM(packed,
 INLINE L(float) L(load_float)(const L(element) *from) { return STREAM(float, from); }
 
 INLINE L(bool) L(load_bool)(const uint8_t *from) {
-#if HAS_AVX2
+#if HAS_AVX512 || HAS_AVX2
   REGISTER(char, 16) bytes;
   memcpy(&bytes, from, sizeof bytes);
-  return (L(bool))(LANE_BITS == 64 ? (L(bool))__builtin_ia32_pmovzxbq256(bytes) != 0
-                                   : (L(bool))__builtin_ia32_pmovzxbd256(bytes) != 0);
+#endif
+#if HAS_AVX512 && LANE_BITS == 64
+  return -__builtin_ia32_pmovzxbq512_mask(bytes, (L(bool)){0}, (uint8_t)-1);
+#elif HAS_AVX512
+  return -__builtin_ia32_pmovzxbd512_mask(bytes, (L(bool)){0}, (uint16_t)-1);
+#elif HAS_AVX2 && LANE_BITS == 64
+  return -__builtin_ia32_pmovzxbq256(bytes);
+#elif HAS_AVX2
+  return -__builtin_ia32_pmovzxbd256(bytes);
 #else
   return (L(bool))(__builtin_convertvector(LOAD(bytes, from), L(bool)) != 0);
 #endif

@@ -21,9 +21,7 @@
 #define HAS_AVX2 0
 #endif
 
-#ifndef PREFETCH_BYTES
-#define PREFETCH_BYTES 2048
-#endif
+enum { CURRENT_ROUNDING = 4, PREFETCH_BYTES = 2048 };
 
 #define REGISTER(type, bytes) type __attribute__((vector_size(bytes)))
 #define FULL(type) REGISTER(type, REGISTER_BYTES)

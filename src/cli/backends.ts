@@ -138,6 +138,8 @@ async function runNative<T>(path: string, args: readonly (string | number)[]): P
 function failureOf({ code, signal }: Ending): Error {
   if (code === EXIT.runtime || code === EXIT.usage) return new Reported(code);
   if (signal === "SIGPIPE") return new Reported(EXIT.success);
+  if (signal === "SIGTERM" || signal === "SIGXCPU" || signal === "SIGXFSZ")
+    return new RuntimeFailure(`nessie-ts: error: the program was stopped by ${signal}\n`);
   if (signal === "SIGKILL")
     return new RuntimeFailure(
       "nessie-ts: error: the program was killed, most likely for lack of memory\n",

@@ -5,7 +5,12 @@ const MOST_SEARCH_NODES = 2000;
 
 /** HiGHS, which is large, and so is loaded only on request. */
 export async function loadSolver(): Promise<Solver> {
-  const highs = await (await import("highs")).default();
+  const { default: start } = await import("highs");
+  // WebAssembly reserves gigabytes of address space. Where that is rationed, greedy must do.
+  const highs = await start({ printErr: () => undefined }).catch((error: unknown) => {
+    if (!/out of memory/i.test(String(error))) throw error;
+  });
+  if (!highs) return () => undefined;
   const known = new Map<string, ReturnType<Solver>>();
   return (program) => {
     if (!known.has(program)) {

@@ -82,6 +82,15 @@ const REFUSED = {
   ],
 };
 
+test("a cap on address space too low for the solver does not stop a program", async () => {
+  const input = `ps = {(i, i + 1, i + 2, i + 3) : i in [1:3]};
+    let products = {a * b * c * d : (a, b, c, d) in ps}; total = sum({a + b + c + d : (a, b, c, d) in ps})
+    in {p / total : p in products};`;
+  const capped = ["-c", 'ulimit -v 4000000; exec "$@"', "capped", process.execPath, CLI];
+  const result = await execute("bash", [...capped, "run", "-", "--backend", "js"], { input });
+  expect(result).toEqual({ code: 0, stdout: "[1, 5]\n", stderr: "" });
+});
+
 describe.for(["js", "cpu", "webgpu"])("%s", (backend) => {
   test.skipIf(lacks(backend)).for(Object.keys(WORKING))("%s", async (name) => {
     const [source, value] = WORKING[name];

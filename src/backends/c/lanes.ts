@@ -6,18 +6,14 @@
  * safe indices and divisors, their checks do not count, and nothing that touches memory or may
  * trap runs unless some lane is alive. Values that are the same in all lanes stay scalars.
  */
-import { operandType, type ScalarType } from "../../frontend/anf/scalars.ts";
 import { int, scalarTypeOf, variable, type Var } from "../../frontend/anf/syntax.ts";
 import { identityOf } from "../../lambda-cu/monoids.ts";
-import { scalarOf, type Accumulator, type Expr, type ImpStmt } from "../imp/ir.ts";
+import type { Accumulator, Expr, ImpStmt } from "../imp/ir.ts";
 import { combine } from "../imp/monoids.ts";
-import { OPERATORS, type ImpPrinter } from "../imp/printer.ts";
 import { allExprs, allStmts } from "../imp/traverse.ts";
-import { continuesOf, type LanePlan } from "./lane-plan.ts";
-import { declare, ELEMENTS } from "./spelling.ts";
-
-/** The text of a register, given which of the side-by-side copies is meant. */
-type Registers = (copy: number) => string;
+import { continuesOf } from "./lane-plan.ts";
+import { LaneRegisters } from "./lane-registers.ts";
+import { declare } from "./spelling.ts";
 
 interface Iteration {
   readonly state: readonly Var[];
@@ -29,19 +25,9 @@ interface Iteration {
 
 const SLOW_OR_UNSAFE = new Set(["div", "rem", "sqrt", "exp", "ln", "pow", "sin", "cos", "tan"]);
 
-export class LanePrinter {
-  private readonly copies: number[];
-  private readonly width: string;
+export class LanePrinter extends LaneRegisters {
   /** Variables not yet assigned, whose first assignment needs no mask unless it is in a loop. */
   private unassigned = new Set<Var>();
-
-  constructor(
-    private readonly p: ImpPrinter,
-    private readonly plan: LanePlan,
-  ) {
-    this.copies = Array.from({ length: plan.copies }, (_, copy) => copy);
-    this.width = `${plan.family}_WIDTH`;
-  }
 
   print(): void {
     const { p, plan, width } = this;
@@ -65,115 +51,6 @@ export class LanePrinter {
       );
       plan.lanes.accumulators.forEach((accumulator) => this.foldLanes(accumulator));
     });
-  }
-
-  private call(name: string, ...args: string[]): string {
-    return `${this.plan.family}_${name}(${args.join(", ")})`;
-  }
-
-  private register(v: Var): Registers {
-    return (copy) => this.p.name(v) + "abcdefgh"[copy];
-  }
-
-  private declare(v: Var, value: Registers): void {
-    const type = `${this.plan.family}_${scalarTypeOf(v)}`;
-    for (const copy of this.copies)
-      this.p.line(`${type} ${this.register(v)(copy)} = ${value(copy)};`);
-  }
-
-  private mask(value: Registers): Var {
-    const mask = variable("alive", "bool");
-    this.declare(mask, value);
-    return mask;
-  }
-
-  private anyOf(mask: Var): string {
-    return this.call("bits", this.copies.map(this.register(mask)).join(" | "));
-  }
-
-  /** Assigns in the lanes of the mask, or without one in all. */
-  private assign(v: Var, value: Registers, mask?: Var): void {
-    for (const copy of this.copies) {
-      const old = this.register(v)(copy);
-      const merged =
-        mask && this.call(`select_${scalarTypeOf(v)}`, this.register(mask)(copy), value(copy), old);
-      this.p.line(`${old} = ${merged ?? value(copy)};`);
-    }
-  }
-
-  private value(expr: Expr, mask: Var): Registers {
-    const { p, plan } = this;
-    const type = scalarOf(expr);
-    if (!plan.varies(expr)) return () => this.call(`all_${type}`, p.expr(expr));
-    if (expr.kind === "var") return this.register(expr);
-    if (expr.kind === "load") return this.load(expr.vector, expr.index, mask);
-    if (expr.kind !== "apply") throw new Error(`${expr.kind} cannot run in lanes`);
-    const { op } = expr;
-    const operand = operandType(op, expr.args.map(scalarOf));
-    const args = expr.args.map((arg) => this.value(arg, mask));
-    const isDivision = operand === "int" && (op === "div" || op === "rem");
-    if (plan.isLaneByLane(expr)) {
-      if (isDivision) args[1] = this.safe(args[1], 1, mask);
-      const held = args.map((arg, k) => this.inLane(scalarOf(expr.args[k]), arg));
-      return this.eachLane(
-        type,
-        (copy) => `${op}_${operand}(${held.map((arg) => arg(copy)).join(", ")})`,
-      );
-    }
-    return (copy) => {
-      const texts = args.map((arg) => arg(copy));
-      if (isDivision) return `(${texts[0]} ${op === "div" ? "/" : "%"} ${p.expr(expr.args[1])})`;
-      if (!(op in OPERATORS) || (operand === "int" && ["add", "sub", "mul"].includes(op))) {
-        return this.call(`${op}_${operand}`, ...texts);
-      }
-      const text = `(${texts.join(` ${OPERATORS[op]} `)})`;
-      return type === "bool" && operand !== "bool" ? `(${plan.family}_bool)${text}` : text;
-    };
-  }
-
-  private hold(type: ScalarType, value: Registers): Registers {
-    const held = variable("", type);
-    this.declare(held, value);
-    return this.register(held);
-  }
-
-  /** The value in the lane called `lane`. */
-  private inLane(type: ScalarType, value: Registers): Registers {
-    const held = this.hold(type, value);
-    return (copy) => this.call(`lane_${type}`, held(copy), "lane");
-  }
-
-  private safe(value: Registers, otherwise: number, mask: Var): Registers {
-    return (copy) =>
-      this.call(
-        "select_int",
-        this.register(mask)(copy),
-        value(copy),
-        this.call("all_int", `${otherwise}`),
-      );
-  }
-
-  private eachLane(type: ScalarType, value: Registers): Registers {
-    return (copy) => `EACH_LANE(${this.plan.family}, ${type}, ${value(copy)})`;
-  }
-
-  private elements(vector: Var): string {
-    return `${ELEMENTS[scalarTypeOf(vector)]}(${this.p.name(vector)})`;
-  }
-
-  private load(vector: Var, index: Expr, mask: Var): Registers {
-    const type = scalarTypeOf(vector);
-    // With several copies, one may be wholly dead and far outside the vector.
-    if (this.plan.steps(index) && this.plan.copies === 1) {
-      return () => this.call(`load_${type}`, `${this.elements(vector)} + ${this.p.expr(index)}`);
-    }
-    const indices = this.inLane("int", this.safe(this.value(index, mask), 0, mask));
-    return this.eachLane(type, (copy) => `${this.elements(vector)}[${indices(copy)}]`);
-  }
-
-  private store(vector: Var, at: string, value: string): string {
-    const room = `${this.p.expr(this.plan.lanes.limit)} - ${at}`;
-    return `${this.call(`store_${scalarTypeOf(vector)}`, `${this.elements(vector)} + ${at}`, value, room)};`;
   }
 
   private body(stmts: readonly ImpStmt[], mask: Var, iteration?: Iteration): void {

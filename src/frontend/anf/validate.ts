@@ -35,6 +35,7 @@ export function validateUnit<Op extends Operation>(
   unit: Unit<Op | ControlOp>,
   typing: Typing<Op>,
 ): void {
+  const isOwn = (op: Op | ControlOp): op is Op => !CONTROL.has(op.kind);
   const functions = new Map(unit.functions.map((fn) => [fn.name, fn]));
   for (const fn of unit.functions) {
     const seen = new Set<Var>();
@@ -56,7 +57,6 @@ export function validateUnit<Op extends Operation>(
         try {
           stmt.args.forEach(use);
           const { op } = stmt;
-          const isOwn = (_: Operation): _ is Op => !CONTROL.has(op.kind);
           expectTypes(stmt.results, isOwn(op) ? typing(stmt, op) : typeControl(stmt, functions));
         } catch (cause) {
           throw new Error(`${fn.name}: ${JSON.stringify(stmt.op)}: ${String(cause)}`, { cause });

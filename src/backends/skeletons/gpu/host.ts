@@ -15,7 +15,17 @@ import { scalarColumns, vectorFor } from "./layout.ts";
 import { defineSort } from "./sort.ts";
 
 /** These have no effect but failure, and no blocks whose ends would have to wait too. */
-const MAY_GO_AHEAD = new Set(["kernel", "scalar", "guard", "retain", "release", "allocate", "length", "literal", "append"]);
+const MAY_GO_AHEAD = new Set([
+  "kernel",
+  "scalar",
+  "guard",
+  "retain",
+  "release",
+  "allocate",
+  "length",
+  "literal",
+  "append",
+]);
 
 /** Up to this length, a wait costs more than the memory that cutting a harmless tail would free. */
 const MOST_UNCUT = 1 << 20;
