@@ -199,6 +199,15 @@ INLINE void L(store_bool)(uint8_t *to, L(bool) value, int32_t room) {
   STORE(to, bytes, room);
 }
 
+/* Exchanges lanes that are `distance` apart, a power of two. */
+INLINE L(bool) L(swap)(L(bool) a, int distance) {
+#ifdef __clang__
+  return EACH(bool, WIDTH, a[lane ^ distance]);
+#else
+  return __builtin_shuffle(a, EACH(bool, WIDTH, lane) ^ distance);
+#endif
+}
+
 /* Moves the lanes in `bits` to the front. */
 INLINE L(int) L(keep_int)(L(int) value, uint32_t bits) {
 #if HAS_AVX512 && LANE_BITS == 64

@@ -45,3 +45,6 @@ static void prepare_lanes(void) {
     _Pragma("GCC unroll 16") for (int lane = 0; lane < family##_WIDTH; lane++) each[lane] = (value); \
     family##_from_each_##type(each);                                     \
   })
+
+#define SWAP_LANES(family, value, distance) \
+  (__typeof__(value))family##_swap((family##_bool)(value), distance)

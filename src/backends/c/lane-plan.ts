@@ -1,6 +1,6 @@
 /** Decides whether a loop is worth running in vector lanes, and which of its values vary by lane. */
 import type { ScalarOp } from "../../frontend/anf/scalars.ts";
-import type { Var } from "../../frontend/anf/syntax.ts";
+import { variable, type Type, type Var } from "../../frontend/anf/syntax.ts";
 import { scalarOf, type Expr, type For, type ImpStmt, type Lanes } from "../imp/ir.ts";
 import { allExprs, allStmts, subexpressions } from "../imp/traverse.ts";
 
@@ -74,6 +74,13 @@ export class LanePlan {
     this.family = hasFloats && floatBits === 64 ? "w" : "n";
     const iterates = stmts.some((stmt) => stmt.kind === "loop");
     this.copies = iterates && cursors.length === 0 ? COPIES_IN_LOOPS : 1;
+  }
+
+  /** A new variable that varies. */
+  temporary(name: string, type: Type): Var {
+    const fresh = variable(name, type);
+    this.varying.add(fresh);
+    return fresh;
   }
 
   varies(expr: Expr): boolean {

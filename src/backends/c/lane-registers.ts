@@ -55,7 +55,8 @@ export class LaneRegisters {
     }
   }
 
-  protected value(expr: Expr, mask: Var): Registers {
+  /** Without a mask, all lanes are alive. */
+  protected value(expr: Expr, mask?: Var): Registers {
     const { p, plan } = this;
     const type = scalarOf(expr);
     if (!plan.varies(expr)) return () => this.call(`all_${type}`, p.expr(expr));
@@ -97,7 +98,8 @@ export class LaneRegisters {
     return (copy) => this.call(`lane_${type}`, held(copy), "lane");
   }
 
-  private safe(value: Registers, otherwise: number, mask: Var): Registers {
+  private safe(value: Registers, otherwise: number, mask?: Var): Registers {
+    if (!mask) return value;
     return (copy) =>
       this.call(
         "select_int",
@@ -115,7 +117,7 @@ export class LaneRegisters {
     return `${ELEMENTS[scalarTypeOf(vector)]}(${this.p.name(vector)})`;
   }
 
-  private load(vector: Var, index: Expr, mask: Var): Registers {
+  private load(vector: Var, index: Expr, mask?: Var): Registers {
     const type = scalarTypeOf(vector);
     // With several copies, one may be wholly dead and far outside the vector.
     if (this.plan.steps(index) && this.plan.copies === 1) {

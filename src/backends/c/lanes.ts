@@ -35,7 +35,7 @@ export class LanePrinter extends LaneRegisters {
     p.braces("", () => {
       for (const { monoid, variables } of plan.lanes.accumulators) {
         const identity = identityOf(monoid, scalarTypeOf(variables[0]));
-        variables.forEach((v, k) => this.declare(v, this.value(identity[k], v)));
+        variables.forEach((v, k) => this.declare(v, this.value(identity[k])));
       }
       p.braces(
         `for (int64_t strip = ${p.expr(from)}; strip < ${p.expr(to)}; strip += ${plan.copies} * ${width})`,
@@ -209,24 +209,32 @@ export class LanePrinter extends LaneRegisters {
     }
   }
 
+  /** Pairwise, which needs no branch and, for a short sequence, is most of the work. */
   private foldLanes({ monoid, variables }: Accumulator): void {
     const { p } = this;
+    // The position goes first: choosing it looks at the old extreme.
+    const fold = (others: readonly Var[]): Extract<ImpStmt, { kind: "set" }>[] =>
+      combine(monoid, variables, others)
+        .map((value, k) => ({ kind: "set", variable: variables[k], value }) as const)
+        .reverse();
+    const others = variables.map((v) => this.plan.temporary("other", v.type));
+    p.line("#pragma GCC unroll 4");
+    p.braces(`for (int distance = 1; distance < ${this.width}; distance *= 2)`, () => {
+      variables.forEach((v, k) =>
+        this.declare(
+          others[k],
+          (copy) => `SWAP_LANES(${this.plan.family}, ${this.register(v)(copy)}, distance)`,
+        ),
+      );
+      for (const { variable: v, value } of fold(others)) this.assign(v, this.value(value));
+    });
     for (const copy of this.copies) {
-      p.braces(`for (int lane = 0; lane < ${this.width}; lane++)`, () => {
-        const own = variables.map((v) => variable("own", v.type));
-        variables.forEach((v, k) =>
-          p.line(
-            `${declare(v.type, p.name(own[k]))} = ${this.call(`lane_${scalarTypeOf(v)}`, this.register(v)(copy), "lane")};`,
-          ),
-        );
-        // The position goes first: choosing it looks at the old extreme.
-        const sets = combine(monoid, variables, own).map((value, k): ImpStmt => ({
-          kind: "set",
-          variable: variables[k],
-          value,
-        }));
-        p.body(sets.reverse());
+      const firsts = variables.map((v) => variable("first", v.type));
+      variables.forEach((v, k) => {
+        const first = this.call(`lane_${scalarTypeOf(v)}`, this.register(v)(copy), "0");
+        p.line(`${declare(v.type, p.name(firsts[k]))} = ${first};`);
       });
+      p.body(fold(firsts));
     }
   }
 }

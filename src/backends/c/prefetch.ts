@@ -7,7 +7,6 @@ import type { Expr, For, ImpStmt } from "../imp/ir.ts";
 const ITERATIONS_AHEAD = 16;
 
 export function withPrefetches(loop: For): For {
-  if (!loop.lanes) return loop;
   /** For variables of the body: their value some iterations on, and how many loads that takes. */
   const ahead = new Map<Expr, { value: Expr; loads: number } | undefined>();
   ahead.set(loop.index, { value: apply("add", loop.index, int(ITERATIONS_AHEAD)), loads: 0 });
