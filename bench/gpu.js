@@ -95,15 +95,15 @@ async function measure({ name, n: fullSize }, device) {
 function measureSegments() {
   const n = Math.round(1e6 * options.scale);
   const program = `${readFileSync(here("segments.nesl"), "utf8")}bench(${n});`;
-  const [flatSum, flatScan, ...rest] = nessie(program, onGpu).lines[0].map((s) => 1000 * s);
+  const [flatSum, flatScan, , ...rest] = nessie(program, onGpu).lines[0].map((s) => 1000 * s);
   console.log(`\nSegmented operations on 3 n ints, n = ${n}\n`);
-  head("shape", "sum, ms", "ratio", "scan, ms", "ratio");
-  row("flat", flatSum.toFixed(1), "", flatScan.toFixed(1), "");
+  head("shape", "sum, ms", "ratio", "scan, ms", "ratio", "offsets, ms");
+  row("flat", flatSum.toFixed(1), "", flatScan.toFixed(1), "", "");
   return SHAPES.map((name, k) => {
-    const [sum, scan] = rest.slice(2 * k);
+    const [sum, scan, offsets] = rest.slice(3 * k);
     const ratios = [sum / flatSum, scan / flatScan].map((r) => against(r, LIMITS.segmented));
-    row(name, sum.toFixed(1), ratios[0], scan.toFixed(1), ratios[1]);
-    return { name, sum, scan, flatSum, flatScan };
+    row(name, sum.toFixed(1), ratios[0], scan.toFixed(1), ratios[1], offsets.toFixed(1));
+    return { name, sum, scan, offsets, flatSum, flatScan };
   });
 }
 

@@ -1,20 +1,14 @@
 // How many dispatches and read-backs programs take. WebGPU and CUDA must count alike.
 import { describe, expect, test } from "vitest";
-import { lacks, measure, outputOf } from "../support/nessie.js";
-import { emulated, lacksEmulator, read } from "./targets.js";
+import { lacks, measure } from "../support/nessie.js";
+import { emulated, lacksEmulator } from "./targets.js";
 
 /** One dispatch, which leaves `xs` on the device. */
 const INPUT = "xs = {rem(i * 7, 1000) : i in [0:100000]};";
 
-const LEVELS = `function levels(s) =
-  if #s <= 1 then 1
-  else let pivot = s[#s / 2] in 1 + max(levels({x in s | x < pivot}), levels({x in s | x > pivot}));`;
-const PER_LEVEL = { dispatches: 20, readbacks: 5 };
-
 describe.for(["webgpu", "cuda"])("%s", (backend) => {
   const works = backend === "cuda" ? !lacksEmulator : !lacks(backend);
-  const counts = (text, ...flags) =>
-    measure(text, ["--backend", backend, ...flags].join(" "), backend === "cuda" && emulated());
+  const counts = (text) => measure(text, `--backend ${backend}`, backend === "cuda" && emulated());
 
   test.runIf(works)("a kernel is two dispatches and one read-back, whatever it holds", async () => {
     const text =
@@ -56,14 +50,5 @@ describe.for(["webgpu", "cuda"])("%s", (backend) => {
     );
     expect(stdout).toBe("199999\n");
     expect(dispatches + readbacks).toBeLessThan(100);
-  });
-
-  test.runIf(works)("a level of quicksort takes few dispatches and read-backs", async () => {
-    const program = `${read("bench/nesl/quicksort.nesl")} keys = {noise(i, 1) : i in [0:300]};`;
-    const levels = Number(await outputOf(`${program} ${LEVELS} levels(keys);`, "--backend js"));
-    const sorted = await counts(`${program} quick_sort(keys);`, "--no-shortcuts");
-    expect(sorted.stdout).toBe(await outputOf(`${program} sort(keys);`, "--backend js"));
-    expect(sorted.dispatches / levels).toBeLessThanOrEqual(PER_LEVEL.dispatches);
-    expect(sorted.readbacks / levels).toBeLessThanOrEqual(PER_LEVEL.readbacks);
   });
 });

@@ -2,11 +2,10 @@
  * The first pass of a kernel runs the thunk, once per element and in no particular order. It does
  * the maps and permutes, stores what scans and filters will need, and reduces each block.
  */
-import { int, type Atom, type Var } from "../../../frontend/anf/syntax.ts";
-import type { CuStmt, Kernel } from "../../../lambda-cu/ir.ts";
+import { int, type Var } from "../../../frontend/anf/syntax.ts";
 import { and, lt, not, or, select } from "../../imp/arithmetic.ts";
 import type { Expr } from "../../imp/ir.ts";
-import { translateBody, type Translation } from "../../imp/statements.ts";
+import type { Translation } from "../../imp/statements.ts";
 import type { Filter, Plan } from "../plan.ts";
 import { writeScatter } from "../range.ts";
 import { FLAGS_PER_WORD, type Layout } from "./layout.ts";
@@ -37,13 +36,7 @@ export function firstPass(
       ),
     );
 
-  const invariant = invariantsOf(kernel);
-  translateBody(t, invariant);
-  const element = (): void => {
-    translateBody(
-      t,
-      kernel.body.filter((stmt) => !invariant.includes(stmt)),
-    );
+  const consume = (): void => {
     for (const { vector, value } of maps) b.store(vector, i, value);
     folds.forEach(({ values, prefixes }, k) => {
       if (prefixes) b.store(prefixes, i, values[0]);
@@ -69,27 +62,9 @@ export function firstPass(
     );
     for (const fold of segmented) restart(b, fold);
   };
-  eachElement(
-    b,
-    tiling,
-    range,
-    kernel.params,
-    element,
-    segmented.length > 0 ? endPiece : undefined,
-  );
+  eachElement(t, tiling, range, kernel, consume, segmented.length > 0 ? endPiece : undefined);
   foldLanes(b, whole);
   if (whole.length > 0) b.if(IS_LEADER, () => record(whole));
-}
-
-/** What is the same for all elements, such as a resident scalar. A flat block is never empty. */
-function invariantsOf({ space, params, body }: Kernel): CuStmt[] {
-  if (space.kind !== "flat") return [];
-  const varying = new Set<Atom>(params);
-  return body.filter(({ op, args, results }) => {
-    const isInvariant = ["scalar", "load"].includes(op.kind) && !args.some((x) => varying.has(x));
-    if (!isInvariant) results.forEach((result) => varying.add(result));
-    return isInvariant;
-  });
 }
 
 function packed(filters: readonly Filter[]): Expr {

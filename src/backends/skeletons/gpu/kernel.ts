@@ -7,7 +7,7 @@ import { lookup, someStmt } from "../../../frontend/anf/traverse.ts";
 import { add, div, eq, max, or } from "../../imp/arithmetic.ts";
 import { apply, load, runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { WORKGROUP_SIZE, type Expr, type ImpFn, type Team } from "../../imp/ir.ts";
-import { translateBody, type Translation } from "../../imp/statements.ts";
+import type { Translation } from "../../imp/statements.ts";
 import { blockCount, workOf } from "../blocks.ts";
 import { grainOf } from "../cpu.ts";
 import type { Plan, Scatter } from "../plan.ts";
@@ -95,13 +95,13 @@ export class GpuKernels extends Launcher {
    */
   private scatterInOrder(
     head: Parameters<Launcher["launch"]>[0],
-    { kernel: { params, body } }: Plan,
+    { kernel }: Plan,
     tiling: Tiling,
     scatter: Scatter,
   ): void {
     const { b } = this;
     const { flag, position, writes } = scatter;
-    const [[i], pass] = [params, variable("pass", "int")];
+    const [[i], pass] = [kernel.params, variable("pass", "int")];
     const claims = variable("claims", vectorOf("int"));
     const claim = (): void => {
       b.if(eq(pass, 0), () => b.store(claims, position, int(-1)));
@@ -111,10 +111,9 @@ export class GpuKernels extends Launcher {
     b.allocate(claims, runtime("length", [writes[0].target]));
     b.for(pass, int(0), int(3), () =>
       this.launch(head, tiling.blocks, (block) =>
-        eachElement(b, tiling, blockRange(b, tiling, block), params, () => {
-          translateBody(this.thunks, body);
-          b.if(flag, claim);
-        }),
+        eachElement(this.thunks, tiling, blockRange(b, tiling, block), kernel, () =>
+          b.if(flag, claim),
+        ),
       ),
     );
     b.run("release", claims);

@@ -5,7 +5,8 @@
  * the lanes run each long one together. These are HiDP's three mappings, chosen per segment.
  */
 import { flat, type Space } from "../../../flatten/ir.ts";
-import { bool, int, type Var } from "../../../frontend/anf/syntax.ts";
+import { bool, int, type Atom, type Var } from "../../../frontend/anf/syntax.ts";
+import type { CuStmt, Kernel } from "../../../lambda-cu/ir.ts";
 import {
   add,
   and,
@@ -22,10 +23,10 @@ import {
 } from "../../imp/arithmetic.ts";
 import { load, type ImpBuilder } from "../../imp/builder.ts";
 import type { Expr } from "../../imp/ir.ts";
-import { asVar } from "../../imp/statements.ts";
+import { asVar, translateBody, type Translation } from "../../imp/statements.ts";
 import { rangeOf } from "../blocks.ts";
 import { segmentEnd, type Range } from "../range.ts";
-import { dealOut, firstVote, LANE, stride, TEAM_SIZE } from "./team.ts";
+import { firstVote, LANE, stride, TEAM_SIZE } from "./team.ts";
 
 export type Segmented = Exclude<Space, { kind: "flat" }>;
 
@@ -113,36 +114,55 @@ export function eachPiece(
   });
 }
 
-/** Runs `element` at each position of the range, with the thunk's parameters bound. */
+/** Runs the thunk, and then `consume`, at each position of the range. */
 export function eachElement(
-  b: ImpBuilder,
+  t: Translation,
   { space, path, short }: Tiling,
   range: Range,
-  [i, s, j]: readonly Var[],
-  element: () => void,
+  { params, body }: Kernel,
+  consume: () => void,
   afterPiece?: (piece: Piece) => void,
 ): void {
+  const { b } = t;
+  const [i, s, j] = params;
+  const [invariant, varying] = splitInvariant(body, path ? [i, j] : params);
+  const loop = (from: Expr, to: Expr, steps: [Expr, Expr], locate: () => void): void =>
+    // A load may be out of range where there is no element to ask for it.
+    b.if(invariant.length > 0 ? lt(from, to) : bool(true), () => {
+      translateBody(t, invariant);
+      stride(b, [from, to], steps, (position) => {
+        b.declare(i, position);
+        locate();
+        translateBody(t, varying);
+        consume();
+      });
+    });
   if (!path) {
-    return dealOut(b, range.low, range.high, (position) => {
-      b.declare(i, position);
-      if (space.kind !== "flat") {
-        b.declare(s, segmentAt(b, space, i));
-        b.declare(j, sub(i, segmentBegin(space, s)));
-      }
-      element();
+    return loop(range.low, range.high, [LANE, TEAM_SIZE], () => {
+      if (space.kind === "flat") return;
+      b.declare(s, segmentAt(b, space, i));
+      b.declare(j, sub(i, segmentBegin(space, s)));
     });
   }
   const alone = (piece: Piece): void => {
     const { begin, from, to, together } = piece;
     b.declare(s, piece.s);
     const step = b.let("step", select(together, TEAM_SIZE, 1));
-    stride(b, [from, to], [select(together, LANE, 0), step], (position) => {
-      b.declare(j, sub(b.declare(i, position), begin));
-      element();
-    });
+    loop(from, to, [select(together, LANE, 0), step], () => b.declare(j, sub(i, begin)));
     afterPiece?.(piece);
   };
   eachPiece(b, path, short, range, { alone });
+}
+
+/** Parts what does not depend on `indices`, such as a resident scalar or `x[s]`, from the rest. */
+function splitInvariant(body: readonly CuStmt[], indices: readonly Var[]): CuStmt[][] {
+  const dependent = new Set<Atom>(indices);
+  const varying = body.filter(({ op, args, results }) => {
+    const varies = !["scalar", "load"].includes(op.kind) || args.some((x) => dependent.has(x));
+    if (varies) results.forEach((result) => dependent.add(result));
+    return varies;
+  });
+  return [body.filter((stmt) => !varying.includes(stmt)), varying];
 }
 
 /** The last segment that starts at or before a position, which is the one that holds it. */
