@@ -173,6 +173,7 @@ class JsPrinter extends ImpPrinter {
           return this.line(
             `rt.launch(${this.functionName(callee)}, ${this.bare(count)}, [${this.list(args)}]);`,
           );
+        // Backwards, so that tests notice a block that relies on an earlier one.
         const call = this.invoke(callee, `block, ${this.list(args)}`);
         return this.line(`for (let block = ${this.expr(count)} - 1; block >= 0; block--) ${call};`);
       }

@@ -8,7 +8,8 @@ import { apply, runtime } from "../imp/builder.ts";
 import type { Expr, ImpFn } from "../imp/ir.ts";
 import { isInexact } from "../imp/monoids.ts";
 import type { Translation } from "../imp/statements.ts";
-import { runBlocks, workOf, type Machine } from "./blocks.ts";
+import { workOf } from "./blocks.ts";
+import { runBlocks } from "./parallel.ts";
 import type { Plan } from "./plan.ts";
 import { outlineRange, runWhole, type RangeRunner } from "./whole.ts";
 
@@ -83,15 +84,6 @@ export function cpuKernel(
 }
 
 function blocked({ b }: Translation, plan: Plan, run: RangeRunner): ImpFn {
-  const machine: Machine = {
-    role: "block",
-    run,
-    spareSlots: 1,
-    scan(partials, blocks) {
-      partials.scan(int(0), blocks, blocks, { resume: bool(false), rewrite: bool(true) });
-      return blocks;
-    },
-  };
   const [work, size] = [variable("work", "int"), variable("block_size", "int")];
   // Serial code counts references. Pinning what the elements share spares them atomic counts.
   const shared = isThunk(plan.kernel.body) ? [] : plan.inputs.filter((v) => !isScalar(v.type));
@@ -100,7 +92,7 @@ function blocked({ b }: Translation, plan: Plan, run: RangeRunner): ImpFn {
     [...plan.inputs, work, size],
     (): Expr[] => {
       const pinned = shared.map((vector) => b.let("pinned", runtime("pin", [vector], "bool")));
-      const results = runBlocks(b, plan, machine, work, size);
+      const results = runBlocks(b, plan, run, work, size);
       shared.forEach((vector, k) => b.run("unpin", vector, pinned[k]));
       return results;
     },

@@ -68,36 +68,25 @@ export class Partials {
     );
   }
 
-  /**
-   * Folds slots `from` to `to` in order. If `resume`, it starts from slot `total`, and otherwise
-   * from the identity and leaves the result there. If `rewrite`, each slot gets the fold before it.
-   */
-  scan(
-    from: Expr,
-    to: Expr,
-    total: Expr,
-    { resume, rewrite }: { resume: Expr; rewrite: Expr },
-  ): void {
+  /** Gives each of the first `count` slots the fold of those before it, and the next one the total. */
+  scan(count: Expr): void {
     const { b, carries } = this;
     const running = carries.map(({ identity }) => identity.map((value) => b.let("carry", value)));
-    const anyEnded = b.let("any_ended", bool(false));
-    b.if(resume, () => b.set(running.flat(), this.read(total).flat()));
     const slot = variable("slot", "int");
-    b.for(slot, from, to, () => {
+    b.for(slot, int(0), count, () => {
       const own = this.read(slot).map((values) => values.map((value) => b.let("own", value)));
-      const mark =
-        this.marksEnds && apply("ne", load(...this.place(slot, carries.length, 0)), int(0));
-      const ended = b.let("ended", mark || bool(false));
-      b.set([anyEnded], [apply("or", anyEnded, ended)]);
-      b.if(rewrite, () => this.write(slot, running));
+      this.write(slot, running);
       carries.forEach(({ monoid, segmented }, k) => {
-        const sums = combine(monoid, running[k], own[k]);
-        b.set(
-          running[k],
-          segmented ? sums.map((sum, n) => apply("select", ended, own[k][n], sum)) : sums,
+        const ended = segmented
+          ? apply("ne", load(...this.place(slot, carries.length, 0)), int(0))
+          : bool(false);
+        b.if(
+          ended,
+          () => b.set(running[k], own[k]),
+          () => b.set(running[k], combine(monoid, running[k], own[k])),
         );
       });
     });
-    b.if(apply("not", resume), () => this.write(total, running, anyEnded));
+    this.write(count, running);
   }
 }

@@ -50,18 +50,11 @@ export interface RangeResult {
   readonly pieces: readonly Expr[];
 }
 
-export type ScatterWriter = (scatter: Scatter, i: Var) => void;
-
 export function writeScatter(b: ImpBuilder, { position, writes }: Scatter): void {
   for (const { target, value } of writes) b.store(target, position, value);
 }
 
-export function runRange(
-  t: Translation,
-  plan: Plan,
-  range: Range,
-  scatter: ScatterWriter = (s) => writeScatter(t.b, s),
-): RangeResult {
+export function runRange(t: Translation, plan: Plan, range: Range): RangeResult {
   const { b } = t;
   const { kernel, maps, folds, filters, scatters, concats } = plan;
   const {
@@ -85,7 +78,7 @@ export function runRange(
     filters.forEach(({ flag, writes }, k) =>
       b.emit({ kind: "compress", cursor: cursors[k], flag, writes }),
     );
-    for (const each of scatters) b.if(each.flag, () => scatter(each, i));
+    for (const each of scatters) b.if(each.flag, () => writeScatter(b, each));
     concats.forEach(({ slice }, k) => {
       b.set([pieces[k]], [runtime("extend", [pieces[k], ...slice], pieces[k].type)]);
       b.run("release", slice[0]);
