@@ -5,7 +5,7 @@
  */
 import type { Space } from "../../flatten/ir.ts";
 import type { Monoid } from "../../frontend/anf/scalars.ts";
-import { int, variable, type Var } from "../../frontend/anf/syntax.ts";
+import { int, variable } from "../../frontend/anf/syntax.ts";
 import { isThunk } from "../../flatten/thunk.ts";
 import { identityOf } from "../../lambda-cu/monoids.ts";
 import { apply, load, runtime, type ImpBuilder } from "../imp/builder.ts";
