@@ -1,11 +1,11 @@
 // Runs batches of random programs on back ends, taking the settings of each in turn.
 import fc from "fast-check";
 import { settingsOf } from "./backends.js";
-import { programs, sourceOf } from "./generator/programs.js";
+import { programs, smallPrograms, sourceOf } from "./generator/programs.js";
 import { Judge } from "./judge.js";
 
 /** Yields each failure. The same seed and batch size give the same programs and settings. */
-export async function* campaign({ backends, count, batchSize, seed, onBatch, ...options }) {
+export async function* campaign({ backends, count, batchSize, seed, small, onBatch, ...options }) {
   const settings = backends.map(settingsOf);
   const batches = Math.ceil(count / batchSize);
   const seeds = fc.sample(fc.noBias(fc.integer()), { seed, numRuns: batches });
@@ -13,7 +13,10 @@ export async function* campaign({ backends, count, batchSize, seed, onBatch, ...
   try {
     for (const [number, batchSeed] of seeds.entries()) {
       const done = Math.min(count, (number + 1) * batchSize);
-      const batch = fc.sample(programs, { seed: batchSeed, numRuns: done - number * batchSize });
+      const batch = fc.sample(small ? smallPrograms : programs, {
+        seed: batchSeed,
+        numRuns: done - number * batchSize,
+      });
       for (const choices of settings)
         yield* judge.failures(batch, choices.at((seed + number) % choices.length));
       onBatch?.(done);

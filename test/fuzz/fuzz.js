@@ -17,6 +17,7 @@ const options = program
   .addOption(new Option("--backend <names...>", "what to test").choices(TESTABLE).default(TESTABLE))
   .option("--programs <n>", "programs for each back end", atLeast(1), 500)
   .option("--batch <n>", "programs to a file", atLeast(1), 50)
+  .option("--small", "only small programs")
   .option("--shrink <seconds>", "time to spend shrinking each failure", atLeast(0), 60)
   .option("--mutants <n>", "instead, give the front end this many mutated programs", atLeast(1))
   .option("--seed <n>", "the seed", atLeast(0), Date.now() % 1_000_000)
@@ -36,6 +37,7 @@ async function compareBackends() {
   const failures = Object.fromEntries(backends.map((backend) => [backend, 0]));
   const onBatch = (done) => console.error(`${done} of ${count}`);
   for await (const failure of campaign({
+    small: options.small,
     backends,
     count,
     batchSize,

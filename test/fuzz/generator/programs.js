@@ -30,9 +30,9 @@ function withGlobals(scope, [make, ...others], finish) {
   return scope.node(rest.type, [statement(code`${name} = ${value}`), rest]);
 }
 
-function generate(random) {
-  const base = new Scope({ random, grammar, fuel: random.nextInt(5, 24) });
-  const scope = base.with(base.weighted(SCALES));
+function generate(random, { fuel, scales }) {
+  const base = new Scope({ random, grammar, fuel: random.nextInt(...fuel) });
+  const scope = base.with(base.weighted(scales));
   const input = (element) => (inner) =>
     data(inner, sequence(element ?? inner.someType(1)), "unknown");
   const inputs = [input(scope.pick([INT, sequence(INT)])), input()].slice(0, 1 + scope.below(2));
@@ -52,8 +52,13 @@ function generate(random) {
 }
 
 class Programs extends fc.Arbitrary {
+  constructor(sizes) {
+    super();
+    this.sizes = sizes;
+  }
+
   generate(random) {
-    return new fc.Value(generate(random), undefined);
+    return new fc.Value(generate(random, this.sizes), undefined);
   }
 
   canShrinkWithoutContext() {
@@ -65,7 +70,9 @@ class Programs extends fc.Arbitrary {
   }
 }
 
-export const programs = new Programs();
+export const programs = new Programs({ fuel: [5, 24], scales: SCALES });
+/** Of a few constructs each, over short sequences: many more of them run in a minute. */
+export const smallPrograms = new Programs({ fuel: [2, 6], scales: SCALES.slice(0, 2) });
 
 /** One NESL file that runs the programs in turn. */
 export const sourceOf = (batch) =>
