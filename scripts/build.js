@@ -1,7 +1,9 @@
-// Bundles the command line into dist/cli.js, with the library and the runtimes embedded as text.
+// Bundles the command line into dist/, with the library and the runtimes embedded as text.
 // One file starts several times faster than the modules of Chevrotain do.
 import { build } from "esbuild";
-import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -42,16 +44,47 @@ const embedText = {
   },
 };
 
+// A cached script cannot `import()`, and Dawn's package cannot be required, so start.js lends a hand.
+const borrowImport = {
+  name: "borrow-import",
+  setup(builder) {
+    builder.onLoad({ filter: /runtime.node.gpu\.ts$/ }, async ({ path }) => ({
+      contents: (await readFile(path, "utf8")).replace(
+        'import("webgpu")',
+        'importModule("webgpu")',
+      ),
+      loader: "ts",
+    }));
+  },
+};
+
 const { outputFiles } = await build({
   ...common,
   entryPoints: ["src/cli/main.ts"],
-  format: "esm",
-  external: ["webgpu", "commander", "highs"],
-  plugins: [embedText],
+  format: "cjs",
+  supported: { "dynamic-import": false },
+  external: ["highs"],
+  plugins: [embedText, borrowImport],
 });
 
-// A run that starts meanwhile finds the old bundle or the new, never half of one.
-const target = resolve(root, "dist/cli.js");
-await mkdir(resolve(root, "dist"), { recursive: true });
-await writeFile(`${target}.${process.pid}`, outputFiles[0].contents);
-await rename(`${target}.${process.pid}`, target);
+/** A run that starts meanwhile finds the old file or the new, never half of one. */
+async function install(name, text) {
+  await writeFile(resolve(dist, `${name}.${process.pid}`), text);
+  await rename(resolve(dist, `${name}.${process.pid}`), resolve(dist, name));
+}
+
+const dist = resolve(root, "dist");
+const [{ text }] = outputFiles;
+const digest = createHash("sha256").update(text).digest("hex").slice(0, 16);
+await mkdir(dist, { recursive: true });
+await install("bundle.js", `/* ${digest} */ (function (require, importModule) {\n${text}})`);
+await install("cli.js", await readFile(resolve(root, "scripts/start.js")));
+
+const stale = (await readdir(dist)).filter(
+  (name) => name.endsWith(".cache") && !name.includes(digest),
+);
+await Promise.all(stale.map((name) => rm(resolve(dist, name), { force: true })));
+// What one compilation has run is what the cache holds.
+const warmUp = ["dist/cli.js", "compile", "examples/quicksort.nesl", "--target", "c", "-o", "-"];
+const env = { ...process.env, NESSIE_WRITE_CODE_CACHE: "1" };
+execFileSync(process.execPath, warmUp, { cwd: root, env, stdio: ["ignore", "ignore", "inherit"] });

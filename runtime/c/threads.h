@@ -11,7 +11,7 @@ typedef struct {
   atomic_int next, helpers;
 } Job;
 
-enum { MOST_THREADS = 1024, MOST_NESTED_JOBS = 64, MOST_BLOCKS = 1024 };
+enum { MOST_THREADS = 1024, MOST_NESTED_JOBS = 64, MOST_BLOCKS = 1024, LONGEST_RUN = 32 };
 /* A thread keeps this many jobs on offer, so that a thief finds a large one; more would only cost. */
 enum { JOBS_ON_OFFER = 3 };
 enum { SPINS_BEFORE_YIELD = 2000, SPINS_BEFORE_SLEEP = 12000 };
@@ -59,10 +59,15 @@ static void unlock_jobs(Worker *worker) {
 /* One job of many blocks is offer enough. */
 static int weight_of(const Job *job) { return job->count > 2 * JOBS_ON_OFFER ? JOBS_ON_OFFER : 1; }
 
+/* Claims runs of neighbouring blocks, which stream better, and shorter ones towards the end. */
 static void claim_blocks(Job *job, Worker *owner) {
-  for (int32_t block; (block = atomic_fetch_add(&job->next, 1)) < job->count;) {
-    if (block == job->count - 1) atomic_fetch_sub(&owner->open, weight_of(job));
-    job->run(job->environment, block);
+  for (;;) {
+    int32_t left = job->count - atomic_load_explicit(&job->next, memory_order_relaxed);
+    int32_t run = max_int(1, min_int(LONGEST_RUN, left / (8 * team.size)));
+    int32_t block = atomic_fetch_add(&job->next, run), end = min_int(block + run, job->count);
+    if (block >= job->count) return;
+    if (end == job->count) atomic_fetch_sub(&owner->open, weight_of(job));
+    for (; block < end; block++) job->run(job->environment, block);
   }
 }
 

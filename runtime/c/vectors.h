@@ -22,8 +22,8 @@ INLINE char *bytes_at(Vector *vector, int32_t index) {
 INLINE int32_t length(Vector *vector) { return vector->length; }
 
 /* The index may be any number. */
-INLINE void prefetch(Vector *vector, int32_t index) {
-  __builtin_prefetch((void *)((uintptr_t)(vector + 1) + (uintptr_t)index * vector->element_size));
+INLINE void prefetch(Vector *vector, int32_t index, size_t element_size) {
+  __builtin_prefetch((void *)((uintptr_t)(vector + 1) + (uintptr_t)index * element_size));
 }
 
 static inline Vector *allocate(int32_t count, int element_size) {

@@ -106,4 +106,4 @@ async function main(): Promise<number> {
 }
 
 // Dawn keeps the event loop alive, so the process has to be ended.
-process.exit(await main());
+void main().then((code) => process.exit(code));

@@ -163,6 +163,8 @@ export class CPrinter extends ImpPrinter {
     const { name, args } = call;
     if (name === "allocate")
       return `allocate(${this.list(args)}, sizeof(${STORED[scalarOf(call)]}))`;
+    if (name === "prefetch")
+      return `prefetch(${this.list(args)}, sizeof(${STORED[scalarOf(args[0])]}))`;
     if (name === "sort") return `sort(${this.list(args)}, ${scalarOf(args[0]) === "float"})`;
     return `${RENAMED[name] ?? name}(${this.list(args)})`;
   }
