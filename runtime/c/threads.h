@@ -4,14 +4,16 @@
  * an owner that waits for its helpers helps others meanwhile, which OpenMP's own tasks may not.
  * Nothing here affects results: which thread runs a block is the only thing decided.
  */
+enum { MOST_STRIPES = 16 };
+
 typedef struct {
   void (*run)(void *environment, int32_t block);
   void *environment;
   int32_t count;
-  atomic_int next, helpers;
+  atomic_int next, helpers, taken[MOST_STRIPES];
 } Job;
 
-enum { MOST_THREADS = 1024, MOST_NESTED_JOBS = 64, MOST_BLOCKS = 1024, LONGEST_RUN = 32 };
+enum { MOST_THREADS = 1024, MOST_NESTED_JOBS = 64, MOST_BLOCKS = 1024 };
 /* A thread keeps this many jobs on offer, so that a thief finds a large one; more would only cost. */
 enum { JOBS_ON_OFFER = 3 };
 enum { SPINS_BEFORE_YIELD = 2000, SPINS_BEFORE_SLEEP = 12000 };
@@ -59,15 +61,21 @@ static void unlock_jobs(Worker *worker) {
 /* One job of many blocks is offer enough. */
 static int weight_of(const Job *job) { return job->count > 2 * JOBS_ON_OFFER ? JOBS_ON_OFFER : 1; }
 
-/* Claims runs of neighbouring blocks, which stream better, and shorter ones towards the end. */
+/*
+ * `next` says whether a block is left, and the stripes say which. A thread starts on its own stripe,
+ * so it streams through memory, and meets in its cache what it wrote in the last kernel.
+ */
 static void claim_blocks(Job *job, Worker *owner) {
-  for (;;) {
-    int32_t left = job->count - atomic_load_explicit(&job->next, memory_order_relaxed);
-    int32_t run = max_int(1, min_int(LONGEST_RUN, left / (8 * team.size)));
-    int32_t block = atomic_fetch_add(&job->next, run), end = min_int(block + run, job->count);
-    if (block >= job->count) return;
-    if (end == job->count) atomic_fetch_sub(&owner->open, weight_of(job));
-    for (; block < end; block++) job->run(job->environment, block);
+  int stripes = weight_of(job) == 1 ? 1 : min_int(team.size, MOST_STRIPES);
+  int stripe = (int)(self - team.workers) % stripes;
+  for (int32_t ticket; (ticket = atomic_fetch_add(&job->next, 1)) < job->count;) {
+    if (ticket == job->count - 1) atomic_fetch_sub(&owner->open, weight_of(job));
+    int32_t block = ticket;
+    for (; stripes > 1; stripe = (stripe + 1) % stripes) {
+      block = job->count * stripe / stripes + atomic_fetch_add(&job->taken[stripe], 1);
+      if (block < job->count * (stripe + 1) / stripes) break;
+    }
+    job->run(job->environment, block);
   }
 }
 
@@ -127,7 +135,7 @@ RARE void launch(void (*run)(void *, int32_t), void *environment, int32_t count)
     for (int32_t block = 0; block < count; block++) run(environment, block);
     return;
   }
-  Job job = {run, environment, count, 0, 0};
+  Job job = {run, environment, count, 0, 0, {0}};
   lock_jobs(self);
   self->jobs[self->depth++] = &job;
   atomic_fetch_add(&self->open, weight_of(&job));

@@ -6,6 +6,7 @@ import { allExprs, allStmts, subexpressions } from "../imp/traverse.ts";
 
 /** Registers side by side in a loop that iterates, to hide the latency of each step. */
 const COPIES_IN_LOOPS = 4;
+const MOST_PEELED = 20;
 /** Lanes pay if there is this much arithmetic for each operation that goes lane by lane. */
 const ARITHMETIC_PER_SCALAR = 3;
 /** What operations are worth, in float additions. Scalar code gets the others almost free. */
@@ -45,6 +46,8 @@ export class LanePlan {
   /** The prefix of the family of lane types; see `runtime/c/registers.h`. */
   readonly family: "n" | "w";
   readonly copies: number;
+  /** Whether full strips get a loop without a mask: worth a second copy of a short float reduction. */
+  readonly peelsTail: boolean;
 
   constructor(
     readonly loop: For,
@@ -73,6 +76,8 @@ export class LanePlan {
     const hasFloats = allExprs(loop.body).some((expr) => scalarOf(expr) === "float");
     this.family = hasFloats && floatBits === 64 ? "w" : "n";
     const iterates = stmts.some((stmt) => stmt.kind === "loop");
+    const foldsFloats = lanes.accumulators.some(({ variables }) => variables[0].type === "float");
+    this.peelsTail = foldsFloats && !iterates && stmts.length <= MOST_PEELED;
     this.copies = iterates && cursors.length === 0 ? COPIES_IN_LOOPS : 1;
   }
 

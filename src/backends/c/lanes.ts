@@ -31,26 +31,35 @@ export class LanePrinter extends LaneRegisters {
 
   print(): void {
     const { p, plan, width } = this;
-    const { index, from, to, body } = plan.loop;
+    const { from, to } = plan.loop;
     p.braces("", () => {
       for (const { monoid, variables } of plan.lanes.accumulators) {
         const identity = identityOf(monoid, scalarTypeOf(variables[0]));
         variables.forEach((v, k) => this.declare(v, this.value(identity[k])));
       }
-      p.braces(
-        `for (int64_t strip = ${p.expr(from)}; strip < ${p.expr(to)}; strip += ${plan.copies} * ${width})`,
-        () => {
-          p.line(`const int32_t ${p.name(index)} = (int32_t)strip;`);
-          const first = (copy: number): string => `add_int(${p.name(index)}, ${copy} * ${width})`;
-          this.declare(index, (copy) => this.call("count_from", first(copy)));
-          const alive = this.mask((copy) =>
-            this.call("first", `sub_int(${p.expr(to)}, ${first(copy)})`),
-          );
-          this.body(body, alive);
-        },
-      );
+      const [end, step] = [p.expr(to), `${plan.copies} * ${width}`];
+      p.line(`int64_t strip = ${p.expr(from)};`);
+      if (plan.peelsTail) {
+        p.braces(`for (; strip + ${step} <= ${end}; strip += ${step})`, () => this.strip(true));
+        p.braces(`if (strip < ${end})`, () => this.strip(false));
+      } else {
+        p.braces(`for (; strip < ${end}; strip += ${step})`, () => this.strip(false));
+      }
       plan.lanes.accumulators.forEach((accumulator) => this.foldLanes(accumulator));
     });
+  }
+
+  private strip(isFull: boolean): void {
+    const { p, width } = this;
+    const { index, to, body } = this.plan.loop;
+    p.line(`const int32_t ${p.name(index)} = (int32_t)strip;`);
+    const first = (copy: number): string => `add_int(${p.name(index)}, ${copy} * ${width})`;
+    this.declare(index, (copy) => this.call("count_from", first(copy)));
+    const inRange = (copy: number): string =>
+      isFull
+        ? this.call("all_bool", "true")
+        : this.call("first", `sub_int(${p.expr(to)}, ${first(copy)})`);
+    this.body(body, this.mask(inRange));
   }
 
   private body(stmts: readonly ImpStmt[], mask: Var, iteration?: Iteration): void {
