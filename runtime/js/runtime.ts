@@ -2,7 +2,7 @@
  * The runtime of the `js` back end: vectors as pooled, reference-counted typed arrays. Its methods
  * are the runtime functions of imp, and are described here for all targets.
  */
-import { Session, type Elements, type Frame } from "./session.ts";
+import { RuntimeBase, type Elements, type Frame } from "./base.ts";
 import { sortingOrder } from "./sort.ts";
 
 export class Vector {
@@ -24,7 +24,7 @@ const MOST_BLOCKS = 1024;
 /** Each free list holds this many elements, or two vectors. */
 const POOLED_ELEMENTS = 1 << 18;
 
-export class Runtime extends Session {
+export class Runtime extends RuntimeBase {
   /** How many calls are nested on JavaScript's own stack. */
   depth = 0;
   /** By size class, for ints and then for floats. */

@@ -1,6 +1,6 @@
 /** Standard input and output of a Node process, synchronous so that output precedes any error. */
 import type * as Fs from "node:fs";
-import type { Io } from "../js/session.ts";
+import type { Io } from "../js/base.ts";
 
 /** Whoever reads standard output has closed it. */
 export class OutputClosed extends Error {}

@@ -5,13 +5,13 @@
  */
 import type { Program } from "../js/program.ts";
 import {
-  Session,
+  RuntimeBase,
   type Elements,
   type Frame,
   type Io,
   type Stats,
   type Tables,
-} from "../js/session.ts";
+} from "../js/base.ts";
 import { sortingOrder } from "../js/sort.ts";
 import { LOOPS_CUT_SHORT, Pipelines, type Shader } from "./pipelines.ts";
 import { DeviceRefusal, Queue, type Words } from "./queue.ts";
@@ -36,7 +36,7 @@ const ELEMENTS_PER_TRIP = 16384;
 /** So many short kernels in a row show that the program has left its parallel part. */
 const PATIENCE = 32;
 
-export class GpuRuntime extends Session {
+export class GpuRuntime extends RuntimeBase {
   private readonly queue: Queue;
   private readonly pipelines: Pipelines;
   /** The trips made for next to nothing since the device last had real work. */

@@ -1,7 +1,7 @@
 /** The back ends of `run`. Each compiles a program and runs it, or fails; none falls back on another. */
 import { cpus } from "node:os";
 import { runOnJs } from "../../runtime/js/program.ts";
-import { RuntimeFailure, type Io, type Stats } from "../../runtime/js/session.ts";
+import { RuntimeFailure, type Io, type Stats } from "../../runtime/js/base.ts";
 import { openDevice } from "../../runtime/node/gpu.ts";
 import { runOnWebGpu } from "../../runtime/webgpu/runtime.ts";
 import { printC } from "../backends/c/print.ts";

@@ -1,5 +1,5 @@
 /** How each kind of failure is reported, and its exit code. */
-import { RuntimeFailure } from "../../runtime/js/session.ts";
+import { RuntimeFailure } from "../../runtime/js/base.ts";
 import { NoDevice } from "../../runtime/node/gpu.ts";
 import { OutputClosed } from "../../runtime/node/io.ts";
 import { Diagnostic } from "../frontend/source.ts";

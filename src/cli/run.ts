@@ -1,5 +1,5 @@
 /** `nessie-ts run` */
-import type { Io } from "../../runtime/js/session.ts";
+import type { Io } from "../../runtime/js/base.ts";
 import { BACKENDS, type RunRequest } from "./backends.ts";
 import { checkNotSource, writeAtomically } from "./files.ts";
 import { readProgram } from "./sources.ts";

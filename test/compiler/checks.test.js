@@ -25,3 +25,12 @@ test.for(FAILING.flatMap((source) => ["", " --no-serialise"].map((flags) => [sou
     expect({ code, stdout }).toEqual({ code: 3, stdout: "" });
   },
 );
+
+test.for(["", " --no-serialise"])(
+  "output comes before a later invariant failure%s",
+  async (flags) => {
+    const source = "v = [7];\n{let shown = printl(x) in sum(v -> [5]) : x in v};";
+    const { code, stdout } = await run(source, `--backend js${flags}`);
+    expect({ code, stdout }).toEqual({ code: 3, stdout: "7\n" });
+  },
+);

@@ -29,12 +29,14 @@ export function isBulk({ op }: CoreStmt): boolean {
 }
 
 function hoistFrom(each: CoreStmt, effects: Effects): CoreStmt[] {
+  // Moved ahead of output, a failure would lose that output.
+  if (effects.isOrdered(each)) return [each];
   const [block] = each.blocks;
   const varying = new Set<Var>(block.params);
   const moved: CoreStmt[] = [];
   const staying: CoreStmt[] = [];
   for (const stmt of block.body) {
-    const stays = effects.isOrdered(stmt) || [...usesOf(stmt)].some((v) => varying.has(v));
+    const stays = [...usesOf(stmt)].some((v) => varying.has(v));
     if (stays) stmt.results.forEach((result) => varying.add(result));
     (stays ? staying : moved).push(stmt);
   }

@@ -34,7 +34,7 @@ export type Elements = Int32Array | Float32Array | Float64Array;
 
 const DEEPEST_RECURSION = 2097152;
 
-export class Session {
+export class RuntimeBase {
   readonly stats: Stats = { kernels: 0, dispatches: 0, readbacks: 0, peakBytes: 0 };
   readonly decimal_digits = decimalDigits;
   readonly decimal_exponent = decimalExponent;
