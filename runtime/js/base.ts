@@ -34,11 +34,12 @@ export type Elements = Int32Array | Float32Array | Float64Array;
 
 const DEEPEST_RECURSION = 2097152;
 
-export class RuntimeBase {
+export abstract class RuntimeBase<Vector extends object> {
   readonly stats: Stats = { kernels: 0, dispatches: 0, readbacks: 0, peakBytes: 0 };
   readonly decimal_digits = decimalDigits;
   readonly decimal_exponent = decimalExponent;
   readonly from_decimal = fromDecimal;
+  private readonly ports = new Map<number, number | Vector>();
   private liveBytes = 0;
   private statement = -1;
   private recursionSite = -1;
@@ -46,9 +47,37 @@ export class RuntimeBase {
   private readonly word = new DataView(new ArrayBuffer(4));
 
   constructor(
-    readonly tables: Tables,
+    /** Those of the unit that is running. */
+    public tables: Tables,
     protected readonly io: Io,
   ) {}
+
+  abstract retain(vector: Vector): Vector;
+  abstract release(vector: Vector): void;
+  abstract literal(values: ArrayLike<number>, floats: boolean): Vector;
+
+  /** What a port holds. Of a vector, it is a new reference. */
+  import(port: number): number | Vector {
+    const value = this.ports.get(port) ?? 0;
+    return typeof value === "number" ? value : this.retain(value);
+  }
+
+  /** A port keeps a reference of its own. */
+  export(port: number, value: number | Vector): void {
+    const old = this.ports.get(port) ?? 0;
+    this.ports.set(port, typeof value === "number" ? value : this.retain(value));
+    if (typeof old !== "number") this.release(old);
+  }
+
+  /** Copies the leaves of a caller's value to the ports from `port` on. */
+  supply(port: number, leaves: readonly (number | Elements)[]): void {
+    leaves.forEach((leaf, k) => {
+      if (typeof leaf === "number") return this.export(port + k, leaf);
+      const vector = this.literal(leaf, !(leaf instanceof Int32Array));
+      this.export(port + k, vector);
+      this.release(vector);
+    });
+  }
 
   count_kernel(): void {
     this.stats.kernels++;

@@ -24,7 +24,7 @@ const MOST_BLOCKS = 1024;
 /** Each free list holds this many elements, or two vectors. */
 const POOLED_ELEMENTS = 1 << 18;
 
-export class Runtime extends RuntimeBase {
+export class Runtime extends RuntimeBase<Vector> {
   /** How many calls are nested on JavaScript's own stack. */
   depth = 0;
   /** By size class, for ints and then for floats. */
@@ -50,7 +50,8 @@ export class Runtime extends RuntimeBase {
 
   literal(values: ArrayLike<number>, floats: boolean): Vector {
     const vector = this.allocate(values.length, floats);
-    for (let i = 0; i < values.length; i++) vector.data[i] = values[i];
+    if (values.length > SHORT_COPY) vector.data.set(values);
+    else for (let i = 0; i < values.length; i++) vector.data[i] = values[i];
     return vector;
   }
 

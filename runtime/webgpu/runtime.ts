@@ -36,7 +36,7 @@ const ELEMENTS_PER_TRIP = 16384;
 /** So many short kernels in a row show that the program has left its parallel part. */
 const PATIENCE = 32;
 
-export class GpuRuntime extends RuntimeBase {
+export class GpuRuntime extends RuntimeBase<Vector> {
   private readonly queue: Queue;
   private readonly pipelines: Pipelines;
   /** The trips made for next to nothing since the device last had real work. */

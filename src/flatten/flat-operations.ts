@@ -10,6 +10,7 @@ import {
 import type { Display, EffectOp, SequenceOp } from "../frontend/core/ir.ts";
 import type { Context } from "./context.ts";
 import { flat } from "./ir.ts";
+import { exportTrees, importTrees } from "./ports.ts";
 import { sortVector } from "./sort.ts";
 import { concatenate, expand, listOf, scatter, tableOf } from "./stores.ts";
 import { asAtom, asView, heads, leaves, view, withHeads, type Tree, type View } from "./trees.ts";
@@ -70,6 +71,10 @@ export function flatOperation(
       return e.emit(op, [asAtom(args[0]), ...text(sequence(1))], []);
     case "echo":
       return e.emit(op, leaves(visible(op.display, [...args])), []);
+    case "import":
+      return importTrees(e, op, results);
+    case "export":
+      return exportTrees(e, op.port, args);
     case "read_line": {
       const [line] = e.emit(op, [], [vectorOf("int")]);
       return [view(int(0), e.emit({ kind: "length" }, [line], ["int"])[0], [line])];

@@ -55,6 +55,10 @@ export type HostOp =
   | { readonly kind: "error" }
   /** `echo(leaves...)`, laid out as in `trees.ts`, without what functions have captured. */
   | { readonly kind: "echo"; readonly display: Display }
+  /** `x = import(port)`, a scalar or a vector */
+  | { readonly kind: "import" }
+  /** `export(port, x)` */
+  | { readonly kind: "export" }
   /** `v = read_line()` */
   | { readonly kind: "read_line" };
 

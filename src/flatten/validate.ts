@@ -59,6 +59,10 @@ export function hostTypes({ args, blocks, results }: Stmt<Operation>, op: HostOp
     case "continue":
     case "echo":
       return typesOf(results);
+    case "import":
+      return signature(["int"], typesOf(results));
+    case "export":
+      return signature(["int", args[1].type], []);
     case "load":
       return signature([vector(), "int"], [scalarTypeOf(args[0])]);
     case "length":

@@ -1,6 +1,7 @@
 /** Finds the file that a `load` names. Its path is computed while the program is being checked. */
-import { variablesOf, type Program, type Statement } from "./mono/ir.ts";
+import type { Program, Statement } from "./mono/ir.ts";
 import { Diagnostic, type SourceFile, type Span } from "./source.ts";
+import { withDependencies } from "./units.ts";
 
 /** What the front end needs from its surroundings. */
 export interface Host {
@@ -12,21 +13,14 @@ export interface Host {
 
 /** Evaluates `path`, after only those `earlier` statements that it depends on. */
 export function evaluatePath(path: Statement, earlier: readonly Statement[], host: Host): string {
-  const needed = [path];
-  const wanted = new Set(path.effects.globals);
-  for (let i = earlier.length - 1; i >= 0 && wanted.size > 0; i--) {
-    const supplied = variablesOf(earlier[i].pattern).filter((global) => wanted.delete(global));
-    if (supplied.length === 0) continue;
-    needed.push({ ...earlier[i], display: undefined });
-    for (const global of earlier[i].effects.globals) wanted.add(global);
-  }
+  const needed = withDependencies([path], earlier, () => false);
   if (!needed.every(({ effects }) => effects.isPure)) {
     const message =
       "the path of a `load` is computed before the program runs, " +
       "so it cannot depend on input, output, errors, time or random numbers";
     throw new Diagnostic("type", message, path.span);
   }
-  return host.evaluate({ statements: needed.reverse() });
+  return host.evaluate({ statements: needed });
 }
 
 /** Tries the working directory and then the folder of the file that loads, `.nesl` first. */

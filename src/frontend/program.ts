@@ -2,6 +2,8 @@
  * Checks a whole program: parses it, follows its loads, infers each statement and monomorphises it
  * against the definitions current there. Whatever can refuse a program happens here.
  */
+import type { ValueType } from "../../runtime/js/value-types.ts";
+import { Entry, type Signature } from "./entry.ts";
 import { Library } from "./library/library.ts";
 import { evaluatePath, findFile, type Host } from "./load.ts";
 import * as mono from "./mono/ir.ts";
@@ -15,6 +17,7 @@ import { Inference } from "./types/infer.ts";
 import { requireStorable } from "./types/storable.ts";
 import type * as typed from "./types/tree.ts";
 import { requireWithinLimits, STRING, TypeTooLarge } from "./types/type.ts";
+import { imported, Linker, withDependencies } from "./units.ts";
 
 export { describeDefinitions, dumpAst, dumpTypes } from "./describe.ts";
 export type { Host };
@@ -33,14 +36,26 @@ export interface TypedProgram {
   readonly monomorphic: mono.Program;
 }
 
+/** A statement that calls a function on a value in the ports from `port` on, and echoes the result. */
+export interface Call {
+  readonly statement: mono.Statement;
+  readonly port: number;
+}
+
 const MAX_LOAD_DEPTH = 64;
 
 /** Throws a `Diagnostic` for the first fault. */
 export function checkProgram(file: SourceFile, host: Host): TypedProgram {
-  return new ProgramChecker(host).check(file);
+  const session = new Session(host);
+  session.add(file);
+  return session.whole();
 }
 
-class ProgramChecker {
+/** Takes source files in turn, and makes units of them. After a `Diagnostic` it is not to be used. */
+export class Session {
+  /** Whether an `exit` has been met. */
+  exited = false;
+  private readonly linker = new Linker();
   private readonly parser = new Parser();
   private readonly library = new Library(this.parser);
   private readonly monomorphiser = new Monomorphiser(this.library);
@@ -52,14 +67,76 @@ class ProgramChecker {
   /** The files being read, outermost first. */
   private readonly open: SourceFile[] = [];
   private lastLoad?: { file: SourceFile; echo: boolean };
-  private exited = false;
+  private start?: Span;
+  /** How many of the checked and of the runnable statements have gone into units. */
+  private taken = [0, 0];
 
   constructor(private readonly host: Host) {}
 
-  check(file: SourceFile): TypedProgram {
+  add(file: SourceFile): void {
+    this.start ??= { file, start: 0, end: 0, line: 1, column: 1 };
     this.file(file, true);
+  }
+
+  /** Everything, as one unit. */
+  whole(): TypedProgram {
+    return this.program(this.runnable);
+  }
+
+  /** What was added since the last such unit. The units run in order, on one runtime. */
+  nextUnit(): TypedProgram {
+    const [checked, runnable] = this.taken;
+    this.taken = [this.checked.length, this.runnable.length];
+    const unit = this.program(this.linker.link(this.runnable.slice(runnable), () => true));
+    return { ...unit, statements: this.checked.slice(checked) };
+  }
+
+  /** Throws `NoEntry` if the name cannot be called from outside. */
+  signature(name: string): Signature {
+    return this.entry(name).signature;
+  }
+
+  /** `types` are those of the signature's unknowns, by their numbers. */
+  call(name: string, types: readonly (ValueType | undefined)[]): Call {
+    const { monomorphiser } = this;
+    const entry = this.entry(name);
+    entry.fix(types);
+    const { layout } = monomorphiser.types.ground(entry.argument.type);
+    const port = this.linker.reserve(layout);
+    const given = { local: entry.argument, value: imported(port, layout, true) };
+    const evaluation = monomorphiser.evaluation(entry.call, entry.call.span, given);
+    const display = monomorphiser.display(entry.call.type);
+    return { statement: { ...evaluation, pattern: mono.UNIT, display }, port };
+  }
+
+  /** One unit: the statements that have an effect or that the call needs, unechoed, then the call. */
+  wholeWith({ statement }: Call): TypedProgram {
+    return this.program(withDependencies([statement], this.runnable, hasEffect));
+  }
+
+  /** A unit that makes the call. It runs after all the units of `nextUnit`, any number of times. */
+  unitOf({ statement }: Call): TypedProgram {
+    return this.program(this.linker.link([statement], () => false));
+  }
+
+  /** A program in parts: part 0 runs once and prepares the globals, and part `k + 1` makes call `k`. */
+  inParts(calls: readonly Call[]): TypedProgram {
+    const roots = calls.map(({ statement }) => statement);
+    const wanted = new Set(roots.flatMap(({ effects }) => effects.globals));
+    const first = withDependencies(roots, this.runnable, hasEffect).slice(0, -roots.length);
+    const prepared = this.linker.link(first, (global) => wanted.has(global));
+    const parts = roots.map((root) => this.linker.link([root], () => false));
+    return this.program(prepared, parts);
+  }
+
+  private program(statements: mono.Statement[], laterParts?: mono.Statement[][]): TypedProgram {
     const { generator } = this.monomorphiser;
-    return { statements: this.checked, monomorphic: { statements: this.runnable, generator } };
+    return { statements: this.checked, monomorphic: { statements, laterParts, generator } };
+  }
+
+  private entry(name: string): Entry {
+    if (!this.start) throw new Error("no source has been added");
+    return new Entry(name.toLowerCase(), this.globals.scope(), this.start);
   }
 
   private file(file: SourceFile, echo: boolean): void {
@@ -145,4 +222,8 @@ class ProgramChecker {
     const statement = { ...this.monomorphiser.evaluation(value, span), pattern: mono.UNIT };
     return findFile(evaluatePath(statement, this.runnable, this.host), span, this.host);
   }
+}
+
+function hasEffect({ effects }: mono.Statement): boolean {
+  return effects.isOrdered;
 }

@@ -166,6 +166,8 @@ export class CPrinter extends ImpPrinter {
     if (name === "prefetch")
       return `prefetch(${this.list(args)}, sizeof(${STORED[scalarOf(args[0])]}))`;
     if (name === "sort") return `sort(${this.list(args)}, ${scalarOf(args[0]) === "float"})`;
+    if (name === "import") return `import_${portKind(typeOf(call))}(${this.list(args)})`;
+    if (name === "export") return `export_${portKind(typeOf(args[1]))}(${this.list(args)})`;
     return `${RENAMED[name] ?? name}(${this.list(args)})`;
   }
 
@@ -267,6 +269,10 @@ export class CPrinter extends ImpPrinter {
     this.line(`${this.declaration(vector)} = allocate(${values.length}, sizeof(${type}));`);
     values.forEach((value, k) => this.special({ kind: "store", vector, index: int(k), value }));
   }
+}
+
+function portKind(type: Type): string {
+  return !isScalar(type) ? "vector" : type === "float" ? type : "int";
 }
 
 function struct(name: string, types: readonly Type[]): string {

@@ -1,10 +1,12 @@
 /** The C runtime as one text, so that generated programs are self-contained. */
 import base from "../../../runtime/c/base.h?raw";
 import decimal from "../../../runtime/c/decimal.h?raw";
+import echo from "../../../runtime/c/echo.h?raw";
 import expLn from "../../../runtime/c/exp-ln.h?raw";
 import lanes from "../../../runtime/c/lanes.h?raw";
 import memory from "../../../runtime/c/memory.h?raw";
 import registers from "../../../runtime/c/registers.h?raw";
+import ports from "../../../runtime/c/ports.h?raw";
 import scalars from "../../../runtime/c/scalars.h?raw";
 import sort from "../../../runtime/c/sort.h?raw";
 import start from "../../../runtime/c/start.h?raw";
@@ -17,7 +19,7 @@ export function runtimeText(floatBits: 32 | 64): string {
     `#define L(name) ${prefix}_##name\n#define LANE_BITS ${bits}\n${lanes}`;
   return [
     `#define FLOAT_BITS ${floatBits}`,
-    ...[base, scalars, decimal, threads, memory, vectors, sort, text],
+    ...[base, scalars, decimal, threads, memory, vectors, sort, text, echo, ports],
     ...[registers, family("n", 32), family("w", 64), expLn, start],
   ].join("\n");
 }

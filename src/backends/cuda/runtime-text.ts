@@ -1,6 +1,8 @@
 /** The CUDA runtime as one text. What has nothing to do with threads is the C runtime's. */
 import base from "../../../runtime/c/base.h?raw";
 import decimal from "../../../runtime/c/decimal.h?raw";
+import echo from "../../../runtime/c/echo.h?raw";
+import ports from "../../../runtime/c/ports.h?raw";
 import scalars from "../../../runtime/c/scalars.h?raw";
 import text from "../../../runtime/c/text.h?raw";
 import device from "../../../runtime/cuda/device.cuh?raw";
@@ -16,6 +18,6 @@ export const PROBE = device;
 export function runtimeText(floatBits: 32 | 64): string {
   return [
     `#define FLOAT_BITS ${floatBits}\n#define WORKGROUP_SIZE ${WORKGROUP_SIZE}\n`,
-    ...[device, base, scalars, decimal, teams, stream, vectors, text, start],
+    ...[device, base, scalars, decimal, teams, stream, vectors, text, echo, ports, start],
   ].join("\n");
 }

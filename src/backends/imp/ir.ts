@@ -55,6 +55,8 @@ export type RuntimeFunction =
   | "at_statement"
   | "print"
   | "error"
+  | "import"
+  | "export"
   | "read_line"
   | "clock"
   | "clock_fraction";

@@ -114,10 +114,12 @@ function translate(t: Translation, stmt: CuStmt): void {
     case "allocate":
     case "own":
     case "length":
+    case "import":
     case "read_line":
       return void b.declare(result, runtime(op.kind, args, result.type));
     case "retain":
     case "release":
+    case "export":
     case "print":
     case "error":
       return b.run(op.kind, ...args);

@@ -1,4 +1,5 @@
 /** What the primitives on sequences and the effects do, and the work that each is charged. */
+import type { Column } from "../../../runtime/js/value-types.ts";
 import type { ScalarType } from "../../frontend/anf/scalars.ts";
 import { isScalar, type Type } from "../../frontend/anf/syntax.ts";
 import type { Operation } from "../../frontend/library/primitives.ts";
@@ -11,6 +12,8 @@ export interface InputOutput {
   write(bytes: Uint8Array): void;
   /** The next line with its newline; empty at the end of input. */
   readLine(): Uint8Array;
+  /** The argument of the call that the program makes for its caller, and the port that it is at. */
+  readonly argument?: { readonly port: number; readonly value: Column };
 }
 
 /** Everything that an operation can see or change, apart from its arguments. */
@@ -81,6 +84,10 @@ export function perform(
       return 0;
     case "error":
       throw new Fault(new TextDecoder().decode(bytesOf(first)));
+    case "import":
+      return importValue(world.io, operation.port);
+    case "export":
+      throw new Error("the interpreter runs only whole programs");
     case "read_line":
       return made([...world.io.readLine()]);
     case "clock": {
@@ -95,6 +102,22 @@ export function perform(
     case "float_width":
       return world.floatBits;
   }
+}
+
+function importValue({ argument }: InputOutput, port: number): Value {
+  if (argument?.port !== port) throw new Error(`nothing was supplied at port ${port}`);
+  return rowsOf(argument.value)[0];
+}
+
+function rowsOf(column: Column): Value[] {
+  if (column.kind === "pair") {
+    const rests = rowsOf(column.rest);
+    return rowsOf(column.first).map((first, i) => new Pair(first, rests[i]));
+  }
+  if (column.kind !== "sequence") return Array.from(column.values);
+  const elements = rowsOf(column.elements);
+  let end = 0;
+  return Array.from(column.lengths, (length) => Sequence.of(elements.slice(end, (end += length))));
 }
 
 function concatenate(parts: readonly Value[]): Value[] {

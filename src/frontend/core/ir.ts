@@ -53,6 +53,10 @@ export type EffectOp =
   | { readonly kind: "error" }
   /** `echo(values...)` prints a top-level result and a newline. */
   | { readonly kind: "echo"; readonly display: Display }
+  /** `xs = import()` from the ports that start at `port`; see `../units.ts`. Never under `each`. */
+  | { readonly kind: "import"; readonly port: number; readonly packed: boolean }
+  /** `export(xs...)` to them. */
+  | { readonly kind: "export"; readonly port: number }
   /** `text = read_line()`, with its newline; empty at the end of input. Never under `each`. */
   | { readonly kind: "read_line" };
 

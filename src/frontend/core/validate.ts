@@ -51,7 +51,10 @@ function resultTypes(stmt: CoreStmt, op: SequenceOp | EffectOp): readonly Type[]
     case "error":
       return signature(["int", INTS], []);
     case "echo":
+    case "export":
       return [];
+    case "import":
+      return signature([], typesOf(results));
     case "read_line":
       return signature([], [INTS]);
   }

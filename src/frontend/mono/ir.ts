@@ -110,6 +110,8 @@ export interface Generator {
 
 export interface Program {
   readonly statements: readonly Statement[];
+  /** If present, a run does just one part: `statements`, which are part 0, or one of these. */
+  readonly laterParts?: readonly (readonly Statement[])[];
   /** Present if some statement draws or seeds. */
   readonly generator?: Generator;
 }

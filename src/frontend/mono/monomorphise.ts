@@ -12,7 +12,7 @@ import { isIdentity, type Type } from "../types/type.ts";
 import { Effects } from "./effects.ts";
 import { displayOf, GroundTypes, matchFunction, type Ground } from "./ground.ts";
 import { UNIT, type Fn, type Generator, type Statement, type Variable } from "./ir.ts";
-import { Translation, type Surroundings } from "./translate.ts";
+import { Translation, type Given, type Surroundings } from "./translate.ts";
 
 /** For one statement. A few lines can ask for exponentially many. */
 const MAX_INSTANCES = 50_000;
@@ -43,10 +43,10 @@ export class Monomorphiser implements Surroundings {
   }
 
   /** The value of a statement, and every function that it reaches. */
-  evaluation(value: typed.Expr, span: Span): Omit<Statement, "pattern"> {
+  evaluation(value: typed.Expr, span: Span, given?: Given): Omit<Statement, "pattern"> {
     this.statementSpan = span;
     const effects = new Effects();
-    const translated = new Translation(this, new Map(), effects, false).expr(value);
+    const translated = new Translation(this, new Map(), effects, false).statement(value, given);
     this.finishPending();
     const serial = this.parallel.find((code) => code.effects.isSerial);
     if (serial) throw serialUnderEach("a function called here", serial.span ?? span);

@@ -24,6 +24,12 @@ export interface Surroundings {
   refuse(what: string, span: Span, why: string): never;
 }
 
+/** The value of a variable that is free in a statement. */
+export interface Given {
+  readonly local: typed.Local;
+  readonly value: Expr;
+}
+
 export class Translation {
   private readonly variables = new Map<typed.Local, Variable>();
 
@@ -40,6 +46,13 @@ export class Translation {
     const own = this.pattern(parameter);
     const captured = tuple(captures.map((local) => this.variable(local)));
     return { pattern: captures.length > 0 ? tuple([captured, own]) : own, value: this.expr(body) };
+  }
+
+  statement(value: typed.Expr, given?: Given): Expr {
+    const body = this.expr(value);
+    if (!given) return body;
+    const binding = { pattern: this.variable(given.local), value: given.value };
+    return { kind: "let", bindings: [binding], body };
   }
 
   expr(expr: typed.Expr): Expr {

@@ -2,11 +2,12 @@
  * From the monomorphic program to core. Each top-level statement becomes an opaque function, and
  * `main` calls them in order, handing on the globals and the generator's state that later ones need.
  */
-import { variable } from "../anf/syntax.ts";
+import { int, variable } from "../anf/syntax.ts";
 import type { CoreFn, CoreUnit } from "../core/ir.ts";
 import { tuple, UNIT, variablesOf } from "../mono/ir.ts";
 import type { Expr, Fn, Statement, Variable } from "../mono/ir.ts";
 import type { TypedProgram } from "../program.ts";
+import { imported, PART_PORT } from "../units.ts";
 import { lower } from "./expressions.ts";
 import { Frame, freshVars, namesOf } from "./frame.ts";
 import { UnitBuilder } from "./unit.ts";
@@ -15,32 +16,63 @@ export function specialise(
   program: TypedProgram,
   { floatBits }: { readonly floatBits: 32 | 64 },
 ): CoreUnit {
-  const { statements, generator } = program.monomorphic;
-  const unit = new UnitBuilder(floatBits, literalGlobals(statements), generator);
-  const exports = liveExports(statements, unit);
+  const { statements, laterParts = [], generator } = program.monomorphic;
+  const parts = [statements, ...laterParts];
+  const all = parts.flat();
+  const unit = new UnitBuilder(floatBits, literalGlobals(all), generator);
   const functions: CoreFn[] = [];
   const main = unit.uniqueName("main");
   const frame = new Frame(unit);
   const seed = variable("seed", "int");
   const block = frame.block([seed], () => {
-    if (generator) frame.state = frame.call(generator.seeded, [seed], { span: statements[0].span });
-    for (const [i, statement] of statements.entries()) {
-      const isIdle = statement.value.kind === "constant" && !statement.display;
-      if (isIdle && exports[i].length === 0) continue;
-      const fn = statementFunction(unit, statement, exports[i]);
-      functions.push(fn);
-      const exported = tuple(exports[i]);
-      const layout = exports[i].flatMap((global) => global.layout);
-      const results = freshVars(layout, namesOf(exported));
-      frame.span = statement.span;
-      frame.invoke(fn.name, statement.effects, [], results);
-      frame.bind(exported, results);
-    }
+    if (generator && all.length > 0)
+      frame.state = frame.call(generator.seeded, [seed], { span: all[0].span });
+    if (parts.length === 1) callStatements(frame, statements, functions);
+    else chooseAmong(frame, parts, functions);
     return [];
   });
   for (const [fn, name] of unit.called) functions.push(ordinaryFunction(unit, fn, name));
   functions.push({ name: main, block, opaque: true });
   return { functions, main, sites: unit.sites, floatBits };
+}
+
+/** Adds the function of each statement to `functions`, and calls it. */
+function callStatements(frame: Frame, statements: readonly Statement[], functions: CoreFn[]): void {
+  const exports = liveExports(statements, frame.unit);
+  for (const [i, statement] of statements.entries()) {
+    const isIdle = statement.value.kind === "constant" && !statement.display;
+    if (isIdle && exports[i].length === 0) continue;
+    const fn = statementFunction(frame.unit, statement, exports[i]);
+    functions.push(fn);
+    const exported = tuple(exports[i]);
+    const layout = exports[i].flatMap((global) => global.layout);
+    const results = freshVars(layout, namesOf(exported));
+    frame.span = statement.span;
+    frame.invoke(fn.name, statement.effects, [], results);
+    frame.bind(exported, results);
+  }
+}
+
+/** Runs the part that the caller has asked for. */
+function chooseAmong(
+  frame: Frame,
+  parts: readonly (readonly Statement[])[],
+  functions: CoreFn[],
+): void {
+  const { state } = frame;
+  const [chosen] = lower(frame, imported(PART_PORT, ["int"]), ["part"]);
+  parts.forEach((part, k) => {
+    frame.state = state;
+    const isChosen = frame.add(
+      { kind: "scalar", op: "eq" },
+      [chosen, int(k)],
+      [variable("", "bool")],
+    );
+    const arms = [part, []].map((statements) =>
+      frame.block([], () => (callStatements(frame, statements, functions), [])),
+    );
+    frame.add({ kind: "if" }, isChosen, [], arms);
+  });
 }
 
 function statementFunction(
@@ -68,14 +100,14 @@ function ordinaryFunction(unit: UnitBuilder, fn: Fn, name: string): CoreFn {
   return { name, block, opaque: timed, site: span && unit.addSite({ span }) };
 }
 
-/** The globals that are bound only once, and to a scalar literal. Their uses are the literal. */
+/** The globals that are only ever bound to one scalar literal. Their uses are the literal. */
 function literalGlobals(statements: readonly Statement[]): Map<Variable, Expr> {
   const literals = new Map<Variable, Expr>();
   const seen = new Set<Variable>();
   for (const { pattern, value } of statements) {
     for (const global of variablesOf(pattern)) {
       if (value.kind === "constant" && !seen.has(global)) literals.set(global, value);
-      else literals.delete(global);
+      else if (literals.get(global) !== value) literals.delete(global);
       seen.add(global);
     }
   }

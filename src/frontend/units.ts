@@ -1,0 +1,127 @@
+/**
+ * Compilation units: lists of statements that run at different times, and share values through
+ * numbered ports in the runtime. A value takes one port per leaf, in the layout of
+ * `flatten/trees.ts`. A port that was never set holds 0.
+ *
+ * A unit imports the globals that earlier ones bound. It exports its own only after its last
+ * statement, so a unit that fails changes nothing.
+ */
+import { isScalar, type Type } from "./anf/syntax.ts";
+import type { Operation } from "./library/primitives.ts";
+import { Effects } from "./mono/effects.ts";
+import { tuple, UNIT, variablesOf } from "./mono/ir.ts";
+import type { Expr, Layout, Pattern, Statement, Variable } from "./mono/ir.ts";
+import type { Span } from "./source.ts";
+
+/** The caller puts the number of the part to run here, if a program has several. */
+export const PART_PORT = 0;
+/** Whether a unit has used the random generator, and then its state. */
+const GENERATOR_PORT = 1;
+const STATE: Layout = ["int", "int"];
+
+export function leafCount(layout: Layout): number {
+  const count = (type: Type): number =>
+    isScalar(type) || type.kind === "vector" ? 1 : 2 + leafCount(type.elements);
+  return layout.reduce((total, type) => total + count(type), 0);
+}
+
+function primitive(operation: Operation, args: readonly Expr[], result: Layout): Expr {
+  return { kind: "primitive", operation, args, parameter: [], result };
+}
+
+/** `packed` promises that the rows of every sequence lie end to end from position 0. */
+export function imported(port: number, layout: Layout, packed = false): Expr {
+  return primitive({ kind: "import", port, packed }, [], layout);
+}
+
+function exported(port: number, value: Expr): Expr {
+  return primitive({ kind: "export", port }, [value], []);
+}
+
+export class Linker {
+  private readonly ports = new Map<Variable, number>();
+  /** The globals that were last bound to a literal. Later units are compiled with it. */
+  private readonly literals = new Map<Variable, Expr>();
+  private portCount = GENERATOR_PORT + 1 + STATE.length;
+
+  /** The first of the ports for a new value. */
+  reserve(layout: Layout): number {
+    const first = this.portCount;
+    this.portCount += leafCount(layout);
+    return first;
+  }
+
+  /** Surrounds the statements with their imports and, of the globals that are `wanted`, exports. */
+  link(statements: readonly Statement[], wanted: (global: Variable) => boolean): Statement[] {
+    if (statements.length === 0) return [];
+    const { span } = statements[statements.length - 1];
+    const [before, after]: Statement[][] = [[], []];
+    const bound = new Set<Variable>();
+    const seen = new Set<Variable>();
+    for (const { pattern, value, effects } of statements) {
+      for (const global of effects.globals.filter((one) => !seen.has(one))) {
+        const stored = this.literals.get(global) ?? imported(this.portOf(global), global.layout);
+        before.push(statement(global, stored, span));
+        seen.add(global);
+      }
+      for (const global of variablesOf(pattern)) {
+        if (value.kind === "constant") this.literals.set(global, value);
+        else this.literals.delete(global);
+        seen.add(global);
+        bound.add(global);
+      }
+    }
+    for (const global of [...bound].filter((one) => wanted(one) && !this.literals.has(one))) {
+      after.push(statement(UNIT, exported(this.portOf(global), global), span, global));
+    }
+    if (statements.some(({ effects }) => effects.usesGenerator)) {
+      before.push(statement(UNIT, restoreGenerator(), span, "seed"));
+      after.push(statement(UNIT, saveGenerator(), span, "random"));
+    }
+    return [...before, ...statements, ...after];
+  }
+
+  private portOf(global: Variable): number {
+    const port = this.ports.get(global) ?? this.reserve(global.layout);
+    this.ports.set(global, port);
+    return port;
+  }
+}
+
+function statement(
+  pattern: Pattern,
+  value: Expr,
+  span: Span,
+  fact?: Parameters<Effects["add"]>[0],
+): Statement {
+  const effects = new Effects();
+  if (fact) effects.add(fact);
+  return { pattern, value, effects, span };
+}
+
+function restoreGenerator(): Expr {
+  const yes = primitive({ kind: "set_state" }, [imported(GENERATOR_PORT + 1, STATE)], []);
+  return { kind: "if", condition: imported(GENERATOR_PORT, ["bool"]), yes, no: UNIT };
+}
+
+function saveGenerator(): Expr {
+  const isUsed: Expr = { kind: "constant", type: "bool", value: 1 };
+  return exported(GENERATOR_PORT, tuple([isUsed, primitive({ kind: "get_state" }, [], STATE)]));
+}
+
+/** The `roots`, after those of the `earlier` statements that they depend on or that `mustRun`. */
+export function withDependencies(
+  roots: readonly Statement[],
+  earlier: readonly Statement[],
+  mustRun: (statement: Statement) => boolean,
+): Statement[] {
+  const needed: Statement[] = [];
+  const wanted = new Set(roots.flatMap(({ effects }) => effects.globals));
+  for (const candidate of earlier.toReversed()) {
+    const supplied = variablesOf(candidate.pattern).filter((global) => wanted.delete(global));
+    if (supplied.length === 0 && !mustRun(candidate)) continue;
+    needed.push({ ...candidate, display: undefined });
+    for (const global of candidate.effects.globals) wanted.add(global);
+  }
+  return [...needed.reverse(), ...roots];
+}
