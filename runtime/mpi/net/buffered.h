@@ -1,0 +1,26 @@
+/* Buffered send and receive, as in Hardwick's MPI CVL: data is copied into 8 KB buffers, each sent
+ * when full, with a poll after each, and copied out at the other end. The last buffer is flagged. */
+
+static char *net_unpacking;
+
+static void net_charge_copy(size_t bytes) { net_spend(net_work_seconds(0, 2.0 * bytes)); }
+
+static void net_unpack(int peer, const NetPacket *packet, size_t bytes) {
+  memcpy(net_unpacking, packet->payload, bytes);
+  net_unpacking += bytes;
+  net_charge_copy(bytes);
+}
+
+static void net_buffered_swap(NetBlock out, NetBlock in) {
+  net_unpacking = in.data;
+  if (in.bytes) net_listen(in.peer, net_unpack);
+  for (size_t sent = 0; sent < out.bytes; sent += NET_PAYLOAD) {
+    size_t bytes = net_least(out.bytes - sent, NET_PAYLOAD);
+    if (sent) net_poll();
+    net_charge_copy(bytes);
+    net_send(out.peer, (NetHeader){.last = sent + bytes == out.bytes}, out.data + sent, bytes);
+  }
+  net_drain();
+}
+
+static const NetLayer net_buffered = {"buffered", net_buffered_swap};

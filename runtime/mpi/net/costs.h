@@ -1,0 +1,79 @@
+/* The machine's costs, the clock that they advance, and the counts. On real MPI nothing is charged. */
+#ifdef SMPI_H
+#include <simgrid/actor.h>
+#include <simgrid/engine.h>
+#endif
+
+/* What `--costs name=value,...` sets; src/machines/simulation.ts derives them. Times are in seconds.
+ * A control network lacks the operations whose cost is 0. */
+#define NET_COSTS(X)                                                                          \
+  X(operation) X(memory_byte)                                                                 \
+  X(send) X(after_send) X(receive) X(gap) X(send_byte) X(port_byte) X(receive_byte)           \
+  X(barrier) X(broadcast) X(reduce) X(scan) X(control_word) X(control_limit)                  \
+  X(torus_width) X(torus_height) X(wormhole)
+
+#define NET_FIELD(name) double name;
+static struct { NET_COSTS(NET_FIELD) } net_costs;
+#undef NET_FIELD
+
+static struct {
+  /* Time that is charged and not yet slept: sleeping once per message keeps the simulation fast. */
+  double owed;
+  double origin, computing, communicating;
+  int64_t messages, bytes;
+} net_meter;
+
+NET_API double net_clock(void) {
+#ifdef SMPI_H
+  return simgrid_get_clock() + net_meter.owed - net_meter.origin;
+#else
+  return MPI_Wtime() - net_meter.origin;
+#endif
+}
+
+static void net_spend(double seconds) {
+  if (NET_SIMULATED && seconds > 0) net_meter.owed += seconds;
+}
+
+static void net_spend_until(double time) { net_spend(time - net_clock()); }
+
+/* Comes before anything that another rank can notice. */
+static void net_settle(void) {
+#ifdef SMPI_H
+  if (net_meter.owed >= 1e-9) sg_actor_sleep_for(net_meter.owed), net_meter.owed = 0;
+#endif
+}
+
+static double net_work_seconds(double operations, double bytes) {
+  return operations * net_costs.operation + bytes * net_costs.memory_byte;
+}
+
+NET_API void net_charge(double operations, double bytes) {
+  double seconds = net_work_seconds(operations, bytes);
+  net_meter.computing += seconds;
+  net_spend(seconds);
+}
+
+/* Runs a statement whose time counts as communication. */
+#define NET_COMMUNICATE(...)                          \
+  do {                                                \
+    double entered = net_clock();                     \
+    __VA_ARGS__;                                      \
+    net_meter.communicating += net_clock() - entered; \
+  } while (0)
+
+static void *net_allocate(size_t bytes) {
+  void *memory = malloc(bytes ? bytes : 1);
+  if (!memory) NET_OUT_OF_MEMORY(bytes);
+  return memory;
+}
+
+static void *net_zeroed(size_t bytes) { return memset(net_allocate(bytes), 0, bytes); }
+
+static size_t net_least(size_t a, size_t b) { return a < b ? a : b; }
+
+NET_API _Noreturn void net_abort(int code) {
+  /* SimGrid's ranks are all in this process. */
+  if (!NET_SIMULATED) MPI_Abort(MPI_COMM_WORLD, code);
+  _exit(code);
+}

@@ -1,0 +1,28 @@
+/**
+ * The messaging runtime as one text, for a generated program to start with or to put after
+ * runtime/c/base.h. Its interface is runtime/mpi/net/net.h, and its names begin with `net` or `NET`.
+ */
+import buffered from "../../runtime/mpi/net/buffered.h?raw";
+import collectives from "../../runtime/mpi/net/collectives.h?raw";
+import costs from "../../runtime/mpi/net/costs.h?raw";
+import direct from "../../runtime/mpi/net/direct.h?raw";
+import exchange from "../../runtime/mpi/net/exchange.h?raw";
+import hardware from "../../runtime/mpi/net/hardware.h?raw";
+import net from "../../runtime/mpi/net/net.h?raw";
+import start from "../../runtime/mpi/net/start.h?raw";
+import wire from "../../runtime/mpi/net/wire.h?raw";
+
+const PARTS: Readonly<Record<string, string>> = {
+  buffered,
+  collectives,
+  costs,
+  direct,
+  exchange,
+  hardware,
+  start,
+  wire,
+};
+
+export function netRuntimeText(): string {
+  return net.replace(/^#include "(.+)\.h"$/gm, (_, name: string) => PARTS[name]);
+}
