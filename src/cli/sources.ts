@@ -8,11 +8,16 @@ import { reasonOf, UsageError } from "./errors.ts";
 
 const LARGEST_SOURCE = 64 << 20;
 
-/** `-` is standard input. */
-export function readProgram(path: string): TypedProgram {
-  const file = readSource(path === "-" ? 0 : path, path === "-" ? "<stdin>" : path);
+/** `-` is standard input. `seen` is given each file as it is read, even if the program is refused. */
+export function readProgram(path: string, seen?: (file: SourceFile) => void): TypedProgram {
+  const read = (from: string | 0, name: string): SourceFile => {
+    const file = readSource(from, name);
+    seen?.(file);
+    return file;
+  };
+  const file = path === "-" ? read(0, "<stdin>") : read(path, path);
   const readFile = (loaded: string): SourceFile | undefined =>
-    isFile(loaded) ? readSource(loaded, loaded) : undefined;
+    isFile(loaded) ? read(loaded, loaded) : undefined;
   return inPass("check", () => checkProgram(file, { readFile, evaluate: evaluateLoadPath }));
 }
 
