@@ -10,6 +10,13 @@ import { floatText } from "./float-text.ts";
 
 export type Leaf = number | ArrayLike<number>;
 
+/** A top-level value. The leaves are the program's own, and last only until it goes on. */
+export interface Echoed {
+  readonly format: string;
+  readonly leaves: readonly Leaf[];
+  readonly floatBits: 32 | 64;
+}
+
 type RowWriter = (row: number) => void;
 
 const CHUNK = 1 << 16;

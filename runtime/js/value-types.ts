@@ -31,3 +31,38 @@ export type Column =
   | { readonly kind: "float"; readonly values: Float32Array | Float64Array }
   | { readonly kind: "pair"; readonly first: Column; readonly rest: Column }
   | { readonly kind: "sequence"; readonly lengths: Int32Array; readonly elements: Column };
+
+/** The type without the datatypes that wrap it. */
+export function unwrapped(type: ValueType): Exclude<ValueType, { kind: "datatype" }>;
+export function unwrapped(type: OpenType): Exclude<OpenType, { kind: "datatype" }>;
+export function unwrapped(type: OpenType): OpenType {
+  return type.kind === "datatype" ? unwrapped(type.inner) : type;
+}
+
+/** The items of a tuple as it is written. Any other type is its own only item. */
+export function itemsOf(type: ValueType): ValueType[];
+export function itemsOf(type: OpenType): OpenType[];
+export function itemsOf(type: OpenType): OpenType[] {
+  return type.kind === "pair" ? [type.first, ...itemsOf(type.rest)] : [type];
+}
+
+export function isString(type: OpenType): boolean {
+  const bare = unwrapped(type);
+  return bare.kind === "sequence" && unwrapped(bare.element).kind === "char";
+}
+
+/** The type in NESL's syntax. */
+export function typeText(type: OpenType): string {
+  switch (type.kind) {
+    case "pair":
+      return `(${itemsOf(type).map(typeText).join(", ")})`;
+    case "sequence":
+      return `[${typeText(type.element)}]`;
+    case "datatype":
+      return type.name;
+    case "unknown":
+      return type.id >= 0 && type.id < 26 ? String.fromCharCode(97 + type.id) : "_";
+    default:
+      return type.kind;
+  }
+}

@@ -1,4 +1,6 @@
-/** The text of a top-level result. */
+/** A top-level result: its text, or its leaves for a caller that wants the value. */
+import { startsOf } from "../../../runtime/js/columns.ts";
+import type { Leaf } from "../../../runtime/js/echo.ts";
 import { floatText } from "../../../runtime/js/float-text.ts";
 import type { Display } from "../../frontend/core/ir.ts";
 import { asNumber, asPair, asSequence, type Value } from "./values.ts";
@@ -46,4 +48,27 @@ function items(value: Value, display: Display, floatBits: 32 | 64): string {
 
 function character(code: Value): string {
   return String.fromCharCode(asNumber(code) & 0xff);
+}
+
+/** Those of the values side by side, each as a vector. */
+export function leavesOf(values: readonly Value[], display: Display): Leaf[] {
+  switch (display.kind) {
+    case "function":
+      return [];
+    case "datatype":
+      return leavesOf(values, display.inner);
+    case "pair": {
+      const pairs = values.map(asPair);
+      const [firsts, rests] = [pairs.map(({ first }) => first), pairs.map(({ rest }) => rest)];
+      return [...leavesOf(firsts, display.first), ...leavesOf(rests, display.rest)];
+    }
+    case "sequence": {
+      const rows = values.map(asSequence);
+      const lengths = Int32Array.from(rows, ({ length }) => length);
+      const elements = rows.flatMap((row) => row.toArray());
+      return [startsOf(lengths), lengths, ...leavesOf(elements, display.element)];
+    }
+    default:
+      return [values.map(asNumber)];
+  }
 }

@@ -2,10 +2,12 @@
  * The reference interpreter. It runs the monomorphic tree element by element, and shares nothing
  * with the passes from core onwards, so it can judge them.
  */
+import type { Echoed } from "../../../runtime/js/echo.ts";
+import { formatOf } from "../../../runtime/js/formats.ts";
 import type { Pattern, Program, Statement } from "../../frontend/mono/ir.ts";
 import type { TypedProgram } from "../../frontend/program.ts";
 import { Diagnostic } from "../../frontend/source.ts";
-import { echo } from "./echo.ts";
+import { echo, leavesOf } from "./echo.ts";
 import { Machine } from "./machine.ts";
 import type { InputOutput } from "./operations.ts";
 import { asPair, bytesOf, type Value } from "./values.ts";
@@ -19,12 +21,18 @@ const MAX_COMPILE_TIME_CALLS = 5_000_000;
 export function interpret(
   program: TypedProgram,
   { floatBits, seed }: { readonly floatBits: 32 | 64; readonly seed: number },
-  io: InputOutput,
+  io: InputOutput & { echo?(value: Echoed): void },
 ): { work: number; depth: number } {
   const { statements, generator } = program.monomorphic;
   const machine = new Machine(io, floatBits, generator);
   if (generator) machine.derive("seeded", seed | 0, { span: statements[0].span });
-  for (const statement of statements) execute(statement, machine);
+  for (const statement of statements) {
+    const value = execute(statement, machine);
+    const { display } = statement;
+    if (!display) continue;
+    if (!io.echo) io.write(echo(value, display, floatBits));
+    else io.echo({ format: formatOf(display), leaves: leavesOf([value], display), floatBits });
+  }
   return { work: machine.work, depth: machine.depth };
 }
 
@@ -46,7 +54,6 @@ export function evaluateLoadPath({ statements }: Program): string {
 
 function execute(statement: Statement, machine: Machine): Value {
   const value = machine.evaluate(statement);
-  if (statement.display) machine.io.write(echo(value, statement.display, machine.floatBits));
   store(statement.pattern, value, machine);
   return value;
 }

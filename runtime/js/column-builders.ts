@@ -1,0 +1,223 @@
+/** Builds a column of a given type from JavaScript values, row by row. Nothing converts inexactly but a float. */
+import { LONGEST_SEQUENCE, newFloats } from "./columns.ts";
+import type { Elements } from "./base.ts";
+import { itemsOf, typeText, unwrapped } from "./value-types.ts";
+import type { BaseType, Column, OpenType, ValueType } from "./value-types.ts";
+
+/** A value that does not fit its type. */
+export class Misfit extends TypeError {
+  /** The indices that lead to it. */
+  readonly path: number[] = [];
+}
+
+/** A value from a notation that says more than JavaScript can: `1.0`, a char, `(1, 2)`, `[] float`. */
+export class Spelt {
+  constructor(
+    readonly as: OpenType | "tuple",
+    readonly value: unknown,
+  ) {}
+}
+
+export interface Builder {
+  add(value: unknown): void;
+  /** Adds many rows. */
+  addAll(values: ArrayLike<unknown>): void;
+  finish(): Column;
+}
+
+export function isList(value: unknown): value is ArrayLike<unknown> {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && !(value instanceof DataView));
+}
+
+export function plain(value: unknown): unknown {
+  return value instanceof Spelt ? value.value : value;
+}
+
+export function builderFor(wrapped: ValueType, floatBits: 32 | 64): Builder {
+  const type = unwrapped(wrapped);
+  if (type.kind === "pair") return new Pairs(type, floatBits);
+  if (type.kind === "sequence") return new Sequences(type, floatBits);
+  return new Scalars(type.kind, floatBits);
+}
+
+function misfit(type: ValueType, value: unknown): Misfit {
+  return new Misfit(`expected ${typeText(type)}, but found ${describe(value)}`);
+}
+
+function describe(given: unknown): string {
+  const value = plain(given);
+  if (typeof value === "string")
+    return `the text ${JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}...` : value)}`;
+  if (!isList(value)) return Object(value) === value ? "an object" : String(value);
+  const what = given instanceof Spelt && given.as === "tuple" ? "a tuple" : "an array";
+  return `${what} of ${value.length} ${value.length === 1 ? "item" : "items"}`;
+}
+
+function within(error: unknown, index: number): unknown {
+  if (error instanceof Misfit) error.path.unshift(index);
+  return error;
+}
+
+function addEach(builder: Builder, values: ArrayLike<unknown>): void {
+  let i = 0;
+  try {
+    for (; i < values.length; i++) builder.add(values[i]);
+  } catch (error) {
+    throw within(error, i);
+  }
+}
+
+class Scalars implements Builder {
+  values: Elements;
+  count = 0;
+
+  constructor(
+    private readonly kind: BaseType,
+    private readonly floatBits: 32 | 64,
+  ) {
+    this.values = this.allocate(0);
+  }
+
+  add(value: unknown): void {
+    this.reserve(1);
+    this.values[this.count++] = this.convert(plain(value));
+  }
+
+  addAll(values: ArrayLike<unknown>): void {
+    const isExact =
+      (this.kind === "int" || this.kind === "float") &&
+      values.constructor === this.values.constructor;
+    if (isExact) return this.copy(values as Elements);
+    this.reserve(values.length);
+    addEach(this, values);
+  }
+
+  copy(values: ArrayLike<number>): void {
+    this.reserve(values.length);
+    this.values.set(values, this.count);
+    this.count += values.length;
+  }
+
+  finish(): Column {
+    return { kind: this.kind, values: this.values.subarray(0, this.count) } as Column;
+  }
+
+  private convert(value: unknown): number {
+    const { kind } = this;
+    if (kind === "bool" && typeof value === "boolean") return Number(value);
+    if (kind === "char" && typeof value === "string" && value.length === 1) {
+      if (value < "\x80") return value.charCodeAt(0);
+      throw new Misfit(`a char is one byte, and ${JSON.stringify(value)} takes several`);
+    }
+    if (typeof value !== "number" && typeof value !== "bigint") throw misfit({ kind }, value);
+    const x = Number(value);
+    if (kind === "float") {
+      if (this.floatBits === 64 || Number.isFinite(Math.fround(x)) || !Number.isFinite(x)) return x;
+      throw new Misfit(`${value} is too large for a 32-bit float`);
+    }
+    if (kind === "int" && (x | 0) === x) return x;
+    if (kind === "bool" && (x === 0 || x === 1)) return x;
+    if (kind !== "int" || !Number.isInteger(x)) throw misfit({ kind }, value);
+    throw new Misfit(`${value} does not fit an int, which has 32 bits`);
+  }
+
+  private reserve(more: number): void {
+    const needed = this.count + more;
+    if (needed <= this.values.length) return;
+    if (needed > LONGEST_SEQUENCE) throw new Misfit(`more than ${LONGEST_SEQUENCE} elements`);
+    const larger = this.allocate(Math.min(Math.max(needed, 2 * this.count), LONGEST_SEQUENCE));
+    larger.set(this.values);
+    this.values = larger;
+  }
+
+  private allocate(length: number): Elements {
+    return this.kind === "float" ? newFloats(length, this.floatBits) : new Int32Array(length);
+  }
+}
+
+const ENCODER = new TextEncoder();
+
+class Sequences implements Builder {
+  private readonly lengths = new Scalars("int", 64);
+  private readonly elements: Builder;
+  private readonly chars?: Scalars;
+
+  constructor(
+    private readonly type: Extract<ValueType, { kind: "sequence" }>,
+    floatBits: 32 | 64,
+  ) {
+    if (unwrapped(type.element).kind === "char") this.chars = new Scalars("char", floatBits);
+    this.elements = this.chars ?? builderFor(type.element, floatBits);
+  }
+
+  add(given: unknown): void {
+    const value = plain(given);
+    if (typeof value === "string" && this.chars) {
+      const before = this.chars.count;
+      if (/[^\0-\x7f]/.test(value)) this.chars.copy(ENCODER.encode(value));
+      else for (let i = 0; i < value.length; i++) this.chars.add(value[i]);
+      return this.lengths.add(this.chars.count - before);
+    }
+    if (!isList(value) || (given instanceof Spelt && given.as === "tuple"))
+      throw misfit(this.type, given);
+    this.elements.addAll(value);
+    this.lengths.add(value.length);
+  }
+
+  addAll(values: ArrayLike<unknown>): void {
+    addEach(this, values);
+  }
+
+  finish(): Column {
+    const lengths = this.lengths.values.subarray(0, this.lengths.count) as Int32Array;
+    return { kind: "sequence", lengths, elements: this.elements.finish() };
+  }
+}
+
+/** `(a, b, c)` is `(a, (b, c))`, so both `[a, b, c]` and `[a, [b, c]]` will do. */
+class Pairs implements Builder {
+  private readonly first: Builder;
+  private readonly rest: Builder;
+
+  constructor(
+    private readonly type: Extract<ValueType, { kind: "pair" }>,
+    floatBits: 32 | 64,
+  ) {
+    this.first = builderFor(type.first, floatBits);
+    this.rest = builderFor(type.rest, floatBits);
+  }
+
+  add(given: unknown): void {
+    const value = plain(given);
+    if (!isList(value) || !this.takes(value, 0)) {
+      const wanted = `${typeText(this.type)}, a tuple of ${itemsOf(this.type).length}`;
+      throw new Misfit(`expected ${wanted}, but found ${describe(given)}`);
+    }
+    this.addFrom(value, 0);
+  }
+
+  addAll(values: ArrayLike<unknown>): void {
+    addEach(this, values);
+  }
+
+  finish(): Column {
+    return { kind: "pair", first: this.first.finish(), rest: this.rest.finish() };
+  }
+
+  private takes(items: ArrayLike<unknown>, from: number): boolean {
+    const left = items.length - from;
+    if (!(this.rest instanceof Pairs) || left < 2) return left === 2;
+    return left === 2 ? isList(plain(items[from + 1])) : this.rest.takes(items, from + 1);
+  }
+
+  private addFrom(items: ArrayLike<unknown>, from: number): void {
+    let at = from;
+    try {
+      this.first.add(items[at++]);
+      if (items.length - at === 1) return this.rest.add(items[at++]);
+    } catch (error) {
+      throw within(error, at - 1);
+    }
+    if (this.rest instanceof Pairs) this.rest.addFrom(items, at);
+  }
+}

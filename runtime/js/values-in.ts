@@ -1,0 +1,124 @@
+/**
+ * JavaScript values as the argument of a function: numbers, booleans, strings, typed arrays, and
+ * arrays for sequences and tuples. Where the function is polymorphic, whole numbers are ints unless
+ * they meet a fraction or come in an array of floats, and an array is a tuple only if its items have
+ * no type in common.
+ */
+import { builderFor, isList, Misfit, plain, Spelt } from "./column-builders.ts";
+import { tupleColumn } from "./columns.ts";
+import { ANYTHING, isOpen, join, tupleType, Unknowns } from "./unknowns.ts";
+import { unwrapped, type Column, type OpenType, type ValueType } from "./value-types.ts";
+
+export interface Parameter {
+  readonly name: string;
+  readonly type: OpenType;
+}
+
+/** An argument does not fit. `path` is like `rows[2][0]`, and the message starts with it. */
+export class ArgumentError extends TypeError {
+  constructor(
+    readonly path: string,
+    readonly reason: string,
+  ) {
+    super(path ? `${path}: ${reason}` : reason);
+  }
+}
+
+export interface Arguments {
+  /** Of the unknowns, by their numbers. */
+  readonly types: readonly (ValueType | undefined)[];
+  /** The tuple of all the arguments, in one row. It shares nothing with them. */
+  readonly column: Column;
+}
+
+/** Takes one value per parameter. Throws an `ArgumentError`. */
+export function convertArguments(
+  parameters: readonly Parameter[],
+  values: readonly unknown[],
+  floatBits: 32 | 64,
+): Arguments {
+  if (values.length !== parameters.length) {
+    const wanted = `${parameters.length} (${parameters.map(({ name }) => name).join(", ")})`;
+    throw new ArgumentError("", `the number of arguments must be ${wanted}, not ${values.length}`);
+  }
+  const unknowns = new Unknowns();
+  parameters.forEach(({ type }, k) => offerValue(type, values[k], unknowns));
+  const columns = parameters.map(({ name, type }, k) => {
+    try {
+      return convertValue(unknowns.close(type), values[k], floatBits);
+    } catch (error) {
+      if (!(error instanceof Misfit)) throw error;
+      throw new ArgumentError(name + error.path.map((i) => `[${i}]`).join(""), error.message);
+    }
+  });
+  return { types: unknowns.types(), column: tupleColumn(columns) };
+}
+
+/** Throws a `Misfit`. */
+export function convertValue(type: ValueType, value: unknown, floatBits: 32 | 64): Column {
+  const builder = builderFor(type, floatBits);
+  builder.add(value);
+  return builder.finish();
+}
+
+/** Offers each part of the value to the unknown at its place in the type. */
+export function offerValue(wrapped: OpenType, given: unknown, unknowns: Unknowns): void {
+  if (!isOpen(wrapped)) return;
+  const [type, value] = [unwrapped(wrapped), plain(given)];
+  if (type.kind === "unknown") {
+    const isChar = type.members && typeof value === "string" && value.length === 1;
+    unknowns.offer(type, isChar ? CHAR : shapeOf(given, 0));
+  } else if (type.kind === "pair" && isList(value) && value.length >= 2) {
+    const [first, ...rest] = Array.from(value);
+    offerValue(type.first, first, unknowns);
+    offerValue(type.rest, rest.length === 1 ? rest[0] : new Spelt("tuple", rest), unknowns);
+  } else if (type.kind === "sequence") {
+    const shape = Array.isArray(given) ? ANYTHING : shapeOf(given, 0);
+    if (shape.kind === "sequence") offerShape(type.element, shape.element, unknowns);
+    if (Array.isArray(value)) for (const item of value) offerValue(type.element, item, unknowns);
+  }
+}
+
+/** The same for data whose shape is known as a whole. */
+export function offerShape(wrapped: OpenType, shape: OpenType, unknowns: Unknowns): void {
+  const type = unwrapped(wrapped);
+  if (type.kind === "unknown") {
+    unknowns.offer(type, shape);
+  } else if (type.kind === "sequence" && shape.kind === "sequence") {
+    offerShape(type.element, shape.element, unknowns);
+  } else if (type.kind === "pair" && shape.kind === "pair") {
+    offerShape(type.first, shape.first, unknowns);
+    offerShape(type.rest, shape.rest, unknowns);
+  }
+}
+
+const [INT, FLOAT, BOOL, CHAR] = (["int", "float", "bool", "char"] as const).map((kind) => ({
+  kind,
+}));
+const STRING: OpenType = { kind: "sequence", element: CHAR };
+/** Also stops at an array that contains itself. */
+const DEEPEST = 32;
+const LONGEST_GUESSED_TUPLE = 16;
+
+function shapeOf(value: unknown, depth: number): OpenType {
+  if (typeof value === "number") return Number.isInteger(value) ? INT : FLOAT;
+  if (typeof value === "bigint") return INT;
+  if (typeof value === "boolean") return BOOL;
+  if (typeof value === "string") return STRING;
+  if (value instanceof Spelt && value.as !== "tuple") return value.as;
+  const items = plain(value);
+  if (!isList(items) || depth > DEEPEST) return ANYTHING;
+  if (!Array.isArray(items)) {
+    const isFloats = items instanceof Float64Array || items instanceof Float32Array;
+    return { kind: "sequence", element: isFloats ? FLOAT : INT };
+  }
+  const shapes = Array.from(items, (item) => shapeOf(item, depth + 1));
+  if (value instanceof Spelt) return tupleType(shapes);
+  let element: OpenType = ANYTHING;
+  for (const shape of shapes) {
+    const joined = join(element, shape);
+    if (!joined && items.length <= LONGEST_GUESSED_TUPLE) return tupleType(shapes);
+    element = joined ?? element;
+  }
+  return { kind: "sequence", element };
+}
