@@ -73,29 +73,61 @@ static int32_t current_statement = -1;
 
 INLINE void at_statement(int32_t site) { current_statement = site; }
 
+/* A vector's place on the roll from which a library frees what a failed call has left. */
+typedef struct Link {
+  struct Link *older, *newer;
+  int roll;
+} Link;
+
+/* A failure ends a program, but only one call of a library, where `library*.h` define these. */
+#ifdef LIBRARY
+static FILE *failure_stream;
+static void claim_failure(void);
+static _Noreturn void give_up(void);
+static void enrol(Link *link), strike_off(Link *link);
+static bool is_stopping;
+
+/* Gives up if another thread has. No lock may be held. */
+INLINE void heed_failure(void) {
+  if (UNLIKELY(__atomic_load_n(&is_stopping, __ATOMIC_RELAXED))) give_up();
+}
+#else
+#define failure_stream stderr
+
 /* The first thread to fail reports; any other waits here until the process ends. */
-static const Site *begin_failure(int32_t site) {
+static void claim_failure(void) {
   static pthread_mutex_t reporting = PTHREAD_MUTEX_INITIALIZER;
-  static const Site nowhere = {"error: ", "\n"};
   pthread_mutex_lock(&reporting);
   fflush(stdout);
+}
+
+static _Noreturn void give_up(void) { _exit(EXIT_RUNTIME_ERROR); }
+INLINE void enrol(Link *link) { (void)link; }
+INLINE void strike_off(Link *link) { (void)link; }
+INLINE void heed_failure(void) {}
+#endif
+
+/* The message goes to `failure_stream`, between this and `end_failure`. */
+static const Site *begin_failure(int32_t site) {
+  static const Site nowhere = {"error: ", "\n"};
+  claim_failure();
   if (site < 0) site = current_statement;
   const Site *where = site < 0 ? &nowhere : &program->sites[site];
-  fputs(where->before, stderr);
+  fputs(where->before, failure_stream);
   return where;
 }
 
 static _Noreturn void end_failure(const Site *where) {
-  fputs(where->after, stderr);
-  _exit(EXIT_RUNTIME_ERROR);
+  fputs(where->after, failure_stream);
+  give_up();
 }
 
 RARE __attribute__((cold)) _Noreturn void fail_with(int32_t site, const char *text, int32_t first,
                                                     int32_t second) {
   const Site *where = begin_failure(site);
   for (; *text; text++) {
-    if (*text == 1 || *text == 2) fprintf(stderr, "%d", *text == 1 ? first : second);
-    else fputc(*text, stderr);
+    if (*text == 1 || *text == 2) fprintf(failure_stream, "%d", *text == 1 ? first : second);
+    else fputc(*text, failure_stream);
   }
   end_failure(where);
 }
@@ -111,6 +143,7 @@ static _Thread_local int32_t call_depth;
 static _Thread_local uintptr_t stack_floor;
 
 INLINE void enter_recursion(int32_t site) {
+  heed_failure();
   if (UNLIKELY(++call_depth > DEEPEST_RECURSION ||
                (uintptr_t)__builtin_frame_address(0) < stack_floor))
     fail_with(site, "recursion is too deep: \1 calls have not returned", call_depth - 1, 0);
@@ -118,13 +151,25 @@ INLINE void enter_recursion(int32_t site) {
 
 INLINE void leave_recursion(void) { call_depth--; }
 
+/* Stacks take address space, not memory, so they are large unless address space is rationed. */
+RARE size_t stack_bytes_for(int threads) {
+  size_t bytes = (size_t)1 << 30;
+  const int resources[] = {RLIMIT_AS, RLIMIT_DATA};
+  for (int k = 0; k < 2; k++) {
+    struct rlimit limit;
+    if (getrlimit(resources[k], &limit) != 0) continue;
+    while (bytes > 1 << 20 && bytes * threads > limit.rlim_cur / 8) bytes /= 2;
+  }
+  return bytes;
+}
+
 typedef struct {
   const char *name;
   int *value;
 } Option;
 
 /* The list ends with an option that has no name. Prints the usage if the arguments do not fit. */
-static bool parse_options(const Option *options, int argc, char **argv) {
+RARE bool parse_options(const Option *options, int argc, char **argv) {
   for (int k = 1; k < argc; k += 2) {
     const Option *option = options;
     while (option->name && strcmp(option->name, argv[k])) option++;
@@ -139,7 +184,7 @@ static bool parse_options(const Option *options, int argc, char **argv) {
 }
 
 /* The exit code of a program that has run to its end. */
-static int finish_output(void) {
+RARE int finish_output(void) {
   if (fflush(stdout) == 0 && !ferror(stdout)) return 0;
   perror("error: cannot write the output");
   return EXIT_USAGE;

@@ -11,7 +11,7 @@ typedef struct Vector {
   size_t capacity;     /* in bytes, with the header and the padding */
   struct Vector *next; /* in a free list */
   void *block;         /* what to give back to the system */
-  char unused[24];
+  Link link;
 } Vector;
 
 enum { PADDING = 64, OVERHEAD = sizeof(Vector) + PADDING };
@@ -47,6 +47,7 @@ RARE Vector *new_small(int size_class) {
   Vector *vector = aligned_alloc(64, bytes);
   if (!vector) out_of_memory(bytes);
   *vector = (Vector){.size_class = (uint8_t)size_class, .capacity = bytes, .block = vector};
+  enrol(&vector->link);
   if (atomic_fetch_add(&heap.small, (long long)bytes) + (long long)bytes > heap.peak) {
     pthread_mutex_lock(&heap_lock);
     note_peak();
@@ -108,15 +109,17 @@ RARE Vector *take_large(size_t bytes) {
     size_t allowed = (needed > heap.peak_live ? needed : heap.peak_live) / 4 * 5 + POOL_SLACK;
     drain_pool(allowed - needed);
     if (!(vector = map_large(capacity))) drain_pool(0), vector = map_large(capacity);
-    if (!vector) out_of_memory(bytes);
+    if (!vector) pthread_mutex_unlock(&heap_lock), out_of_memory(bytes);
   }
   heap.live += vector->capacity;
   note_peak();
   pthread_mutex_unlock(&heap_lock);
+  enrol(&vector->link);
   return vector;
 }
 
 RARE void give_back(Vector *vector) {
+  strike_off(&vector->link);
   if (vector->size_class != LARGE) {
     atomic_fetch_sub(&heap.small, (long long)vector->capacity);
     free(vector->block);

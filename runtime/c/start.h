@@ -63,18 +63,6 @@ static bool read_options(int argc, char **argv) {
   return true;
 }
 
-/* Stacks take address space, not memory, so they are large unless address space is rationed. */
-static size_t choose_stack_bytes(void) {
-  size_t bytes = (size_t)1 << 30;
-  const int resources[] = {RLIMIT_AS, RLIMIT_DATA};
-  for (int k = 0; k < 2; k++) {
-    struct rlimit limit;
-    if (getrlimit(resources[k], &limit) != 0) continue;
-    while (bytes > 1 << 20 && bytes * options.threads > limit.rlim_cur / 8) bytes /= 2;
-  }
-  return bytes;
-}
-
 static double now(void) {
   double seconds = clock_seconds();
   return seconds + clock_fraction() * 1e-9;
@@ -88,7 +76,7 @@ static int start(const Program *given, int argc, char **argv) {
   pthread_attr_t attributes;
   pthread_t first;
   pthread_attr_init(&attributes);
-  for (options.stack_bytes = choose_stack_bytes();; options.stack_bytes /= 2) {
+  for (options.stack_bytes = stack_bytes_for(options.threads);; options.stack_bytes /= 2) {
     if (options.stack_bytes < 1 << 20) out_of_memory(options.stack_bytes);
     pthread_attr_setstacksize(&attributes, options.stack_bytes);
 #ifdef __GLIBC__

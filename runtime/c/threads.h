@@ -75,6 +75,7 @@ static void claim_blocks(Job *job, Worker *owner) {
       block = job->count * stripe / stripes + atomic_fetch_add(&job->taken[stripe], 1);
       if (block < job->count * (stripe + 1) / stripes) break;
     }
+    heed_failure();
     job->run(job->environment, block);
   }
 }
@@ -148,6 +149,7 @@ RARE void launch(void (*run)(void *, int32_t), void *environment, int32_t count)
   if (atomic_load(&job.helpers) == 0) return;
   atomic_fetch_add(&team.idle, 1);
   for (int spins = 0; atomic_load(&job.helpers) > 0;) {
+    heed_failure();
     if (help()) spins = 0;
     else relax(spins < SPINS_BEFORE_YIELD ? spins++ : spins);
   }

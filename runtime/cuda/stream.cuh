@@ -11,8 +11,8 @@ static struct {
 static void check_call(cudaError_t status, const char *call) {
   if (status == cudaSuccess) return;
   const Site *where = begin_failure(-1);
-  if (status == cudaErrorMemoryAllocation) fputs("the device is out of memory", stderr);
-  else fprintf(stderr, "%s failed: %s", call, cudaGetErrorString(status));
+  if (status == cudaErrorMemoryAllocation) fputs("the device is out of memory", failure_stream);
+  else fprintf(failure_stream, "%s failed: %s", call, cudaGetErrorString(status));
   end_failure(where);
 }
 
@@ -91,7 +91,7 @@ static void open_stream() {
   CHECK(cudaMemsetAsync, failure_record, 0, sizeof(Failure), stream);
 }
 
-static void close_stream() {
+RARE void close_stream() {
   CHECK(cudaFreeAsync, failure_record, stream);
   CHECK(cudaStreamSynchronize, stream);
   CHECK(cudaFreeHost, inbox.memory);
