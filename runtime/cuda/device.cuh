@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 /* Says why on standard error if there is none that will do. */
-static bool find_device(cudaDeviceProp *device) {
+static __attribute__((unused)) bool find_device(cudaDeviceProp *device) {
   cudaError_t status = cudaGetDeviceProperties(device, 0);
   if (status != cudaSuccess) fprintf(stderr, "error: no CUDA GPU was found: %s\n", cudaGetErrorString(status));
   else if (!device->memoryPoolsSupported) fprintf(stderr, "error: the driver of %s has no memory pools\n", device->name);

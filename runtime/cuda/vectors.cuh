@@ -6,6 +6,7 @@ struct Vector {
   int32_t references, length, element_size;
   size_t bytes;
   char *host, *device;
+  Link link;
 };
 
 typedef std::initializer_list<Vector *> Vectors;
@@ -25,7 +26,8 @@ static void *take_host_memory(size_t bytes) {
 
 RARE Vector *allocate(int32_t count, int32_t element_size) {
   Vector *vector = (Vector *)take_host_memory(sizeof(Vector));
-  *vector = {1, count, element_size, (size_t)max_int(count, 1) * element_size, NULL, NULL};
+  *vector = {1, count, element_size, (size_t)max_int(count, 1) * element_size, NULL, NULL, {}};
+  enrol(&vector->link);
   return vector;
 }
 
@@ -57,6 +59,7 @@ RARE void release(Vector *vector) {
   if (--vector->references > 0) return;
   drop_host_copy(vector);
   drop_device_copy(vector);
+  strike_off(&vector->link);
   free(vector);
 }
 

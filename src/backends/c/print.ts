@@ -53,6 +53,12 @@ export class CPrinter extends ImpPrinter {
   protected current: ImpFn | undefined;
 
   text(): string {
+    const main = "int main(int argc, char **argv) { return start(&whole, argc, argv); }";
+    return `${this.definitions()}${main}\n`;
+  }
+
+  /** Everything but `main`. The last definition is `whole`, which describes the program. */
+  definitions(): string {
     const { functions, sites, messages, main } = this.program;
     const prototypes = this.capture(() => functions.forEach((fn) => this.prototype(fn)));
     const definitions = this.capture(() => functions.forEach((fn) => this.definition(fn)));
@@ -71,10 +77,7 @@ export class CPrinter extends ImpPrinter {
         () => texts.forEach((text) => this.line(text)),
         ";\n",
       );
-      this.braces("int main(int argc, char **argv)", () => {
-        this.line(`const Program whole = {${this.functionName(main)}, sites, messages};`);
-        this.line("return start(&whole, argc, argv);");
-      });
+      this.line(`static const Program whole = {${this.functionName(main)}, sites, messages};\n`);
     });
     return [prototypes, "", ...this.forks, definitions, tables, ""].join("\n");
   }

@@ -14,12 +14,13 @@ import text from "../../../runtime/c/text.h?raw";
 import threads from "../../../runtime/c/threads.h?raw";
 import vectors from "../../../runtime/c/vectors.h?raw";
 
-export function runtimeText(floatBits: 32 | 64): string {
+/** A library has its own `ending`, in place of what starts a program. */
+export function runtimeText(floatBits: 32 | 64, ending = start): string {
   const family = (prefix: string, bits: number): string =>
     `#define L(name) ${prefix}_##name\n#define LANE_BITS ${bits}\n${lanes}`;
   return [
     `#define FLOAT_BITS ${floatBits}`,
     ...[base, scalars, decimal, threads, memory, vectors, sort, text, echo, ports],
-    ...[registers, family("n", 32), family("w", 64), expLn, start],
+    ...[registers, family("n", 32), family("w", 64), expLn, ending],
   ].join("\n");
 }

@@ -15,9 +15,10 @@ import { WORKGROUP_SIZE } from "../imp/ir.ts";
 /** A program that prints the GPU's name, or says why there is none and exits with 2. */
 export const PROBE = device;
 
-export function runtimeText(floatBits: 32 | 64): string {
+/** A library has its own `ending`, in place of what starts a program. */
+export function runtimeText(floatBits: 32 | 64, ending = start): string {
   return [
     `#define FLOAT_BITS ${floatBits}\n#define WORKGROUP_SIZE ${WORKGROUP_SIZE}\n`,
-    ...[device, base, scalars, decimal, teams, stream, vectors, text, echo, ports, start],
+    ...[device, base, scalars, decimal, teams, stream, vectors, text, echo, ports, ending],
   ].join("\n");
 }
