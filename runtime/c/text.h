@@ -7,7 +7,7 @@ RARE void print(Vector *text, int32_t start, int32_t count) { write_text(stdout,
 
 RARE _Noreturn void error(int32_t site, Vector *text, int32_t start, int32_t count) {
   const Site *where = begin_failure(site);
-  write_text(stderr, text, start, count);
+  write_text(failure_stream, text, start, count);
   end_failure(where);
 }
 
