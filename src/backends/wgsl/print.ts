@@ -30,6 +30,11 @@ export function printWgsl(program: ImpProgram): string {
   return printJs(program, (fn) => new ShaderPrinter(program, fn).text());
 }
 
+/** One device function's WGSL, as the host program holds it. */
+export function printShader(program: ImpProgram, fn: ImpFn): string {
+  return new ShaderPrinter(program, fn).code();
+}
+
 /** The prelude's functions that the code mentions, and those that they do. */
 function definitionsFor(code: string): string[] {
   const texts = new Set([code]);
@@ -62,10 +67,14 @@ class ShaderPrinter extends ImpPrinter {
     this.raised = new Set(stmts.flatMap((stmt) => (stmt.kind === "raise" ? [stmt.vector] : [])));
   }
 
+  code(): string {
+    const run = this.capture(() => this.run());
+    return [...this.globals, run, ...definitionsFor(run)].join("\n\n");
+  }
+
   /** A JavaScript expression for the runtime's `Shader`. */
   text(): string {
-    const run = this.capture(() => this.run());
-    const shader = [...this.globals, run, ...definitionsFor(run)].join("\n\n");
+    const shader = this.code();
     const written = writtenVectors(this.fn.body);
     const kindOf = (param: Var): Shader["params"][number]["kind"] => {
       if (isScalar(param.type)) return param.type === "float" ? "float" : "int";
