@@ -2,29 +2,48 @@
 import { generate, type GenerateOptions } from "./backends/imp/generate.ts";
 import type { ImpProgram } from "./backends/imp/ir.ts";
 import { printImp } from "./backends/imp/print.ts";
-import { validateImp } from "./backends/imp/validate.ts";
-import { flatten } from "./flatten/flatten.ts";
 import { printVcode } from "./flatten/print.ts";
+import { printCore } from "./frontend/core/print.ts";
+import type { Listing } from "./frontend/listing.ts";
+import { printLambdaCu } from "./lambda-cu/print.ts";
+import { validateImp } from "./backends/imp/validate.ts";
+import type { Strategy } from "./flatten/bodies.ts";
+import { flatten } from "./flatten/flatten.ts";
+import type { VcodeUnit } from "./flatten/ir.ts";
 import { simplifyVcode } from "./flatten/simplify.ts";
 import { validateVcode } from "./flatten/validate.ts";
+import type { CoreStmt, CoreUnit } from "./frontend/core/ir.ts";
 import { optimiseCore } from "./frontend/core/optimise.ts";
-import { printCore } from "./frontend/core/print.ts";
 import { validateCore } from "./frontend/core/validate.ts";
 import type { TypedProgram } from "./frontend/program.ts";
 import { Diagnostic } from "./frontend/source.ts";
 import { specialise } from "./frontend/specialise/specialise.ts";
 import { forkCalls } from "./lambda-cu/fork.ts";
-import { fuse, type Fusion } from "./lambda-cu/fuse.ts";
+import { fuse, type Fusion, type Schedule } from "./lambda-cu/fuse.ts";
 import type { CuUnit } from "./lambda-cu/ir.ts";
 import { lower } from "./lambda-cu/lower.ts";
 import { planMemory } from "./lambda-cu/memory.ts";
-import { printLambdaCu } from "./lambda-cu/print.ts";
+import { distinguishKernels } from "./lambda-cu/numbering.ts";
 import { keepResident } from "./lambda-cu/resident.ts";
 import { tidy } from "./lambda-cu/tidy.ts";
 import { validateLambdaCu } from "./lambda-cu/validate.ts";
 import { chooseVersions } from "./lambda-cu/versions.ts";
 
-export type Stage = "core" | "vcode" | "lambda-cu" | "fused" | "imp";
+/** The IR of each stage. */
+export interface Stages {
+  core: CoreUnit;
+  vcode: VcodeUnit;
+  "lambda-cu": CuUnit;
+  fused: CuUnit;
+  imp: ImpProgram;
+}
+
+/** Is told what the passes do. `src/inspect/` makes dumps and explanations of that. */
+export interface Observer {
+  passed<S extends keyof Stages>(stage: S, ir: Stages[S]): void;
+  readonly decided: (each: CoreStmt, strategy: Strategy) => void;
+  readonly scheduled: (schedule: Schedule) => void;
+}
 
 type Pass<Ir> = [name: string, transform: (ir: Ir) => Ir];
 
@@ -34,38 +53,50 @@ export interface Options extends GenerateOptions {
   readonly serialise: boolean;
   /** Checks the IR after every pass. */
   readonly validate?: boolean;
+  readonly observer?: Observer;
   /** Is offered the text of each stage. */
-  readonly dump?: (stage: Stage, text: () => string) => void;
+  readonly dump?: (stage: keyof Stages, text: () => string) => void;
 }
 
 export async function compileToImp(program: TypedProgram, options: Options): Promise<ImpProgram> {
-  const { floatBits, fusion } = options;
+  const { floatBits, fusion, observer } = options;
   const onGpu = options.machine === "gpu";
   const serialise = !options.serialise ? "nothing" : onGpu ? "loops" : "anything";
+  const flattening = { serialise, remote: onGpu, decided: observer?.decided } as const;
 
   const core = await runStage("core", validateCore, printCore, options, [
     ["specialise", () => specialise(program, { floatBits })],
     ["optimise", (unit) => optimiseCore(unit, { unroll: serialise === "anything" })],
   ]);
   const vcode = await runStage("vcode", validateVcode, printVcode, options, [
-    ["flatten", () => flatten(core, { serialise, remote: onGpu })],
+    ["flatten", () => flatten(core, flattening)],
     ["simplify", simplifyVcode],
     // Dropping dead results and finding shapes each make way for more of the other.
     ["simplify again", simplifyVcode],
   ]);
-  const kernels = await runStage("lambda-cu", validateLambdaCu, printLambdaCu, options, [
-    ["lower", () => lower(vcode)],
-  ]);
+  const kernels = await runStage(
+    "lambda-cu",
+    validateLambdaCu,
+    (unit) => printLambdaCu(unit, "K"),
+    options,
+    [["lower", () => (observer ? distinguishKernels(lower(vcode)) : lower(vcode))]],
+  );
   const forCpu: Pass<CuUnit>[] = [["fork", forkCalls]];
   const forGpu: Pass<CuUnit>[] = [
     ["choose versions", (unit) => tidy(chooseVersions(unit, options.shortcuts))],
     ["keep scalars resident", (unit) => tidy(keepResident(unit))],
   ];
-  const fused = await runStage("fused", validateLambdaCu, printLambdaCu, options, [
-    ["fuse", () => fuse(kernels, fusion)],
-    ...(onGpu ? forGpu : forCpu),
-    ["plan memory", planMemory],
-  ]);
+  const fused = await runStage(
+    "fused",
+    validateLambdaCu,
+    (unit) => printLambdaCu(unit, "KF"),
+    options,
+    [
+      ["fuse", () => fuse(kernels, fusion, observer?.scheduled)],
+      ...(onGpu ? forGpu : forCpu),
+      ["plan memory", planMemory],
+    ],
+  );
   return runStage("imp", validateImp, printImp, options, [
     ["generate", () => generate(fused, options)],
   ]);
@@ -98,10 +129,10 @@ export function inPass<T>(pass: string, work: () => T): T {
 }
 
 /** The first pass of a stage makes its IR, and the others transform that. */
-async function runStage<Ir>(
-  stage: Stage,
+async function runStage<S extends keyof Stages, Ir extends Stages[S] = Stages[S]>(
+  stage: S,
   validate: (ir: Ir) => void,
-  print: (ir: Ir) => string,
+  print: (ir: Ir) => Listing[],
   options: Options,
   [first, ...rest]: [[string, () => Ir | Promise<Ir>], ...Pass<Ir>[]],
 ): Promise<Ir> {
@@ -109,6 +140,7 @@ async function runStage<Ir>(
     try {
       const ir = await work();
       if (options.validate) validate(ir);
+      options.observer?.passed(stage, ir);
       return ir;
     } catch (error) {
       throw blame(pass, error);
@@ -116,6 +148,10 @@ async function runStage<Ir>(
   };
   let ir = await run(...first);
   for (const [pass, transform] of rest) ir = await run(pass, () => transform(ir));
-  options.dump?.(stage, () => print(ir));
+  options.dump?.(stage, () =>
+    print(ir)
+      .flatMap(({ lines }) => lines.map(({ text }) => `${text}\n`))
+      .join(""),
+  );
   return ir;
 }

@@ -5,6 +5,7 @@ import { isScalar, sameAtom, type Atom } from "../frontend/anf/syntax.ts";
 import { forEachStmt, lookup, someStmt } from "../frontend/anf/traverse.ts";
 import { isBulk } from "../frontend/core/hoist.ts";
 import type { CoreBlock, CoreFn, CoreOp, CoreStmt, CoreUnit } from "../frontend/core/ir.ts";
+import type { FlattenOptions } from "./context.ts";
 
 /** A thunk has its calls inlined, which can grow exponentially. Past this size they stay calls. */
 const LARGEST_THUNK = 4000;
@@ -16,6 +17,21 @@ export function tailCalls(name: string, { body, results }: CoreBlock): CoreStmt[
   if (!last.results.every((result, k) => sameAtom(result, results[k]))) return [];
   if (last.op.kind === "if") return last.blocks.flatMap((block) => tailCalls(name, block));
   return last.op.kind === "call" && last.op.callee === name ? [last] : [];
+}
+
+/** How an apply-to-each is translated, and the property of it or of the target that settles that. */
+export interface Strategy {
+  readonly versions: "serial" | "flattened" | "both";
+  readonly reason:
+    | "scalar body"
+    | "nested maps"
+    | "any serial code"
+    | "no serial code"
+    | "yields sequences"
+    | "inside serial code"
+    | "inside flattened code"
+    | "loop nest"
+    | "no loop nest";
 }
 
 export class Bodies {
@@ -44,6 +60,29 @@ export class Bodies {
   /** Scalars, conditionals, indexing, slicing and tail recursion only. */
   isScalarCode(body: readonly CoreStmt[]): boolean {
     return !someStmt(body, (stmt) => this.scalarSize(stmt) === Infinity);
+  }
+
+  /**
+   * Nested maps are always flattened: one segmented kernel writes their result in place. Anything
+   * else is better done per element, where the target can, since its temporaries stay in the cache.
+   * A GPU gets both versions of a body that may fuse into loops.
+   */
+  strategy(body: CoreBlock, serialise: FlattenOptions["serialise"], perElement: boolean): Strategy {
+    const choose = (versions: Strategy["versions"], reason: Strategy["reason"]): Strategy => ({
+      versions,
+      reason: this.isScalarCode(body.body) ? "scalar body" : reason,
+    });
+    const yieldsSequence = body.results.some(({ type }) => !isScalar(type));
+    if (serialise === "anything")
+      return yieldsSequence && this.isMapNest(body)
+        ? choose("flattened", "nested maps")
+        : choose("serial", "any serial code");
+    if (serialise === "nothing") return choose("flattened", "no serial code");
+    if (yieldsSequence) return choose("flattened", "yields sequences");
+    if (perElement) return choose("serial", "inside serial code");
+    return this.isLoopNest(body)
+      ? choose("both", "loop nest")
+      : choose("flattened", "no loop nest");
   }
 
   /** Scalar code, and apply-to-each of the same kind whose results are returned. */

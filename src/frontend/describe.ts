@@ -1,5 +1,7 @@
 /** Reports on a checked program, for `check` and `--dump`. */
+import type { Listing } from "./listing.ts";
 import type { CheckedStatement, TypedProgram } from "./program.ts";
+import type { Span } from "./source.ts";
 import { printStatement } from "./syntax/print.ts";
 import type { Definition } from "./types/definition.ts";
 import { printSignature, TypePrinter } from "./types/print.ts";
@@ -11,13 +13,44 @@ export function describeDefinitions({ statements }: TypedProgram): string {
   return lines(statements.filter(({ syntax }) => syntax.kind !== "expression").flatMap(signatures));
 }
 
-export function dumpAst({ statements }: TypedProgram): string {
-  return lines(statements.map(({ syntax }) => printStatement(syntax)));
+export function dumpAst(program: TypedProgram): string {
+  return textOf(listAst(program));
+}
+
+export function dumpTypes(program: TypedProgram): string {
+  return textOf(listTypes(program));
+}
+
+export function listAst({ statements }: TypedProgram): Listing[] {
+  return statements.map((statement) =>
+    listing(statement, printStatement(statement.syntax).split("\n")),
+  );
 }
 
 /** The type of each statement, and under it those of its local variables. */
-export function dumpTypes({ statements }: TypedProgram): string {
-  return lines(statements.flatMap((statement) => [...signatures(statement), ...locals(statement)]));
+export function listTypes({ statements }: TypedProgram): Listing[] {
+  return statements.map((s) => listing(s, [...signatures(s), ...locals(s)]));
+}
+
+/** Every apply-to-each that the user wrote, outer ones first. */
+export function applyToEachIn({ statements }: TypedProgram): Span[] {
+  const within = (expr: Expr): Span[] => [
+    ...(expr.kind === "each" ? [expr.span] : []),
+    ...partsOf(expr).flatMap(within),
+  ];
+  return statements.flatMap(({ defines, value }) =>
+    (value ? [value] : defines.flatMap(({ definition }) => bodyOf(definition))).flatMap(within),
+  );
+}
+
+function listing({ syntax }: CheckedStatement, texts: readonly string[]): Listing {
+  const { span } = syntax;
+  const name = "name" in syntax ? syntax.name : `line_${span.line}`;
+  return { name, lines: texts.map((text) => ({ text, span })) };
+}
+
+function textOf(listings: readonly Listing[]): string {
+  return lines(listings.flatMap((one) => one.lines.map(({ text }) => text)));
 }
 
 function lines(texts: readonly string[]): string {
@@ -61,16 +94,33 @@ function boundIn(expr: Expr): Local[] {
         ...(expr.sieve ? boundIn(expr.sieve) : []),
         ...boundIn(expr.body),
       ];
-    case "if":
-      return [expr.condition, expr.yes, expr.no].flatMap(boundIn);
-    case "apply":
-      return [expr.callee, expr.argument].flatMap(boundIn);
-    case "tuple":
-      return expr.items.flatMap(boundIn);
-    case "sequence":
-      return expr.elements.flatMap(boundIn);
     case "closure":
       return boundInFunction(expr.definition);
+    default:
+      return partsOf(expr).flatMap(boundIn);
+  }
+}
+
+function bodyOf(definition: Definition): Expr[] {
+  return definition.kind === "function" ? [definition.body] : [];
+}
+
+function partsOf(expr: Expr): readonly Expr[] {
+  switch (expr.kind) {
+    case "let":
+      return [...expr.bindings.map(({ value }) => value), expr.body];
+    case "each":
+      return [...expr.bindings.map(({ value }) => value), expr.sieve ?? [], expr.body].flat();
+    case "if":
+      return [expr.condition, expr.yes, expr.no];
+    case "apply":
+      return [expr.callee, expr.argument];
+    case "tuple":
+      return expr.items;
+    case "sequence":
+      return expr.elements;
+    case "closure":
+      return bodyOf(expr.definition);
     case "literal":
     case "string":
     case "local":

@@ -12,6 +12,16 @@ const MOST_OUTPUTS = 24;
 /** An ordered permute runs on one thread or in three passes, so little work should join it. */
 const MOST_STATEMENTS_IN_ORDER = 40;
 
+/** Why two kernels cannot be one. */
+export type Obstacle =
+  | "sizes"
+  | "no rule"
+  | "ordered permute"
+  | "too many statements"
+  | "too many outputs"
+  | "irregular"
+  | "kinds of space";
+
 export class Clusters {
   constructor(
     readonly region: Region,
@@ -49,12 +59,18 @@ export class Clusters {
 
   /** The kernel that does the work of both, leaving other nodes out of account. */
   fused(first: Node, second: Node): Kernel | undefined {
+    const attempt = this.attempt(first, second);
+    return typeof attempt === "string" ? undefined : attempt;
+  }
+
+  /** The same, or else what stands in its way. */
+  attempt(first: Node, second: Node): Kernel | Obstacle {
     const [m, n] = [first.stmt.args[0], second.stmt.args[0]];
     if (!this.refines(m, n) && !this.refines(n, m) && !this.runsOverResultOf(first, second))
-      return undefined;
+      return "sizes";
     const [a, b] = [asKernel(first.stmt), asKernel(second.stmt)];
-    if (!a || !b || !this.suit(first, a, second, b)) return undefined;
-    return fuseKernels(a, b, this.refines);
+    if (!a || !b) return "no rule";
+    return this.misfit(first, a, second, b) ?? fuseKernels(a, b, this.refines) ?? "no rule";
   }
 
   /** Merges `first` into `second` if it can. */
@@ -63,19 +79,24 @@ export class Clusters {
     return kernel !== undefined && this.region.merge(first, second, kernelStmt(kernel));
   }
 
-  private suit(first: Node, a: Kernel, second: Node, b: Kernel): boolean {
+  /** Why the fused kernel would not suit the skeletons. */
+  private misfit(first: Node, a: Kernel, second: Node, b: Kernel): Obstacle | undefined {
     const size = sizeOf(a.body) + sizeOf(b.body);
     const outputs = a.consumers
       .flatMap((c) => c.outputs)
       .filter((v) => this.isNeededBeyond(v, second));
-    if (isOrdered(a) || size > MOST_STATEMENTS) return false;
+    if (isOrdered(a)) return "ordered permute";
+    if (size > MOST_STATEMENTS) return "too many statements";
     if (outputs.length > 0 && outputs.length + second.stmt.results.length > MOST_OUTPUTS)
-      return false;
-    if (isOrdered(b))
-      return outputs.length === 0 && !isIrregular(a) && size <= MOST_STATEMENTS_IN_ORDER;
-    if (this.feeds(first, second)) return true;
+      return "too many outputs";
+    if (isOrdered(b)) {
+      const isLight = outputs.length === 0 && !isIrregular(a) && size <= MOST_STATEMENTS_IN_ORDER;
+      return isLight ? undefined : "ordered permute";
+    }
+    if (this.feeds(first, second)) return undefined;
     // Side by side, an irregular or segmented thunk would only slow a plain one down.
-    return !isIrregular(a) && !isIrregular(b) && a.space.kind === b.space.kind;
+    if (isIrregular(a) || isIrregular(b)) return "irregular";
+    return a.space.kind === b.space.kind ? undefined : "kinds of space";
   }
 }
 

@@ -9,42 +9,73 @@ import { fuseGreedily } from "./greedy.ts";
 import { loadSolver } from "./highs.ts";
 import type { Solver } from "./ilp.ts";
 import type { CuBlock, CuFn, CuStmt, CuUnit } from "./ir.ts";
-import { fuseOptimally } from "./optimal.ts";
+import { fuseOptimally, type Verdict } from "./optimal.ts";
 import { repeatCheapMaps } from "./repeat.ts";
 import type { Refines } from "./rules.ts";
 import { tidy } from "./tidy.ts";
 
 export type Fusion = "ilp" | "greedy" | "none";
 
-export async function fuse(unit: CuUnit, fusion: Fusion): Promise<CuUnit> {
-  if (fusion === "none") return unit;
+/** What fusion did to one control region. */
+export interface Schedule {
+  readonly fn: string;
+  /** The region as it was, to be experimented on. */
+  readonly before: Clusters;
+  /** For each of its nodes, the statement that does its work now. */
+  readonly after: readonly CuStmt[];
+  readonly verdict: Verdict;
+}
+
+export async function fuse(
+  unit: CuUnit,
+  fusion: Fusion,
+  scheduled?: (schedule: Schedule) => void,
+): Promise<CuUnit> {
   const effects = new Effects(unit);
+  const schedule = (fn: CuFn, merge: (clusters: Clusters) => Verdict): [CuFn, Schedule[]] => {
+    const schedules: Schedule[] = [];
+    const block = forEachRegion(fn.block, effects, (region, refines) => {
+      const clusters = new Clusters(region, refines);
+      const [before, nodes] = [scheduled && clusters.copy(), [...region.nodes]];
+      const verdict = merge(clusters);
+      if (!before) return;
+      const after = nodes.map((node) => region.representative(node).stmt);
+      schedules.push({ fn: fn.name, before, after, verdict });
+    });
+    return [{ ...fn, block }, schedules];
+  };
+  if (fusion === "none") {
+    if (scheduled)
+      unit.functions.flatMap((fn) => schedule(fn, () => "not asked")[1]).forEach(scheduled);
+    return unit;
+  }
+  const greedily = (clusters: Clusters): Verdict => {
+    fuseGreedily(clusters);
+    return "not asked";
+  };
+  // Loading the solver takes longer than most compilations, so it waits until a region asks for it.
+  let solver: Solver | undefined;
+  const optimally = async (fn: CuFn): Promise<[CuFn, Schedule[]]> => {
+    const unanswered: string[] = [];
+    const solve: Solver = solver ?? ((question) => void unanswered.push(question));
+    const outcome = schedule(fn, (clusters) => fuseOptimally(clusters, solve));
+    if (unanswered.length === 0) return outcome;
+    solver = await loadSolver();
+    return optimally(fn);
+  };
   const repeated = tidy(
     mapFunctions(unit, (block) => forEachRegion(block, effects, repeatCheapMaps)),
   );
-  const schedule = (block: CuBlock, merge: (clusters: Clusters) => void): CuBlock =>
-    forEachRegion(block, effects, (region, refines) => merge(new Clusters(region, refines)));
-
-  // Loading the solver takes longer than most compilations, so it waits until a region asks for it.
-  let solver: Solver | undefined;
-  const optimally = async (block: CuBlock): Promise<CuBlock> => {
-    const unanswered: string[] = [];
-    const solve: Solver = solver ?? ((question) => void unanswered.push(question));
-    const scheduled = schedule(block, (clusters) => fuseOptimally(clusters, solve));
-    if (unanswered.length === 0) return scheduled;
-    solver = await loadSolver();
-    return optimally(block);
-  };
   const functions: CuFn[] = [];
   for (const fn of repeated.functions) {
-    const block =
-      fusion === "greedy" ? schedule(fn.block, fuseGreedily) : await optimally(fn.block);
-    functions.push({ ...fn, block });
+    const [fused, schedules] = fusion === "greedy" ? schedule(fn, greedily) : await optimally(fn);
+    functions.push(fused);
+    if (scheduled) schedules.forEach(scheduled);
   }
   return tidy({ ...repeated, functions });
 }
 
-function forEachRegion(
+export function forEachRegion(
   block: CuBlock,
   effects: Effects,
   rearrange: (region: Region, refines: Refines) => void,

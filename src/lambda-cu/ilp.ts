@@ -10,7 +10,15 @@ import { LAUNCH_COST, type Clustering, type Problem } from "./problem.ts";
 /** Gives the optimal values of the variables of a program in CPLEX LP format, if it finds them. */
 export type Solver = (program: string) => ReadonlyMap<string, number> | undefined;
 
-export function linearProgram(problem: Problem): string {
+/** The sections of a program in CPLEX LP format. */
+export interface Model {
+  readonly objective: readonly string[];
+  readonly rows: readonly string[];
+  readonly bounds: readonly string[];
+  readonly binaries: readonly string[];
+}
+
+export function modelOf(problem: Problem): Model {
   const { size, edges, vectors } = problem;
   const kernels = Array.from({ length: size }, (_, k) => k);
   /** As a list of terms: empty where the answer can only be no. */
@@ -60,21 +68,26 @@ export function linearProgram(problem: Problem): string {
     for (const reader of readers) row([`write_${v}`, ...same(producer, reader)], ">= 1");
   });
   const bounds = kernels.map((k) => `0 <= slot_${k} <= ${size}`);
+  return { objective, rows, bounds, binaries };
+}
+
+/** One program for models that share no variable. */
+export function linearProgram(...models: readonly Model[]): string {
+  const section = (title: string, part: keyof Model): string[] => [
+    title,
+    ...models.flatMap((model) => model[part]),
+  ];
   return [
-    "Minimize",
-    ...objective,
-    "Subject To",
-    ...rows,
-    "Bounds",
-    ...bounds,
-    "Binary",
-    ...binaries,
+    ...section("Minimize", "objective"),
+    ...section("Subject To", "rows"),
+    ...section("Bounds", "bounds"),
+    ...section("Binary", "binaries"),
     "End",
   ].join("\n");
 }
 
 export function bestClustering(problem: Problem, solve: Solver): Clustering | undefined {
-  const values = solve(linearProgram(problem));
+  const values = solve(linearProgram(modelOf(problem)));
   const kernels = Array.from({ length: problem.size }, (_, k) => k);
   return (
     values &&

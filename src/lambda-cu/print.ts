@@ -1,39 +1,80 @@
-/** Prints λcu in the paper's notation: kernels first, then the host function that runs them. */
+/**
+ * Prints λcu in the paper's notation: kernels first, then the host function that runs them. Fused
+ * SOACs of one kind are one SOAC over tuples, as there; those of several kinds are joined by `&`.
+ */
 import { hostNotation, monoidName, spaceText } from "../flatten/print.ts";
-import { indent, printUnit, type Printer } from "../frontend/anf/print.ts";
-import { usesOf } from "../frontend/anf/traverse.ts";
-import { location } from "../frontend/source.ts";
+import { isThunk } from "../flatten/thunk.ts";
+import { printUnit, tupleText, type Printer } from "../frontend/anf/print.ts";
+import { isConstant, scalarTypeOf } from "../frontend/anf/syntax.ts";
+import { lookup, usesOf } from "../frontend/anf/traverse.ts";
+import { braced, from, join, type Line, type Listing } from "../frontend/listing.ts";
 import { asKernel, isSegmented, type Consumer, type CuOp, type CuUnit, type Kernel } from "./ir.ts";
+import { identityOf } from "./monoids.ts";
+import { nameKernels } from "./numbering.ts";
 import { readsOf } from "./reads.ts";
 
-export function printLambdaCu(unit: CuUnit): string {
-  let kernels = 0;
-  return printUnit(unit, (stmt, printer) => {
-    const kernel = asKernel(stmt);
-    if (!kernel) return hostNotation(stmt, printer);
-    const name = `K${++kernels}`;
-    const free = [...usesOf(stmt)];
-    const body = `let ${printer.atoms(stmt.results)} = ${soacs(kernel, printer)}\nreturn ${printer.atoms(stmt.results)}`;
-    const origin = kernel.span ? `% ${location(kernel.span)} %\n` : "";
-    printer.preamble.push(
-      `${origin}kernel ${name} (${printer.declare(free)}) {\n${indent(body)}\n}\n`,
-    );
-    return `run ${name} (${printer.atoms(free)})`;
+export function printLambdaCu(unit: CuUnit, prefix: "K" | "KF"): Listing[] {
+  const names = nameKernels(unit, prefix);
+  return printUnit(unit, {
+    operation(stmt, printer) {
+      const kernel = asKernel(stmt);
+      if (!kernel) return hostNotation(stmt, printer);
+      const [name, free] = [lookup(names, stmt), [...usesOf(stmt)]];
+      const results = printer.tuple(stmt.results);
+      const head = `kernel ${name} ${printer.signature(free, stmt.results)} {`;
+      const place = printer.preamble.length;
+      const body = [
+        ...join(`let ${results} = `, soacs(kernel, printer)),
+        { text: `return ${results}` },
+      ];
+      const lines = from(kernel.span, braced(head, body));
+      printer.preamble.splice(place, 0, { name, owner: printer.fn.name, lines });
+      return `run ${name} (${printer.atoms(free)})`;
+    },
   });
 }
 
-function soacs(kernel: Kernel, printer: Printer<CuOp>): string {
-  const { params, body, consumers, space } = kernel;
-  const used = [...readsOf(kernel).uses].filter((v) => !params.includes(v));
-  const thunk = { params, body, results: consumers.flatMap((c) => c.inputs) };
-  const using = used.length > 0 ? ` using ${printer.atoms(used)}` : "";
-  const names = consumers.map((c) => soacName(c, printer)).join(" & ");
-  return `${names} ${printer.block(thunk, undefined, using)} ${spaceText(space, printer)}`;
+/** Such as `REDUCE` or `MAP & SEG_SCAN`. */
+export function soacNames({ consumers }: Kernel): string {
+  const names = consumers.map((c) => (isSegmented(c) ? "SEG_" : "") + c.soac.kind.toUpperCase());
+  if (names.length === 0) return "MAP";
+  return names.every((name) => name === names[0]) ? names[0] : names.join(" & ");
 }
 
-function soacName(consumer: Consumer, printer: Printer<CuOp>): string {
-  const { soac, targets } = consumer;
-  const name = (isSegmented(consumer) ? "SEG_" : "") + soac.kind.toUpperCase();
-  if ("monoid" in soac) return `${name}(${monoidName(soac.monoid)})`;
-  return targets ? `${name}(${printer.atoms(targets)})` : name;
+function soacs(kernel: Kernel, printer: Printer<CuOp>): Line[] {
+  const { params, body, consumers, space } = kernel;
+  const used = [...readsOf(kernel).uses].filter((v) => !params.includes(v));
+  const block = { params, body, results: consumers.flatMap((c) => c.inputs) };
+  const ending = (): string =>
+    tupleText(consumers.map((c) => pulled(c, printer))) +
+    (used.length > 0 ? ` using ${printer.atoms(used)}` : "");
+  const thunk = isThunk(body) ? printer.thunk(block, ending) : printer.block(block, ending);
+  const rest = [...monoids(consumers, printer), spaceText(space, printer)];
+  return join(`${soacNames(kernel)} `, thunk, ` ${rest.join(" ")}`);
+}
+
+/** What the thunk gives one SOAC. */
+function pulled({ soac, inputs, targets }: Consumer, printer: Printer<CuOp>): string {
+  const [flag, ...values] = inputs;
+  const when = (): string => (isConstant(flag, 1) ? "" : ` when ${printer.atom(flag)}`);
+  if (soac.kind === "filter" || soac.kind === "partition") return printer.tuple(values) + when();
+  if (!targets) return printer.tuple(inputs);
+  const [position, ...stored] = values;
+  return `${printer.tuple(stored)} to ${printer.tuple(targets)}[${printer.atom(position)}]${when()}`;
+}
+
+/** The identities and the operators of the reductions and scans. */
+function monoids(consumers: readonly Consumer[], printer: Printer<CuOp>): string[] {
+  const folds = consumers.flatMap(({ soac, inputs }) => {
+    if (!("monoid" in soac)) return [];
+    const name = monoidName(soac.monoid);
+    const operation = /^m/.test(name) ? `${name}(x, y)` : `x ${name} y`;
+    return { identity: identityOf(soac.monoid, scalarTypeOf(inputs[0])), operation };
+  });
+  if (folds.length === 0) return [];
+  const operations = folds.map(({ operation }) => `{ (x, y) => ${operation} }`);
+  return [
+    `(${folds.map(({ identity }) => printer.tuple(identity)).join(", ")})`,
+    ...(new Set(operations).size === 1 ? [operations[0]] : operations),
+  ];
 }

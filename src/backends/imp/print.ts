@@ -1,28 +1,27 @@
 /** Prints imp for people to read. */
 import type { ScalarOp } from "../../frontend/anf/scalars.ts";
 import { typeText, type Constant, type Var } from "../../frontend/anf/syntax.ts";
-import type { Expr, ImpProgram, RuntimeCall } from "./ir.ts";
+import type { Listing } from "../../frontend/listing.ts";
+import type { Expr, ImpFn, ImpProgram, RuntimeCall } from "./ir.ts";
 import { ImpPrinter, OPERATORS, type TargetStmt } from "./printer.ts";
 import { operandsOf } from "./traverse.ts";
 
-export function printImp(program: ImpProgram): string {
-  return new DumpPrinter(program).text();
+export function printImp(program: ImpProgram): Listing[] {
+  const printer = new DumpPrinter(program);
+  return program.functions.map((fn) => {
+    const lines = printer.definition(fn).split("\n");
+    return { name: fn.name, lines: lines.map((text) => ({ text, span: fn.span })) };
+  });
 }
 
 class DumpPrinter extends ImpPrinter {
   protected override readonly forever = "loop";
 
-  text(): string {
+  definition(fn: ImpFn): string {
     return this.capture(() => {
-      for (const fn of this.program.functions) {
-        this.begin(fn);
-        const params = fn.params.map((param) => this.declaration(param)).join(", ");
-        this.braces(
-          `${fn.role} ${this.functionName(fn.name)}(${params})`,
-          () => this.body(fn.body),
-          "\n",
-        );
-      }
+      this.begin(fn);
+      const params = fn.params.map((param) => this.declaration(param)).join(", ");
+      this.braces(`${fn.role} ${this.functionName(fn.name)}(${params})`, () => this.body(fn.body));
     });
   }
 

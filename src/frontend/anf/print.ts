@@ -1,95 +1,162 @@
-/** Prints a unit. An IR supplies the notation for its own operations. */
+/** Prints a unit in the style of the λcu paper. An IR supplies the notation for its own operations. */
+import { braced, from, join, onOneLine, type Line, type Listing, type Text } from "../listing.ts";
 import { isControl } from "./effects.ts";
-import { Names } from "./names.ts";
-import type { ScalarOp } from "./scalars.ts";
-import {
-  isVar,
-  typeText,
-  type Atom,
-  type Block,
-  type Fn,
-  type Operation,
-  type Stmt,
-  type Unit,
-  type Var,
-} from "./syntax.ts";
+import { expressionOf, foldableIn, TIGHTEST, type Expression } from "./expressions.ts";
+import { isScalar, isVar, typeText } from "./syntax.ts";
+import type { Atom, Block, Fn, Operation, Stmt, Unit, Var } from "./syntax.ts";
 
-/** The right-hand side of a statement, or nothing for the plain `op(args) { blocks }`. */
-export type Notation<Op extends Operation> = (
-  stmt: Stmt<Op>,
-  printer: Printer<Op>,
-) => string | undefined;
-
-const INFIX: Partial<Record<ScalarOp, string>> = {
-  ...{ add: "+", sub: "-", mul: "*", div: "/", eq: "==", ne: "/=", lt: "<", le: "<=" },
-  ...{ and: "and", or: "or", xor: "xor" },
-};
-
-export function indent(text: string): string {
-  return text.replace(/^(?=.)/gm, "  ");
+export interface Notation<Op extends Operation> {
+  /** The right-hand side of a statement, or nothing for the plain `op(args) { blocks }`. */
+  operation(stmt: Stmt<Op>, printer: Printer<Op>): Text | undefined;
+  /** The length of a result that is a vector, if the statement tells. */
+  shape?(stmt: Stmt<Op>, result: Var, printer: Printer<Op>): string | undefined;
 }
 
-export function printUnit<Op extends Operation>(unit: Unit<Op>, notation: Notation<Op>): string {
-  return unit.functions.map((fn) => new Printer(notation).fn(fn)).join("\n");
+const LONGEST_FOLDED = 48;
+const LONGEST_INLINE_BLOCK = 64;
+
+export function printUnit<Op extends Operation>(unit: Unit<Op>, notation: Notation<Op>): Listing[] {
+  return unit.functions.flatMap((fn) => new Printer(fn, notation).listings());
+}
+
+/** A lone item stands for itself. */
+export function tupleText(items: readonly string[]): string {
+  return items.length === 1 ? items[0] : `(${items.join(", ")})`;
 }
 
 export class Printer<Op extends Operation> {
-  private readonly names = new Names<Var>();
   /** Definitions that the notation wants to stand before the function. */
-  readonly preamble: string[] = [];
+  readonly preamble: Listing[] = [];
+  private readonly foldable: ReadonlySet<Atom>;
+  private readonly texts = new Map<Atom, Expression>();
+  /** How many variables in scope have each name. */
+  private inScope = new Map<string, number>();
+  private inThunk = false;
 
-  constructor(private readonly notation: Notation<Op>) {}
+  constructor(
+    readonly fn: Fn<Op>,
+    private readonly notation: Notation<Op>,
+  ) {
+    this.foldable = foldableIn(fn.block);
+  }
 
-  fn({ name, block }: Fn<Op>): string {
-    const text = `function ${name} (${this.declare(block.params)}) ${this.block(block, "")}\n`;
-    return [...this.preamble, text].join("\n");
+  listings(): Listing[] {
+    const { name, block } = this.fn;
+    const head = `function ${name} ${this.signature(block.params, block.results)} {`;
+    const body = this.statements(block);
+    const last = { text: `return ${this.tuple(block.results)}`, span: this.endOf(block) };
+    const lines = braced(head, block.results.length > 0 ? [...body, last] : body);
+    return [...this.preamble, { name, lines }];
   }
 
   atom(atom: Atom): string {
-    if (isVar(atom)) return this.names.of(atom, atom.name);
-    if (atom.type === "bool") return atom.value ? "true" : "false";
-    const text = Object.is(atom.value, -0) ? "-0" : String(atom.value);
-    return atom.type === "float" && /^-?\d+$/.test(text) ? `${text}.0` : text;
+    return this.expression(atom).text;
   }
 
   atoms(atoms: readonly Atom[]): string {
     return atoms.map((atom) => this.atom(atom)).join(", ");
   }
 
-  declare(variables: readonly Var[]): string {
-    return variables.map((v) => `${this.atom(v)} : ${typeText(v.type)}`).join(", ");
+  tuple(atoms: readonly Atom[]): string {
+    return tupleText(atoms.map((atom) => this.atom(atom)));
   }
 
-  /** `{ params => statements results }`, with `suffix` after the results. */
-  block(block: Block<Op>, head = this.arrow(block), suffix = ""): string {
-    const lines = block.body.map((stmt) => this.stmt(stmt));
-    const results = block.results.length === 1 ? "%" : "(%)";
-    const last = results.replace("%", () => this.atoms(block.results)) + suffix;
-    if (lines.length === 0) return `{${head} ${last} }`;
-    return `{${head}\n${indent([...lines, last].join("\n"))}\n}`;
+  signature(params: readonly Var[], results: readonly Atom[]): string {
+    const declared = params.map((v) => `${this.atom(v)} : ${typeText(v.type)}`);
+    return `(${declared.join(", ")}) -> ${tupleText(results.map(({ type }) => typeText(type)))}`;
   }
 
-  arrow({ params }: Block<Op>): string {
-    return params.length > 0 ? ` ${this.atoms(params)} =>` : "";
+  /** `{ params => statements results }`. `ending` replaces the plain results. */
+  block(block: Block<Op>, ending = (): string => this.tuple(block.results)): Line[] {
+    const { inScope, inThunk } = this;
+    this.inScope = new Map(inScope);
+    const open = block.params.length > 0 ? `{ ${this.tuple(block.params)} =>` : "{";
+    const body = [...this.statements(block), { text: ending(), span: this.endOf(block) }];
+    this.inScope = inScope;
+    const text = body.map((line) => line.text).join(" ");
+    const span = body.find((line) => line.span)?.span;
+    const fits = text.length <= LONGEST_INLINE_BLOCK && body.every((l) => onOneLine(l.span, span));
+    if (fits && (inThunk || body.length === 1)) return [{ text: `${open} ${text} }`, span }];
+    return braced(open, body);
   }
 
-  private stmt(stmt: Stmt<Op>): string {
-    const left = stmt.results.length > 0 ? `let ${this.declare(stmt.results)} = ` : "";
-    return left + (this.notation(stmt, this) ?? this.plain(stmt));
+  /** A block of scalar code, whose bindings are `let x = e in`, without types. */
+  thunk(block: Block<Op>, ending?: () => string): Line[] {
+    const { inThunk } = this;
+    this.inThunk = true;
+    const lines = this.block(block, ending);
+    this.inThunk = inThunk;
+    return lines;
   }
 
-  private plain({ op, args, blocks }: Stmt<Op>): string {
-    const [a, b] = args.slice(0, 2).map((arg) => this.atom(arg));
-    if (isControl(op, "if"))
-      return `if ${a} then ${blocks.map((x) => this.block(x)).join(" else ")}`;
+  private expression(atom: Atom): Expression {
+    const known = this.texts.get(atom);
+    if (known) return known;
+    const text = isVar(atom) ? this.freshName(atom) : constantText(atom.type, atom.value);
+    this.texts.set(atom, { text, precedence: TIGHTEST });
+    return { text, precedence: TIGHTEST };
+  }
+
+  private freshName({ name }: Var): string {
+    const count = this.inScope.get(name) ?? 0;
+    this.inScope.set(name, count + 1);
+    if (name === "") return `t${count + 1}`;
+    return count === 0 && !/^t\d+$/.test(name) ? name : `${name}.${count + 1}`;
+  }
+
+  /** Where the expressions that are folded into the block's results came from. */
+  private endOf({ body, results }: Block<Op>): Line["span"] {
+    return results.some((result) => this.foldable.has(result)) ? body.at(-1)?.span : undefined;
+  }
+
+  private statements({ body }: Block<Op>): Line[] {
+    return body.flatMap((stmt) => {
+      const expression = expressionOf(stmt, (atom) => this.expression(atom));
+      const [result] = stmt.results;
+      if (expression && this.foldable.has(result) && expression.text.length <= LONGEST_FOLDED) {
+        this.texts.set(result, expression);
+        return [];
+      }
+      const left = this.binder(stmt);
+      const right = expression?.text ?? this.notation.operation(stmt, this) ?? this.plain(stmt);
+      const [first, ...rest] = join(left, right, this.inThunk ? " in" : "");
+      return from(stmt.span, [{ ...first, span: stmt.span ?? first.span }, ...rest]);
+    });
+  }
+
+  private binder(stmt: Stmt<Op>): string {
+    if (stmt.results.length === 0) return "";
+    const names = stmt.results.map((result) => this.atom(result));
+    const typed = stmt.results.map((v, k) => {
+      const shape = !isScalar(v.type) && this.notation.shape?.(stmt, v, this);
+      return `${names[k]} : ${typeText(v.type).replace(/\]$/, () => (shape ? ` # ${shape}]` : "]"))}`;
+    });
+    return `let ${tupleText(this.inThunk ? names : typed)} = `;
+  }
+
+  private plain({ op, args, blocks }: Stmt<Op>): Text {
+    if (isControl(op, "if")) {
+      const [yes, no] = blocks.map((block) => this.block(block));
+      return join(`if ${this.atom(args[0])} then `, yes, " else ", no);
+    }
     if (isControl(op, "call"))
-      return `${op.parallel ? "parallel " : ""}${op.callee}(${this.atoms(args)})`;
+      return `${op.parallel ? "parallel " : ""}${op.callee} (${this.atoms(args)})`;
     if (isControl(op, "guard")) {
-      return `guard ${this.atom(args[2])} by ${a} else ${JSON.stringify(op.message)} at ${b}`;
+      const [condition, site, value, ...details] = args;
+      const message = details.reduce(
+        (text, detail, k) => text.replaceAll(`{${k}}`, () => `{${this.atom(detail)}}`),
+        JSON.stringify(op.message),
+      );
+      const place = isVar(site) ? ` at ${this.atom(site)}` : "";
+      return `guard ${this.atom(value)} by ${this.atom(condition)} else ${message}${place}`;
     }
-    if (isControl(op, "scalar")) {
-      return op.op in INFIX ? `${a} ${INFIX[op.op]} ${b}` : `${op.op}(${this.atoms(args)})`;
-    }
-    return [`${op.kind}(${this.atoms(args)})`, ...blocks.map((x) => this.block(x))].join(" ");
+    const call = args.length > 0 || blocks.length === 0 ? ` (${this.atoms(args)})` : "";
+    return join(op.kind + call, ...blocks.flatMap((block) => [" ", this.block(block)]));
   }
+}
+
+function constantText(type: string, value: number): string {
+  if (type === "bool") return value ? "true" : "false";
+  const text = Object.is(value, -0) ? "-0" : String(value);
+  return type === "float" && /^-?\d+$/.test(text) ? `${text}.0` : text;
 }

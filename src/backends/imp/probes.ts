@@ -1,0 +1,20 @@
+/** Profiling: brackets each kernel, and each sort and append, with calls that time it. */
+import { splitSpace, flat, type Space } from "../../flatten/ir.ts";
+import { forEachStmt } from "../../frontend/anf/traverse.ts";
+import type { CuStmt, CuUnit } from "../../lambda-cu/ir.ts";
+import { numberKernels } from "../../lambda-cu/numbering.ts";
+
+/** The kernels by their numbers, and after them the bulk operations of the runtime. */
+export function numberProbes(unit: CuUnit): Map<CuStmt, number> {
+  const numbers = numberKernels(unit);
+  for (const { block } of unit.functions)
+    forEachStmt(block.body, (stmt) => {
+      if (stmt.op.kind === "sort" || stmt.op.kind === "append") numbers.set(stmt, numbers.size + 1);
+    });
+  return numbers;
+}
+
+export function spaceOf({ op, args }: CuStmt): Space {
+  if (op.kind === "kernel") return splitSpace(op.space, args)[0];
+  return flat(args[op.kind === "sort" ? 2 : 0]);
+}
