@@ -14,12 +14,7 @@ static void net_unpack(int peer, const NetPacket *packet, size_t bytes) {
 static void net_buffered_swap(NetBlock out, NetBlock in) {
   net_unpacking = in.data;
   if (in.bytes) net_listen(in.peer, net_unpack);
-  for (size_t sent = 0; sent < out.bytes; sent += NET_PAYLOAD) {
-    size_t bytes = net_least(out.bytes - sent, NET_PAYLOAD);
-    if (sent) net_poll();
-    net_charge_copy(bytes);
-    net_send(out.peer, (NetHeader){.last = sent + bytes == out.bytes}, out.data + sent, bytes);
-  }
+  net_send_in_pieces(out, 0, net_charge_copy);
   net_drain();
 }
 

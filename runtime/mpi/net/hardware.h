@@ -44,7 +44,7 @@ static const char *net_control(const void *operand, size_t bytes, double seconds
   return operands;
 }
 
-/* Visits the channels to a peer in order, X then Y, by the routes of src/machines/platform.ts.
+/* Visits the channels to a peer in order, X then Y, by the routes of src/machines/topology.ts.
  * A worm changes channel where it wraps round, so that no cycle of worms can wait on each other. */
 static void net_each_channel(int peer, void (*visit)(sg_sem_t)) {
   const int extents[] = {net_costs.torus_width, net_costs.torus_height};

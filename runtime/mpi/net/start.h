@@ -1,7 +1,7 @@
 /* Reads the options, starts and finishes the parts, and adds up the counts. */
 
-static const NetLayer *const net_layers[] = {&net_buffered, NULL};
-static const NetRouter *const net_routers[] = {&net_direct, NULL};
+static const NetLayer *const net_layers[] = {&net_buffered, &net_active, &net_stream, &net_deposit, NULL};
+static const NetRouter *const net_routers[] = {&net_direct, &net_two_phase, &net_phased, NULL};
 
 static bool net_choose_layer(const char *name) {
   for (int k = 0; (net_layer = net_layers[k]); k++)
@@ -32,42 +32,42 @@ static bool net_read_costs(const char *list) {
   }
   bool words = net_costs.broadcast || net_costs.reduce;
   if (words && net_costs.control_word < 1) return false;
-  if (net_costs.wormhole && (int)net_costs.torus_width * (double)(int)net_costs.torus_height < net_ranks) return false;
   return NET_SIMULATED || !(words || net_costs.barrier || net_costs.wormhole);
 }
 
-static bool net_read_options(int *argc, char **argv) {
+/* Gives what is wrong, or null. */
+static const char *net_read_options(int *argc, char **argv) {
   static const struct {
-    const char *name, *expected;
+    const char *name, *complaint;
     bool (*read)(const char *value);
-  } options[] = {{"--layer", "buffered, active, stream or deposit", net_choose_layer},
-                 {"--router", "direct, two-phase or phased", net_choose_router},
-                 {"--costs", "the costs of a simulated machine", net_read_costs},
+  } options[] = {{"--layer", "--layer takes buffered, active, stream or deposit", net_choose_layer},
+                 {"--router", "--router takes direct, two-phase or phased", net_choose_router},
+                 {"--costs", "--costs takes the costs of a simulated machine", net_read_costs},
                  {NULL}};
   net_layer = net_layers[0], net_router = net_routers[0];
   int kept = 1;
   for (int k = 1; k < *argc; k++) {
     int n = 0;
     while (options[n].name && strcmp(options[n].name, argv[k])) n++;
-    if (!options[n].name) {
-      argv[kept++] = argv[k];
-    } else if (++k == *argc || !options[n].read(argv[k])) {
-      if (net_rank == 0) fprintf(stderr, "error: %s takes %s\n", options[n].name, options[n].expected);
-      return false;
-    }
+    if (!options[n].name) argv[kept++] = argv[k];
+    else if (++k == *argc || !options[n].read(argv[k])) return options[n].complaint;
   }
   argv[*argc = kept] = NULL;
-  return true;
+  return NULL;
 }
 
 NET_API bool net_start(int *argc, char ***argv) {
+  const char *complaint = net_read_options(argc, *argv);
+  if (net_layer == &net_deposit) net_permit_deposits();
   int threading;
   MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &threading);
   MPI_Comm_rank(MPI_COMM_WORLD, &net_rank);
   MPI_Comm_size(MPI_COMM_WORLD, &net_ranks);
-  if (net_ranks > NET_MOST_RANKS && net_rank == 0)
-    fprintf(stderr, "error: %d ranks are too many: the limit is %d\n", net_ranks, NET_MOST_RANKS);
-  if (net_ranks > NET_MOST_RANKS || !net_read_options(argc, *argv)) {
+  if (net_ranks > NET_MOST_RANKS) complaint = "there are more than 65536 ranks";
+  if (net_costs.wormhole && net_ranks > net_costs.torus_width * net_costs.torus_height)
+    complaint = "there are more ranks than the torus has nodes";
+  if (complaint) {
+    if (net_rank == 0) fprintf(stderr, "error: %s\n", complaint);
     MPI_Finalize();
     return false;
   }

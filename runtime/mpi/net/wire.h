@@ -181,6 +181,23 @@ static void net_send(int peer, NetHeader header, const void *payload, size_t byt
   net_send_packed(peer, header, bytes);
 }
 
+/* Sends a block as numbered packets, polling between them. `prepare`, if given, hears of each. */
+static void net_send_in_pieces(NetBlock out, uint8_t kind, void (*prepare)(size_t bytes)) {
+  for (size_t sent = 0, part; sent < out.bytes; sent += part) {
+    part = net_least(out.bytes - sent, NET_PAYLOAD);
+    if (sent) net_poll();
+    if (prepare) prepare(part);
+    NetHeader header = {sent + part == out.bytes, kind, .argument = sent / NET_PAYLOAD};
+    net_send(out.peer, header, out.data + sent, part);
+  }
+}
+
+/* A header that the machine carries at the tail of the message just sent, so it is not counted. */
+static void net_send_trailer(int peer, NetHeader header) {
+  net_settle();
+  MPI_Send(&header, sizeof header, MPI_BYTE, peer, NET_DATA_TAG, MPI_COMM_WORLD);
+}
+
 /* Handlers may call this: replies are few and short, so MPI takes them without waiting. */
 static void net_reply(int peer, NetReply reply) {
   double departure = net_begin_send(peer, sizeof reply.word);
