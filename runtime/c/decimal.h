@@ -42,10 +42,10 @@ RARE_PRIMITIVE uint64_t scaled(uint64_t m, int twos, int tens, bool *inexact) {
   return (uint64_t)n.limbs[1] << 32 | n.limbs[0];
 }
 
-/* Rounds to `count` digits, with exact halves going up. */
+/* Rounds to `count` digits, with exact halves going up, and gives the last nine. */
 RARE_PRIMITIVE int32_t round_decimal(real x, int32_t count, int32_t *exponent) {
   *exponent = 0;
-  if (!(x > 0 && x < INFINITY) || count < 1 || count > 9) return 0;
+  if (!(x > 0 && x < INFINITY) || count < 1 || count > 17) return 0;
   int twos;
   bool inexact;
   uint64_t m = (uint64_t)ldexp(frexp((double)x, &twos), 53), limit = 1;
@@ -56,7 +56,7 @@ RARE_PRIMITIVE int32_t round_decimal(real x, int32_t count, int32_t *exponent) {
   if (digits >= 10 * limit) digits /= 10, ++*exponent;
   digits = (digits + 5) / 10;
   if (digits == limit) digits /= 10, ++*exponent;
-  return (int32_t)digits;
+  return (int32_t)(digits % 1000000000);
 }
 
 PRIMITIVE int32_t decimal_digits_float(real x, int32_t count) {

@@ -1,12 +1,9 @@
 /** What a running program needs wherever its vectors are: text, the clock, counts and failure. */
 import { echoText, type Leaf } from "./echo.ts";
 import { decimalDigits, decimalExponent, fromDecimal } from "./float-text.ts";
+import { SystemCalls, type Io } from "./system.ts";
 
-export interface Io {
-  write(bytes: Uint8Array): void;
-  /** The next line with its newline, or nothing at the end of input. */
-  readLine(): Uint8Array;
-}
+export type { Io };
 
 /** What the compiler tells the runtime about a program. */
 export interface Tables {
@@ -40,6 +37,7 @@ export abstract class RuntimeBase<Vector extends object> {
   readonly decimal_exponent = decimalExponent;
   readonly from_decimal = fromDecimal;
   private readonly ports = new Map<number, number | Vector>();
+  private systemCalls?: SystemCalls;
   private liveBytes = 0;
   private statement = -1;
   private recursionSite = -1;
@@ -158,6 +156,12 @@ export abstract class RuntimeBase<Vector extends object> {
 
   protected writeText(text: Elements, start: number, count: number): void {
     this.io.write(new Uint8Array(text.subarray(start, start + count)));
+  }
+
+  protected serve(requests: Elements, start: number, count: number): Vector {
+    this.systemCalls ??= new SystemCalls(this.io);
+    const ints = requests.subarray(start, start + count) as Int32Array;
+    return this.literal(this.systemCalls.serve(ints), false);
   }
 
   protected raise(site: number, text: Elements, start: number, count: number): never {

@@ -29,9 +29,9 @@ export function floatText(x: number, floatBits: 32 | 64): string {
   return `${digits.slice(0, whole).padEnd(whole, "0")}.${digits.slice(whole) || "0"}`;
 }
 
-/** The `k` leading digits, 1 to 9, of a finite `x > 0`. Exact halves round up. */
+/** The last nine of the `k` leading digits, 1 to 17, of a finite `x > 0`. Exact halves round up. */
 export function decimalDigits(x: number, k: number): number {
-  return Number(split(x.toExponential(k - 1))[0]);
+  return Number(split(x.toExponential(k - 1))[0].slice(-9));
 }
 
 /** The power of ten of the first of those digits. */

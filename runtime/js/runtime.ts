@@ -154,8 +154,9 @@ export class Runtime extends RuntimeBase<Vector> {
     );
   }
 
-  read_line(): Vector {
-    return this.literal(this.io.readLine(), false);
+  /** See `system.ts`. */
+  system(requests: Vector, start: number, count: number): Vector {
+    return this.serve(requests.data, start, count);
   }
 
   /** Reads the clock, and gives its seconds. */

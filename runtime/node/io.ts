@@ -1,6 +1,9 @@
-/** Standard input and output of a Node process, synchronous so that output precedes any error. */
+/** The surroundings of a Node process. Output is synchronous, so that it precedes any error. */
+import type * as ChildProcess from "node:child_process";
 import type * as Fs from "node:fs";
-import type { Io } from "../js/base.ts";
+import { STDOUT, type Io, type System } from "../js/system.ts";
+import { codeOf, Stream } from "./streams.ts";
+import { NodeSystem } from "./system.ts";
 
 /** Whoever reads standard output has closed it. */
 export class OutputClosed extends Error {}
@@ -9,11 +12,17 @@ const BUFFERED_BYTES = 1 << 16;
 const FLUSH_MILLISECONDS = 20;
 
 export class ProcessIo implements Io {
+  readonly system: System;
+  private readonly output: Stream;
   private readonly pending = new Uint8Array(BUFFERED_BYTES);
   private filled = 0;
   private flushedAt = -Infinity;
 
-  constructor(private readonly fs: typeof Fs) {}
+  /** The modules are passed in because a standalone program may be a script or a module. */
+  constructor(fs: typeof Fs, processes: typeof ChildProcess) {
+    this.output = new Stream(fs, STDOUT);
+    this.system = new NodeSystem(fs, processes, () => this.filled > 0 && this.flush());
+  }
 
   write(bytes: Uint8Array): void {
     if (this.filled + bytes.length > BUFFERED_BYTES) this.flush();
@@ -30,32 +39,11 @@ export class ProcessIo implements Io {
     this.flushedAt = performance.now();
   }
 
-  readLine(): Uint8Array {
-    this.flush();
-    const line: number[] = [];
-    const byte = new Uint8Array(1);
-    while (line.at(-1) !== 10 && patiently(() => this.fs.readSync(0, byte)) === 1)
-      line.push(byte[0]);
-    return Uint8Array.from(line);
-  }
-
   private send(bytes: Uint8Array): void {
-    for (let sent = 0; sent < bytes.length;)
-      sent += patiently(() => this.fs.writeSync(1, bytes, sent));
-  }
-}
-
-/** Retries while a non-blocking descriptor is not ready. */
-function patiently(transfer: () => number): number {
-  for (;;) {
     try {
-      return transfer();
+      this.output.write(bytes);
     } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      if (code === "EOF") return 0;
-      if (code === "EPIPE") throw new OutputClosed();
-      if (code !== "EAGAIN") throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+      throw codeOf(error) === "EPIPE" ? new OutputClosed() : error;
     }
   }
 }

@@ -19,7 +19,7 @@ export function mainOnWebGpu(program: Program<GpuRuntime, Frame>): Promise<never
 
 async function runProcess(run: (io: Io, seed: number) => Promise<unknown>): Promise<never> {
   const fs = await import("node:fs");
-  const io = new ProcessIo(fs);
+  const io = new ProcessIo(fs, await import("node:child_process"));
   const [flag = "--seed", seed = "0", ...extra] = process.argv.slice(2);
   const end = (code: number, message: string): never => {
     fs.writeSync(2, message);

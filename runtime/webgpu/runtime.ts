@@ -192,9 +192,9 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     this.writeValue(format, values);
   }
 
-  async read_line(): Promise<Vector> {
-    await this.settle();
-    return this.literal(this.io.readLine(), false);
+  async system(requests: Vector, start: number, count: number): Promise<Vector> {
+    await this.settle(requests);
+    return this.serve(this.elements(requests, false), start, count);
   }
 
   async clock(): Promise<number> {

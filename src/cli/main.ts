@@ -1,5 +1,6 @@
 /** The command line. */
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import * as processes from "node:child_process";
 import * as fs from "node:fs";
 import { version } from "../../package.json";
 import { ProcessIo } from "../../runtime/node/io.ts";
@@ -14,7 +15,7 @@ import { readProgram } from "./sources.ts";
 
 const MOST_THREADS = 1024;
 
-const io = new ProcessIo(fs);
+const io = new ProcessIo(fs, processes);
 const show = (text: string): void => io.write(Buffer.from(text));
 
 function integerIn(low: number, high: number): (text: string) => number {

@@ -75,9 +75,9 @@ export function flatOperation(
       return importTrees(e, op, results);
     case "export":
       return exportTrees(e, op.port, args);
-    case "read_line": {
-      const [line] = e.emit(op, [], [vectorOf("int")]);
-      return [view(int(0), e.emit({ kind: "length" }, [line], ["int"])[0], [line])];
+    case "system": {
+      const [reply] = e.emit(op, text(sequence(0)), [vectorOf("int")]);
+      return [view(int(1), e.load(reply, int(0)), [reply])];
     }
   }
 }

@@ -59,8 +59,8 @@ export type HostOp =
   | { readonly kind: "import" }
   /** `export(port, x)` */
   | { readonly kind: "export" }
-  /** `v = read_line()` */
-  | { readonly kind: "read_line" };
+  /** `u = system(v, start, n)`: requests end to end; the lengths of the replies, and the replies. */
+  | { readonly kind: "system" };
 
 /**
  * The arguments of an instruction are its space, then the operands shown, which are read at the

@@ -193,6 +193,7 @@ export class Lifted {
       case "scan":
       case "sort":
       case "print":
+      case "system":
         return segmentedOperation(context, op, count, columns(), results);
       default:
         throw new Error(`${op.kind} cannot be lifted`);

@@ -11,7 +11,7 @@ import { asAtom, asView, heads, view, withHeads, type Tree, type View } from "./
 
 type BulkOp =
   | Exclude<SequenceOp, { kind: "each" | "length" | "at" | "slice" }>
-  | Extract<EffectOp, { kind: "print" }>;
+  | Extract<EffectOp, { kind: "print" | "system" }>;
 
 export function segmentedOperation(
   context: Context,
@@ -54,6 +54,13 @@ export function segmentedOperation(
     }
     case "print":
       return e.emit(op, [asAtom(columns[0]), int(0), segdes.size], []);
+    case "system": {
+      const [replies] = e.emit(op, [asAtom(columns[0]), int(0), segdes.size], [vectorOf("int")]);
+      const lengths = e.vector(flat(count), ({ i }) => e.load(replies, i));
+      const [offsets] = e.scan("add_sizes", flat(count), lengths);
+      const starts = e.vector(flat(count), ({ i }) => e.scalar("add", count, e.load(offsets, i)));
+      return [view(starts, lengths, [replies])];
+    }
   }
 }
 

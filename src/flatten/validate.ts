@@ -90,8 +90,8 @@ export function hostTypes({ args, blocks, results }: Stmt<Operation>, op: HostOp
       return signature([INTS, "int", "int"], []);
     case "error":
       return signature(["int", INTS, "int", "int"], []);
-    case "read_line":
-      return signature([], [INTS]);
+    case "system":
+      return signature([INTS, "int", "int"], [INTS]);
   }
 }
 

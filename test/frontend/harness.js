@@ -12,10 +12,11 @@ export function check(text, files = {}) {
 export function execute(text, { files, input = [], floatBits = 64, seed = 0 } = {}) {
   const chunks = [];
   const unread = [...input];
-  const io = {
-    write: (bytes) => chunks.push(bytes),
-    readLine: () => Buffer.from(unread.shift() ?? ""),
+  const read = () => {
+    const line = unread.shift() ?? "";
+    return { stop: line.endsWith("\n") ? 10 : -1, bytes: Buffer.from(line.replace("\n", "")) };
   };
+  const io = { write: (bytes) => chunks.push(bytes), system: { read } };
   const costs = interpret(check(text, files), { floatBits, seed }, io);
   return { lines: Buffer.concat(chunks).toString().split("\n").slice(0, -1), ...costs };
 }

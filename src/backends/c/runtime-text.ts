@@ -10,6 +10,8 @@ import ports from "../../../runtime/c/ports.h?raw";
 import scalars from "../../../runtime/c/scalars.h?raw";
 import sort from "../../../runtime/c/sort.h?raw";
 import start from "../../../runtime/c/start.h?raw";
+import streams from "../../../runtime/c/streams.h?raw";
+import system from "../../../runtime/c/system.h?raw";
 import text from "../../../runtime/c/text.h?raw";
 import threads from "../../../runtime/c/threads.h?raw";
 import vectors from "../../../runtime/c/vectors.h?raw";
@@ -20,7 +22,8 @@ export function runtimeText(floatBits: 32 | 64, ending = start): string {
     `#define L(name) ${prefix}_##name\n#define LANE_BITS ${bits}\n${lanes}`;
   return [
     `#define FLOAT_BITS ${floatBits}`,
-    ...[base, scalars, decimal, threads, memory, vectors, sort, text, echo, ports],
+    ...[base, scalars, decimal, threads, memory, vectors, sort, text],
+    ...[streams, system, echo, ports],
     ...[registers, family("n", 32), family("w", 64), expLn, ending],
   ].join("\n");
 }

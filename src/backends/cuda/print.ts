@@ -112,7 +112,7 @@ export class CudaPrinter extends CPrinter {
         return `${name}<${STORED[scalarOf(args[0])]}>(${this.list(args)})`;
       case "print":
       case "error":
-      case "read_line":
+      case "system":
       case "clock":
         return `(settle(${this.vectors(args)}), ${super.runtime(call)})`;
       default:

@@ -4,6 +4,8 @@ import decimal from "../../../runtime/c/decimal.h?raw";
 import echo from "../../../runtime/c/echo.h?raw";
 import ports from "../../../runtime/c/ports.h?raw";
 import scalars from "../../../runtime/c/scalars.h?raw";
+import streams from "../../../runtime/c/streams.h?raw";
+import system from "../../../runtime/c/system.h?raw";
 import text from "../../../runtime/c/text.h?raw";
 import device from "../../../runtime/cuda/device.cuh?raw";
 import start from "../../../runtime/cuda/start.cuh?raw";
@@ -19,6 +21,7 @@ export const PROBE = device;
 export function runtimeText(floatBits: 32 | 64, ending = start): string {
   return [
     `#define FLOAT_BITS ${floatBits}\n#define WORKGROUP_SIZE ${WORKGROUP_SIZE}\n`,
-    ...[device, base, scalars, decimal, teams, stream, vectors, text, echo, ports, ending],
+    ...[device, base, scalars, decimal, teams, stream, vectors, text],
+    ...[streams, system, echo, ports, ending],
   ].join("\n");
 }

@@ -57,7 +57,7 @@ export type RuntimeFunction =
   | "error"
   | "import"
   | "export"
-  | "read_line"
+  | "system"
   | "clock"
   | "clock_fraction";
 

@@ -115,7 +115,7 @@ function translate(t: Translation, stmt: CuStmt): void {
     case "own":
     case "length":
     case "import":
-    case "read_line":
+    case "system":
       return void b.declare(result, runtime(op.kind, args, result.type));
     case "retain":
     case "release":

@@ -41,7 +41,7 @@ export function evaluateLoadPath({ statements }: Program): string {
   const impure = (): never => {
     throw new Error("the path of a load has an effect");
   };
-  const machine = new Machine({ write: impure, readLine: impure }, 64);
+  const machine = new Machine({ write: impure }, 64);
   machine.fuel = MAX_COMPILE_TIME_CALLS;
   try {
     const values = statements.map((statement) => execute(statement, machine));

@@ -1,4 +1,5 @@
 /** What the primitives on sequences and the effects do, and the work that each is charged. */
+import { SystemCalls, type Io } from "../../../runtime/js/system.ts";
 import type { Column } from "../../../runtime/js/value-types.ts";
 import type { ScalarType } from "../../frontend/anf/scalars.ts";
 import { isScalar, type Type } from "../../frontend/anf/syntax.ts";
@@ -8,10 +9,7 @@ import { extremePosition, fold } from "./scalars.ts";
 import { asNumber, asSequence, bytesOf, Fault, numbersOf } from "./values.ts";
 import { Pair, requireRoom, Sequence, type Value } from "./values.ts";
 
-export interface InputOutput {
-  write(bytes: Uint8Array): void;
-  /** The next line with its newline; empty at the end of input. */
-  readLine(): Uint8Array;
+export interface InputOutput extends Io {
   /** The argument of the call that the program makes for its caller, and the port that it is at. */
   readonly argument?: { readonly port: number; readonly value: Column };
 }
@@ -21,6 +19,7 @@ export interface World {
   readonly io: InputOutput;
   readonly floatBits: 32 | 64;
   generatorState: Value;
+  systemCalls?: SystemCalls;
   work: number;
 }
 
@@ -88,8 +87,12 @@ export function perform(
       return importValue(world.io, operation.port);
     case "export":
       throw new Error("the interpreter runs only whole programs");
-    case "read_line":
-      return made([...world.io.readLine()]);
+    case "system": {
+      world.systemCalls ??= new SystemCalls(world.io);
+      const reply = world.systemCalls.serve(Int32Array.from(scalars())).subarray(1);
+      requireRoom(reply.length);
+      return made(Array.from(reply));
+    }
     case "clock": {
       const milliseconds = performance.now();
       return new Pair(Math.floor(milliseconds / 1e3), Math.floor((milliseconds % 1e3) * 1e6));

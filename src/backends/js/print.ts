@@ -17,7 +17,7 @@ import { jsOperation, stringLiteral } from "./spelling.ts";
 /** How many recursive calls may nest on JavaScript's own stack. */
 const PLAIN_DEPTH = 200;
 
-const MAY_WAIT = new Set(["on_host", "download", "fetch", "print", "error", "read_line", "clock"]);
+const MAY_WAIT = new Set(["on_host", "download", "fetch", "print", "error", "system", "clock"]);
 
 /** `printShader` gives the JavaScript value of a device function, for a program that has a device. */
 export function printJs(program: ImpProgram, printShader?: (fn: ImpFn) => string): string {

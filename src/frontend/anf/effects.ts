@@ -10,7 +10,7 @@ export function isControl<K extends ControlOp["kind"]>(
   return op.kind === kind;
 }
 
-const ORDERED = new Set(["print", "echo", "import", "export", "read_line", "clock"]);
+const ORDERED = new Set(["print", "echo", "import", "export", "system", "clock"]);
 
 function isOrdered({ op }: Stmt<Operation>): boolean {
   return ORDERED.has(op.kind);

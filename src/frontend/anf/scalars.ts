@@ -93,6 +93,7 @@ const primitives = {
   /**
    * A finite `x > 0` rounded to `k` significant digits, 1 to 9, with exact halves going up, is
    * `decimal_digits(x, k) * 10^(decimal_exponent(x, k) - k + 1)`.
+   * For binary64, `k` may be as much as 17; `decimal_digits` then gives the last nine.
    */
   decimal_digits: { params: ["float", "int"], result: "int" },
   decimal_exponent: { params: ["float", "int"], result: "int" },

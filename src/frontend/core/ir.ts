@@ -57,8 +57,8 @@ export type EffectOp =
   | { readonly kind: "import"; readonly port: number; readonly packed: boolean }
   /** `export(xs...)` to them. */
   | { readonly kind: "export"; readonly port: number }
-  /** `text = read_line()`, with its newline; empty at the end of input. Never under `each`. */
-  | { readonly kind: "read_line" };
+  /** `reply = system(request)`; `runtime/js/system.ts` gives the form of both. */
+  | { readonly kind: "system" };
 
 export type CoreOp = ControlOp | SequenceOp | EffectOp;
 export type CoreStmt = Stmt<CoreOp>;

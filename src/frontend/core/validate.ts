@@ -55,7 +55,7 @@ function resultTypes(stmt: CoreStmt, op: SequenceOp | EffectOp): readonly Type[]
       return [];
     case "import":
       return signature([], typesOf(results));
-    case "read_line":
-      return signature([], [INTS]);
+    case "system":
+      return signature([INTS], [INTS]);
   }
 }

@@ -87,6 +87,8 @@ export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
     ...scalars("(int, int, int) -> float", "from_decimal"),
     __char_code: row("char -> int", { kind: "retype" }),
     __code_char: row("int -> char", { kind: "retype" }),
+    __codes: row("[char] -> [int]", { kind: "retype" }),
+    __chars: row("[int] -> [char]", { kind: "retype" }),
     __float_width: row("int", { kind: "float_width" }),
 
     __blank: row(`a${ANY}`, { kind: "blank" }),
@@ -114,7 +116,8 @@ export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
 
     __print: row("[char] -> __unit", { kind: "print" }, "output"),
     __error: row("[char] -> __unit", { kind: "error" }, "error"),
-    __read_line: row("[char]", { kind: "read_line" }, "input"),
+    __system: row("[int] -> [int]", { kind: "system" }, "input"),
+    __system_in_order: row("[int] -> [int]", { kind: "system" }, "output"),
     __clock: row("int, int", { kind: "clock" }, "clock"),
     __state: row("int, int", { kind: "get_state" }, "random"),
     __set_state: row("(int, int) -> __unit", { kind: "set_state" }, "random"),

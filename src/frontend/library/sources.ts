@@ -11,6 +11,7 @@ import scalars from "../../../stdlib/scalars.nesl?raw";
 import sequences from "../../../stdlib/sequences.nesl?raw";
 import sets from "../../../stdlib/sets.nesl?raw";
 import sorting from "../../../stdlib/sorting.nesl?raw";
+import streams from "../../../stdlib/streams.nesl?raw";
 import strings from "../../../stdlib/strings.nesl?raw";
 import type { SourceFile } from "../source.ts";
 
@@ -29,4 +30,5 @@ export const LIBRARY_SOURCES: readonly SourceFile[] = Object.entries({
   strings,
   numerals,
   printing,
+  streams,
 }).map(([topic, text]) => ({ name: `stdlib/${topic}.nesl`, text }));

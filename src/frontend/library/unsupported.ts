@@ -23,4 +23,4 @@ export function isUnsupported(name: string): boolean {
   return NAMES.has(name) || name.startsWith("w_") || name.startsWith("xps_");
 }
 
-export const UNSUPPORTED_TYPES: readonly string[] = ["stream", "window", "w_window", "w_box"];
+export const UNSUPPORTED_TYPES: readonly string[] = ["window", "w_window", "w_box"];
