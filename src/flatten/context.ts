@@ -4,6 +4,7 @@ import type { Atom } from "../frontend/anf/syntax.ts";
 import type { CoreBlock } from "../frontend/core/ir.ts";
 import type { Bodies } from "./bodies.ts";
 import type { Emitter } from "./emitter.ts";
+import type { Outline } from "./outlines.ts";
 import type { Tree } from "./trees.ts";
 
 /** What flattening has to know of the target. */
@@ -22,9 +23,9 @@ export interface Context {
   readonly e: Emitter;
   readonly bodies: Bodies;
   readonly effects: Effects;
-  /** The name of a function's direct version. Asking for it has it translated. */
-  direct(callee: string): string;
-  /** The same for the version lifted over the parameters that are `varying`. */
+  /** A function's direct version for arguments of this outline. Asking for it has it translated. */
+  direct(callee: string, given: Outline): { readonly name: string; readonly returned: Outline };
+  /** The name of the version lifted over the parameters that are `varying`. */
   lifted(callee: string, varying: readonly boolean[]): string;
   /** Flattens the body of an apply-to-each that is under no other, giving columns. */
   flattenEach(count: Atom, body: CoreBlock, outer: Lookup): Tree[];

@@ -13,11 +13,14 @@ import type { Context, Lookup } from "./context.ts";
 import { boundIn } from "./emitter.ts";
 import { flatOperation } from "./flat-operations.ts";
 import type { VcodeBlock, VcodeStmt } from "./ir.ts";
+import { freshSize, outlineOf, sizesIn, withOutline, worthKnowing } from "./outlines.ts";
 import { serialEach } from "./serial.ts";
-import { asAtom, freshTree, leaves, view, withLeaves, type Tree } from "./trees.ts";
+import { asAtom, freshTree, leaves, sameLeaves, view, withLeaves, type Tree } from "./trees.ts";
 
 /** The values of some code, or nothing if it always goes round the enclosing loop again. */
 type Outcome = readonly Tree[] | undefined;
+
+type Call = Extract<CoreStmt["op"], { kind: "call" }>;
 
 interface Loop {
   readonly calls: ReadonlySet<CoreStmt>;
@@ -58,7 +61,11 @@ export class Direct {
         e.emit({ kind: "continue" }, pick(leaves(trees)), []);
       };
       const inner = this.inner({ calls, initial, next });
-      const [body, outcome] = e.collect(() => inner.block(fn.block, withLeaves(args, state)));
+      // An argument that never changes keeps what is known of it.
+      const current = withLeaves(args, state).map((tree, k) =>
+        sameLeaves([tree], [args[k]]) ? args[k] : tree,
+      );
+      const [body, outcome] = e.collect(() => inner.block(fn.block, current));
       if (carried.size > assumed.size) continue;
       const params = pick(fresh).filter(isVar);
       const shape = fn.block.results.map(({ type }) => freshTree("", type, false));
@@ -112,15 +119,29 @@ export class Direct {
         if (this.perElement && bodies.isScalarFunction(op.callee)) {
           return this.apply(bodies.fn(op.callee), args);
         }
-        const trees = shape();
-        const call = { ...op, callee: context.direct(op.callee) };
-        return withLeaves(trees, e.emit(call, leaves(args), leaves(trees)));
+        return this.call(op, args, shape());
       }
       case "each":
         return [view(int(0), asAtom(args[0]), this.each(asAtom(args[0]), stmt.blocks[0]))];
       default:
         return flatOperation(context, op, args, results);
     }
+  }
+
+  private call(op: Call, args: readonly Tree[], shape: readonly Tree[]): Tree[] {
+    const { context } = this;
+    const given = worthKnowing(context.bodies.fn(op.callee), outlineOf(args));
+    const { name, returned } = context.direct(op.callee, given);
+    const sizes: Var[] = [];
+    const trees = withOutline(returned, shape, () => freshSize(sizes));
+    context.e.push({
+      results: [...leaves(shape).filter(isVar), ...sizes],
+      op: { ...op, callee: name },
+      args: [...leaves(args), ...sizesIn(given, args)],
+      blocks: [],
+      span: context.e.span,
+    });
+    return trees;
   }
 
   /**

@@ -2,6 +2,7 @@
 import {
   elementsOf,
   int,
+  isConstant,
   vectorOf,
   type Atom,
   type Type,
@@ -9,6 +10,7 @@ import {
 } from "../frontend/anf/syntax.ts";
 import type { Display, EffectOp, SequenceOp } from "../frontend/core/ir.ts";
 import type { Context } from "./context.ts";
+import { segmentsOf, type Emitter } from "./emitter.ts";
 import { flat } from "./ir.ts";
 import { exportTrees, importTrees } from "./ports.ts";
 import { sortVector } from "./sort.ts";
@@ -33,7 +35,9 @@ export function flatOperation(
       return e.element(sequence(0), asAtom(args[1]));
     case "slice": {
       const { start, store } = sequence(0);
-      return [view(e.scalar("add", start, asAtom(args[1])), asAtom(args[2]), store)];
+      const offset = asAtom(args[1]);
+      const first = isConstant(offset, 0) ? start : e.scalar("add", start, offset);
+      return [view(first, asAtom(args[2]), store)];
     }
     case "literal": {
       const types = elementsOf(results[0]);
@@ -46,6 +50,8 @@ export function flatOperation(
       const { count, columns } = expand(e, rows.count, asView(rows.columns[0]));
       return [view(int(0), count, columns)];
     }
+    case "partition":
+      return [partition(e, sequence(0), sequence(1).length, vector(1))];
     case "pack": {
       const values = heads(tableOf(e, sequence(0)).columns);
       const operands = [sequence(1).length, vector(1), ...values];
@@ -80,6 +86,14 @@ export function flatOperation(
       return [view(int(1), e.load(reply, int(0)), [reply])];
     }
   }
+}
+
+function partition(e: Emitter, whole: View, count: Atom, lengths: Atom): View {
+  const [offsets] = e.scan("add", flat(count), lengths);
+  const segdes = { kind: "segmented", size: whole.length, count, lengths, offsets } as const;
+  if (isConstant(whole.start, 0)) return view(int(0), count, [segmentsOf(segdes, whole.store)]);
+  const starts = e.vector(flat(count), ({ i }) => e.scalar("add", whole.start, e.load(offsets, i)));
+  return view(int(0), count, [view(starts, lengths, whole.store)]);
 }
 
 /** The arguments of a literal, element by element. */

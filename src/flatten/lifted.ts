@@ -7,10 +7,11 @@
 import { int, isScalar, isVar, vectorOf, type Atom, type Var } from "../frontend/anf/syntax.ts";
 import { freeVars, usesOf } from "../frontend/anf/traverse.ts";
 import type { CoreBlock, CoreStmt } from "../frontend/core/ir.ts";
-import type { Context, Lookup } from "./context.ts";
+import type { Lookup } from "./context.ts";
 import { Direct } from "./direct.ts";
-import { positionOf, segmentsOf, thunkParams, type Position } from "./emitter.ts";
-import { flat, type Space, type VcodeStmt } from "./ir.ts";
+import { positionOf, segmentsOf, thunkParams } from "./emitter.ts";
+import { flat, type VcodeStmt } from "./ir.ts";
+import { Levels, type Level } from "./levels.ts";
 import { segmentedOperation } from "./segmented-operations.ts";
 import { unify } from "./stores.ts";
 import { isThunk } from "./thunk.ts";
@@ -25,22 +26,6 @@ import {
   type Tree,
 } from "./trees.ts";
 
-/** The elements of an apply-to-each, or those that take one branch of a conditional under it. */
-export interface Level {
-  readonly space: Space;
-  readonly nonEmpty: boolean;
-  /** The enclosing level, and the position in it of each position of this one. */
-  readonly parent?: { readonly level: Level; readonly positions: Atom };
-  /** The summed lengths of sequences here, found together with the level's own size. */
-  readonly totals?: ReadonlyMap<Atom, Atom>;
-}
-
-/** A column over `level`, or without one a single value. */
-interface Binding {
-  readonly tree: Tree;
-  readonly level?: Level;
-}
-
 /** Scalar statements gathered for one thunk. */
 interface Run {
   readonly params: Var[];
@@ -49,22 +34,10 @@ interface Run {
   readonly bound: Set<Var>;
 }
 
-export class Lifted {
-  private readonly bindings = new Map<Atom, Binding>();
-  /** The sequence of which an int is the length. */
-  private readonly measures = new Map<Atom, Atom>();
-
-  constructor(
-    private readonly context: Context,
-    private readonly outer: Lookup,
-  ) {}
-
-  bind(variable: Var, tree: Tree, level?: Level): void {
-    this.bindings.set(variable, { tree, level });
-  }
-
+export class Lifted extends Levels {
   /** The body of an apply-to-each, whose parameter is the position within the segment. */
   each(block: CoreBlock, level: Level): Tree[] {
+    this.indices.set(level, block.params[0]);
     this.bind(
       block.params[0],
       this.context.e.vector(level.space, ({ j }) => j),
@@ -79,6 +52,12 @@ export class Lifted {
     for (const stmt of body) {
       e.span = stmt.span ?? e.span;
       if (stmt.op.kind === "length") this.measures.set(stmt.results[0], stmt.args[0]);
+      const isInRun = stmt.args.some((arg) => isVar(arg) && run.bound.has(arg));
+      const rows = isInRun ? undefined : this.ownRows(stmt, level);
+      if (rows) {
+        stmt.results.forEach((result, k) => this.bind(result, rows[k], level));
+        continue;
+      }
       const varies = [...usesOf(stmt)].some((v) => run.bound.has(v) || this.binding(v).level);
       const once = !varies && (stmt.op.kind === "clock" || !effects.isOrdered(stmt));
       if (!once && this.extendRun(run, stmt)) continue;
@@ -91,31 +70,6 @@ export class Lifted {
     }
     this.finishRun(run, level);
     return results.map((result) => this.column(result, level));
-  }
-
-  private binding(atom: Atom): Binding {
-    return this.bindings.get(atom) ?? { tree: isVar(atom) ? this.outer(atom) : atom };
-  }
-
-  /** In a thunk over `level`, the value of an atom. */
-  private fetch(atom: Atom, level: Level, at: Position): Tree {
-    const { e } = this.context;
-    const { tree, level: home } = this.binding(atom);
-    if (!home) return tree;
-    let index = at.i;
-    for (let here = level; here !== home && here.parent; here = here.parent.level) {
-      const isSegment = here === level && level.space.kind !== "flat";
-      index = isSegment ? at.s : e.load(here.parent.positions, index);
-    }
-    return e.row([tree], index)[0];
-  }
-
-  private column(atom: Atom, level: Level): Tree {
-    const { tree, level: home } = this.binding(atom);
-    if (home === level) return tree;
-    const [column] = this.context.e.map(level.space, (at) => [this.fetch(atom, level, at)]);
-    const size = level.totals?.get(atom);
-    return size ? { ...asView(column), measured: { count: level.space.size, size } } : column;
   }
 
   private startRun(level: Level): Run {
@@ -163,8 +117,7 @@ export class Lifted {
       case "if":
         return this.conditional(stmt, level);
       case "each": {
-        const known = level.totals?.get(this.measures.get(args[0]) ?? args[0]);
-        const space = e.segdes(count, asAtom(columns()[0]), known);
+        const space = this.segdes(args[0], level);
         const parent = { level, positions: e.vector(space, ({ s }) => s) };
         return [segmentsOf(space, this.each(blocks[0], { space, parent, nonEmpty: false }))];
       }
@@ -187,6 +140,7 @@ export class Lifted {
       case "literal":
       case "append":
       case "flatten":
+      case "partition":
       case "pack":
       case "write":
       case "reduce":

@@ -25,6 +25,7 @@ export function segmentedOperation(
     return [list(e, count, rowsOf(args, op.count, elementsOf(results[0])))];
   if (op.kind === "append") return [append(e, count, args.map(asView))];
   if (op.kind === "pack") return [pack(context, count, asView(args[0]), asView(args[1]))];
+  if (op.kind === "partition") return [partition(e, count, asView(args[0]), asView(args[1]))];
   if (op.kind === "write") return [write(e, count, args.map(asView), op.ordered)];
   const { segdes, columns } = expand(e, count, asView(args[0]));
   switch (op.kind) {
@@ -119,6 +120,16 @@ function append(e: Emitter, count: Atom, given: readonly View[]): View {
     return withHeads(parts[0].store, chosen);
   });
   return segmentsOf(segdes, store);
+}
+
+function partition(e: Emitter, count: Atom, wholes: View, cuts: View): View {
+  const { segdes, columns } = expand(e, count, cuts);
+  const lengths = asAtom(columns[0]);
+  const [offsets] = e.scan("add", segdes, lengths);
+  const starts = e.vector(segdes, ({ i, s }) =>
+    e.scalar("add", e.load(wholes.start, s), e.load(offsets, i)),
+  );
+  return segmentsOf(segdes, [view(starts, lengths, wholes.store)]);
 }
 
 /** The flags come straight from an apply-to-each, so following their descriptor lets the two fuse. */

@@ -37,6 +37,12 @@ function packedSize({ packed }: View, count: Atom): Atom | undefined {
   return packed && sameAtom(packed.count, count) ? packed.size : undefined;
 }
 
+/** The descriptor that a column is already, if its `count` sequences are packed. */
+export function packedSegdes(count: Atom, column: View): Segdes | undefined {
+  const size = packedSize(column, count);
+  return size && { kind: "segmented", size, count, lengths: column.length, offsets: column.start };
+}
+
 function measuredSize({ measured }: View, count: Atom): Atom | undefined {
   return measured && sameAtom(measured.count, count) ? measured.size : undefined;
 }
@@ -50,11 +56,8 @@ export function tableOf(e: Emitter, sequence: View): Table {
 
 /** The elements of `count` sequences, end to end. */
 export function expand(e: Emitter, count: Atom, column: View): Table & { segdes: Segdes } {
-  const size = packedSize(column, count);
-  if (size) {
-    const { start: offsets, length: lengths, store: columns } = column;
-    return { segdes: { kind: "segmented", size, count, lengths, offsets }, count: size, columns };
-  }
+  const ready = packedSegdes(count, column);
+  if (ready) return { segdes: ready, count: ready.size, columns: column.store };
   const segdes = e.segdes(count, column.length, measuredSize(column, count));
   return { segdes, count: segdes.size, columns: elementsAlong(e, segdes, column) };
 }

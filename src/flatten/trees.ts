@@ -70,9 +70,13 @@ export function withLeaves(trees: readonly Tree[], atoms: readonly Atom[]): Tree
   return trees.map(rebuild);
 }
 
+export function sameLeaves(a: readonly Tree[], b: readonly Tree[]): boolean {
+  const others = leaves(b);
+  return leaves(a).every((leaf, k) => leaf === others[k]);
+}
+
 export function sameStore(a: View, b: View): boolean {
-  const others = leaves(b.store);
-  return leaves(a.store).every((leaf, k) => leaf === others[k]);
+  return sameLeaves(a.store, b.store);
 }
 
 /** Fresh variables that hold one value of a core type, or a column of them. */

@@ -16,6 +16,9 @@ const FAILING = [
   "{0 : x in rest(head_rest(drop([1], one)))}",
   "sum(dist(0, 3) <- [(3, 1)])",
   "dist(btoi, 3) -> [3]",
+  "flatten(partition([1, 2, 3], [one, 1]))",
+  "#partition([1, 2, 3], [one, 1])",
+  "{#partition([1, 2], [n, 1]) : n in [1, 2]}",
 ];
 
 test.for(FAILING.flatMap((source) => ["", " --no-serialise"].map((flags) => [source, flags])))(

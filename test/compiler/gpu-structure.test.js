@@ -27,6 +27,19 @@ describe.skipIf(lacks("webgpu"))("webgpu", () => {
     expect(readbacks).toBeLessThanOrEqual(2 * levels + 1);
   });
 
+  test("rows that lie end to end are not measured again in a later statement or a loop", async () => {
+    const program = (rounds) => `rows = partition([0:30000], {2 + 2 * rem(i, 2) : i in [0:10000]});
+      function scale(rows, by, k) =
+        if k == 0 then by else scale(rows, {sum({x + by[0] : x in row}) : row in rows}, k - 1);
+      first(time(scale(rows, [0], #[0:${rounds}])))[1];`;
+    const [one, three] = [
+      await measure(program(1), "--backend webgpu"),
+      await measure(program(3), "--backend webgpu"),
+    ];
+    expect([one.stdout, three.stdout]).toEqual(["14\n", "26\n"]);
+    expect(three.kernels - one.kernels).toBe(2);
+  });
+
   test("inner reductions run in one thread, with no vector of all the pairs", async () => {
     const source = `function distance(a, b) = sum({abs(x - y) : x in a; y in b});
       points = {{rem(i * j + i, 17) : j in [0:4]} : i in [0:20000]};

@@ -59,14 +59,14 @@ describe("fusion", () => {
     expect(await kernelsOf("{x / sum(xs) : x in xs};")).toBe(2);
   });
 
-  test("a flattened sparse product is a scan of the lengths and one segmented reduction", async () => {
+  test("a flattened sparse product is one segmented reduction", async () => {
     const rows = "rows = {{(j, 1.0) : j in [0:rem(i, 5)]} : i in [0:1000]}; rows[1];";
     const flags = "--backend js --no-serialise";
     const before = await kernelsOf(rows, flags);
     expect(
       (await kernelsOf(`${rows} {sum({a * xs[j] : (j, a) in row}) : row in rows};`, flags)) -
         before,
-    ).toBe(2);
+    ).toBe(1);
   });
 
   test("the solver keeps a producer with its inputs where greed would read them twice", async () => {

@@ -53,6 +53,10 @@ export function perform(
     case "flatten":
       world.work += asSequence(first).length;
       return made(concatenate(asSequence(first).toArray()));
+    case "partition": {
+      let end = 0;
+      return made(numbersOf(second).map((n) => asSequence(first).slice((end += n) - n, n)));
+    }
     case "pack": {
       const [values, flags] = [asSequence(first), asSequence(second)];
       world.work += flags.length;

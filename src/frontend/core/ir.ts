@@ -32,6 +32,8 @@ export type SequenceOp =
   | { readonly kind: "append" }
   /** `u = flatten(s)` */
   | { readonly kind: "flatten" }
+  /** `u = partition(s, lengths)`, which are not negative and add up to `#s`. Its rows are views. */
+  | { readonly kind: "partition" }
   /** `u = pack(s, flags)`, equally long */
   | { readonly kind: "pack" }
   /**

@@ -72,6 +72,8 @@ function knownLength({ op, args }: CoreStmt, s: CoreSimplifier): Replacement {
       return [args[2]];
     case "literal":
       return [int(op.count)];
+    case "partition":
+      return [lengthOf(args[1], s)];
     case "scan":
     case "sort":
     case "write":

@@ -36,6 +36,8 @@ function resultTypes(stmt: CoreStmt, op: SequenceOp | EffectOp): readonly Type[]
       );
     case "flatten":
       return signature([first], elementsOf(args[0]));
+    case "partition":
+      return signature([first, INTS], [sequenceOf([first])]);
     case "pack":
       return signature([first, sequenceOf(["bool"])], [first]);
     case "write":

@@ -103,6 +103,7 @@ export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
     __slice: row(`([a], int, int) -> [a]${ANY}`, { kind: "slice" }),
     __append: row(`([a], [a]) -> [a]${ANY}`, { kind: "append" }),
     __flatten: row(`[[a]] -> [a]${ANY}`, { kind: "flatten" }),
+    __partition: row(`([a], [int]) -> [[a]]${ANY}`, { kind: "partition" }),
     __pack: row(`([a], [bool]) -> [a]${ANY}`, { kind: "pack" }),
     __write: row(`([a], [int], [a]) -> [a]${ANY}`, { kind: "write", ordered: true }),
     __scatter: row(`([a], [int], [a]) -> [a]${ANY}`, { kind: "write", ordered: false }),
