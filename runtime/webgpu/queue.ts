@@ -37,12 +37,12 @@ export class Queue {
   private readonly parameters: GPUBuffer;
   private readonly failure: GPUBuffer;
   private readonly inbox: GPUBuffer;
+  private isWatching = false;
   private loss: string | undefined;
   /** Whether anything has run since the failure record was last read. */
   isBusy = false;
 
   constructor(private readonly device: GPUDevice) {
-    this.watchForErrors();
     void device.lost.then(({ message }) => (this.loss = message));
     this.parameters = device.createBuffer({
       size: PARAMETER_BYTES,
@@ -50,7 +50,7 @@ export class Queue {
     });
     this.failure = device.createBuffer({
       size: FAILURE_BYTES,
-      usage: USAGE.storage | USAGE.copySource,
+      usage: USAGE.storage | USAGE.copySource | USAGE.copyTarget,
     });
     this.inbox = this.newInbox(SMALL_READ);
   }
@@ -78,11 +78,7 @@ export class Queue {
 
   giveBack(buffer: GPUBuffer): void {
     // A full pool is most likely full of sizes that the program has finished with.
-    if (this.pooledBytes + buffer.size > POOLED_BYTES) {
-      this.doomed.push(...[...this.pool.values()].flat());
-      this.pool.clear();
-      this.pooledBytes = 0;
-    }
+    if (this.pooledBytes + buffer.size > POOLED_BYTES) this.drainPool();
     const list = this.pool.get(buffer.size) ?? [];
     this.pool.set(buffer.size, list);
     list.push(buffer);
@@ -141,11 +137,12 @@ export class Queue {
       return [end, (end += 4 * count)];
     });
     this.submit();
-    const errors = ERROR_KINDS.map(() => this.device.popErrorScope());
-    this.watchForErrors();
+    const errors = this.stopWatching();
     const mapping = inbox.mapAsync(MAP_READ, 0, bytes).then(() => undefined, String);
-    const [bug, refusal, shortage] = await Promise.all(errors);
+    const [bug, refusal, shortage] = await errors;
     const loss = (await mapping) ?? this.loss;
+    this.watchForErrors();
+    if (inbox !== this.inbox) this.doomed.push(inbox);
     if (shortage) throw new DeviceRefusal(`the device is out of memory: ${shortage.message}`);
     if (refusal) throw new DeviceRefusal(`the device's driver failed: ${refusal.message}`);
     if (bug) throw new Error(`WebGPU refused a command: ${bug.message}`);
@@ -153,14 +150,45 @@ export class Queue {
     const mapped = inbox.getMappedRange(0, bytes);
     const results = ranges.map(([from, to]) => mapped.slice(from, to));
     inbox.unmap();
-    if (inbox !== this.inbox) inbox.destroy();
+    if (inbox !== this.inbox) this.doomed.pop()?.destroy();
     this.isBusy = false;
     return results;
   }
 
-  /** While a scope is open, no error goes uncaptured, which Dawn would print on standard output. */
-  private watchForErrors(): void {
-    for (const kind of ERROR_KINDS) this.device.pushErrorScope(kind);
+  /**
+   * While a scope is open, no error goes uncaptured, which Dawn would print on standard output.
+   * None is open during a wait, since others may use the device then.
+   */
+  watchForErrors(): void {
+    if (!this.isWatching) for (const kind of ERROR_KINDS) this.device.pushErrorScope(kind);
+    this.isWatching = true;
+  }
+
+  stopWatching(): Promise<(GPUError | null)[]> {
+    const scopes = this.isWatching ? ERROR_KINDS : [];
+    this.isWatching = false;
+    return Promise.all(scopes.map(() => this.device.popErrorScope().catch(() => null)));
+  }
+
+  /** After a failure: forgets the open batch and the failure, and frees the pool. */
+  reset(): void {
+    this.encoder = this.pass = undefined;
+    this.drainPool();
+    this.submit();
+    this.inbox.unmap();
+    this.device.queue.writeBuffer(this.failure, 0, new Int32Array(FAILURE_BYTES / 4));
+    this.isBusy = false;
+  }
+
+  close(): void {
+    this.reset();
+    for (const buffer of [this.parameters, this.failure, this.inbox]) buffer.destroy();
+  }
+
+  private drainPool(): void {
+    this.doomed.push(...[...this.pool.values()].flat());
+    this.pool.clear();
+    this.pooledBytes = 0;
   }
 
   private newInbox(bytes: number): GPUBuffer {

@@ -41,6 +41,9 @@ export class GpuRuntime extends RuntimeBase<Vector> {
   private readonly pipelines: Pipelines;
   /** The trips made for next to nothing since the device last had real work. */
   private wastedTrips = 0;
+  /** The vectors that have a buffer, and the run in which each got it. */
+  private readonly residents = new Map<Vector, number>();
+  private runs = 0;
 
   constructor(tables: Tables, io: Io, device: GPUDevice) {
     super(tables, io);
@@ -50,13 +53,26 @@ export class GpuRuntime extends RuntimeBase<Vector> {
 
   /** Runs the program's main function, and waits until the device has finished too. */
   async run(main: Frame): Promise<void> {
+    this.runs++;
+    this.queue.watchForErrors();
     try {
       const calls = this.schedule(main);
       for (let step = calls.next(); !step.done;) step = calls.next(await step.value);
       await this.settle();
     } catch (error) {
+      // What outlives a failed run was there before it, on one side or the other.
+      for (const [vector, run] of this.residents) if (run === this.runs) this.dropBuffer(vector);
+      this.queue.reset();
       throw error instanceof DeviceRefusal ? this.failure(-1, error.message) : error;
+    } finally {
+      void this.queue.stopWatching();
     }
+  }
+
+  /** Destroys all the buffers. The device is left to its owner. */
+  close(): void {
+    for (const vector of this.residents.keys()) this.dropBuffer(vector);
+    this.queue.close();
   }
 
   allocate(length: number, floats: boolean): Vector {
@@ -242,6 +258,7 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     if (!vector.buffer) {
       vector.buffer = this.queue.take(vector.length);
       this.account(vector.buffer.size);
+      this.residents.set(vector, this.runs);
       if (vector.data) this.queue.upload(vector.buffer, vector.data.subarray(0, vector.length));
     }
     if (forWriting) this.dropData(vector);
@@ -262,6 +279,7 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     if (!vector.buffer) return;
     this.account(-vector.buffer.size);
     this.queue.giveBack(vector.buffer);
+    this.residents.delete(vector);
     vector.buffer = undefined;
   }
 }
