@@ -1,7 +1,7 @@
 /** Reads programs, in whichever encoding an editor saved them. */
 import { readFileSync, statSync } from "node:fs";
 import { evaluateLoadPath } from "../backends/interp/interpret.ts";
-import { checkProgram, type TypedProgram } from "../frontend/program.ts";
+import { Session, type TypedProgram } from "../frontend/program.ts";
 import type { SourceFile } from "../frontend/source.ts";
 import { inPass } from "../passes.ts";
 import { reasonOf, UsageError } from "./errors.ts";
@@ -10,6 +10,11 @@ const LARGEST_SOURCE = 64 << 20;
 
 /** `-` is standard input. `seen` is given each file as it is read, even if the program is refused. */
 export function readProgram(path: string, seen?: (file: SourceFile) => void): TypedProgram {
+  return readSession(path, seen).whole();
+}
+
+/** The same, for a caller that wants the program's functions. */
+export function readSession(path: string, seen?: (file: SourceFile) => void): Session {
   const read = (from: string | 0, name: string): SourceFile => {
     const file = readSource(from, name);
     seen?.(file);
@@ -18,7 +23,14 @@ export function readProgram(path: string, seen?: (file: SourceFile) => void): Ty
   const file = path === "-" ? read(0, "<stdin>") : read(path, path);
   const readFile = (loaded: string): SourceFile | undefined =>
     isFile(loaded) ? read(loaded, loaded) : undefined;
-  return inPass("check", () => checkProgram(file, { readFile, evaluate: evaluateLoadPath }));
+  const session = new Session({ readFile, evaluate: evaluateLoadPath });
+  inPass("check", () => session.add(file));
+  return session;
+}
+
+/** A file that `load` names, if there is one. */
+export function readIfThere(path: string): SourceFile | undefined {
+  return isFile(path) ? readSource(path, path) : undefined;
 }
 
 function isFile(path: string): boolean {
