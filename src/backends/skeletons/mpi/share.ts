@@ -1,0 +1,141 @@
+/**
+ * A rank's share of a kernel, as a kernel of its own over local positions and segments.
+ *
+ * A read at the position or at the segment, give or take a shift that is the same for all elements,
+ * needs elements that are known before the kernel runs. It becomes a read of a `window`, a local
+ * vector that holds just those. Every other read is `far`, and is left to `far-reads.ts`.
+ */
+import { flat, type Space } from "../../../flatten/ir.ts";
+import { freshLike } from "../../../frontend/anf/builder.ts";
+import {
+  int,
+  isVar,
+  variable,
+  vectorOf,
+  type Atom,
+  type Var,
+} from "../../../frontend/anf/syntax.ts";
+import { forEachStmt, freeVars, lookup, rewriteStmts } from "../../../frontend/anf/traverse.ts";
+import type { Consumer, CuStmt, Kernel } from "../../../lambda-cu/ir.ts";
+import { apply } from "../../imp/builder.ts";
+import type { Expr } from "../../imp/ir.ts";
+import { asVar } from "../../imp/statements.ts";
+
+/** `local[k]` is `source[g + shift]`, where `g` is the global number of position or segment `k`. */
+export interface Window {
+  readonly local: Var;
+  readonly source: Var;
+  readonly by: "position" | "segment";
+  readonly shift: Expr;
+}
+
+/** The writes of a permute, which are kept like a filter's values until they are sent. */
+export interface Outbox {
+  readonly count: Var;
+  readonly positions: Var;
+  readonly values: readonly Var[];
+  readonly targets: readonly Atom[];
+  readonly results: readonly Var[];
+}
+
+export interface Share {
+  readonly kernel: Kernel;
+  /** The global number of the first position. */
+  readonly low: Var;
+  /** The global number of each segment. Empty segments are in no share. */
+  readonly numbers: Var;
+  readonly windows: readonly Window[];
+  /** For each vector with far reads, the variable through which the share makes them. */
+  readonly far: ReadonlyMap<Var, Var>;
+  readonly outboxes: readonly Outbox[];
+}
+
+/** The position, the segment or neither, plus a sum of values from outside the thunk. */
+interface Affine {
+  readonly by?: Window["by"];
+  readonly shift: Expr;
+}
+
+export function shareOf(whole: Kernel): Share {
+  const [i, s, j] = whole.params;
+  const [low, numbers] = [variable("low", "int"), variable("numbers", vectorOf("int"))];
+  const local = { position: variable("at", "int"), segment: variable("piece", "int") };
+  const numbering: CuStmt[] = [
+    { results: [i], op: { kind: "scalar", op: "add" }, args: [local.position, low], blocks: [] },
+  ];
+  if (whole.space.kind !== "flat")
+    numbering.push({
+      results: [s],
+      op: { kind: "load" },
+      args: [numbers, local.segment],
+      blocks: [],
+    });
+
+  const formOf = affineForms(whole);
+  const windows: Window[] = [];
+  const far = new Map<Var, Var>();
+  const { body } = rewriteStmts({ params: [], body: whole.body, results: [] }, (stmt) => {
+    if (stmt.op.kind !== "load") return [stmt];
+    const source = asVar(stmt.args[0]);
+    const { by, shift } = formOf(stmt.args[1]) ?? { shift: int(0) };
+    if (!by) {
+      if (!far.has(source)) far.set(source, freshLike(source));
+      return [{ ...stmt, args: [lookup(far, source), stmt.args[1]] }];
+    }
+    const same = (w: Window): boolean =>
+      w.source === source && w.by === by && sameExpr(w.shift, shift);
+    if (!windows.some(same)) windows.push({ local: freshLike(source), source, by, shift });
+    return windows.filter(same).map((w): CuStmt => ({ ...stmt, args: [w.local, local[by]] }));
+  });
+
+  const outboxes: Outbox[] = [];
+  const consumers = whole.consumers.map((consumer): Consumer => {
+    const { soac, inputs, outputs, targets = [] } = consumer;
+    if (soac.kind !== "permute") return consumer;
+    const [count, positions] = [variable("writes", "int"), variable("positions", vectorOf("int"))];
+    const values = outputs.map(freshLike);
+    outboxes.push({ count, positions, values, targets, results: outputs });
+    const filter = { kind: "filter", segmented: false } as const;
+    return { soac: filter, inputs, outputs: [count, positions, ...values] };
+  });
+  const kernel = {
+    space: localSpace(whole.space),
+    params: whole.space.kind === "flat" ? [local.position] : [local.position, local.segment, j],
+    body: [...numbering, ...body],
+    consumers,
+    span: whole.span,
+  };
+  return { kernel, low, numbers, windows, far, outboxes };
+}
+
+/** A segment that began on an earlier rank has a negative offset. */
+function localSpace({ kind }: Space): Space {
+  const size = variable("owned", "int");
+  if (kind === "flat") return flat(size);
+  const [lengths, offsets] = ["lengths", "offsets"].map((name) => variable(name, vectorOf("int")));
+  return { kind: "segmented", size, count: variable("pieces", "int"), lengths, offsets };
+}
+
+function affineForms({ params, body }: Kernel): (index: Atom) => Affine | undefined {
+  const outside = freeVars({ params, body, results: [] });
+  const forms = new Map<Atom, Affine>([[params[0], { by: "position", shift: int(0) }]]);
+  if (params.length > 1) forms.set(params[1], { by: "segment", shift: int(0) });
+  const formOf = (atom: Atom): Affine | undefined =>
+    !isVar(atom) || outside.has(atom) ? { shift: atom } : forms.get(atom);
+  forEachStmt(body, ({ op, args, results }) => {
+    const [a, b, guarded] = args.map(formOf);
+    if (op.kind === "guard" && guarded) forms.set(results[0], guarded);
+    if (op.kind !== "scalar" || !a || !b || results[0].type !== "int") return;
+    const isAffine = op.op === "add" ? !(a.by && b.by) : op.op === "sub" && !b.by;
+    // A shift is a tree, so sums of sums could double in size at every step.
+    if (isAffine && (a.shift.kind !== "apply" || b.shift.kind !== "apply"))
+      forms.set(results[0], { by: a.by ?? b.by, shift: apply(op.op, a.shift, b.shift) });
+  });
+  return formOf;
+}
+
+function sameExpr(a: Expr, b: Expr): boolean {
+  if (a.kind === "apply" && b.kind === "apply")
+    return a.op === b.op && a.args.every((arg, k) => sameExpr(arg, b.args[k]));
+  return a === b || (a.kind === "constant" && b.kind === "constant" && a.value === b.value);
+}

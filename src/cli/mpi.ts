@@ -1,0 +1,144 @@
+/** `run --backend mpi`: builds the SPMD program, and launches it on real or on simulated ranks. */
+import { symlinkSync, writeFileSync } from "node:fs";
+import { availableParallelism, constants, tmpdir } from "node:os";
+import { join } from "node:path";
+import type { Stats } from "../../runtime/js/base.ts";
+import { printMpi } from "../backends/mpi/print.ts";
+import type { TypedProgram } from "../frontend/program.ts";
+import { messagingArguments, type Simulation } from "../machines/simulation.ts";
+import { inPass } from "../passes.ts";
+import { withExecutable, withScratchFolder } from "./cache.ts";
+import { Reported, UsageError } from "./errors.ts";
+import { prepareSimulation } from "./machines.ts";
+import { SIMULATED_RANKS, type MpiFlags } from "./mpi-options.ts";
+import { Reports } from "./mpi-reports.ts";
+import { findMpi } from "./mpi-toolchain.ts";
+import { runChild, type Ending } from "./processes.ts";
+import type { Compiler } from "./toolchain.ts";
+import { floatBitsOf, translate, type CompilerFlags } from "./translate.ts";
+
+interface Request {
+  readonly program: TypedProgram;
+  readonly flags: CompilerFlags & MpiFlags & { readonly seed: number };
+  started(): void;
+}
+
+/** A built program, with the launcher's arguments and its own. */
+interface Launch {
+  readonly launcher: Compiler;
+  readonly options: readonly string[];
+  readonly path: string;
+  readonly args: readonly string[];
+  readonly reports: Reports;
+}
+
+/** Without arguments for the launcher, all ranks are processes of this machine. */
+const MOST_LOCAL_RANKS = 256;
+
+/** Settings of Open MPI 4 and 5, which other launchers ignore and the user's own override. */
+const OPEN_MPI = {
+  OMPI_ALLOW_RUN_AS_ROOT: "1",
+  OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: "1",
+  OMPI_MCA_rmaps_base_oversubscribe: "1",
+  PRTE_MCA_rmaps_default_mapping_policy: ":oversubscribe",
+  OMPI_MCA_odls_base_sigkill_timeout: "0",
+};
+
+/** `failureOf` explains a process that has ended without a word. */
+export async function runOnRanks(
+  { program, flags, started }: Request,
+  failureOf: (ending: Ending) => Error,
+): Promise<Stats & { device: string }> {
+  const { machine, launcherArg = [] } = flags;
+  const ranks = flags.ranks ?? (machine === undefined ? availableParallelism() : SIMULATED_RANKS);
+  const simulation = machine === undefined ? undefined : prepareSimulation(machine, ranks, flags);
+  if (!simulation && launcherArg.length === 0 && flags.ranks && ranks > MOST_LOCAL_RANKS) {
+    throw new UsageError(
+      `${ranks} ranks are too many for one machine, where the limit is ${MOST_LOCAL_RANKS}; ` +
+        "name more hosts with --launcher-arg, or simulate them with --machine",
+    );
+  }
+  const { launcher, recipe } = findMpi(simulation ? "simulated" : "real");
+  const floatBits = floatBitsOf(flags, false);
+  const imp = await translate(program, flags, { machine: "ranks", floatBits });
+  const source = inPass("print MPI", () => printMpi(imp));
+  const reports = new Reports((bytes) => process.stderr.write(bytes));
+  const ending = await withExecutable(source, recipe, ({ path }) => {
+    started();
+    const options = [...launcher.flags, "-n", String(ranks), ...launcherArg];
+    const args = ["--seed", flags.seed, "--stats-fd", 2, "--mark", reports.mark].map(String);
+    const launch = { launcher, options, path, args, reports };
+    return simulation ? simulate(launch, simulation) : launchRanks(launch, flags);
+  });
+
+  const report = reports.first;
+  if (report && report.code !== 0) {
+    await new Promise((written) => process.stderr.write(report.text, written));
+    throw new Reported(report.code);
+  }
+  if (ending.code !== 0 || !report) throw unreported(launcher, ending, reports, failureOf);
+  process.stderr.write(reports.rest);
+  const [, layer, , router] = messagingArguments(simulation ?? flags);
+  const place = simulation ? `${simulation.name}, simulated` : launcher.path;
+  return {
+    device: `${place}: ${ranks} ${ranks === 1 ? "rank" : "ranks"}, ${layer} layer, ${router} router`,
+    ...{ dispatches: 0, readbacks: 0 },
+    ...(JSON.parse(report.text.toString()) as Pick<Stats, "kernels" | "peakBytes">),
+  };
+}
+
+function launchRanks(
+  { launcher, options, path, args, reports }: Launch,
+  flags: MpiFlags,
+): Promise<Ending> {
+  return runChild(
+    launcher.path,
+    [...options, path, ...args, ...messagingArguments(flags)],
+    { env: { ...OPEN_MPI, ...process.env }, stdio: ["inherit", "inherit", "pipe"] },
+    reports.hear,
+  );
+}
+
+/** smpirun splits its arguments again, so all its paths lead into a folder with a plain name. */
+function simulate(
+  { launcher, options, path, args, reports }: Launch,
+  machine: Simulation,
+): Promise<Ending> {
+  const parent = /^[\w/.+-]+$/.test(tmpdir()) ? tmpdir() : "/tmp";
+  return withScratchFolder(parent, (folder) => {
+    const [platform, hosts, program] = ["platform.xml", "hosts", "program"].map((name) =>
+      join(folder, name),
+    );
+    writeFileSync(platform, machine.platform);
+    writeFileSync(hosts, machine.hosts);
+    symlinkSync(path, program);
+    const files = ["-platform", platform, "-hostfile", hosts];
+    const ownArgs = [...args, "--output-fd", "4", ...machine.programArguments];
+    return runChild(
+      launcher.path,
+      ["-quiet", ...files, ...machine.options, ...options, program, ...ownArgs],
+      {
+        env: { ...process.env, TMPDIR: folder },
+        stdio: ["inherit", "ignore", "pipe", "ignore", process.stdout.fd],
+      },
+      reports.hear,
+    );
+  });
+}
+
+/** A launcher ends with 128 plus the number of the signal that ended a rank. */
+function unreported(
+  launcher: Compiler,
+  ending: Ending,
+  { rest }: Reports,
+  failureOf: (ending: Ending) => Error,
+): Error {
+  const signals = Object.keys(constants.signals) as NodeJS.Signals[];
+  const signal =
+    ending.signal ?? signals.find((name) => 128 + constants.signals[name] === ending.code);
+  if (signal) return failureOf({ ...ending, signal });
+  const reason = rest.toString().trim();
+  return new UsageError(
+    `${launcher.path} ended with code ${ending.code} before the program did${reason && `:\n${reason}`}`,
+  );
+}
