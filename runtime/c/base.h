@@ -94,6 +94,10 @@ INLINE void heed_failure(void) {
 #else
 #define failure_stream stderr
 
+#ifdef ON_RANKS /* `runtime/mpi/ranks.h` defines these. */
+static void claim_failure(void);
+static _Noreturn void give_up(void);
+#else
 /* The first thread to fail reports; any other waits here until the process ends. */
 static void claim_failure(void) {
   static pthread_mutex_t reporting = PTHREAD_MUTEX_INITIALIZER;
@@ -102,6 +106,7 @@ static void claim_failure(void) {
 }
 
 static _Noreturn void give_up(void) { _exit(EXIT_RUNTIME_ERROR); }
+#endif
 INLINE void enrol(Link *link) { (void)link; }
 INLINE void strike_off(Link *link) { (void)link; }
 INLINE void heed_failure(void) {}

@@ -14,17 +14,20 @@ import { inPass, InternalError } from "../passes.ts";
 import { withExecutable } from "./cache.ts";
 import { cudaRecipe, findCuda } from "./cuda.ts";
 import { EXIT, Reported, UsageError } from "./errors.ts";
+import { runOnRanks } from "./mpi.ts";
+import type { MpiFlags } from "./mpi-options.ts";
 import { runChild, type Ending } from "./processes.ts";
 import { cRecipe, findCompiler, NO_COMPILER } from "./toolchain.ts";
 import { floatBitsOf, translate, type CompilerFlags } from "./translate.ts";
 
 export interface RunRequest {
   readonly program: TypedProgram;
-  readonly flags: CompilerFlags & {
-    readonly seed: number;
-    readonly threads?: number;
-    readonly adapter?: string;
-  };
+  readonly flags: CompilerFlags &
+    MpiFlags & {
+      readonly seed: number;
+      readonly threads?: number;
+      readonly adapter?: string;
+    };
   readonly io: Io;
   /** To be called when compiling ends and running starts. */
   started(): void;
@@ -150,4 +153,6 @@ function failureOf({ code, signal }: Ending): Error {
   );
 }
 
-export const BACKENDS = { interp, js, cpu, webgpu, cuda };
+const mpi = (request: RunRequest): Promise<RunReport> => runOnRanks(request, failureOf);
+
+export const BACKENDS = { interp, js, cpu, webgpu, cuda, mpi };

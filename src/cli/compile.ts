@@ -3,6 +3,7 @@ import standalone from "../../runtime/node/standalone.ts?bundle";
 import { printC } from "../backends/c/print.ts";
 import { printCuda } from "../backends/cuda/print.ts";
 import { printJs } from "../backends/js/print.ts";
+import { printMpi } from "../backends/mpi/print.ts";
 import { printWgsl } from "../backends/wgsl/print.ts";
 import type { ImpProgram } from "../backends/imp/ir.ts";
 import { dumpAst, dumpTypes } from "../frontend/program.ts";
@@ -26,6 +27,7 @@ function script(main: string, program: string): string {
 export const TARGETS = {
   cuda: { machine: "gpu", extension: ".cu", print: printCuda },
   c: { machine: "threads", extension: ".c", print: printC },
+  mpi: { machine: "ranks", extension: ".mpi.c", print: printMpi },
   js: { machine: "one-thread", extension: ".js", print: (imp) => script("mainOnJs", printJs(imp)) },
   wgsl: {
     machine: "gpu",

@@ -4,6 +4,7 @@ import { hasSubgroups, listAdapters, NoDevice, openDevice } from "../../runtime/
 import { cacheFolder, withScratchFolder } from "./cache.ts";
 import { findCuda } from "./cuda.ts";
 import { UsageError } from "./errors.ts";
+import { checkMpi } from "./mpi-toolchain.ts";
 import { buildIn, findCompiler, NO_COMPILER } from "./toolchain.ts";
 
 export async function doctor(show: (text: string) => void): Promise<void> {
@@ -14,6 +15,7 @@ export async function doctor(show: (text: string) => void): Promise<void> {
     cpu: checkCompiler,
     webgpu: checkAdapters,
     cuda: () => findCuda().then(({ nvcc, device }) => `${nvcc.path}, ${device}`),
+    mpi: checkMpi,
   };
   for (const [backend, check] of Object.entries(checks)) {
     const verdict = await check().then(

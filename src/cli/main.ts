@@ -10,6 +10,7 @@ import { BACKENDS } from "./backends.ts";
 import { compile, DUMPS, TARGETS, type CompileFlags } from "./compile.ts";
 import { doctor } from "./doctor.ts";
 import { EXIT, explain } from "./errors.ts";
+import { withMpiOptions } from "./mpi-options.ts";
 import { run, type RunFlags } from "./run.ts";
 import { readProgram } from "./sources.ts";
 
@@ -56,7 +57,10 @@ function compilingCommand(name: string, description: string): Command {
     .option("--no-shortcuts", "send sequences of every size through the parallel kernels");
 }
 
-compilingCommand("run", "run a program, and print the value of each top-level expression")
+withMpiOptions(
+  compilingCommand("run", "run a program, and print the value of each top-level expression"),
+  integerIn,
+)
   .addOption(
     new Option("--backend <name>", "where to run")
       .choices(["auto", ...Object.keys(BACKENDS)])

@@ -12,11 +12,12 @@ export interface Ending {
 
 const INTERRUPTS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-/** A `detached` child is stopped together with its own children. */
+/** A `detached` child is stopped together with its own children. `hear` gets its output instead. */
 export async function runChild(
   command: string,
   args: readonly string[],
   options: SpawnOptions,
+  hear?: (chunk: Buffer) => void,
 ): Promise<Ending> {
   const child = spawn(command, args, options);
   let interrupt: NodeJS.Signals | undefined;
@@ -29,7 +30,7 @@ export async function runChild(
   try {
     let output = "";
     for (const stream of child.stdio)
-      stream?.on("data", (chunk: Buffer) => (output += chunk.toString()));
+      stream?.on("data", hear ?? ((chunk: Buffer) => (output += chunk.toString())));
     const ending = await new Promise<Ending>((resolve, reject) => {
       child.on("error", reject).on("close", (code, signal) => resolve({ code, signal, output }));
     });

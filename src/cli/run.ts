@@ -39,7 +39,7 @@ export async function run(
     writeAtomically(flags.statsJson, `${JSON.stringify(stats, null, 2)}\n`);
   for (const [name, value] of flags.stats ? Object.entries(stats) : []) {
     process.stderr.write(
-      `${name.padEnd(15)} ${name.endsWith("Seconds") ? Number(value).toFixed(4) : value}\n`,
+      `${name.padEnd(15)} ${name.endsWith("Seconds") ? Number(value).toFixed(6) : value}\n`,
     );
   }
 }

@@ -25,7 +25,8 @@ export function translate(
   const { serialise, shortcuts, fusion } = flags;
   return compileToImp(program, {
     ...target,
-    serialise,
+    // A rank has only its own blocks of a vector, which serial code could not work with.
+    serialise: serialise && target.machine !== "ranks",
     shortcuts,
     fusion,
     validate: Boolean(process.env.NESSIE_VALIDATE),

@@ -10,6 +10,11 @@ const LAUNCHER = "bin/nessie-ts.js";
 const builtIn = (name) => ({ script: LAUNCHER, args: ["run", "--backend", name] });
 const SERIALISE = [[], ["--no-serialise"]];
 const THREADS = [2, 1, 7].map((count) => ["--threads", String(count)]);
+const RANKS = [
+  ["--ranks", "3"],
+  ["--ranks", "7", "--machine", "cm5"],
+  ["--ranks", "4", "--layer", "stream", "--router", "two-phase"],
+];
 
 /** `axes` are the options that only some back ends heed, each a list of alternatives. */
 const BACKENDS = {
@@ -18,6 +23,7 @@ const BACKENDS = {
   cpu: { ...builtIn("cpu"), floats: [64, 32], axes: [SERIALISE, THREADS] },
   webgpu: { ...builtIn("webgpu"), floats: [32], axes: [] },
   cuda: { script: "test/cuda/emulate.js", args: ["run"], floats: [64, 32], axes: [] },
+  mpi: { ...builtIn("mpi"), floats: [64, 32], axes: [RANKS] },
 };
 
 export const TESTABLE = Object.keys(BACKENDS).filter(

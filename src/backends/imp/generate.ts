@@ -8,13 +8,14 @@ import { asKernel, type CuStmt, type CuUnit } from "../../lambda-cu/ir.ts";
 import { cpuKernel, frequentKernels } from "../skeletons/cpu.ts";
 import { GpuHost } from "../skeletons/gpu/host.ts";
 import { GpuKernels } from "../skeletons/gpu/kernel.ts";
+import { rankKernel } from "../skeletons/mpi/kernel.ts";
 import { planKernel } from "../skeletons/plan.ts";
 import { ImpBuilder } from "./builder.ts";
 import type { Call, ImpProgram } from "./ir.ts";
 import { translateBody, type Translation } from "./statements.ts";
 
 export interface GenerateOptions {
-  readonly machine: "one-thread" | "threads" | "gpu";
+  readonly machine: "one-thread" | "threads" | "gpu" | "ranks";
   /** Short inputs may skip the parallel skeletons. */
   readonly shortcuts: boolean;
 }
@@ -34,6 +35,7 @@ export function generate(unit: CuUnit, { machine, shortcuts }: GenerateOptions):
       names.set(structure, plan.name);
       const parallel = (machine === "threads" || !shortcuts) && !effects.isOrdered(stmt);
       if (gpu) gpu.define(plan);
+      else if (machine === "ranks") rankKernel(t, plan, unit.floatBits);
       else cpuKernel(t, plan, { parallel, shortcuts, frequent: frequent.has(stmt) });
     }
     return {
@@ -54,5 +56,5 @@ export function generate(unit: CuUnit, { machine, shortcuts }: GenerateOptions):
     });
   }
   const { main, sites, floatBits } = unit;
-  return { functions: b.functions, main, sites, messages: b.messages, floatBits };
+  return { functions: b.functions, main, sites, messages: b.messages, floatBits, shortcuts };
 }

@@ -16,6 +16,7 @@ import {
   type Var,
 } from "../../frontend/anf/syntax.ts";
 import type { Span } from "../../frontend/source.ts";
+import type { RankFunction } from "../skeletons/mpi/functions.ts";
 
 /** What only a `device` function can ask for. `runtime/cuda/teams.cuh` describes each. */
 export type DeviceFunction =
@@ -32,6 +33,7 @@ export type DeviceFunction =
 /** What `runtime/c` and `runtime/js` provide. `runtime/js/runtime.ts` describes each. */
 export type RuntimeFunction =
   | DeviceFunction
+  | RankFunction
   | "allocate"
   | "retain"
   | "release"
@@ -72,6 +74,8 @@ export interface RuntimeCall {
   readonly name: RuntimeFunction;
   readonly args: readonly Expr[];
   readonly type?: Type;
+  /** A function of the program that the runtime is given too. */
+  readonly callback?: string;
 }
 
 /** Declares its results. */
@@ -192,6 +196,7 @@ export interface ImpProgram {
   /** In these, the characters 1 and 2 stand for the details of a `fail`. */
   readonly messages: readonly string[];
   readonly floatBits: 32 | 64;
+  readonly shortcuts: boolean;
 }
 
 export function typeOf(expr: Expr): Type {

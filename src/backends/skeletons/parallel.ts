@@ -78,7 +78,7 @@ export function runBlocks(
 }
 
 /** Emits a launch of `fill`, as a function of the block's number and of those `scope` that it uses. */
-function launch(
+export function launch(
   b: ImpBuilder,
   head: Pick<ImpFn, "name" | "span">,
   count: Expr,
@@ -93,7 +93,7 @@ function launch(
   b.emit({ kind: "launch", callee: head.name, count, args });
 }
 
-function correctFolds(
+export function correctFolds(
   b: ImpBuilder,
   { kernel: { space }, folds }: Plan,
   range: Range,
