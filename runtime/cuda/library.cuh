@@ -1,0 +1,59 @@
+/* What a library needs from the CUDA runtime. Its crew is one thread. */
+static int crew_size_for(int) { return 1; }
+static void prepare_crew(int) {}
+static void begin_work(int) {}
+static void end_work() {}
+
+static void open_target() {
+  cudaDeviceProp device;
+  cudaError_t status = cudaGetDeviceProperties(&device, 0);
+  if (status == cudaSuccess && device.memoryPoolsSupported) return open_stream();
+  const Site *where = begin_failure(-1);
+  library.status = CANNOT_RUN;
+  fprintf(failure_stream, "no CUDA GPU was found: %s",
+          status == cudaSuccess ? "the driver has no memory pools" : cudaGetErrorString(status));
+  end_failure(where);
+}
+
+static void finish_part() { settle({}); }
+
+/* Cleaning up must not fail in its turn. If the device is broken, the next call says so. */
+static void ignore(cudaError_t) {}
+
+/* Reads that were under way may have been bound for the stack of the call that failed. */
+static void reset_target() {
+  if (!stream) return;
+  if (failure_record) ignore(cudaMemsetAsync(failure_record, 0, sizeof(Failure), stream));
+  ignore(cudaStreamSynchronize(stream));
+  inbox.filled = inbox.count = 0;
+  is_busy = false;
+}
+
+static void release_target(bool is_closing) {
+  if (!stream || !is_closing) return;
+  cudaMemPool_t pool;
+  uint64_t keep = 0;
+  if (cudaDeviceGetDefaultMemPool(&pool, 0) == cudaSuccess)
+    ignore(cudaMemPoolSetAttribute(pool, cudaMemPoolAttrReleaseThreshold, &keep));
+  if (failure_record) ignore(cudaFreeAsync(failure_record, stream));
+  ignore(cudaStreamSynchronize(stream));
+  ignore(cudaFreeHost(inbox.memory));
+  ignore(cudaStreamDestroy(stream));
+  stream = NULL, failure_record = NULL, inbox.memory = NULL;
+}
+
+static void copy_bytes(char *to, const char *from, size_t bytes) { memcpy(to, from, bytes); }
+static void bring_to_host(Vector *vector) { download({vector}); }
+
+/* A host copy may be one that a read never filled. Where there are two, the device's is whole. */
+static void forget_references(Vector *vector) {
+  vector->references = 0;
+  if (vector->device) drop_host_copy(vector);
+}
+
+static void discard(Vector *vector) {
+  if (vector->device) ignore(cudaFreeAsync(vector->device, stream));
+  vector->device = NULL;
+  vector->references = 1;
+  release(vector);
+}
