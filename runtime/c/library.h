@@ -138,24 +138,6 @@ static Status open_now(const Program *whole) {
   return status;
 }
 
-static Status open_library(const Program *whole, int threads, int seed) {
-  last_error[0] = 0;
-  if (threads < 0) return complain(ARGUMENT_REFUSED, "error: the number of threads is negative");
-  pthread_mutex_lock(&one_at_a_time);
-  close_now();
-  library.threads = threads, library.seed = seed;
-  Status status = open_now(whole);
-  pthread_mutex_unlock(&one_at_a_time);
-  return status;
-}
-
-static void close_library(void) {
-  pthread_mutex_lock(&one_at_a_time);
-  close_now();
-  library.threads = library.seed = 0;
-  pthread_mutex_unlock(&one_at_a_time);
-}
-
 static Status call_now(const Request *request) {
   library.request = request;
   Status status = attempt(make_call);
@@ -167,7 +149,28 @@ static Status call_now(const Request *request) {
   return status;
 }
 
-static Status call_library(const Program *whole, const Request *request) {
+/* These four are what the public functions call. Without an underscore, no public name can be theirs. */
+static const char *LastError(void) { return last_error; }
+
+static Status Open(const Program *whole, int threads, int seed) {
+  last_error[0] = 0;
+  if (threads < 0) return complain(ARGUMENT_REFUSED, "error: the number of threads is negative");
+  pthread_mutex_lock(&one_at_a_time);
+  close_now();
+  library.threads = threads, library.seed = seed;
+  Status status = open_now(whole);
+  pthread_mutex_unlock(&one_at_a_time);
+  return status;
+}
+
+static void Close(void) {
+  pthread_mutex_lock(&one_at_a_time);
+  close_now();
+  library.threads = library.seed = 0;
+  pthread_mutex_unlock(&one_at_a_time);
+}
+
+static Status Call(const Program *whole, const Request *request) {
   last_error[0] = 0;
   for (int k = 0; k < request->results; k++) {
     const Slot *slot = &request->slots[request->arguments + k];
