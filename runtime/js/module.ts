@@ -1,0 +1,61 @@
+/** What the modules of `compile --target js --entry` contain besides their program. */
+import { leavesOf } from "./columns.ts";
+import { Caller, disposed, JsInstance } from "./instance.ts";
+import type { Outcome, Run, Settings, Supply } from "./instance.ts";
+import { structured } from "./nesl-error.ts";
+import type { Program } from "./program.ts";
+import type { Runtime } from "./runtime.ts";
+import { convertArguments, type Parameter } from "./values-in.ts";
+import { toJsValue, type JsValue } from "./values-out.ts";
+
+export { NeslError } from "./nesl-error.ts";
+
+/** One function of a program in parts. See `src/frontend/exports.ts`. */
+export interface Callable {
+  readonly name: string;
+  readonly parameters: readonly Parameter[];
+  readonly part: number;
+  readonly port: number;
+}
+
+const PART_PORT = 0;
+
+export function suppliesFor(
+  { parameters, part, port }: Callable,
+  args: readonly unknown[],
+  floatBits: 32 | 64,
+): Supply[] {
+  const leaves = leavesOf(convertArguments(parameters, args, floatBits).column);
+  return [
+    { port: PART_PORT, leaves: [part] },
+    { port, leaves },
+  ];
+}
+
+export function resultOf(outcome: Outcome): JsValue {
+  if (!outcome) throw new Error("a call has ended without a result");
+  return toJsValue(outcome);
+}
+
+export function load(
+  program: Program<Runtime, void>,
+  callables: readonly Callable[],
+  settings: Settings = {},
+): object {
+  let run: Run | undefined = new JsInstance(new Caller(settings)).load(program);
+  const attempt = (supplies: () => Supply[]): Outcome => {
+    if (!run) throw disposed();
+    try {
+      return run(supplies());
+    } catch (error) {
+      throw structured(error);
+    }
+  };
+  attempt(() => []);
+  const functions = callables.map((callable) => [
+    callable.name,
+    (...args: unknown[]) =>
+      resultOf(attempt(() => suppliesFor(callable, args, program.tables.floatBits))),
+  ]);
+  return { ...Object.fromEntries(functions), dispose: () => void (run = undefined) };
+}

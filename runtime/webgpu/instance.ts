@@ -1,0 +1,77 @@
+/** The WebGPU counterpart of `runtime/js/instance.ts`. */
+import type { Frame } from "../js/base.ts";
+import { NO_TABLES, withdraw, type Caller, type Outcome, type Run } from "../js/instance.ts";
+import { NeslError } from "../js/nesl-error.ts";
+import type { Program } from "../js/program.ts";
+import { GpuRuntime } from "./runtime.ts";
+
+/** A device, and what to do when we have finished with it. */
+export interface Lease {
+  readonly device: GPUDevice;
+  end(): void;
+}
+
+export class GpuInstance {
+  private readonly rt: GpuRuntime;
+
+  constructor(
+    private readonly caller: Caller,
+    private readonly lease: Lease,
+  ) {
+    this.rt = new GpuRuntime(NO_TABLES, caller, lease.device);
+  }
+
+  load(program: Program<GpuRuntime, Frame>): Run<Promise<Outcome>> {
+    const { rt, caller } = this;
+    rt.tables = program.tables;
+    const main = program.link(rt);
+    return async (supplies) => {
+      rt.tables = program.tables;
+      caller.begin(supplies);
+      try {
+        for (const { port, leaves } of supplies) rt.supply(port, leaves);
+        await rt.run(main(caller.seed));
+        return caller.end();
+      } finally {
+        withdraw(rt, supplies);
+        caller.end();
+      }
+    };
+  }
+
+  close(): void {
+    this.rt.close();
+    this.lease.end();
+  }
+}
+
+/** The caller's own device, which stays the caller's. */
+export function borrow(device: unknown): Lease {
+  if (typeof (device as Partial<GPUDevice> | null)?.createComputePipeline !== "function")
+    throw new NeslError("argument", "`device` must be a GPUDevice");
+  return { device: device as GPUDevice, end: () => undefined };
+}
+
+/** A device of our own from the browser, with the largest buffers that it allows. */
+export async function leaseFromNavigator(): Promise<Lease> {
+  const { gpu } = (globalThis as { navigator?: { gpu?: GPU } }).navigator ?? {};
+  if (!gpu) {
+    const remedy = "a page must be on https or localhost, and Node must give a `device`";
+    throw new NeslError("unavailable", `there is no WebGPU here: ${remedy}`);
+  }
+  const adapter = await gpu.requestAdapter({ powerPreference: "high-performance" });
+  if (!adapter) throw new NeslError("unavailable", "no WebGPU adapter answers");
+  const device = await adapter.requestDevice(bestDescriptor(gpu, adapter));
+  return { device, end: () => device.destroy() };
+}
+
+export function bestDescriptor(gpu: GPU, adapter: GPUAdapter): GPUDeviceDescriptor {
+  const { maxBufferSize, maxStorageBufferBindingSize, maxStorageBuffersPerShaderStage } =
+    adapter.limits;
+  const hasSubgroups =
+    adapter.features.has("subgroups") && gpu.wgslLanguageFeatures.has("subgroup_id");
+  return {
+    requiredLimits: { maxBufferSize, maxStorageBufferBindingSize, maxStorageBuffersPerShaderStage },
+    requiredFeatures: hasSubgroups ? ["subgroups"] : [],
+  };
+}

@@ -1,0 +1,54 @@
+/** All that `import ... from "nessie-ts"` gives. docs/embedding.md is the manual. */
+
+/** An argument. An array stands for a sequence or a tuple, and a string for `[char]` or a char. */
+export type Argument = number | bigint | boolean | string | ArrayLike<Argument>;
+
+/** A result. `[int]` and `[float]` are typed arrays; other sequences, and tuples, are arrays. */
+export type Value = number | boolean | string | Int32Array | Float32Array | Float64Array | Value[];
+
+export interface Options {
+  /** `js` by default. `cpu` needs Node and a C compiler. None falls back on another. */
+  readonly backend?: "js" | "cpu" | "webgpu";
+  /** For `webgpu`: your own device, which is never destroyed. Otherwise one is requested. */
+  readonly device?: Device;
+  /** The width of `float`: 64 by default, and always 32 on `webgpu`. */
+  readonly float?: 32 | 64;
+  /** What errors call the source. */
+  readonly file?: string;
+  /** The texts that `load` can find, by path. In Node it goes on to the disk. */
+  readonly files?: Readonly<Record<string, string>>;
+  /** The seed of `rand`; 0 by default. */
+  readonly seed?: number;
+  /** Receives what the program prints, in place of the console. */
+  readonly print?: (text: string) => void;
+}
+
+export interface Program {
+  /**
+   * Calls a function with one argument for each parameter. Calls run in the order in which they are
+   * made. The arguments decide the types of a polymorphic function, unless the name does: `sum:float`.
+   */
+  call<Result extends Value = Value>(name: string, ...args: readonly Argument[]): Promise<Result>;
+  /** Frees everything, once the calls made so far have ended. */
+  dispose(): Promise<void>;
+}
+
+/** Checks a program and runs its top-level statements. Their values are not printed. */
+export function compile(source: string, options?: Options): Promise<Program>;
+
+/** Its `message` is the whole report, with the line of source if there is one. */
+export class NeslError extends Error {
+  private constructor();
+  readonly kind: "syntax" | "name" | "type" | "runtime" | "argument" | "unavailable" | "internal";
+  /** The message without the place. */
+  readonly reason: string;
+  readonly file: string | undefined;
+  /** These count from 1. */
+  readonly line: number | undefined;
+  readonly column: number | undefined;
+}
+
+/** `GPUDevice`, for those whose TypeScript knows it. */
+type Device = typeof globalThis extends { GPUDevice: { prototype: infer Known } } ? Known : object;
+
+export {};
