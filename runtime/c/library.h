@@ -89,10 +89,16 @@ static void clean_up(int32_t from, int32_t to) {
   sweep();
 }
 
+/* Closes the files and pipes that were opened after this one. */
+static void close_streams_after(int32_t number) {
+  while (open_streams && open_streams->number > number) remove_stream(open_streams);
+}
+
 static void close_now(void) {
   disband_crew();
   clean_up(0, port_count);
   release_target(true);
+  close_streams_after(0);
   free(ports);
   ports = NULL, port_count = 0;
   if (failure_stream) fclose(failure_stream);
@@ -140,10 +146,12 @@ static Status open_now(const Program *whole) {
 
 static Status call_now(const Request *request) {
   library.request = request;
+  int32_t newest_stream = open_streams ? open_streams->number : 0;
   Status status = attempt(make_call);
   if (status == SUCCEEDED) return status;
   clean_up(request->port, end_of_arguments(request));
   release_target(false);
+  close_streams_after(newest_stream);
   const Slot *results = request->slots + request->arguments;
   for (int k = 0; k < request->results; k++) take_back_result(results[k].shape, (char *)results[k].value);
   return status;

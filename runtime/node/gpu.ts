@@ -1,4 +1,7 @@
 /** Finds a WebGPU device for a Node process: through Dawn, on hardware or else a software driver. */
+import { hasSubgroups, largestLimits } from "../webgpu/device.ts";
+
+export { hasSubgroups };
 
 export interface Adapter {
   readonly adapter: GPUAdapter;
@@ -103,18 +106,10 @@ async function request(gpu: GPU, knownName?: string): Promise<Adapter | undefine
   return { gpu, adapter, name, description, isSoftware };
 }
 
-/** Teams are subgroups only if a shader can tell which subgroup it is in. */
-export function hasSubgroups({ gpu, adapter }: Adapter): boolean {
-  return adapter.features.has("subgroups") && gpu.wgslLanguageFeatures.has("subgroup_id");
-}
-
 function requestDevice(found: Adapter): Promise<GPUDevice> {
   const { NESSIE_WEBGPU_LIMITS, NESSIE_WEBGPU_SUBGROUPS } = process.env;
-  const { maxBufferSize, maxStorageBufferBindingSize, maxStorageBuffersPerShaderStage } =
-    found.adapter.limits;
-  const largest = { maxBufferSize, maxStorageBufferBindingSize, maxStorageBuffersPerShaderStage };
   return found.adapter.requestDevice({
-    requiredLimits: NESSIE_WEBGPU_LIMITS === "default" ? {} : largest,
+    requiredLimits: NESSIE_WEBGPU_LIMITS === "default" ? {} : largestLimits(found.adapter),
     requiredFeatures: hasSubgroups(found) && NESSIE_WEBGPU_SUBGROUPS !== "off" ? ["subgroups"] : [],
   });
 }

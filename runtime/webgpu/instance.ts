@@ -3,6 +3,7 @@ import type { Frame } from "../js/base.ts";
 import { NO_TABLES, withdraw, type Caller, type Outcome, type Run } from "../js/instance.ts";
 import { NeslError } from "../js/nesl-error.ts";
 import type { Program } from "../js/program.ts";
+import { hasSubgroups, largestLimits } from "./device.ts";
 import { GpuRuntime } from "./runtime.ts";
 
 /** A device, and what to do when we have finished with it. */
@@ -61,17 +62,9 @@ export async function leaseFromNavigator(): Promise<Lease> {
   }
   const adapter = await gpu.requestAdapter({ powerPreference: "high-performance" });
   if (!adapter) throw new NeslError("unavailable", "no WebGPU adapter answers");
-  const device = await adapter.requestDevice(bestDescriptor(gpu, adapter));
+  const device = await adapter.requestDevice({
+    requiredLimits: largestLimits(adapter),
+    requiredFeatures: hasSubgroups({ gpu, adapter }) ? ["subgroups"] : [],
+  });
   return { device, end: () => device.destroy() };
-}
-
-export function bestDescriptor(gpu: GPU, adapter: GPUAdapter): GPUDeviceDescriptor {
-  const { maxBufferSize, maxStorageBufferBindingSize, maxStorageBuffersPerShaderStage } =
-    adapter.limits;
-  const hasSubgroups =
-    adapter.features.has("subgroups") && gpu.wgslLanguageFeatures.has("subgroup_id");
-  return {
-    requiredLimits: { maxBufferSize, maxStorageBufferBindingSize, maxStorageBuffersPerShaderStage },
-    requiredFeatures: hasSubgroups ? ["subgroups"] : [],
-  };
 }

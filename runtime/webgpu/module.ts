@@ -16,7 +16,8 @@ export async function load(
   settings: Settings & { readonly device?: unknown } = {},
 ): Promise<object> {
   const caller = new Caller(settings);
-  const lease = settings.device === undefined ? await leaseFromNavigator() : borrow(settings.device);
+  const lease =
+    settings.device === undefined ? await leaseFromNavigator() : borrow(settings.device);
   const instance = new GpuInstance(caller, lease);
   const run = instance.load(program);
   await run([]).catch((error: unknown) => {

@@ -9,7 +9,8 @@ import type { ImpProgram } from "../backends/imp/ir.ts";
 import { dumpAst, dumpTypes } from "../frontend/program.ts";
 import { inPass, type Options } from "../passes.ts";
 import { checkNotSource, writeAtomically } from "./files.ts";
-import { readProgram } from "./sources.ts";
+import { LibraryPlan } from "./libraries.ts";
+import { readSession } from "./sources.ts";
 import { floatBitsOf, translate, type CompilerFlags } from "./translate.ts";
 
 export const DUMPS = ["ast", "types", "core", "vcode", "lambda-cu", "fused", "imp"];
@@ -39,6 +40,7 @@ export const TARGETS = {
 export interface CompileFlags extends CompilerFlags {
   readonly target: keyof typeof TARGETS;
   readonly output?: string;
+  readonly entry?: readonly string[];
   readonly dump?: readonly string[];
 }
 
@@ -57,11 +59,14 @@ export async function compile(
     if (flags.dump?.includes(stage))
       show(`% ${stage} (an unstable format) %\n${text().trimEnd()}\n\n`);
   };
-  const program = readProgram(file);
+  const session = readSession(file);
+  const library = flags.entry && new LibraryPlan(session, flags.entry, flags.target);
+  const program = library?.program ?? session.whole();
   dump("ast", () => dumpAst(program));
   dump("types", () => dumpTypes(program));
   const imp = await translate(program, flags, { machine: target.machine, floatBits, dump });
   if (!wantsFile) return;
+  if (library) return library.write(imp, file, path, show);
   const text = inPass(`print ${flags.target}`, () => target.print(imp));
   if (path === "-") show(text);
   else writeAtomically(path, text);

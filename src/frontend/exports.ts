@@ -83,9 +83,11 @@ export function claimName(wanted: string, taken: Set<string>): string {
 function chosenTypes(signature: Signature, words: readonly string[]): BaseType[] {
   const unknowns = unknownsOf(signature);
   const subject = `\`${signature.name}\``;
-  if (unknowns.length === 0) throw new NoEntry(`${subject} is not polymorphic, so it takes no type`);
+  if (unknowns.length === 0)
+    throw new NoEntry(`${subject} is not polymorphic, so it takes no type`);
   if (words.length !== 1 && words.length !== unknowns.length) {
-    const variables = unknowns.length === 1 ? "1 type variable" : `${unknowns.length} type variables`;
+    const variables =
+      unknowns.length === 1 ? "1 type variable" : `${unknowns.length} type variables`;
     throw new NoEntry(`${subject} has ${variables}, but ${words.length} types are given`);
   }
   return unknowns.map(({ members = BASE_TYPES }, k) => {

@@ -37,7 +37,10 @@ export class LibraryTypes {
 
   /** The name of the type's table, which is defined if it is new. */
   tableOf(type: ValueType): string {
-    const name = `Shape_${wordsFor(type)}`;
+    // Every public name has an underscore.
+    const name = `shape_${wordsFor(type)}`.replace(/_(.)/g, (_, first: string) =>
+      first.toUpperCase(),
+    );
     const rows = this.shapesOf(type, "0").map((s) => `  {${s.head}, ${s.shapes}, ${s.leaves}},\n`);
     this.tables.set(name, `static const Shape ${name}[] = {\n${rows.join("")}};`);
     return name;

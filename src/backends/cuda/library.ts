@@ -1,6 +1,7 @@
 /** Prints a program in parts as a CUDA library. Its header is that of a C library. */
 import target from "../../../runtime/cuda/library.cuh?raw";
-import { LIBRARY_RUNTIME, withInterface, type Library, type LibraryText } from "../c/library.ts";
+import { LIBRARY_RUNTIME, withInterface } from "../c/library.ts";
+import type { Library, LibraryText } from "../library.ts";
 import { CudaPrinter, UNUSED_IS_FINE } from "./print.ts";
 import { runtimeText } from "./runtime-text.ts";
 

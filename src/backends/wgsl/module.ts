@@ -1,6 +1,6 @@
 /** Prints a program in parts as an ES module for WebGPU. */
 import runtime from "../../../runtime/webgpu/module.ts?bundle";
-import type { Library, LibraryText } from "../c/library.ts";
+import type { Library, LibraryText } from "../library.ts";
 import { printModule } from "../js/module.ts";
 import { printWgsl } from "./print.ts";
 
