@@ -34,6 +34,12 @@ const RESERVED =
     /\s+/,
   );
 
+/** The caller's own build may make errors of these. */
+const HARMLESS = [
+  ...["variable", "but-set-variable", "parameter", "value", "function"].map((w) => `unused-${w}`),
+  "missing-field-initializers",
+];
+
 const SERVICES = ["status", "open", "close", "error", "free"];
 
 export function printCLibrary(library: Library): LibraryText {
@@ -77,6 +83,7 @@ export function withInterface(
   const code = [
     heading,
     "#define LIBRARY",
+    ...HARMLESS.map((warning) => `#pragma GCC diagnostic ignored "-W${warning}"`),
     ...clashes.map((word) => `#define ${word} Private_${word}`),
     body,
     ...clashes.map((word) => `#undef ${word}`),
