@@ -14,8 +14,9 @@ static NetPartners net_staggered_partners(int round) {
 static void net_run_round(NetPartners partners, NetGroups out, NetGroups in, size_t record_bytes) {
   NetBlock sent = partners.to < 0 ? NET_NOTHING : net_group(out, partners.to, record_bytes);
   NetBlock received = partners.from < 0 ? NET_NOTHING : net_group(in, partners.from, record_bytes);
-  if (partners.to == net_rank) memcpy(received.data, sent.data, sent.bytes);
-  else if (sent.bytes || received.bytes) net_layer->swap(sent, received);
+  if (sent.bytes == 0 && received.bytes == 0) return;
+  if (partners.to == net_rank) net_copy_run(received.data, sent.data, sent.bytes);
+  else net_layer->swap(sent, received);
 }
 
 static void net_direct_route(NetGroups out, NetGroups in, size_t record_bytes) {

@@ -99,6 +99,14 @@ static NetGroups net_census(NetGroups out, size_t record_bytes) {
   return net_new_groups(counts, record_bytes);
 }
 
+/* To put a record in a buffer, MPI CVL does four loads and three stores. */
+enum { NET_PLACING_OPERATIONS = 7 };
+
+static void net_copy_run(void *to, const void *from, size_t bytes) {
+  memcpy(to, from, bytes);
+  net_spend(net_work_seconds(NET_PLACING_OPERATIONS, 2.0 * bytes));
+}
+
 static inline void net_copy_record(void *to, const void *from, size_t bytes) {
   /* A copy of a constant size is a move or two, and not a call. */
   switch (bytes) {
@@ -110,25 +118,17 @@ static inline void net_copy_record(void *to, const void *from, size_t bytes) {
   }
 }
 
-/* Putting a record in a bin takes four loads and three stores in MPI CVL. */
-static void net_charge_binning(size_t count, size_t record_bytes) {
-  net_spend(net_work_seconds(7.0 * count, 2.0 * count * record_bytes));
-}
-
-/* A stable counting sort. Record k is at records + k * stride, and its rank at keys + k * key_stride. */
-static NetGroups net_sort_by_rank(const char *records, size_t stride, const char *keys, size_t key_stride,
-                                  size_t count, size_t record_bytes) {
+/* A stable counting sort. */
+static NetGroups net_sort_by_rank(const char *records, const int32_t *ranks, size_t count, size_t record_bytes) {
   size_t *counts = net_new_counts();
-  int32_t rank;
-  for (size_t k = 0; k < count; k++) memcpy(&rank, keys + k * key_stride, sizeof rank), counts[rank]++;
+  for (size_t k = 0; k < count; k++) counts[ranks[k]]++;
   NetGroups groups = net_new_groups(counts, record_bytes);
   size_t *next = net_new_cursors(groups);
-  for (size_t k = 0; k < count; k++) {
-    memcpy(&rank, keys + k * key_stride, sizeof rank);
-    net_copy_record((char *)groups.records + next[rank]++ * record_bytes, records + k * stride, record_bytes);
-  }
+  for (size_t k = 0; k < count; k++)
+    net_copy_record((char *)groups.records + next[ranks[k]]++ * record_bytes, records + k * record_bytes,
+                    record_bytes);
   free(next);
-  net_charge_binning(count, record_bytes);
+  net_spend(net_work_seconds(NET_PLACING_OPERATIONS * count, 2.0 * count * record_bytes));
   return groups;
 }
 
@@ -136,8 +136,7 @@ NET_API NetDelivery net_exchange(const void *records, const int32_t *destination
                                  size_t record_bytes) {
   NetGroups out, in;
   NET_COMMUNICATE({
-    out = in = net_sort_by_rank(records, record_bytes, (const char *)destinations, sizeof *destinations,
-                                count, record_bytes);
+    out = in = net_sort_by_rank(records, destinations, count, record_bytes);
     if (net_ranks > 1) {
       in = net_census(out, record_bytes);
       net_router->route(out, in, record_bytes);
