@@ -1,6 +1,5 @@
-/* Checks the exchange and the collectives against what every rank can work out for itself, under
- * each router in turn. Prints the bits of a float sum, and the totals. */
-#include "../../runtime/mpi/net/net.h"
+/* Usage: net-check PART. Each part fails on what a rank can check for itself, and prints JSON. */
+#include "net.h"
 
 #define CHECK(condition)                                                                     \
   if (!(condition))                                                                          \
@@ -113,9 +112,14 @@ static void check_barrier(void) {
   CHECK(net_clock() - before >= 0.99 * work);
 }
 
-int main(int argc, char **argv) {
-  if (!net_start(&argc, &argv)) return 2;
-  if (argc > 1 && !strcmp(argv[1], "abort") && net_rank == net_ranks - 1) net_abort(3);
+static void print_totals(float sum) {
+  NetTotals totals = net_totals();
+  if (net_rank == 0)
+    printf("{\"sum\":\"%a\",\"messages\":%lld,\"bytes\":%lld,\"seconds\":%.9f,\"computing\":%.9f}\n", sum,
+           (long long)totals.messages, (long long)totals.bytes, totals.seconds, totals.computing);
+}
+
+static void everything(void) {
   for (int k = 0; net_routers[k]; k++) {
     net_router = net_routers[k];
     for (int pattern = 0; pattern < PATTERNS; pattern++) check_exchange(pattern);
@@ -125,10 +129,100 @@ int main(int argc, char **argv) {
   for (int k = 0; k < 4; k++) check_broadcast(sizes[k], (net_ranks - 1) * k / 3);
   check_all_gather();
   check_barrier();
-  NetTotals totals = net_totals();
-  if (net_rank == 0)
-    printf("{\"sum\":\"%a\",\"messages\":%lld,\"bytes\":%lld,\"seconds\":%.9f,\"computing\":%.9f}\n", sum,
-           (long long)totals.messages, (long long)totals.bytes, totals.seconds, totals.computing);
+  print_totals(sum);
+}
+
+static void lone(void) { check_exchange(LONE), print_totals(0); }
+
+static void work(void) { net_charge(11e6 * (net_rank + 1), 26.4e6), print_totals(0); }
+
+static void sum(void) {
+  Range range = own_range();
+  net_reduce(&range, (NetOperator){sizeof range, join, NULL, true});
+  print_totals(range.sum);
+}
+
+/* Prints the microseconds of a short round trip, and the MB/s of a long message. */
+static void ping(void) {
+  enum { LONG = 1 << 20, TRIPS = 5 };
+  char *data = net_zeroed(LONG);
+  double times[2];
+  for (int k = 0; k < 2; k++) {
+    net_align();
+    double start = net_clock();
+    for (int trip = 0; trip < (k ? 1 : TRIPS); trip++)
+      if (net_rank == 0) net_give(1, data, k ? LONG : 8), net_take(1, data, 8);
+      else net_take(0, data, k ? LONG : 8), net_give(0, data, 8);
+    times[k] = (net_clock() - start) * 1e6;
+  }
+  if (net_rank == 0) printf("{\"roundTrip\":%f,\"peakRate\":%f}\n", times[0] / TRIPS, LONG / times[1]);
+}
+
+/* Patterns that pile records on one bin, unless each pair of ranks starts at a bin of its own. */
+static size_t skewed_count(int pattern, int source, int destination) {
+  switch (pattern) {
+    case 0: return 1;
+    case 1: return destination == 0 ? 1000 + source : 0;
+    case 2: return destination == (source + 1) % net_ranks ? 777 : 0;
+    /* The worst case: every run of extra records ends at the last bin. */
+    case 3: return net_ranks - (source + destination) % net_ranks;
+    default: return hash(source, destination) % 4 ? 0 : hash(destination, source) % 300;
+  }
+}
+
+/* Prints, for each pattern, the most that a rank sends and receives and each phase's largest bin. */
+static void bins(void) {
+  for (int pattern = 0; pattern < 5; pattern++) {
+    size_t *counts = net_new_counts(), seen[4] = {0}, (*all)[4] = net_allocate(net_ranks * sizeof seen);
+    for (int rank = 0; rank < net_ranks; rank++) {
+      seen[0] += counts[rank] = skewed_count(pattern, net_rank, rank);
+      seen[1] += skewed_count(pattern, rank, net_rank);
+    }
+    NetGroups out = net_new_groups(counts, 4), first = net_deal(out, 4), second = net_first_phase(out, 4);
+    for (int bin = 0; bin < net_ranks; bin++) {
+      size_t records = 0;
+      NetRunLabel label;
+      for (size_t offset = first.starts[bin]; offset < first.starts[bin + 1]; records += label.records)
+        net_next_run(first, &offset, &label, 4);
+      if (records > seen[2]) seen[2] = records;
+      if (net_group_size(second, bin) > seen[3]) seen[3] = net_group_size(second, bin);
+    }
+    net_all_gather(seen, all, sizeof seen);
+    for (int k = 0; k < 4 && net_rank == 0; k++) {
+      for (int rank = 0; rank < net_ranks; rank++) seen[k] = all[rank][k] > seen[k] ? all[rank][k] : seen[k];
+      printf("%s%zu%s", k ? "," : pattern ? ",[" : "[[", seen[k], k < 3 ? "" : pattern < 4 ? "]" : "]]\n");
+    }
+  }
+}
+
+/* Prints [side, phase, node, to, from] for each node that takes part in a phase. */
+static void schedules(void) {
+  const char *separator = "[";
+  for (int side = 1; side <= 16; side++)
+    for (int phase = 0; phase < net_torus_phases(side); phase++)
+      for (int node = 0; node < side * side; node++) {
+        NetPartners partners = net_torus_partners(side, phase, node);
+        if (partners.to < 0) continue;
+        printf("%s[%d,%d,%d,%d,%d]", separator, side, phase, node, partners.to, partners.from);
+        separator = ",";
+      }
+  puts("]");
+}
+
+static void fail(void) {
+  if (net_rank == net_ranks - 1) net_abort(3);
+  net_barrier();
+}
+
+int main(int argc, char **argv) {
+  static const struct {
+    const char *name;
+    void (*run)(void);
+  } parts[] = {{"everything", everything}, {"lone", lone}, {"work", work}, {"sum", sum}, {"ping", ping},
+               {"bins", bins}, {"schedules", schedules}, {"fail", fail}};
+  if (!net_start(&argc, &argv)) return 2;
+  for (size_t k = 0; k < sizeof parts / sizeof *parts; k++)
+    if (argc == 2 && !strcmp(argv[1], parts[k].name)) parts[k].run();
   net_finish();
   return 0;
 }
