@@ -18,8 +18,8 @@ A type variable stands for any type unless its class is given. "Fails" means a r
 reported at the program's call. Everything can be passed as a function value and called at any depth
 of apply-to-each, except that *serial* functions cannot run in a parallel one.
 
-CMU NESL's streams, files, processes, timers and windows are not yet supported. A function may
-mention their names, but a statement that can reach one is refused.`;
+CMU NESL's window and plotting functions (\`w_…\`, \`xps_…\`, \`make_window\` and the like) are not
+supported. A program may mention them and still passes \`check\`; evaluating one is a run-time error.`;
 
 const embedText = {
   name: "embed-text",
@@ -35,7 +35,7 @@ const embedText = {
 };
 
 async function loadFrontEnd() {
-  const modules = ["library/library", "library/sources", "syntax/parser", "types/print"];
+  const modules = ["library/library", "library/manual", "syntax/parser", "types/print"];
   const contents = modules.map((name) => `export * from "./src/frontend/${name}.ts";`).join("\n");
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: root },
@@ -48,14 +48,8 @@ async function loadFrontEnd() {
   return import(`data:text/javascript;base64,${code}`);
 }
 
-const oneLine = (text) => text.replace(/\s+/g, " ").trim();
-
-function patternText(pattern) {
-  return pattern.kind === "tuple" ? `(${pattern.items.map(patternText).join(", ")})` : pattern.name;
-}
-
 export async function libraryManual() {
-  const { Library, LIBRARY_SOURCES, Parser, TypePrinter } = await loadFrontEnd();
+  const { Library, libraryTopics, Parser, TypePrinter } = await loadFrontEnd();
   const parser = new Parser();
   const library = new Library(parser);
 
@@ -66,29 +60,18 @@ export async function libraryManual() {
     return [printer.bare(type), ...classes].map((text) => `\`${text}\``).join(", ");
   };
 
-  const section = (file) => {
-    const [, title, summary] = /^% ([^.:]+)[.:]([^%]*)%/.exec(file.text);
-    const statements = parser.parse(file);
-    const isPublic = (name) => !name.startsWith("__");
-    const constants = statements
-      .filter(({ kind, pattern }) => kind === "binding" && isPublic(pattern.name))
-      .map(({ pattern: { name } }) => `\`${name}\` (${typeOf(name)})`);
-    const rows = statements
-      .filter(({ kind, name }) => kind === "function" && isPublic(name))
-      .map(({ name, parameters, doc }) => {
-        if (!doc) throw new Error(`${name} has no doc string`);
-        const call = `${name.includes("-") ? "!" : ""}${name}(${parameters.map(patternText).join(", ")})`;
-        return `| \`${call}\` | ${typeOf(name)} | ${oneLine(doc)} |`;
-      });
-    return [
-      `## ${title}`,
-      oneLine(summary).replace(/^./, (letter) => letter.toUpperCase()),
-      constants.length > 0 ? `Constants: ${constants.join(", ")}.` : "",
-      ["| Function | Type | Meaning |", "|---|---|---|", ...rows].join("\n"),
-    ];
+  const row = ({ name, usage, doc }) => {
+    if (!doc) throw new Error(`${name} has no doc string`);
+    return `| \`${usage}\` | ${typeOf(name)} | ${doc} |`;
   };
 
-  const text = [INTRODUCTION, ...LIBRARY_SOURCES.flatMap(section)].join("\n\n");
+  const section = ({ title, summary, entries }) => [
+    `## ${title}`,
+    summary,
+    ["| Name | Type | Meaning |", "|---|---|---|", ...entries.map(row)].join("\n"),
+  ];
+
+  const text = [INTRODUCTION, ...libraryTopics(parser).flatMap(section)].join("\n\n");
   return format(text, { parser: "markdown" });
 }
 

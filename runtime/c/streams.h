@@ -29,6 +29,8 @@ typedef struct Stream {
 
 static Stream standard_streams[] = {{NULL, 0, 0}, {NULL, 1, 1}, {NULL, 2, 2}};
 static Stream *open_streams;
+/* Numbers are not used twice, so a closed stream stays closed. */
+static int32_t next_stream_number = 3;
 
 static void *resized(void *memory, size_t bytes) {
   memory = realloc(memory, bytes + 1);
@@ -36,10 +38,8 @@ static void *resized(void *memory, size_t bytes) {
   return memory;
 }
 
-/* Numbers are not used twice, so a closed stream stays closed. */
 static Stream *add_stream(int descriptor, bool comes_from_child) {
-  static int32_t opened = 3;
-  Stream fresh = {open_streams, opened++, descriptor, comes_from_child};
+  Stream fresh = {open_streams, next_stream_number++, descriptor, comes_from_child};
   open_streams = (Stream *)resized(NULL, sizeof fresh);
   *open_streams = fresh;
   return open_streams;

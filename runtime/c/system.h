@@ -86,6 +86,8 @@ static int serve_run(Replies *replies, char *command, int32_t command_bytes, int
   if (more < 0) failure = errno;
   else reply_unread(replies, output, output->end - output->start);
   remove_stream(output);
+  /* The program has seen neither stream. */
+  next_stream_number = numbers[0];
   waitpid(child, NULL, 0);
   return failure;
 }

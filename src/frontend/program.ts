@@ -14,7 +14,7 @@ import { Parser } from "./syntax/parser.ts";
 import type { Definition, Slot } from "./types/definition.ts";
 import { Globals } from "./types/globals.ts";
 import { Inference } from "./types/infer.ts";
-import { requireStorable } from "./types/storable.ts";
+import { isStorable, requireStorable } from "./types/storable.ts";
 import type * as typed from "./types/tree.ts";
 import { requireWithinLimits, STRING, TypeTooLarge } from "./types/type.ts";
 import { imported, Linker, withDependencies } from "./units.ts";
@@ -186,7 +186,9 @@ export class Session {
     const { span } = syntax;
     const { pattern, value } = new Inference(globals.scope()).binding(binding);
     const evaluation = monomorphiser.evaluation(value, span);
-    requireStorable(value.type, value.span);
+    // What a window function gives has any type, and is never stored.
+    const isNeverStored = evaluation.effects.reachesUnsupported && !isStorable(value.type);
+    if (!isNeverStored) requireStorable(value.type, value.span);
     const slots: Slot[] = [];
     const store = (part: typed.Pattern): mono.Pattern => {
       if (part.kind === "tuple") return mono.tuple(part.items.map(store));

@@ -38,8 +38,6 @@ test.each([
   ["function g(n) = rand_seed(n);\nfunction h(s) = {g(x) : x in s};", /^type 2:18 `g` is serial/],
   ["function h(g) = {g(x) : x in [1]};\nh(rand_seed);", /^type 1:18 .* is serial/],
   ["function g(x) : int -> int;\ng(1);", /^name 2:1 .*`g`.*no definition/],
-  ["function g(x) = w_clear_box(x);\n1;\ng(1);", /^name 3:1 .*`w_clear_box`.*not yet supported/],
-  ['read_string_from_file("a");', /^name 1:1 `read_string_from_file` is not yet supported/],
 ])("refuses %s", (text, message) => expect(fault(text)).toMatch(message));
 
 test.each([

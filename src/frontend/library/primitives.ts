@@ -5,7 +5,7 @@
 import type { Monoid, ScalarOp } from "../anf/scalars.ts";
 import type { EffectOp, SequenceOp } from "../core/ir.ts";
 
-export type Effect = "output" | "error" | "input" | "seed" | "random" | "clock";
+export type Effect = "output" | "error" | "input" | "seed" | "random" | "clock" | "unsupported";
 
 /** Whether the effect may not happen under a parallel apply-to-each. */
 export function isSerialEffect(effect: Effect | undefined): boolean {

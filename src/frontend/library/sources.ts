@@ -1,10 +1,13 @@
 /** The text of the library, a file per topic. */
 import anyType from "../../../stdlib/any-type.nesl?raw";
+import files from "../../../stdlib/files.nesl?raw";
+import formats from "../../../stdlib/formats.nesl?raw";
 import hashTables from "../../../stdlib/hash-tables.nesl?raw";
 import nesting from "../../../stdlib/nesting.nesl?raw";
 import numerals from "../../../stdlib/numerals.nesl?raw";
 import permuting from "../../../stdlib/permuting.nesl?raw";
 import printing from "../../../stdlib/printing.nesl?raw";
+import processes from "../../../stdlib/processes.nesl?raw";
 import random from "../../../stdlib/random.nesl?raw";
 import reductions from "../../../stdlib/reductions.nesl?raw";
 import scalars from "../../../stdlib/scalars.nesl?raw";
@@ -31,4 +34,7 @@ export const LIBRARY_SOURCES: readonly SourceFile[] = Object.entries({
   numerals,
   printing,
   streams,
+  formats,
+  files,
+  processes,
 }).map(([topic, text]) => ({ name: `stdlib/${topic}.nesl`, text }));

@@ -45,6 +45,10 @@ export class Effects {
     return this.isSerial || this.facts.has("output") || this.facts.has("error");
   }
 
+  get reachesUnsupported(): boolean {
+    return this.facts.has("unsupported");
+  }
+
   get usesGenerator(): boolean {
     return this.facts.has("random") || this.facts.has("seed");
   }

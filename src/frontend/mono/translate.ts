@@ -3,8 +3,9 @@ import type { Site } from "../anf/syntax.ts";
 import type { Primitive } from "../library/primitives.ts";
 import type { Span } from "../source.ts";
 import type { Family, FunctionDefinition, Slot } from "../types/definition.ts";
+import { isStorable } from "../types/storable.ts";
 import type * as typed from "../types/tree.ts";
-import { isIdentity, tupleOf, type Type } from "../types/type.ts";
+import { isIdentity, STRING, tupleOf, type Type } from "../types/type.ts";
 import { Effects } from "./effects.ts";
 import { blank, matchFunction } from "./ground.ts";
 import type { Ground, GroundTypes, Substitution } from "./ground.ts";
@@ -85,7 +86,7 @@ export class Translation {
       case "apply":
         return this.apply(expr);
       case "unsupported":
-        return this.program.refuse(`\`${expr.name}\``, expr.span, "is not yet supported");
+        return this.unsupported(`\`${expr.name}\` cannot run`, expr);
     }
   }
 
@@ -122,11 +123,34 @@ export class Translation {
     return { kind: "sequence", elements, layout: this.ground(type).layout, site: this.site(span) };
   }
 
-  private global({ slot, type }: typed.Global): Expr {
+  /** Stands for a value that comes from the window functions, and fails when it is evaluated. */
+  private unsupported(what: string, { type, span }: typed.Expr): Expr {
+    const message = `${what}: windows and plotting are not supported`;
+    const elements = Array.from(new TextEncoder().encode(message), (code) =>
+      constant("char", code),
+    );
+    const { layout } = this.ground(STRING);
+    this.effects.add("error");
+    this.effects.add("unsupported");
+    const failure: Expr = {
+      kind: "primitive",
+      operation: { kind: "error" },
+      args: [{ kind: "sequence", elements, layout }],
+      parameter: layout,
+      result: [],
+      site: this.site(span),
+    };
+    return after(failure, blank(this.ground(type)));
+  }
+
+  private global(expr: typed.Global): Expr {
+    const { slot, type } = expr;
     const { definition } = slot;
     this.program.consult(slot);
     if (definition.kind === "constant") return this.expr(definition.value);
     if (definition.kind === "variable") {
+      if (!isStorable(definition.type))
+        return this.unsupported(`\`${slot.name}\` has no value`, expr);
       const variable = this.program.global(slot);
       this.effects.add(variable);
       return variable;

@@ -45,8 +45,8 @@ function explanation(clash: Clash, show: (type: Type) => string): string | undef
 
 export function serialUnderEach(what: string, span: Span): Diagnostic {
   const message =
-    `${what} is serial (it seeds the generator or reads input), so it cannot run in a parallel ` +
-    "apply-to-each; `{* ...}` takes its elements in order";
+    `${what} is serial (it uses input, files or processes, or seeds the generator), so it cannot ` +
+    "run in a parallel apply-to-each; `{* ...}` takes its elements in order";
   return new Diagnostic("type", message, span);
 }
 

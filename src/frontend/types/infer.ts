@@ -137,6 +137,10 @@ export class Inference {
     const label = labelOf(written);
     const defaults = this.names.defaultsOf(callee);
     if (defaults) return this.callWithDefaults(label, callee, defaults, argument, span);
+    if (argument.kind === "arguments" && callee.kind === "unsupported") {
+      const items = [...argument.items, ...argument.keywords.map(({ value }) => value)];
+      return apply(label, callee, tupleExpr(this.all(items), argument.span), span);
+    }
     if (argument.kind === "arguments") {
       const [keyword] = argument.keywords;
       throw new Diagnostic("name", `${label} has no keyword \`${keyword.name}\``, keyword.span);

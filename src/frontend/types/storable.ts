@@ -6,10 +6,13 @@ import { Diagnostic, type Span } from "../source.ts";
 import { TypePrinter } from "./print.ts";
 import { construct, variablesOf, visibleArgs, type Type } from "./type.ts";
 
+export function isStorable(type: Type): boolean {
+  return variablesOf(type, (part) => (part.head === "arrow" ? [] : visibleArgs(part))).size === 0;
+}
+
 /** Refuses a value of unknown type, and gives up the polymorphism of whatever else is stored. */
 export function requireStorable(type: Type, span: Span): void {
-  const unknown = variablesOf(type, (part) => (part.head === "arrow" ? [] : visibleArgs(part)));
-  if (unknown.size > 0) {
+  if (!isStorable(type)) {
     const message =
       `cannot infer all of the type ${new TypePrinter([type]).item(type)}; ` +
       "give an empty sequence its element type, as in `[] int`";
