@@ -11,6 +11,7 @@ import { compile, DUMPS, TARGETS, type CompileFlags } from "./compile.ts";
 import { doctor } from "./doctor.ts";
 import { EXIT, explain } from "./errors.ts";
 import { withMpiOptions } from "./mpi-options.ts";
+import { collectEntry } from "./libraries.ts";
 import { run, type RunFlags } from "./run.ts";
 import { readProgram } from "./sources.ts";
 
@@ -84,6 +85,7 @@ compilingCommand("compile", "write a self-contained program, or show the compile
       .default("cuda"),
   )
   .option("-o, --output <path>", "where to write it; - is standard output")
+  .option("--entry <name[:type]>", "write a library with this function; repeatable", collectEntry)
   .option("--dump <stages>", `print some of ${DUMPS.join(",")}, or all`, stages)
   .action((file: string, flags: CompileFlags) => compile(file, flags, show));
 
