@@ -172,7 +172,9 @@ export abstract class RuntimeBase<Vector extends object> {
   }
 
   protected writeValue(format: string, leaves: readonly Leaf[]): void {
-    echoText(format, leaves, this.tables.floatBits, (bytes) => this.io.write(bytes));
+    const { floatBits } = this.tables;
+    if (this.io.echo) this.io.echo({ format, leaves, floatBits });
+    else echoText(format, leaves, floatBits, (bytes) => this.io.write(bytes));
   }
 }
 

@@ -19,10 +19,13 @@
  *
  * Each word ends with a 0.
  */
+import type { Echoed } from "./echo.ts";
 
 export interface Io {
   /** Standard output. */
   write(bytes: Uint8Array): void;
+  /** Receives each top-level value in place of its text. */
+  echo?(value: Echoed): void;
   /** Without it, as in a browser, whatever needs it gives a status that says so. */
   readonly system?: System;
 }

@@ -1,6 +1,6 @@
 /** Translates λcu statements, of host code and of thunks alike. Kernels go to a skeleton. */
+import { formatOf } from "../../../runtime/js/formats.ts";
 import { int, isVar, variable, vectorOf, type Atom, type Var } from "../../frontend/anf/syntax.ts";
-import type { Display } from "../../frontend/core/ir.ts";
 import type { CuBlock, CuStmt } from "../../lambda-cu/ir.ts";
 import { apply, load, runtime, type ImpBuilder } from "./builder.ts";
 import type { Call, Expr } from "./ir.ts";
@@ -141,26 +141,4 @@ function append(b: ImpBuilder, result: Var, [size, ...parts]: readonly Atom[]): 
     if (k > 0) at = b.let("at", apply("add", at, parts[k - 1]));
     b.run("copy", result, at, ...parts.slice(k, k + 3));
   }
-}
-
-/** See `runtime/js/echo.ts`. */
-function formatOf(display: Display): string {
-  switch (display.kind) {
-    case "pair":
-      return `(${components(display)})`;
-    case "datatype":
-      return `${display.name.replace(/[%[\]]/g, "%$&")}(${components(display.inner)})`;
-    case "sequence":
-      return display.element.kind === "char" ? "%s" : `[${formatOf(display.element)}]`;
-    case "function":
-      return "fn";
-    default:
-      return `%${display.kind[0]}`;
-  }
-}
-
-function components(display: Display): string {
-  return display.kind === "pair"
-    ? `${formatOf(display.first)}, ${components(display.rest)}`
-    : formatOf(display);
 }
