@@ -1,11 +1,6 @@
 /** The map of the compiler: every pass from the typed program to imp, in order. */
 import { generate, type GenerateOptions } from "./backends/imp/generate.ts";
 import type { ImpProgram } from "./backends/imp/ir.ts";
-import { printImp } from "./backends/imp/print.ts";
-import { printVcode } from "./flatten/print.ts";
-import { printCore } from "./frontend/core/print.ts";
-import type { Listing } from "./frontend/listing.ts";
-import { printLambdaCu } from "./lambda-cu/print.ts";
 import { validateImp } from "./backends/imp/validate.ts";
 import type { Strategy } from "./flatten/bodies.ts";
 import { flatten } from "./flatten/flatten.ts";
@@ -54,52 +49,37 @@ export interface Options extends GenerateOptions {
   /** Checks the IR after every pass. */
   readonly validate?: boolean;
   readonly observer?: Observer;
-  /** Is offered the text of each stage. */
-  readonly dump?: (stage: keyof Stages, text: () => string) => void;
 }
 
 export async function compileToImp(program: TypedProgram, options: Options): Promise<ImpProgram> {
   const { floatBits, fusion, observer } = options;
   const onGpu = options.machine === "gpu";
   const serialise = !options.serialise ? "nothing" : onGpu ? "loops" : "anything";
-  const flattening = { serialise, remote: onGpu, decided: observer?.decided } as const;
 
-  const core = await runStage("core", validateCore, printCore, options, [
+  const core = await runStage("core", validateCore, options, [
     ["specialise", () => specialise(program, { floatBits })],
     ["optimise", (unit) => optimiseCore(unit, { unroll: serialise === "anything" })],
   ]);
-  const vcode = await runStage("vcode", validateVcode, printVcode, options, [
-    ["flatten", () => flatten(core, flattening)],
+  const vcode = await runStage("vcode", validateVcode, options, [
+    ["flatten", () => flatten(core, { serialise, remote: onGpu, decided: observer?.decided })],
     ["simplify", simplifyVcode],
     // Dropping dead results and finding shapes each make way for more of the other.
     ["simplify again", simplifyVcode],
   ]);
-  const kernels = await runStage(
-    "lambda-cu",
-    validateLambdaCu,
-    (unit) => printLambdaCu(unit, "K"),
-    options,
-    [["lower", () => (observer ? distinguishKernels(lower(vcode)) : lower(vcode))]],
-  );
+  const kernels = await runStage("lambda-cu", validateLambdaCu, options, [
+    ["lower", () => (observer ? distinguishKernels(lower(vcode)) : lower(vcode))],
+  ]);
   const forCpu: Pass<CuUnit>[] = [["fork", forkCalls]];
   const forGpu: Pass<CuUnit>[] = [
     ["choose versions", (unit) => tidy(chooseVersions(unit, options.shortcuts))],
     ["keep scalars resident", (unit) => tidy(keepResident(unit))],
   ];
-  const fused = await runStage(
-    "fused",
-    validateLambdaCu,
-    (unit) => printLambdaCu(unit, "KF"),
-    options,
-    [
-      ["fuse", () => fuse(kernels, fusion, observer?.scheduled)],
-      ...(onGpu ? forGpu : forCpu),
-      ["plan memory", planMemory],
-    ],
-  );
-  return runStage("imp", validateImp, printImp, options, [
-    ["generate", () => generate(fused, options)],
+  const fused = await runStage("fused", validateLambdaCu, options, [
+    ["fuse", () => fuse(kernels, fusion, observer?.scheduled)],
+    ...(onGpu ? forGpu : forCpu),
+    ["plan memory", planMemory],
   ]);
+  return runStage("imp", validateImp, options, [["generate", () => generate(fused, options)]]);
 }
 
 /** A bug in the compiler. */
@@ -132,7 +112,6 @@ export function inPass<T>(pass: string, work: () => T): T {
 async function runStage<S extends keyof Stages, Ir extends Stages[S] = Stages[S]>(
   stage: S,
   validate: (ir: Ir) => void,
-  print: (ir: Ir) => Listing[],
   options: Options,
   [first, ...rest]: [[string, () => Ir | Promise<Ir>], ...Pass<Ir>[]],
 ): Promise<Ir> {
@@ -148,10 +127,5 @@ async function runStage<S extends keyof Stages, Ir extends Stages[S] = Stages[S]
   };
   let ir = await run(...first);
   for (const [pass, transform] of rest) ir = await run(pass, () => transform(ir));
-  options.dump?.(stage, () =>
-    print(ir)
-      .flatMap(({ lines }) => lines.map(({ text }) => `${text}\n`))
-      .join(""),
-  );
   return ir;
 }

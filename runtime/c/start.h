@@ -86,10 +86,15 @@ static int start(const Program *given, int argc, char **argv) {
   }
   pthread_join(first, NULL);
   pthread_attr_destroy(&attributes);
-  if (options.stats_descriptor >= 0)
+  if (options.stats_descriptor >= 0) {
     dprintf(options.stats_descriptor,
-            "{\"threads\":%d,\"runSeconds\":%.9f,\"kernels\":%lld,\"dispatches\":%lld,\"peakBytes\":%lld}\n",
+            "{\"threads\":%d,\"runSeconds\":%.9f,\"kernels\":%lld,\"dispatches\":%lld,\"peakBytes\":%lld",
             team.size, now() - started, (long long)team.kernels, (long long)team.dispatches,
             (long long)heap.peak);
+#ifdef PROFILED
+    report_timings(options.stats_descriptor);
+#endif
+    dprintf(options.stats_descriptor, "}\n");
+  }
   return finish_output();
 }

@@ -1,6 +1,7 @@
 /** What a running program needs wherever its vectors are: text, the clock, counts and failure. */
 import { echoText, type Leaf } from "./echo.ts";
 import { decimalDigits, decimalExponent, fromDecimal } from "./float-text.ts";
+import { Recorder, type Timings } from "./profile.ts";
 import { SystemCalls, type Io } from "./system.ts";
 
 export type { Io };
@@ -19,6 +20,8 @@ export interface Stats {
   dispatches: number;
   readbacks: number;
   peakBytes: number;
+  /** Of a program that was compiled for profiling, once it has run a kernel. */
+  timings?: Timings;
 }
 
 /** A run-time error of the NESL program. The message is the whole report. */
@@ -38,6 +41,7 @@ export abstract class RuntimeBase<Vector extends object> {
   readonly from_decimal = fromDecimal;
   private readonly ports = new Map<number, number | Vector>();
   private systemCalls?: SystemCalls;
+  private recorder: Recorder | undefined;
   private liveBytes = 0;
   private statement = -1;
   private recursionSite = -1;
@@ -79,6 +83,17 @@ export abstract class RuntimeBase<Vector extends object> {
 
   count_kernel(): void {
     this.stats.kernels++;
+  }
+
+  /** These two stand around each kernel of a program that is profiled. */
+  begin_kernel(kernel: number): void {
+    this.recorder ??= this.newRecorder();
+    this.stats.timings = this.recorder.timings;
+    this.recorder.begin(kernel);
+  }
+
+  end_kernel(kernel: number, positions: number, segments: number): void {
+    this.recorder?.end(kernel, positions, segments);
   }
 
   /** Names the top-level statement that is running, for errors that have no better site. */
@@ -132,6 +147,10 @@ export abstract class RuntimeBase<Vector extends object> {
       }
     }
     return value;
+  }
+
+  protected newRecorder(): Recorder {
+    return new Recorder();
   }
 
   protected readClock(): number {

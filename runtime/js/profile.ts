@@ -38,7 +38,8 @@ export class Recorder {
     return (performance.now() - this.origin) / 1000;
   }
 
-  begin(): void {
+  begin(kernel: number): void {
+    this.totalsOf(kernel).launches++;
     this.open.push({ start: this.now(), inner: 0 });
   }
 
@@ -49,7 +50,6 @@ export class Recorder {
     const seconds = this.now() - start;
     if (open.length > 0) open[open.length - 1].inner += seconds;
     const totals = this.totalsOf(kernel);
-    totals.launches++;
     totals.positions += positions;
     totals.segments += segments;
     if (onDevice) totals.onDevice++;

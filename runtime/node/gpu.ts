@@ -27,6 +27,8 @@ const SOFTWARE_DRIVERS = [
 const GPU_DEVICE_FILES = ["/dev/dri", "/dev/nvidia0", "/dev/dxg"];
 /** Our shaders write their workgroup memory before they read it. */
 const NO_CLEARING = "enable-dawn-features=disable_workgroup_init";
+/** Profiles need timestamps as the device gives them, not rounded to 65 microseconds. */
+const NO_ROUNDING = "disable-dawn-features=timestamp_quantization";
 const NO_ADAPTER =
   'no WebGPU adapter answers; install your GPU\'s Vulkan driver, or a software one with "apt-get install chromium-common libvulkan1"';
 
@@ -75,7 +77,7 @@ async function* drivers(): AsyncGenerator<(options: string[]) => GPU> {
       `the optional package "webgpu" does not load; try "npm install webgpu" (${reason})`,
     );
   });
-  const create = (options: string[]): GPU => dawn.create([...options, NO_CLEARING]);
+  const create = (options: string[]): GPU => dawn.create([...options, NO_CLEARING, NO_ROUNDING]);
   const chosen = process.env.VK_ICD_FILENAMES ?? process.env.VK_DRIVER_FILES;
   const software = chosen === undefined ? SOFTWARE_DRIVERS.filter((path) => existsSync(path)) : [];
   // Asking the system's drivers where there is no GPU only makes them complain.
@@ -110,6 +112,9 @@ function requestDevice(found: Adapter): Promise<GPUDevice> {
   const { NESSIE_WEBGPU_LIMITS, NESSIE_WEBGPU_SUBGROUPS } = process.env;
   return found.adapter.requestDevice({
     requiredLimits: NESSIE_WEBGPU_LIMITS === "default" ? {} : largestLimits(found.adapter),
-    requiredFeatures: hasSubgroups(found) && NESSIE_WEBGPU_SUBGROUPS !== "off" ? ["subgroups"] : [],
+    requiredFeatures: [
+      ...(hasSubgroups(found) && NESSIE_WEBGPU_SUBGROUPS !== "off" ? ["subgroups" as const] : []),
+      ...(found.adapter.features.has("timestamp-query") ? ["timestamp-query" as const] : []),
+    ],
   });
 }

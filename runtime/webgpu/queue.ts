@@ -1,6 +1,7 @@
 /** The device as one stream: pooled buffers, batched dispatches and copies, and read-backs. */
 
 import type { Pipeline } from "./pipelines.ts";
+import { DeviceRecorder } from "./profile.ts";
 
 /** Some consecutive words of a buffer. */
 export interface Words {
@@ -38,6 +39,7 @@ export class Queue {
   private readonly failure: GPUBuffer;
   private readonly inbox: GPUBuffer;
   private isWatching = false;
+  private recorder: DeviceRecorder | undefined;
   private loss: string | undefined;
   /** Whether anything has run since the failure record was last read. */
   isBusy = false;
@@ -53,6 +55,11 @@ export class Queue {
       usage: USAGE.storage | USAGE.copySource | USAGE.copyTarget,
     });
     this.inbox = this.newInbox(SMALL_READ);
+  }
+
+  /** From now on, times the kernels that the recorder is told of. */
+  record(): DeviceRecorder {
+    return (this.recorder = new DeviceRecorder(this.device, () => this.endPass()));
   }
 
   /** A buffer of at least that many words. */
@@ -111,6 +118,7 @@ export class Queue {
     parameters: Int32Array,
     buffers: readonly GPUBuffer[],
   ): void {
+    if (this.recorder?.isFull) this.submit();
     const offset = this.stage(parameters);
     const resources = [
       { buffer: this.parameters, offset, size: this.stagedBytes - offset },
@@ -118,7 +126,7 @@ export class Queue {
     ];
     const entries = resources.map((resource, binding) => ({ binding, resource }));
     const encoder = this.batch(buffers);
-    this.pass ??= encoder.beginComputePass();
+    this.pass ??= encoder.beginComputePass(this.recorder?.describePass());
     this.pass.setPipeline(pipeline);
     this.pass.setBindGroup(0, this.device.createBindGroup({ layout, entries }));
     const groups = Math.ceil(blocks / blocksPerWorkgroup);
@@ -128,6 +136,7 @@ export class Queue {
 
   /** Waits for all work. Gives the failure record (count, site, message, details) and the words asked for. */
   async read(sources: readonly Words[]): Promise<ArrayBuffer[]> {
+    const since = this.recorder?.now() ?? 0;
     const parts = [{ buffer: this.failure, start: 0, count: FAILURE_BYTES / 4 }, ...sources];
     const bytes = parts.reduce((sum, { count }) => sum + 4 * count, 0);
     const inbox = bytes <= SMALL_READ ? this.inbox : this.newInbox(bytes);
@@ -151,6 +160,7 @@ export class Queue {
     const results = ranges.map(([from, to]) => mapped.slice(from, to));
     inbox.unmap();
     if (inbox !== this.inbox) this.doomed.pop()?.destroy();
+    if (this.recorder) await this.recorder.collect(since);
     this.isBusy = false;
     return results;
   }
@@ -223,6 +233,7 @@ export class Queue {
     this.endPass();
     if (this.stagedBytes > 0)
       this.device.queue.writeBuffer(this.parameters, 0, this.staged.buffer, 0, this.stagedBytes);
+    if (this.encoder) this.recorder?.save(this.encoder);
     if (this.encoder) this.device.queue.submit([this.encoder.finish()]);
     for (const buffer of this.doomed.splice(0)) buffer.destroy();
     this.inBatch.clear();

@@ -12,6 +12,7 @@ import {
   type Stats,
   type Tables,
 } from "../js/base.ts";
+import type { Recorder } from "../js/profile.ts";
 import { sortingOrder } from "../js/sort.ts";
 import { LOOPS_CUT_SHORT, Pipelines, type Shader } from "./pipelines.ts";
 import { DeviceRefusal, Queue, type Words } from "./queue.ts";
@@ -216,6 +217,10 @@ export class GpuRuntime extends RuntimeBase<Vector> {
   async clock(): Promise<number> {
     await this.settle();
     return this.readClock();
+  }
+
+  protected override newRecorder(): Recorder {
+    return this.queue.record();
   }
 
   /** Waits for the device, reports any failure on it, and brings these vectors to the host. */

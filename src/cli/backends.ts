@@ -7,6 +7,7 @@ import { runOnWebGpu } from "../../runtime/webgpu/runtime.ts";
 import { printC } from "../backends/c/print.ts";
 import { printCuda } from "../backends/cuda/print.ts";
 import { interpret } from "../backends/interp/interpret.ts";
+import type { Costs } from "../backends/interp/meter.ts";
 import { printJs } from "../backends/js/print.ts";
 import { printWgsl } from "../backends/wgsl/print.ts";
 import type { TypedProgram } from "../frontend/program.ts";
@@ -27,18 +28,15 @@ export interface RunRequest {
       readonly seed: number;
       readonly threads?: number;
       readonly adapter?: string;
+      /** Whether `interp` counts work and depth. */
+      readonly costs?: boolean;
     };
   readonly io: Io;
   /** To be called when compiling ends and running starts. */
   started(): void;
 }
 
-export type RunReport = Stats & {
-  device: string;
-  runSeconds?: number;
-  work?: number;
-  depth?: number;
-};
+export type RunReport = Stats & Partial<Costs> & { device: string; runSeconds?: number };
 
 const NODE = `Node ${process.versions.node}`;
 
@@ -48,16 +46,16 @@ function evaluate<T>(text: string): T {
 }
 
 async function interp({ program, flags, io, started }: RunRequest): Promise<RunReport> {
-  const options = { floatBits: floatBitsOf(flags, false), seed: flags.seed };
+  const options = { floatBits: floatBitsOf(flags, false), seed: flags.seed, costs: flags.costs };
   started();
-  const cost = interpret(program, options, io);
+  const { costs } = interpret(program, options, io);
   return {
     device: NODE,
     kernels: 0,
     dispatches: 0,
     readbacks: 0,
     peakBytes: process.resourceUsage().maxRSS * 1024,
-    ...cost,
+    ...costs,
   };
 }
 

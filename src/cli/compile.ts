@@ -6,14 +6,12 @@ import { printJs } from "../backends/js/print.ts";
 import { printMpi } from "../backends/mpi/print.ts";
 import { printWgsl } from "../backends/wgsl/print.ts";
 import type { ImpProgram } from "../backends/imp/ir.ts";
-import { dumpAst, dumpTypes } from "../frontend/program.ts";
 import { inPass, type Options } from "../passes.ts";
 import { checkNotSource, writeAtomically } from "./files.ts";
+import { inspecting, isInspecting, type InspectFlags } from "./inspect.ts";
 import { LibraryPlan } from "./libraries.ts";
 import { readSession } from "./sources.ts";
 import { floatBitsOf, translate, type CompilerFlags } from "./translate.ts";
-
-export const DUMPS = ["ast", "types", "core", "vcode", "lambda-cu", "fused", "imp"];
 
 interface Target {
   readonly machine: Options["machine"];
@@ -37,11 +35,10 @@ export const TARGETS = {
   },
 } satisfies Record<string, Target>;
 
-export interface CompileFlags extends CompilerFlags {
+export interface CompileFlags extends CompilerFlags, InspectFlags {
   readonly target: keyof typeof TARGETS;
   readonly output?: string;
   readonly entry?: readonly string[];
-  readonly dump?: readonly string[];
 }
 
 export async function compile(
@@ -49,22 +46,18 @@ export async function compile(
   flags: CompileFlags,
   show: (text: string) => void,
 ): Promise<void> {
-  const wantsFile = flags.output !== undefined || !flags.dump;
+  const wantsFile = flags.output !== undefined || !isInspecting(flags);
   const target: Target = TARGETS[flags.target];
   const path =
     flags.output ?? (file === "-" ? "-" : file.replace(/\.nesl$/i, "") + target.extension);
   if (wantsFile) checkNotSource(path, file);
   const floatBits = floatBitsOf(flags, flags.target === "wgsl");
-  const dump = (stage: string, text: () => string): void => {
-    if (flags.dump?.includes(stage))
-      show(`% ${stage} (an unstable format) %\n${text().trimEnd()}\n\n`);
-  };
   const session = readSession(file);
   const library = flags.entry && new LibraryPlan(session, flags.entry, flags.target);
   const program = library?.program ?? session.whole();
-  dump("ast", () => dumpAst(program));
-  dump("types", () => dumpTypes(program));
-  const imp = await translate(program, flags, { machine: target.machine, floatBits, dump });
+  const imp = await inspecting({ program, file, flags }, show, (watch) =>
+    translate(program, { ...flags, watch }, { machine: target.machine, floatBits }),
+  );
   if (!wantsFile) return;
   if (library) return library.write(imp, file, path, show);
   const text = inPass(`print ${flags.target}`, () => target.print(imp));

@@ -7,11 +7,13 @@ import { ProcessIo } from "../../runtime/node/io.ts";
 import { MAX_INT, MIN_INT } from "../frontend/anf/scalars.ts";
 import { describeDefinitions } from "../frontend/program.ts";
 import { BACKENDS } from "./backends.ts";
-import { compile, DUMPS, TARGETS, type CompileFlags } from "./compile.ts";
+import { compile, TARGETS, type CompileFlags } from "./compile.ts";
 import { doctor } from "./doctor.ts";
 import { EXIT, explain } from "./errors.ts";
+import { withInspectOptions } from "./inspect.ts";
 import { withMpiOptions } from "./mpi-options.ts";
 import { collectEntry } from "./libraries.ts";
+import { withProfileOptions } from "./profile.ts";
 import { run, type RunFlags } from "./run.ts";
 import { readProgram } from "./sources.ts";
 
@@ -25,12 +27,6 @@ function integerIn(low: number, high: number): (text: string) => number {
     if (/^-?\d+$/.test(text) && Number(text) >= low && Number(text) <= high) return Number(text);
     throw new InvalidArgumentError(`Expected a whole number from ${low} to ${high}.`);
   };
-}
-
-function stages(text: string, earlier: readonly string[] = []): string[] {
-  const named = text.split(",").flatMap((name) => (name === "all" ? DUMPS : [name]));
-  if (named.every((name) => DUMPS.includes(name))) return [...earlier, ...named];
-  throw new InvalidArgumentError(`Expected "all", or some of ${DUMPS.join(",")}.`);
 }
 
 const cli = new Command("nessie-ts")
@@ -59,7 +55,9 @@ function compilingCommand(name: string, description: string): Command {
 }
 
 withMpiOptions(
-  compilingCommand("run", "run a program, and print the value of each top-level expression"),
+  withProfileOptions(
+    compilingCommand("run", "run a program, and print the value of each top-level expression"),
+  ),
   integerIn,
 )
   .addOption(
@@ -78,7 +76,9 @@ withMpiOptions(
   .option("--stats-json <file>", "write them as JSON")
   .action((file: string, flags: RunFlags) => run(file, flags, io));
 
-compilingCommand("compile", "write a self-contained program, or show the compiler's stages")
+withInspectOptions(
+  compilingCommand("compile", "write a self-contained program, or show the compiler's stages"),
+)
   .addOption(
     new Option("--target <language>", "what to write")
       .choices(Object.keys(TARGETS))
@@ -86,7 +86,6 @@ compilingCommand("compile", "write a self-contained program, or show the compile
   )
   .option("-o, --output <path>", "where to write it; - is standard output")
   .option("--entry <name[:type]>", "write a library with this function; repeatable", collectEntry)
-  .option("--dump <stages>", `print some of ${DUMPS.join(",")}, or all`, stages)
   .action((file: string, flags: CompileFlags) => compile(file, flags, show));
 
 cli

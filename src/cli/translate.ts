@@ -9,6 +9,8 @@ export interface CompilerFlags {
   readonly fusion: Options["fusion"];
   readonly serialise: boolean;
   readonly shortcuts: boolean;
+  /** What inspecting or profiling asks of the compiler. */
+  readonly watch?: Pick<Options, "observer" | "profile">;
 }
 
 export function floatBitsOf({ float }: CompilerFlags, onWebGpu: boolean): 32 | 64 {
@@ -20,11 +22,12 @@ export function floatBitsOf({ float }: CompilerFlags, onWebGpu: boolean): 32 | 6
 export function translate(
   program: TypedProgram,
   flags: CompilerFlags,
-  target: Pick<Options, "machine" | "floatBits" | "dump">,
+  target: Pick<Options, "machine" | "floatBits">,
 ): Promise<ImpProgram> {
   const { serialise, shortcuts, fusion } = flags;
   return compileToImp(program, {
     ...target,
+    ...flags.watch,
     // A rank has only its own blocks of a vector, which serial code could not work with.
     serialise: serialise && target.machine !== "ranks",
     shortcuts,

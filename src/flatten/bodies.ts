@@ -85,6 +85,12 @@ export class Bodies {
       : choose("flattened", "no loop nest");
   }
 
+  /** That of an apply-to-each inside one that is flattened. */
+  strategyOverSegments({ body }: CoreBlock): Strategy {
+    const reason = this.isScalarCode(body) ? "scalar body" : "inside flattened code";
+    return { versions: "flattened", reason };
+  }
+
   /** Scalar code, and apply-to-each of the same kind whose results are returned. */
   isMapNest({ body, results }: CoreBlock): boolean {
     return body.every((stmt) =>

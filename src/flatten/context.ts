@@ -1,8 +1,8 @@
 /** What the direct and the lifted translation share. */
 import type { Effects } from "../frontend/anf/effects.ts";
 import type { Atom } from "../frontend/anf/syntax.ts";
-import type { CoreBlock } from "../frontend/core/ir.ts";
-import type { Bodies } from "./bodies.ts";
+import type { CoreBlock, CoreStmt } from "../frontend/core/ir.ts";
+import type { Bodies, Strategy } from "./bodies.ts";
 import type { Emitter } from "./emitter.ts";
 import type { Outline } from "./outlines.ts";
 import type { Tree } from "./trees.ts";
@@ -13,6 +13,8 @@ export interface FlattenOptions {
   readonly serialise: "anything" | "loops" | "nothing";
   /** The host must wait to learn a size that a kernel has found. */
   readonly remote: boolean;
+  /** Is told how each apply-to-each is translated. */
+  readonly decided?: (each: CoreStmt, strategy: Strategy) => void;
 }
 
 /** Gives the translation of a core atom, emitting loads if it has to. */

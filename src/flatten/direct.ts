@@ -81,7 +81,9 @@ export class Direct {
   statement(stmt: CoreStmt): Outcome {
     const { e } = this.context;
     e.span = stmt.span ?? e.span;
+    const mark = e.mark();
     const outcome = this.translate(stmt);
+    if (outcome) e.nameTrees(outcome, stmt.results, mark);
     outcome?.forEach((tree, k) => this.values.set(stmt.results[k], tree));
     return outcome;
   }
@@ -122,7 +124,7 @@ export class Direct {
         return this.call(op, args, shape());
       }
       case "each":
-        return [view(int(0), asAtom(args[0]), this.each(asAtom(args[0]), stmt.blocks[0]))];
+        return [view(int(0), asAtom(args[0]), this.each(asAtom(args[0]), stmt))];
       default:
         return flatOperation(context, op, args, results);
     }
@@ -144,23 +146,17 @@ export class Direct {
     return trees;
   }
 
-  /**
-   * Nested maps are always flattened: one segmented kernel writes their result in place. Anything
-   * else is better done per element, where the target can, since its temporaries stay in the cache.
-   * A GPU gets both versions of a body that may fuse into loops.
-   */
-  private each(count: Atom, body: CoreBlock): readonly Tree[] {
+  private each(count: Atom, stmt: CoreStmt): readonly Tree[] {
+    const [body] = stmt.blocks;
     const { context } = this;
     const { e, bodies, options } = context;
     const flattened = (): Tree[] => context.flattenEach(count, body, this.lookup);
     const serial = (): Tree[] =>
       serialEach(e, count, (i) => new Direct(context, this.lookup, true).body(body, [i]));
-    const yieldsSequence = body.results.some(({ type }) => !isScalar(type));
-    if (options.serialise === "anything")
-      return yieldsSequence && bodies.isMapNest(body) ? flattened() : serial();
-    if (options.serialise === "nothing" || yieldsSequence) return flattened();
-    if (this.perElement) return serial();
-    if (!bodies.isLoopNest(body)) return flattened();
+    const strategy = bodies.strategy(body, options.serialise, this.perElement);
+    options.decided?.(stmt, strategy);
+    if (strategy.versions !== "both")
+      return strategy.versions === "serial" ? serial() : flattened();
     const blocks = [serial, flattened].map((version) => e.block([], () => leaves(version())));
     return e.emit({ kind: "versions" }, [count], blocks[0].results, blocks);
   }

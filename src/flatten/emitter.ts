@@ -15,7 +15,16 @@ import {
   type Var,
 } from "../frontend/anf/syntax.ts";
 import { flat, spaceArgs, type Space, type VcodeOp, type VcodeStmt } from "./ir.ts";
-import { heads, mapHeads, view, withHeads, type Tree, type View } from "./trees.ts";
+import {
+  freshTree,
+  heads,
+  leaves,
+  mapHeads,
+  view,
+  withHeads,
+  type Tree,
+  type View,
+} from "./trees.ts";
 
 export type Segdes = Extract<Space, { kind: "segmented" }>;
 
@@ -54,8 +63,16 @@ export class Emitter extends Builder<VcodeOp> {
   }
 
   load(vector: Atom, index: Atom): Atom {
-    const like = variable(isVar(vector) ? vector.name : "", scalarTypeOf(vector));
-    return this.emit({ kind: "load" }, [vector, index], [like])[0];
+    return this.emit({ kind: "load" }, [vector, index], [scalarTypeOf(vector)])[0];
+  }
+
+  /** Names the translations of core variables after those. */
+  nameTrees(trees: readonly Tree[], variables: readonly Var[], mark: number): void {
+    variables.forEach(({ name, type }, k) => {
+      if (name === "") return;
+      const models = leaves([freshTree(name, type, false)]).filter(isVar);
+      leaves([trees[k]]).forEach((leaf, n) => this.name(leaf, models[n].name, mark));
+    });
   }
 
   /** The values at one index of some columns. */

@@ -65,7 +65,9 @@ export class Lifted extends Levels {
         this.finishRun(run, level);
         run = this.startRun(level);
       }
+      const mark = e.mark();
       const trees = once ? this.once(stmt, level) : this.statement(stmt, level);
+      e.nameTrees(trees, stmt.results, mark);
       stmt.results.forEach((result, k) => this.bind(result, trees[k], once ? undefined : level));
     }
     this.finishRun(run, level);
@@ -117,6 +119,7 @@ export class Lifted extends Levels {
       case "if":
         return this.conditional(stmt, level);
       case "each": {
+        context.options.decided?.(stmt, context.bodies.strategyOverSegments(blocks[0]));
         const space = this.segdes(args[0], level);
         const parent = { level, positions: e.vector(space, ({ s }) => s) };
         return [segmentsOf(space, this.each(blocks[0], { space, parent, nonEmpty: false }))];

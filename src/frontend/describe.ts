@@ -43,9 +43,15 @@ export function applyToEachIn({ statements }: TypedProgram): Span[] {
   );
 }
 
-function listing({ syntax }: CheckedStatement, texts: readonly string[]): Listing {
-  const { span } = syntax;
-  const name = "name" in syntax ? syntax.name : `line_${span.line}`;
+/** What dumps call a statement, and all of its text: the span of a function is only its name. */
+export function outline({ syntax }: CheckedStatement): { name: string; span: Span } {
+  const name = "name" in syntax ? syntax.name : `line_${syntax.span.line}`;
+  const { end } = syntax.kind === "function" ? syntax.body.span : syntax.span;
+  return { name, span: { ...syntax.span, end } };
+}
+
+function listing(statement: CheckedStatement, texts: readonly string[]): Listing {
+  const { name, span } = outline(statement);
   return { name, lines: texts.map((text) => ({ text, span })) };
 }
 

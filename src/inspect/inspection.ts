@@ -35,7 +35,7 @@ export function checkSource(text: string, name = "program.nesl"): TypedProgram {
 
 export async function inspect(
   program: TypedProgram,
-  options: Omit<Options, "observer"> & { readonly profile?: boolean },
+  options: Omit<Options, "observer">,
 ): Promise<Inspection> {
   const observer = new Transcript();
   await compileToImp(program, { ...options, observer });
@@ -92,9 +92,8 @@ export class Inspection {
     return linearProgramText(schedules, namerOf(this.transcript.ir("lambda-cu"), "K"));
   }
 
-  /** A program that has run no kernel has no timings. Only C holds a bool in one byte. */
-  profile(timings: Timings = { kernels: [], launches: [] }, boolBytes: 1 | 4 = 4): Profile {
-    const unit = this.transcript.ir("fused");
-    return profileOf(unit, timings, { bool: boolBytes, int: 4, float: unit.floatBits / 8 });
+  /** `timings` are from the statistics of a run on `js` or `webgpu`. */
+  profile(timings: Timings | undefined): Profile {
+    return profileOf(this.transcript.ir("fused"), timings);
   }
 }

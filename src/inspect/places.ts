@@ -16,5 +16,5 @@ export function placeText({ file, line, column }: Place): string {
 }
 
 export function contains(outer: Place, inner: Place | undefined): boolean {
-  return outer.file === inner?.file && outer.start <= inner.start && inner.end <= outer.end;
+  return outer.file === inner?.file && outer.start <= inner.start && inner.start < outer.end;
 }

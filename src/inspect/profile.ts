@@ -9,9 +9,15 @@ import { soacNames } from "../lambda-cu/print.ts";
 import { placeOf } from "./places.ts";
 import type { KernelProfile, Profile } from "./types.ts";
 
-export type Widths = Readonly<Record<ScalarType, number>>;
+type Widths = Readonly<Record<ScalarType, number>>;
 
-export function profileOf(unit: CuUnit, timings: Timings, widths: Widths): Profile {
+/** A program that has run no kernel has no timings. Only C holds a bool in one byte. */
+export function profileOf(
+  unit: CuUnit,
+  timings: Timings = { kernels: [], launches: [] },
+  boolBytes: 1 | 4 = 4,
+): Profile {
+  const widths = { bool: boolBytes, int: 4, float: unit.floatBits / 8 };
   const numbers = numberProbes(unit);
   const rows: [number, KernelProfile][] = [];
   for (const fn of unit.functions)

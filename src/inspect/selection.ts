@@ -1,4 +1,5 @@
 /** Limits what is shown to one function: what has its name, and wherever it has been inlined. */
+import { outline } from "../frontend/describe.ts";
 import type { TypedProgram } from "../frontend/program.ts";
 import { contains, placeOf } from "./places.ts";
 import type { Place } from "./types.ts";
@@ -12,8 +13,8 @@ export function select({ statements }: TypedProgram, wanted: string | undefined)
   if (wanted === undefined) return { has: () => true };
   const name = wanted.toLowerCase();
   const sources = statements
-    .map(({ syntax }) => syntax)
-    .filter((s) => ("name" in s ? s.name : `line_${s.span.line}`) === name)
+    .map(outline)
+    .filter((statement) => statement.name === name)
     .map(({ span }) => placeOf(span));
   return {
     // A lifted version has a suffix, such as `^vu`.

@@ -20,6 +20,10 @@ export class Transcript implements Observer {
 
   readonly scheduled = (schedule: Schedule): void => void this.schedules.push(schedule);
 
+  hasReached(stage: string): boolean {
+    return stage in this.latest;
+  }
+
   /** The IR after the stage's last pass, or after its first. */
   ir<S extends keyof Stages>(stage: S, when: "earliest" | "latest" = "latest"): Stages[S] {
     const ir: Stages[S] | undefined = this[when][stage];

@@ -7,7 +7,7 @@ import {
   type VcodeStmt,
   type VcodeUnit,
 } from "../flatten/ir.ts";
-import { bool, isVar, scalarTypeOf, variable, type Atom } from "../frontend/anf/syntax.ts";
+import { bool, scalarTypeOf, variable, type Atom } from "../frontend/anf/syntax.ts";
 import { mapFunctions } from "../frontend/anf/traverse.ts";
 import { kernelStmt, type Consumer, type CuBlock, type CuStmt, type CuUnit } from "./ir.ts";
 
@@ -41,7 +41,7 @@ function lowerInstruction({ args, blocks, results, span }: VcodeStmt, op: Instru
   const targets =
     op.kind === "permute" ? operands.splice(-results.length, results.length) : undefined;
   const body = operands.map((vector): CuStmt => ({
-    results: [variable(isVar(vector) ? vector.name : "", scalarTypeOf(vector))],
+    results: [variable("", scalarTypeOf(vector))],
     op: { kind: "load" },
     args: [vector, params[0]],
     blocks: [],

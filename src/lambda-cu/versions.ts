@@ -32,7 +32,7 @@ import { combineWith, identityOf } from "./monoids.ts";
 type CuBuilder = Builder<CuOp>;
 
 /** Enough threads to fill a device; or, without shortcuts, few enough for tests to reach both. */
-const ENOUGH = { real: 8192, exercising: 3 };
+export const ENOUGH = { real: 8192, exercising: 3 };
 /** An element may have this many inner steps, plus this many times the mean. */
 const SLACK = { steps: 256, means: 8 };
 

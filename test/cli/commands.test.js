@@ -169,7 +169,7 @@ describe("compile", () => {
       "fused",
       "imp",
     ]);
-    expect(text).toMatch(/\+_REDUCE[^]*kernel K1[^]*REDUCE\(\+\) \{ i[^]*run K1/);
+    expect(text).toMatch(/\+_REDUCE[^]*kernel K1[^]*REDUCE \{ i[^]*run K1/);
     expect(await dump()).toBe(text);
     expect(readdirSync(cwd)).toEqual(["p.nesl"]);
   });

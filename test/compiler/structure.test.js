@@ -78,9 +78,9 @@ describe("fusion", () => {
       const { stdout } = await nessie(["compile", "-", "--dump", "fused", "--fusion", fusion], {
         input,
       });
-      return /= (.*REDUCE.*) \{/.exec(stdout)[1];
+      return /= ([A-Z &]*REDUCE[A-Z &]*) \{/.exec(stdout)[1];
     };
-    expect(await firstPass("greedy")).toBe("REDUCE(+)");
+    expect(await firstPass("greedy")).toBe("REDUCE");
     expect(await firstPass("ilp")).toMatch("MAP");
   });
 });

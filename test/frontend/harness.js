@@ -8,7 +8,7 @@ export function check(text, files = {}) {
   return checkProgram({ name: "main.nesl", text }, { readFile, evaluate: evaluateLoadPath });
 }
 
-/** The lines that a program prints, and its costs. */
+/** The lines that a program prints, and the steps that it took. */
 export function execute(text, { files, input = [], floatBits = 64, seed = 0 } = {}) {
   const chunks = [];
   const unread = [...input];
@@ -17,8 +17,8 @@ export function execute(text, { files, input = [], floatBits = 64, seed = 0 } = 
     return { stop: line.endsWith("\n") ? 10 : -1, bytes: Buffer.from(line.replace("\n", "")) };
   };
   const io = { write: (bytes) => chunks.push(bytes), system: { read } };
-  const costs = interpret(check(text, files), { floatBits, seed }, io);
-  return { lines: Buffer.concat(chunks).toString().split("\n").slice(0, -1), ...costs };
+  const { steps } = interpret(check(text, files), { floatBits, seed }, io);
+  return { lines: Buffer.concat(chunks).toString().split("\n").slice(0, -1), steps };
 }
 
 export const run = (text, options) => execute(text, options).lines;

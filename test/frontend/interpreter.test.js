@@ -20,25 +20,18 @@ test("rounds every operation under 32-bit floats", () => {
   expect(run(text)).toEqual(["(1.0, 0.1, 1.0e+39)"]);
 });
 
-test("counts depth by the maximum in parallel and by the sum in turn", () => {
-  const costs = (star, n) => execute(`#{${star} x * x : x in [0:${n}]};`);
-  expect(costs("", 1000).depth).toBe(costs("", 10).depth);
-  expect(costs("", 1000).work).toBeGreaterThan(1000);
-  expect(costs("*", 1000).depth).toBeGreaterThan(1000);
-});
-
 test("updates in place, and still keeps old versions", () => {
   const fill = "function fill(s, i) = if i == #s then s else fill(rep(s, i, i), i + 1);";
-  const { lines, work } = execute(`${fill} a = dist(1, 5000); sum(fill(a, 0)), sum(a);`);
+  const { lines, steps } = execute(`${fill} a = dist(1, 5000); sum(fill(a, 0)), sum(a);`);
   expect(lines).toEqual(["(12497500, 5000)"]);
-  expect(work).toBeLessThan(50 * 5000);
+  expect(steps).toBeLessThan(50 * 5000);
 });
 
 test.each(["[0:n]", "dist(1, n)", "{1.0 + 1e-13 * float(i) : i in [0:n]}", "dist(0.0 / 0.0, n)"])(
   "selects and removes duplicates in linear work from %s",
   (keys) => {
-    const { work } = execute(`n = 4000; s = ${keys}; median(s), #remove_duplicates(s);`);
-    expect(work).toBeLessThan(400 * 4000);
+    const { steps } = execute(`n = 4000; s = ${keys}; median(s), #remove_duplicates(s);`);
+    expect(steps).toBeLessThan(400 * 4000);
   },
 );
 

@@ -7,6 +7,7 @@ import lanes from "../../../runtime/c/lanes.h?raw";
 import memory from "../../../runtime/c/memory.h?raw";
 import registers from "../../../runtime/c/registers.h?raw";
 import ports from "../../../runtime/c/ports.h?raw";
+import profile from "../../../runtime/c/profile.h?raw";
 import scalars from "../../../runtime/c/scalars.h?raw";
 import sort from "../../../runtime/c/sort.h?raw";
 import start from "../../../runtime/c/start.h?raw";
@@ -15,6 +16,9 @@ import system from "../../../runtime/c/system.h?raw";
 import text from "../../../runtime/c/text.h?raw";
 import threads from "../../../runtime/c/threads.h?raw";
 import vectors from "../../../runtime/c/vectors.h?raw";
+
+/** The ending of a program that is profiled. */
+export const PROFILED_START = `${profile}\n${start}`;
 
 /** A library has its own `ending`, in place of what starts a program. */
 export function runtimeText(floatBits: 32 | 64, ending = start): string {

@@ -5,6 +5,7 @@ import { structureOf } from "../../frontend/anf/structure.ts";
 import { int } from "../../frontend/anf/syntax.ts";
 import { lookup, usesOf } from "../../frontend/anf/traverse.ts";
 import { asKernel, type CuStmt, type CuUnit } from "../../lambda-cu/ir.ts";
+import { numberKernels } from "../../lambda-cu/numbering.ts";
 import { cpuKernel, frequentKernels } from "../skeletons/cpu.ts";
 import { GpuHost } from "../skeletons/gpu/host.ts";
 import { GpuKernels } from "../skeletons/gpu/kernel.ts";
@@ -12,26 +13,33 @@ import { rankKernel } from "../skeletons/mpi/kernel.ts";
 import { planKernel } from "../skeletons/plan.ts";
 import { ImpBuilder } from "./builder.ts";
 import type { Call, ImpProgram } from "./ir.ts";
+import { probing } from "./probes.ts";
 import { translateBody, type Translation } from "./statements.ts";
 
 export interface GenerateOptions {
   readonly machine: "one-thread" | "threads" | "gpu" | "ranks";
   /** Short inputs may skip the parallel skeletons. */
   readonly shortcuts: boolean;
+  /** The program times its kernels, and has `timings` in its statistics. Not for CUDA or MPI. */
+  readonly profile?: boolean;
 }
 
-export function generate(unit: CuUnit, { machine, shortcuts }: GenerateOptions): ImpProgram {
+export function generate(
+  unit: CuUnit,
+  { machine, shortcuts, profile }: GenerateOptions,
+): ImpProgram {
   const graph = new CallGraph(unit);
   const effects = new Effects(unit, graph);
   const b = new ImpBuilder();
   const frequent = frequentKernels(graph);
+  const numbers = numberKernels(unit);
   const names = new Map<string, string>();
   const kernel = (stmt: CuStmt): Call => {
     const structure = structureOf(stmt, new Map(), { ignoreReports: false });
     const parts = asKernel(stmt);
     if (parts && !names.has(structure)) {
       // No NESL name has a space in it.
-      const plan = planKernel(`kernel ${names.size + 1}`, parts);
+      const plan = planKernel(`kernel ${lookup(numbers, stmt)}`, parts);
       names.set(structure, plan.name);
       const parallel = (machine === "threads" || !shortcuts) && !effects.isOrdered(stmt);
       if (gpu) gpu.define(plan);
@@ -46,7 +54,8 @@ export function generate(unit: CuUnit, { machine, shortcuts }: GenerateOptions):
     };
   };
   const gpu = machine === "gpu" && new GpuKernels({ b, remote: false, kernel }, shortcuts);
-  const t: Translation = { b, remote: gpu && new GpuHost(gpu, unit), kernel };
+  const probe = profile ? probing(b, unit) : undefined;
+  const t: Translation = { b, remote: gpu && new GpuHost(gpu, unit), kernel, probe };
   for (const { name, block, opaque, site } of graph.bottomUp) {
     const recursionSite = graph.loopBreakers.has(name) ? (site ?? -1) : undefined;
     b.define({ name, role: "host", recursionSite }, block.params, () => {
@@ -56,5 +65,13 @@ export function generate(unit: CuUnit, { machine, shortcuts }: GenerateOptions):
     });
   }
   const { main, sites, floatBits } = unit;
-  return { functions: b.functions, main, sites, messages: b.messages, floatBits, shortcuts };
+  return {
+    functions: b.functions,
+    main,
+    sites,
+    messages: b.messages,
+    floatBits,
+    shortcuts,
+    profile,
+  };
 }

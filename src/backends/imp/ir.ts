@@ -54,6 +54,8 @@ export type RuntimeFunction =
   | "block_size"
   | "on_host"
   | "count_kernel"
+  | "begin_kernel"
+  | "end_kernel"
   | "at_statement"
   | "print"
   | "error"
@@ -197,6 +199,8 @@ export interface ImpProgram {
   readonly messages: readonly string[];
   readonly floatBits: 32 | 64;
   readonly shortcuts: boolean;
+  /** Whether it times its kernels. */
+  readonly profile?: boolean;
 }
 
 export function typeOf(expr: Expr): Type {

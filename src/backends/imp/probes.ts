@@ -1,8 +1,11 @@
 /** Profiling: brackets each kernel, and each sort and append, with calls that time it. */
 import { splitSpace, flat, type Space } from "../../flatten/ir.ts";
+import { int } from "../../frontend/anf/syntax.ts";
 import { forEachStmt } from "../../frontend/anf/traverse.ts";
 import type { CuStmt, CuUnit } from "../../lambda-cu/ir.ts";
 import { numberKernels } from "../../lambda-cu/numbering.ts";
+import { segmentCount } from "../skeletons/plan.ts";
+import type { ImpBuilder } from "./builder.ts";
 
 /** The kernels by their numbers, and after them the bulk operations of the runtime. */
 export function numberProbes(unit: CuUnit): Map<CuStmt, number> {
@@ -14,7 +17,20 @@ export function numberProbes(unit: CuUnit): Map<CuStmt, number> {
   return numbers;
 }
 
-export function spaceOf({ op, args }: CuStmt): Space {
+function spaceOf({ op, args }: CuStmt): Space {
   if (op.kind === "kernel") return splitSpace(op.space, args)[0];
   return flat(args[op.kind === "sort" ? 2 : 0]);
+}
+
+/** What emits a statement's code in a program that is profiled. */
+export function probing(b: ImpBuilder, unit: CuUnit): (stmt: CuStmt, emit: () => void) => void {
+  const numbers = numberProbes(unit);
+  return (stmt, emit) => {
+    const number = numbers.get(stmt);
+    if (number === undefined) return emit();
+    const space = spaceOf(stmt);
+    b.run("begin_kernel", int(number));
+    emit();
+    b.run("end_kernel", int(number), space.size, segmentCount(space));
+  };
 }

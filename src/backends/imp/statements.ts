@@ -20,6 +20,8 @@ export interface Translation {
   /** The device, if vectors may be on one, out of this code's reach. */
   readonly remote: Device | false;
   kernel(stmt: CuStmt): Call;
+  /** Present in a program that is profiled: see `probes.ts`. */
+  readonly probe?: (stmt: CuStmt, emit: () => void) => void;
 }
 
 export function asVar(atom: Atom): Var {
@@ -30,7 +32,8 @@ export function asVar(atom: Atom): Var {
 export function translateBody(t: Translation, body: readonly CuStmt[]): void {
   for (const stmt of body) {
     if (t.remote) t.remote.prepare(stmt);
-    translate(t, stmt);
+    if (t.probe) t.probe(stmt, () => translate(t, stmt));
+    else translate(t, stmt);
   }
   if (t.remote) t.remote.prepare();
 }

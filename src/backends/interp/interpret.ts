@@ -9,6 +9,7 @@ import type { TypedProgram } from "../../frontend/program.ts";
 import { Diagnostic } from "../../frontend/source.ts";
 import { echo, leavesOf } from "./echo.ts";
 import { Machine } from "./machine.ts";
+import { Meter, type Costs } from "./meter.ts";
 import type { InputOutput } from "./operations.ts";
 import { asPair, bytesOf, type Value } from "./values.ts";
 
@@ -17,14 +18,25 @@ export type { InputOutput };
 /** So that checking a program ends, whatever its `load` paths compute. */
 const MAX_COMPILE_TIME_CALLS = 5_000_000;
 
-/** Runs a program and returns its costs. A run-time error is thrown as a `Diagnostic`. */
+export interface InterpreterOptions {
+  readonly floatBits: 32 | 64;
+  readonly seed: number;
+  /** Whether to count work and depth by the cost model, which takes time. */
+  readonly costs?: boolean;
+}
+
+/**
+ * Runs a program. `steps` are the operations that it really took, the library's code included.
+ * A run-time error is thrown as a `Diagnostic`.
+ */
 export function interpret(
   program: TypedProgram,
-  { floatBits, seed }: { readonly floatBits: 32 | 64; readonly seed: number },
+  { floatBits, seed, costs }: InterpreterOptions,
   io: InputOutput & { echo?(value: Echoed): void },
-): { work: number; depth: number } {
+): { steps: number; costs?: Costs } {
   const { statements, generator } = program.monomorphic;
-  const machine = new Machine(io, floatBits, generator);
+  const meter = costs ? new Meter() : undefined;
+  const machine = new Machine(io, floatBits, generator, meter);
   if (generator) machine.derive("seeded", seed | 0, { span: statements[0].span });
   for (const statement of statements) {
     const value = execute(statement, machine);
@@ -33,7 +45,7 @@ export function interpret(
     if (!io.echo) io.write(echo(value, display, floatBits));
     else io.echo({ format: formatOf(display), leaves: leavesOf([value], display), floatBits });
   }
-  return { work: machine.work, depth: machine.depth };
+  return { steps: machine.work, costs: meter?.costs() };
 }
 
 /** The front end's `Host.evaluate`. A failure refuses the program, since nothing has run yet. */

@@ -1,9 +1,10 @@
-/** The stack machine. It counts work and depth by the language's cost model as it runs. */
+/** The stack machine. */
 import type { Site } from "../../frontend/anf/syntax.ts";
 import { UNEQUAL_LENGTHS, UNIT } from "../../frontend/mono/ir.ts";
 import type { Fn, Generator, Statement, Variable } from "../../frontend/mono/ir.ts";
 import { Diagnostic } from "../../frontend/source.ts";
 import { layOut, type Code, type Instruction, type Target } from "./code.ts";
+import type { Meter } from "./meter.ts";
 import { perform, type InputOutput, type World } from "./operations.ts";
 import { asNumber, asPair, asSequence, Fault, Pair, Sequence, type Value } from "./values.ts";
 
@@ -25,15 +26,12 @@ interface Loop {
   readonly results: Value[];
   /** The generator's state before the loop, if the elements draw. */
   readonly state: Value | undefined;
-  /** The depth at which each element starts, unless they take turns. */
-  readonly startDepth: number | undefined;
-  endDepth: number;
 }
 
 export class Machine implements World {
   generatorState: Value = 0;
+  /** The operations that it has carried out, those of the library's code included. */
   work = 0;
-  depth = 0;
   /** How many more calls it may make. */
   fuel = Infinity;
   readonly globals = new Map<Variable, Value>();
@@ -45,18 +43,21 @@ export class Machine implements World {
     readonly io: InputOutput,
     readonly floatBits: 32 | 64,
     private readonly generator?: Generator,
+    private meter?: Meter,
   ) {}
 
   evaluate({ value, span }: Statement): Value {
+    this.meter?.beginStatement(span);
     return this.run(layOut({ pattern: UNIT, value }, this.floatBits), 0, { span });
   }
 
   /** Applies one of the generator's functions, free of charge. */
   derive(how: keyof Generator, argument: Value, site: Site): void {
     if (!this.generator) throw new Error("the program does not use random numbers");
-    const { work, depth } = this;
+    const { work, meter } = this;
+    this.meter = undefined;
     this.generatorState = this.run(this.codeOf(this.generator[how]), argument, site);
-    Object.assign(this, { work, depth });
+    Object.assign(this, { work, meter });
   }
 
   private codeOf(fn: Fn): Code {
@@ -84,7 +85,7 @@ export class Machine implements World {
 
   /** Executes an instruction, and returns the frame to go on with. */
   private step(frame: Frame, instruction: Instruction): Frame | undefined {
-    const { stack } = this;
+    const { stack, meter } = this;
     switch (instruction.kind) {
       case "local":
         stack.push(frame.locals[instruction.index]);
@@ -99,7 +100,8 @@ export class Machine implements World {
         const c = instruction.count > 2 ? asNumber(this.pop()) : 0;
         const b = instruction.count > 1 ? asNumber(this.pop()) : 0;
         stack.push(instruction.apply(asNumber(this.pop()), b, c));
-        this.charge(1);
+        this.work++;
+        meter?.scalar();
         break;
       }
       case "tuple": {
@@ -114,9 +116,11 @@ export class Machine implements World {
           throw new Fault(`the recursion is more than ${MAX_CALL_DEPTH} calls deep`);
         }
         if (--this.fuel < 0) throw new Fault("this takes too long to compute at compile time");
+        meter?.call(instruction.callee, stack[stack.length - 1], instruction.isTail);
         return enter(this.codeOf(instruction.callee), instruction.site ?? frame.site, caller);
       }
       case "return":
+        meter?.return(stack[stack.length - 1]);
         return frame.caller;
       case "jump unless":
         if (this.pop() === 0) frame.next = instruction.to.at;
@@ -132,13 +136,16 @@ export class Machine implements World {
       }
       case "primitive": {
         const { operation, count, parameter } = instruction;
-        stack.push(perform(operation, this.popMany(count), parameter, this));
-        this.charge(1);
+        const args = this.popMany(count);
+        stack.push(perform(operation, args, parameter, this));
+        this.work++;
+        meter?.primitive(operation, args, stack[stack.length - 1]);
         break;
       }
       case "sequence":
         stack.push(Sequence.of(this.popMany(instruction.count)));
-        this.charge(Math.max(instruction.count, 1));
+        this.work += Math.max(instruction.count, 1);
+        meter?.literal(stack[stack.length - 1]);
         break;
       case "global": {
         const value = this.globals.get(instruction.variable);
@@ -165,36 +172,29 @@ export class Machine implements World {
     const [{ length }] = sources;
     const odd = sources.find((source) => source.length !== length);
     if (odd) throw fault(UNEQUAL_LENGTHS, [length, odd.length]);
-    this.charge(Math.max(length, 1));
+    this.work += Math.max(length, 1);
+    this.meter?.beginPass(sources, inTurn);
     const state = draws ? this.generatorState : undefined;
-    const startDepth = inTurn ? undefined : this.depth;
-    this.loops.push({ sources, results: [], state, startDepth, endDepth: this.depth });
+    this.loops.push({ sources, results: [], state });
   }
 
   /** Sets up the next element of the innermost loop, or else finishes the loop. */
   private nextElement(site: Site, isSieve: boolean): boolean {
-    const loop = this.loops[this.loops.length - 1];
-    const { sources, results, state } = loop;
+    const { sources, results, state } = this.loops[this.loops.length - 1];
     const position = results.length;
-    loop.endDepth = Math.max(loop.endDepth, this.depth);
+    this.meter?.nextElement(position);
     if (position < sources[0].length) {
-      this.depth = loop.startDepth ?? this.depth;
       if (state !== undefined) this.derive("forked", new Pair(state, position), site);
       for (const source of sources) this.stack.push(source.at(position));
       return true;
     }
     this.loops.pop();
-    this.depth = loop.endDepth;
+    this.meter?.endPass(isSieve ? results : undefined);
     if (state !== undefined) this.derive("advanced", state, site);
     const sifted = (source: Sequence): Value[] => source.toArray().filter((_, i) => results[i]);
     for (const items of isSieve ? sources.map(sifted) : [results])
       this.stack.push(Sequence.of(items));
     return false;
-  }
-
-  private charge(work: number): void {
-    this.work += work;
-    this.depth++;
   }
 
   private pop(): Value {

@@ -54,6 +54,18 @@ export class Builder<Op extends Operation> {
     }
   }
 
+  /** The present place in the block, for `name`. */
+  mark(): number {
+    return this.body.length;
+  }
+
+  /** Gives the user's name to a value that has none, or that has been bound since the mark. */
+  name(atom: Atom, name: string, mark: number): void {
+    if (name === "" || !isVar(atom) || atom.name === name) return;
+    const binds = ({ results }: Stmt<Op | ControlOp>): boolean => results.includes(atom);
+    if (atom.name === "" || this.body.slice(mark).some(binds)) atom.name = name;
+  }
+
   scalar(op: ScalarOp, ...args: readonly Atom[]): Atom {
     return this.emit({ kind: "scalar", op }, args, [resultType(op, args.map(scalarTypeOf))])[0];
   }

@@ -2,7 +2,7 @@
 import { onOneLine } from "../listing.ts";
 import { isControl } from "./effects.ts";
 import type { ScalarOp } from "./scalars.ts";
-import { isVar, type Atom, type Block, type Operation, type Stmt } from "./syntax.ts";
+import type { Atom, Block, Operation, Stmt } from "./syntax.ts";
 import { forEachStmt } from "./traverse.ts";
 
 /** With how tightly it holds together: an operand that is too loose gets parentheses. */
@@ -72,11 +72,8 @@ export function foldableIn(root: Block<Operation>): Set<Atom> {
   return foldable;
 }
 
-/** A read that is named after its vector has no name of the user's. */
-function isTemporary({ op, args: [source], results }: Stmt<Operation>): boolean {
-  if (!FOLDABLE.has(op.kind) || results.length !== 1) return false;
-  const [{ name }] = results;
-  return name === "" || (op.kind === "load" && isVar(source) && source.name === name);
+function isTemporary({ op, results }: Stmt<Operation>): boolean {
+  return FOLDABLE.has(op.kind) && results.length === 1 && results[0].name === "";
 }
 
 /** The primitive's symbol, or else its name. */

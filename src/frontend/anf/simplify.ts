@@ -109,7 +109,12 @@ export class Simplifier<Op extends Operation> implements Facts {
   inline(block: Block<Op | ControlOp>, args: readonly Atom[]): Atom[] {
     const outer = this.builder.span;
     this.bind(block.params, args);
-    for (const stmt of block.body) this.bind(stmt.results, this.visit(stmt, stmt.span ?? outer));
+    for (const stmt of block.body) {
+      const mark = this.builder.mark();
+      const atoms = this.visit(stmt, stmt.span ?? outer);
+      stmt.results.forEach(({ name }, k) => this.builder.name(atoms[k], name, mark));
+      this.bind(stmt.results, atoms);
+    }
     this.builder.span = outer;
     return block.results.map((atom) => this.resolve(atom));
   }

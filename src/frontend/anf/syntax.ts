@@ -24,7 +24,8 @@ export type Type = ScalarType | SequenceType | VectorType;
 
 export interface Var {
   readonly kind: "var";
-  readonly name: string;
+  /** The one thing in an IR that may change: see `Builder.name`. */
+  name: string;
   readonly type: Type;
 }
 

@@ -82,7 +82,7 @@ function statementFunction(
 ): CoreFn {
   const frame = new Frame(unit);
   const block = frame.function({ pattern: UNIT, effects, inLibrary: false }, () => {
-    const atoms = lower(frame, value, namesOf(pattern));
+    const atoms = lower(frame, value, display ? [] : namesOf(pattern));
     frame.span = span;
     if (display) frame.add({ kind: "echo", display }, atoms, []);
     frame.bind(pattern, atoms);
