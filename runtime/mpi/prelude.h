@@ -2,7 +2,16 @@
 #ifndef _GNU_SOURCE
 #define _GNU_SOURCE
 #endif
+#include <time.h>
 #include <ucontext.h>
+
+/* The library's timers must see work that has been charged, of which the simulator hears only later. */
+#ifdef SMPI_HELPERS_H
+static double net_clock(void);
+#undef clock_gettime
+#define clock_gettime(clock, reading) \
+  (*(reading) = (struct timespec){(time_t)net_clock(), (long)(fmod(net_clock(), 1) * 1e9)})
+#endif
 
 /* A rank has one thread, and simulated ranks share theirs. */
 #define _Thread_local

@@ -67,6 +67,15 @@ INLINE int32_t global_clock_fraction(void) { return (int32_t)(fmod(shared_readin
 /* How long a rank waits for rank 0 to report a failure that they probably share. */
 enum { GRACE_SECONDS = 5, KEPT_STACK = 1 << 16 };
 
+static void begin_report(FILE *stream) {
+  if (ranks.mark) fprintf(stream, "<%d>", ranks.mark);
+}
+
+static void end_report(FILE *stream, int code) {
+  if (ranks.mark) fprintf(stream, "</%d %d>\n", ranks.mark, code);
+  fflush(stream);
+}
+
 static void claim_failure(void) {
   fflush(stdout);
   if (net_rank != 0) {
@@ -76,11 +85,10 @@ static void claim_failure(void) {
     if (!ranks.is_on_its_own) sleep(GRACE_SECONDS);
     confirm_effects();
   }
-  if (ranks.mark) fprintf(stderr, "<%d>", ranks.mark);
+  begin_report(stderr);
 }
 
 static _Noreturn void give_up(void) {
-  if (ranks.mark) fprintf(stderr, "</%d %d>\n", ranks.mark, EXIT_RUNTIME_ERROR);
-  fflush(stderr);
+  end_report(stderr, EXIT_RUNTIME_ERROR);
   net_abort(EXIT_RUNTIME_ERROR);
 }

@@ -32,14 +32,16 @@ static double real_seconds(void) {
 static void write_stats(double started) {
   NetTotals totals = net_totals();
   double peak = largest((double)heap.peak);
-  if (net_rank != 0) return;
-  if (ranks.mark) dprintf(stats_descriptor, "<%d>", ranks.mark);
-  dprintf(stats_descriptor, "{\"runSeconds\":%.9f,\"kernels\":%lld,\"peakBytes\":%.0f,\"messages\":%lld,\"bytesSent\":%lld",
+  FILE *stream = net_rank == 0 ? fdopen(stats_descriptor, "w") : NULL;
+  if (!stream) return;
+  begin_report(stream);
+  fprintf(stream, "{\"runSeconds\":%.9f,\"kernels\":%lld,\"peakBytes\":%.0f,\"messages\":%lld,\"bytesSent\":%lld",
           real_seconds() - started, (long long)kernels_run, peak, (long long)totals.messages, (long long)totals.bytes);
   if (NET_SIMULATED)
-    dprintf(stats_descriptor, ",\"simulatedSeconds\":%.9f,\"computingSeconds\":%.9f,\"communicatingSeconds\":%.9f",
+    fprintf(stream, ",\"simulatedSeconds\":%.9f,\"computingSeconds\":%.9f,\"communicatingSeconds\":%.9f",
             totals.seconds, totals.computing, totals.communicating);
-  dprintf(stats_descriptor, ranks.mark ? "}</%d 0>\n" : "}\n", ranks.mark);
+  fputs("}\n", stream);
+  end_report(stream, 0);
 }
 
 static int start(const Program *given, int argc, char **argv) {
@@ -56,9 +58,13 @@ static int start(const Program *given, int argc, char **argv) {
   prepare_lanes();
   double started = real_seconds();
   run_on_large_stack();
-  int code = net_rank == 0 ? finish_output() : 0;
+  if (net_rank == 0 && (fflush(stdout) != 0 || ferror(stdout))) {
+    begin_report(stderr);
+    end_report(stderr, finish_output());
+    net_abort(EXIT_USAGE);
+  }
   confirm_effects();
   if (stats_descriptor >= 0) write_stats(started);
   net_finish();
-  return code;
+  return 0;
 }

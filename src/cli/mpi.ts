@@ -32,6 +32,9 @@ interface Launch {
   readonly reports: Reports;
 }
 
+/** Asking Node for its stream would make the descriptor non-blocking, for the program too. */
+const STDOUT = 1;
+
 /** Without arguments for the launcher, all ranks are processes of this machine. */
 const MOST_LOCAL_RANKS = 256;
 
@@ -119,7 +122,7 @@ function simulate(
       ["-quiet", ...files, ...machine.options, ...options, program, ...ownArgs],
       {
         env: { ...process.env, TMPDIR: folder },
-        stdio: ["inherit", "ignore", "pipe", "ignore", process.stdout.fd],
+        stdio: ["inherit", "ignore", "pipe", "ignore", STDOUT],
       },
       reports.hear,
     );

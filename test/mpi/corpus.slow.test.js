@@ -1,0 +1,22 @@
+// Programs with known results, on real and simulated ranks. NESSIE_SWEEP=1 runs all of them everywhere.
+import { checkPrograms, CONFORMANCE, EXAMPLES, OWN } from "../support/corpus.js";
+import { QUICK_BUILD } from "./ranks.js";
+
+const FAR_READS = "test/mpi/far-reads.nesl";
+const MACHINES = ["--ranks 1", "--ranks 3", "--ranks 4", "--ranks 64 --machine cm5"];
+const check = (files, flags) => checkPrograms(files, "mpi", flags, QUICK_BUILD);
+const named = (...names) => names.map((name) => `test/conformance/programs/${name}.nesl`);
+
+if (process.env.NESSIE_SWEEP) {
+  const all = [FAR_READS, ...CONFORMANCE, ...OWN, ...EXAMPLES];
+  for (const flags of [...MACHINES, "--ranks 3 --no-shortcuts"]) check(all, flags);
+} else {
+  for (const flags of MACHINES.slice(0, 3)) check([FAR_READS], flags);
+  check(named("large-flat", "large-segments"), "--ranks 4");
+  check(named("library-nesting", "library-search-sort"), "--ranks 3 --no-shortcuts");
+  check(named("library-reduce-scan", "fusion-updates"), "--ranks 64 --machine cm5 --no-shortcuts");
+}
+
+check([FAR_READS], "--ranks 3 --layer active --router two-phase");
+check([FAR_READS], "--ranks 5 --machine t3d --router phased");
+check([FAR_READS], "--ranks 6 --machine myrinet");
