@@ -15,6 +15,7 @@ const DUMPS: readonly string[] = [...STAGES, "pdg"];
 
 export interface InspectFlags {
   readonly fusion: Options["fusion"];
+  readonly shortcuts: boolean;
   readonly output?: string;
   readonly dump?: readonly string[];
   readonly function?: string;

@@ -31,7 +31,9 @@ export interface Strategy {
     | "inside serial code"
     | "inside flattened code"
     | "loop nest"
-    | "no loop nest";
+    | "one reduction"
+    | "calls"
+    | "needs memory";
 }
 
 export class Bodies {
@@ -80,9 +82,8 @@ export class Bodies {
     if (serialise === "nothing") return choose("flattened", "no serial code");
     if (yieldsSequence) return choose("flattened", "yields sequences");
     if (perElement) return choose("serial", "inside serial code");
-    return this.isLoopNest(body)
-      ? choose("both", "loop nest")
-      : choose("flattened", "no loop nest");
+    const nest = this.loopNest(body);
+    return choose(nest === "loop nest" ? "both" : "flattened", nest);
   }
 
   /** That of an apply-to-each inside one that is flattened. */
@@ -101,10 +102,11 @@ export class Bodies {
   }
 
   /**
-   * Scalar code with inner reductions, and the maps and filters under them. One reduction whose
-   * length varies does not count: the segmented skeleton gives short segments a thread each anyway.
+   * A loop nest is scalar code with inner reductions, and the maps and filters under them. One
+   * reduction whose length varies does not count: the segmented skeleton gives short segments a
+   * thread each anyway.
    */
-  isLoopNest({ params, body }: CoreBlock): boolean {
+  private loopNest({ params, body }: CoreBlock): Strategy["reason"] {
     const bulk: CoreStmt[] = [];
     const local = new Set<Atom>(params);
     forEachStmt(body, (stmt) => {
@@ -113,10 +115,10 @@ export class Bodies {
     });
     const reductions = bulk.filter(({ op }) => op.kind === "reduce").length;
     const isUniform = bulk.some(({ op, args }) => op.kind === "each" && !local.has(args[0]));
-    return (
-      bulk.every(({ op }) => ["each", "pack", "reduce"].includes(op.kind)) &&
-      reductions > (isUniform ? 0 : 1)
-    );
+    if (bulk.some(({ op }) => op.kind === "call")) return "calls";
+    if (reductions === 0 || !bulk.every(({ op }) => ["each", "pack", "reduce"].includes(op.kind)))
+      return "needs memory";
+    return isUniform || reductions > 1 ? "loop nest" : "one reduction";
   }
 
   /** Cannot fail, and costs next to nothing. */

@@ -1,16 +1,20 @@
 /** Says what became of each apply-to-each of the source. The passes hand its span on. */
 import type { Strategy } from "../flatten/bodies.ts";
 import { isThunk } from "../flatten/thunk.ts";
-import type { Operation, Stmt, Unit } from "../frontend/anf/syntax.ts";
+import { isVar, type Operation, type Stmt, type Unit } from "../frontend/anf/syntax.ts";
 import { forEachStmt, someStmt } from "../frontend/anf/traverse.ts";
+import { optimiseCore } from "../frontend/core/optimise.ts";
 import { applyToEachIn } from "../frontend/describe.ts";
 import type { TypedProgram } from "../frontend/program.ts";
 import type { Span } from "../frontend/source.ts";
+import { ENOUGH } from "../lambda-cu/versions.ts";
 import { contains, placeOf } from "./places.ts";
 import type { Transcript } from "./transcript.ts";
 import type { EachExplanation, Place } from "./types.ts";
 
 type Finding = readonly [outcome: EachExplanation["outcome"], message: string];
+
+type BySpan = (span: Span) => readonly Stmt<Operation>[];
 
 const FINDINGS: Record<Strategy["reason"], Finding> = {
   "scalar body": ["thunk", "became a thunk: its body is scalar code"],
@@ -24,7 +28,7 @@ const FINDINGS: Record<Strategy["reason"], Finding> = {
   ],
   "no serial code": [
     "flattened",
-    "was flattened: its body works on sequences or recurses, and --no-serialise is set",
+    "was flattened: its body works on sequences or recurses, and serial code is off, as with --no-serialise and for MPI",
   ],
   "yields sequences": [
     "flattened",
@@ -42,19 +46,35 @@ const FINDINGS: Record<Strategy["reason"], Finding> = {
     "both versions",
     "has both versions: its inner reductions are loops in one thread per element if the elements are many and even, and are flattened if not",
   ],
-  "no loop nest": [
+  "one reduction": [
     "flattened",
-    "was flattened: its body recurses or needs memory, which a GPU thread cannot, or is one reduction, which a segmented kernel does as well",
+    "was flattened: its body is one reduction whose length may vary, and a segmented kernel balances that",
+  ],
+  calls: [
+    "flattened",
+    "was flattened: its body calls a function that is recursive or too large to inline, and a GPU thread makes no calls",
+  ],
+  "needs memory": [
+    "flattened",
+    "was flattened: its body builds or prints sequences, and a GPU thread cannot allocate",
   ],
 };
 
-const MIXES_STORES: Finding = [
-  "flattened",
-  "was flattened: its body is scalar code, but chooses between sequences that are stored apart",
+const SERIAL_CHOICE: Finding = [
+  "serial code",
+  "became serial code: its body is scalar, but chooses between sequences that are stored apart",
 ];
-const SERIAL_DROPPED: Finding = [
+const FLATTENED_CHOICE: Finding = [
   "flattened",
-  "was flattened: its serial version was dropped, since its inner work did not fuse into loops or it is known to have too few elements",
+  "was flattened: its body is scalar, but chooses between sequences that are stored apart",
+];
+const TOO_FEW: Finding = [
+  "flattened",
+  "was flattened: it has too few elements for a version with one thread per element",
+];
+const NO_LOOPS: Finding = [
+  "flattened",
+  "was flattened: its serial version was dropped, since the inner work did not fuse into loops",
 ];
 const UNROLLED: Finding = [
   "unrolled",
@@ -62,45 +82,18 @@ const UNROLLED: Finding = [
 ];
 const ELIMINATED: Finding = [
   "eliminated",
-  "was eliminated: its result is unused, is a copy, or has a formula that was repeated where it is read",
+  "was eliminated: its result is unused or a copy, or is a short formula that is repeated where it is read",
 ];
 const NOT_COMPILED: Finding = ["not compiled", "was not compiled: nothing calls its function"];
 
 export function explainApplyToEach(
   program: TypedProgram,
   transcript: Transcript,
+  shortcuts: boolean,
 ): EachExplanation[] {
-  const written = bySpan(transcript.ir("core", "earliest"));
-  const core = bySpan(transcript.ir("core"));
-  const vcode = bySpan(transcript.ir("vcode"));
-  const fused = bySpan(transcript.ir("fused"));
-  const splits: (Place | undefined)[] = [];
-  for (const { block } of transcript.ir("vcode").functions)
-    forEachStmt(block.body, (s) => s.op.kind === "partition" && splits.push(placeOf(s.span)));
-  const decisions = new Map<Span | undefined, Strategy[]>();
-  for (const { each, strategy } of transcript.decisions)
-    decisions.set(each.span, [...(decisions.get(each.span) ?? []), strategy]);
-
-  const findingOf = (span: Span, { versions, reason }: Strategy): Finding => {
-    if (reason === "loop nest" && !fused(span).some(choosesVersion)) return SERIAL_DROPPED;
-    const isSerial = ({ op, blocks }: Stmt<Operation>): boolean =>
-      op.kind === "map" && !isThunk(blocks[0].body);
-    if (reason === "scalar body" && versions === "serial" && vcode(span).some(isSerial))
-      return FINDINGS["any serial code"];
-    const isSplit =
-      reason === "scalar body" && splits.some((inner) => contains(placeOf(span), inner));
-    return isSplit ? MIXES_STORES : FINDINGS[reason];
-  };
-  const findings = (span: Span): Finding[] => {
-    const all = [...new Set(decisions.get(span)?.map((strategy) => findingOf(span, strategy)))];
-    // A sieve makes three maps, of which the one that gathers the elements is always a thunk.
-    const telling = all.filter(([outcome]) => outcome !== "thunk");
-    if (all.length > 0) return telling.length > 0 ? telling : all;
-    if (written(span).length === 0) return [NOT_COMPILED];
-    return [core(span).some(({ op }) => op.kind === "literal") ? UNROLLED : ELIMINATED];
-  };
+  const fates = new Fates(transcript, shortcuts);
   return [...new Set(applyToEachIn(program))].flatMap((span) =>
-    findings(span).map(([outcome, what]) => ({
+    fates.of(span).map(([outcome, what]) => ({
       kind: "apply-to-each" as const,
       place: placeOf(span),
       outcome,
@@ -109,13 +102,68 @@ export function explainApplyToEach(
   );
 }
 
+class Fates {
+  private readonly decisions = new Map<Span | undefined, Strategy[]>();
+  private readonly written: BySpan;
+  private readonly vcode: BySpan;
+  private readonly fused: BySpan;
+  private notUnrolled?: BySpan;
+  /** Where flattening has split the elements by a condition. */
+  private readonly splits: (Place | undefined)[] = [];
+
+  constructor(
+    private readonly transcript: Transcript,
+    private readonly shortcuts: boolean,
+  ) {
+    for (const { each, strategy } of transcript.decisions)
+      this.decisions.set(each.span, [...(this.decisions.get(each.span) ?? []), strategy]);
+    this.written = bySpan(transcript.ir("core", "earliest"));
+    this.vcode = bySpan(transcript.ir("vcode"));
+    this.fused = bySpan(transcript.ir("fused"));
+    for (const { block } of transcript.ir("vcode").functions)
+      forEachStmt(
+        block.body,
+        (s) => s.op.kind === "partition" && this.splits.push(placeOf(s.span)),
+      );
+  }
+
+  of(span: Span): Finding[] {
+    const all = [...new Set(this.decisions.get(span)?.map((s) => this.afterFlattening(span, s)))];
+    // A sieve makes three maps, of which the one that gathers the elements is always a thunk.
+    const telling = all.filter(([outcome]) => outcome !== "thunk");
+    if (all.length > 0) return telling.length > 0 ? telling : all;
+    if (this.written(span).length === 0) return [NOT_COMPILED];
+    const core = this.transcript.ir("core", "earliest");
+    this.notUnrolled ??= bySpan(optimiseCore(core, { unroll: false }));
+    return [this.notUnrolled(span).some(({ op }) => op.kind === "each") ? UNROLLED : ELIMINATED];
+  }
+
+  /** Later passes can overturn the strategy that flattening set out with. */
+  private afterFlattening(span: Span, { versions, reason }: Strategy): Finding {
+    if (reason === "loop nest" && !this.fused(span).some(choosesVersion)) {
+      const enough = this.shortcuts ? ENOUGH.real : ENOUGH.exercising;
+      const isShort = ({ op, args: [count] }: Stmt<Operation>): boolean =>
+        op.kind === "versions" && !isVar(count) && count.value < enough;
+      return this.vcode(span).some(isShort) ? TOO_FEW : NO_LOOPS;
+    }
+    if (reason !== "scalar body") return FINDINGS[reason];
+    const isSerial = ({ op, blocks }: Stmt<Operation>): boolean =>
+      op.kind === "map" && !isThunk(blocks[0].body);
+    if (versions === "serial" && this.vcode(span).some(isSerial)) return SERIAL_CHOICE;
+    const place = placeOf(span);
+    return this.splits.some((split) => contains(place, split))
+      ? FLATTENED_CHOICE
+      : FINDINGS[reason];
+  }
+}
+
 function choosesVersion({ op, blocks }: Stmt<Operation>): boolean {
   const hasKernel = ({ body }: (typeof blocks)[number]): boolean =>
     someStmt(body, (stmt) => stmt.op.kind === "kernel");
   return op.kind === "if" && blocks.every(hasKernel);
 }
 
-function bySpan(unit: Unit<Operation>): (span: Span) => readonly Stmt<Operation>[] {
+function bySpan(unit: Unit<Operation>): BySpan {
   const found = new Map<Span | undefined, Stmt<Operation>[]>();
   for (const { block } of unit.functions)
     forEachStmt(block.body, (stmt) => {

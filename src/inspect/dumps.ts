@@ -1,17 +1,25 @@
 /** Each stage as lines that know their source, and those lines as text. */
 import { printImp } from "../backends/imp/print.ts";
 import { printVcode } from "../flatten/print.ts";
+import { forEachStmt } from "../frontend/anf/traverse.ts";
 import { printCore } from "../frontend/core/print.ts";
 import { listAst, listTypes } from "../frontend/describe.ts";
 import type { Listing } from "../frontend/listing.ts";
 import type { TypedProgram } from "../frontend/program.ts";
+import type { CuUnit } from "../lambda-cu/ir.ts";
+import { numberKernels } from "../lambda-cu/numbering.ts";
 import { printLambdaCu } from "../lambda-cu/print.ts";
+import { codeLines, kernelPlaces } from "./code.ts";
 import { placeOf } from "./places.ts";
 import type { Selection } from "./selection.ts";
 import type { Transcript } from "./transcript.ts";
 import type { Definition, Place, Stage } from "./types.ts";
 
+type Owned = Definition & { readonly owner: string };
+
 const CITATION_COLUMN = 72;
+/** Closing braces, bare results and the counting of references have the place of what is around them. */
+const BORROWS_ITS_PLACE = /^\s*(\}|\/\/|(release|retain|return) |[\w.]+$|\([\w., ]*\)$)/;
 
 function listingsOf(stage: Stage, program: TypedProgram, transcript: Transcript): Listing[] {
   switch (stage) {
@@ -32,6 +40,27 @@ function listingsOf(stage: Stage, program: TypedProgram, transcript: Transcript)
   }
 }
 
+function placed({ name, owner = name, lines }: Listing): Owned {
+  return { name, owner, lines: lines.map(({ text, span }) => ({ text, place: placeOf(span) })) };
+}
+
+/** imp has no spans, but names its functions after the kernels that they are part of. */
+function placedImp(listings: readonly Listing[], fused: CuUnit): Owned[] {
+  const places = kernelPlaces(fused);
+  const owners = new Map<number, string>();
+  const numbers = numberKernels(fused);
+  for (const { name, block } of fused.functions)
+    forEachStmt(block.body, (stmt) => owners.set(numbers.get(stmt) ?? 0, name));
+  return listings.map(({ name, lines }) => ({
+    name,
+    owner: owners.get(Number(/^kernel (\d+)/.exec(name)?.[1])) ?? name,
+    lines: codeLines(
+      lines.map(({ text }) => text),
+      places,
+    ),
+  }));
+}
+
 export function dumpOf(
   stage: Stage,
   program: TypedProgram,
@@ -39,11 +68,7 @@ export function dumpOf(
   selection: Selection,
 ): Definition[] {
   const listings = listingsOf(stage, program, transcript).filter(({ lines }) => lines.length > 0);
-  const all = listings.map(({ name, owner, lines }) => ({
-    name,
-    owner: owner ?? name,
-    lines: lines.map(({ text, span }) => ({ text, place: placeOf(span) })),
-  }));
+  const all = stage === "imp" ? placedImp(listings, transcript.ir("fused")) : listings.map(placed);
   // A kernel and the function that runs it make sense only together.
   const owners = new Set(
     all
@@ -60,7 +85,7 @@ export function dumpText(definitions: readonly Definition[], mainFile: string): 
   const texts = definitions.map(({ lines }) => {
     let cited = "";
     const cite = ({ text, place }: Definition["lines"][number]): string => {
-      if (!place || citation(place) === cited || /^\s*(\}|return |\/\/)/.test(text)) return text;
+      if (!place || citation(place) === cited || BORROWS_ITS_PLACE.test(text)) return text;
       cited = citation(place);
       return `${text.padEnd(CITATION_COLUMN)}  % ${cited} %`;
     };

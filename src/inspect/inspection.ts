@@ -16,7 +16,7 @@ import { evaluateLoadPath } from "../backends/interp/interpret.ts";
 import { checkProgram, type TypedProgram } from "../frontend/program.ts";
 import { compileToImp, inPass, type Options } from "../passes.ts";
 import { explainApplyToEach } from "./apply-to-each.ts";
-import { codeLines } from "./code.ts";
+import { codeLines, kernelPlaces } from "./code.ts";
 import { dumpOf } from "./dumps.ts";
 import { graphsOf, namerOf } from "./graphs.ts";
 import { linearProgramText } from "./linear-program.ts";
@@ -47,7 +47,7 @@ export class Inspection {
   constructor(
     private readonly program: TypedProgram,
     private readonly transcript: Transcript,
-    private readonly options: Pick<Options, "fusion">,
+    private readonly options: Pick<Options, "fusion" | "shortcuts">,
   ) {}
 
   /** What the printers of the targets take. */
@@ -61,7 +61,7 @@ export class Inspection {
 
   /** The lines of what a target's printer made of `imp`. Those of kernels have a place. */
   code(text: string): DumpLine[] {
-    return codeLines(text, this.imp);
+    return codeLines(text.split("\n"), kernelPlaces(this.transcript.ir("fused")));
   }
 
   graphs(only?: string): Graph[] {
@@ -76,7 +76,9 @@ export class Inspection {
     const { program, transcript, options } = this;
     const selection = select(program, only);
     return [
-      ...explainApplyToEach(program, transcript).filter((e) => selection.has(undefined, e.place)),
+      ...explainApplyToEach(program, transcript, options.shortcuts).filter((e) =>
+        selection.has(undefined, e.place),
+      ),
       ...explainUnfused(transcript.ir("fused"), options.fusion).filter((e) =>
         selection.has(e.function, e.place, e.earlier),
       ),

@@ -23,6 +23,16 @@ const OBSTACLES: Record<Obstacle, string> = {
   "kinds of space": "only one is over segments of that kind, which would slow the other down",
 };
 
+const MAKERS: Partial<Record<string, string>> = {
+  if: "a conditional",
+  loop: "a loop",
+  fork: "parallel calls",
+  sort: "a sort",
+  append: "an append",
+  literal: "a literal",
+  allocate: "an allocation",
+};
+
 export function explainUnfused(unit: CuUnit, fusion: Fusion): UnfusedExplanation[] {
   const effects = new Effects(unit);
   // Regions hold copies of the statements, but a kernel's position is bound only once.
@@ -95,7 +105,10 @@ function reasonFor(
     if (!value || op.kind === "own")
       return `${second} must wait for a check or a write in place that must wait for ${first}`;
     const what = value === b.stmt.args[0] ? "its size" : named(value, "a value");
-    const maker = op.kind === "call" ? `a call of ${op.callee}` : `the host (${op.kind})`;
+    const maker =
+      op.kind === "call"
+        ? `a call of ${op.callee}`
+        : (MAKERS[op.kind] ?? "scalar code on the host");
     return `${second} gets ${what} from ${maker}, which needs ${first} to have finished`;
   }
   return typeof attempt === "string" ? OBSTACLES[attempt] : undefined;
@@ -115,7 +128,8 @@ function needOf(producer: Kernel, consumer: Kernel, { uses }: Node): string | un
         if (kind === "map") return [];
         if (kind === "filter" && consumer.space.size === c.outputs[0])
           return "scans what PRODUCER keeps, or needs positions or a count that are known only once the filter has finished";
-        const what = isScalar(v.type) || kind === "reduce" ? "the total" : "the result";
+        const total = kind === "filter" || kind === "partition" ? "the count" : "the total";
+        const what = isScalar(v.type) || kind === "reduce" ? total : "the result";
         return `needs ${named(v, what)} of PRODUCER's ${kind.toUpperCase()}, which is complete only when that has finished`;
       }),
   );

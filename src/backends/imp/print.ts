@@ -10,7 +10,7 @@ export function printImp(program: ImpProgram): Listing[] {
   const printer = new DumpPrinter(program);
   return program.functions.map((fn) => {
     const lines = printer.definition(fn).split("\n");
-    return { name: fn.name, lines: lines.map((text) => ({ text, span: fn.span })) };
+    return { name: fn.name, lines: lines.map((text) => ({ text })) };
   });
 }
 

@@ -51,7 +51,7 @@ const OTHERWISE: Formula = {
   work: (call) => Math.max(1, sizeOfSequences(new Pair(call.argument, call.result), call)),
 };
 
-const TABLE: readonly (readonly [names: string, cost: Formula | Counted])[] = [
+export const LIBRARY_COSTS: readonly (readonly [names: string, cost: Formula | Counted])[] = [
   ["length first rest identity __closure", { work: () => 1 }],
   ["__power", { work: logExponent, depth: logExponent }],
   ["gcd", { work: logSmaller, depth: logSmaller }],
@@ -78,7 +78,7 @@ const TABLE: readonly (readonly [names: string, cost: Formula | Counted])[] = [
     { work: (call) => n(call) * logN(call) },
   ],
   ["hash search_table insert_table", { work: ofFirst }],
-  ["!len-put", { work: (call) => n(call) + asNumber(rest(rest(call.argument))) }],
+  ["len-put", { work: (call) => n(call) + asNumber(rest(rest(call.argument))) }],
   ["write eput", { work: ({ argument, size }) => size(rest(argument)), target: first }],
   ["rep", { work: ({ argument, size }) => size(first(rest(argument))), target: first }],
   [
@@ -99,6 +99,8 @@ const TABLE: readonly (readonly [names: string, cost: Formula | Counted])[] = [
 
 /** The table, by name. */
 export function libraryCosts(): (name: string) => Formula | Counted {
-  const costs = new Map(TABLE.flatMap(([all, cost]) => all.split(/\s+/).map((one) => [one, cost])));
+  const costs = new Map(
+    LIBRARY_COSTS.flatMap(([all, cost]) => all.split(/\s+/).map((one) => [one, cost])),
+  );
   return (name) => costs.get(name) ?? OTHERWISE;
 }

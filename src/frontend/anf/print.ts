@@ -3,7 +3,7 @@ import { braced, from, join, onOneLine, type Line, type Listing, type Text } fro
 import { isControl } from "./effects.ts";
 import { expressionOf, foldableIn, TIGHTEST, type Expression } from "./expressions.ts";
 import { isScalar, isVar, typeText } from "./syntax.ts";
-import type { Atom, Block, Fn, Operation, Stmt, Unit, Var } from "./syntax.ts";
+import type { Atom, Block, Fn, Operation, Site, Stmt, Unit, Var } from "./syntax.ts";
 
 export interface Notation<Op extends Operation> {
   /** The right-hand side of a statement, or nothing for the plain `op(args) { blocks }`. */
@@ -16,7 +16,7 @@ const LONGEST_FOLDED = 48;
 const LONGEST_INLINE_BLOCK = 64;
 
 export function printUnit<Op extends Operation>(unit: Unit<Op>, notation: Notation<Op>): Listing[] {
-  return unit.functions.flatMap((fn) => new Printer(fn, notation).listings());
+  return unit.functions.flatMap((fn) => new Printer(fn, notation).listings(unit.sites));
 }
 
 /** A lone item stands for itself. */
@@ -40,12 +40,13 @@ export class Printer<Op extends Operation> {
     this.foldable = foldableIn(fn.block);
   }
 
-  listings(): Listing[] {
-    const { name, block } = this.fn;
+  listings(sites: readonly Site[]): Listing[] {
+    const { name, block, site = -1 } = this.fn;
     const head = `function ${name} ${this.signature(block.params, block.results)} {`;
     const body = this.statements(block);
     const last = { text: `return ${this.tuple(block.results)}`, span: this.endOf(block) };
     const lines = braced(head, block.results.length > 0 ? [...body, last] : body);
+    if (site >= 0) lines[0] = { text: head, span: sites[site].span };
     return [...this.preamble, { name, lines }];
   }
 
@@ -67,11 +68,13 @@ export class Printer<Op extends Operation> {
   }
 
   /** `{ params => statements results }`. `ending` replaces the plain results. */
-  block(block: Block<Op>, ending = (): string => this.tuple(block.results)): Line[] {
+  block(block: Block<Op>, ending?: () => string): Line[] {
     const { inScope, inThunk } = this;
     this.inScope = new Map(inScope);
     const open = block.params.length > 0 ? `{ ${this.tuple(block.params)} =>` : "{";
-    const body = [...this.statements(block), { text: ending(), span: this.endOf(block) }];
+    const body = this.statements(block, !ending && endsInTail(block));
+    if (ending || !endsInTail(block))
+      body.push({ text: ending?.() ?? this.tuple(block.results), span: this.endOf(block) });
     this.inScope = inScope;
     const text = body.map((line) => line.text).join(" ");
     const span = body.find((line) => line.span)?.span;
@@ -109,17 +112,20 @@ export class Printer<Op extends Operation> {
     return results.some((result) => this.foldable.has(result)) ? body.at(-1)?.span : undefined;
   }
 
-  private statements({ body }: Block<Op>): Line[] {
+  /** With `bareTail`, the last one binds nothing, and stands for the block's results. */
+  private statements({ body }: Block<Op>, bareTail = false): Line[] {
     return body.flatMap((stmt) => {
+      const isBare = bareTail && stmt === body.at(-1);
       const expression = expressionOf(stmt, (atom) => this.expression(atom));
       const [result] = stmt.results;
-      if (expression && this.foldable.has(result) && expression.text.length <= LONGEST_FOLDED) {
+      const isFolded = expression && !isBare && this.foldable.has(result);
+      if (isFolded && expression.text.length <= LONGEST_FOLDED) {
         this.texts.set(result, expression);
         return [];
       }
-      const left = this.binder(stmt);
+      const left = isBare ? "" : this.binder(stmt);
       const right = expression?.text ?? this.notation.operation(stmt, this) ?? this.plain(stmt);
-      const [first, ...rest] = join(left, right, this.inThunk ? " in" : "");
+      const [first, ...rest] = join(left, right, this.inThunk && left ? " in" : "");
       return from(stmt.span, [{ ...first, span: stmt.span ?? first.span }, ...rest]);
     });
   }
@@ -153,6 +159,14 @@ export class Printer<Op extends Operation> {
     const call = args.length > 0 || blocks.length === 0 ? ` (${this.atoms(args)})` : "";
     return join(op.kind + call, ...blocks.flatMap((block) => [" ", this.block(block)]));
   }
+}
+
+/** Whether the block's results are just the nameless ones of its last statement. */
+function endsInTail({ body, results }: Block<Operation>): boolean {
+  const last = body.at(-1);
+  if (last?.results.length !== results.length) return false;
+  const isNameless = last.op.kind === "continue" || last.results.every(({ name }) => name === "");
+  return isNameless && last.results.every((result, k) => result === results[k]);
 }
 
 function constantText(type: string, value: number): string {
