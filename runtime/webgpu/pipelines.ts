@@ -63,7 +63,7 @@ export class Pipelines {
 
   private create(shader: Shader, bindings: readonly Binding[]): Pipeline {
     const { device } = this;
-    const inSubgroups = shader.team === "subgroup" && device.features.has("subgroups");
+    const inSubgroups = shader.team === "subgroup" && canUseSubgroups(device);
     const code = [inSubgroups ? subgroupTeam : workgroupTeam, bind(shader, bindings)].join("\n");
     const types = bindings.map((b) => (b.access === "read" ? "read-only-storage" : "storage"));
     const layout = device.createBindGroupLayout({
@@ -83,6 +83,12 @@ export class Pipelines {
     const teamSize = (inSubgroups && device.adapterInfo.subgroupMaxSize) || workgroupSize;
     return { pipeline, layout, bindings, blocksPerWorkgroup: workgroupSize / teamSize };
   }
+}
+
+/** A page's own device may have subgroups in a browser whose shaders cannot number them. */
+function canUseSubgroups(device: GPUDevice): boolean {
+  const { gpu } = (globalThis as { navigator?: { gpu?: GPU } }).navigator ?? {};
+  return device.features.has("subgroups") && (gpu?.wgslLanguageFeatures.has("subgroup_id") ?? true);
 }
 
 function weight({ args }: Binding, lengths: readonly number[]): number {
