@@ -81,6 +81,22 @@ export class Linker {
     return [...before, ...statements, ...after];
   }
 
+  /** The ports that may hold the global's value. */
+  portsOf(global: Variable): number[] {
+    const first = this.ports.get(global);
+    if (first === undefined) return [];
+    return Array.from({ length: leafCount(global.layout) }, (_, k) => first + k);
+  }
+
+  /** Gives a function that takes back the units linked since. They must not have exported. */
+  checkpoint(): () => void {
+    const literals = [...this.literals];
+    return () => {
+      this.literals.clear();
+      for (const [global, value] of literals) this.literals.set(global, value);
+    };
+  }
+
   private portOf(global: Variable): number {
     const port = this.ports.get(global) ?? this.reserve(global.layout);
     this.ports.set(global, port);
