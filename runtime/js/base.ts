@@ -2,7 +2,7 @@
 import { echoText, type Leaf } from "./echo.ts";
 import { decimalDigits, decimalExponent, fromDecimal } from "./float-text.ts";
 import { Recorder, type Timings } from "./profile.ts";
-import { SystemCalls, type Io } from "./system.ts";
+import { SystemCalls, type Io, type Replies } from "./system.ts";
 
 export type { Io };
 
@@ -177,10 +177,9 @@ export abstract class RuntimeBase<Vector extends object> {
     this.io.write(new Uint8Array(text.subarray(start, start + count)));
   }
 
-  protected serve(requests: Elements, start: number, count: number): Vector {
+  protected serve(requests: Elements, start: number, count: number): Replies {
     this.systemCalls ??= new SystemCalls(this.io);
-    const ints = requests.subarray(start, start + count) as Int32Array;
-    return this.literal(this.systemCalls.serve(ints), false);
+    return this.systemCalls.serve(requests.subarray(start, start + count) as Int32Array);
   }
 
   protected raise(site: number, text: Elements, start: number, count: number): never {

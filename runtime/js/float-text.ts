@@ -2,8 +2,8 @@
 
 /** The digits without their point, and the power of ten of the first. */
 function split(scientific: string): [digits: string, exponent: number] {
-  const [mantissa, exponent] = scientific.split("e");
-  return [mantissa.replace(".", ""), Number(exponent)];
+  const e = scientific.indexOf("e");
+  return [scientific[0] + scientific.slice(2, e), Number(scientific.slice(e + 1))];
 }
 
 /** The fewest digits that read back as the positive, finite `x`. */
@@ -39,7 +39,13 @@ export function decimalExponent(x: number, k: number): number {
   return split(x.toExponential(k - 1))[1];
 }
 
+const EXACT_POWERS = Array.from({ length: 23 }, (_, e) => Number(`1e${e}`));
+
 /** The binary64 nearest to `(high * 10^9 + low) * 10^e`. */
 export function fromDecimal(high: number, low: number, e: number): number {
+  // With both operands exact, there is only the one rounding.
+  const digits = high * 1e9 + low;
+  if (digits < 2 ** 53 && Math.abs(e) < EXACT_POWERS.length)
+    return e < 0 ? digits / EXACT_POWERS[-e] : digits * EXACT_POWERS[e];
   return Number(`${high}${String(low).padStart(9, "0")}e${e}`);
 }

@@ -156,7 +156,10 @@ export class Runtime extends RuntimeBase<Vector> {
 
   /** See `system.ts`. */
   system(requests: Vector, start: number, count: number): Vector {
-    return this.serve(requests.data, start, count);
+    const replies = this.serve(requests.data, start, count);
+    const vector = this.allocate(replies.length, false);
+    replies.copyTo(vector.data);
+    return vector;
   }
 
   /** Reads the clock, and gives its seconds. */

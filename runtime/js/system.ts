@@ -63,6 +63,12 @@ enum Call {
   Stopwatch,
 }
 
+/** They may be large, so they are copied only once, and that before the next request. */
+export interface Replies {
+  readonly length: number;
+  copyTo(target: Pick<Int32Array, "set">): void;
+}
+
 type Reply = readonly ArrayLike<number>[];
 
 const encode = (text: string): Uint8Array => new TextEncoder().encode(text);
@@ -75,7 +81,7 @@ export class SystemCalls {
 
   constructor(private readonly io: Io) {}
 
-  serve(requests: Int32Array): Int32Array {
+  serve(requests: Int32Array): Replies {
     const replies: Reply[] = [];
     for (let at = 0; at < requests.length;) {
       const [call, operand, count] = [requests[at], requests[at + 1], requests[at + 2]];
@@ -83,13 +89,16 @@ export class SystemCalls {
     }
     const lengths = replies.map(sizeOf);
     const parts = [lengths, ...replies.flat()];
-    const result = new Int32Array(sizeOf(parts));
-    let filled = 0;
-    for (const part of parts) {
-      result.set(part, filled);
-      filled += part.length;
-    }
-    return result;
+    return {
+      length: sizeOf(parts),
+      copyTo(target) {
+        let filled = 0;
+        for (const part of parts) {
+          target.set(part, filled);
+          filled += part.length;
+        }
+      },
+    };
   }
 
   private get system(): System {

@@ -218,25 +218,53 @@ fn decimal_digits_float(x: f32, count: i32) -> i32 { return round_decimal(x, cou
 
 fn decimal_exponent_float(x: f32, count: i32) -> i32 { return round_decimal(x, count).y; }
 
-// Correctly rounded up to seven significant digits and a power of ten within 10 of theirs.
+// On some of the digits of a number in base 2^16, least significant first.
+fn multiply_add(limbs: ptr<function, array<u32, 18>>, first: i32, count: i32, factor: u32, addend: i32) {
+  var carry = u32(addend);
+  for (var k = first; k < first + count; k++) {
+    carry += (*limbs)[k] * factor;
+    (*limbs)[k] = carry & 0xffff;
+    carry >>= 16;
+  }
+}
+
+// Correctly rounded: 10^e is 5^e * 2^e, and enough limbs of fraction keep 25 bits of a quotient.
 fn from_decimal_int(high: i32, low: i32, exponent: i32) -> f32 {
-  var digits = select(high, low, high == 0);
-  var e = exponent + select(9, 0, high == 0);
-  var rest = select(low, 0, high == 0);
-  while (rest > 0 && digits < 100000000) {
-    digits = digits * 10 + rest / 100000000;
-    rest = rest % 100000000 * 10;
-    e--;
+  if ((high | low) == 0 || exponent < -64) { return 0; }
+  let e = min(exponent, 39);
+  let fraction = (7 * max(-e, 0) / 3 + 42) / 16;
+  let count = 4 + (7 * max(e, 0) / 3 + 15) / 16;
+  var limbs: array<u32, 18>;
+  multiply_add(&limbs, fraction, 2, 0, high);
+  for (var unit = 1000000; unit > 0; unit /= 1000) {
+    multiply_add(&limbs, fraction, 4, 1000, low / unit % 1000);
   }
-  while (digits > 0 && digits % 10 == 0) {
-    digits /= 10;
-    e++;
+  var inexact = false;
+  for (var left = abs(e); left > 0; left -= 6) {
+    var factor = 1u;
+    for (var n = min(left, 6); n > 0; n--) { factor *= 5; }
+    if (e > 0) {
+      multiply_add(&limbs, fraction, count, factor, 0);
+      continue;
+    }
+    var rest = 0u;
+    for (var k = fraction + count - 1; k >= 0; k--) {
+      rest = (rest << 16) | limbs[k];
+      limbs[k] = rest / factor;
+      rest %= factor;
+    }
+    inexact |= rest != 0;
   }
-  var value = f32(digits);
-  for (var left = min(abs(e), 70); left > 0; left -= 10) {
-    var scale = 1.0f;
-    for (var n = min(left, 10); n > 0; n--) { scale *= 10; }
-    value = select(value * scale, value / scale, e < 0);
-  }
-  return value;
+  var top = fraction + count - 1;
+  while (top > 0 && limbs[top] == 0) { top--; }
+  let twos = e - 16 * fraction;
+  // The bit just below those that a float has room for.
+  let half = max(16 * top + i32(firstLeadingBit(limbs[top])) - 24, -150 - twos);
+  let at = half / 16;
+  let shift = u32(half % 16);
+  let bits = (limbs[at] >> shift) | ((limbs[at + 1] | (limbs[at + 2] << 16)) << (16 - shift));
+  inexact |= (limbs[at] & ((1u << shift) - 1)) != 0;
+  for (var k = 0; k < at; k++) { inexact |= limbs[k] != 0; }
+  let kept = (bits >> 1) + (bits & (u32(inexact) | (bits >> 1)) & 1);
+  return bitcast<f32>(min(kept + (u32(half + twos + 150) << 23), 0x7f800000));
 }

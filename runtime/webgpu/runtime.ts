@@ -211,7 +211,10 @@ export class GpuRuntime extends RuntimeBase<Vector> {
 
   async system(requests: Vector, start: number, count: number): Promise<Vector> {
     await this.settle(requests);
-    return this.serve(this.elements(requests, false), start, count);
+    const replies = this.serve(this.elements(requests, false), start, count);
+    const vector = this.allocate(replies.length, false);
+    replies.copyTo(this.elements(vector, true));
+    return vector;
   }
 
   async clock(): Promise<number> {

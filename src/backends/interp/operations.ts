@@ -93,9 +93,11 @@ export function perform(
       throw new Error("the interpreter runs only whole programs");
     case "system": {
       world.systemCalls ??= new SystemCalls(world.io);
-      const reply = world.systemCalls.serve(Int32Array.from(scalars())).subarray(1);
-      requireRoom(reply.length);
-      return made(Array.from(reply));
+      const replies = world.systemCalls.serve(Int32Array.from(scalars()));
+      requireRoom(replies.length);
+      const ints = new Int32Array(replies.length);
+      replies.copyTo(ints);
+      return made(Array.from(ints.subarray(1)));
     }
     case "clock": {
       const milliseconds = performance.now();
