@@ -34,7 +34,8 @@ static void *take_device_memory(size_t bytes) {
 template <int TEAM_SIZE, class... Params, class... Args>
 static void launch(void (*kernel)(Grid, Params...), int32_t blocks, Args... args) {
   cudaLaunchConfig_t config = {};
-  config.gridDim = dim3((blocks - 1) / (WORKGROUP_SIZE / TEAM_SIZE) + 1);
+  const int32_t per_group = WORKGROUP_SIZE / TEAM_SIZE * (TEAM_SIZE == 1 ? ELEMENTS_PER_THREAD : 1);
+  config.gridDim = dim3((blocks - 1) / per_group + 1);
   config.blockDim = dim3(WORKGROUP_SIZE);
   config.stream = stream;
   CHECK(cudaLaunchKernelEx, &config, kernel, Grid{failure_record, blocks}, args...);

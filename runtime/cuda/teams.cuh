@@ -20,6 +20,14 @@ template <int TEAM_SIZE> DEVICE int32_t own_block() {
   return blockIdx.x * (WORKGROUP_SIZE / TEAM_SIZE) + threadIdx.x / TEAM_SIZE;
 }
 
+/* If a team is one thread, each runs this many blocks, a CUDA block apart so that accesses coalesce. */
+enum { ELEMENTS_PER_THREAD = 4 };
+
+#define FOR_OWN_ELEMENTS(i, grid)                                                             \
+  for (int32_t round = 0, i; round < ELEMENTS_PER_THREAD; round++)                            \
+    if (i = (blockIdx.x * ELEMENTS_PER_THREAD + round) * WORKGROUP_SIZE + threadIdx.x,        \
+        0 <= i && i < grid.blocks)
+
 /* After a failure, vectors hold garbage, on which a thunk might crash or never end. */
 DEVICE bool should_run(Grid grid, int32_t block) {
   return block < grid.blocks && *(volatile int32_t *)&grid.failure->count == 0;
@@ -35,6 +43,16 @@ DEVICE void record_failure(Grid grid, int32_t site, int32_t message, int32_t fir
 
 /* The value of `x` in another lane. */
 template <class T> DEVICE T shuffle(T x, int32_t source) { return __shfl_sync(WHOLE_WARP, x, source); }
+
+/* The sum of `x` over the lanes, in all of them. */
+template <class T> DEVICE T butterfly_sum(T x) {
+  for (int32_t distance = 1; distance < WARP_SIZE; distance *= 2)
+    x += shuffle(x, own_lane<WARP_SIZE>() ^ distance);
+  return x;
+}
+
+DEVICE real sum_lanes(real x) { return butterfly_sum(x); }
+DEVICE int32_t sum_lanes(int32_t x) { return (int32_t)butterfly_sum((uint32_t)x); }
 
 /* The lowest lane whose flag is set, or else WARP_SIZE. */
 DEVICE int32_t first_vote(bool flag) { return __clz(__brev(__ballot_sync(WHOLE_WARP, flag))); }

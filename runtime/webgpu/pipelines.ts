@@ -10,10 +10,16 @@ export type Access = "read" | "write" | "atomic";
 export interface Shader {
   /** Defines `run(block, lane, team_size)`, in which each vector is an array of i32. */
   readonly code: string;
-  readonly team: "workgroup" | "subgroup";
+  /** A `thread` runs four blocks, and `run` is given the number of its workgroup. */
+  readonly team: "workgroup" | "subgroup" | "thread";
   readonly workgroupSize: number;
   /** A bool is passed as an int. */
-  readonly params: readonly { readonly name: string; readonly kind: "int" | "float" | Access }[];
+  readonly params: readonly {
+    readonly name: string;
+    readonly kind: "int" | "float" | Access;
+    /** The vector is an array of vec4i instead. Shaders that may share bindings have none. */
+    readonly inFours?: boolean;
+  }[];
 }
 
 /** One storage binding, and the arguments that a launch must lay side by side in it. */
@@ -81,7 +87,8 @@ export class Pipelines {
     });
     const { workgroupSize } = shader;
     const teamSize = (inSubgroups && device.adapterInfo.subgroupMaxSize) || workgroupSize;
-    return { pipeline, layout, bindings, blocksPerWorkgroup: workgroupSize / teamSize };
+    const blocksPerWorkgroup = workgroupSize * (shader.team === "thread" ? 4 : 1 / teamSize);
+    return { pipeline, layout, bindings, blocksPerWorkgroup };
   }
 }
 
@@ -121,7 +128,7 @@ function bind({ code, params, workgroupSize }: Shader, bindings: readonly Bindin
     const array = names.length > 1 ? `shared${b}` : names[0];
     if (names.length > 1) for (const name of names) places.set(name, `${array}[params.${name} + `);
     const mode = access === "read" ? "read" : "read_write";
-    const element = access === "atomic" ? "atomic<i32>" : "i32";
+    const element = access === "atomic" ? "atomic<i32>" : params[args[0]].inFours ? "vec4i" : "i32";
     return `@group(0) @binding(${b + 2}) var<storage, ${mode}> ${array}: array<${element}>;`;
   });
   return [

@@ -82,20 +82,11 @@ fn floor_float(a: f32) -> f32 { return floor(a); }
 
 fn sqrt_float(a: f32) -> f32 { return sqrt(a); }
 
-// WGSL allows its own elementary functions errors of thousands of ulps, and only on part of their
+// The device's own. Its error, 3 + 2 |x| ulps, is of the size that rounding x has caused already.
+fn exp_float(x: f32) -> f32 { return select(exp(x), x, is_nan(x)); }
+
+// WGSL allows its other elementary functions errors of thousands of ulps, and only on part of their
 // domains. These follow the textbook: reduce the argument, then sum a short series.
-
-fn power_of_two(k: i32) -> f32 { return bitcast<f32>((k + 127) << 23); }
-
-fn exp_float(given: f32) -> f32 {
-  let x = clamp(given, -104.0, 89.0);
-  let k = round(x * 1.442695041);
-  let r = (x - k * 0.693359375) + k * 2.12194440e-4;
-  let tail = 1.0 / 6 + r * (1.0 / 24 + r * (1.0 / 120 + r * (1.0 / 720 + r * (1.0 / 5040))));
-  let half = i32(k) / 2;
-  let power = (1 + (r + r * r * (0.5 + r * tail))) * power_of_two(half) * power_of_two(i32(k) - half);
-  return select(power, given, is_nan(given));
-}
 
 fn ln_float(x: f32) -> f32 {
   let bits = bitcast<i32>(x) - 0x3f3504f3;

@@ -17,6 +17,10 @@ fn main(
 
 fn shuffle_int(x: i32, source: i32, lane: i32) -> i32 { return subgroupShuffle(x, source); }
 
+fn sum_lanes_int(x: i32, lane: i32) -> i32 { return subgroupAdd(x); }
+
+fn sum_lanes_float(x: f32, lane: i32) -> f32 { return subgroupAdd(x); }
+
 fn first_vote(flag: bool, lane: i32) -> i32 { return subgroupMin(select(WORKGROUP_SIZE, lane, flag)); }
 
 fn votes_before(flag: bool, lane: i32) -> i32 { return subgroupExclusiveAdd(i32(flag)); }

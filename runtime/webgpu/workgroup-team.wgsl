@@ -20,6 +20,20 @@ fn shuffle_int(x: i32, source: i32, lane: i32) -> i32 {
   return other;
 }
 
+fn sum_lanes_int(x: i32, lane: i32) -> i32 {
+  var sum = x;
+  for (var distance = 1; distance < WORKGROUP_SIZE; distance *= 2) { sum += shuffle_int(sum, lane ^ distance, lane); }
+  return sum;
+}
+
+fn sum_lanes_float(x: f32, lane: i32) -> f32 {
+  var sum = x;
+  for (var distance = 1; distance < WORKGROUP_SIZE; distance *= 2) {
+    sum += bitcast<f32>(shuffle_int(bitcast<i32>(sum), lane ^ distance, lane));
+  }
+  return sum;
+}
+
 fn ballot(flag: bool, lane: i32) -> array<u32, WORKGROUP_SIZE / 32> {
   if (lane < WORKGROUP_SIZE / 32) { atomicStore(&votes[lane], 0); }
   workgroupBarrier();

@@ -1,13 +1,27 @@
 /** Shorthand for the index arithmetic of the skeletons. A number stands for that int. */
 import type { ScalarOp } from "../../frontend/anf/scalars.ts";
-import { int } from "../../frontend/anf/syntax.ts";
+import { bool, int } from "../../frontend/anf/syntax.ts";
 import { apply } from "./builder.ts";
 import type { Expr } from "./ir.ts";
 
 type Operand = Expr | number;
 
 function shorthand(op: ScalarOp): (...operands: Operand[]) => Expr {
-  return (...operands) => apply(op, ...operands.map((x) => (typeof x === "number" ? int(x) : x)));
+  return (...operands) => {
+    const args = operands.map((x) => (typeof x === "number" ? int(x) : x));
+    return decided(op, args) ?? apply(op, ...args);
+  };
+}
+
+/** A skeleton that is written once for two cases passes the case as a constant bool. */
+function decided(op: ScalarOp, args: readonly Expr[]): Expr | undefined {
+  const k = args.findIndex((arg) => arg.kind === "constant" && arg.type === "bool");
+  const known = args.at(k);
+  if (k < 0 || known?.kind !== "constant") return undefined;
+  if (op === "not") return bool(!known.value);
+  if (op === "select" && k === 0) return args[known.value ? 1 : 2];
+  if (op !== "and" && op !== "or") return undefined;
+  return Boolean(known.value) === (op === "and") ? args[1 - k] : known;
 }
 
 export const add = shorthand("add");

@@ -24,6 +24,7 @@ export type DeviceFunction =
   | "team_size"
   | "team_bits"
   | "shuffle"
+  | "sum_lanes"
   | "first_vote"
   | "votes_before"
   | "barrier"
@@ -174,8 +175,12 @@ export type ImpStmt =
  */
 export type Role = "host" | "inner" | "hot" | "rare" | "block" | "device";
 
-/** The threads that run one block of a `device` function. Only a workgroup has barriers. */
-export type Team = "workgroup" | "subgroup";
+/**
+ * The threads that run one block of a `device` function. Only a workgroup has barriers. A block for
+ * one `thread` is a single element: it has no loop, and stores only at its own number. Targets give
+ * a thread several such blocks, in the way that suits their memory.
+ */
+export type Team = "workgroup" | "subgroup" | "thread";
 
 export const WORKGROUP_SIZE = 128;
 

@@ -23,34 +23,47 @@ export function blockCount(b: ImpBuilder, work: Expr, size: Expr): Var {
   return b.let("blocks", apply("add", apply("div", apply("sub", work, int(1)), size), int(1)));
 }
 
+/** The number of segments that end before each of two steps of the path. */
+export type Search = (from: Var, to: Var) => readonly Expr[];
+
 /** The range of a block. */
-export function rangeOf(b: ImpBuilder, space: Space, block: Expr, size: Expr): Range {
+export function rangeOf(
+  b: ImpBuilder,
+  space: Space,
+  block: Expr,
+  size: Expr,
+  search?: Search,
+): Range {
   const work = space.kind === "flat" ? space.size : apply("add", space.size, space.count);
   const from = b.let("from", apply("mul", block, size));
   const to = b.let("to", apply("add", from, apply("min", size, apply("sub", work, from))));
   if (space.kind === "flat")
     return { low: from, high: to, firstSegment: int(0), lastSegment: int(0), limit: to };
-  const endedBefore = (step: Expr): Var => {
-    const [low, high] = [b.let("low", int(0)), b.let("high", space.count)];
-    const search = (): void =>
-      b.if(apply("lt", low, high), () => {
-        const middle = b.let(
-          "middle",
-          apply("add", low, apply("shr", apply("sub", high, low), int(1))),
-        );
-        b.if(
-          apply("lt", apply("add", segmentEnd(space, middle), middle), step),
-          () => b.emit({ kind: "continue", values: [apply("add", middle, int(1)), high] }),
-          () => b.emit({ kind: "continue", values: [low, middle] }),
-        );
-      });
-    b.emit({ kind: "loop", state: [low, high], body: b.collect(search) });
-    return low;
-  };
-  const [firstSegment, lastSegment] = [endedBefore(from), endedBefore(to)];
+  const [firstSegment, lastSegment] =
+    search?.(from, to) ?? [from, to].map((step) => endedBefore(b, space, step));
   const [low, high] = [
     b.let("low", apply("sub", from, firstSegment)),
     b.let("high", apply("sub", to, lastSegment)),
   ];
   return { low, high, firstSegment, lastSegment, limit: high };
+}
+
+export function endedBefore(
+  b: ImpBuilder,
+  space: Exclude<Space, { kind: "flat" }>,
+  step: Expr,
+): Var {
+  const [low, high] = [b.let("low", int(0)), b.let("high", space.count)];
+  const search = (): void =>
+    b.if(apply("lt", low, high), () => {
+      const half = apply("shr", apply("sub", high, low), int(1));
+      const middle = b.let("middle", apply("add", low, half));
+      b.if(
+        apply("lt", apply("add", segmentEnd(space, middle), middle), step),
+        () => b.emit({ kind: "continue", values: [apply("add", middle, int(1)), high] }),
+        () => b.emit({ kind: "continue", values: [low, middle] }),
+      );
+    });
+  b.emit({ kind: "loop", state: [low, high], body: b.collect(search) });
+  return low;
 }

@@ -10,7 +10,8 @@ import type { Filter, Plan } from "../plan.ts";
 import { writeScatter } from "../range.ts";
 import { FLAGS_PER_WORD, type Layout } from "./layout.ts";
 import { accumulate, foldLanes, IS_LEADER, restart, startFold } from "./team.ts";
-import { blockRange, eachElement, type Piece, type Tiling } from "./walk.ts";
+import type { Piece } from "./pieces.ts";
+import { blockRange, eachElement, type Tiling } from "./walk.ts";
 
 export function firstPass(
   t: Translation,
@@ -23,6 +24,7 @@ export function firstPass(
   const { kernel, maps, folds, filters, scatters } = plan;
   const [i] = kernel.params;
   const range = blockRange(b, tiling, block);
+  layout.keepRange(block, range);
   const running = [
     ...folds.map(({ monoid, values }) => startFold(b, monoid, values[0])),
     ...filters.map(() => startFold(b, "add", int(0))),

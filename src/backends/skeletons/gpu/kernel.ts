@@ -2,12 +2,19 @@
  * Kernels on a GPU. One with only maps and permutes is one dispatch. Any other is two, whatever its
  * length and however many SOACs it has. Short inputs that are on the host already stay there.
  */
-import { int, isScalar, variable, vectorOf, type Var } from "../../../frontend/anf/syntax.ts";
-import { lookup, someStmt } from "../../../frontend/anf/traverse.ts";
+import {
+  int,
+  isConstant,
+  isScalar,
+  variable,
+  vectorOf,
+  type Var,
+} from "../../../frontend/anf/syntax.ts";
+import { forEachStmt, lookup, someStmt } from "../../../frontend/anf/traverse.ts";
 import { add, div, eq, max, or } from "../../imp/arithmetic.ts";
 import { apply, load, runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { WORKGROUP_SIZE, type Expr, type ImpFn, type Team } from "../../imp/ir.ts";
-import type { Translation } from "../../imp/statements.ts";
+import { translateBody, type Translation } from "../../imp/statements.ts";
 import { blockCount, workOf } from "../blocks.ts";
 import { grainOf } from "../cpu.ts";
 import type { Plan, Scatter } from "../plan.ts";
@@ -26,6 +33,9 @@ const LIGHT = { least: 4 * WORKGROUP_SIZE, short: 16 };
 const HEAVY = { least: WORKGROUP_SIZE, short: 2 };
 /** Without shortcuts, short inputs have several blocks and pieces of both kinds. */
 const EXERCISING = { least: 5, short: 2 };
+
+/** Longer thunks gain little from being written out several times, and take long to compile. */
+const LONGEST_REPEATED = 100;
 
 export class GpuKernels extends Launcher {
   constructor(
@@ -67,9 +77,16 @@ export class GpuKernels extends Launcher {
     const tiling = tile(b, plan, work, this.shortcuts);
     const team: Team = tiling.path || hasPartials(plan) ? "subgroup" : "workgroup";
     const head = { name: `${name}_run`, team, span: kernel.span };
-    const layout = new Layout(b, plan, tiling.blocks);
+    const layout = new Layout(b, plan, tiling);
     const ordered = scatters.find((scatter) => scatter.ordered);
     if (ordered) this.scatterInOrder(head, plan, tiling, ordered);
+    else if (isElementwise(plan, tiling))
+      this.launch(
+        { ...head, team: "thread" },
+        kernel.space.size,
+        () => this.element(plan),
+        kernel.params[0],
+      );
     else
       this.launch(head, tiling.blocks, (block) =>
         firstPass(this.thunks, plan, tiling, layout, block),
@@ -87,6 +104,11 @@ export class GpuKernels extends Launcher {
       ...outputs.filter((v) => !isScalar(v.type)).map((v) => lookup(vectors, v)),
       ...layout.totals,
     ];
+  }
+
+  private element({ kernel, maps }: Plan): void {
+    translateBody(this.thunks, kernel.body);
+    for (const { vector, value } of maps) this.b.store(vector, kernel.params[0], value);
   }
 
   /**
@@ -124,6 +146,18 @@ function hasPartials({ folds, filters }: Plan): boolean {
   return folds.length + filters.length > 0;
 }
 
+/** Only maps, with a thunk that a target can repeat for several elements in one thread. */
+function isElementwise(plan: Plan, { space, isBrief }: Tiling): boolean {
+  const isSingle = isConstant(space.size, 1);
+  return (
+    space.kind === "flat" &&
+    isBrief &&
+    !isSingle &&
+    !hasPartials(plan) &&
+    plan.scatters.length === 0
+  );
+}
+
 function tile(b: ImpBuilder, plan: Plan, work: Expr, shortcuts: boolean): Tiling {
   const { space, body } = plan.kernel;
   const isHeavy = someStmt(body, ({ op }) => op.kind === "loop");
@@ -139,5 +173,8 @@ function tile(b: ImpBuilder, plan: Plan, work: Expr, shortcuts: boolean): Tiling
   const rounded = shortcuts ? add(or(wanted, WORKGROUP_SIZE - 1), 1) : wanted;
   const grows = hasPartials(plan) || !isHeavy;
   const size = b.let("block_size", grows ? max(least, rounded) : int(least));
-  return { space, path, short, size, blocks: blockCount(b, length, size) };
+  let statements = 0;
+  forEachStmt(body, () => statements++);
+  const isBrief = !isHeavy && statements <= LONGEST_REPEATED;
+  return { space, path, short, isBrief, size, blocks: blockCount(b, length, size) };
 }

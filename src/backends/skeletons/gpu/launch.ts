@@ -15,9 +15,9 @@ export class Launcher {
     head: { name: string; team: Team; span?: Span },
     count: Expr,
     fill: (block: Var) => void,
+    block = variable("block", "int"),
   ): void {
     const { b, names } = this;
-    const block = variable("block", "int");
     const body = b.collect(() => fill(block));
     const own = new Set([block, ...declaredIn(body)]);
     const used = allExprs(body).filter((expr) => expr.kind === "var");

@@ -1,4 +1,5 @@
 /** The device memory through which the two passes of a kernel talk to each other and to the host. */
+import { flat } from "../../../flatten/ir.ts";
 import type { ScalarType } from "../../../frontend/anf/scalars.ts";
 import {
   int,
@@ -11,9 +12,12 @@ import {
 import { lookup } from "../../../frontend/anf/traverse.ts";
 import type { ImpBuilder } from "../../imp/builder.ts";
 import type { Expr } from "../../imp/ir.ts";
+import { rangeOf } from "../blocks.ts";
 import { Partials } from "../partials.ts";
 import { buffersOf, type Plan } from "../plan.ts";
-import { carriesOf } from "../range.ts";
+import { carriesOf, type Range } from "../range.ts";
+import { IS_LEADER } from "./team.ts";
+import type { Tiling } from "./walk.ts";
 
 export const FLAGS_PER_WORD = 32;
 
@@ -40,20 +44,25 @@ export class Layout {
   readonly candidates = new Map<Expr, Var>();
   /** One per list of `scalarColumns`. */
   readonly totals: Var[];
+  private readonly endsAt: number | undefined;
   private readonly homes = new Map<Var, [Var, Expr]>();
 
   /** Emits the allocations. What a filter keeps has room for everything, until it is counted. */
   constructor(
     private readonly b: ImpBuilder,
     plan: Plan,
-    blocks: Expr,
+    private readonly tiling: Tiling,
   ) {
     const { kernel, folds, filters, outputs } = plan;
     const perElement = (name: string, type: Var["type"]): Var =>
       b.allocate(variable(name, type), kernel.space.size);
     for (const [vector, length] of buffersOf(plan)) b.allocate(vector, length);
     const carries = carriesOf(plan).map((carry) => ({ ...carry, segmented: false }));
-    this.partials = new Partials(b, carries, blocks);
+    // The two ends of a block's range travel with its carries, so they need no binding of their own.
+    const ends = { monoid: "add", identity: [int(0), int(0)], segmented: false } as const;
+    this.endsAt = tiling.path && carries.length > 0 ? carries.length : undefined;
+    const columns = this.endsAt === undefined ? carries : [...carries, ends];
+    this.partials = new Partials(b, columns, tiling.blocks);
     for (let k = 0; k < filters.length; k += FLAGS_PER_WORD)
       this.flags.push(perElement("flags", vectorOf("int")));
     for (const { vector, value } of filters.flatMap((filter) => filter.writes)) {
@@ -67,6 +76,25 @@ export class Layout {
     });
     for (const total of folds.flatMap((fold) => (fold.segmented ? [] : fold.totals)))
       if (!isScalar(total.type)) this.homes.set(total, [b.allocate(total, int(1)), int(0)]);
+  }
+
+  /** Saves the second pass from searching the path again. */
+  keepRange(block: Var, { firstSegment, lastSegment }: Range): void {
+    const { b, endsAt, partials } = this;
+    if (endsAt === undefined) return;
+    b.if(IS_LEADER, () =>
+      [firstSegment, lastSegment].forEach((s, n) =>
+        b.store(...partials.place(block, endsAt, n), s),
+      ),
+    );
+  }
+
+  keptRange(block: Var): Range {
+    const { b, endsAt = 0, partials } = this;
+    const { space, path, size } = this.tiling;
+    return rangeOf(b, path ?? flat(space.size), block, size, () =>
+      partials.read(block)[endsAt].map((s) => b.let("segment", s)),
+    );
   }
 
   storeTotal(total: Var, value: Expr): void {

@@ -10,6 +10,7 @@ import type { Expr } from "../../imp/ir.ts";
 import type { Plan } from "../plan.ts";
 import type { Range } from "../range.ts";
 import { FLAGS_PER_WORD, type Layout } from "./layout.ts";
+import { eachPiece, segmentBegin, type Piece } from "./pieces.ts";
 import {
   accumulate,
   countLanes,
@@ -24,7 +25,7 @@ import {
   TEAM_SIZE,
   type Running,
 } from "./team.ts";
-import { blockRange, eachPiece, segmentBegin, type Piece, type Tiling } from "./walk.ts";
+import type { Tiling } from "./walk.ts";
 
 /** Longer runs would need fewer shuffles, but spread a round over more lines of the cache. */
 const RUN_LENGTH = 4;
@@ -46,7 +47,7 @@ export class SecondPass {
   emit(): void {
     this.totals();
     if (!revisitsBlocks(this.plan)) return;
-    const range = blockRange(this.b, this.tiling, this.block);
+    const range = this.layout.keptRange(this.block);
     this.scansAndFilters(range);
     this.segments(range);
   }

@@ -35,7 +35,7 @@ export function accumulate(b: ImpBuilder, fold: Running, values: readonly Expr[]
   b.set(fold.variables, combine(fold.monoid, fold.variables, values));
 }
 
-function shuffle(b: ImpBuilder, value: Expr, from: Expr): Var {
+export function shuffle(b: ImpBuilder, value: Expr, from: Expr): Var {
   return b.let("other", runtime("shuffle", [value, from], scalarOf(value)));
 }
 
@@ -50,7 +50,10 @@ function eachDistance(b: ImpBuilder, fill: (distance: Var) => void): void {
 }
 
 /** Leaves in every lane the fold of all lanes. Every monoid commutes, so a butterfly will do. */
-export function foldLanes(b: ImpBuilder, folds: readonly Running[]): void {
+export function foldLanes(b: ImpBuilder, all: readonly Running[]): void {
+  const folds = all.filter(({ monoid }) => monoid !== "add");
+  for (const { variables } of all.filter((fold) => !folds.includes(fold)))
+    b.set(variables, [runtime("sum_lanes", variables, scalarOf(variables[0]))]);
   if (folds.length === 0) return;
   eachDistance(b, (distance) => {
     for (const fold of folds) {

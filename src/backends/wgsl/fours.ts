@@ -1,0 +1,82 @@
+/**
+ * The shader of a kernel that only maps. A thread takes four neighbouring elements, so whatever is
+ * read or written at the element's own position moves as one vec4. The thunk is a function that the
+ * thread calls four times; past the end of the vectors it repeats the thread's first element.
+ */
+import { isScalar, type Var } from "../../frontend/anf/syntax.ts";
+import type { Expr, ImpFn, ImpProgram } from "../imp/ir.ts";
+import { allExprs, allStmts, writtenVectors } from "../imp/traverse.ts";
+import { NO_FAULT, ShaderPrinter } from "./shader.ts";
+
+/** Every device can bind this many beside the failure record. More may have to share an array. */
+const SURE_BINDINGS = 7;
+
+const COMPONENTS = ["x", "y", "z", "w"];
+
+export class FoursPrinter extends ShaderPrinter {
+  private readonly inputs: readonly Var[];
+  private readonly outputs: readonly Var[];
+  private readonly mayFail: boolean;
+
+  constructor(program: ImpProgram, fn: ImpFn) {
+    super(program, fn);
+    const [position, ...params] = fn.params;
+    const vectors = params.filter(({ type }) => !isScalar(type));
+    const written = writtenVectors(fn.body);
+    const gathered = new Set(
+      allExprs(fn.body).flatMap((e) => (e.kind === "load" && e.index !== position ? e.vector : [])),
+    );
+    const aligned = vectors.length <= SURE_BINDINGS ? vectors.filter((v) => !gathered.has(v)) : [];
+    aligned.forEach((vector) => this.inFours.add(vector));
+    this.inputs = aligned.filter((vector) => !written.has(vector));
+    this.outputs = aligned.filter((vector) => written.has(vector));
+    this.mayFail = allStmts(fn.body).some(({ kind }) => kind === "fail");
+  }
+
+  protected override run(): void {
+    this.begin(this.fn);
+    if (this.mayFail)
+      this.globals.push(`const NO_FAULT = ${NO_FAULT};\nvar<private> fault = vec4i(NO_FAULT);`);
+    this.element();
+    this.braces("fn run(group: i32, lane: i32, team_size: i32)", () => this.four());
+  }
+
+  private element(): void {
+    const { inputs, outputs, fn } = this;
+    const params = [this.name(fn.params[0]), ...inputs.map((v) => `${this.name(v)}_here`)];
+    const result = outputs.length > 0 ? ` -> array<i32, ${outputs.length}>` : "";
+    const fill = (): void => {
+      this.readScalars();
+      if (result) this.line(`var results: array<i32, ${outputs.length}>;`);
+      this.body(fn.body);
+      if (result) this.line("return results;");
+    };
+    this.braces(`fn element(${params.map((p) => `${p}: i32`).join(", ")})${result}`, fill, "\n");
+  }
+
+  private four(): void {
+    const [inputs, outputs] = [this.inputs, this.outputs].map((vs) => vs.map((v) => this.name(v)));
+    this.line("let four = group * team_size + lane;");
+    this.line("if (4 * four >= params.blocks) { return; }");
+    this.line("let is_real = vec4i(0, 1, 2, 3) < vec4i(params.blocks - 4 * four);");
+    this.line("let positions = 4 * four + select(vec4i(), vec4i(0, 1, 2, 3), is_real);");
+    for (const v of inputs) {
+      this.line(`let ${v}_read = ${v}[four];`);
+      this.line(`let ${v}_four = select(${v}_read.xxxx, ${v}_read, is_real);`);
+    }
+    for (const c of COMPONENTS) {
+      const args = ["positions", ...inputs.map((v) => `${v}_four`)].map((v) => `${v}.${c}`);
+      this.line(`${outputs.length > 0 ? `let ${c} = ` : ""}element(${args.join(", ")});`);
+    }
+    outputs.forEach((v, k) =>
+      this.line(`${v}[four] = vec4i(${COMPONENTS.map((c) => `${c}[${k}]`).join(", ")});`),
+    );
+    if (this.mayFail) this.line("report_failure(fault);");
+  }
+
+  protected override cell(vector: Var, index: Expr): string {
+    if (this.inputs.includes(vector)) return `${this.name(vector)}_here`;
+    const k = this.outputs.indexOf(vector);
+    return k < 0 ? super.cell(vector, index) : `results[${k}]`;
+  }
+}
