@@ -44,6 +44,9 @@ DEVICE void record_failure(Grid grid, int32_t site, int32_t message, int32_t fir
 /* The value of `x` in another lane. */
 template <class T> DEVICE T shuffle(T x, int32_t source) { return __shfl_sync(WHOLE_WARP, x, source); }
 
+/* The same, if all lanes ask for one. */
+DEVICE int32_t broadcast(int32_t x, int32_t source) { return shuffle(x, source); }
+
 /* The sum of `x` over the lanes, in all of them. */
 template <class T> DEVICE T butterfly_sum(T x) {
   for (int32_t distance = 1; distance < WARP_SIZE; distance *= 2)

@@ -17,6 +17,8 @@ fn main(
 
 fn shuffle_int(x: i32, source: i32, lane: i32) -> i32 { return subgroupShuffle(x, source); }
 
+fn broadcast(x: i32, source: i32, lane: i32) -> i32 { return subgroupShuffle(x, source); }
+
 fn sum_lanes_int(x: i32, lane: i32) -> i32 { return subgroupAdd(x); }
 
 fn sum_lanes_float(x: f32, lane: i32) -> f32 { return subgroupAdd(x); }

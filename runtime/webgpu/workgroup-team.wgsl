@@ -20,6 +20,11 @@ fn shuffle_int(x: i32, source: i32, lane: i32) -> i32 {
   return other;
 }
 
+fn broadcast(x: i32, source: i32, lane: i32) -> i32 {
+  exchange[lane] = x;
+  return workgroupUniformLoad(&exchange[source]);
+}
+
 fn sum_lanes_int(x: i32, lane: i32) -> i32 {
   var sum = x;
   for (var distance = 1; distance < WORKGROUP_SIZE; distance *= 2) { sum += shuffle_int(sum, lane ^ distance, lane); }

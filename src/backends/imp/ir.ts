@@ -24,6 +24,7 @@ export type DeviceFunction =
   | "team_size"
   | "team_bits"
   | "shuffle"
+  | "broadcast"
   | "sum_lanes"
   | "first_vote"
   | "votes_before"

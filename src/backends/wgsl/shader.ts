@@ -18,7 +18,7 @@ const CALLED = new Set(["div_int", "div_float", "xor_bool", "ne_float"]);
 /** The number of no message. */
 export const NO_FAULT = LOOPS_CUT_SHORT - 1;
 
-const COLLECTIVES = ["shuffle", "sum_lanes", "first_vote", "votes_before", "barrier"];
+const COLLECTIVES = ["shuffle", "broadcast", "sum_lanes", "first_vote", "votes_before", "barrier"];
 
 const DEFINITIONS = new Map(
   prelude.split("\n\n").flatMap((text) => {
@@ -193,6 +193,7 @@ export class ShaderPrinter extends ImpPrinter {
       case "shuffle":
       case "sum_lanes":
         return `${name}_${scalarOf(args[0])}(${this.list(args)}, lane)`;
+      case "broadcast":
       case "first_vote":
       case "votes_before":
         return `${name}(${this.list(args)}, lane)`;

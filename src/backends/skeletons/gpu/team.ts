@@ -35,7 +35,12 @@ export function accumulate(b: ImpBuilder, fold: Running, values: readonly Expr[]
   b.set(fold.variables, combine(fold.monoid, fold.variables, values));
 }
 
-export function shuffle(b: ImpBuilder, value: Expr, from: Expr): Var {
+/** One lane's int, in all of them. Unlike a shuffle's, the result may steer the whole team. */
+export function broadcast(b: ImpBuilder, value: Expr, lane: number): Var {
+  return b.let("common", runtime("broadcast", [value, int(lane)]));
+}
+
+function shuffle(b: ImpBuilder, value: Expr, from: Expr): Var {
   return b.let("other", runtime("shuffle", [value, from], scalarOf(value)));
 }
 

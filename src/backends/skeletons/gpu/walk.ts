@@ -12,7 +12,7 @@ import { translateBody, type Translation } from "../../imp/statements.ts";
 import { endedBefore, rangeOf } from "../blocks.ts";
 import type { Range } from "../range.ts";
 import { eachPiece, segmentBegin, type Piece, type Segmented } from "./pieces.ts";
-import { LANE, shuffle, stride, TEAM_SIZE } from "./team.ts";
+import { broadcast, LANE, stride, TEAM_SIZE } from "./team.ts";
 
 /** How a kernel's space is cut into blocks. */
 export interface Tiling {
@@ -32,7 +32,7 @@ export function blockRange(b: ImpBuilder, { space, path, size }: Tiling, block: 
   if (!path) return rangeOf(b, flat(space.size), block, size);
   return rangeOf(b, path, block, size, (from, to) => {
     const found = endedBefore(b, path, b.let("step", select(eq(and(LANE, 1), 0), from, to)));
-    return [0, 1].map((lane) => shuffle(b, found, int(lane)));
+    return [0, 1].map((lane) => broadcast(b, found, lane));
   });
 }
 
