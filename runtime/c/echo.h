@@ -90,7 +90,14 @@ static Cursor write_row(Cursor at, int32_t row) {
   return at;
 }
 
+#ifdef HAS_CALLER
+static bool send_value(const char *format, const Leaf *leaves);
+#else
+#define send_value(format, leaves) false
+#endif
+
 RARE void echo(const char *format, const Leaf *leaves) {
+  if (send_value(format, leaves)) return;
   write_row((Cursor){format, leaves}, TOP_LEVEL);
   putchar('\n');
   fflush(stdout);

@@ -7,14 +7,22 @@ typedef struct {
 static Port *ports;
 static int32_t port_count;
 
-/* Ports that are new hold 0. */
+#ifdef HAS_CALLER
+static void receive_argument(void);
+#else
+#define receive_argument() (void)0
+#endif
+
+/* Ports that are new hold 0, unless the caller has filled them. */
 RARE Port *port_at(int32_t port) {
   if (port >= port_count) {
+    bool is_first_use = port_count == 0;
     size_t count = 2 * (size_t)port + 8;
     Port *more = (Port *)realloc(ports, count * sizeof(Port));
     if (!more) fail_with(-1, "out of memory", 0, 0);
     memset(more + port_count, 0, (count - port_count) * sizeof(Port));
     ports = more, port_count = (int32_t)count;
+    if (is_first_use) receive_argument();
   }
   return &ports[port];
 }

@@ -13,7 +13,7 @@ export class Misfit extends TypeError {
 /** A value from a notation that says more than JavaScript can: `1.0`, a char, `(1, 2)`, `[] float`. */
 export class Spelt {
   constructor(
-    readonly as: OpenType | "tuple",
+    readonly as: OpenType | "tuple" | "sequence",
     readonly value: unknown,
   ) {}
 }
@@ -33,6 +33,10 @@ export function plain(value: unknown): unknown {
   return value instanceof Spelt ? value.value : value;
 }
 
+export function isSpelt(value: unknown, as: "tuple" | "sequence"): boolean {
+  return value instanceof Spelt && value.as === as;
+}
+
 export function builderFor(wrapped: ValueType, floatBits: 32 | 64): Builder {
   const type = unwrapped(wrapped);
   if (type.kind === "pair") return new Pairs(type, floatBits);
@@ -49,7 +53,8 @@ function describe(given: unknown): string {
   if (typeof value === "string")
     return `the text ${JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}...` : value)}`;
   if (!isList(value)) return Object(value) === value ? "an object" : String(value);
-  const what = given instanceof Spelt && given.as === "tuple" ? "a tuple" : "an array";
+  const what =
+    given instanceof Spelt && typeof given.as === "string" ? `a ${given.as}` : "an array";
   return `${what} of ${value.length} ${value.length === 1 ? "item" : "items"}`;
 }
 
@@ -66,6 +71,8 @@ function addEach(builder: Builder, values: ArrayLike<unknown>): void {
     throw within(error, i);
   }
 }
+
+const NOT_IN_JSON: readonly unknown[] = ["NaN", "Infinity", "-Infinity"];
 
 class Scalars implements Builder {
   values: Elements;
@@ -87,7 +94,7 @@ class Scalars implements Builder {
     const isExact =
       (this.kind === "int" || this.kind === "float") &&
       values.constructor === this.values.constructor;
-    if (isExact) return this.copy(values as Elements);
+    if (isExact || this.takesWhole(values)) return this.copy(values as Elements);
     this.reserve(values.length);
     addEach(this, values);
   }
@@ -102,6 +109,15 @@ class Scalars implements Builder {
     return { kind: this.kind, values: this.values.subarray(0, this.count) } as Column;
   }
 
+  /** A fast way for doubles, in which files hold their numbers. */
+  private takesWhole(values: ArrayLike<unknown>): boolean {
+    if (!(values instanceof Float64Array)) return false;
+    let i = 0;
+    if (this.kind === "int") while (i < values.length && (values[i] | 0) === values[i]) i++;
+    if (this.kind === "float") while (i < values.length && Math.abs(values[i]) < 3.4e38) i++;
+    return i === values.length;
+  }
+
   private convert(value: unknown): number {
     const { kind } = this;
     if (kind === "bool" && typeof value === "boolean") return Number(value);
@@ -109,6 +125,7 @@ class Scalars implements Builder {
       if (value < "\x80") return value.charCodeAt(0);
       throw new Misfit(`a char is one byte, and ${JSON.stringify(value)} takes several`);
     }
+    if (kind === "float" && NOT_IN_JSON.includes(value)) return Number(value);
     if (typeof value !== "number" && typeof value !== "bigint") throw misfit({ kind }, value);
     const x = Number(value);
     if (kind === "float") {
@@ -158,8 +175,7 @@ class Sequences implements Builder {
       else for (let i = 0; i < value.length; i++) this.chars.add(value[i]);
       return this.lengths.add(this.chars.count - before);
     }
-    if (!isList(value) || (given instanceof Spelt && given.as === "tuple"))
-      throw misfit(this.type, given);
+    if (!isList(value) || isSpelt(given, "tuple")) throw misfit(this.type, given);
     this.elements.addAll(value);
     this.lengths.add(value.length);
   }
@@ -189,7 +205,7 @@ class Pairs implements Builder {
 
   add(given: unknown): void {
     const value = plain(given);
-    if (!isList(value) || !this.takes(value, 0)) {
+    if (!isList(value) || isSpelt(given, "sequence") || !this.takes(value, 0)) {
       const wanted = `${typeText(this.type)}, a tuple of ${itemsOf(this.type).length}`;
       throw new Misfit(`expected ${wanted}, but found ${describe(given)}`);
     }

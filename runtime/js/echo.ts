@@ -20,12 +20,15 @@ export interface Echoed {
 type RowWriter = (row: number) => void;
 
 const CHUNK = 1 << 16;
+const CHARS_PER_ELEMENT = 16;
 
+/** Of a long sequence, only `edge` elements at each end are shown. */
 export function echoText(
   format: string,
   leaves: readonly Leaf[],
   floatBits: 32 | 64,
   write: (bytes: Uint8Array) => void,
+  edge = Infinity,
 ): void {
   const buffer = new Uint8Array(CHUNK);
   let filled = 0;
@@ -50,12 +53,17 @@ export function echoText(
     between: string,
     close: string,
     contents: () => RowWriter,
+    shown = edge,
   ): RowWriter => {
     const [start, length, element] = [take(), take(), contents()];
     return (row) => {
       text(open);
       for (let i = 0, first = start(row), count = length(row); i < count; i++) {
         if (i > 0) text(between);
+        if (i === shown && count > 2 * shown + 1) {
+          text(`... ${count - 2 * shown} more ...${between}`);
+          i = count - shown;
+        }
         element(first + i);
       }
       text(close);
@@ -74,7 +82,7 @@ export function echoText(
     f: () => scalar((x) => text(floatText(x, floatBits))),
     b: () => scalar((flag) => text(flag ? "t" : "f")),
     c: () => scalar((code) => (text("`"), byte(code))),
-    s: () => sequence('"', "", '"', () => scalar(quoted)),
+    s: () => sequence('"', "", '"', () => scalar(quoted), edge * CHARS_PER_ELEMENT),
   };
   /** Reads up to the end of the format or of the enclosing sequence. */
   const parse = (): RowWriter => {

@@ -4,7 +4,7 @@
  * they meet a fraction or come in an array of floats, and an array is a tuple only if its items have
  * no type in common.
  */
-import { builderFor, isList, Misfit, plain, Spelt } from "./column-builders.ts";
+import { builderFor, isList, isSpelt, Misfit, plain, Spelt } from "./column-builders.ts";
 import { tupleColumn } from "./columns.ts";
 import { ANYTHING, isOpen, join, tupleType, Unknowns } from "./unknowns.ts";
 import { unwrapped, type Column, type OpenType, type ValueType } from "./value-types.ts";
@@ -73,7 +73,7 @@ export function offerValue(wrapped: OpenType, given: unknown, unknowns: Unknowns
     offerValue(type.first, first, unknowns);
     offerValue(type.rest, rest.length === 1 ? rest[0] : new Spelt("tuple", rest), unknowns);
   } else if (type.kind === "sequence") {
-    const shape = Array.isArray(given) ? ANYTHING : shapeOf(given, 0);
+    const shape = Array.isArray(given) || isSpelt(given, "sequence") ? ANYTHING : shapeOf(given, 0);
     if (shape.kind === "sequence") offerShape(type.element, shape.element, unknowns);
     if (Array.isArray(value)) for (const item of value) offerValue(type.element, item, unknowns);
   }
@@ -105,7 +105,7 @@ function shapeOf(value: unknown, depth: number): OpenType {
   if (typeof value === "bigint") return INT;
   if (typeof value === "boolean") return BOOL;
   if (typeof value === "string") return STRING;
-  if (value instanceof Spelt && value.as !== "tuple") return value.as;
+  if (value instanceof Spelt && typeof value.as !== "string") return value.as;
   const items = plain(value);
   if (!isList(items) || depth > DEEPEST) return ANYTHING;
   if (!Array.isArray(items)) {
@@ -113,11 +113,12 @@ function shapeOf(value: unknown, depth: number): OpenType {
     return { kind: "sequence", element: isFloats ? FLOAT : INT };
   }
   const shapes = Array.from(items, (item) => shapeOf(item, depth + 1));
-  if (value instanceof Spelt) return tupleType(shapes);
+  if (isSpelt(value, "tuple")) return tupleType(shapes);
   let element: OpenType = ANYTHING;
   for (const shape of shapes) {
     const joined = join(element, shape);
-    if (!joined && items.length <= LONGEST_GUESSED_TUPLE) return tupleType(shapes);
+    if (!joined && items === value && items.length <= LONGEST_GUESSED_TUPLE)
+      return tupleType(shapes);
     element = joined ?? element;
   }
   return { kind: "sequence", element };

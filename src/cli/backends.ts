@@ -1,7 +1,8 @@
 /** The back ends of `run`. Each compiles a program and runs it, or fails; none falls back on another. */
 import { cpus } from "node:os";
-import { runOnJs } from "../../runtime/js/program.ts";
-import { RuntimeFailure, type Io, type Stats } from "../../runtime/js/base.ts";
+import { leavesOf } from "../../runtime/js/columns.ts";
+import { runOnJs, type Program } from "../../runtime/js/program.ts";
+import type { RuntimeBase, Stats } from "../../runtime/js/base.ts";
 import { openDevice } from "../../runtime/node/gpu.ts";
 import { runOnWebGpu } from "../../runtime/webgpu/runtime.ts";
 import { printC } from "../backends/c/print.ts";
@@ -11,13 +12,14 @@ import type { Costs } from "../backends/interp/meter.ts";
 import { printJs } from "../backends/js/print.ts";
 import { printWgsl } from "../backends/wgsl/print.ts";
 import type { TypedProgram } from "../frontend/program.ts";
-import { inPass, InternalError } from "../passes.ts";
+import { inPass } from "../passes.ts";
 import { withExecutable } from "./cache.ts";
+import type { Caller } from "./caller.ts";
 import { cudaRecipe, findCuda } from "./cuda.ts";
-import { EXIT, Reported, UsageError } from "./errors.ts";
+import { UsageError } from "./errors.ts";
 import { runOnRanks } from "./mpi.ts";
 import type { MpiFlags } from "./mpi-options.ts";
-import { runChild, type Ending } from "./processes.ts";
+import { failureOf, forCaller, runNative } from "./native.ts";
 import { cRecipe, findCompiler, NO_COMPILER } from "./toolchain.ts";
 import { floatBitsOf, translate, type CompilerFlags } from "./translate.ts";
 
@@ -31,7 +33,7 @@ export interface RunRequest {
       /** Whether `interp` counts work and depth. */
       readonly costs?: boolean;
     };
-  readonly io: Io;
+  readonly io: Caller;
   /** To be called when compiling ends and running starts. */
   started(): void;
 }
@@ -43,6 +45,18 @@ const NODE = `Node ${process.versions.node}`;
 /** The value of a program printed for a JavaScript host. */
 function evaluate<T>(text: string): T {
   return new Function(`"use strict"; return ${text}`)() as T;
+}
+
+/** The program, with its argument put in its ports as it is linked. */
+function supplied<R extends Pick<RuntimeBase<object>, "supply">, Result>(
+  program: Program<R, Result>,
+  { argument }: Caller,
+): Program<R, Result> {
+  const link = (rt: R): ((seed: number) => Result) => {
+    if (argument) rt.supply(argument.port, leavesOf(argument.value));
+    return program.link(rt);
+  };
+  return { ...program, link };
 }
 
 async function interp({ program, flags, io, started }: RunRequest): Promise<RunReport> {
@@ -68,7 +82,7 @@ async function js({ program, flags, io, started }: RunRequest): Promise<RunRepor
     evaluate<Parameters<typeof runOnJs>[0]>(printJs(imp)),
   );
   started();
-  return { device: NODE, ...runOnJs(compiled, io, flags.seed) };
+  return { device: NODE, ...runOnJs(supplied(compiled, io), io, flags.seed) };
 }
 
 async function webgpu({ program, flags, io, started }: RunRequest): Promise<RunReport> {
@@ -81,13 +95,13 @@ async function webgpu({ program, flags, io, started }: RunRequest): Promise<RunR
   );
   const open = await openDevice(flags.adapter);
   started();
-  const stats = await runOnWebGpu(compiled, io, flags.seed, open.device);
+  const stats = await runOnWebGpu(supplied(compiled, io), io, flags.seed, open.device);
   // The note comes last, so that an error is always the first thing on standard error.
-  if (open.isSoftware) process.stderr.write(`nessie-ts: note: this ran on ${open.description}\n`);
+  if (open.isSoftware) io.writeError(`nessie-ts: note: this ran on ${open.description}\n`);
   return { device: open.description, ...stats };
 }
 
-async function cpu({ program, flags, started }: RunRequest): Promise<RunReport> {
+async function cpu({ program, flags, io, started }: RunRequest): Promise<RunReport> {
   const compiler = findCompiler();
   if (!compiler) throw new UsageError(`${NO_COMPILER}, or use --backend js`);
   const imp = await translate(program, flags, {
@@ -95,11 +109,11 @@ async function cpu({ program, flags, started }: RunRequest): Promise<RunReport> 
     floatBits: floatBitsOf(flags, false),
   });
   return withExecutable(
-    inPass("print C", () => printC(imp)),
+    inPass("print C", () => forCaller(printC(imp))),
     cRecipe(compiler),
     async ({ path, openMp }) => {
       if (!openMp)
-        process.stderr.write(
+        io.writeError(
           `nessie-ts: note: ${compiler.path} has no OpenMP, so this runs on one thread\n`,
         );
       started();
@@ -107,6 +121,7 @@ async function cpu({ program, flags, started }: RunRequest): Promise<RunReport> 
       const { threads, ...stats } = await runNative<Omit<Stats, "readbacks"> & { threads: number }>(
         path,
         args,
+        io,
       );
       const device = `${cpus().at(0)?.model.trim() ?? process.arch}, ${threads} ${threads === 1 ? "thread" : "threads"}`;
       return { device, readbacks: 0, ...stats };
@@ -114,41 +129,20 @@ async function cpu({ program, flags, started }: RunRequest): Promise<RunReport> 
   );
 }
 
-async function cuda({ program, flags, started }: RunRequest): Promise<RunReport> {
+async function cuda({ program, flags, io, started }: RunRequest): Promise<RunReport> {
   const toolchain = await findCuda();
   const imp = await translate(program, flags, {
     machine: "gpu",
     floatBits: floatBitsOf(flags, false),
   });
-  const source = inPass("print CUDA", () => printCuda(imp));
+  const source = inPass("print CUDA", () => forCaller(printCuda(imp)));
   return withExecutable(source, cudaRecipe(toolchain), async ({ path }) => {
     started();
-    return { device: toolchain.device, ...(await runNative<Stats>(path, ["--seed", flags.seed])) };
+    return {
+      device: toolchain.device,
+      ...(await runNative<Stats>(path, ["--seed", flags.seed], io)),
+    };
   });
-}
-
-/** Runs a built program on our standard streams, and gives the statistics that it reports. */
-async function runNative<T>(path: string, args: readonly (string | number)[]): Promise<T> {
-  const ending = await runChild(path, [...args, "--stats-fd", 3].map(String), {
-    stdio: ["inherit", "inherit", "inherit", "pipe"],
-  });
-  if (ending.code !== 0) throw failureOf(ending);
-  return JSON.parse(ending.output) as T;
-}
-
-function failureOf({ code, signal }: Ending): Error {
-  if (code === EXIT.runtime || code === EXIT.usage) return new Reported(code);
-  if (signal === "SIGPIPE") return new Reported(EXIT.success);
-  if (signal === "SIGTERM" || signal === "SIGXCPU" || signal === "SIGXFSZ")
-    return new RuntimeFailure(`nessie-ts: error: the program was stopped by ${signal}\n`);
-  if (signal === "SIGKILL")
-    return new RuntimeFailure(
-      "nessie-ts: error: the program was killed, most likely for lack of memory\n",
-    );
-  return new InternalError(
-    "run",
-    `the compiled program ended with ${signal ?? `exit code ${code}`}`,
-  );
 }
 
 const mpi = (request: RunRequest): Promise<RunReport> => runOnRanks(request, failureOf);

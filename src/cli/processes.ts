@@ -12,30 +12,47 @@ export interface Ending {
 
 const INTERRUPTS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-/** A `detached` child is stopped together with its own children. `hear` gets its output instead. */
+/**
+ * A `detached` child is stopped together with its own children. `hear` gets its output instead, and
+ * stops it by throwing.
+ */
 export async function runChild(
   command: string,
   args: readonly string[],
   options: SpawnOptions,
-  hear?: (chunk: Buffer) => void,
+  hear?: (chunk: Buffer, descriptor: number) => void,
 ): Promise<Ending> {
   const child = spawn(command, args, options);
   let interrupt: NodeJS.Signals | undefined;
+  const stop = (): void => {
+    if (child.pid !== undefined && child.exitCode === null && child.signalCode === null)
+      process.kill(options.detached ? -child.pid : child.pid, "SIGTERM");
+  };
   const forward = (signal: NodeJS.Signals): void => {
     interrupt = signal;
-    if (child.pid !== undefined && child.exitCode === null)
-      process.kill(options.detached ? -child.pid : child.pid, "SIGTERM");
+    stop();
   };
   INTERRUPTS.forEach((signal) => process.on(signal, forward));
   try {
     let output = "";
-    for (const stream of child.stdio)
-      stream?.on("data", hear ?? ((chunk: Buffer) => (output += chunk.toString())));
+    const thrown: unknown[] = [];
+    child.stdio.forEach((stream, descriptor) => {
+      stream?.on("data", (chunk: Buffer) => {
+        try {
+          if (!hear) output += chunk.toString();
+          else if (thrown.length === 0) hear(chunk, descriptor);
+        } catch (error) {
+          thrown.push(error);
+          stop();
+        }
+      });
+    });
     const ending = await new Promise<Ending>((resolve, reject) => {
       child.on("error", reject).on("close", (code, signal) => resolve({ code, signal, output }));
     });
     if (ending.signal === "SIGINT") interrupt = "SIGINT";
     if (interrupt) throw new Reported(128 + constants.signals[interrupt]);
+    if (thrown.length > 0) throw thrown[0];
     return ending;
   } finally {
     INTERRUPTS.forEach((signal) => process.off(signal, forward));

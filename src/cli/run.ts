@@ -1,44 +1,39 @@
 /** `nessie-ts run` */
-import type { Io } from "../../runtime/js/base.ts";
-import { BACKENDS, type RunRequest } from "./backends.ts";
+import { isatty } from "node:tty";
+import { BACKENDS, type RunReport, type RunRequest } from "./backends.ts";
+import { isStandardInput, prepareCall } from "./call.ts";
+import { callerOf, mayUseTerminal, outputOf, type BufferedIo } from "./caller.ts";
+import type { DataFlags } from "./data-options.ts";
+import { UsageError } from "./errors.ts";
 import { checkNotSource, writeAtomically } from "./files.ts";
 import { costText, profilerFor, type ProfileFlags } from "./profile.ts";
-import { readProgram } from "./sources.ts";
+import { Progress } from "./progress.ts";
+import { checkOutput, Results } from "./results.ts";
+import { readSession } from "./sources.ts";
 import { findCompiler } from "./toolchain.ts";
+import { floatBitsOf } from "./translate.ts";
 
 export type RunFlags = RunRequest["flags"] &
+  DataFlags &
   ProfileFlags & {
     readonly backend: "auto" | keyof typeof BACKENDS;
     readonly stats?: boolean;
     readonly statsJson?: string;
   };
 
-export async function run(
-  file: string,
-  flags: RunFlags,
-  io: Io & { flush(): void },
-): Promise<void> {
-  if (flags.statsJson !== undefined) checkNotSource(flags.statsJson, file);
+export async function run(file: string, flags: RunFlags, io: BufferedIo): Promise<void> {
+  checkFlags(file, flags);
   const backend = flags.backend === "auto" ? (findCompiler() ? "cpu" : "js") : flags.backend;
   const profiler = profilerFor(file, backend, flags);
   const costs = flags.stats === true || flags.statsJson !== undefined;
-  const begun = performance.now();
-  let compiled = begun;
-  const started = (): void => void (compiled = performance.now());
-  const { device, runSeconds, timings, functions, ...counts } = await BACKENDS[backend]({
-    program: readProgram(file),
-    flags: { ...flags, watch: profiler?.watch, costs },
-    io,
-    started,
-  });
-  io.flush();
-  const stats = {
+  const progress = new Progress();
+  const { timings, functions, ...stats } = await runOn(
     backend,
-    device,
-    compileSeconds: (compiled - begun) / 1000,
-    runSeconds: runSeconds ?? (performance.now() - compiled) / 1000,
-    ...counts,
-  };
+    file,
+    { ...flags, watch: profiler?.watch, costs },
+    io,
+    progress,
+  ).finally(() => progress.stop());
   const profile = profiler?.report(timings, stats.runSeconds);
   if (flags.statsJson !== undefined)
     writeAtomically(
@@ -51,4 +46,63 @@ export async function run(
     );
   }
   if (flags.stats && functions) process.stderr.write(costText(functions));
+}
+
+function checkFlags(file: string, { entry, arg = [], output, statsJson }: RunFlags): void {
+  if (arg.length > 0 && entry === undefined)
+    throw new UsageError("--arg needs --entry, which names the function to call");
+  if (arg.filter(isStandardInput).length + Number(file === "-") > 1)
+    throw new UsageError("standard input can be read only once");
+  for (const path of [output, statsJson]) if (path !== undefined) checkNotSource(path, file);
+  if (output !== undefined) checkOutput(output);
+}
+
+async function runOn(
+  backend: keyof typeof BACKENDS,
+  file: string,
+  flags: RunFlags,
+  io: BufferedIo,
+  progress: Progress,
+): Promise<RunReport & { backend: string; compileSeconds: number; runSeconds: number }> {
+  const begun = performance.now();
+  const floatBits = floatBitsOf(flags, backend === "webgpu");
+  const session = readSession(file);
+  // Notes come last, so that an error is always the first thing on standard error.
+  const notes: string[] = [];
+  const read = performance.now();
+  if (!(isatty(0) && flags.arg?.some(isStandardInput))) progress.say("reading the arguments");
+  const { program, argument } =
+    flags.entry === undefined
+      ? { program: session.whole(), argument: undefined }
+      : prepareCall(session, flags.entry, flags, floatBits, (note) => notes.push(note));
+  const reading = performance.now() - read;
+
+  const results = new Results(program, flags, isatty(1), outputOf(io, progress));
+  const caller = callerOf(io, progress, results, { floatBits, argument });
+  let compiled = begun;
+  const started = (): void => {
+    compiled = performance.now();
+    results.watch((place) => progress.say(`running on ${backend}${place}`));
+    if (mayUseTerminal(program)) progress.stop();
+  };
+  progress.say(`compiling for ${backend}`);
+  const request = { program, flags, io: caller, started };
+  const { device, runSeconds, ...counts } = await BACKENDS[backend](request);
+  io.flush();
+  const finished = performance.now();
+
+  progress.say("writing the result");
+  results.save();
+  if (results.wasAbbreviated)
+    notes.push(
+      "long values are abbreviated on a terminal; a pipe, --json or --output gives them whole",
+    );
+  for (const note of notes) caller.writeError(`nessie-ts: note: ${note}\n`);
+  return {
+    backend,
+    device,
+    compileSeconds: (compiled - begun - reading) / 1000,
+    runSeconds: runSeconds ?? (finished - compiled) / 1000,
+    ...counts,
+  };
 }

@@ -1,6 +1,7 @@
 /** Reads programs, in whichever encoding an editor saved them. */
 import { readFileSync, statSync } from "node:fs";
 import { evaluateLoadPath } from "../backends/interp/interpret.ts";
+import { decodeText } from "../data/text.ts";
 import { Session, type TypedProgram } from "../frontend/program.ts";
 import type { SourceFile } from "../frontend/source.ts";
 import { inPass } from "../passes.ts";
@@ -47,23 +48,8 @@ function readSource(from: string | 0, name: string): SourceFile {
     if (from !== 0 && statSync(from).size > LARGEST_SOURCE) throw tooLarge;
     const bytes = readFileSync(from);
     if (bytes.length > LARGEST_SOURCE) throw tooLarge;
-    return { name, text: decode(bytes).replace(/\r\n?/g, "\n") };
+    return { name, text: decodeText(bytes) };
   } catch (error) {
     throw new UsageError(`cannot read ${name}: ${reasonOf(error)}`);
-  }
-}
-
-function decode(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  // A program starts with an ASCII character, so UTF-16 shows even without its byte-order mark.
-  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0))
-    return new TextDecoder("utf-16le").decode(bytes);
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0))
-    return new TextDecoder("utf-16be").decode(bytes);
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    // Streaming avoids a fast path that some releases of Node wrongly take to Latin-1.
-    return new TextDecoder("windows-1252").decode(bytes, { stream: true });
   }
 }

@@ -1,0 +1,62 @@
+/** What stands between a running program and the user: its output, its values, and the progress shown. */
+import * as fs from "node:fs";
+import { isatty } from "node:tty";
+import type { Io } from "../../runtime/js/base.ts";
+import { STDERR } from "../../runtime/js/system.ts";
+import type { Column } from "../../runtime/js/value-types.ts";
+import { Stream } from "../../runtime/node/streams.ts";
+import type { TypedProgram } from "../frontend/program.ts";
+import type { Progress } from "./progress.ts";
+import type { Results } from "./results.ts";
+
+export interface BufferedIo extends Io {
+  flush(): void;
+}
+
+export interface Caller extends BufferedIo {
+  readonly floatBits: 32 | 64;
+  readonly argument?: { readonly port: number; readonly value: Column };
+  /** Writes to standard error, after all earlier output. */
+  writeError(text: string | Uint8Array): void;
+  /** Whether a child process must leave standard error to `writeError`. */
+  readonly ownsErrors: boolean;
+}
+
+/** Standard output. On a terminal it is written at once, and never into the line of progress. */
+export function outputOf(io: BufferedIo, progress: Progress): Io["write"] {
+  if (!isatty(1)) return (bytes) => io.write(bytes);
+  return (bytes) => progress.writing(bytes, () => (io.write(bytes), io.flush()));
+}
+
+export function callerOf(
+  io: BufferedIo,
+  progress: Progress,
+  results: Results,
+  call: Pick<Caller, "floatBits" | "argument">,
+): Caller {
+  const errors = new Stream(fs, STDERR);
+  return {
+    ...call,
+    system: io.system,
+    write: outputOf(io, progress),
+    flush: () => io.flush(),
+    echo: results.wantsValues ? (value) => results.receive(value) : undefined,
+    ownsErrors: progress.isShown || results.wantsValues,
+    writeError(text) {
+      const bytes = Buffer.from(text);
+      io.flush();
+      try {
+        progress.writing(bytes, () => errors.write(bytes));
+      } catch {
+        // There is nowhere left to report that standard error is closed.
+      }
+    },
+  };
+}
+
+/** Whether it names something with which it could use the terminal unseen, as to ask a question. */
+export function mayUseTerminal({ statements }: TypedProgram): boolean {
+  const files = new Set(statements.map(({ syntax }) => syntax.span.file));
+  const names = /\b(?:stdin|stderr|prompt|spawn|shell_command)\b|\/dev\//i;
+  return [...files].some(({ text }) => names.test(text));
+}

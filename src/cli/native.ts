@@ -1,0 +1,91 @@
+/** Runs a built program, gives it its argument, and takes its values if they are wanted as such. */
+import { randomBytes } from "node:crypto";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import callerText from "../../runtime/c/caller.h?raw";
+import { RuntimeFailure } from "../../runtime/js/base.ts";
+import { encodeArgument, ValueDecoder } from "../data/wire.ts";
+import { InternalError } from "../passes.ts";
+import { withScratchFolder } from "./cache.ts";
+import type { Caller } from "./caller.ts";
+import { EXIT, Reported } from "./errors.ts";
+import { writeAtomically } from "./files.ts";
+import { runChild, type Ending } from "./processes.ts";
+
+/** C or CUDA source that `withCaller` can talk to. It is the same whatever the argument. */
+export function forCaller(source: string): string {
+  return `#define HAS_CALLER\n${source}\n${callerText}`;
+}
+
+export interface Line {
+  /** To be added to the program's environment. */
+  readonly env: Record<string, string>;
+  /** If present, this must be given the program's standard output. */
+  readonly readOutput?: (chunk: Uint8Array) => void;
+}
+
+export async function withCaller<T>(caller: Caller, use: (line: Line) => Promise<T>): Promise<T> {
+  const { argument, floatBits } = caller;
+  const mark = caller.echo ? `\x1e${randomBytes(16).toString("hex")}` : "";
+  const decoder = mark ? new ValueDecoder(mark, floatBits, caller) : undefined;
+  const readOutput = decoder && ((chunk: Uint8Array) => (decoder.push(chunk), caller.flush()));
+  const open = (path: string): Promise<T> =>
+    use({ env: { NESSIE_ARGUMENT: path, NESSIE_MARK: mark }, readOutput }).finally(() =>
+      decoder?.end(),
+    );
+  if (!argument) return open("");
+  return withScratchFolder(tmpdir(), (folder) => {
+    const path = join(folder, "argument");
+    writeAtomically(path, (write) => encodeArgument(argument.port, argument.value).forEach(write));
+    return open(path);
+  });
+}
+
+/** Gives the statistics that the program reports. */
+export async function runNative<T>(
+  path: string,
+  args: readonly (string | number)[],
+  caller: Caller,
+): Promise<T> {
+  const errors: Buffer[] = [];
+  const passErrors = (): void => errors.splice(0).forEach((chunk) => caller.writeError(chunk));
+  let stats = "";
+  const ending = await withCaller(caller, ({ env, readOutput }) =>
+    runChild(
+      path,
+      [...args, "--stats-fd", 3].map(String),
+      {
+        stdio: [
+          "inherit",
+          readOutput ? "pipe" : "inherit",
+          caller.ownsErrors ? "pipe" : "inherit",
+          "pipe",
+        ],
+        env: { ...process.env, ...env },
+      },
+      (chunk, descriptor) => {
+        if (descriptor === 1) readOutput?.(chunk);
+        else if (descriptor === 3) stats += chunk.toString();
+        // Waiting a turn lets through the output that was written first.
+        else if (errors.push(chunk) === 1) setImmediate(passErrors);
+      },
+    ),
+  ).finally(passErrors);
+  if (ending.code !== 0) throw failureOf(ending);
+  return JSON.parse(stats) as T;
+}
+
+export function failureOf({ code, signal }: Ending): Error {
+  if (code === EXIT.runtime || code === EXIT.usage) return new Reported(code);
+  if (signal === "SIGPIPE") return new Reported(EXIT.success);
+  if (signal === "SIGTERM" || signal === "SIGXCPU" || signal === "SIGXFSZ")
+    return new RuntimeFailure(`nessie-ts: error: the program was stopped by ${signal}\n`);
+  if (signal === "SIGKILL")
+    return new RuntimeFailure(
+      "nessie-ts: error: the program was killed, most likely for lack of memory\n",
+    );
+  return new InternalError(
+    "run",
+    `the compiled program ended with ${signal ?? `exit code ${code}`}`,
+  );
+}

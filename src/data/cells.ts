@@ -1,0 +1,109 @@
+/** Cuts the text of a table into cells, and finds out what separates them. */
+import Papa from "papaparse";
+import { DataError } from "./datum.ts";
+import { isNumeral } from "./numerals.ts";
+
+/** In order of preference: a semicolon is rarely anything else, but a comma often is. */
+const DELIMITERS = ["\t", ";", ",", "|"];
+const SAMPLE_CHARS = 1 << 16;
+const CHUNK_CHARS = 1 << 20;
+
+/** Cells have no blanks around them, and a row has no empty cells at its end. */
+export type RowVisitor = (cells: string[], row: number, paddedWidth: number) => "stop" | void;
+
+export class Cells {
+  private readonly text: string;
+
+  constructor(
+    text: string,
+    /** A space stands for any run of spaces. */
+    readonly delimiter: string,
+  ) {
+    this.text = withoutPadding(text, delimiter);
+  }
+
+  /** Visits the rows that are not empty. Rows count from 1; bad quotes are an error after `checkedAfter`. */
+  forEach(visit: RowVisitor, checkedAfter = 0): void {
+    let row = 0;
+    // Papa's types know of chunks only for files, but it cuts a string too.
+    const config: Papa.ParseConfig<string[]> & { chunkSize: number } = {
+      delimiter: this.delimiter,
+      newline: "\n",
+      chunkSize: CHUNK_CHARS,
+      step: ({ data: cells, errors }, parser) => {
+        row++;
+        if (errors.length > 0 && row > checkedAfter) {
+          const isOpen = errors[0].code === "MissingQuotes";
+          const cause = isOpen ? "a quote is never closed" : "there is text after a closing quote";
+          throw new DataError(`row ${row}: ${cause}`);
+        }
+        const paddedWidth = cells.length;
+        while (cells.at(-1) === "") cells.pop();
+        if (cells.length > 0 && visit(cells, row, paddedWidth) === "stop") parser.abort();
+      },
+    };
+    Papa.parse(this.text, config);
+  }
+}
+
+/** Removes the blanks around cells, but not those inside quotes. */
+function withoutPadding(text: string, delimiter: string): string {
+  if (delimiter === " ")
+    return text.replace(/^[^\S\n]+|(?<=\S)[^\S\n]+$/gm, "").replace(/[^\S\n]+/g, " ");
+  const blank = `(?:[^\\S\\n${delimiter === "\t" ? "\\t" : ""}]|\\u200b)`;
+  const edge = `[${delimiter}\\n]`;
+  if (!new RegExp(`${blank}(?:${edge}|$|(?<=(?:^|${edge}).))`, "s").test(text)) return text;
+  const quoted = `"[^"]*(?:""[^"]*)*"`;
+  const leading = `(?<=^|${edge})(?:${blank}*(${quoted})|${blank}+)`;
+  const trailing = `(?<!${blank})${blank}+(?=${edge}|$)`;
+  return text.replace(new RegExp(`${leading}|${trailing}`, "g"), "$1");
+}
+
+/** Greater is better, from left to right. */
+function merit(sample: string, delimiter: string): number[] {
+  const widths: number[] = [];
+  let digits = 0;
+  const visit: RowVisitor = (cells, _, paddedWidth) => {
+    widths.push(paddedWidth);
+    for (const cell of cells.filter(isNumeral)) digits += cell.replace(/\D/g, "").length;
+  };
+  new Cells(sample, delimiter).forEach(visit, Infinity);
+  const split = widths.filter((width) => width > 1).length;
+  const isRectangle = split > 0 && widths.every((width) => width === widths[0]);
+  // A delimiter that only a title has is none.
+  return 2 * split < widths.length && delimiter !== "," ? [] : [Number(isRectangle), digits, split];
+}
+
+function isBetter(a: readonly number[], b: readonly number[]): boolean {
+  const k = a.findIndex((x, i) => x !== b[i]);
+  return k >= 0 && a[k] > (b[k] ?? -1);
+}
+
+/** The cells under the delimiter that makes the most sense of them. `usual` is that of the file's name. */
+export function findCells(text: string, usual = ","): Cells {
+  const declared = /^"?sep=([^\n\w"\\\]^])"?[^\n]*/i.exec(text);
+  if (declared) return new Cells(text.slice(declared[0].length), declared[1]);
+  const cut = text.length > SAMPLE_CHARS ? text.lastIndexOf("\n", SAMPLE_CHARS) : -1;
+  const sample = text.slice(0, cut > 0 ? cut : SAMPLE_CHARS);
+  const last = sample.trimEnd().split("\n").at(-1) ?? "";
+  const candidates = DELIMITERS.filter(
+    (one) => sample.includes(one) && (usual !== "\t" || one === usual || !sample.includes(usual)),
+  );
+  if (isSpaced(last, sample)) return new Cells(text, " ");
+  let best = { delimiter: usual, merit: [] as number[] };
+  for (const delimiter of candidates) {
+    const found = merit(sample, delimiter);
+    if (isBetter(found, best.merit)) best = { delimiter, merit: found };
+  }
+  return new Cells(text, best.delimiter);
+}
+
+/** Whether the rows are numbers with only spaces between them, as `numpy.savetxt` writes. */
+function isSpaced(last: string, sample: string): boolean {
+  const wordsOf = (line: string): string[] => line.trim().split(/\s+/);
+  const isNumbers = (line: string): boolean =>
+    !line.includes("\t") && wordsOf(line).every(isNumeral);
+  const isSeveral = (line: string): boolean =>
+    wordsOf(line).length > 1 && (line.trim().includes(" ") || !isNumeral(line));
+  return isNumbers(last) && sample.split("\n").some((line) => isNumbers(line) && isSeveral(line));
+}

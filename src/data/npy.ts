@@ -1,0 +1,201 @@
+/** A NumPy array as a datum. Each axis is a sequence or a tuple, as the type says; a record is a tuple. */
+import { builderFor } from "../../runtime/js/column-builders.ts";
+import { LONGEST_SEQUENCE } from "../../runtime/js/columns.ts";
+import { tupleType, type Unknowns } from "../../runtime/js/unknowns.ts";
+import { itemsOf, typeText, unwrapped } from "../../runtime/js/value-types.ts";
+import type { BaseType, Column, OpenType, ValueType } from "../../runtime/js/value-types.ts";
+import { DataError, MOST_EMPTY_ROWS, pathText, placing, type Datum } from "./datum.ts";
+import { readHeader } from "./npy-header.ts";
+import { quote } from "./text.ts";
+
+type Numbers = Float64Array | Float32Array | Int32Array;
+type Getter = (view: DataView, at: number, isLittle: boolean) => number;
+
+/** Beyond 53 bits this rounds, as conversion to a float would. */
+function long(getHigh: "getInt32" | "getUint32"): Getter {
+  return (view, at, isLittle) =>
+    view[getHigh](isLittle ? at + 4 : at, isLittle) * 2 ** 32 +
+    view.getUint32(isLittle ? at : at + 4, isLittle);
+}
+
+function half(bits: number): number {
+  const [exponent, fraction] = [(bits >> 10) & 31, bits & 1023];
+  const normal =
+    exponent === 31 ? (fraction ? NaN : Infinity) : (1024 + fraction) * 2 ** (exponent - 25);
+  return (bits >> 15 ? -1 : 1) * (exponent === 0 ? fraction * 2 ** -24 : normal);
+}
+
+const GETTERS: Partial<Record<string, Getter>> = {
+  b1: (view, at) => Number(view.getUint8(at) !== 0),
+  i1: (view, at) => view.getInt8(at),
+  u1: (view, at) => view.getUint8(at),
+  i2: (view, at, isLittle) => view.getInt16(at, isLittle),
+  u2: (view, at, isLittle) => view.getUint16(at, isLittle),
+  i4: (view, at, isLittle) => view.getInt32(at, isLittle),
+  u4: (view, at, isLittle) => view.getUint32(at, isLittle),
+  i8: long("getInt32"),
+  u8: long("getUint32"),
+  f2: (view, at, isLittle) => half(view.getUint16(at, isLittle)),
+  f4: (view, at, isLittle) => view.getFloat32(at, isLittle),
+  f8: (view, at, isLittle) => view.getFloat64(at, isLittle),
+};
+const NATIVE = new Map<
+  string,
+  { new (buffer: ArrayBufferLike, at: number, count: number): Numbers }
+>([
+  ["<f8", Float64Array],
+  ["<f4", Float32Array],
+  ["<i4", Int32Array],
+]);
+
+interface Field {
+  readonly kind: BaseType;
+  /** In the order of the file. */
+  readonly values: Numbers;
+}
+
+/** How far a type has gone into the array. Each axis passed was taken whole, or at one index. */
+interface Position {
+  readonly indices: readonly (number | "all")[];
+  readonly field?: number;
+}
+
+export class NpyDatum implements Datum {
+  private readonly shape: readonly number[];
+  private readonly strides: readonly number[];
+  private readonly fields: readonly Field[];
+
+  constructor(bytes: Uint8Array) {
+    const [{ dtypes, shape, isFortran }, data] = readHeader(bytes);
+    const count = product(shape);
+    const rows = product(shape.map((size) => size || 1));
+    if (rows > (count === 0 ? MOST_EMPTY_ROWS : LONGEST_SEQUENCE))
+      throw new DataError(`an array of shape (${shape.join(", ")}) is too large`);
+    this.shape = shape;
+    this.strides = shape.map((_, k) => product(isFortran ? shape.slice(0, k) : shape.slice(k + 1)));
+    this.fields = readFields(dtypes, count, data);
+  }
+
+  offer(type: OpenType, unknowns: Unknowns): void {
+    const visit = (wrapped: OpenType, at: Position): void => {
+      const part = unwrapped(wrapped);
+      if (part.kind === "unknown") unknowns.offer(part, this.shapeAt(at));
+      else for (const [inner, next] of this.partsOf(part, at) ?? []) visit(inner, next);
+    };
+    visit(type, this.start());
+  }
+
+  convert(type: ValueType, floatBits: 32 | 64): Column {
+    const visit = (wrapped: ValueType, at: Position): Column => {
+      const part = unwrapped(wrapped);
+      const parts = this.partsOf(part, at);
+      if (!parts) {
+        const held = `${typeText(this.shapeAt(this.start()))} of shape (${this.shape.join(", ")})`;
+        throw new DataError(`expected ${typeText(type)}, but the array is ${held}`);
+      }
+      const columns = parts.map(([inner, next]) => visit(inner as ValueType, next));
+      if (part.kind === "pair")
+        return columns.reduceRight((rest, first) => ({ kind: "pair", first, rest }));
+      if (part.kind !== "sequence") return this.scalars(part, at, floatBits);
+      const lengths = new Int32Array(product(this.sizes(at))).fill(this.shape[at.indices.length]);
+      return { kind: "sequence", lengths, elements: columns[0] };
+    };
+    return visit(type, this.start());
+  }
+
+  private start(): Position {
+    return { indices: [], field: this.fields.length === 1 ? 0 : undefined };
+  }
+
+  /** The parts of the type with their positions, or nothing if the array cannot have it there. */
+  private partsOf(type: OpenType, at: Position): [OpenType, Position][] | undefined {
+    const size = this.shape.at(at.indices.length);
+    const along = (index: number | "all"): Position => ({ ...at, indices: [...at.indices, index] });
+    if (type.kind === "sequence")
+      return size === undefined ? undefined : [[type.element, along("all")]];
+    if (type.kind !== "pair") {
+      const kind = size === undefined && at.field !== undefined && this.fields[at.field].kind;
+      return kind && type.kind !== "char" && (kind !== "bool" || type.kind === "bool")
+        ? []
+        : undefined;
+    }
+    const items = itemsOf(type);
+    if (items.length !== (size ?? (at.field === undefined && this.fields.length))) return undefined;
+    return items.map((item, k) => [item, size === undefined ? { ...at, field: k } : along(k)]);
+  }
+
+  private shapeAt({ indices, field }: Position): OpenType {
+    const fields = field === undefined ? this.fields : [this.fields[field]];
+    const record = tupleType(fields.map(({ kind }) => ({ kind })));
+    return this.shape
+      .slice(indices.length)
+      .reduce<OpenType>((element) => ({ kind: "sequence", element }), record);
+  }
+
+  private sizes({ indices }: Position): number[] {
+    return indices.map((index, axis) => (index === "all" ? this.shape[axis] : 1));
+  }
+
+  private scalars(type: ValueType, at: Position, floatBits: 32 | 64): Column {
+    const sizes = this.sizes(at);
+    const firsts = at.indices.map((index) => (index === "all" ? 0 : index));
+    const builder = builderFor(type, floatBits);
+    const indicesOf = (row: number): number[] =>
+      sizes.map((size, k) => firsts[k] + (Math.floor(row / product(sizes.slice(k + 1))) % size));
+    placing(
+      ([row]) => pathText([...indicesOf(row), ...(this.fields.length > 1 ? [at.field ?? 0] : [])]),
+      () => builder.addAll(pick(this.fields[at.field ?? 0].values, firsts, sizes, this.strides)),
+    );
+    return builder.finish();
+  }
+}
+
+function product(sizes: readonly number[]): number {
+  return sizes.reduce((a, b) => a * b, 1);
+}
+
+/** A block of the array, with the last axis varying fastest. */
+function pick(
+  values: Numbers,
+  firsts: number[],
+  sizes: number[],
+  strides: readonly number[],
+): Numbers {
+  const count = product(sizes);
+  if (count === values.length && strides.every((step, k) => step === product(sizes.slice(k + 1))))
+    return values;
+  const block = new Float64Array(count);
+  let filled = 0;
+  const walk = (axis: number, from: number): void => {
+    if (axis === sizes.length) block[filled++] = values[from];
+    else
+      for (let i = 0; i < sizes[axis]; i++)
+        walk(axis + 1, from + (firsts[axis] + i) * strides[axis]);
+  };
+  walk(0, 0);
+  return block;
+}
+
+function readFields(dtypes: readonly string[], count: number, data: Uint8Array): Field[] {
+  const getters = dtypes.map((dtype) => {
+    const getter = /^[<>|=]/.test(dtype) && GETTERS[dtype.slice(1)];
+    if (getter) return getter;
+    throw new DataError(`the dtype ${quote(dtype)} is not one of ints, floats or bools`);
+  });
+  const widths = dtypes.map((dtype) => Number(dtype[2]));
+  const width = widths.reduce((a, b) => a + b);
+  if (data.length !== count * width)
+    throw new DataError(
+      `its header promises ${count * width} bytes of data, but it has ${data.length}`,
+    );
+  const view = new DataView(data.buffer, data.byteOffset, data.length);
+  return dtypes.map((dtype, k) => {
+    const kind = dtype[1] === "f" ? "float" : dtype[1] === "b" ? "bool" : "int";
+    const Native = dtypes.length === 1 && data.byteOffset % width === 0 && NATIVE.get(dtype);
+    if (Native) return { kind, values: new Native(data.buffer, data.byteOffset, count) };
+    const [values, get, isLittle] = [new Float64Array(count), getters[k], dtype[0] !== ">"];
+    const offset = widths.slice(0, k).reduce((a, b) => a + b, 0);
+    for (let i = 0; i < count; i++) values[i] = get(view, offset + i * width, isLittle);
+    return { kind, values };
+  });
+}

@@ -1,0 +1,45 @@
+/**
+ * Numbers as people write them in tables: with a decimal point or a decimal comma, and perhaps with
+ * their digits in groups. `1,234` can be either, so a numeral says which marks it could have.
+ */
+export type DecimalMark = "point" | "comma";
+
+const PLAIN = /^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?$/;
+const WITH_COMMA = /^[-+]?\d+,\d+(?:[eE][-+]?\d+)?$/;
+const GROUPED: Record<DecimalMark, RegExp> = {
+  point: /^[-+]?[1-9]\d{0,2}(?:(?:,\d{3})+|(?:,\d\d)+,\d{3}|(?:[\s'’]\d{3})+)(?:\.\d+)?$/,
+  comma: /^[-+]?[1-9]\d{0,2}(?:(?:\.\d{3})+|(?:[\s'’]\d{3})+)(?:,\d+)?$/,
+};
+const NOT_FINITE = /^([-+]?)(?:(nan)|inf|infinity|∞)$/i;
+
+export function isWhole(cell: string): boolean {
+  return /^[-+]?\d+$/.test(cell);
+}
+
+/** The cell as `Number` reads it, if it is a numeral with that decimal mark. */
+export function normalised(cell: string, mark: DecimalMark): string | undefined {
+  if (PLAIN.test(cell) && (mark === "point" || !cell.includes("."))) return cell;
+  if (mark === "comma" && WITH_COMMA.test(cell)) return cell.replace(",", ".");
+  if (GROUPED[mark].test(cell))
+    return cell.replace(mark === "point" ? /[,\s'’]/g : /[.\s'’]/g, "").replace(",", ".");
+  const word = NOT_FINITE.exec(cell);
+  if (word) return word[2] ? "NaN" : `${word[1]}Infinity`;
+  // Typeset text has a minus sign or a dash where a keyboard has a hyphen.
+  const retyped = cell.replace(/[\u2212\u2013]/g, "-").trim();
+  return retyped === cell ? undefined : normalised(retyped, mark);
+}
+
+export function isNumeral(cell: string): boolean {
+  return (normalised(cell, "point") ?? normalised(cell, "comma")) !== undefined;
+}
+
+export function boolOf(cell: string): boolean | undefined {
+  if (/^(?:true|t|yes)$/i.test(cell)) return true;
+  return /^(?:false|f|no)$/i.test(cell) ? false : undefined;
+}
+
+/** Whether the cell stands where a number should: one that is missing, mistyped or has a unit. */
+export function isFailedNumeral(cell: string): boolean {
+  const missing = /^(?:[-–—?.]+|na|n\/a|n\.a\.|null|none|#[\w/]+[!?]|#n\/a)$/i;
+  return missing.test(cell) || /^[-+\u2212(<>~$€£]*\d[\d.,]*\S*(?:\s[%€$£])?$/.test(cell);
+}

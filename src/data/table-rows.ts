@@ -1,0 +1,58 @@
+/** Converts the rows of a table, cell by cell. */
+import { builderFor, Misfit } from "../../runtime/js/column-builders.ts";
+import { isString, unwrapped, type Column, type ValueType } from "../../runtime/js/value-types.ts";
+import { DataError } from "./datum.ts";
+import { boolOf } from "./numerals.ts";
+import type { Table } from "./table.ts";
+import { counted, quote } from "./text.ts";
+
+/** A column for each field of a row. If the last is a sequence, it takes the cells that are left. */
+export function readFields(
+  table: Table,
+  fields: readonly ValueType[],
+  floatBits: 32 | 64,
+): Column[] {
+  const { columns } = table;
+  const last = fields[fields.length - 1];
+  const rest = last.kind === "sequence" && !isString(last) ? unwrapped(last.element) : undefined;
+  const types = rest ? [...fields.slice(0, -1), rest] : fields;
+  const builders = types.map((type) => builderFor(type, floatBits));
+  const fixed = rest ? types.length - 1 : types.length;
+  const lengths = new Int32Array(rest ? table.rowCount : 0);
+  let done = 0;
+  table.forEachRow((cells, row, paddedWidth) => {
+    const count = table.chosen ? columns.length : cells.length - columns[0];
+    const room = table.chosen ? count : paddedWidth - columns[0];
+    if (room < fixed || (!rest && count > fixed)) {
+      const found = counted(room < fixed ? room : count, "cell");
+      throw new DataError(
+        `row ${row} has ${found}, but the type takes ${fixed}${rest ? " or more" : ""}`,
+      );
+    }
+    let k = 0;
+    try {
+      for (const end = Math.max(count, fixed); k < end; k++) {
+        const field = Math.min(k, fixed);
+        builders[field].add(valueOf(table, cells[columns[k]] ?? "", columns[k], types[field]));
+      }
+    } catch (error) {
+      if (!(error instanceof Misfit)) throw error;
+      const hint =
+        done === 0 && table.rowCount > 1 ? "; if this row is not data, use --skip-rows" : "";
+      throw new DataError(`${table.place(row, columns[k] ?? k)}: ${error.message}${hint}`);
+    }
+    if (rest) lengths[done] = k - fixed;
+    done++;
+  });
+  return builders.map((builder, k) =>
+    k < fixed ? builder.finish() : { kind: "sequence", lengths, elements: builder.finish() },
+  );
+}
+
+function valueOf(table: Table, cell: string, column: number, { kind }: ValueType): unknown {
+  if (kind === "sequence" || kind === "char") return cell;
+  const value =
+    (kind === "bool" ? boolOf(cell) : undefined) ?? table.number(cell, column, kind === "int");
+  if (value !== undefined) return value;
+  throw new Misfit(`expected ${kind}, but ${cell ? `found ${quote(cell)}` : "the cell is empty"}`);
+}

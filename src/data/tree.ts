@@ -1,0 +1,76 @@
+/** A value from `notation.ts` as a datum. JSON's objects have no order, so their fields must be named. */
+import { plain, Spelt } from "../../runtime/js/column-builders.ts";
+import { convertValue, offerValue } from "../../runtime/js/values-in.ts";
+import { DataError, pathText, placing, type Datum } from "./datum.ts";
+import type { Selection } from "./selection.ts";
+import { quote } from "./text.ts";
+
+type Step = number | string;
+
+export function treeDatum(root: unknown, selection?: Selection): Datum {
+  const keys = root instanceof Map ? [...(root as Map<string, unknown>).keys()] : [];
+  const steps = selection?.stepsFor(keys) ?? [];
+  const used = { count: 0 };
+  const value = selection ? select(root, steps, [], used) : root;
+  if (used.count === 0 && steps.length > 0 && !(Array.isArray(root) && root.length === 0))
+    throw new DataError(`there is no object to take ${quote(steps[0][0])} from`);
+  return {
+    offer: (type, unknowns) => offerValue(type, value, unknowns),
+    convert: (type, floatBits) =>
+      placing(
+        (path) => pathText(originalPath(root, steps, path)),
+        () => convertValue(type, value, floatBits),
+      ),
+  };
+}
+
+/** Replaces each outermost object by the fields that the first step names, and so on inwards. */
+function select(
+  value: unknown,
+  steps: readonly (readonly string[])[],
+  path: Step[],
+  used: { count: number },
+): unknown {
+  const inside = (step: Step, item: unknown, rest: typeof steps): unknown => {
+    if (typeof item !== "object") return item;
+    path.push(step);
+    const result = select(item, rest, path, used);
+    path.pop();
+    return result;
+  };
+  if (Array.isArray(value)) return value.map((item, i) => inside(i, item, steps));
+  if (!(value instanceof Map)) return value;
+  const fields = value as Map<string, unknown>;
+  const refuse = (message: string): never => {
+    throw new DataError([pathText(path), message].filter(Boolean).join(": "));
+  };
+  if (steps.length === 0) {
+    const example = quote(`#${[...fields.keys()].slice(0, 6).join(",")}`);
+    refuse(
+      `an object's fields have no order; name those you want after the file, as in ${example}`,
+    );
+  }
+  used.count++;
+  const items = steps[0].map((key) =>
+    fields.has(key)
+      ? inside(key, fields.get(key), steps.slice(1))
+      : refuse(`there is no field ${quote(key)}`),
+  );
+  return items.length === 1 ? items[0] : new Spelt("tuple", items);
+}
+
+/** A path in the selected value, as a path in the file. */
+function originalPath(
+  value: unknown,
+  steps: readonly (readonly string[])[],
+  path: readonly number[],
+): Step[] {
+  const isOnlyField = value instanceof Map && steps[0].length === 1;
+  if (path.length === 0 && !isOnlyField) return [];
+  if (!(value instanceof Map)) {
+    const item = (plain(value) as unknown[])[path[0]];
+    return [path[0], ...originalPath(item, steps, path.slice(1))];
+  }
+  const key = steps[0][isOnlyField ? 0 : path[0]];
+  return [key, ...originalPath(value.get(key), steps.slice(1), path.slice(isOnlyField ? 0 : 1))];
+}
