@@ -8,6 +8,7 @@ import { MAX_INT, MIN_INT } from "../frontend/anf/scalars.ts";
 import { describeDefinitions } from "../frontend/program.ts";
 import { BACKENDS } from "./backends.ts";
 import { compile, TARGETS, type CompileFlags } from "./compile.ts";
+import { withDataOptions } from "./data-options.ts";
 import { doctor } from "./doctor.ts";
 import { EXIT, explain } from "./errors.ts";
 import { withInspectOptions } from "./inspect.ts";
@@ -56,7 +57,9 @@ function compilingCommand(name: string, description: string): Command {
 
 withMpiOptions(
   withProfileOptions(
-    compilingCommand("run", "run a program, and print the value of each top-level expression"),
+    withDataOptions(
+      compilingCommand("run", "run a program, and print the value of each top-level expression"),
+    ),
   ),
   integerIn,
 )
