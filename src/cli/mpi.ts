@@ -8,11 +8,13 @@ import type { TypedProgram } from "../frontend/program.ts";
 import { messagingArguments, type Simulation } from "../machines/simulation.ts";
 import { inPass } from "../passes.ts";
 import { withExecutable, withScratchFolder } from "./cache.ts";
+import type { Caller } from "./caller.ts";
 import { Reported, UsageError } from "./errors.ts";
 import { prepareSimulation } from "./machines.ts";
 import { SIMULATED_RANKS, type MpiFlags } from "./mpi-options.ts";
 import { Reports } from "./mpi-reports.ts";
 import { findMpi } from "./mpi-toolchain.ts";
+import { forCaller, withCaller, type Line } from "./native.ts";
 import { runChild, type Ending } from "./processes.ts";
 import type { Compiler } from "./toolchain.ts";
 import { floatBitsOf, translate, type CompilerFlags } from "./translate.ts";
@@ -20,6 +22,7 @@ import { floatBitsOf, translate, type CompilerFlags } from "./translate.ts";
 interface Request {
   readonly program: TypedProgram;
   readonly flags: CompilerFlags & MpiFlags & { readonly seed: number };
+  readonly io: Caller;
   started(): void;
 }
 
@@ -30,6 +33,7 @@ interface Launch {
   readonly path: string;
   readonly args: readonly string[];
   readonly reports: Reports;
+  readonly line: Line;
 }
 
 /** Asking Node for its stream would make the descriptor non-blocking, for the program too. */
@@ -49,7 +53,7 @@ const OPEN_MPI = {
 
 /** `failureOf` explains a process that has ended without a word. */
 export async function runOnRanks(
-  { program, flags, started }: Request,
+  { program, flags, io, started }: Request,
   failureOf: (ending: Ending) => Error,
 ): Promise<Stats & { device: string }> {
   const { machine, launcherArg = [] } = flags;
@@ -64,23 +68,25 @@ export async function runOnRanks(
   const { launcher, recipe } = findMpi(simulation ? "simulated" : "real");
   const floatBits = floatBitsOf(flags, false);
   const imp = await translate(program, flags, { machine: "ranks", floatBits });
-  const source = inPass("print MPI", () => printMpi(imp));
-  const reports = new Reports((bytes) => process.stderr.write(bytes));
+  const source = inPass("print MPI", () => forCaller(printMpi(imp)));
+  const reports = new Reports((bytes) => io.writeError(bytes));
   const ending = await withExecutable(source, recipe, ({ path }) => {
     started();
     const options = [...launcher.flags, "-n", String(ranks), ...launcherArg];
     const args = ["--seed", flags.seed, "--stats-fd", 2, "--mark", reports.mark].map(String);
-    const launch = { launcher, options, path, args, reports };
-    return simulation ? simulate(launch, simulation) : launchRanks(launch, flags);
+    return withCaller(io, (line) => {
+      const launch = { launcher, options, path, args, reports, line };
+      return simulation ? simulate(launch, simulation) : launchRanks(launch, flags);
+    });
   });
 
   const report = reports.first;
   if (report && report.code !== 0) {
-    await new Promise((written) => process.stderr.write(report.text, written));
+    io.writeError(report.text);
     throw new Reported(report.code);
   }
   if (ending.code !== 0 || !report) throw unreported(launcher, ending, reports, failureOf);
-  process.stderr.write(reports.rest);
+  io.writeError(reports.rest);
   const [, layer, , router] = messagingArguments(simulation ?? flags);
   const place = simulation ? `${simulation.name}, simulated` : launcher.path;
   return {
@@ -91,20 +97,23 @@ export async function runOnRanks(
 }
 
 function launchRanks(
-  { launcher, options, path, args, reports }: Launch,
+  { launcher, options, path, args, reports, line }: Launch,
   flags: MpiFlags,
 ): Promise<Ending> {
   return runChild(
     launcher.path,
     [...options, path, ...args, ...messagingArguments(flags)],
-    { env: { ...OPEN_MPI, ...process.env }, stdio: ["inherit", "inherit", "pipe"] },
-    reports.hear,
+    {
+      env: { ...OPEN_MPI, ...process.env, ...line.env },
+      stdio: ["inherit", line.readOutput ? "pipe" : "inherit", "pipe"],
+    },
+    (chunk, descriptor) => (descriptor === 2 ? reports.hear : line.readOutput)?.(chunk),
   );
 }
 
 /** smpirun splits its arguments again, so all its paths lead into a folder with a plain name. */
 function simulate(
-  { launcher, options, path, args, reports }: Launch,
+  { launcher, options, path, args, reports, line }: Launch,
   machine: Simulation,
 ): Promise<Ending> {
   const parent = /^[\w/.+-]+$/.test(tmpdir()) ? tmpdir() : "/tmp";
@@ -121,10 +130,10 @@ function simulate(
       launcher.path,
       ["-quiet", ...files, ...machine.options, ...options, program, ...ownArgs],
       {
-        env: { ...process.env, TMPDIR: folder },
-        stdio: ["inherit", "ignore", "pipe", "ignore", STDOUT],
+        env: { ...process.env, ...line.env, TMPDIR: folder },
+        stdio: ["inherit", "ignore", "pipe", "ignore", line.readOutput ? "pipe" : STDOUT],
       },
-      reports.hear,
+      (chunk, descriptor) => (descriptor === 2 ? reports.hear : line.readOutput)?.(chunk),
     );
   });
 }
