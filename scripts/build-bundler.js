@@ -1,7 +1,7 @@
 // What every bundle shares: esbuild, imports of text, and writing into dist/.
 import { build } from "esbuild";
 import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
-import { dirname, resolve } from "node:path";
+import { dirname, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
@@ -44,16 +44,15 @@ const embedText = {
   name: "embed-text",
   setup(builder) {
     builder.onResolve({ filter: /\?(raw|bundle)$/ }, ({ path, resolveDir }) => {
-      const [file, mode] = path.split("?");
-      return { path: resolve(resolveDir, file), suffix: `?${mode}` };
+      const [file, namespace] = path.split("?");
+      return { path: relative(root, resolve(resolveDir, file)), namespace };
     });
-    builder.onLoad({ filter: /./ }, async ({ path, suffix }) => {
-      if (!suffix) return undefined;
-      return {
-        contents: await (suffix === "?raw" ? readFile(path) : standaloneText(path)),
+    for (const [namespace, read] of Object.entries({ raw: readFile, bundle: standaloneText })) {
+      builder.onLoad({ filter: /./, namespace }, async ({ path }) => ({
+        contents: await read(resolve(root, path)),
         loader: "text",
-      };
-    });
+      }));
+    }
   },
 };
 

@@ -26,7 +26,7 @@ export async function buildCli() {
     ...FOR_NODE,
     format: "cjs",
     supported: { "dynamic-import": false },
-    external: ["highs"],
+    external: ["highs", "./explorer.html"],
     plugins: [borrowImport],
   });
   const digest = createHash("sha256").update(text).digest("hex").slice(0, 16);

@@ -1,0 +1,71 @@
+/** The editor of the program. */
+import { setDiagnostics } from "@codemirror/lint";
+import { EditorState, Prec } from "@codemirror/state";
+import { EditorView, keymap } from "@codemirror/view";
+import { basicSetup } from "codemirror";
+import type { Problem } from "../protocol.ts";
+import { colours, LANGUAGES } from "./languages.ts";
+import type { Lines } from "./sources.ts";
+import { wrapping } from "./wrapping.ts";
+
+interface Listener {
+  edited(text: string): void;
+  selected(lines: Lines): void;
+}
+
+export class Editor {
+  private readonly view: EditorView;
+
+  constructor(
+    parent: HTMLElement,
+    private readonly listener: Listener,
+  ) {
+    this.view = new EditorView({ parent });
+  }
+
+  /** Starts afresh, with nothing to undo. Gives the text with the editor's own line ends. */
+  open(text: string): string {
+    const extensions = [
+      // This key runs the program, wherever the focus is.
+      Prec.high(keymap.of([{ key: "Mod-Enter", run: () => true }])),
+      basicSetup,
+      LANGUAGES.nesl,
+      colours,
+      wrapping,
+      EditorView.contentAttributes.of({ "aria-label": "The NESL program" }),
+      EditorView.updateListener.of(({ docChanged, selectionSet, state }) => {
+        if (docChanged) this.listener.edited(state.doc.toString());
+        else if (selectionSet) this.listener.selected(this.lines);
+      }),
+    ];
+    this.view.setState(EditorState.create({ doc: text, extensions }));
+    return this.view.state.doc.toString();
+  }
+
+  get lines(): Lines {
+    const { doc, selection } = this.view.state;
+    const { from, to } = selection.main;
+    // A selection of whole lines ends at the start of the next.
+    return { first: doc.lineAt(from).number, last: doc.lineAt(Math.max(from, to - 1)).number };
+  }
+
+  goToLine(line: number): void {
+    const { doc } = this.view.state;
+    this.view.dispatch({
+      selection: { anchor: doc.line(Math.min(line, doc.lines)).from },
+      scrollIntoView: true,
+    });
+  }
+
+  goTo(offset: number): void {
+    this.view.dispatch({ selection: { anchor: offset }, scrollIntoView: true });
+    this.view.focus();
+  }
+
+  /** Underlines the place of a problem, or with none, nothing. */
+  mark(place: Problem["mark"]): void {
+    this.view.dispatch(
+      setDiagnostics(this.view.state, place ? [{ ...place, severity: "error" }] : []),
+    );
+  }
+}

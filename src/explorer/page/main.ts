@@ -1,0 +1,165 @@
+/** The explorer's page: it holds the session, and tells each part of the page when that changes. */
+import { BadLink, fromFragment } from "../link.ts";
+import type { Problem } from "../protocol.ts";
+import { DEFAULTS, fixedBy, type Program, type Session, type Settings } from "../session.ts";
+import { Address } from "./address.ts";
+import { enableDividers } from "./dividers.ts";
+import { byId, html } from "./dom.ts";
+import { Editor } from "./editor.ts";
+import { Panes } from "./panes.ts";
+import { Runner } from "./runner.ts";
+import { onSwitch, showSwitches } from "./switches.ts";
+import { CompilerThread } from "./workers.ts";
+
+const FIRST_EXAMPLE = "line-fit.nesl";
+const TYPING_PAUSE_MS = 250;
+/** An unwanted compilation may take this long to end, since a new thread starts cold. */
+const PATIENCE_MS = 1000;
+
+class Explorer {
+  private readonly address = new Address();
+  private readonly compiler = new CompilerThread();
+  private readonly menu = byId<HTMLSelectElement>("examples");
+  private readonly editor = new Editor(byId("editor"), {
+    edited: (text) => this.edit(text),
+    selected: (lines) => {
+      this.panes.highlight(lines);
+      this.runner.highlight(lines);
+    },
+  });
+  private readonly panes = new Panes({
+    chose: (pane) => this.change({ pane }),
+    picked: (line) => this.editor.goToLine(line),
+  });
+  private readonly runner = new Runner((line) => this.editor.goToLine(line));
+  private session: Session;
+  private lastRun: Session | undefined;
+  private compilation: Promise<unknown> = Promise.resolve();
+  private typing: ReturnType<typeof setTimeout> | undefined;
+
+  /** The first of `programs` opens if the address names no other. */
+  constructor(private readonly programs: readonly Program[]) {
+    this.session = { program: programs[0], settings: DEFAULTS };
+    this.menu.append(...programs.map(({ name }) => html("option", {}, name)));
+    this.menu.onchange = () => this.choose(programs[this.menu.selectedIndex - 1]);
+    byId("run").onclick = () => void this.runOrStop();
+    byId("share").onclick = () => void this.copyLink();
+    byId("notice").onclick = () => tell("");
+    onSwitch((settings) => this.change(settings));
+    addEventListener("hashchange", () => void this.restore());
+    addEventListener("keydown", ({ key, ctrlKey, metaKey, repeat }) => {
+      if (key === "Enter" && (ctrlKey || metaKey) && !repeat) void this.runOrStop();
+    });
+  }
+
+  async restore(): Promise<void> {
+    let session: Session | undefined;
+    try {
+      session = await fromFragment(location.hash);
+      tell("");
+    } catch (error) {
+      if (!(error instanceof BadLink)) throw error;
+      tell(error.message);
+    }
+    this.open(session ?? { program: this.programs[0], settings: DEFAULTS });
+  }
+
+  private choose(program: Program): void {
+    tell("");
+    void this.address.replace(this.session);
+    this.open({ ...this.session, program });
+    void this.address.push(this.session);
+  }
+
+  private open({ program, settings }: Session): void {
+    document.title = `${program.name} · nessie-ts`;
+    byId("file-name").textContent = program.name;
+    const text = this.editor.open(program.text);
+    this.runner.clear();
+    this.panes.clearUnless();
+    this.report();
+    this.adopt({ program: { ...program, text }, settings });
+    void this.compile();
+  }
+
+  private edit(text: string): void {
+    this.adopt({ ...this.session, program: { ...this.session.program, text } });
+    this.typing = setTimeout(() => this.commit(), TYPING_PAUSE_MS);
+  }
+
+  private change(settings: Partial<Settings>): void {
+    this.adopt({ ...this.session, settings: { ...this.session.settings, ...settings } });
+    this.commit();
+  }
+
+  private adopt(session: Session): void {
+    const { program, settings } = (this.session = session);
+    clearTimeout(this.typing);
+    this.menu.selectedIndex =
+      1 +
+      this.programs.findIndex(({ name, text }) => name === program.name && text === program.text);
+    showSwitches(settings, fixedBy(settings.pane));
+    this.panes.select(settings.pane);
+    this.panes.setState("compiling");
+    this.runner.setOutdated(program !== this.lastRun?.program);
+  }
+
+  private commit(): void {
+    tell("");
+    void this.address.replace(this.session);
+    void this.compile();
+  }
+
+  private async compile(): Promise<void> {
+    const { session } = this;
+    const { pane } = session.settings;
+    await Promise.race([
+      this.compilation,
+      new Promise((resolve) => setTimeout(resolve, PATIENCE_MS)),
+    ]);
+    if (session !== this.session) return;
+    const reply = await (this.compilation = this.compiler.ask({ kind: "view", session }));
+    if (session !== this.session || !reply || reply.kind === "finished") return;
+    if (reply.kind === "problem") this.panes.clearUnless(pane);
+    else this.panes.show(pane, reply, this.editor.lines);
+    this.panes.setState(reply.kind === "problem" ? "stale" : "current");
+    this.report(reply.kind === "problem" ? reply : undefined);
+  }
+
+  private report(problem?: Problem): void {
+    const mark = problem?.mark;
+    this.editor.mark(mark);
+    byId("problem").textContent = problem?.report ?? "";
+    byId("problem").onclick = () => mark && this.editor.goTo(mark.from);
+  }
+
+  private async runOrStop(): Promise<void> {
+    if (this.runner.isRunning) return this.runner.stop();
+    const session = (this.lastRun = this.session);
+    this.runner.setOutdated(false);
+    const problem = await this.runner.run(session);
+    if (session.program !== this.session.program) return;
+    this.runner.highlight(this.editor.lines);
+    if (problem?.mark) this.editor.mark(problem.mark);
+  }
+
+  private async copyLink(): Promise<void> {
+    await this.address.replace(this.session);
+    try {
+      await navigator.clipboard.writeText(location.href);
+      tell("Copied a link to this program and these settings.");
+    } catch {
+      tell("The link is in the address bar.");
+    }
+  }
+}
+
+function tell(notice: string): void {
+  byId("notice").textContent = notice;
+}
+
+const examples = JSON.parse(byId("examples-data").textContent) as Program[];
+const opened = JSON.parse(byId("opened").textContent) as Program | null;
+const first = opened ?? examples.find(({ name }) => name === FIRST_EXAMPLE) ?? examples[0];
+enableDividers();
+void new Explorer([first, ...examples.filter((example) => example !== first)]).restore();

@@ -1,0 +1,37 @@
+/** Calls the compiler as the command line would, with the session's files and switches. */
+import { evaluateLoadPath } from "../../backends/interp/interpret.ts";
+import { checkProgram, type TypedProgram } from "../../frontend/program.ts";
+import type { SourceFile } from "../../frontend/source.ts";
+import { inPass, type Options } from "../../passes.ts";
+import {
+  fixedBy,
+  LARGEST_PROGRAM,
+  sizeOf,
+  TOO_LARGE,
+  type Pane,
+  type Program,
+  type Settings,
+} from "../session.ts";
+import { Refusal } from "./problems.ts";
+
+export function check(program: Program): TypedProgram {
+  if (sizeOf(program) > LARGEST_PROGRAM) throw new Refusal(TOO_LARGE);
+  const { name, text, loads } = program;
+  const readFile = (path: string): SourceFile | undefined =>
+    Object.hasOwn(loads, path) ? { name: path, text: loads[path] } : undefined;
+  return inPass("check", () =>
+    checkProgram({ name, text }, { readFile, evaluate: evaluateLoadPath }),
+  );
+}
+
+export function optionsFor(target: Pane | Settings["backend"], settings: Settings): Options {
+  const { machine, float, fusion, serialise, shortcuts } = { ...settings, ...fixedBy(target) };
+  const onCpu = target === "js" ? "one-thread" : "threads";
+  return {
+    machine: machine === "gpu" ? "gpu" : onCpu,
+    floatBits: float,
+    fusion,
+    serialise,
+    shortcuts,
+  };
+}

@@ -1,0 +1,42 @@
+/** Turns whatever was thrown into a report, and a place to underline. */
+import { RuntimeFailure } from "../../../runtime/js/base.ts";
+import { Diagnostic } from "../../frontend/source.ts";
+import { InternalError } from "../../passes.ts";
+import type { Problem } from "../protocol.ts";
+import type { Program } from "../session.ts";
+
+/** Something that this page or this browser cannot do. */
+export class Refusal extends Error {}
+
+export function problemOf(error: unknown, program: Program): Problem {
+  if (error instanceof AggregateError) return problemOf(error.errors[0], program);
+  if (error instanceof Diagnostic) {
+    const { file, start, end } = error.span;
+    const mark =
+      file.name === program.name ? { from: start, to: end, message: error.message } : undefined;
+    return { kind: "problem", report: error.render(), mark };
+  }
+  if (error instanceof RuntimeFailure)
+    return {
+      kind: "problem",
+      report: error.message.trimEnd(),
+      mark: placeOf(error.message, program),
+    };
+  if (error instanceof Refusal) return { kind: "problem", report: `error: ${error.message}` };
+  const { pass, message } =
+    error instanceof InternalError ? error : new InternalError("run", error);
+  const report = `internal error in the pass "${pass}": ${message}\nThis is a bug in nessie-ts. Please report it to the project, with a link to this page.`;
+  return { kind: "problem", report };
+}
+
+/** A compiled program knows its places only as text: `file:line:column: error: …`, and carets last. */
+function placeOf(report: string, { name, text }: Program): Problem["mark"] {
+  const place =
+    report.startsWith(name) &&
+    /^:(\d+):(\d+): error: (.*)[^]*?(\^+)\n$/.exec(report.slice(name.length));
+  if (!place) return undefined;
+  const [, line, column, message, carets] = place;
+  const before = text.split("\n", Number(line) - 1);
+  const from = before.reduce((sum, { length }) => sum + length + 1, Number(column) - 1);
+  return { from, to: from + carets.length, message };
+}
