@@ -11,6 +11,7 @@ import { compile, TARGETS, type CompileFlags } from "./compile.ts";
 import { withDataOptions } from "./data-options.ts";
 import { doctor } from "./doctor.ts";
 import { EXIT, explain } from "./errors.ts";
+import { addExploreCommand } from "./explore.ts";
 import { withInspectOptions } from "./inspect.ts";
 import { withMpiOptions } from "./mpi-options.ts";
 import { collectEntry } from "./libraries.ts";
@@ -96,6 +97,8 @@ cli
   .description("print the type of every definition, or the errors")
   .argument("<file>", "a NESL program, or - for standard input")
   .action((file: string) => show(describeDefinitions(readProgram(file))));
+
+addExploreCommand(cli, show, integerIn);
 
 cli
   .command("doctor")

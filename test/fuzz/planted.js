@@ -38,7 +38,7 @@ function patched({ file, right, wrong }) {
 }
 
 function buildWith(root, file, text) {
-  for (const part of ["bin", "runtime", "scripts", "src", "stdlib", "package.json"])
+  for (const part of ["bin", "examples", "runtime", "scripts", "src", "stdlib", "package.json"])
     fs.cpSync(join(ROOT, part), join(root, part), { recursive: true });
   fs.symlinkSync(join(ROOT, "node_modules"), join(root, "node_modules"));
   fs.writeFileSync(join(root, file), text);
