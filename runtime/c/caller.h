@@ -32,12 +32,12 @@ static void read_argument(FILE *file, void *into, size_t bytes) {
     fail_with(-1, "cannot read the temporary file that holds the argument", 0, 0);
 }
 
-static void receive_argument(void) {
-  const char *path = IS_READER ? getenv("NESSIE_ARGUMENT") : NULL;
-  FILE *file = path ? fopen(path, "rb") : NULL;
-  struct {
-    int32_t first, count;
-  } filled;
+typedef struct {
+  int32_t first, count;
+} PortRange;
+
+static PortRange receive_leaves(FILE *file) {
+  PortRange filled;
   read_argument(file, &filled, sizeof filled);
   TELL_OTHERS(filled);
   for (int32_t k = 0; k < filled.count; k++) {
@@ -55,6 +55,13 @@ static void receive_argument(void) {
       place->leaf.v = SPREAD(vector), place->holds_vector = true;
     }
   }
+  return filled;
+}
+
+static void receive_argument(void) {
+  const char *path = IS_READER ? getenv("NESSIE_ARGUMENT") : NULL;
+  FILE *file = path ? fopen(path, "rb") : NULL;
+  receive_leaves(file);
   if (file) fclose(file);
 }
 
