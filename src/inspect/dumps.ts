@@ -41,7 +41,9 @@ function listingsOf(stage: Stage, program: TypedProgram, transcript: Transcript)
 }
 
 function placed({ name, owner = name, lines }: Listing): Owned {
-  return { name, owner, lines: lines.map(({ text, span }) => ({ text, place: placeOf(span) })) };
+  const spans = new Set(lines.map(({ span }) => span));
+  const places = new Map([...spans].map((span) => [span, placeOf(span)]));
+  return { name, owner, lines: lines.map(({ text, span }) => ({ text, place: places.get(span) })) };
 }
 
 /** imp has no spans, but names its functions after the kernels that they are part of. */

@@ -6,8 +6,16 @@ import type { Obstacle } from "../lambda-cu/clusters.ts";
 import { Clusters } from "../lambda-cu/clusters.ts";
 import { forEachRegion, type Fusion } from "../lambda-cu/fuse.ts";
 import type { Node } from "../lambda-cu/graph.ts";
-import { asKernel, keptBy, type CuStmt, type CuUnit, type Kernel } from "../lambda-cu/ir.ts";
+import {
+  asKernel,
+  isSegmented,
+  keptBy,
+  type CuStmt,
+  type CuUnit,
+  type Kernel,
+} from "../lambda-cu/ir.ts";
 import { nameKernels } from "../lambda-cu/numbering.ts";
+import { soacName } from "../lambda-cu/print.ts";
 import { readsOf } from "../lambda-cu/reads.ts";
 import { placeOf } from "./places.ts";
 import type { UnfusedExplanation } from "./types.ts";
@@ -129,8 +137,9 @@ function needOf(producer: Kernel, consumer: Kernel, { uses }: Node): string | un
         if (kind === "filter" && consumer.space.size === c.outputs[0])
           return "scans what PRODUCER keeps, or needs positions or a count that are known only once the filter has finished";
         const total = kind === "filter" || kind === "partition" ? "the count" : "the total";
-        const what = isScalar(v.type) || kind === "reduce" ? total : "the result";
-        return `needs ${named(v, what)} of PRODUCER's ${kind.toUpperCase()}, which is complete only when that has finished`;
+        const what =
+          isScalar(v.type) || (kind === "reduce" && !isSegmented(c)) ? total : "the result";
+        return `needs ${named(v, what)} of PRODUCER's ${soacName(c)}, which is complete only when that has finished`;
       }),
   );
   return needs.at(0);

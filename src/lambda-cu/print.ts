@@ -34,9 +34,13 @@ export function printLambdaCu(unit: CuUnit, prefix: "K" | "KF"): Listing[] {
   });
 }
 
+export function soacName(consumer: Consumer): string {
+  return (isSegmented(consumer) ? "SEG_" : "") + consumer.soac.kind.toUpperCase();
+}
+
 /** Such as `REDUCE` or `MAP & SEG_SCAN`. */
 export function soacNames({ consumers }: Kernel): string {
-  const names = consumers.map((c) => (isSegmented(c) ? "SEG_" : "") + c.soac.kind.toUpperCase());
+  const names = consumers.map(soacName);
   if (names.length === 0) return "MAP";
   return names.every((name) => name === names[0]) ? names[0] : names.join(" & ");
 }
