@@ -5,13 +5,13 @@
 import type { ValueType } from "../../runtime/js/value-types.ts";
 import { Entry, type Signature } from "./entry.ts";
 import { Library } from "./library/library.ts";
-import { evaluatePath, findFile, type Host } from "./load.ts";
+import { evaluatePath, Loader, type Host, type Step } from "./load.ts";
 import * as mono from "./mono/ir.ts";
 import { Monomorphiser } from "./mono/monomorphise.ts";
 import { Diagnostic, type SourceFile, type Span } from "./source.ts";
 import type * as ast from "./syntax/ast.ts";
 import { Parser } from "./syntax/parser.ts";
-import type { Definition, Slot } from "./types/definition.ts";
+import type { Definition, Scope, Slot } from "./types/definition.ts";
 import { Globals } from "./types/globals.ts";
 import { Inference } from "./types/infer.ts";
 import { isStorable, requireStorable } from "./types/storable.ts";
@@ -28,6 +28,8 @@ export interface CheckedStatement {
   readonly defines: readonly { readonly name: string; readonly definition: Definition }[];
   /** What it evaluates, if anything. */
   readonly value?: typed.Expr;
+  /** The globals whose names it binds at another type. */
+  readonly hides?: readonly Slot[];
 }
 
 export interface TypedProgram {
@@ -42,8 +44,6 @@ export interface Call {
   readonly port: number;
 }
 
-const MAX_LOAD_DEPTH = 64;
-
 /** Throws a `Diagnostic` for the first fault. */
 export function checkProgram(file: SourceFile, host: Host): TypedProgram {
   const session = new Session(host);
@@ -51,12 +51,12 @@ export function checkProgram(file: SourceFile, host: Host): TypedProgram {
   return session.whole();
 }
 
-/** Takes source files in turn, and makes units of them. After a `Diagnostic` it is not to be used. */
+/** Takes source files in turn, and makes units of them. After a `Diagnostic`, see `checkpoint`. */
 export class Session {
   /** Whether an `exit` has been met. */
   exited = false;
+  readonly parser = new Parser();
   private readonly linker = new Linker();
-  private readonly parser = new Parser();
   private readonly library = new Library(this.parser);
   private readonly monomorphiser = new Monomorphiser(this.library);
   private readonly globals = new Globals(this.library, (slot) =>
@@ -64,18 +64,56 @@ export class Session {
   );
   private readonly checked: CheckedStatement[] = [];
   private readonly runnable: mono.Statement[] = [];
-  /** The files being read, outermost first. */
-  private readonly open: SourceFile[] = [];
-  private lastLoad?: { file: SourceFile; echo: boolean };
+  private readonly loader: Loader;
   private start?: Span;
   /** How many of the checked and of the runnable statements have gone into units. */
   private taken = [0, 0];
 
-  constructor(private readonly host: Host) {}
+  constructor(private readonly host: Host) {
+    this.loader = new Loader(host, this.parser, (path, span) => this.loadPath(path, span));
+  }
 
   add(file: SourceFile): void {
     this.start ??= { file, start: 0, end: 0, line: 1, column: 1 };
-    this.file(file, true);
+    for (const { syntax, echo } of this.expand(this.parser.parse(file), file.name))
+      this.check(syntax, echo && syntax.kind === "expression");
+  }
+
+  /** What there is to `check`, one statement after another, up to any `exit`. */
+  *expand(statements: readonly ast.Statement[], fileName: string): Generator<Step> {
+    for (const step of this.loader.expand(statements, true, [fileName])) {
+      if (this.exited) return;
+      yield step;
+    }
+  }
+
+  /** If the statement has a value and it `isShown`, running the statement echoes it. */
+  check(syntax: ast.Statement, isShown: boolean): CheckedStatement {
+    const checked = refusingLargeTypes(syntax.span, () => this.statement(syntax, isShown));
+    this.checked.push(checked);
+    return checked;
+  }
+
+  /** Gives a function that takes back the statements since. None of their units may have exported. */
+  checkpoint(): () => void {
+    const undos = [this.globals, this.monomorphiser, this.linker].map((part) => part.checkpoint());
+    const [checked, runnable, taken] = [this.checked.length, this.runnable.length, this.taken];
+    return () => {
+      for (const undo of undos) undo();
+      [this.checked.length, this.runnable.length, this.taken] = [checked, runnable, taken];
+    };
+  }
+
+  scope(): Scope {
+    return this.globals.scope();
+  }
+
+  /** The ports of the values that nothing can reach once the statement has run. */
+  portsFreedBy({ hides = [] }: CheckedStatement): number[] {
+    const unused = hides.filter(
+      (slot) => slot.definition.kind === "variable" && slot.users.size === 0,
+    );
+    return unused.flatMap((slot) => this.linker.portsOf(this.monomorphiser.global(slot)));
   }
 
   /** Everything, as one unit. */
@@ -139,49 +177,29 @@ export class Session {
     return new Entry(name.toLowerCase(), this.globals.scope(), this.start);
   }
 
-  private file(file: SourceFile, echo: boolean): void {
-    this.open.push(file);
-    for (const statement of this.parser.parse(file)) {
-      if (this.exited) break;
-      try {
-        this.statement(statement, echo);
-      } catch (error) {
-        if (!(error instanceof TypeTooLarge)) throw error;
-        throw new Diagnostic("type", error.message, statement.span);
-      }
-    }
-    this.open.pop();
-  }
-
-  private statement(syntax: ast.Statement, echo: boolean): void {
+  private statement(syntax: ast.Statement, echo: boolean): CheckedStatement {
     switch (syntax.kind) {
       case "function":
-        return this.record(syntax, [this.globals.defineFunction(syntax)]);
+        return recorded(syntax, [this.globals.defineFunction(syntax)]);
       case "declaration":
-        return this.record(syntax, [this.globals.declareFunction(syntax)]);
+        return recorded(syntax, [this.globals.declareFunction(syntax)]);
       case "datatype":
-        return this.record(syntax, [this.globals.defineDatatype(syntax)]);
+        return recorded(syntax, [this.globals.defineDatatype(syntax)]);
       case "binding":
-        return this.evaluate(syntax, syntax, false);
+        return this.evaluate(syntax, syntax, echo);
       case "expression": {
         const pattern: ast.Pattern = { kind: "name", name: "it", span: syntax.span };
         return this.evaluate(syntax, { pattern, value: syntax.value }, echo);
       }
       case "load":
-        return this.load(syntax);
+        return recorded(syntax, []);
       case "exit":
         this.exited = true;
-        return this.record(syntax, []);
+        return recorded(syntax, []);
     }
   }
 
-  private record(syntax: ast.Statement, slots: readonly Slot[], value?: typed.Expr): void {
-    const defines = slots.map(({ name, definition }) => ({ name, definition }));
-    for (const { definition } of defines) requireWithinLimits(definition.type);
-    this.checked.push({ syntax, defines, value });
-  }
-
-  private evaluate(syntax: ast.Statement, binding: ast.Binding, echo: boolean): void {
+  private evaluate(syntax: ast.Statement, binding: ast.Binding, echo: boolean): CheckedStatement {
     const { monomorphiser, globals } = this;
     const { span } = syntax;
     const { pattern, value } = new Inference(globals.scope()).binding(binding);
@@ -189,40 +207,40 @@ export class Session {
     // What a window function gives has any type, and is never stored.
     const isNeverStored = evaluation.effects.reachesUnsupported && !isStorable(value.type);
     if (!isNeverStored) requireStorable(value.type, value.span);
-    const slots: Slot[] = [];
+    const [slots, hides]: Slot[][] = [[], []];
     const store = (part: typed.Pattern): mono.Pattern => {
       if (part.kind === "tuple") return mono.tuple(part.items.map(store));
+      const old = globals.own(part.name);
       const slot = globals.defineVariable(part.name, part.type, span);
+      if (old && old !== slot) hides.push(old);
       slots.push(slot);
       return monomorphiser.global(slot);
     };
     const display = echo ? monomorphiser.display(value.type) : undefined;
     this.runnable.push({ ...evaluation, pattern: store(pattern), display });
-    this.record(syntax, slots, value);
+    return { ...recorded(syntax, slots), value, hides };
   }
 
-  private load(syntax: ast.Load): void {
-    const { path, span } = syntax;
-    const load = path ? { file: this.resolve(path, span), echo: syntax.echo } : this.lastLoad;
-    if (!load) throw new Diagnostic("name", "there is no earlier `load` to repeat", span);
-    const again = this.open.findIndex(({ name }) => name === load.file.name);
-    if (again >= 0) {
-      const cycle = [...this.open.slice(again), load.file].map(({ name }) => name).join(" loads ");
-      throw new Diagnostic("name", `a file loads itself: ${cycle}`, span);
-    }
-    if (this.open.length > MAX_LOAD_DEPTH) {
-      const message = `loads nest more than ${MAX_LOAD_DEPTH} deep; does a file load itself?`;
-      throw new Diagnostic("name", message, span);
-    }
-    this.record(syntax, []);
-    this.file(load.file, load.echo);
-    this.lastLoad = load;
+  private loadPath(path: ast.Expr, span: Span): string {
+    return refusingLargeTypes(span, () => {
+      const value = new Inference(this.scope()).check("the path of `load`", STRING, path);
+      const statement = { ...this.monomorphiser.evaluation(value, span), pattern: mono.UNIT };
+      return evaluatePath(statement, this.runnable, this.host);
+    });
   }
+}
 
-  private resolve(path: ast.Expr, span: Span): SourceFile {
-    const value = new Inference(this.globals.scope()).check("the path of `load`", STRING, path);
-    const statement = { ...this.monomorphiser.evaluation(value, span), pattern: mono.UNIT };
-    return findFile(evaluatePath(statement, this.runnable, this.host), span, this.host);
+function recorded(syntax: ast.Statement, slots: readonly Slot[]): CheckedStatement {
+  const defines = slots.map(({ name, definition }) => ({ name, definition }));
+  for (const { definition } of defines) requireWithinLimits(definition.type);
+  return { syntax, defines };
+}
+
+function refusingLargeTypes<T>(span: Span, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof TypeTooLarge ? new Diagnostic("type", error.message, span) : error;
   }
 }
 

@@ -25,7 +25,7 @@ export class Monomorphiser implements Surroundings {
   /** Library functions that are passed no function, and so cannot reach the program's own. */
   private readonly lasting: Instances = new Map();
   private readonly current: Instances = new Map();
-  private readonly globals = new Map<Slot, Variable>();
+  private globals = new Map<Slot, Variable>();
   /** The slots that the `current` instances were built from. */
   private readonly consulted = new Set<Slot>();
   private pending: (() => void)[] = [];
@@ -40,6 +40,15 @@ export class Monomorphiser implements Surroundings {
     if (!this.consulted.has(slot)) return;
     this.consulted.clear();
     this.current.clear();
+  }
+
+  /** Gives a function that goes back to the present globals. Any instance may be half-built by then. */
+  checkpoint(): () => void {
+    const globals = new Map(this.globals);
+    return () => {
+      [this.globals, this.pending, this.parallel] = [globals, [], []];
+      for (const cache of [this.lasting, this.current, this.consulted]) cache.clear();
+    };
   }
 
   /** The value of a statement, and every function that it reaches. */

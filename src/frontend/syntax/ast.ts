@@ -88,7 +88,9 @@ export type DatatypeStatement = Located<{ kind: "datatype"; name: string; signat
 /** Without a path, the last load is repeated. */
 export type Load = Located<{ kind: "load"; path?: Expr; echo: boolean }>;
 
-/** The commands that a batch compiler ignores leave no statement. */
+/** A command of the interactive system, such as `describe sum`. The operand is the text after the word. */
+export type Command = Located<{ kind: "command"; word: string; operand: string }>;
+
 export type Statement =
   | FunctionStatement
   | Declaration

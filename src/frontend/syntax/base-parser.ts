@@ -16,6 +16,12 @@ const MAX_NESTING = 128;
 
 const LONGEST_QUOTE = 40;
 
+/** Some lines of a longer input, from number `line` on. What precedes offset `start` is only for show. */
+export interface Fragment extends SourceFile {
+  readonly line: number;
+  readonly start: number;
+}
+
 function describe({ tokenType, image }: IToken): string {
   if (tokenType === EOF) return "the end of the file";
   if (tokenType === Text) return "a string";
@@ -40,6 +46,7 @@ const errorMessageProvider: IParserErrorMessageProvider = {
 export abstract class BaseParser extends EmbeddedActionsParser {
   private readonly lexer: Lexer;
   private file: SourceFile = { name: "", text: "" };
+  private linesBefore = 0;
   private nesting = 0;
 
   constructor(validate: boolean) {
@@ -48,9 +55,11 @@ export abstract class BaseParser extends EmbeddedActionsParser {
   }
 
   /** Reads the whole of a file with one rule. */
-  protected read<Result>(file: SourceFile, rule: () => Result): Result {
-    this.input = tokenize(this.lexer, file.text);
+  protected read<Result>(file: SourceFile & Partial<Fragment>, rule: () => Result): Result {
+    const { text, line = 1, start = 0 } = file;
+    this.input = tokenize(this.lexer, " ".repeat(start) + text.slice(start));
     this.file = file;
+    this.linesBefore = line - 1;
     this.nesting = 0;
     const result = rule();
     if (this.errors.length === 0) return result;
@@ -73,7 +82,7 @@ export abstract class BaseParser extends EmbeddedActionsParser {
       file: this.file,
       start: first.startOffset,
       end: last.startOffset + last.image.length,
-      line: first.startLine ?? 1,
+      line: this.linesBefore + (first.startLine ?? 1),
       column: first.startColumn ?? 1,
     };
   }

@@ -1,7 +1,8 @@
 /** The grammar of statements and commands, and the way into the parser. */
 import { EOF } from "chevrotain";
 import { Diagnostic, type SourceFile } from "../source.ts";
-import type { Expr, FunctionStatement, Keyword, Signature, Statement } from "./ast.ts";
+import type { Command, Expr, FunctionStatement, Keyword, Signature, Statement } from "./ast.ts";
+import type { Fragment } from "./base-parser.ts";
 import { ExpressionParser } from "./expression-parser.ts";
 import { stringContents } from "./literals.ts";
 import { requireDistinct, toDistinctPattern, toPattern } from "./patterns.ts";
@@ -9,7 +10,7 @@ import { tuple } from "./sugar.ts";
 import { Name, NotTerminator, T, Terminator, Text } from "./tokens.ts";
 
 /** The commands of the interactive system that mean nothing to a compiler. */
-const IGNORED = "set describe apropos show help ? edit shell defconfig dump get".split(" ");
+const COMMANDS = "set describe apropos show help ? edit shell defconfig dump get".split(" ");
 
 type ParameterList = Pick<FunctionStatement, "parameters" | "defaults">;
 
@@ -22,7 +23,11 @@ export class Parser extends ExpressionParser {
   }
 
   /** The statements of a file, up to any `exit`. */
-  parse(file: SourceFile): Statement[] {
+  parse(file: SourceFile | Fragment): Statement[] {
+    return this.parseWithCommands(file).filter((one) => one.kind !== "command");
+  }
+
+  parseWithCommands(file: SourceFile | Fragment): (Statement | Command)[] {
     return this.read(file, () => this.statements());
   }
 
@@ -30,8 +35,8 @@ export class Parser extends ExpressionParser {
     return this.read(file, () => this.signature());
   }
 
-  private readonly statements = this.RULE("statements", (): Statement[] => {
-    const statements: Statement[] = [];
+  private readonly statements = this.RULE("statements", (): (Statement | Command)[] => {
+    const statements: (Statement | Command)[] = [];
     this.MANY(() => {
       const statement = this.OPTION(() => this.SUBRULE(this.statement));
       this.CONSUME(Terminator);
@@ -41,8 +46,8 @@ export class Parser extends ExpressionParser {
     return statements;
   });
 
-  private readonly statement = this.RULE("statement", (): Statement | undefined =>
-    this.OR<Statement | undefined>({
+  private readonly statement = this.RULE("statement", (): Statement | Command =>
+    this.OR<Statement | Command>({
       ERR_MSG: "a statement",
       DEF: [
         { ALT: () => this.SUBRULE(this.functionStatement) },
@@ -52,7 +57,7 @@ export class Parser extends ExpressionParser {
           GATE: () => this.seesCommand(["exit", "lisp"]),
           ALT: () => ({ kind: "exit", span: this.span(this.CONSUME(Name)) }),
         },
-        { GATE: () => this.seesCommand(IGNORED), ALT: () => this.SUBRULE(this.ignored) },
+        { GATE: () => this.seesCommand(COMMANDS), ALT: () => this.SUBRULE(this.command) },
         { ALT: () => this.SUBRULE(this.bindingOrExpression) },
       ],
     }),
@@ -113,7 +118,8 @@ export class Parser extends ExpressionParser {
     return { kind: "load", path, echo: asksForEcho(operand.keywords), span };
   });
 
-  private readonly ignored = this.RULE("ignored", (): undefined => {
+  private readonly command = this.RULE("command", (): Command => {
+    const start = this.LA(1);
     this.OR([
       {
         // The expression of `dump vcode "file" expression` may have a `;` inside it.
@@ -127,6 +133,11 @@ export class Parser extends ExpressionParser {
       },
       { ALT: () => this.AT_LEAST_ONE(() => this.CONSUME(NotTerminator)) },
     ]);
+    return this.ACTION(() => {
+      const span = this.span(start);
+      const operand = span.file.text.slice(span.start + start.image.length, span.end).trim();
+      return { kind: "command", word: start.image.toLowerCase(), operand, span };
+    });
   });
 
   private readonly bindingOrExpression = this.RULE("bindingOrExpression", (): Statement => {

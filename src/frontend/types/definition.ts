@@ -69,6 +69,16 @@ export class Slot {
     return this;
   }
 
+  /** Gives a function that takes back whatever has happened to the slot since. */
+  checkpoint(): () => void {
+    const { current, lastCallable, users } = this;
+    const { size } = users;
+    return () => {
+      [this.current, this.lastCallable] = [current, lastCallable];
+      for (const user of [...users].slice(size)) users.delete(user);
+    };
+  }
+
   get isDefined(): boolean {
     return this.current !== undefined;
   }

@@ -33,6 +33,17 @@ class History<Meaning> {
   names(): string[] {
     return [...this.entries.keys()];
   }
+
+  meanings(): Meaning[] {
+    return [...this.entries.values()].flat().map(({ meaning }) => meaning);
+  }
+
+  forgetAfter(now: number): void {
+    for (const [name, entries] of this.entries) {
+      entries.length = entries.findLastIndex(({ time }) => time <= now) + 1;
+      if (entries.length === 0) this.entries.delete(name);
+    }
+  }
 }
 
 export class Globals {
@@ -58,6 +69,25 @@ export class Globals {
       builtin: (name) => library.builtin(name),
       names: () => [...values.names(), ...library.names().filter(isPublic)],
     };
+  }
+
+  /** Gives a function that takes back the definitions made since, even one that was refused half-way. */
+  checkpoint(): () => void {
+    const { library, values, datatypes, clock } = this;
+    // Replacing a definition revises its users, and with them their `=>` and default arguments.
+    const slots = new Set([...values.meanings(), ...library.lambdas.values()]);
+    for (const slot of slots) for (const user of slot.users) slots.add(user);
+    const undos = [...slots].map((slot) => slot.checkpoint());
+    return () => {
+      for (const undo of undos) undo();
+      values.forgetAfter(clock);
+      datatypes.forgetAfter(clock);
+    };
+  }
+
+  /** What the program itself last defined under the name. */
+  own(name: string): Slot | undefined {
+    return this.values.at(name);
   }
 
   defineFunction(statement: ast.FunctionStatement): Slot {
