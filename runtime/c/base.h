@@ -80,9 +80,11 @@ typedef struct Link {
   int roll;
 } Link;
 
+/* Standard error, unless it has been set. */
+static FILE *failure_stream;
+
 /* A failure ends a program, but only one call of a library, where `library*.h` define these. */
 #ifdef LIBRARY
-static FILE *failure_stream;
 static void claim_failure(void);
 static _Noreturn void give_up(void);
 static void enrol(Link *link), strike_off(Link *link);
@@ -93,8 +95,6 @@ INLINE void heed_failure(void) {
   if (UNLIKELY(__atomic_load_n(&is_stopping, __ATOMIC_RELAXED))) give_up();
 }
 #else
-#define failure_stream stderr
-
 #ifdef ON_RANKS /* `runtime/mpi/ranks.h` defines these. */
 static void claim_failure(void);
 static _Noreturn void give_up(void);
@@ -117,6 +117,7 @@ INLINE void heed_failure(void) {}
 static const Site *begin_failure(int32_t site) {
   static const Site nowhere = {"error: ", "\n"};
   claim_failure();
+  if (!failure_stream) failure_stream = stderr;
   if (site < 0) site = current_statement;
   const Site *where = site < 0 ? &nowhere : &program->sites[site];
   fputs(where->before, failure_stream);

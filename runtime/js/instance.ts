@@ -2,23 +2,24 @@
  * A runtime that stays, with the program's globals, while a JavaScript caller makes calls on it.
  * A failed call leaves it as it was.
  */
-import { RuntimeFailure, type Elements, type RuntimeBase, type Tables } from "./base.ts";
-import { copyEchoed, type TypedValue } from "./columns.ts";
+import { RuntimeFailure, type RuntimeBase, type Tables } from "./base.ts";
+import { copyEchoed, leavesOf, type TypedValue } from "./columns.ts";
 import type { Echoed } from "./echo.ts";
 import { NeslError } from "./nesl-error.ts";
 import type { Program } from "./program.ts";
 import { Runtime } from "./runtime.ts";
 import type { Io, System } from "./system.ts";
+import type { Column } from "./value-types.ts";
 
 export interface Settings {
   readonly seed?: number;
   readonly print?: (text: string) => void;
 }
 
-/** Leaves for the ports from `port` on. */
+/** A value for the ports from `port` on. */
 export interface Supply {
   readonly port: number;
-  readonly leaves: readonly (number | Elements)[];
+  readonly column: Column;
 }
 
 /** Runs a unit. Only one that is supplied with an argument has a result. */
@@ -33,7 +34,6 @@ export class Caller implements Io {
   private readonly print: (text: string) => void;
   private readonly decoder = new TextDecoder();
   private unfinishedLine = "";
-  private wantsResult = false;
   private result: Outcome;
 
   constructor(
@@ -54,14 +54,10 @@ export class Caller implements Io {
 
   echo(value: Echoed): void {
     try {
-      if (this.wantsResult) this.result = copyEchoed(value);
+      this.result = copyEchoed(value);
     } catch (error) {
       throw error instanceof RangeError ? new RuntimeFailure(error.message) : error;
     }
-  }
-
-  begin(supplies: readonly Supply[]): void {
-    this.wantsResult = supplies.length > 0;
   }
 
   /** Ends a run, whether or not it has failed. */
@@ -81,9 +77,14 @@ export class Caller implements Io {
   }
 }
 
-/** Gives up the references that the ports have to an argument. */
-export function withdraw(rt: RuntimeBase<object>, supplies: readonly Supply[]): void {
-  for (const { port, leaves } of supplies) leaves.forEach((_, k) => rt.export(port + k, 0));
+/** Fills the ports, and gives the function that empties them again. */
+export function lend(rt: RuntimeBase<object>, supplies: readonly Supply[]): () => void {
+  const ports = supplies.flatMap(({ port, column }) => {
+    const leaves = leavesOf(column);
+    rt.supply(port, leaves);
+    return leaves.map((_, k) => port + k);
+  });
+  return () => ports.forEach((port) => rt.export(port, 0));
 }
 
 export class JsInstance {
@@ -100,15 +101,15 @@ export class JsInstance {
     const main = program.link(rt);
     return (supplies) => {
       if (this.isRunning) throw new NeslError("argument", "`print` may not call the program");
-      [this.isRunning, rt.tables, rt.depth] = [true, program.tables, 0];
-      caller.begin(supplies);
+      [rt.tables, rt.depth] = [program.tables, 0];
+      const withdraw = lend(rt, supplies);
+      this.isRunning = true;
       try {
-        for (const { port, leaves } of supplies) rt.supply(port, leaves);
         main(caller.seed);
         return caller.end();
       } finally {
         this.isRunning = false;
-        withdraw(rt, supplies);
+        withdraw();
         caller.end();
       }
     };

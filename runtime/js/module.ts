@@ -1,5 +1,4 @@
 /** What the modules of `compile --target js --entry` contain besides their program. */
-import { leavesOf } from "./columns.ts";
 import { Caller, disposed, JsInstance } from "./instance.ts";
 import type { Outcome, Run, Settings, Supply } from "./instance.ts";
 import { structured } from "./nesl-error.ts";
@@ -25,10 +24,10 @@ export function suppliesFor(
   args: readonly unknown[],
   floatBits: 32 | 64,
 ): Supply[] {
-  const leaves = leavesOf(convertArguments(parameters, args, floatBits).column);
+  const { column } = convertArguments(parameters, args, floatBits);
   return [
-    { port: PART_PORT, leaves: [part] },
-    { port, leaves },
+    { port: PART_PORT, column: { kind: "int", values: Int32Array.of(part) } },
+    { port, column },
   ];
 }
 

@@ -1,6 +1,6 @@
 /** The WebGPU counterpart of `runtime/js/instance.ts`. */
 import type { Frame } from "../js/base.ts";
-import { NO_TABLES, withdraw, type Caller, type Outcome, type Run } from "../js/instance.ts";
+import { lend, NO_TABLES, type Caller, type Outcome, type Run } from "../js/instance.ts";
 import { NeslError } from "../js/nesl-error.ts";
 import type { Program } from "../js/program.ts";
 import { hasSubgroups, largestLimits } from "./device.ts";
@@ -28,13 +28,12 @@ export class GpuInstance {
     const main = program.link(rt);
     return async (supplies) => {
       rt.tables = program.tables;
-      caller.begin(supplies);
+      const withdraw = lend(rt, supplies);
       try {
-        for (const { port, leaves } of supplies) rt.supply(port, leaves);
         await rt.run(main(caller.seed));
         return caller.end();
       } finally {
-        withdraw(rt, supplies);
+        withdraw();
         caller.end();
       }
     };

@@ -1,0 +1,50 @@
+/** The back ends that a JavaScript caller can choose, and what they need of its platform. */
+import type { Frame } from "../../runtime/js/base.ts";
+import { JsInstance, type Caller, type Outcome, type Run } from "../../runtime/js/instance.ts";
+import type { Program } from "../../runtime/js/program.ts";
+import type { Runtime } from "../../runtime/js/runtime.ts";
+import type { System } from "../../runtime/js/system.ts";
+import { GpuInstance, type Lease } from "../../runtime/webgpu/instance.ts";
+import type { GpuRuntime } from "../../runtime/webgpu/runtime.ts";
+import type { ImpProgram } from "../backends/imp/ir.ts";
+import { printJs } from "../backends/js/print.ts";
+import { printWgsl } from "../backends/wgsl/print.ts";
+import type { SourceFile } from "../frontend/source.ts";
+import type { Options } from "../passes.ts";
+
+/** Runs the units of one program, which share its globals. */
+export interface Engine {
+  readonly machine: Options["machine"];
+  load(unit: ImpProgram): Run<Outcome | Promise<Outcome>>;
+  close(): void | Promise<void>;
+}
+
+/** What differs between Node and a browser. Whatever is missing throws a `NeslError`. */
+export interface Platform {
+  readFile(path: string): SourceFile | undefined;
+  newSystem(): (System & { closeAll(): void }) | undefined;
+  leaseDevice(): Promise<Lease>;
+  cpuEngine(caller: Caller): Engine;
+}
+
+function evaluate<R, Result>(text: string): Program<R, Result> {
+  return new Function(`"use strict"; return ${text}`)() as Program<R, Result>;
+}
+
+export function jsEngine(caller: Caller): Engine {
+  const instance = new JsInstance(caller);
+  return {
+    machine: "one-thread",
+    load: (unit) => instance.load(evaluate<Runtime, undefined>(printJs(unit))),
+    close: () => undefined,
+  };
+}
+
+export function webGpuEngine(caller: Caller, lease: Lease): Engine {
+  const instance = new GpuInstance(caller, lease);
+  return {
+    machine: "gpu",
+    load: (unit) => instance.load(evaluate<GpuRuntime, Frame>(printWgsl(unit))),
+    close: () => instance.close(),
+  };
+}

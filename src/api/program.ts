@@ -1,0 +1,145 @@
+/**
+ * A program that JavaScript calls. Its top-level statements are one unit. A function becomes another
+ * when it is first called, and again for each new choice of its type variables.
+ */
+import { Caller, disposed, Turns, type Outcome, type Run } from "../../runtime/js/instance.ts";
+import { resultOf } from "../../runtime/js/module.ts";
+import { NeslError, structured } from "../../runtime/js/nesl-error.ts";
+import type { ValueType } from "../../runtime/js/value-types.ts";
+import { convertArguments } from "../../runtime/js/values-in.ts";
+import { borrow } from "../../runtime/webgpu/instance.ts";
+import { evaluateLoadPath } from "../backends/interp/interpret.ts";
+import { NoEntry } from "../frontend/entry.ts";
+import { findRequested, valueTypes, type Requested } from "../frontend/exports.ts";
+import { Session, type TypedProgram } from "../frontend/program.ts";
+import { Diagnostic, type SourceFile } from "../frontend/source.ts";
+import { compileToImp, inPass, InternalError } from "../passes.ts";
+import { jsEngine, webGpuEngine, type Engine, type Platform } from "./engines.ts";
+import { checkOptions } from "./options.ts";
+import type * as api from "./public.d.ts";
+
+interface Unit {
+  readonly port: number;
+  readonly run: Run<Outcome | Promise<Outcome>>;
+}
+
+export async function openProgram(
+  source: string,
+  options: api.Options,
+  platform: Platform,
+): Promise<api.Program> {
+  checkOptions(source, options);
+  const { backend = "js", float = backend === "webgpu" ? 32 : 64, files = {}, device } = options;
+  const session = new Session({
+    readFile: (path) =>
+      Object.hasOwn(files, path) ? fileOf(path, files[path]) : platform.readFile(path),
+    evaluate: evaluateLoadPath,
+  });
+  const system = platform.newSystem();
+  const caller = new Caller(options, system);
+  const startEngine = async (): Promise<Engine> => {
+    if (backend === "js") return jsEngine(caller);
+    if (backend === "cpu") return platform.cpuEngine(caller);
+    return webGpuEngine(
+      caller,
+      device === undefined ? await platform.leaseDevice() : borrow(device),
+    );
+  };
+  let program: OpenProgram | undefined;
+  const turns = new Turns();
+  const dispose = (): Promise<void> =>
+    turns.close(async () => {
+      await program?.engine.close();
+      system?.closeAll();
+      program = undefined;
+    });
+  try {
+    inPass("check", () => session.add(fileOf(options.file ?? "<source>", source)));
+    program = new OpenProgram(session, await startEngine(), float, turns);
+    await program.prepareGlobals();
+  } catch (error) {
+    await dispose();
+    throw explained(error);
+  }
+  const call = async (name: string, ...args: readonly unknown[]): Promise<unknown> => {
+    try {
+      if (!program) throw disposed();
+      return await program.call(name, args);
+    } catch (error) {
+      throw explained(error);
+    }
+  };
+  return { call: call as api.Program["call"], dispose };
+}
+
+class OpenProgram {
+  private readonly signatures = new Map<string, Requested>();
+  private readonly units = new Map<string, Promise<Unit>>();
+
+  constructor(
+    private readonly session: Session,
+    readonly engine: Engine,
+    private readonly floatBits: 32 | 64,
+    private readonly turns: Turns,
+  ) {}
+
+  async prepareGlobals(): Promise<void> {
+    const unit = this.session.nextUnit();
+    const statements = unit.monomorphic.statements.map((one) => ({ ...one, display: undefined }));
+    if (statements.length === 0) return;
+    const run = await this.load({ ...unit, monomorphic: { ...unit.monomorphic, statements } });
+    await run([]);
+  }
+
+  /** The arguments are copied before this returns. */
+  call(name: string, args: readonly unknown[]): Promise<api.Value> {
+    const signature = this.signatureOf(name);
+    const { types, column } = convertArguments(signature.parameters, args, this.floatBits);
+    const chosen = signature.types.length > 0 ? valueTypes(signature.types) : types;
+    return this.turns.take(async () => {
+      const key = JSON.stringify([signature.name, chosen]);
+      const unit = this.units.get(key) ?? this.compile(signature.name, chosen);
+      this.units.set(key, unit);
+      const { port, run } = await unit;
+      return resultOf(await run([{ port, column }]));
+    });
+  }
+
+  private signatureOf(name: string): Requested {
+    if (typeof name !== "string")
+      throw new NeslError("argument", "a function's name must be a string");
+    const signature = this.signatures.get(name) ?? findRequested(this.session, name);
+    this.signatures.set(name, signature);
+    return signature;
+  }
+
+  private async compile(name: string, types: readonly (ValueType | undefined)[]): Promise<Unit> {
+    const call = inPass("check", () => this.session.call(name, types));
+    return { port: call.port, run: await this.load(this.session.unitOf(call)) };
+  }
+
+  private async load(unit: TypedProgram): Promise<Unit["run"]> {
+    const { engine, floatBits } = this;
+    const settings = { fusion: "ilp", serialise: true, shortcuts: true } as const;
+    const imp = await compileToImp(unit, { ...settings, machine: engine.machine, floatBits });
+    return inPass("print", () => engine.load(imp));
+  }
+}
+
+/** As the command line would have read it. */
+function fileOf(name: string, text: string): SourceFile {
+  return { name, text: text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n") };
+}
+
+function explained(error: unknown): unknown {
+  if (error instanceof NoEntry) return new NeslError("name", error.message);
+  if (error instanceof Diagnostic) {
+    const { file, line, column } = error.span;
+    const kind = error.kind === "input" ? "argument" : error.kind;
+    return new NeslError(kind, error.message, { file: file.name, line, column }, error.render());
+  }
+  if (!(error instanceof InternalError)) return structured(error);
+  if (error.cause instanceof NeslError) return error.cause;
+  const bug = new NeslError("internal", `a bug in the pass "${error.pass}": ${error.message}`);
+  return Object.assign(bug, { cause: error.cause });
+}

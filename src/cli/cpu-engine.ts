@@ -1,0 +1,172 @@
+/**
+ * The library's `cpu` back end. Each unit is a child process that waits for calls, and is started
+ * again after one fails. `runtime/c/server.h` is the other end.
+ */
+import { spawn, type ChildProcess } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { closeSync, openSync, unlinkSync } from "node:fs";
+import type { Socket } from "node:net";
+import { constants, tmpdir } from "node:os";
+import { join } from "node:path";
+import server from "../../runtime/c/server.h?raw";
+import { RuntimeFailure } from "../../runtime/js/base.ts";
+import type { Caller, Outcome, Run, Supply } from "../../runtime/js/instance.ts";
+import { NeslError } from "../../runtime/js/nesl-error.ts";
+import type { Engine } from "../api/engines.ts";
+import { CPrinter } from "../backends/c/print.ts";
+import { runtimeText } from "../backends/c/runtime-text.ts";
+import type { ImpProgram } from "../backends/imp/ir.ts";
+import { encodeArgument, ValueDecoder } from "../data/wire.ts";
+import { withExecutable, type Recipe } from "./cache.ts";
+import { reasonOf, Reported, UsageError } from "./errors.ts";
+import { failureOf, forCaller } from "./native.ts";
+import { cRecipe, findCompiler, NO_COMPILER } from "./toolchain.ts";
+
+const END_OF_LEAVES = new Uint8Array(8);
+const FIRST_PORT = new Uint8Array(4);
+
+export class CpuEngine implements Engine {
+  readonly machine = "threads";
+  private readonly recipe: Recipe;
+  /** A file without a name, through which the children share the globals. */
+  private readonly globals: number;
+  private readonly servers = new Set<Server>();
+
+  constructor(private readonly caller: Caller) {
+    const compiler = findCompiler();
+    if (!compiler) throw new NeslError("unavailable", NO_COMPILER);
+    this.recipe = cRecipe(compiler);
+    const path = join(tmpdir(), `nessie-${randomBytes(16).toString("hex")}`);
+    try {
+      this.globals = openSync(path, "wx+", 0o600);
+      unlinkSync(path);
+    } catch (error) {
+      throw new NeslError("unavailable", `cannot write in ${tmpdir()}: ${reasonOf(error)}`);
+    }
+  }
+
+  load(unit: ImpProgram): Run<Promise<Outcome>> {
+    const program = runtimeText(unit.floatBits) + new CPrinter(unit).definitions();
+    const source = `${forCaller(program)}\n${server}`;
+    let current: Server | undefined;
+    return async (supplies) => {
+      if (!current?.isAlive) current = await this.start(source, unit.floatBits);
+      try {
+        await current.call(supplies.at(0));
+        // The top-level statements run only once.
+        if (supplies.length === 0) await current.stop();
+        return this.caller.end();
+      } finally {
+        this.caller.end();
+      }
+    };
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.servers].map((one) => one.stop()));
+    closeSync(this.globals);
+  }
+
+  private async start(source: string, floatBits: 32 | 64): Promise<Server> {
+    const mark = `\x1e${randomBytes(16).toString("hex")}`;
+    const child = await withExecutable(source, this.recipe, async ({ path }) => {
+      const started = spawn(path, ["--seed", String(this.caller.seed)], {
+        stdio: ["inherit", "pipe", "inherit", "pipe", this.globals],
+        env: { ...process.env, NESSIE_ARGUMENT: "", NESSIE_MARK: mark },
+      });
+      await once(started, "spawn");
+      return started;
+    }).catch(refusal);
+    const started = new Server(child, mark, floatBits, this.caller);
+    this.servers.add(started);
+    child.on("close", () => this.servers.delete(started));
+    return started;
+  }
+}
+
+function refusal(error: unknown): never {
+  if (error instanceof Reported) {
+    // We have caught a signal in order to stop the C compiler. It was meant for the application.
+    const [signal] =
+      Object.entries(constants.signals).find(([, n]) => n + 128 === error.code) ?? [];
+    if (signal && process.listenerCount(signal) === 0) process.kill(process.pid, signal);
+    throw new NeslError("unavailable", `the C compiler was stopped by ${signal}`);
+  }
+  const isOfSystem = error instanceof UsageError || (error instanceof Error && "syscall" in error);
+  throw isOfSystem ? new NeslError("unavailable", error.message) : error;
+}
+
+class Server {
+  isAlive = true;
+  private readonly line: Socket;
+  private readonly output: Socket;
+  private readonly ended: Promise<void>;
+  private waiting?: { resolve(): void; reject(error: unknown): void };
+
+  constructor(
+    private readonly child: ChildProcess,
+    mark: string,
+    floatBits: 32 | 64,
+    caller: Caller,
+  ) {
+    [this.output, this.line] = [child.stdio[1] as Socket, child.stdio[3] as Socket];
+    const decoder = new ValueDecoder(mark, floatBits, {
+      write: (bytes) => caller.write(bytes),
+      echo: (value) => (value.format === "" ? this.waiting?.resolve() : caller.echo(value)),
+    });
+    const report: Buffer[] = [];
+    const thrown: unknown[] = [];
+    this.output.on("data", (chunk: Buffer) => {
+      try {
+        if (thrown.length === 0) decoder.push(chunk);
+      } catch (error) {
+        thrown.push(error);
+        child.kill("SIGKILL");
+      }
+    });
+    this.line.on("data", (chunk: Buffer) => report.push(chunk)).on("error", () => undefined);
+    this.ended = new Promise((resolve) => {
+      child.on("close", (code, signal) => {
+        this.isAlive = false;
+        const text = Buffer.concat(report).toString();
+        const failure = text
+          ? new RuntimeFailure(text)
+          : signal === "SIGINT" || signal === "SIGHUP"
+            ? new RuntimeFailure(`the program was stopped by ${signal}`)
+            : failureOf({ code, signal, output: "" });
+        this.waiting?.reject(thrown.length > 0 ? thrown[0] : failure);
+        resolve();
+      });
+    });
+  }
+
+  async call(supply: Supply | undefined): Promise<void> {
+    this.holdProcess("ref");
+    try {
+      await new Promise<void>((resolve, reject) => {
+        this.waiting = { resolve, reject };
+        const pieces = supply ? encodeArgument(supply.port, supply.column) : [FIRST_PORT];
+        this.line.cork();
+        for (const piece of [...pieces, END_OF_LEAVES]) this.line.write(piece);
+        this.line.uncork();
+      });
+    } finally {
+      this.waiting = undefined;
+      this.holdProcess("unref");
+    }
+  }
+
+  stop(): Promise<void> {
+    this.holdProcess("ref");
+    this.line.end();
+    // A process that the program has spawned may hold its standard output open.
+    this.output.destroy();
+    return this.ended;
+  }
+
+  /** A child that is idle must not keep Node from exiting. It ends when Node does. */
+  private holdProcess(method: "ref" | "unref"): void {
+    if (this.isAlive) for (const handle of [this.child, this.line, this.output]) handle[method]();
+  }
+}
