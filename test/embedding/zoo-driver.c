@@ -110,15 +110,17 @@ static void failures(void) {
   show_failure(zoo_overwrite(-1, &n));
   show_failure(zoo_nested(20000, 700, &ints));
   show_failure(zoo_refuse(text_of("100%s sure"), &flag));
+#ifndef SHALLOW /* ThreadSanitizer has no room for deep recursion. */
   show_failure(zoo_depth(-1, &n));
+  must(zoo_depth(200000, &n));
+  printf("%d\n", n);
+#endif
   show_failure(zoo_lookup(hollow, &ints));
   show_failure(zoo_lookup(endless, &ints));
   show_failure(zoo_add(1, 2, NULL));
   zoo_seq_char first;
   zoo_seq_seq_int square;
   show_failure(zoo_repeat(1000000, &first, &square));
-  must(zoo_depth(200000, &n));
-  printf("%d\n", n);
   check_globals();
 }
 
@@ -178,8 +180,16 @@ static void resources(void) {
   printf("%ld thread\n", status_of("Threads:"));
 }
 
+static void full_device(void) {
+  int32_t n;
+  show_failure(zoo_hoard(3000000, &n));
+  check_globals();
+  zoo_close();
+}
+
 int main(int argc, char **argv) {
   if (argc > 1 && !strcmp(argv[1], "resources")) return resources(), 0;
+  if (argc > 1 && !strcmp(argv[1], "device")) return full_device(), 0;
   shapes();
   seeds();
   failures();
