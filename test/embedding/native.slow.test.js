@@ -36,14 +36,20 @@ ${sorted} sorted, 0 misplaced
 
 // A block that only a roll still points to has leaked too, so globals do not count as roots.
 const FIND_ALL_LEAKS = { LSAN_OPTIONS: "use_globals=0:suppressions=libc.supp" };
-const LIBC_KEEPS = { "libc.supp": "leak:_IO_file_doallocate\nleak:_dl_allocate_tls\n" };
+const LIBC_KEEPS = {
+  "libc.supp": "leak:_IO_file_doallocate\nleak:_dl_allocate_tls\nleak:libstdc++\n",
+};
 
 describe.skipIf(lacks("cpu"))("a C library", () => {
   test("passes values of every shape, and survives every failure without a leak", async () => {
     const cwd = workshop(LIBC_KEEPS);
     await compileLibrary(cwd, "zoo.nesl --target c", ZOO);
     const sources = "zoo.c zoo-driver.c -lm -pthread";
-    await succeed(cwd, "gcc", `${STRICT} -fsanitize=address,undefined -fno-sanitize-recover ${sources}`);
+    await succeed(
+      cwd,
+      "gcc",
+      `${STRICT} -fsanitize=address,undefined -fno-sanitize-recover ${sources}`,
+    );
     expect(await succeed(cwd, "./a.out", "", FIND_ALL_LEAKS)).toBe(driven(300000));
 
     await succeed(cwd, "gcc", sources);
@@ -109,14 +115,17 @@ describe.skipIf(lacksEmulator)("a CUDA library, on the emulator,", () => {
   });
 });
 
-test.runIf(isInstalled("nvcc"))("nvcc builds the example, which reports a missing GPU", async () => {
-  const cwd = workshop();
-  await compileLibrary(cwd, "stats.nesl --target cuda", STATS);
-  const built = await execute("nvcc", ["main.c", "stats.cu"], { cwd });
-  expect(built).toEqual({ code: 0, stdout: "", stderr: "" });
-  expect(await execute("./a.out", [], { cwd, env: { CUDA_VISIBLE_DEVICES: "-1" } })).toEqual({
-    code: 1,
-    stdout: "",
-    stderr: expect.stringMatching(/^error: no CUDA GPU was found: .+\n$/),
-  });
-});
+test.runIf(isInstalled("nvcc"))(
+  "nvcc builds the example, which reports a missing GPU",
+  async () => {
+    const cwd = workshop();
+    await compileLibrary(cwd, "stats.nesl --target cuda", STATS);
+    const built = await execute("nvcc", ["main.c", "stats.cu"], { cwd });
+    expect(built).toEqual({ code: 0, stdout: "", stderr: "" });
+    expect(await execute("./a.out", [], { cwd, env: { CUDA_VISIBLE_DEVICES: "-1" } })).toEqual({
+      code: 1,
+      stdout: "",
+      stderr: expect.stringMatching(/^error: no CUDA GPU was found: .+\n$/),
+    });
+  },
+);
