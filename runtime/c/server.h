@@ -35,17 +35,19 @@ static void load_globals(FILE *file) {
 static void serve_calls(int32_t seed) {
   FILE *line = fdopen(LINE_DESCRIPTOR, "rb"), *globals = fdopen(GLOBALS_DESCRIPTOR, "r+b");
   setvbuf(failure_stream = fdopen(LINE_DESCRIPTOR, "wb"), NULL, _IONBF, 0);
-  port_at(FIXED_PORTS);
+  /* Otherwise the first use of a port would look for an argument in a file. */
+  ports = resized(NULL, FIXED_PORTS * sizeof(Port)), port_count = FIXED_PORTS;
+  memset(ports, 0, FIXED_PORTS * sizeof(Port));
   load_globals(globals);
   const ssize_t fixed_bytes = FIXED_PORTS * sizeof(Port);
-  for (int32_t first; fread(&first, sizeof first, 1, line) == 1;) {
-    int32_t end = receive_leaves(line, first);
+  while (ungetc(getc(line), line) != EOF) {
+    PortRange filled = receive_leaves(line);
     must_share(pread(GLOBALS_DESCRIPTOR, ports, fixed_bytes, 0) >= 0);
     whole.main(seed);
-    if (end == first) save_globals(globals);
+    if (filled.count == 0) save_globals(globals);
     else must_share(pwrite(GLOBALS_DESCRIPTOR, ports, fixed_bytes, 0) == fixed_bytes);
     send_value("", NULL);
-    while (end > first) clear_port(--end);
+    for (int32_t k = 0; k < filled.count; k++) clear_port(filled.first + k);
   }
 }
 

@@ -23,8 +23,8 @@ import { reasonOf, Reported, UsageError } from "./errors.ts";
 import { failureOf, forCaller } from "./native.ts";
 import { cRecipe, findCompiler, NO_COMPILER } from "./toolchain.ts";
 
-const END_OF_LEAVES = new Uint8Array(8);
-const FIRST_PORT = new Uint8Array(4);
+/** A first port and a count of 0. */
+const NO_ARGUMENT = new Uint8Array(8);
 
 export class CpuEngine implements Engine {
   readonly machine = "threads";
@@ -73,7 +73,7 @@ export class CpuEngine implements Engine {
     const child = await withExecutable(source, this.recipe, async ({ path }) => {
       const started = spawn(path, ["--seed", String(this.caller.seed)], {
         stdio: ["inherit", "pipe", "inherit", "pipe", this.globals],
-        env: { ...process.env, NESSIE_ARGUMENT: "", NESSIE_MARK: mark },
+        env: { ...process.env, NESSIE_MARK: mark },
       });
       await once(started, "spawn");
       return started;
@@ -146,9 +146,9 @@ class Server {
     try {
       await new Promise<void>((resolve, reject) => {
         this.waiting = { resolve, reject };
-        const pieces = supply ? encodeArgument(supply.port, supply.column) : [FIRST_PORT];
+        const pieces = supply ? encodeArgument(supply.port, supply.column) : [NO_ARGUMENT];
         this.line.cork();
-        for (const piece of [...pieces, END_OF_LEAVES]) this.line.write(piece);
+        for (const piece of pieces) this.line.write(piece);
         this.line.uncork();
       });
     } finally {
