@@ -81,8 +81,8 @@ test("a program survives endless recursion, and a function that cannot run", asy
 test.for([
   ["\ufeffx = 1;\r\ny = (;", "syntax", 2, 6],
   ["1 + nothing;", "name", 1, 5],
-  ["\n\n1 + 1.0;", "type", 3, 1],
-  ["k = 0;\nx = 1 / k;", "runtime", 2, 5],
+  ["\n\n1 + 1.0;", "type", 3, 3],
+  ["k = 0;\nx = 1 / k;", "runtime", 2, 7],
 ])("the fault in %j is a %s error with its place", async ([source, kind, line, column]) => {
   const error = await failureOf(compile(source, { file: "a:1.nesl" }));
   expect(error).toMatchObject({ kind, file: "a:1.nesl", line, column });

@@ -60,7 +60,7 @@ export const drivenWith = (floatBits) => [
   "11",
   "[Int32Array(1,4), 20000, Int32Array(9,4)]",
   "NeslError argument undefined:undefined:undefined places[1]: expected int, but found 2.5",
-  "NeslError argument undefined:undefined:undefined places[0]: 2147483648 does not fit in an int, which has 32 bits",
+  "NeslError argument undefined:undefined:undefined places[0]: 2147483648 does not fit an int, which has 32 bits",
   "NeslError argument undefined:undefined:undefined the number of arguments must be 1 (places), not 0",
   "2",
 ];
