@@ -9,7 +9,6 @@ export interface Adapter {
   readonly name: string;
   readonly description: string;
   readonly isSoftware: boolean;
-  /** Dawn may crash if this is collected while the device lives. */
   readonly gpu: GPU;
 }
 
@@ -31,6 +30,9 @@ const NO_CLEARING = "enable-dawn-features=disable_workgroup_init";
 const NO_ROUNDING = "disable-dawn-features=timestamp_quantization";
 const NO_ADAPTER =
   'no WebGPU adapter answers; install your GPU\'s Vulkan driver, or a software one with "apt-get install chromium-common libvulkan1"';
+
+/** Dawn crashes if one of these is collected before all that came from it, so none ever is. */
+const instances = new Map<string, GPU>();
 
 /** The adapter whose name contains `wanted`, or else the fastest: hardware if there is any. */
 export async function openDevice(wanted = process.env.NESSIE_WEBGPU_ADAPTER): Promise<OpenDevice> {
@@ -77,7 +79,12 @@ async function* drivers(): AsyncGenerator<(options: string[]) => GPU> {
       `the optional package "webgpu" does not load; try "npm install webgpu" (${reason})`,
     );
   });
-  const create = (options: string[]): GPU => dawn.create([...options, NO_CLEARING, NO_ROUNDING]);
+  const create = (options: string[]): GPU => {
+    const key = JSON.stringify([process.env.VK_ICD_FILENAMES, options]);
+    const gpu = instances.get(key) ?? dawn.create([...options, NO_CLEARING, NO_ROUNDING]);
+    instances.set(key, gpu);
+    return gpu;
+  };
   const chosen = process.env.VK_ICD_FILENAMES ?? process.env.VK_DRIVER_FILES;
   const software = chosen === undefined ? SOFTWARE_DRIVERS.filter((path) => existsSync(path)) : [];
   // Asking the system's drivers where there is no GPU only makes them complain.

@@ -7,7 +7,6 @@ import values from "../../../runtime/c/library-values.h?raw";
 import calls from "../../../runtime/c/library.h?raw";
 import { itemsOf, type ValueType } from "../../../runtime/js/value-types.ts";
 import { claimName, type Export } from "../../frontend/exports.ts";
-import type { ImpProgram } from "../imp/ir.ts";
 import type { Library, LibraryText } from "../library.ts";
 import { commentOn, LibraryTypes } from "./library-types.ts";
 import { CPrinter } from "./print.ts";
