@@ -1,6 +1,9 @@
 /**
  * A SimGrid platform with every route written out. SimGrid's own clusters are shorter to write,
  * but give a node no port, have no meshes, and send half-way messages mostly one way round a torus.
+ *
+ * SimGrid is told that microseconds are seconds. Its solver adds and subtracts the reciprocals of
+ * latencies, and crashes on the rounding errors when these are as large as a real T3D's.
  */
 import type { Link, Routing } from "./topology.ts";
 
@@ -33,7 +36,7 @@ export function platformXml(nodes: number, routing: Routing, port: Omit<Link, "i
     ...hosts.map((host) => `<host id="${host}" speed="1Gf"/>`),
     ...[...links.values()].map(
       ({ id, rate, latency }) =>
-        `<link id="${id}" bandwidth="${rate}MBps" latency="${latency}us"/>`,
+        `<link id="${id}" bandwidth="${rate}Bps" latency="${latency}s"/>`,
     ),
     `${routes.join("")}</zone>`,
     "</platform>\n",

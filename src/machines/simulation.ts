@@ -31,6 +31,7 @@ export interface Simulation extends Required<Messaging> {
 /** SimGrid only moves bytes over links: it neither times the host's work nor adds costs of its own. */
 const OPTIONS = [
   "--log=root.thres:error",
+  "--cfg=surf/precision:1e-4",
   "--cfg=network/model:CM02",
   "--cfg=network/TCP-gamma:1e18",
   "--cfg=network/crosstraffic:0",

@@ -2,6 +2,8 @@
 #ifdef SMPI_H
 #include <simgrid/actor.h>
 #include <simgrid/engine.h>
+/* What SimGrid calls a second; src/machines/platform.ts says why. So MPI_Wtime is no use here. */
+#define NET_TICK 1e-6
 #endif
 
 /* What `--costs name=value,...` sets; src/machines/simulation.ts derives them. Times are in seconds.
@@ -25,7 +27,7 @@ static struct {
 
 NET_API double net_clock(void) {
 #ifdef SMPI_H
-  return simgrid_get_clock() + net_meter.owed - net_meter.origin;
+  return simgrid_get_clock() * NET_TICK + net_meter.owed - net_meter.origin;
 #else
   return MPI_Wtime() - net_meter.origin;
 #endif
@@ -40,7 +42,7 @@ static void net_spend_until(double time) { net_spend(time - net_clock()); }
 /* Comes before anything that another rank can notice. */
 static void net_settle(void) {
 #ifdef SMPI_H
-  if (net_meter.owed >= 1e-9) sg_actor_sleep_for(net_meter.owed), net_meter.owed = 0;
+  if (net_meter.owed >= 1e-9) sg_actor_sleep_for(net_meter.owed / NET_TICK), net_meter.owed = 0;
 #endif
 }
 
