@@ -16,6 +16,7 @@ import { withInspectOptions } from "./inspect.ts";
 import { withMpiOptions } from "./mpi-options.ts";
 import { collectEntry } from "./libraries.ts";
 import { withProfileOptions } from "./profile.ts";
+import { replCommand } from "./repl/command.ts";
 import { run, type RunFlags } from "./run.ts";
 import { readProgram } from "./sources.ts";
 
@@ -99,6 +100,8 @@ cli
   .action((file: string) => show(describeDefinitions(readProgram(file))));
 
 addExploreCommand(cli, show, integerIn);
+
+replCommand(cli, io, integerIn(MIN_INT, MAX_INT));
 
 cli
   .command("doctor")
