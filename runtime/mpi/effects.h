@@ -6,7 +6,7 @@ static Vector *to_rank_0(Vector *vector, int32_t start, int32_t count) {
   return collected;
 }
 
-/* Takes over a vector of ints, which only rank 0 has. */
+/* Takes over rank 0's vector. The others give an empty one, or NULL for ints. */
 static Vector *from_rank_0(Vector *local) {
   int32_t count = local ? local->length : 0;
   broadcast(&count, sizeof count);

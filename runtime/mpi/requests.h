@@ -76,6 +76,8 @@ static void add_request(void *place, int32_t source, int32_t index) {
 /* Whether the answer has to wait for the end of the round. */
 RARE bool request_remote(void *place, Vector *vector, int32_t index) {
   const Layout *where = layout(vector);
+  /* Other targets can afford a read out of range whose value is then unused. */
+  if ((uint32_t)index >= (uint32_t)global_length(vector)) return memset(place, 0, vector->element_size), false;
   if (requests.follows_walks) {
     Pages *pages = &requests.pages[requests.is_replicated];
     int32_t size = vector->element_size, first = index & -PAGE;
