@@ -54,7 +54,9 @@ export interface Options extends GenerateOptions {
 export async function compileToImp(program: TypedProgram, options: Options): Promise<ImpProgram> {
   const { floatBits, fusion, observer } = options;
   const onGpu = options.machine === "gpu";
-  const serialise = !options.serialise ? "nothing" : onGpu ? "loops" : "anything";
+  // A rank has only its own blocks of a vector, which serial code could not work with.
+  const flattensAll = !options.serialise || options.machine === "ranks";
+  const serialise = flattensAll ? "nothing" : onGpu ? "loops" : "anything";
 
   const core = await runStage("core", validateCore, options, [
     ["specialise", () => specialise(program, { floatBits })],

@@ -28,8 +28,7 @@ export function translate(
   return compileToImp(program, {
     ...target,
     ...flags.watch,
-    // A rank has only its own blocks of a vector, which serial code could not work with.
-    serialise: serialise && target.machine !== "ranks",
+    serialise,
     shortcuts,
     fusion,
     validate: Boolean(process.env.NESSIE_VALIDATE),
