@@ -69,7 +69,7 @@ function profileText({ kernels }: Profile, runSeconds: number): string {
     ["elements", "right", (k) => String(k.elements)],
     ["bytes", "right", (k) => String(k.bytes)],
     ["source", "left", (k) => (k.place ? placeText(k.place) : `library: ${k.function}`)],
-    ["operation", "left", (k) => k.operation.replace(/^(.{37}).{4,}/, "$1...")],
+    ["operation", "left", (k) => k.operation],
   ];
   if (kernels.some((k) => k.onDevice > 0))
     columns.splice(4, 0, ["on GPU", "right", (k) => String(k.onDevice)]);

@@ -6,7 +6,7 @@ import type { Node } from "../lambda-cu/graph.ts";
 import { asKernel, type CuStmt, type CuUnit } from "../lambda-cu/ir.ts";
 import { nameKernels } from "../lambda-cu/numbering.ts";
 import type { Verdict } from "../lambda-cu/optimal.ts";
-import { soacNames } from "../lambda-cu/print.ts";
+import { soacKinds } from "../lambda-cu/print.ts";
 import { placeOf } from "./places.ts";
 import type { Transcript } from "./transcript.ts";
 import type { Graph, GraphEdge, GraphNode } from "./types.ts";
@@ -87,7 +87,7 @@ export function nodeOf(stmt: CuStmt, name: Namer): GraphNode {
   const results = [...new Set(stmt.results.map((result) => result.name))].filter(Boolean);
   const place = placeOf(span);
   if (kernel)
-    return { kind: "kernel", name: name(stmt), operation: soacNames(kernel), results, place };
+    return { kind: "kernel", name: name(stmt), operation: soacKinds(kernel), results, place };
   const operation =
     op.kind === "call" ? `call ${op.callee}` : op.kind === "scalar" ? op.op : op.kind;
   return { kind: "host", operation, results, place };

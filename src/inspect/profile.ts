@@ -5,7 +5,7 @@ import type { ScalarType } from "../frontend/anf/scalars.ts";
 import { isScalar, scalarTypeOf, type Atom } from "../frontend/anf/syntax.ts";
 import { forEachStmt, lookup } from "../frontend/anf/traverse.ts";
 import { asKernel, isSegmented, keptBy, type CuStmt, type CuUnit } from "../lambda-cu/ir.ts";
-import { soacNames } from "../lambda-cu/print.ts";
+import { soacKinds } from "../lambda-cu/print.ts";
 import { placeOf } from "./places.ts";
 import type { KernelProfile, Profile } from "./types.ts";
 
@@ -30,7 +30,7 @@ export function profileOf(
       const [perPosition, perSegment] = trafficOf(stmt, widths);
       const row = {
         name: kernel ? `KF${number}` : stmt.op.kind,
-        operation: kernel ? soacNames(kernel) : stmt.op.kind.toUpperCase(),
+        operation: kernel ? soacKinds(kernel) : stmt.op.kind.toUpperCase(),
         function: fn.name,
         place: placeOf(stmt.span),
         ...{ launches, onDevice, seconds, elements: positions },

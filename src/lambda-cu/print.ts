@@ -38,11 +38,9 @@ export function soacName(consumer: Consumer): string {
   return (isSegmented(consumer) ? "SEG_" : "") + consumer.soac.kind.toUpperCase();
 }
 
-/** Such as `REDUCE` or `MAP & SEG_SCAN`. */
-export function soacNames({ consumers }: Kernel): string {
-  const names = consumers.map(soacName);
-  if (names.length === 0) return "MAP";
-  return names.every((name) => name === names[0]) ? names[0] : names.join(" & ");
+/** The kinds of SOAC in a kernel, such as `MAP & SEG_SCAN`. One that only checks is a map. */
+export function soacKinds({ consumers }: Kernel): string {
+  return [...new Set(consumers.map(soacName))].join(" & ") || "MAP";
 }
 
 function soacs(kernel: Kernel, printer: Printer<CuOp>): Line[] {
@@ -54,7 +52,9 @@ function soacs(kernel: Kernel, printer: Printer<CuOp>): Line[] {
     (used.length > 0 ? ` using ${printer.atoms(used)}` : "");
   const thunk = isThunk(body) ? printer.thunk(block, ending) : printer.block(block, ending);
   const rest = [...monoids(consumers, printer), spaceText(space, printer)];
-  return join(`${soacNames(kernel)} `, thunk, ` ${rest.join(" ")}`);
+  const kinds = soacKinds(kernel);
+  const names = kinds.includes("&") ? consumers.map(soacName).join(" & ") : kinds;
+  return join(`${names} `, thunk, ` ${rest.join(" ")}`);
 }
 
 /** What the thunk gives one SOAC. */

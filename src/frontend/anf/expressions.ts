@@ -72,8 +72,11 @@ export function foldableIn(root: Block<Operation>): Set<Atom> {
   return foldable;
 }
 
-function isTemporary({ op, results }: Stmt<Operation>): boolean {
-  return FOLDABLE.has(op.kind) && results.length === 1 && results[0].name === "";
+/** A read that is named after its vector has no name of its own. */
+function isTemporary({ op, args: [source], results }: Stmt<Operation>): boolean {
+  if (!FOLDABLE.has(op.kind) || results.length !== 1) return false;
+  const [{ name }] = results;
+  return name === "" || (op.kind === "load" && source.kind === "var" && source.name === name);
 }
 
 /** The primitive's symbol, or else its name. */
