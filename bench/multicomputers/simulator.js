@@ -34,12 +34,15 @@ function results(file, sizes, ...flags) {
   return lines(output).map((line) => line.slice(1, -1).split(", ").map(Number));
 }
 
+const onCpu = new Map();
+
 /** The seconds that a NESL benchmark reports at each size. Its checksums must be those of `cpu`. */
 export function program({ machine, ranks, fusion = "ilp" }, file, ...sizes) {
-  const expected = results(file, sizes, "--backend", "cpu");
+  const key = `${file} ${sizes}`;
+  if (!onCpu.has(key)) onCpu.set(key, results(file, sizes, "--backend", "cpu"));
   const flags = `--backend mpi --machine ${machine} --ranks ${ranks} --fusion ${fusion}`;
   return results(file, sizes, ...flags.split(" ")).map(([checksum, seconds], k) => {
-    const [right] = expected[k];
+    const [right] = onCpu.get(key)[k];
     if (Math.abs(checksum - right) <= 1e-6 * Math.abs(right)) return seconds;
     throw new Error(`${file} gave the checksum ${checksum}, not ${right}, with ${flags}`);
   });
