@@ -24,6 +24,7 @@ export class NoEntry extends Error {}
 export class Entry {
   readonly signature: Signature;
   readonly argument: Local;
+  readonly parameters: readonly Local[];
   readonly call: Expr;
   private readonly unknowns: TypeVariable[] = [];
 
@@ -44,7 +45,8 @@ export class Entry {
       if (!(error instanceof Diagnostic)) throw error;
       throw new NoEntry(error.kind === "type" ? `\`${name}\` is not a function` : error.message);
     }
-    const parameters = parametersOf(definition, this.argument.type).map((parameter) => ({
+    this.parameters = parametersOf(definition, this.argument.type);
+    const parameters = this.parameters.map((parameter) => ({
       name: parameter.name,
       type: this.outline(parameter.type, `\`${name}\` takes`),
     }));
@@ -82,7 +84,7 @@ export class Entry {
 }
 
 /** Cuts the argument as the definition's pattern does, or else at every comma. */
-function parametersOf(definition: Definition | undefined, type: Type): Omit<Local, "kind">[] {
+function parametersOf(definition: Definition | undefined, type: Type): Local[] {
   const own = definition?.kind === "function" ? definition : undefined;
   const items = own && (own.parameter.kind === "tuple" ? own.parameter.items : [own.parameter]);
   const count = own?.defaults?.positional ?? items?.length ?? Infinity;
@@ -94,7 +96,7 @@ function parametersOf(definition: Definition | undefined, type: Type): Omit<Loca
   }
   return [...types, rest].map((part, k) => {
     const names = items ? localsOf(items[k]).map(({ name }) => name) : [];
-    return { name: names.join("_") || `argument${k + 1}`, type: part };
+    return { kind: "local", name: names.join("_") || `argument${k + 1}`, type: part };
   });
 }
 

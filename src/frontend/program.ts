@@ -141,7 +141,11 @@ export class Session {
     entry.fix(types);
     const { layout } = monomorphiser.types.ground(entry.argument.type);
     const port = this.linker.reserve(layout);
-    const given = { local: entry.argument, value: imported(port, layout, true) };
+    const given = {
+      local: entry.argument,
+      parts: entry.parameters,
+      value: imported(port, layout, true),
+    };
     const evaluation = monomorphiser.evaluation(entry.call, entry.call.span, given);
     const display = monomorphiser.display(entry.call.type);
     return { statement: { ...evaluation, pattern: mono.UNIT, display }, port };

@@ -28,6 +28,8 @@ export interface Surroundings {
 /** The value of a variable that is free in a statement. */
 export interface Given {
   readonly local: typed.Local;
+  /** The items of its tuple, whose names the value goes by in dumps and generated code. */
+  readonly parts: readonly typed.Local[];
   readonly value: Expr;
 }
 
@@ -52,8 +54,12 @@ export class Translation {
   statement(value: typed.Expr, given?: Given): Expr {
     const body = this.expr(value);
     if (!given) return body;
-    const binding = { pattern: this.variable(given.local), value: given.value };
-    return { kind: "let", bindings: [binding], body };
+    const parts = tuple(given.parts.map((part) => this.variable(part)));
+    const bindings = [
+      { pattern: parts, value: given.value },
+      { pattern: this.variable(given.local), value: parts },
+    ];
+    return { kind: "let", bindings, body };
   }
 
   expr(expr: typed.Expr): Expr {
