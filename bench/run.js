@@ -12,14 +12,15 @@ const cli = join(here, "../bin/nessie-ts.js");
 const suite = JSON.parse(readFileSync(join(here, "suite.json"), "utf8"));
 const targets = JSON.parse(readFileSync(join(here, "targets.json"), "utf8"));
 
-if (/--backend[ =](webgpu|cuda)\b/.test(process.argv.join(" "))) {
-  const args = [join(here, "gpu.js"), ...process.argv.slice(2)];
-  process.exit(spawnSync(process.execPath, args, { stdio: "inherit" }).status ?? 1);
-}
+const runScript = (script, ...args) =>
+  spawnSync(process.execPath, [join(here, script), ...args], { stdio: "inherit" }).status ?? 1;
+const SCRIPTS = { webgpu: "gpu.js", cuda: "gpu.js", mpi: "multicomputers/run.js" };
+const [, elsewhere] = /--backend[ =](webgpu|cuda|mpi)\b/.exec(process.argv.join(" ")) ?? [];
+if (elsewhere) process.exit(runScript(SCRIPTS[elsewhere], ...process.argv.slice(2)));
 
 const command = new Command("npm run bench --")
   .argument("[names...]", "benchmarks to run (default: all)")
-  .option("--backend <name>", "cpu or js; webgpu and cuda are left to bench/gpu.js", "cpu")
+  .option("--backend <name>", "cpu or js; webgpu, cuda and mpi have scripts of their own", "cpu")
   .option("--flags <text>", "more flags for nessie-ts run", "")
   .option(
     "--scale <factor>",
@@ -90,3 +91,8 @@ const mean = Math.exp(
 );
 console.log(`\nGeometric mean: ${mean.toFixed(2)} times C`);
 if (options.chart) writeFileSync(options.chart, chart(results));
+if (process.argv.length === 2) {
+  if (spawnSync("smpicc", ["--version"]).error)
+    console.log("\nThe multicomputer table needs SimGrid (Debian: libsimgrid-dev).");
+  else process.exitCode = runScript("multicomputers/run.js");
+}
