@@ -94,7 +94,7 @@ export class TerminalInput implements Input {
 }
 
 /** Paths inside a string, and names elsewhere. */
-export function completions(line: string, names: readonly string[]): CompleterResult {
+function completions(line: string, names: readonly string[]): CompleterResult {
   if (line.split('"').length % 2 === 0) {
     const [, folder = "", start = ""] = /"([^"]*\/)?([^"/]*)$/.exec(line) ?? [];
     return [filesIn(folder).filter((name) => name.startsWith(start)), start];
