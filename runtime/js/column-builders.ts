@@ -105,6 +105,11 @@ class Scalars implements Builder {
     this.count += values.length;
   }
 
+  copyAscii(text: string): void {
+    this.reserve(text.length);
+    for (let i = 0; i < text.length; i++) this.values[this.count++] = text.charCodeAt(i);
+  }
+
   finish(): Column {
     return { kind: this.kind, values: this.values.subarray(0, this.count) } as Column;
   }
@@ -172,7 +177,7 @@ class Sequences implements Builder {
     if (typeof value === "string" && this.chars) {
       const before = this.chars.count;
       if (/[^\0-\x7f]/.test(value)) this.chars.copy(ENCODER.encode(value));
-      else for (let i = 0; i < value.length; i++) this.chars.add(value[i]);
+      else this.chars.copyAscii(value);
       return this.lengths.add(this.chars.count - before);
     }
     if (!isList(value) || isSpelt(given, "tuple")) throw misfit(this.type, given);

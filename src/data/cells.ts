@@ -6,13 +6,14 @@ import { isNumeral } from "./numerals.ts";
 /** In order of preference: a semicolon is rarely anything else, but a comma often is. */
 const DELIMITERS = ["\t", ";", ",", "|"];
 const SAMPLE_CHARS = 1 << 16;
-const CHUNK_CHARS = 1 << 20;
+const MOST_CHUNKS = 1000;
 
 /** Cells have no blanks around them, and a row has no empty cells at its end. */
 export type RowVisitor = (cells: string[], row: number, paddedWidth: number) => "stop" | void;
 
 export class Cells {
   private readonly text: string;
+  private readonly chunkSize: number;
 
   constructor(
     text: string,
@@ -20,30 +21,53 @@ export class Cells {
     readonly delimiter: string,
   ) {
     this.text = withoutPadding(text, delimiter);
+    // The cells of a small chunk die young. But Papa recurses on chunks, and rereads a line that spans some.
+    this.chunkSize = Math.max(
+      SAMPLE_CHARS,
+      Math.ceil(text.length / MOST_CHUNKS),
+      longestLine(text),
+    );
   }
 
   /** Visits the rows that are not empty. Rows count from 1; bad quotes are an error after `checkedAfter`. */
   forEach(visit: RowVisitor, checkedAfter = 0): void {
     let row = 0;
-    // Papa's types know of chunks only for files, but it cuts a string too.
-    const config: Papa.ParseConfig<string[]> & { chunkSize: number } = {
-      delimiter: this.delimiter,
-      newline: "\n",
-      chunkSize: CHUNK_CHARS,
-      step: ({ data: cells, errors }, parser) => {
-        row++;
-        if (errors.length > 0 && row > checkedAfter) {
-          const isOpen = errors[0].code === "MissingQuotes";
-          const cause = isOpen ? "a quote is never closed" : "there is text after a closing quote";
-          throw new DataError(`row ${row}: ${cause}`);
+    const chunk = ({ data, errors }: Papa.ParseResult<string[]>, parser: Papa.Parser): void => {
+      for (let k = 0; k < data.length; k++) {
+        const cells = data[k];
+        const error =
+          ++row > checkedAfter && errors.length > 0 && errors.find((one) => one.row === k);
+        if (error) {
+          const isOpen = error.code === "MissingQuotes";
+          throw new DataError(
+            `row ${row}: ${isOpen ? "a quote is never closed" : "there is text after a closing quote"}`,
+          );
         }
         const paddedWidth = cells.length;
-        while (cells.at(-1) === "") cells.pop();
-        if (cells.length > 0 && visit(cells, row, paddedWidth) === "stop") parser.abort();
-      },
+        while (cells.length > 0 && cells[cells.length - 1] === "") cells.pop();
+        if (cells.length > 0 && visit(cells, row, paddedWidth) === "stop") return parser.abort();
+      }
+      // Papa's recursion would keep every chunk alive.
+      data.length = 0;
     };
+    // Papa's types know of chunks only for files, but it cuts a string too.
+    const config = {
+      delimiter: this.delimiter,
+      newline: "\n",
+      chunkSize: this.chunkSize,
+      chunk,
+    } as Papa.ParseConfig;
     Papa.parse(this.text, config);
   }
+}
+
+function longestLine(text: string): number {
+  let longest = 0;
+  for (let start = 0, end = 0; start < text.length; start = end) {
+    end = text.indexOf("\n", start) + 1 || text.length;
+    longest = Math.max(longest, end - start);
+  }
+  return longest;
 }
 
 /** Removes the blanks around cells, but not those inside quotes. */

@@ -139,12 +139,16 @@ export class NpyDatum implements Datum {
   private scalars(type: ValueType, at: Position, floatBits: 32 | 64): Column {
     const sizes = this.sizes(at);
     const firsts = at.indices.map((index) => (index === "all" ? 0 : index));
+    const values = pick(this.fields[at.field ?? 0].values, firsts, sizes, this.strides);
+    if (type.kind === "int" && values instanceof Int32Array) return { kind: "int", values };
+    const floats = floatBits === 64 ? Float64Array : Float32Array;
+    if (type.kind === "float" && values instanceof floats) return { kind: "float", values };
     const builder = builderFor(type, floatBits);
     const indicesOf = (row: number): number[] =>
       sizes.map((size, k) => firsts[k] + (Math.floor(row / product(sizes.slice(k + 1))) % size));
     placing(
       ([row]) => pathText([...indicesOf(row), ...(this.fields.length > 1 ? [at.field ?? 0] : [])]),
-      () => builder.addAll(pick(this.fields[at.field ?? 0].values, firsts, sizes, this.strides)),
+      () => builder.addAll(values),
     );
     return builder.finish();
   }
@@ -164,16 +168,29 @@ function pick(
   const count = product(sizes);
   if (count === values.length && strides.every((step, k) => step === product(sizes.slice(k + 1))))
     return values;
-  const block = new Float64Array(count);
+  const block = new (values.constructor as new (length: number) => Numbers)(count);
+  const innermost = sizes.findLastIndex((size) => size !== 1);
   let filled = 0;
   const walk = (axis: number, from: number): void => {
-    if (axis === sizes.length) block[filled++] = values[from];
-    else
-      for (let i = 0; i < sizes[axis]; i++)
-        walk(axis + 1, from + (firsts[axis] + i) * strides[axis]);
+    const [size, step] = [sizes[axis], strides[axis]];
+    if (axis < innermost) for (let i = 0; i < size; i++) walk(axis + 1, from + i * step);
+    else for (let i = 0; i < size; i++) block[filled++] = values[from + i * step];
   };
-  walk(0, 0);
+  walk(
+    0,
+    firsts.reduce((offset, first, axis) => offset + first * strides[axis], 0),
+  );
   return block;
+}
+
+/** NumPy's usual ints, if they all fit in 32 bits. */
+function narrowed(view: DataView, count: number): Int32Array | undefined {
+  const values = new Int32Array(count);
+  for (let i = 0; i < count; i++) {
+    values[i] = view.getInt32(8 * i, true);
+    if (view.getInt32(8 * i + 4, true) !== values[i] >> 31) return undefined;
+  }
+  return values;
 }
 
 function readFields(dtypes: readonly string[], count: number, data: Uint8Array): Field[] {
@@ -193,6 +210,8 @@ function readFields(dtypes: readonly string[], count: number, data: Uint8Array):
     const kind = dtype[1] === "f" ? "float" : dtype[1] === "b" ? "bool" : "int";
     const Native = dtypes.length === 1 && data.byteOffset % width === 0 && NATIVE.get(dtype);
     if (Native) return { kind, values: new Native(data.buffer, data.byteOffset, count) };
+    const narrow = dtypes.length === 1 && dtype === "<i8" && narrowed(view, count);
+    if (narrow) return { kind, values: narrow };
     const [values, get, isLittle] = [new Float64Array(count), getters[k], dtype[0] !== ">"];
     const offset = widths.slice(0, k).reduce((a, b) => a + b, 0);
     for (let i = 0; i < count; i++) values[i] = get(view, offset + i * width, isLittle);

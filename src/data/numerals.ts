@@ -18,8 +18,8 @@ export function isWhole(cell: string): boolean {
 
 /** The cell as `Number` reads it, if it is a numeral with that decimal mark. */
 export function normalised(cell: string, mark: DecimalMark): string | undefined {
-  if (PLAIN.test(cell) && (mark === "point" || !cell.includes("."))) return cell;
   if (mark === "comma" && WITH_COMMA.test(cell)) return cell.replace(",", ".");
+  if (PLAIN.test(cell) && (mark === "point" || !cell.includes("."))) return cell;
   if (GROUPED[mark].test(cell))
     return cell.replace(mark === "point" ? /[,\s'’]/g : /[.\s'’]/g, "").replace(",", ".");
   const word = NOT_FINITE.exec(cell);

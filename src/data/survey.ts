@@ -3,6 +3,9 @@ import { ANYTHING } from "../../runtime/js/unknowns.ts";
 import type { OpenType } from "../../runtime/js/value-types.ts";
 import { boolOf, isWhole, normalised, type DecimalMark } from "./numerals.ts";
 
+/** Passes over most text at once. */
+const MAY_BE_NUMERAL = /^(?:[^a-z]|nan|inf)/i;
+
 export class Survey {
   /** The mark that the first cell to leave no doubt has, and that cell's row. */
   evidence?: { readonly mark: DecimalMark; readonly row: number };
@@ -11,21 +14,23 @@ export class Survey {
   private texts = 0;
   private readonly hasFractions = { point: false, comma: false };
 
+  /** The numerals as `likelyMark` reads them, for as long as every cell is one. */
+  private values?: Float64Array = new Float64Array(0);
+  private areWhole = true;
+
+  constructor(private readonly likelyMark: DecimalMark) {}
+
   add(cell: string, row: number): void {
-    if (cell === "") return;
-    if (isWhole(cell)) return void this.numerals++;
-    const mark = this.evidence?.mark ?? "point";
-    const usual = normalised(cell, mark);
-    if (usual !== undefined && this.evidence && this.hasFractions[mark])
-      return void this.numerals++;
-    const [point, comma] = [normalised(cell, "point"), normalised(cell, "comma")];
-    if (point === undefined && comma === undefined)
-      return void (boolOf(cell) === undefined ? this.texts++ : this.bools++);
-    this.numerals++;
-    this.hasFractions.point ||= !isWhole(point ?? "");
-    this.hasFractions.comma ||= !isWhole(comma ?? "");
-    if (point === undefined || comma === undefined)
-      this.evidence ??= { mark: point === undefined ? "comma" : "point", row };
+    this.areWhole &&= isWhole(cell);
+    const digits = this.areWhole ? cell : this.examine(cell, row);
+    if (this.areWhole) this.numerals++;
+    if (this.values) this.keep(this.values, Number(digits));
+  }
+
+  /** The number in each of so many rows, if none is in doubt. This spares a second pass. */
+  numbers(rows: number): Float64Array | undefined {
+    const isCertain = this.areWhole || this.evidence?.mark === this.likelyMark;
+    return isCertain && this.numerals === rows ? this.values?.subarray(0, rows) : undefined;
   }
 
   /** A few other cells among numbers are faults, and do not make the column text. */
@@ -40,5 +45,39 @@ export class Survey {
       return { kind: (mark ? this.hasFractions[mark] : point || comma) ? "float" : "int" };
     if (this.bools > this.texts) return { kind: "bool" };
     return this.texts > 0 ? { kind: "sequence", element: { kind: "char" } } : ANYTHING;
+  }
+
+  /** Counts the cell, and gives its digits under the likely mark. */
+  private examine(cell: string, row: number): string | undefined {
+    const known = this.evidence?.mark;
+    const digits = known && this.hasFractions[known] ? normalised(cell, known) : undefined;
+    if (digits !== undefined) {
+      this.numerals++;
+      return known === this.likelyMark ? digits : undefined;
+    }
+    const [point, comma] = MAY_BE_NUMERAL.test(cell)
+      ? [normalised(cell, "point"), normalised(cell, "comma")]
+      : [];
+    if (point === undefined && comma === undefined) {
+      if (boolOf(cell) !== undefined) this.bools++;
+      else if (cell !== "") this.texts++;
+      return undefined;
+    }
+    this.numerals++;
+    this.hasFractions.point ||= !isWhole(point ?? "");
+    this.hasFractions.comma ||= !isWhole(comma ?? "");
+    if (point === undefined || comma === undefined)
+      this.evidence ??= { mark: point === undefined ? "comma" : "point", row };
+    return this.likelyMark === "point" ? point : comma;
+  }
+
+  private keep(values: Float64Array, x: number): void {
+    this.values = Number.isFinite(x) ? values : undefined;
+    if (!this.values) return;
+    if (this.numerals > values.length) {
+      this.values = new Float64Array(4 * this.numerals);
+      this.values.set(values);
+    }
+    this.values[this.numerals - 1] = x;
   }
 }

@@ -19,6 +19,11 @@ export function readFields(
   const builders = types.map((type) => builderFor(type, floatBits));
   const fixed = rest ? types.length - 1 : types.length;
   const lengths = new Int32Array(rest ? table.rowCount : 0);
+  const isRectangle = !rest && !table.isRagged && columns.length === fixed;
+  const ready = types.map((type, k) =>
+    isRectangle ? wholeColumn(table.numbers(columns[k]), type, floatBits) : undefined,
+  );
+  if (ready.every((column) => column !== undefined)) return ready;
   let done = 0;
   table.forEachRow((cells, row, paddedWidth) => {
     const count = table.chosen ? columns.length : cells.length - columns[0];
@@ -33,7 +38,8 @@ export function readFields(
     try {
       for (const end = Math.max(count, fixed); k < end; k++) {
         const field = Math.min(k, fixed);
-        builders[field].add(valueOf(table, cells[columns[k]] ?? "", columns[k], types[field]));
+        if (!ready[field])
+          builders[field].add(valueOf(table, cells[columns[k]] ?? "", columns[k], types[field]));
       }
     } catch (error) {
       if (!(error instanceof Misfit)) throw error;
@@ -45,8 +51,28 @@ export function readFields(
     done++;
   });
   return builders.map((builder, k) =>
-    k < fixed ? builder.finish() : { kind: "sequence", lengths, elements: builder.finish() },
+    k < fixed
+      ? (ready[k] ?? builder.finish())
+      : { kind: "sequence", lengths, elements: builder.finish() },
   );
+}
+
+/** Gives up on a number that does not fit, which is then reported with its row. */
+function wholeColumn(
+  values: Float64Array | undefined,
+  type: ValueType,
+  floatBits: 32 | 64,
+): Column | undefined {
+  if (!values || (type.kind !== "int" && type.kind !== "float")) return undefined;
+  if (type.kind === "float" && floatBits === 64) return { kind: "float", values };
+  try {
+    const builder = builderFor(type, floatBits);
+    builder.addAll(values);
+    return builder.finish();
+  } catch (error) {
+    if (error instanceof Misfit) return undefined;
+    throw error;
+  }
 }
 
 function valueOf(table: Table, cell: string, column: number, { kind }: ValueType): unknown {

@@ -1,5 +1,6 @@
 /** The data rows of a table, cut down to the chosen columns, and the meaning of each cell. */
 import { Misfit } from "../../runtime/js/column-builders.ts";
+import { ANYTHING } from "../../runtime/js/unknowns.ts";
 import type { OpenType } from "../../runtime/js/value-types.ts";
 import type { Cells } from "./cells.ts";
 import { DataError } from "./datum.ts";
@@ -38,6 +39,8 @@ export class Table {
     wants: Wants,
   ) {
     this.heading = headingOf(cells, options, wants);
+    this.usualMark = cells.delimiter === ";" ? "comma" : "point";
+    const likelyMark = options.decimal ?? this.usualMark;
     this.chosen = this.choose();
     const names = this.heading.header?.cells ?? [];
     let [first, end] = [names.length > 0 ? names.findIndex(Boolean) : Infinity, 0];
@@ -45,11 +48,11 @@ export class Table {
       if (this.rowCount++ > 0 && all.length !== end) this.isRagged = true;
       end = Math.max(end, all.length);
       if (first > 0) first = Math.min(first, all.findIndex(Boolean));
-      for (let k = 0; k < all.length; k++) (this.surveys[k] ??= new Survey()).add(all[k], row);
+      for (let k = 0; k < all.length; k++)
+        (this.surveys[k] ??= new Survey(likelyMark)).add(all[k], row);
     });
     const width = Math.max(0, Math.max(end, names.length) - first);
     this.columns = this.chosen ?? Array.from({ length: width }, (_, k) => first + k);
-    this.usualMark = cells.delimiter === ";" ? "comma" : "point";
     const shown = new Set(this.surveys.map((one) => one.isNumeric && one.evidence?.mark));
     const shared =
       shown.has("point") === shown.has("comma")
@@ -79,7 +82,12 @@ export class Table {
   }
 
   shape(column: number): OpenType {
-    return (this.surveys[column] ?? new Survey()).shape(this.marks[column]);
+    return this.surveys.at(column)?.shape(this.marks[column]) ?? ANYTHING;
+  }
+
+  /** The whole column, if it is plainly one of numbers. */
+  numbers(column: number): Float64Array | undefined {
+    return this.surveys.at(column)?.numbers(this.rowCount);
   }
 
   place(row: number, column: number): string {
