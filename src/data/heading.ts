@@ -83,7 +83,9 @@ export function findHeading(rows: readonly Row[], wants: "text" | "numbers" | "e
     return rows.length > 1 ? { ...afterTitles, doubt } : afterTitles;
   }
 
-  const data = rows.findIndex((row) => passing(row) > 0 && passing(row) === tested(row).length);
+  const typed = tests.filter(Boolean).length;
+  const whole = rows.findIndex((row) => passing(row) === typed);
+  const data = whole >= 0 ? whole : rows.findIndex((row) => passing(row) > 0);
   const isHeader = (row: Row): boolean =>
     passing(row) === 0 &&
     row.cells.length >= Math.min(2, width) &&

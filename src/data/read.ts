@@ -7,7 +7,7 @@ import { isNpy } from "./npy-header.ts";
 import { NpyDatum } from "./npy.ts";
 import { TableDatum } from "./table-datum.ts";
 import type { TableOptions } from "./table.ts";
-import { decodeText } from "./text.ts";
+import { decodeText, looksGarbled } from "./text.ts";
 import { treeDatum } from "./tree.ts";
 
 export interface DataFile extends TableOptions {
@@ -39,7 +39,10 @@ export function readDatum(file: DataFile, type: OpenType): Datum {
   const other = OTHER_FORMATS.find(([magic]) => start.startsWith(magic));
   if (other) throw new DataError(`it is ${other[1]}`);
   if (isNpy(bytes) || extension === ".npy") return whole(() => new NpyDatum(bytes));
+  if (bytes.length === 0 && !isString(type)) throw new DataError("the file is empty");
   const text = textOf(bytes);
+  if (looksGarbled(text))
+    file.note("its text looks garbled; if it is not Windows-1252, save it as UTF-8");
   const delimiter = DELIMITERS[extension];
   const isLines = extension === ".jsonl" || extension === ".ndjson";
   if (extension === ".json" || isLines)

@@ -33,6 +33,10 @@ export class Survey {
     return isCertain && this.numerals === rows ? this.values?.subarray(0, rows) : undefined;
   }
 
+  get isEmpty(): boolean {
+    return this.numerals + this.bools + this.texts === 0;
+  }
+
   /** A few other cells among numbers are faults, and do not make the column text. */
   get isNumeric(): boolean {
     return this.numerals > 0 && this.numerals >= this.texts + this.bools;

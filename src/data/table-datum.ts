@@ -83,8 +83,7 @@ export class TableDatum implements Datum {
     const { how, fields } = this.arrange(type, table);
     this.requireFit(type, how, fields, table);
     const columns = readFields(table, fields as ValueType[], floatBits);
-    const { doubt } = table.heading;
-    if (doubt) this.note(`${doubt}; --skip-rows says how many rows come before the data`);
+    for (const doubt of table.doubts) this.note(doubt);
     const lengths = Int32Array.of(table.rowCount);
     const whole = (elements: Column): Column => ({ kind: "sequence", lengths, elements });
     if (how === "rows") return whole(assemble(elementOf(type) ?? type, columns));

@@ -24,10 +24,17 @@ export function readFields(
     isRectangle ? wholeColumn(table.numbers(columns[k]), type, floatBits) : undefined,
   );
   if (ready.every((column) => column !== undefined)) return ready;
+  /** How many of the columns a row of this width has. */
+  const within = (width: number): number => {
+    if (table.chosen) return columns.length;
+    let count = Math.min(columns.length, width);
+    while (count > 0 && columns[count - 1] >= width) count--;
+    return count;
+  };
   let done = 0;
   table.forEachRow((cells, row, paddedWidth) => {
-    const count = table.chosen ? columns.length : cells.length - columns[0];
-    const room = table.chosen ? count : paddedWidth - columns[0];
+    const count = within(cells.length);
+    const room = within(paddedWidth);
     if (room < fixed || (!rest && count > fixed)) {
       const found = counted(room < fixed ? room : count, "cell");
       throw new DataError(
@@ -43,8 +50,9 @@ export function readFields(
       }
     } catch (error) {
       if (!(error instanceof Misfit)) throw error;
-      const hint =
-        done === 0 && table.rowCount > 1 ? "; if this row is not data, use --skip-rows" : "";
+      const mayBeHeading =
+        done === 0 && table.rowCount > 1 && /^\D+$/.test(cells[columns[k]] ?? "");
+      const hint = mayBeHeading ? "; if this row is not data, use --skip-rows" : "";
       throw new DataError(`${table.place(row, columns[k] ?? k)}: ${error.message}${hint}`);
     }
     if (rest) lengths[done] = k - fixed;

@@ -19,11 +19,14 @@ export interface TableOptions {
 type Wants = Parameters<typeof findHeading>[1];
 
 const MOST_NAMES_SHOWN = 8;
+const TOTAL = /^(?:grand )?(?:totals?|sum):?$/i;
 
 export class Table {
   readonly heading: Heading;
   /** The chosen columns, by their positions in the file. */
   readonly columns: readonly number[];
+  /** What the user should know of how it was read. */
+  readonly doubts: string[];
   rowCount = 0;
   isRagged = false;
   private readonly surveys: Survey[] = [];
@@ -43,16 +46,24 @@ export class Table {
     const likelyMark = options.decimal ?? this.usualMark;
     this.chosen = this.choose();
     const names = this.heading.header?.cells ?? [];
-    let [first, end] = [names.length > 0 ? names.findIndex(Boolean) : Infinity, 0];
+    let last: Pick<Row, "cells" | "row"> | undefined;
     this.forEachRow((all, row) => {
-      if (this.rowCount++ > 0 && all.length !== end) this.isRagged = true;
-      end = Math.max(end, all.length);
-      if (first > 0) first = Math.min(first, all.findIndex(Boolean));
+      this.rowCount++;
+      this.isRagged ||= last !== undefined && all.length !== last.cells.length;
+      last = { cells: all, row };
       for (let k = 0; k < all.length; k++)
         (this.surveys[k] ??= new Survey(likelyMark)).add(all[k], row);
     });
-    const width = Math.max(0, Math.max(end, names.length) - first);
-    this.columns = this.chosen ?? Array.from({ length: width }, (_, k) => first + k);
+    this.columns = this.chosen ?? this.columnsInUse(names);
+    const beyond =
+      this.rowCount > 0 &&
+      this.columns.find((k) => k >= Math.max(this.surveys.length, names.length));
+    if (typeof beyond === "number")
+      throw new DataError(`there is no column ${beyond + 1}; the table has ${this.surveys.length}`);
+    const { doubt } = this.heading;
+    this.doubts = doubt ? [`${doubt}; --skip-rows says how many rows come before the data`] : [];
+    if (last && this.rowCount > 2 && last.cells.some((cell) => TOTAL.test(cell)))
+      this.doubts.push(`row ${last.row} looks like a total, but was read as data`);
     const shown = new Set(this.surveys.map((one) => one.isNumeric && one.evidence?.mark));
     const shared =
       shown.has("point") === shown.has("comma")
@@ -133,6 +144,13 @@ export class Table {
       return readings[asFraction];
     const both = `${readings.point} (--decimal point) or ${readings.comma} (--decimal comma)`;
     throw new Misfit(`${quote(cell)} is ambiguous: it could be ${both}`);
+  }
+
+  /** Without a header, an empty column between others may be missing data, so it stays. */
+  private columnsInUse(names: readonly string[]): number[] {
+    const all = Array.from({ length: Math.max(this.surveys.length, names.length) }, (_, k) => k);
+    const used = all.filter((k) => names[k] || this.surveys[k]?.isEmpty === false);
+    return names.length > 0 ? used : all.slice(used[0]);
   }
 
   private choose(): number[] | undefined {

@@ -15,9 +15,32 @@ function decode(bytes: Uint8Array): string {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
-    // Streaming avoids a fast path that some releases of Node wrongly take to Latin-1.
-    return new TextDecoder("windows-1252").decode(bytes, { stream: true });
+    return decodeLegacy(bytes);
   }
+}
+
+/** Windows-1252, unless it is mostly UTF-8, and only some bytes have been pasted in from that. */
+function decodeLegacy(bytes: Uint8Array): string {
+  // Streaming avoids a fast path that some releases of Node wrongly take to Latin-1.
+  const western = new TextDecoder("windows-1252").decode(bytes, { stream: true });
+  const lenient = new TextDecoder().decode(bytes);
+  const strays = lenient.length - lenient.replaceAll("\ufffd", "").length;
+  const isMarked = western.startsWith("\xef\xbb\xbf");
+  if (!isMarked && bytes.length - lenient.length < strays) return western;
+  const strict = new TextDecoder("utf-8", { fatal: true });
+  return western.replace(/[^\0-\x7f]+/g, (run, at: number) => {
+    const start = at === 0 && isMarked ? 3 : 0;
+    try {
+      return strict.decode(bytes.subarray(at + start, at + run.length));
+    } catch {
+      return run.slice(start);
+    }
+  });
+}
+
+/** Words in other code pages come out of Windows-1252 as runs of accents and signs. */
+export function looksGarbled(text: string): boolean {
+  return /[\x80-\x9f\xa1-\xff]{4}/.test(text);
 }
 
 /** A user's text, fit for a message: short, in quotes, and with no control characters. */

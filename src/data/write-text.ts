@@ -117,6 +117,8 @@ export function writeCsv(value: TypedValue, write: Write, delimiter = ","): void
   const texts = cells.map((cell) => cellText(cell, csvText, (name) => name));
   const fixed = rest ? texts.length - 1 : texts.length;
   buffered(write, (add) => {
+    // A file with nothing in it is taken for a failed export.
+    if (heights[0] === 0) add("\n");
     for (let row = 0; row < heights[0]; row++) {
       const count = fixed + (rest?.lengths[row] ?? 0);
       for (let k = 0; k < count; k++) {

@@ -1,0 +1,55 @@
+// Reads and writes data as `run` does, but in this process.
+import { extname } from "node:path";
+import { typeOfFormat } from "../../runtime/js/formats.ts";
+import { Unknowns } from "../../runtime/js/unknowns.ts";
+import { readDatum } from "../../src/data/read.ts";
+import { Selection } from "../../src/data/selection.ts";
+import { writeJson } from "../../src/data/write-text.ts";
+
+const FIELDS = { int: "%i", float: "%f", bool: "%b", char: "%c", text: "%s" };
+
+/** A type in NESL's syntax, with `text` for `[char]`. `a` and `b` are any types, and `n` any number. */
+export function typeOf(text) {
+  const unknowns = { a: { id: 0 }, b: { id: 1 }, n: { id: 2, members: ["int", "float"] } };
+  const open = (type) => {
+    if (type.kind === "datatype" && unknowns[type.name])
+      return { kind: "unknown", ...unknowns[type.name] };
+    const parts = Object.entries(type).map(([key, part]) => [key, part.kind ? open(part) : part]);
+    return Object.fromEntries(parts);
+  };
+  const field = (word) => FIELDS[word] ?? (unknowns[word] ? `${word}(%i)` : word);
+  return open(typeOfFormat(text.replace(/\w+/g, field)));
+}
+
+export function convert(datum, text, floatBits = 64) {
+  const [open, unknowns] = [typeOf(text), new Unknowns()];
+  datum.offer(open, unknowns);
+  const type = unknowns.close(open);
+  return { type, column: datum.convert(type, floatBits) };
+}
+
+/** `name` may end in a selection. */
+export function read(name, contents, text, { notes = [], parameters, floatBits, ...options } = {}) {
+  const [path, parts] = name.split(/#(.*)/);
+  const file = {
+    ...options,
+    extension: extname(path),
+    bytes: new Uint8Array(Buffer.from(contents)),
+    selection: new Selection(parts, parameters),
+    note: (note) => notes.push(note),
+  };
+  return convert(readDatum(file, typeOf(text)), text, floatBits);
+}
+
+export function written(write, value) {
+  const pieces = [];
+  write(value, (piece) => pieces.push(Buffer.from(piece)));
+  return Buffer.concat(pieces);
+}
+
+/** The data as JSON, in which a float has a point. */
+export function jsonOf(...args) {
+  return written(writeJson, read(...args))
+    .toString()
+    .trim();
+}
