@@ -59,9 +59,9 @@ const embedText = {
 export const HIGHS_WASM = fileURLToPath(import.meta.resolve("highs/runtime"));
 
 /** Bundles HiGHS without its code for Node. `locate` is the text of a function that gives its WebAssembly's URL. */
-export function highsForBrowsers(locate, imports = "") {
+export function highsForBrowsers(locate) {
   const loader = fileURLToPath(import.meta.resolve("highs"));
-  const contents = `import start from ${JSON.stringify(loader)}; ${imports}
+  const contents = `import start from ${JSON.stringify(loader)};
     export default (options) => start({ ...options, locateFile: ${locate} });`;
   return {
     name: "highs-for-browsers",

@@ -2,7 +2,14 @@
 import { createHash } from "node:crypto";
 import { readdir, readFile } from "node:fs/promises";
 import { resolve } from "node:path";
-import { bundle, FOR_BROWSERS, highsForBrowsers, install, root } from "./build-bundler.js";
+import {
+  bundle,
+  FOR_BROWSERS,
+  HIGHS_WASM,
+  highsForBrowsers,
+  install,
+  root,
+} from "./build-bundler.js";
 
 const OPTIONS = { ...FOR_BROWSERS, format: "iife", minifyWhitespace: true, metafile: true };
 
@@ -29,16 +36,15 @@ async function licencesOf(folders) {
   return (await Promise.all(texts)).join("\n");
 }
 
-function bundleWorker(packages) {
-  return bundle("src/explorer/worker/main.ts", {
+async function bundleWorker(packages) {
+  const code = await bundle("src/explorer/worker/main.ts", {
     ...OPTIONS,
-    plugins: [
-      notePackages(packages),
-      highsForBrowsers("() => wasm", 'import wasm from "highs/runtime";'),
-    ],
-    loader: { ".wasm": "dataurl" },
+    plugins: [notePackages(packages), highsForBrowsers("() => HIGHS_URL")],
     define: { "import.meta.url": "location.href" },
   });
+  // Passing these megabytes through the bundler would be slower than all the rest.
+  const wasm = await readFile(HIGHS_WASM, "base64");
+  return `${code}var HIGHS_URL = "data:application/wasm;base64,${wasm}";`;
 }
 
 async function readExamples() {

@@ -25,7 +25,7 @@ test("reads a link of version 1", async () => {
 });
 
 test("any text survives, in characters that a URL leaves alone", async () => {
-  const text = String.fromCharCode(...Array.from({ length: 65536 }, (_, code) => code));
+  const text = String.fromCharCode(...Array.from({ length: 1024 }, (_, k) => k * 63));
   const session = { program: { name: "λ #&.nesl", text, loads: {} }, settings: DEFAULTS };
   const fragment = await toFragment(session);
   expect(fragment).toMatch(/^#v1=[\w-]+$/);

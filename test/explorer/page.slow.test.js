@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
 import { lacksBrowser, launchBrowser } from "../support/browser.js";
 import { nessie, ROOT, scratch } from "../support/nessie.js";
 import { explore } from "./explore.js";
@@ -35,7 +35,11 @@ describe.skipIf(lacksBrowser)("the explorer's page", () => {
     page.setDefaultTimeout(120_000);
     page.on("pageerror", (error) => complaints.push(error.message));
     page.on("console", (message) => message.type() === "error" && complaints.push(message.text()));
-    await page.goto(pathToFileURL(join(ROOT, "dist/explorer.html")).href);
+  }, 300_000);
+  // Loading the page is most of the cost, so each test goes on with the one that it finds.
+  beforeEach(async ({ task }) => {
+    if (page.url() === "about:blank" && !task.name.includes("server"))
+      await page.goto(pathToFileURL(join(ROOT, "dist/explorer.html")).href);
   }, 300_000);
   afterAll(async () => {
     await browser?.close();
@@ -69,6 +73,37 @@ describe.skipIf(lacksBrowser)("the explorer's page", () => {
     return text("#output");
   }
 
+  test("a link from the server restores the program, its loads and its settings, offline", async () => {
+    const markup = "</script><!--<img src=x onerror=alert(1)>$&";
+    const name = "<b>`${x}.nesl";
+    const cwd = scratch({
+      [name]: `load "lib"; "${markup}"; {k * x : x in [1:3]};`,
+      "lib.nesl": "k = 7;",
+    });
+    await page.goto((await explore([name], { cwd })).url);
+    await press("Greedy", "Types");
+    await page.click("#editor .cm-content");
+    await page.keyboard.press("ControlOrMeta+End");
+    await page.keyboard.insertText(" k;");
+    await compiled();
+    await page.click("#share");
+    await page.waitForSelector("#notice:has-text('Copied')");
+    const { hash } = new URL(await page.evaluate(() => navigator.clipboard.readText()));
+
+    expect((await nessie(["explore", "-o", "site"], { cwd })).code).toBe(0);
+    const site = pathToFileURL(join(cwd, "site/index.html")).href;
+    await page.context().setOffline(true);
+    onTestFinished(() => page.context().setOffline(false));
+    await page.goto(site + hash);
+    await compiled();
+    expect(await text("#file-name, [aria-selected=true]")).toBe(`${name}\nTypes`);
+    expect(await page.isChecked("[value=greedy]")).toBe(true);
+    expect(await run()).toBe(`"${markup}"\n[7, 14]\n7\n`);
+
+    await page.goto(site + hash.slice(0, -9));
+    await eventually(() => text("#notice")).toContain("The link is damaged");
+  });
+
   test("has every example in its menu, and runs one", async () => {
     const names = readdirSync(join(ROOT, "examples")).filter((name) => name.endsWith(".nesl"));
     expect((await texts("#examples option:enabled")).sort()).toEqual(names.sort());
@@ -90,22 +125,17 @@ describe.skipIf(lacksBrowser)("the explorer's page", () => {
   test("highlights what a line became, in each stage and target", async () => {
     await type(NORMS);
     await clickLine(2);
+    // The squares are fused into the second kernel, which is that of the sum.
+    const kernel = /kernel_2_|sum\(squares\)/;
     const became = {
       ...{ Syntax: /x \* x/, Types: /squares : \[/, Core: /each/, VCODE: / \* |MUL/, λcu: /MAP/ },
-      ...{
-        Fused: /x \* x|\] \* /,
-        imp: /inner /,
-        CUDA: /mul_float/,
-        WGSL: /fn run/,
-        C: /static/,
-        JS: /function/,
-      },
+      ...{ Fused: / \* /, imp: kernel, CUDA: kernel, WGSL: kernel, C: kernel, JS: kernel },
       Explain: /thunk/,
     };
     for (const [tab, pattern] of Object.entries(became)) {
       await press(tab);
       await eventually(() => text("#pane .chosen:visible")).toMatch(pattern);
-      expect(await text("#pane .chosen:visible"), tab).not.toMatch(/SCAN|30000/);
+      expect(await text("#pane .chosen:visible"), tab).not.toMatch(/SCAN|kernel_3|nesl:4:|30000/);
     }
   });
 
@@ -142,9 +172,9 @@ describe.skipIf(lacksBrowser)("the explorer's page", () => {
 
     await type("rows = {[0:n] : n in [1:5]}; {sum({x in row | x > 1}) : row in rows}; 1.0 / 3.0;");
     await press("ILP", "CPU", "Explain");
-    expect(await text("#pane li")).toContain("serial code");
+    expect(await text("#pane li")).toContain("became serial code");
     await press("Serialise", "32");
-    expect(await text("#pane li")).not.toContain("serial code");
+    expect(await text("#pane li")).not.toContain("became serial code");
     expect(await run()).toBe("[0, 0, 2, 5]\n0.33333334\n");
     await press("Serialise", "64", "GPU");
   });
@@ -201,36 +231,5 @@ describe.skipIf(lacksBrowser)("the explorer's page", () => {
     await page.waitForSelector("#notice:not(:empty)");
     await page.goBack();
     await eventually(source).toBe("% mine % 1;");
-  });
-
-  test("a link from the server restores the program, its loads and its settings, offline", async () => {
-    const markup = "</script><!--<img src=x onerror=alert(1)>$&";
-    const name = "<b>`${x}.nesl";
-    const cwd = scratch({
-      [name]: `load "lib"; "${markup}"; {k * x : x in [1:3]};`,
-      "lib.nesl": "k = 7;",
-    });
-    await page.goto((await explore([name], { cwd })).url);
-    await press("Greedy", "Types");
-    await page.click("#editor .cm-content");
-    await page.keyboard.press("ControlOrMeta+End");
-    await page.keyboard.insertText(" k;");
-    await compiled();
-    await page.click("#share");
-    await page.waitForSelector("#notice:has-text('Copied')");
-    const { hash } = new URL(await page.evaluate(() => navigator.clipboard.readText()));
-
-    expect((await nessie(["explore", "-o", "site"], { cwd })).code).toBe(0);
-    const site = pathToFileURL(join(cwd, "site/index.html")).href;
-    await page.context().setOffline(true);
-    onTestFinished(() => page.context().setOffline(false));
-    await page.goto(site + hash);
-    await compiled();
-    expect(await text("#file-name, [aria-selected=true]")).toBe(`${name}\nTypes`);
-    expect(await page.isChecked("[value=greedy]")).toBe(true);
-    expect(await run()).toBe(`"${markup}"\n[7, 14]\n7\n`);
-
-    await page.goto(site + hash.slice(0, -9));
-    await eventually(() => text("#notice")).toContain("The link is damaged");
   });
 });

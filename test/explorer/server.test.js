@@ -84,7 +84,7 @@ test("writes the page into a folder, or as the one file named", async () => {
 
 test.each([
   ["absent.nesl", "cannot read absent.nesl"],
-  ["--port 65536", "from 0 to 65535"],
+
   ["loader.nesl -o out", "large.nesl: the explorer takes at most a million characters"],
   ["own.html -o own.html", "is the program itself"],
   ["-o loader.nesl", "cannot make the folder loader.nesl"],

@@ -9,6 +9,8 @@ import { chromium } from "playwright-core";
 const FLAGS = [
   "--enable-unsafe-webgpu",
   "--use-webgpu-adapter=swiftshader",
+  // Drawing pages through SwiftShader too would cost more than the tests do.
+  "--disable-gpu-compositing",
   "--disable-background-networking",
   "--disable-component-update",
   "--disable-quic",

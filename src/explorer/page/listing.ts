@@ -10,6 +10,9 @@ import { wrapping } from "./wrapping.ts";
 const CHOSEN = Decoration.line({ class: "chosen" });
 const NEAR_THE_TOP = { y: "start", yMargin: 110 } as const;
 
+/** Where each of some consecutive lines starts. */
+type Passage = number[];
+
 export class ListingView {
   private readonly view = new EditorView();
   private readonly highlights = new Compartment();
@@ -36,26 +39,28 @@ export class ListingView {
       view.dispatch({
         effects: foldEffect.of({ from: 0, to: view.state.doc.line(runtimeLines).to }),
       });
-    const [first = 0] = this.mark(selected);
-    view.dispatch({ effects: inPlace ? position : EditorView.scrollIntoView(first, NEAR_THE_TOP) });
+    const main = longest(this.mark(selected));
+    view.dispatch({ effects: inPlace ? position : EditorView.scrollIntoView(main, NEAR_THE_TOP) });
   }
 
-  /** Scrolls to the first highlighted line, unless one is in sight. */
+  /** Scrolls to the longest highlighted passage, unless some highlight is in sight. */
   highlight(selected: Lines): void {
-    const starts = this.mark(selected);
-    if (starts.length > 0 && !starts.some((start) => this.isInSight(start)))
-      this.view.dispatch({ effects: EditorView.scrollIntoView(starts[0], NEAR_THE_TOP) });
+    const passages = this.mark(selected);
+    if (passages.length > 0 && !passages.flat().some((start) => this.isInSight(start)))
+      this.view.dispatch({ effects: EditorView.scrollIntoView(longest(passages), NEAR_THE_TOP) });
   }
 
-  /** Gives where the marked lines start. */
-  private mark(selected: Lines): number[] {
-    const { view } = this;
-    const starts = this.lines.flatMap(({ sources }, k) =>
-      touches(selected, sources) ? [view.state.doc.line(k + 1).from] : [],
-    );
-    const decorations = Decoration.set(starts.map((start) => CHOSEN.range(start)));
+  private mark(selected: Lines): Passage[] {
+    const { view, lines } = this;
+    const passages: Passage[] = [];
+    lines.forEach(({ sources }, k) => {
+      if (!touches(selected, sources)) return;
+      if (k === 0 || !touches(selected, lines[k - 1].sources)) passages.push([]);
+      passages[passages.length - 1].push(view.state.doc.line(k + 1).from);
+    });
+    const decorations = Decoration.set(passages.flat().map((start) => CHOSEN.range(start)));
     view.dispatch({ effects: this.highlights.reconfigure(EditorView.decorations.of(decorations)) });
-    return starts;
+    return passages;
   }
 
   private isInSight(position: number): boolean {
@@ -88,4 +93,9 @@ export class ListingView {
     const [before, here] = [number - 2, number - 1].map((k) => this.lines[k]?.sources[0]);
     return here === undefined || here === before ? "" : `${here}`;
   }
+}
+
+/** Where the longest starts. */
+function longest(passages: readonly Passage[]): number {
+  return passages.reduce((a, b) => (b.length > a.length ? b : a), []).at(0) ?? 0;
 }
