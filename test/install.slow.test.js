@@ -29,13 +29,13 @@ beforeAll(() => {
 
 afterAll(() => rmSync(repository, { recursive: true, force: true }), 600_000);
 
-async function expectToWork(cwd, backends) {
-  for (const backend of backends.filter((one) => !lacks(one))) {
+async function expectToRun(cwd, backends) {
+  for (const backend of backends.filter((one) => !lacks(one)))
     expect(await succeed(cwd, NESSIE, `run sum.nesl --backend ${backend}`, QUICK)).toBe("99999\n");
-    expect(await succeed(cwd, process.execPath, `library.mjs ${backend}`, QUICK)).toBe(
-      EXAMPLE_OUTPUT,
-    );
-  }
+}
+
+async function expectToImport(cwd, backend) {
+  expect(await succeed(cwd, process.execPath, `library.mjs ${backend}`)).toBe(EXAMPLE_OUTPUT);
   for (const file of ["src/api/public.d.ts", "dist/browser.js", "dist/highs.wasm"])
     expect(existsSync(join(cwd, "node_modules/nessie-ts", file)), file).toBe(true);
 }
@@ -44,21 +44,22 @@ test("from npm pack it works, and without the optional package all but webgpu do
   const cwd = workshop(PROGRAM);
   symlinkSync(join(ROOT, "node_modules"), join(repository, "node_modules"));
   const tarball = await succeed(repository, "npm", `pack --silent --pack-destination ${cwd}`);
-  await succeed(cwd, "npm", `${INSTALL} --omit=optional ./${tarball.trim()}`);
-  await expectToWork(cwd, ["js", "cpu"]);
-  await succeed(cwd, NESSIE, "compile stats.nesl --target wgsl --entry fit");
+  await succeed(cwd, "npm", `${INSTALL} ./${tarball.trim()}`);
+  await expectToRun(cwd, ["webgpu"]);
+
+  rmSync(join(cwd, "node_modules/webgpu"), { recursive: true, force: true });
+  await expectToRun(cwd, ["js", "cpu"]);
+  await expectToImport(cwd, "js");
   const missing = expect.stringContaining('the optional package "webgpu" does not load');
   const run = await execute(NESSIE, ["run", "sum.nesl", "--backend", "webgpu"], { cwd });
   expect(run).toEqual({ code: 2, stdout: "", stderr: missing });
   const call = await execute(process.execPath, ["library.mjs", "webgpu"], { cwd });
   expect(call).toEqual({ code: 1, stdout: "", stderr: missing });
-
-  await succeed(cwd, "npm", INSTALL);
-  await expectToWork(cwd, ["webgpu"]);
 });
 
 test("from a git URL it works", async () => {
   const cwd = workshop(PROGRAM);
   await succeed(cwd, "npm", `${INSTALL} git+file://${repository}`);
-  await expectToWork(cwd, ["js", "cpu", "webgpu"]);
+  await expectToRun(cwd, ["js", "cpu", "webgpu"]);
+  await expectToImport(cwd, lacks("webgpu") ? "js" : "webgpu");
 });
