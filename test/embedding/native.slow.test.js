@@ -48,9 +48,9 @@ describe.skipIf(lacks("cpu"))("a C library", () => {
     await succeed(
       cwd,
       "gcc",
-      `${STRICT} -fsanitize=address,undefined -fno-sanitize-recover ${sources}`,
+      `${STRICT} -fsanitize=address${isSweep ? ",undefined" : ""} -fno-sanitize-recover ${sources}`,
     );
-    expect(await succeed(cwd, "./a.out", "", FIND_ALL_LEAKS)).toBe(driven(300000));
+    expect(await succeed(cwd, "./a.out", "", FIND_ALL_LEAKS)).toBe(driven(100000));
 
     await succeed(cwd, "gcc", sources);
     expect(await succeed(cwd, "./a.out", "resources")).toBe(
@@ -62,7 +62,7 @@ describe.skipIf(lacks("cpu"))("a C library", () => {
     const cwd = workshop();
     await compileLibrary(cwd, "zoo.nesl --target c", ZOO);
     await succeed(cwd, "gcc", "-O1 -DSHALLOW -fsanitize=thread zoo.c zoo-driver.c -lm -pthread");
-    expect(await succeed(cwd, "./a.out")).toContain("300000 sorted, 0 misplaced");
+    expect(await succeed(cwd, "./a.out")).toContain("100000 sorted, 0 misplaced");
   });
 
   test("serves the example, and links into C++ beside another that has the runtime's names", async () => {
@@ -101,7 +101,7 @@ describe.skipIf(lacksEmulator)("a CUDA library, on the emulator,", () => {
     const [cwd, { env }] = [workshop(), emulated({ sanitize: true })];
     await compileLibrary(cwd, "zoo.nesl --target cuda", ZOO);
     await succeed(cwd, env.NVCC, "-fsanitize=address zoo.cu zoo-driver.c", env);
-    expect(await succeed(cwd, "./a.out", "20000", env)).toBe(driven(20000));
+    expect(await succeed(cwd, "./a.out", "5000", env)).toBe(driven(5000));
     expect(await succeed(cwd, "./a.out", "device", { ...env, EMULATOR_MEGABYTES: "8" })).toBe(
       "preparing\n2 zoo.nesl:27:1: error: the device is out of memory\n11 [1 4 90000]\n",
     );

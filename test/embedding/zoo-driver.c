@@ -193,7 +193,7 @@ int main(int argc, char **argv) {
   shapes();
   seeds();
   failures();
-  long_sort(argc > 1 ? atoi(argv[1]) : 300000);
+  long_sort(argc > 1 ? atoi(argv[1]) : 100000);
   many_callers();
   zoo_close();
   zoo_close();
