@@ -16,7 +16,7 @@ const source = `${readFileSync(here("nesl/quicksort.nesl"), "utf8")} function ne
 const run = (command, args) => execFileSync(command, args, { cwd, encoding: "utf8" });
 const nessie = (args) => run(process.execPath, [here("../bin/nessie-ts.js"), ...args.split(" ")]);
 const report = (label, times, unit) =>
-  console.log(`${label}: ${Math.min(...times).toPrecision(2)} ${unit}`);
+  console.log(`${label}: ${Math.min(...times).toFixed(1)} ${unit}`);
 
 async function timeCalls(label, next) {
   const times = [];
