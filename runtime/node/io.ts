@@ -9,6 +9,9 @@ import { NodeSystem } from "./system.ts";
 export class OutputClosed extends Error {}
 
 const BUFFERED_BYTES = 1 << 16;
+/** So many writes in a row go out at once, lest one wait behind a long computation. */
+const BURST = 100;
+/** The time in which a program earns one more. */
 const FLUSH_MILLISECONDS = 20;
 
 export class ProcessIo implements Io {
@@ -16,7 +19,8 @@ export class ProcessIo implements Io {
   private readonly output: Stream;
   private readonly pending = new Uint8Array(BUFFERED_BYTES);
   private filled = 0;
-  private flushedAt = -Infinity;
+  private credit = BURST;
+  private writtenAt = 0;
 
   /** The modules are passed in because a standalone program may be a script or a module. */
   constructor(fs: typeof Fs, processes: typeof ChildProcess) {
@@ -29,14 +33,18 @@ export class ProcessIo implements Io {
     if (bytes.length > BUFFERED_BYTES) return this.send(bytes);
     this.pending.set(bytes, this.filled);
     this.filled += bytes.length;
-    if (performance.now() - this.flushedAt > FLUSH_MILLISECONDS) this.flush();
+    const now = performance.now();
+    this.credit = Math.min(BURST, this.credit + (now - this.writtenAt) / FLUSH_MILLISECONDS);
+    this.writtenAt = now;
+    if (this.credit < 1) return;
+    this.credit--;
+    this.flush();
   }
 
   flush(): void {
     const bytes = this.pending.subarray(0, this.filled);
     this.filled = 0;
     this.send(bytes);
-    this.flushedAt = performance.now();
   }
 
   private send(bytes: Uint8Array): void {
