@@ -76,3 +76,11 @@ test("a program without kernels has an empty table", async () => {
   expect(stdout).toBe("3\n");
   expect(stderr).toMatch(/^kernel +ms +share +launches.*\n0.000 ms in kernels/);
 });
+
+test("an entry's costs are apart from those of the statement that calls it", async () => {
+  const { functions } = await measure(NORM2, "--backend interp --entry norm2 --arg [1.0,2.0]");
+  expect(functions).toMatchObject([
+    { name: "line_1", calls: 1, ownWork: 0, work: 12 },
+    { name: "norm2", calls: 1, ownWork: 12, depth: 5 },
+  ]);
+});

@@ -66,7 +66,8 @@ export class Meter {
   }
 
   beginStatement(span: Span): void {
-    const owner = this.functionAt(span, `line_${span.line}`);
+    // A copy, since the call of an entry has the very span of the function that it calls.
+    const owner = this.functionAt({ ...span }, `line_${span.line}`);
     this.calls.push({ counts: "everything", owner, endings: [] });
     this.enter(owner);
   }
