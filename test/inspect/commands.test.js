@@ -71,12 +71,6 @@ describe.for(["js", "cpu", "webgpu"])("the profile on %s", (backend) => {
   });
 });
 
-test("a program without kernels has an empty table", async () => {
-  const { stdout, stderr } = await run("1 + 2;", "--backend js --profile");
-  expect(stdout).toBe("3\n");
-  expect(stderr).toMatch(/^kernel +ms +share +launches.*\n0.000 ms in kernels/);
-});
-
 test("an entry's costs are apart from those of the statement that calls it", async () => {
   const { functions } = await measure(NORM2, "--backend interp --entry norm2 --arg [1.0,2.0]");
   expect(functions).toMatchObject([

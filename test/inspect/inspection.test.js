@@ -36,6 +36,11 @@ test("watching changes nothing of the generated code", async () => {
   expect(printWgsl((await inspected(text)).imp)).toBe(printWgsl(unwatched));
 });
 
+test("a program that has run no kernel has an empty profile", async () => {
+  const inspection = await inspected("1 + 2;", { profile: true });
+  expect(inspection.profile(undefined)).toEqual({ kernels: [], timeline: [], untimed: false });
+});
+
 describe("dumps", () => {
   test("each stage, and the target's code, has lines from the line of the division", async () => {
     const inspection = await inspected(paper("norm2"), CPU);
