@@ -124,8 +124,10 @@ static void ask_owners(char *answers, size_t size) {
   net_release(questions);
   NetDelivery replies = deliver(&outbox);
   for (int rank = 0; rank < net_ranks; rank++) PUSH(size_t, next) = replies.starts[rank];
-  for (size_t k = 0; k < owners.count; k++)
-    copy_element(answers + k * size, (char *)replies.records + ITEMS(size_t, next)[ITEMS(int32_t, owners)[k]]++ * size, (int)size);
+  for (size_t k = 0; k < owners.count; k++) {
+    size_t reply = ITEMS(size_t, next)[ITEMS(int32_t, owners)[k]]++;
+    copy_element(answers + k * size, (char *)replies.records + reply * size, (int)size);
+  }
   net_release(replies);
   clear(&owners);
   clear(&next);

@@ -44,7 +44,8 @@ static void scatter_to_owners(int32_t count, const int32_t *positions, int width
       recent[slot].position = position, recent[slot].record = (int32_t)outbox.records.count;
       memcpy(post(&outbox, position / block), &position, sizeof position);
     }
-    pack_row(ITEMS(char, outbox.records) + recent[slot].record * outbox.record_bytes + sizeof position, values, width, k);
+    char *record = ITEMS(char, outbox.records) + recent[slot].record * outbox.record_bytes;
+    pack_row(record + sizeof position, values, width, k);
   }
   NetDelivery delivery = deliver(&outbox);
   for (size_t k = 0; k < delivery.count; k++) {
@@ -65,14 +66,19 @@ static void scatter_locally(int32_t count, const int32_t *positions, Vector *tar
       copy_element(bytes_at(target, positions[k] - low), bytes_at(values, k), target->element_size);
 }
 
+/* Such targets can share their records. */
+static bool lie_alike(Vector *a, Vector *b) {
+  return block_of(a) == block_of(b) && (block_of(a) != WHOLE || a->length == b->length);
+}
+
 /* `positions` and `values` are local, and made by a kernel with blocks of `writers`. */
 RARE void scatter(int32_t writers, int32_t count, Vector *positions, int width, Vector *const *targets,
                   Vector *const *values) {
   net_charge(count, (double)count * (sizeof(int32_t) + 2 * row_bytes(values, width)));
   for (int c = 0, alike; c < width; c += alike) {
     Vector *first = targets[c];
-    for (alike = 1; writers != WHOLE && c + alike < width; alike++)
-      if (block_of(targets[c + alike]) != block_of(first) || global_length(targets[c + alike]) != global_length(first)) break;
+    alike = 1;
+    while (writers != WHOLE && c + alike < width && lie_alike(first, targets[c + alike])) alike++;
     if (writers == WHOLE) scatter_locally(count, INTS(positions), first, values[c]);
     else if (block_of(first) == WHOLE) scatter_to_all(count, INTS(positions), alike, targets + c, values + c);
     else scatter_to_owners(count, INTS(positions), alike, targets + c, values + c);

@@ -84,7 +84,8 @@ static void route_segments(Descriptor of, Vector *lengths, Vector *offsets) {
   if (home == WHOLE) {
     keep_pieces(ITEMS(Segment, found), found.count);
   } else {
-    NetDelivery delivery = exchange(ITEMS(Segment, found), ITEMS(int32_t, pieces.destinations), found.count, sizeof(Segment));
+    const int32_t *destinations = ITEMS(int32_t, pieces.destinations);
+    NetDelivery delivery = exchange(ITEMS(Segment, found), destinations, found.count, sizeof(Segment));
     keep_pieces(delivery.records, delivery.count);
     net_release(delivery);
   }

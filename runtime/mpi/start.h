@@ -9,7 +9,8 @@ static void run_program(void) { program->main(seed); }
 static void run_on_large_stack(void) {
   size_t bytes = stack_bytes_for(NET_SIMULATED ? net_ranks : 1);
   char *stack;
-  while ((stack = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0)) == MAP_FAILED)
+  const int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
+  while ((stack = mmap(NULL, bytes, PROT_READ | PROT_WRITE, flags, -1, 0)) == MAP_FAILED)
     if ((bytes /= 2) <= STACK_MARGIN) out_of_memory(bytes);
   stack_floor = (uintptr_t)stack + STACK_MARGIN;
   ranks.stack_top = stack + bytes;
