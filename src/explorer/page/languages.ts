@@ -74,7 +74,7 @@ const ir = language([
     "keyword",
   ],
   [words("int float bool char segdes"), "typeName"],
-  [/^[A-Z][A-Z_]+\b/, "className"],
+  [/^[+*]?[A-Z_][A-Z_]+\b/, "className"],
   CALL,
   [/^[a-z_~][\w~.^]*/i, null],
 ]);

@@ -12,6 +12,7 @@ import { onSwitch, showSwitches } from "./switches.ts";
 import { CompilerThread } from "./workers.ts";
 
 const FIRST_EXAMPLE = "line-fit.nesl";
+const AFFECT_A_RUN = ["fusion", "serialise", "shortcuts", "float", "backend"] as const;
 const TYPING_PAUSE_MS = 250;
 /** An unwanted compilation may take this long to end, since a new thread starts cold. */
 const PATIENCE_MS = 1000;
@@ -101,7 +102,10 @@ class Explorer {
     showSwitches(settings, fixedBy(settings.pane));
     this.panes.select(settings.pane);
     this.panes.setState("compiling");
-    this.runner.setOutdated(program !== this.lastRun?.program);
+    const ran = this.lastRun;
+    this.runner.setOutdated(
+      program !== ran?.program || AFFECT_A_RUN.some((key) => settings[key] !== ran.settings[key]),
+    );
   }
 
   private commit(): void {
