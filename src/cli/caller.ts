@@ -32,7 +32,7 @@ export function callerOf(
   io: BufferedIo,
   progress: Progress,
   results: Results,
-  call: Pick<Caller, "floatBits" | "argument">,
+  call: Pick<Caller, "floatBits" | "argument" | "ownsErrors">,
 ): Caller {
   const errors = new Stream(fs, STDERR);
   return {
@@ -41,7 +41,6 @@ export function callerOf(
     write: outputOf(io, progress),
     flush: () => io.flush(),
     echo: results.wantsValues ? (value) => results.receive(value) : undefined,
-    ownsErrors: progress.isShown || results.wantsValues,
     writeError(text) {
       const bytes = Buffer.from(text);
       io.flush();
@@ -54,9 +53,13 @@ export function callerOf(
   };
 }
 
-/** Whether it names something with which it could use the terminal unseen, as to ask a question. */
-export function mayUseTerminal({ statements }: TypedProgram): boolean {
-  const files = new Set(statements.map(({ syntax }) => syntax.span.file));
-  const names = /\b(?:stdin|stderr|prompt|spawn|shell_command)\b|\/dev\//i;
-  return [...files].some(({ text }) => names.test(text));
+/**
+ * What the names in a program show that it may do with the terminal: ask questions and the like, which
+ * progress would disturb, or pass on or reopen its descriptors, which must then be the real ones.
+ */
+export function terminalUse({ statements }: TypedProgram): "none" | "streams" | "descriptors" {
+  const texts = [...new Set(statements.map(({ syntax }) => syntax.span.file.text))];
+  const mentions = (names: RegExp): boolean => texts.some((text) => names.test(text));
+  if (mentions(/\bspawn\b|\/dev\//i)) return "descriptors";
+  return mentions(/\b(?:stdin|stderr|prompt|shell_command)\b/i) ? "streams" : "none";
 }

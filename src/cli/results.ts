@@ -56,7 +56,7 @@ export class Results {
   constructor(
     program: TypedProgram,
     private readonly flags: DataFlags,
-    private readonly isTerminal: boolean,
+    private readonly abbreviates: boolean,
     private readonly write: (bytes: Uint8Array) => void,
   ) {
     const { output, json } = flags;
@@ -82,7 +82,7 @@ export class Results {
 
   /** Whether values must come as values, since their plain text will not do. */
   get wantsValues(): boolean {
-    return Boolean(this.flags.json) || this.flags.output !== undefined || this.isTerminal;
+    return Boolean(this.flags.json) || this.flags.output !== undefined || this.abbreviates;
   }
 
   /** Tells the watcher which value the run is working towards, now and whenever that changes. */
@@ -96,7 +96,7 @@ export class Results {
     const isLast = ++this.received === this.spans.length;
     if (isLast && this.flags.output !== undefined) this.last = copyOf(value);
     else if (this.flags.json) writeJson(copyOf(value), (text) => this.write(Buffer.from(text)));
-    else if (!this.isTerminal) echoText(value.format, value.leaves, value.floatBits, this.write);
+    else if (!this.abbreviates) echoText(value.format, value.leaves, value.floatBits, this.write);
     else if (abbreviate(value, this.write)) this.wasAbbreviated = true;
     if (this.watcher) this.watch(this.watcher);
   }

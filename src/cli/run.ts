@@ -2,7 +2,7 @@
 import { isatty } from "node:tty";
 import { BACKENDS, type RunReport, type RunRequest } from "./backends.ts";
 import { isStandardInput, prepareCall } from "./call.ts";
-import { callerOf, mayUseTerminal, outputOf, type BufferedIo } from "./caller.ts";
+import { callerOf, outputOf, terminalUse, type BufferedIo } from "./caller.ts";
 import type { DataFlags } from "./data-options.ts";
 import { UsageError } from "./errors.ts";
 import { checkNotSource, writeAtomically } from "./files.ts";
@@ -77,13 +77,20 @@ async function runOn(
       : prepareCall(session, flags.entry, flags, floatBits, (note) => notes.push(note));
   const reading = performance.now() - read;
 
-  const results = new Results(program, flags, isatty(1), outputOf(io, progress));
-  const caller = callerOf(io, progress, results, { floatBits, argument });
+  const use = terminalUse(program);
+  const results = new Results(
+    program,
+    flags,
+    isatty(1) && use !== "descriptors",
+    outputOf(io, progress),
+  );
+  const ownsErrors = results.wantsValues || (progress.isShown && use === "none");
+  const caller = callerOf(io, progress, results, { floatBits, argument, ownsErrors });
   let compiled = begun;
   const started = (): void => {
     compiled = performance.now();
     results.watch((place) => progress.say(`running on ${backend}${place}`));
-    if (mayUseTerminal(program)) progress.stop();
+    if (use !== "none") progress.stop();
   };
   progress.say(`compiling for ${backend}`);
   const request = { program, flags, io: caller, started };

@@ -6,10 +6,11 @@ import { isNumeral } from "./numerals.ts";
 /** In order of preference: a semicolon is rarely anything else, but a comma often is. */
 const DELIMITERS = ["\t", ";", ",", "|"];
 const SAMPLE_CHARS = 1 << 16;
+const MOST_COLUMNS = 2 ** 21;
 const MOST_CHUNKS = 1000;
 
-/** Cells have no blanks around them, and a row has no empty cells at its end. */
-export type RowVisitor = (cells: string[], row: number, paddedWidth: number) => "stop" | void;
+/** Cells have no blanks around them, and a row has no empty cells at its end. Return "stop" to stop. */
+export type RowVisitor = (cells: string[], row: number, paddedWidth: number) => unknown;
 
 export class Cells {
   private readonly text: string;
@@ -44,6 +45,10 @@ export class Cells {
           );
         }
         const paddedWidth = cells.length;
+        if (paddedWidth > MOST_COLUMNS)
+          throw new DataError(
+            `row ${row} has more than ${MOST_COLUMNS} cells; save them as a column`,
+          );
         while (cells.length > 0 && cells[cells.length - 1] === "") cells.pop();
         if (cells.length > 0 && visit(cells, row, paddedWidth) === "stop") return parser.abort();
       }
@@ -63,7 +68,7 @@ export class Cells {
 
 function longestLine(text: string): number {
   let longest = 0;
-  for (let start = 0, end = 0; start < text.length; start = end) {
+  for (let start = 0, end; start < text.length; start = end) {
     end = text.indexOf("\n", start) + 1 || text.length;
     longest = Math.max(longest, end - start);
   }
@@ -73,7 +78,10 @@ function longestLine(text: string): number {
 /** Removes the blanks around cells, but not those inside quotes. */
 function withoutPadding(text: string, delimiter: string): string {
   if (delimiter === " ")
-    return text.replace(/^[^\S\n]+|(?<=\S)[^\S\n]+$/gm, "").replace(/[^\S\n]+/g, " ");
+    return text
+      .replace(/^[^\S\n]+|(?<=\S)[^\S\n]+$/gm, "")
+      .replace(/[^\S\n]+/g, " ")
+      .replace(/^# /gm, "#");
   const blank = `(?:[^\\S\\n${delimiter === "\t" ? "\\t" : ""}]|\\u200b)`;
   const edge = `[${delimiter}\\n]`;
   if (!new RegExp(`${blank}(?:${edge}|$|(?<=(?:^|${edge}).))`, "s").test(text)) return text;

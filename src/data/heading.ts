@@ -93,13 +93,20 @@ export function findHeading(rows: readonly Row[], wants: "text" | "numbers" | "e
   const standsAbove = (row: Row, k: number, header: number): boolean =>
     filled(row).length < Math.min(width, filled(rows[header]).length) ||
     rows[header].row - row.row > header - k ||
+    (tested(rows[header]).length > 1 && passing(row) === 0) ||
     row.cells[0].startsWith("#") ||
     (width === 1 && isSetApart(k));
   // Of several rows that could be the header, any but the last fails as data, and so is noticed.
   for (let k = data - 1; k >= 0; k--) {
     if (!isHeader(rows[k]) || !rows.slice(0, k).every((row, j) => standsAbove(row, j, k))) continue;
-    const doubt = wants === "text" ? `row ${rows[k].row} was skipped as a header` : undefined;
-    return { ...headingAt(rows[k]), doubt };
+    const isPlainTitle = (row: Row, j: number): boolean =>
+      filled(row).length < filled(rows[k]).length ||
+      (/\s/.test(filled(row).join()) && rows[j + 1].row > row.row + 1);
+    const isSure = wants !== "text" && rows.slice(0, k).every(isPlainTitle);
+    return {
+      ...headingAt(rows[k]),
+      doubt: isSure ? undefined : `the data was taken to start after row ${rows[k].row}`,
+    };
   }
   if (titles === 0 || tested(rows[titles - 1]).length > 0) return afterTitles;
   return { ...afterTitles, doubt: `row ${afterTitles.skipped} was skipped as a title` };

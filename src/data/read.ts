@@ -50,7 +50,7 @@ export function readDatum(file: DataFile, type: OpenType): Datum {
   if (isString(type) && !delimiter) return whole(() => treeDatum(text));
   if (extension === ".mtx" || MATRIX_BANNER.test(text)) return whole(() => new MatrixDatum(text));
   if (!delimiter && /^\s*[[{(]/.test(text)) return treeDatum(readEither(notation(text)), selection);
-  return new TableDatum(text, delimiter ?? ",", file, (message) => file.note(message));
+  return new TableDatum(text, delimiter, file, (message) => file.note(message));
 }
 
 function tooLarge(limit: number): DataError {

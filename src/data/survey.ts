@@ -13,12 +13,16 @@ export class Survey {
   private bools = 0;
   private texts = 0;
   private readonly hasFractions = { point: false, comma: false };
-
   /** The numerals as `likelyMark` reads them, for as long as every cell is one. */
-  private values?: Float64Array = new Float64Array(0);
+  private values?: Float64Array;
   private areWhole = true;
 
-  constructor(private readonly likelyMark: DecimalMark) {}
+  constructor(
+    private readonly likelyMark: DecimalMark,
+    keepsValues: boolean,
+  ) {
+    if (keepsValues) this.values = new Float64Array(0);
+  }
 
   add(cell: string, row: number): void {
     this.areWhole &&= isWhole(cell);

@@ -51,7 +51,8 @@ export class TableDatum implements Datum {
 
   constructor(
     private readonly text: string,
-    private readonly usualDelimiter: string,
+    /** If the file is named as a table. */
+    private readonly usualDelimiter: string | undefined,
     private readonly options: TableOptions,
     private readonly note: (message: string) => void,
   ) {}
@@ -106,6 +107,11 @@ export class TableDatum implements Datum {
 
   private requireFit(type: ValueType, how: string, fields: OpenType[], table: Table): void {
     const wanted = typeText(type);
+    const { header } = table.heading;
+    if (header && table.rowCount === 0 && !this.usualDelimiter)
+      throw new DataError(
+        `row ${header.row}: expected ${wanted}, but found only ${quote(header.cells.join())}`,
+      );
     const rest = elementOf(fields[fields.length - 1]);
     if (!fields.slice(0, -1).every(isCell) || (rest && !isCell(rest)))
       throw new DataError(`a table cannot hold ${wanted}; JSON can`);

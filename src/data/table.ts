@@ -19,6 +19,8 @@ export interface TableOptions {
 type Wants = Parameters<typeof findHeading>[1];
 
 const MOST_NAMES_SHOWN = 8;
+/** A table that is wider is read by rows. */
+const MOST_KEPT_COLUMNS = 256;
 const TOTAL = /^(?:grand )?(?:totals?|sum):?$/i;
 
 export class Table {
@@ -52,7 +54,7 @@ export class Table {
       this.isRagged ||= last !== undefined && all.length !== last.cells.length;
       last = { cells: all, row };
       for (let k = 0; k < all.length; k++)
-        (this.surveys[k] ??= new Survey(likelyMark)).add(all[k], row);
+        (this.surveys[k] ??= new Survey(likelyMark, k < MOST_KEPT_COLUMNS)).add(all[k], row);
     });
     this.columns = this.chosen ?? this.columnsInUse(names);
     const beyond =

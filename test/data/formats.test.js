@@ -54,6 +54,10 @@ describe("text files", () => {
     expect(jsonOf(name, contents, type)).toBe(json);
   });
 
+  test("words are no table with only a header", () => {
+    expect(() => read("a.txt", "hello", "[int]")).toThrow('expected [int], but found only "hello"');
+  });
+
   test("an object fills parameters by their names", () => {
     const parameters = ["xs", "k"];
     expect(jsonOf("a.json", '{"k": 2, "xs": [1]}', "(a, b)", { parameters })).toBe("[[1],2]");

@@ -56,6 +56,8 @@ test.for([
   ["id,tags\n1,a;2;3\n", "[(int, text)]", '[[1,"a;2;3"]]'],
   ['1," a\n\nb "\n2,\n', "[(int, text)]", '[[1," a\\n\\nb "],[2,""]]'],
   ["x\n3000000000\n", "[float]", "[3000000000.0]"],
+  ["# a b\n1 2\n", "a", "[[1,2]]"],
+  ["Lengths, in cm\nx,y\n1,2\n", "a", "[[1,2]]"],
   ["x,y\n", "[(int, int)]", "[]"],
 ])("%j as %s", ([contents, type, expected]) => {
   expect(jsonOf("t.csv", contents, type)).toBe(expected);
@@ -113,6 +115,7 @@ test("columns are chosen by name, by number, or by the names of the parameters",
 
 test.for([
   ["name\nann\n", "[text]", "row 1 was read as data, not as a header"],
+  ["price in EUR\nabc\n2\n", "[int]", "taken to start after row 2"],
   ["k,v\na,1\nb,2\nTotal,3\n", "a", "row 4 looks like a total"],
   [Buffer.from("\xcf\xee\xe1\xe0,1\n", "latin1"), "a", "its text looks garbled"],
 ])("a doubt is noted, case %#", ([contents, type, note]) => {
