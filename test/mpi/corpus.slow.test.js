@@ -12,8 +12,8 @@ if (process.env.NESSIE_SWEEP) {
   for (const flags of [...MACHINES, "--ranks 3 --no-shortcuts"]) check(all, flags);
 } else {
   for (const flags of MACHINES.slice(0, 3)) check([FAR_READS], flags);
-  check(named("large-flat", "large-segments"), "--ranks 4");
-  check(named("library-nesting", "library-search-sort"), "--ranks 3 --no-shortcuts");
+  check(named("large-segments"), "--ranks 4");
+  check(named("library-search-sort"), "--ranks 3 --no-shortcuts");
   check(named("library-reduce-scan", "fusion-updates"), "--ranks 64 --machine cm5 --no-shortcuts");
 }
 

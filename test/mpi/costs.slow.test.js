@@ -1,9 +1,9 @@
 // What a run on ranks costs: memory, messages and simulated time. All of these are counts.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { lacks, nessie, outputOf, scratch } from "../support/nessie.js";
 import { QUICK_BUILD, read } from "./ranks.js";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 
 /** Runs the case of `costs.nesl` that the character names. */
 async function cost(name, flags) {
@@ -18,11 +18,13 @@ async function cost(name, flags) {
 
 describe.skipIf(lacks("mpi"))("mpi", () => {
   test("memory per rank falls with the number of ranks", async () => {
-    const [few, many] = [await cost("m", "--ranks 2"), await cost("m", "--ranks 16 --machine sp2")];
+    const [few, many] = [
+      await cost("m", "--ranks 2 --machine sp2"),
+      await cost("m", "--ranks 16 --machine sp2"),
+    ];
     expect(many.values).toEqual(few.values);
     expect(many.peakBytes).toBeLessThan(few.peakBytes / 5);
     expect(few.bytesSent).toBeGreaterThan(2 ** 20);
-    expect(few).not.toHaveProperty("simulatedSeconds");
   });
 
   test("simulated time repeats, and follows the work", async () => {
@@ -39,9 +41,10 @@ describe.skipIf(lacks("mpi"))("mpi", () => {
   });
 
   test("a walk along a distributed vector is sent pages", async () => {
-    const { values, messages } = await cost("w", "--ranks 2");
+    const { values, messages, ...others } = await cost("w", "--ranks 3");
     expect(values).toEqual([100000, 100000, 99999]);
     expect(messages).toBeLessThan(30000);
+    expect(others).not.toHaveProperty("simulatedSeconds");
   });
 
   test("256 simulated nodes run the line fit and the median on 2^18 elements", async () => {
