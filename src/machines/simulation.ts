@@ -39,6 +39,9 @@ const OPTIONS = [
   "--cfg=smpi/wtime:0",
   "--cfg=smpi/iprobe:0",
   "--cfg=smpi/test:0",
+  // Making and freeing the deposit layer's window uses these. The defaults send P² messages at once.
+  "--cfg=smpi/allgather:bruck",
+  "--cfg=smpi/barrier:ompi_bruck",
   "--cfg=smpi/async-small-thresh:2000000000",
   "--cfg=smpi/send-is-detached-thresh:2000000000",
 ];

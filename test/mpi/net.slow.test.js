@@ -112,6 +112,10 @@ describe.skipIf(missing)("the messaging runtime", () => {
     expect(tree).toMatchObject({ messages: 2 * 26, sum: control.sum });
   });
 
+  test("the deposit layer starts and finishes on 256 ranks", async () => {
+    expect(await simulate("t3d", 256, "lone")).toMatchObject({ messages: 256 * 8 + 1 });
+  });
+
   test.each(ROUTERS)("one record costs P log P messages under %s", async (router) => {
     const { messages } = await simulate("cm5", 32, "lone", { router });
     const censuses = router === "two-phase" ? 2 : 1;
