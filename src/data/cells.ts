@@ -14,6 +14,7 @@ export type RowVisitor = (cells: string[], row: number, paddedWidth: number) => 
 
 export class Cells {
   private readonly text: string;
+  private readonly padding?: RegExp;
   private readonly chunkSize: number;
 
   constructor(
@@ -21,7 +22,7 @@ export class Cells {
     /** A space stands for any run of spaces. */
     readonly delimiter: string,
   ) {
-    this.text = withoutPadding(text, delimiter);
+    ({ text: this.text, padding: this.padding } = withoutPadding(text, delimiter));
     // The cells of a small chunk die young. But Papa recurses on chunks, and rereads a line that spans some.
     this.chunkSize = Math.max(
       SAMPLE_CHARS,
@@ -49,6 +50,7 @@ export class Cells {
           throw new DataError(
             `row ${row} has more than ${MOST_COLUMNS} cells; save them as a column`,
           );
+        if (this.padding) trim(cells, this.padding);
         while (cells.length > 0 && cells[cells.length - 1] === "") cells.pop();
         if (cells.length > 0 && visit(cells, row, paddedWidth) === "stop") return parser.abort();
       }
@@ -75,20 +77,31 @@ function longestLine(text: string): number {
   return longest;
 }
 
-/** Removes the blanks around cells, but not those inside quotes. */
-function withoutPadding(text: string, delimiter: string): string {
-  if (delimiter === " ")
-    return text
-      .replace(/^[^\S\n]+|(?<=\S)[^\S\n]+$/gm, "")
-      .replace(/[^\S\n]+/g, " ")
-      .replace(/^# /gm, "#");
+/**
+ * How to remove the blanks around cells, but not those inside quotes. Trimming each cell is the
+ * cheaper way, but Papa does not say which had quotes, and misreads a quote after a blank.
+ */
+function withoutPadding(text: string, delimiter: string): { text: string; padding?: RegExp } {
+  if (delimiter === " ") {
+    const trimmed = text.replace(/^[^\S\n]+|(?<=\S)[^\S\n]+$/gm, "");
+    return { text: trimmed.replace(/[^\S\n]+/g, " ").replace(/^# /gm, "#") };
+  }
   const blank = `(?:[^\\S\\n${delimiter === "\t" ? "\\t" : ""}]|\\u200b)`;
+  const trailing = `(?<!${blank})${blank}+`;
+  if (!text.includes('"') || !new RegExp(`"(?:${blank}|(?<=${blank}"))`).test(text))
+    return { text, padding: new RegExp(`^${blank}+|${trailing}$`, "g") };
   const edge = `[${delimiter}\\n]`;
-  if (!new RegExp(`${blank}(?:${edge}|$|(?<=(?:^|${edge}).))`, "s").test(text)) return text;
-  const quoted = `"[^"]*(?:""[^"]*)*"`;
-  const leading = `(?<=^|${edge})(?:${blank}*(${quoted})|${blank}+)`;
-  const trailing = `(?<!${blank})${blank}+(?=${edge}|$)`;
-  return text.replace(new RegExp(`${leading}|${trailing}`, "g"), "$1");
+  const leading = `(?<=^|${edge})(?:${blank}*("[^"]*(?:""[^"]*)*")|${blank}+)`;
+  return { text: text.replace(new RegExp(`${leading}|${trailing}(?=${edge}|$)`, "g"), "$1") };
+}
+
+function trim(cells: string[], padding: RegExp): void {
+  const isVisible = (code: number): boolean => code > 32 && code < 127;
+  for (let k = 0; k < cells.length; k++) {
+    const cell = cells[k];
+    if (cell && !(isVisible(cell.charCodeAt(0)) && isVisible(cell.charCodeAt(cell.length - 1))))
+      cells[k] = cell.replace(padding, "");
+  }
 }
 
 /** Greater is better, from left to right. */
