@@ -54,7 +54,8 @@ static void all_to_all(size_t block_bytes) {
 }
 
 static void both_ways(size_t bytes) {
-  net_layer->swap((NetBlock){!net_rank, scratch, bytes}, (NetBlock){!net_rank, scratch + SCRATCH_BYTES, bytes});
+  net_layer->swap((NetBlock){!net_rank, scratch, bytes},
+                  (NetBlock){!net_rank, scratch + SCRATCH_BYTES, bytes});
 }
 
 static void pass(int from, size_t bytes) {

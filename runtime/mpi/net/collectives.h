@@ -117,24 +117,34 @@ static void net_synchronise(void) {
 
 static void net_spread(void *data, size_t bytes, int root) {
   if (net_ranks == 1 || bytes == 0) return;
-  if (net_fits_control(net_costs.broadcast, bytes))
-    memcpy(data, net_control(data, bytes, net_costs.broadcast * net_control_words(bytes)) + root * bytes, bytes);
-  else if (net_layer->multicast) net_layer->multicast(data, bytes, root);
-  else net_tree_broadcast(data, bytes, root);
+  if (net_fits_control(net_costs.broadcast, bytes)) {
+    const char *operands = net_control(data, bytes, net_costs.broadcast * net_control_words(bytes));
+    memcpy(data, operands + root * bytes, bytes);
+  } else {
+    (net_layer->multicast ? net_layer->multicast : net_tree_broadcast)(data, bytes, root);
+  }
 }
 
 static void net_collect(char *all, size_t bytes) {
   int span = net_span(net_rank);
   for (int step = 1; step < span && net_rank + step < net_ranks; step *= 2)
-    net_take(net_rank + step, all + (net_rank + step) * bytes, net_least(step, net_ranks - net_rank - step) * bytes);
-  if (net_rank) net_give(net_rank - span, all + net_rank * bytes, net_least(span, net_ranks - net_rank) * bytes);
+    net_take(net_rank + step, all + (net_rank + step) * bytes,
+             net_least(step, net_ranks - net_rank - step) * bytes);
+  if (net_rank)
+    net_give(net_rank - span, all + net_rank * bytes, net_least(span, net_ranks - net_rank) * bytes);
   net_spread(all, net_ranks * bytes, 0);
 }
 
 NET_API void net_barrier(void) { NET_COMMUNICATE(net_synchronise()); }
-NET_API void net_broadcast(void *data, size_t bytes, int root) { NET_COMMUNICATE(net_spread(data, bytes, root)); }
 NET_API void net_reduce(void *value, NetOperator op) { NET_COMMUNICATE(net_combine(value, NULL, op)); }
-NET_API void net_scan(void *value, void *before, NetOperator op) { NET_COMMUNICATE(net_combine(value, before, op)); }
+
+NET_API void net_scan(void *value, void *before, NetOperator op) {
+  NET_COMMUNICATE(net_combine(value, before, op));
+}
+
+NET_API void net_broadcast(void *data, size_t bytes, int root) {
+  NET_COMMUNICATE(net_spread(data, bytes, root));
+}
 
 NET_API void net_all_gather(const void *mine, void *all, size_t bytes) {
   memmove((char *)all + net_rank * bytes, mine, bytes);

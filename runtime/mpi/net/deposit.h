@@ -94,4 +94,5 @@ static void net_deposit_finish(void) {
   MPI_Win_free(&net_stores.window);
 }
 
-static const NetLayer net_deposit = {"deposit", net_deposit_swap, NULL, net_deposit_start, net_deposit_finish};
+static const NetLayer net_deposit = {"deposit", net_deposit_swap, NULL, net_deposit_start,
+                                     net_deposit_finish};

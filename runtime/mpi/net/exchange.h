@@ -119,7 +119,8 @@ static inline void net_copy_record(void *to, const void *from, size_t bytes) {
 }
 
 /* A stable counting sort. */
-static NetGroups net_sort_by_rank(const char *records, const int32_t *ranks, size_t count, size_t record_bytes) {
+static NetGroups net_sort_by_rank(const char *records, const int32_t *ranks, size_t count,
+                                  size_t record_bytes) {
   size_t *counts = net_new_counts();
   for (size_t k = 0; k < count; k++) counts[ranks[k]]++;
   NetGroups groups = net_new_groups(counts, record_bytes);

@@ -2,9 +2,10 @@
  * interface. It builds with mpicc and with SimGrid's smpicc, and needs nothing else of the runtime.
  *
  *   net_exchange ─ router (direct, two-phase, phased) ─┐
- *   collectives ─ tree, or the control network ────────┴─ layer (buffered, active, stream, deposit) ─ MPI
+ *   collectives ─ tree, or the control network ────────┴─ layer ─ MPI
  *
- * The layer, the router and the machine's costs come from the command line, and change no result.
+ * The layer (buffered, active, stream or deposit), the router and the machine's costs come from the
+ * command line, and change no result.
  * A function marked "collective" is called by every rank, in the same order and with the same sizes.
  * Call everything from the thread that called net_start. */
 #include <mpi.h>

@@ -109,7 +109,8 @@ static void net_deliver_multicast(int peer, const NetPacket *packet, size_t byte
 
 /* Each packet goes down a binary tree, shifted by the root's rank, as soon as it comes. Interfaces
  * do the forwarding, so a host pays for a packet once. The parent's credit returns after the forwards. */
-static void net_stream_multicast(char *data, size_t bytes, int root) {
+static void net_stream_multicast(void *message, size_t bytes, int root) {
+  char *data = message;
   int node = (net_rank - root + net_ranks) % net_ranks, parent = ((node - 1) / 2 + root) % net_ranks;
   for (size_t done = 0, part; done < bytes; done += part) {
     part = net_least(bytes - done, NET_STREAM_PAYLOAD);
@@ -133,7 +134,8 @@ static void net_stream_multicast(char *data, size_t bytes, int root) {
 }
 
 static void net_stream_start(void) {
-  net_fm.window = net_ranks > NET_RECEIVE_SLOTS / 2 ? 2 : net_least(NET_RECEIVE_SLOTS / net_ranks, NET_WIDEST_WINDOW);
+  int share = NET_RECEIVE_SLOTS / net_ranks;
+  net_fm.window = share < 2 ? 2 : net_least(share, NET_WIDEST_WINDOW);
   net_fm.flows = net_zeroed(net_ranks * sizeof *net_fm.flows);
 }
 

@@ -37,7 +37,8 @@ static NetPartners net_torus_partners(int n, int phase, int node) {
   for (int overlay = 0; overlay < (n % 8 == 0 ? 2 : 1); overlay++) {
     NetRingMove x = net_ring_move(n, x_round, ways / 2 != overlay, node % n);
     NetRingMove y = net_ring_move(n, y_round, ways % 2 != overlay, node / n);
-    if (y.slot == (x.slot + rotation + overlay) % slots) return (NetPartners){x.to + n * y.to, x.from + n * y.from};
+    if (y.slot == (x.slot + rotation + overlay) % slots)
+      return (NetPartners){x.to + n * y.to, x.from + n * y.from};
   }
   return (NetPartners){-1, -1};
 }

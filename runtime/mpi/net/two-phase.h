@@ -66,7 +66,8 @@ static NetGroups net_rebin(NetGroups runs, size_t record_bytes) {
   size_t *next = net_new_cursors(bins);
   for (size_t offset = 0; offset < runs.count; next[label.destination] += label.records) {
     const char *run = net_next_run(runs, &offset, &label, record_bytes);
-    net_copy_run((char *)bins.records + next[label.destination] * record_bytes, run, label.records * record_bytes);
+    net_copy_run((char *)bins.records + next[label.destination] * record_bytes, run,
+                 label.records * record_bytes);
   }
   free(next);
   return bins;
@@ -99,7 +100,8 @@ static void net_two_phase_route(NetGroups out, NetGroups in, size_t record_bytes
   for (int from = 0; from < net_ranks; from++)
     for (int k = 0; k < net_share_count(net_group_size(in, from)); k++) {
       NetShare share = net_share(from, net_rank, net_group_size(in, from), k);
-      net_copy_run(place, (char *)dealt.records + next[share.bin] * record_bytes, share.records * record_bytes);
+      net_copy_run(place, (char *)dealt.records + next[share.bin] * record_bytes,
+                   share.records * record_bytes);
       place += share.records * record_bytes, next[share.bin] += share.records;
     }
   free(next), net_release(dealt);

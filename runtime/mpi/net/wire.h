@@ -18,7 +18,7 @@ typedef struct {
    * no message at all. It may wait for the peers to reach their matching calls. */
   void (*swap)(NetBlock out, NetBlock in);
   /* These are collective, and may be null. */
-  void (*multicast)(char *data, size_t bytes, int root);
+  void (*multicast)(void *data, size_t bytes, int root);
   void (*start)(void), (*finish)(void);
 } NetLayer;
 
