@@ -1,5 +1,5 @@
 /** Finds a WebGPU device for a Node process: through Dawn, on hardware or else a software driver. */
-import { hasSubgroups, largestLimits } from "../webgpu/device.ts";
+import { hasSubgroups, requestDevice } from "../webgpu/device.ts";
 
 export { hasSubgroups };
 
@@ -37,7 +37,9 @@ const instances = new Map<string, GPU>();
 /** The adapter whose name contains `wanted`, or else the fastest: hardware if there is any. */
 export async function openDevice(wanted = process.env.NESSIE_WEBGPU_ADAPTER): Promise<OpenDevice> {
   const found = wanted ? await findNamed(wanted) : await findFastest();
-  return { ...found, device: await requestDevice(found) };
+  const largest = process.env.NESSIE_WEBGPU_LIMITS !== "default";
+  const subgroups = process.env.NESSIE_WEBGPU_SUBGROUPS !== "off";
+  return { ...found, device: await requestDevice(found, { largest, subgroups }) };
 }
 
 export async function listAdapters(): Promise<Adapter[]> {
@@ -113,15 +115,4 @@ async function request(gpu: GPU, knownName?: string): Promise<Adapter | undefine
   const isSoftware = info.isFallbackAdapter || /swiftshader|llvmpipe|lavapipe/i.test(text);
   const description = isSoftware ? `${text}, a software adapter` : text;
   return { gpu, adapter, name, description, isSoftware };
-}
-
-function requestDevice(found: Adapter): Promise<GPUDevice> {
-  const { NESSIE_WEBGPU_LIMITS, NESSIE_WEBGPU_SUBGROUPS } = process.env;
-  return found.adapter.requestDevice({
-    requiredLimits: NESSIE_WEBGPU_LIMITS === "default" ? {} : largestLimits(found.adapter),
-    requiredFeatures: [
-      ...(hasSubgroups(found) && NESSIE_WEBGPU_SUBGROUPS !== "off" ? ["subgroups" as const] : []),
-      ...(found.adapter.features.has("timestamp-query") ? ["timestamp-query" as const] : []),
-    ],
-  });
 }

@@ -1,11 +1,25 @@
 /** What to ask of an adapter, wherever it comes from. */
 
+interface Found {
+  readonly gpu: GPU;
+  readonly adapter: GPUAdapter;
+}
+
 /** Teams are subgroups only if a shader can tell which subgroup it is in. */
-export function hasSubgroups({ gpu, adapter }: { gpu: GPU; adapter: GPUAdapter }): boolean {
+export function hasSubgroups({ gpu, adapter }: Found): boolean {
   return adapter.features.has("subgroups") && gpu.wgslLanguageFeatures.has("subgroup_id");
 }
 
-export function largestLimits({ limits }: GPUAdapter): Record<string, number> {
-  const { maxBufferSize, maxStorageBufferBindingSize, maxStorageBuffersPerShaderStage } = limits;
-  return { maxBufferSize, maxStorageBufferBindingSize, maxStorageBuffersPerShaderStage };
+/** With the largest buffers, subgroups and timestamps, as far as the adapter has them. */
+export function requestDevice(
+  found: Found,
+  { largest = true, subgroups = true } = {},
+): Promise<GPUDevice> {
+  const { adapter } = found;
+  const { maxBufferSize, maxStorageBufferBindingSize, maxStorageBuffersPerShaderStage } =
+    adapter.limits;
+  const limits = { maxBufferSize, maxStorageBufferBindingSize, maxStorageBuffersPerShaderStage };
+  const requiredFeatures: GPUFeatureName[] = subgroups && hasSubgroups(found) ? ["subgroups"] : [];
+  if (adapter.features.has("timestamp-query")) requiredFeatures.push("timestamp-query");
+  return adapter.requestDevice({ requiredLimits: largest ? limits : {}, requiredFeatures });
 }

@@ -3,7 +3,7 @@ import type { Frame } from "../js/base.ts";
 import { lend, NO_TABLES, type Caller, type Outcome, type Run } from "../js/instance.ts";
 import { NeslError } from "../js/nesl-error.ts";
 import type { Program } from "../js/program.ts";
-import { hasSubgroups, largestLimits } from "./device.ts";
+import { requestDevice } from "./device.ts";
 import { GpuRuntime } from "./runtime.ts";
 
 /** A device, and what to do when we have finished with it. */
@@ -61,9 +61,6 @@ export async function leaseFromNavigator(): Promise<Lease> {
   }
   const adapter = await gpu.requestAdapter({ powerPreference: "high-performance" });
   if (!adapter) throw new NeslError("unavailable", "no WebGPU adapter answers");
-  const device = await adapter.requestDevice({
-    requiredLimits: largestLimits(adapter),
-    requiredFeatures: hasSubgroups({ gpu, adapter }) ? ["subgroups"] : [],
-  });
+  const device = await requestDevice({ gpu, adapter });
   return { device, end: () => device.destroy() };
 }

@@ -110,7 +110,9 @@ export class Bodies {
     const bulk: CoreStmt[] = [];
     const local = new Set<Atom>(params);
     forEachStmt(body, (stmt) => {
-      stmt.results.forEach((result) => local.add(result));
+      const isSame = stmt.blocks.length === 0 && !stmt.args.some((arg) => local.has(arg));
+      if (!isSame) stmt.results.forEach((result) => local.add(result));
+      stmt.blocks.forEach((block) => block.params.forEach((param) => local.add(param)));
       if (this.scalarSize(stmt) === Infinity) bulk.push(stmt);
     });
     const reductions = bulk.filter(({ op }) => op.kind === "reduce").length;

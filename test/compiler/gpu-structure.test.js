@@ -1,6 +1,6 @@
 // What flattening and fusion promise a GPU, in dispatches, read-backs and bytes.
 import { describe, expect, test } from "vitest";
-import { lacks, measure, outputOf } from "../support/nessie.js";
+import { lacks, measure, nessie, outputOf } from "../support/nessie.js";
 
 const QUICKSORT = `function quicksort(v) =
     if #v <= 1 then v
@@ -53,6 +53,13 @@ describe.skipIf(lacks("webgpu"))("webgpu", () => {
     );
     expect(serial.peakBytes).toBeLessThan(4 * 20000 * 16);
     expect(flattened.peakBytes).toBeGreaterThan(4 * 20000 * 16);
+  });
+
+  test("so does one reduction that is equally long for every element", async () => {
+    const source = `b = {rem(i, 7) : i in [0:50]}; sum({sum({x * y : y in b}) : x in [0:20000]});`;
+    const { stdout } = await nessie(["compile", "-", "--explain"], { input: source });
+    expect(stdout).toContain("both versions");
+    expect(await outputOf(source, "--backend webgpu")).toBe(await outputOf(source, "--backend js"));
   });
 
   test("but not if one element has most of the work", async () => {

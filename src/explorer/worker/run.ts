@@ -1,7 +1,7 @@
 /** Runs a program on JavaScript or on the browser's WebGPU device, with a profile. */
 import type { Io, Stats } from "../../../runtime/js/base.ts";
 import { runOnJs } from "../../../runtime/js/program.ts";
-import { hasSubgroups, largestLimits } from "../../../runtime/webgpu/device.ts";
+import { requestDevice } from "../../../runtime/webgpu/device.ts";
 import { runOnWebGpu } from "../../../runtime/webgpu/runtime.ts";
 import { printJs } from "../../backends/js/print.ts";
 import { printWgsl } from "../../backends/wgsl/print.ts";
@@ -76,9 +76,7 @@ async function openDevice(): Promise<GPUDevice> {
   const adapter = await gpu?.requestAdapter({ powerPreference: "high-performance" });
   if (!adapter)
     throw new Refusal("this browser offers no WebGPU adapter; choose JavaScript instead");
-  const requiredFeatures: GPUFeatureName[] = hasSubgroups({ gpu, adapter }) ? ["subgroups"] : [];
-  if (adapter.features.has("timestamp-query")) requiredFeatures.push("timestamp-query");
-  return adapter.requestDevice({ requiredLimits: largestLimits(adapter), requiredFeatures });
+  return requestDevice({ gpu, adapter });
 }
 
 function nameOf({ vendor, architecture, description, isFallbackAdapter }: GPUAdapterInfo): string {
