@@ -62,7 +62,8 @@ function nessie(program, flags) {
 /** The device that `nessie-ts run` would choose, found by the same code. */
 async function openDevice() {
   const outfile = here("../dist/find-gpu.js");
-  await build({ entryPoints: [here("../runtime/node/gpu.ts")], outfile, format: "esm" });
+  const settings = { bundle: true, platform: "node", format: "esm", external: ["webgpu"] };
+  await build({ entryPoints: [here("../runtime/node/gpu.ts")], outfile, ...settings });
   return (await import("../dist/find-gpu.js")).openDevice();
 }
 
