@@ -19,7 +19,7 @@ function shell() {
   const [cwd, bin] = [scratch(), scratch()];
   writeFileSync(join(bin, "nessie-ts"), '#!/bin/sh\nexec "$NODE" "$CLI" "$@"\n', { mode: 0o755 });
   const PATH = bin + delimiter + process.env.PATH;
-  const env = { PATH, CLI, NODE: process.execPath, NESSIE_CFLAGS: "-O0" };
+  const env = { PATH, CLI, NODE: process.execPath, NESSIE_CFLAGS: "-O0", NESSIE_VALIDATE: "" };
   return { cwd, run: (command) => execute("sh", ["-c", command], { cwd, env }) };
 }
 
