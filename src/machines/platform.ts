@@ -35,8 +35,7 @@ export function platformXml(nodes: number, routing: Routing, port: Omit<Link, "i
     '<zone id="machine" routing="Full">',
     ...hosts.map((host) => `<host id="${host}" speed="1Gf"/>`),
     ...[...links.values()].map(
-      ({ id, rate, latency }) =>
-        `<link id="${id}" bandwidth="${rate}Bps" latency="${latency}s"/>`,
+      ({ id, rate, latency }) => `<link id="${id}" bandwidth="${rate}Bps" latency="${latency}s"/>`,
     ),
     `${routes.join("")}</zone>`,
     "</platform>\n",
