@@ -22,18 +22,20 @@ export async function runChild(
   options: SpawnOptions,
   hear?: (chunk: Buffer, descriptor: number) => void,
 ): Promise<Ending> {
-  const child = spawn(command, args, options);
   let interrupt: NodeJS.Signals | undefined;
-  const stop = (): void => {
-    if (child.pid !== undefined && child.exitCode === null && child.signalCode === null)
-      process.kill(options.detached ? -child.pid : child.pid, "SIGTERM");
-  };
+  let stop = (): void => undefined;
   const forward = (signal: NodeJS.Signals): void => {
     interrupt = signal;
     stop();
   };
+  // Before the child exists, or an early signal would end us and leave it running.
   INTERRUPTS.forEach((signal) => process.on(signal, forward));
   try {
+    const child = spawn(command, args, options);
+    stop = () => {
+      if (child.pid !== undefined && child.exitCode === null && child.signalCode === null)
+        process.kill(options.detached ? -child.pid : child.pid, "SIGTERM");
+    };
     let output = "";
     const thrown: unknown[] = [];
     child.stdio.forEach((stream, descriptor) => {

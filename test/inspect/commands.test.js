@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { execute, lacks, measure, nessie, run, scratch } from "../support/nessie.js";
+import { execute, lacks, measure, nessie, scratch } from "../support/nessie.js";
 
 const NORM2 = readFileSync(new URL("papers/norm2.nesl", import.meta.url), "utf8");
 
