@@ -9,7 +9,8 @@ struct Grid {
 };
 
 #define DEVICE static __device__ __forceinline__
-#define KERNEL static __global__ __launch_bounds__(WORKGROUP_SIZE) void
+/* Without the second bound, ptxas spills registers to fit more blocks on a multiprocessor. */
+#define KERNEL static __global__ __launch_bounds__(WORKGROUP_SIZE, 1) void
 
 enum { WARP_BITS = 5, WARP_SIZE = 1 << WARP_BITS };
 static const unsigned WHOLE_WARP = 0xffffffffu;

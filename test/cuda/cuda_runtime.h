@@ -8,7 +8,7 @@
 #define __device__
 #define __global__
 #define __forceinline__ inline
-#define __launch_bounds__(threads)
+#define __launch_bounds__(...)
 /* One block runs at a time, and finds here whatever the last one left. */
 #define __shared__ static
 
