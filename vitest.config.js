@@ -1,12 +1,23 @@
+import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
+import { BaseSequencer } from "vitest/node";
 
 // Dawn has crashed in worker threads, so tests run in forked processes.
 const shared = { pool: "forks", testTimeout: 600_000, maxWorkers: availableParallelism() };
 
+/** The files that go through the corpus take longest. Last, they would leave the other cores idle. */
+class CorpusFirst extends BaseSequencer {
+  async sort(files) {
+    const isLong = ({ moduleId }) => readFileSync(moduleId, "utf8").includes("CONFORMANCE");
+    return (await super.sort(files)).toSorted((a, b) => isLong(b) - isLong(a));
+  }
+}
+
 export default defineConfig({
   test: {
     globalSetup: "test/support/private-cache.js",
+    sequence: { sequencer: CorpusFirst },
     projects: [
       {
         test: {

@@ -5,19 +5,21 @@ cd "$(dirname "$0")/.."
 
 # chromium-common holds SwiftShader, the software Vulkan driver that WebGPU runs on without a GPU.
 packages=(gcc g++ libc6-dev chromium chromium-common libvulkan1 openmpi-bin libopenmpi-dev libsimgrid-dev)
-if command -v dpkg-query >/dev/null; then
-  missing=()
+install_packages() {
+  command -v dpkg-query >/dev/null || return 0
+  local missing=() root=()
   for package in "${packages[@]}"; do
     dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
   done
-  if ((${#missing[@]} > 0)); then
-    root=()
-    ((EUID == 0)) || root=(sudo)
-    "${root[@]}" apt-get update -qq
-    "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
-  fi
-fi
+  ((${#missing[@]} > 0)) || return 0
+  ((EUID == 0)) || root=(sudo)
+  "${root[@]}" apt-get update -qq
+  "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
 
-npm ci
-npm run lint
+# Linting needs none of the packages, so it goes on meanwhile. Only the foreground can ask for a password.
+(npm ci && npm run lint) &
+linting=$!
+install_packages
+wait "$linting"
 npm test

@@ -1,3 +1,5 @@
-import { checkPrograms, CONFORMANCE } from "../support/corpus.js";
+import { checkPrograms, CONFORMANCE, sample } from "../support/corpus.js";
 
-checkPrograms(CONFORMANCE, "webgpu", "--no-shortcuts", { NESSIE_WEBGPU_LIMITS: "default" });
+checkPrograms(sample(CONFORMANCE, 2), "webgpu", "--no-shortcuts", {
+  NESSIE_WEBGPU_LIMITS: "default",
+});

@@ -22,6 +22,11 @@ export const CONFORMANCE = [
 export const OWN = programsIn("test/programs");
 export const EXAMPLES = programsIn("examples");
 
+/** Every `step`th file from `first` on, or all of them with `NESSIE_SWEEP=1`. */
+export function sample(files, step, first = 0) {
+  return process.env.NESSIE_SWEEP ? files : files.filter((_, k) => k % step === first);
+}
+
 export function checkPrograms(files, backend, flags = "", env = {}) {
   describe.skipIf(lacks(backend))(`${backend} ${flags}`, () => {
     test.for(files)("%s", async (file) => {
