@@ -38,7 +38,16 @@ function patched({ file, right, wrong }) {
 }
 
 function buildWith(root, file, text) {
-  for (const part of ["bin", "examples", "runtime", "scripts", "src", "stdlib", "package.json"])
+  for (const part of [
+    "bin",
+    "examples",
+    "machines",
+    "runtime",
+    "scripts",
+    "src",
+    "stdlib",
+    "package.json",
+  ])
     fs.cpSync(join(ROOT, part), join(root, part), { recursive: true });
   fs.symlinkSync(join(ROOT, "node_modules"), join(root, "node_modules"));
   fs.writeFileSync(join(root, file), text);
