@@ -1,12 +1,12 @@
 /** The back ends that a JavaScript caller can choose, and what they need of its platform. */
 import type { Frame } from "../../runtime/js/base.ts";
 import { JsInstance, type Caller, type Outcome, type Run } from "../../runtime/js/instance.ts";
-import type { Program } from "../../runtime/js/program.ts";
 import type { Runtime } from "../../runtime/js/runtime.ts";
 import type { System } from "../../runtime/js/system.ts";
 import { GpuInstance, type Lease } from "../../runtime/webgpu/instance.ts";
 import type { GpuRuntime } from "../../runtime/webgpu/runtime.ts";
 import type { ImpProgram } from "../backends/imp/ir.ts";
+import { evaluate } from "../backends/js/evaluate.ts";
 import { printJs } from "../backends/js/print.ts";
 import { printWgsl } from "../backends/wgsl/print.ts";
 import type { SourceFile } from "../frontend/source.ts";
@@ -25,10 +25,6 @@ export interface Platform {
   newSystem(): (System & { closeAll(): void }) | undefined;
   leaseDevice(): Promise<Lease>;
   cpuEngine(caller: Caller): Engine;
-}
-
-function evaluate<R, Result>(text: string): Program<R, Result> {
-  return new Function(`"use strict"; return ${text}`)() as Program<R, Result>;
 }
 
 export function jsEngine(caller: Caller): Engine {

@@ -2,13 +2,15 @@
 import { cpus } from "node:os";
 import { leavesOf } from "../../runtime/js/columns.ts";
 import { runOnJs, type Program } from "../../runtime/js/program.ts";
-import type { RuntimeBase, Stats } from "../../runtime/js/base.ts";
+import type { Frame, RuntimeBase, Stats } from "../../runtime/js/base.ts";
+import type { Runtime } from "../../runtime/js/runtime.ts";
 import { openDevice } from "../../runtime/node/gpu.ts";
-import { runOnWebGpu } from "../../runtime/webgpu/runtime.ts";
+import { runOnWebGpu, type GpuRuntime } from "../../runtime/webgpu/runtime.ts";
 import { printC } from "../backends/c/print.ts";
 import { printCuda } from "../backends/cuda/print.ts";
 import { interpret } from "../backends/interp/interpret.ts";
 import type { Costs } from "../backends/interp/meter.ts";
+import { evaluate } from "../backends/js/evaluate.ts";
 import { printJs } from "../backends/js/print.ts";
 import { printWgsl } from "../backends/wgsl/print.ts";
 import type { TypedProgram } from "../frontend/program.ts";
@@ -42,11 +44,6 @@ export type RunReport = Stats & Partial<Costs> & { device: string; runSeconds?: 
 
 const NODE = `Node ${process.versions.node}`;
 
-/** The value of a program printed for a JavaScript host. */
-function evaluate<T>(text: string): T {
-  return new Function(`"use strict"; return ${text}`)() as T;
-}
-
 /** The program, with its argument put in its ports as it is linked. */
 function supplied<R extends Pick<RuntimeBase<object>, "supply">, Result>(
   program: Program<R, Result>,
@@ -78,9 +75,7 @@ async function js({ program, flags, io, started }: RunRequest): Promise<RunRepor
     machine: "one-thread",
     floatBits: floatBitsOf(flags, false),
   });
-  const compiled = inPass("print JavaScript", () =>
-    evaluate<Parameters<typeof runOnJs>[0]>(printJs(imp)),
-  );
+  const compiled = inPass("print JavaScript", () => evaluate<Runtime, undefined>(printJs(imp)));
   started();
   return { device: NODE, ...runOnJs(supplied(compiled, io), io, flags.seed) };
 }
@@ -90,9 +85,7 @@ async function webgpu({ program, flags, io, started }: RunRequest): Promise<RunR
     machine: "gpu",
     floatBits: floatBitsOf(flags, true),
   });
-  const compiled = inPass("print WGSL", () =>
-    evaluate<Parameters<typeof runOnWebGpu>[0]>(printWgsl(imp)),
-  );
+  const compiled = inPass("print WGSL", () => evaluate<GpuRuntime, Frame>(printWgsl(imp)));
   const open = await openDevice(flags.adapter);
   started();
   const stats = await runOnWebGpu(supplied(compiled, io), io, flags.seed, open.device);

@@ -2,6 +2,7 @@
 import { expect, test } from "vitest";
 import { Runtime } from "../../runtime/js/runtime.ts";
 import { evaluateLoadPath } from "../../src/backends/interp/interpret.ts";
+import { evaluate } from "../../src/backends/js/evaluate.ts";
 import { printJs } from "../../src/backends/js/print.ts";
 import { Session } from "../../src/frontend/program.ts";
 import { PART_PORT } from "../../src/frontend/units.ts";
@@ -15,7 +16,7 @@ function start(text) {
   const rt = new Runtime(undefined, { write: (bytes) => chunks.push(Buffer.from(bytes)) });
   const load = async (unit) => {
     const imp = await compileToImp(unit, { ...OPTIONS, serialise: true, shortcuts: true });
-    const program = new Function(`return ${printJs(imp)}`)();
+    const program = evaluate(printJs(imp));
     rt.tables = program.tables;
     const main = program.link(rt);
     return () => (main(0), Buffer.concat(chunks.splice(0)).toString().trim());

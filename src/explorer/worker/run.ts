@@ -1,8 +1,10 @@
 /** Runs a program on JavaScript or on the browser's WebGPU device, with a profile. */
-import type { Io, Stats } from "../../../runtime/js/base.ts";
+import type { Frame, Io, Stats } from "../../../runtime/js/base.ts";
 import { runOnJs } from "../../../runtime/js/program.ts";
+import type { Runtime } from "../../../runtime/js/runtime.ts";
 import { requestDevice } from "../../../runtime/webgpu/device.ts";
-import { runOnWebGpu } from "../../../runtime/webgpu/runtime.ts";
+import { runOnWebGpu, type GpuRuntime } from "../../../runtime/webgpu/runtime.ts";
+import { evaluate } from "../../backends/js/evaluate.ts";
 import { printJs } from "../../backends/js/print.ts";
 import { printWgsl } from "../../backends/wgsl/print.ts";
 import { inspect } from "../../inspect/inspection.ts";
@@ -27,8 +29,9 @@ export async function run(
     profile: true,
   });
   const print = backend === "js" ? printJs : printWgsl;
+  // It is linked to the runtime that it was printed for.
   const compiled = inPass(`print ${backend}`, () =>
-    new Function(`"use strict"; return ${print(inspection.imp)}`)(),
+    evaluate<Runtime | GpuRuntime, Frame>(print(inspection.imp)),
   );
   const io = outputTo(show);
   const device = backend === "webgpu" ? await openDevice() : undefined;
