@@ -1,6 +1,7 @@
 /**
  * Flattening: from core, where apply-to-each nests, to VCODE. Functions are translated on demand,
- * directly (`direct.ts`) once per outline of their arguments, or lifted (`lifted.ts`) once per pattern of varying arguments.
+ * directly (`direct.ts`) once per outline of their arguments, or lifted (`lifted.ts`) once per
+ * pattern of varying arguments.
  */
 import { Effects } from "../frontend/anf/effects.ts";
 import { isVar, variable, type Var } from "../frontend/anf/syntax.ts";

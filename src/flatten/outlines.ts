@@ -13,7 +13,7 @@ import {
 } from "../frontend/anf/syntax.ts";
 import { forEachStmt } from "../frontend/anf/traverse.ts";
 import type { CoreFn } from "../frontend/core/ir.ts";
-import { asView, type Tree } from "./trees.ts";
+import { asView, type Tree, type View } from "./trees.ts";
 
 /** For each tree that starts at 0, or each column that is packed, the outline of its store. */
 export type Outline = readonly (Outline | undefined)[];
@@ -61,17 +61,18 @@ export function sizesIn(outline: Outline, trees: readonly Tree[]): Atom[] {
   return outline.flatMap((store, k) => under(store, trees[k]));
 }
 
-/** The trees, knowing what the outline says. `nextSize` gives the `sizesIn` one after another. */
+/** The trees, knowing what the outline says. `sizeOf` is asked in the order of `sizesIn`. */
 export function withOutline(
   outline: Outline,
   trees: readonly Tree[],
-  nextSize: () => Atom,
+  sizeOf: (column: View) => Atom,
 ): Tree[] {
   const columnsOf = (store: Outline, columns: readonly Tree[], count: Atom): Tree[] =>
     columns.map((column, c) => {
       const inner = store[c];
       if (!inner) return column;
-      const [rows, size] = [asView(column), nextSize()];
+      const rows = asView(column);
+      const size = sizeOf(rows);
       return { ...rows, packed: { count, size }, store: columnsOf(inner, rows.store, size) };
     });
   return trees.map((tree, k) => {

@@ -1,7 +1,8 @@
 /** Values that come from outside the unit or leave it: each leaf has a port to itself. */
 import { int, type Atom, type Var } from "../frontend/anf/syntax.ts";
 import type { Emitter } from "./emitter.ts";
-import { freshTree, heads, leaves, withLeaves, type Tree } from "./trees.ts";
+import { withOutline, type Outline } from "./outlines.ts";
+import { freshTree, heads, leaves, withLeaves, type Tree, type View } from "./trees.ts";
 
 export function importTrees(
   e: Emitter,
@@ -14,21 +15,15 @@ export function importTrees(
   );
   const trees = withLeaves(shape, atoms);
   if (!packed) return trees;
-  return trees.map((tree) =>
-    tree.kind === "view"
-      ? { ...tree, start: int(0), store: packedColumns(e, tree.store, tree.length) }
-      : tree,
-  );
+  const sizeOf = ({ store }: View): Atom =>
+    e.emit({ kind: "length" }, [heads(store)[0]], ["int"])[0];
+  return withOutline(allPacked(trees), trees, sizeOf);
 }
 
 export function exportTrees(e: Emitter, port: number, trees: readonly Tree[]): Tree[] {
   return leaves(trees).flatMap((leaf, k) => e.emit({ kind: "export" }, [int(port + k), leaf], []));
 }
 
-function packedColumns(e: Emitter, columns: readonly Tree[], count: Atom): Tree[] {
-  return columns.map((column) => {
-    if (column.kind !== "view") return column;
-    const [size] = e.emit({ kind: "length" }, [heads(column.store)[0]], ["int"]);
-    return { ...column, store: packedColumns(e, column.store, size), packed: { count, size } };
-  });
+function allPacked(trees: readonly Tree[]): Outline {
+  return trees.map((tree) => (tree.kind === "view" ? allPacked(tree.store) : undefined));
 }
