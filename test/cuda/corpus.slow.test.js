@@ -1,7 +1,7 @@
 // The conformance corpus on the emulator, under AddressSanitizer.
 import { describe, expect, test } from "vitest";
-import { isSweep, lacksEmulator, ORDERS } from "../gpu/targets.js";
-import { CONFORMANCE } from "../support/corpus.js";
+import { lacksEmulator, ORDERS } from "../gpu/targets.js";
+import { CONFORMANCE, isSweep } from "../support/corpus.js";
 import { execute } from "../support/nessie.js";
 
 describe.skipIf(lacksEmulator)("the CUDA emulator", () => {

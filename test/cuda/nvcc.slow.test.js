@@ -1,7 +1,7 @@
 // What can be learnt from the real nvcc without a GPU.
 import { describe, expect, test } from "vitest";
-import { isInstalled, isSweep, read } from "../gpu/targets.js";
-import { CONFORMANCE } from "../support/corpus.js";
+import { isInstalled, read } from "../gpu/targets.js";
+import { CONFORMANCE, isSweep } from "../support/corpus.js";
 import { execute, nessie, run, scratch } from "../support/nessie.js";
 
 const SAMPLE = [

@@ -1,6 +1,7 @@
 // Libraries in C and CUDA, built and called as their users would.
 import { describe, expect, test } from "vitest";
-import { emulated, isInstalled, isSweep, lacksEmulator } from "../gpu/targets.js";
+import { emulated, isInstalled, lacksEmulator } from "../gpu/targets.js";
+import { isSweep } from "../support/corpus.js";
 import { execute, lacks } from "../support/nessie.js";
 import { compileLibrary, EXAMPLE_OUTPUT, STATS, succeed, workshop, ZOO } from "./libraries.js";
 

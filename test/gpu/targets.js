@@ -18,6 +18,3 @@ export function emulated({ sanitize, ...env } = {}) {
 }
 
 export const ORDERS = ["forward", "backward", "shuffled"];
-
-/** `NESSIE_SWEEP=1` has nvcc build the whole corpus, and the emulator run it in every order. */
-export const isSweep = Boolean(process.env.NESSIE_SWEEP);

@@ -2,7 +2,8 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { emulated, isSweep, lacksEmulator, read } from "../gpu/targets.js";
+import { emulated, lacksEmulator, read } from "../gpu/targets.js";
+import { isSweep } from "../support/corpus.js";
 import { execute, lacks, nessie, scratch } from "../support/nessie.js";
 
 const INPUT = "(1 -2)\n( 3 .5e1 )\n\nyes\n";

@@ -1,5 +1,5 @@
 // Programs with known results, on real and simulated ranks. NESSIE_SWEEP=1 runs all of them everywhere.
-import { checkPrograms, CONFORMANCE, EXAMPLES, OWN } from "../support/corpus.js";
+import { checkPrograms, CONFORMANCE, EXAMPLES, isSweep, OWN } from "../support/corpus.js";
 import { QUICK_BUILD } from "./ranks.js";
 
 const FAR_READS = "test/mpi/far-reads.nesl";
@@ -7,7 +7,7 @@ const MACHINES = ["--ranks 1", "--ranks 3", "--ranks 4", "--ranks 64 --machine c
 const check = (files, flags) => checkPrograms(files, "mpi", flags, QUICK_BUILD);
 const named = (...names) => names.map((name) => `test/conformance/programs/${name}.nesl`);
 
-if (process.env.NESSIE_SWEEP) {
+if (isSweep) {
   const all = [FAR_READS, ...CONFORMANCE, ...OWN, ...EXAMPLES];
   for (const flags of [...MACHINES, "--ranks 3 --no-shortcuts"]) check(all, flags);
 } else {

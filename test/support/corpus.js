@@ -22,9 +22,12 @@ export const CONFORMANCE = [
 export const OWN = programsIn("test/programs");
 export const EXAMPLES = programsIn("examples");
 
-/** Every `step`th file from `first` on, or all of them with `NESSIE_SWEEP=1`. */
+/** `NESSIE_SWEEP=1` runs what is otherwise only sampled. */
+export const isSweep = Boolean(process.env.NESSIE_SWEEP);
+
+/** Every `step`th file from `first` on, or in a sweep all of them. */
 export function sample(files, step, first = 0) {
-  return process.env.NESSIE_SWEEP ? files : files.filter((_, k) => k % step === first);
+  return isSweep ? files : files.filter((_, k) => k % step === first);
 }
 
 export function checkPrograms(files, backend, flags = "", env = {}) {
