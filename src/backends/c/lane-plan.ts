@@ -1,14 +1,23 @@
 /** Decides whether a loop is worth running in vector lanes, and which of its values vary by lane. */
 import type { ScalarOp } from "../../frontend/anf/scalars.ts";
 import { variable, type Type, type Var } from "../../frontend/anf/syntax.ts";
-import { scalarOf, type Expr, type For, type ImpStmt, type Lanes } from "../imp/ir.ts";
+import {
+  scalarOf,
+  type Expr,
+  type For,
+  type ImpStmt,
+  type Lanes,
+  type Records,
+} from "../imp/ir.ts";
 import { allExprs, allStmts, subexpressions } from "../imp/traverse.ts";
 
 /** Registers side by side in a loop that iterates, to hide the latency of each step. */
 const COPIES_IN_LOOPS = 4;
+/** For loops that iterate or gather, whose dead lanes cost as much as live ones. */
+const SHORTEST_IN_LANES = 16;
 const MOST_PEELED = 20;
-/** Lanes pay if there is this much arithmetic for each operation that goes lane by lane. */
-const ARITHMETIC_PER_SCALAR = 3;
+/** Lanes pay if there is this much arithmetic for each call that goes lane by lane. */
+const ARITHMETIC_PER_CALL = 3;
 /** What operations are worth, in float additions. Scalar code gets the others almost free. */
 const WORTH: Partial<Record<ScalarOp, number>> = {
   mul: 1,
@@ -37,22 +46,38 @@ const LANE_BY_LANE: readonly ScalarOp[] = [
 ];
 const NOT_IN_LANES: readonly ScalarOp[] = ["decimal_digits", "decimal_exponent", "from_decimal"];
 
+/** Consecutive gathers at one index. */
+export interface Row {
+  readonly index: Expr;
+  readonly fields: readonly { readonly variable: Var; readonly vector: Var }[];
+  readonly records?: Records;
+}
+
+/** Such a division is multiplications and shifts. */
+export function dividesByConstant(expr: Expr): boolean {
+  if (expr.kind !== "apply" || (expr.op !== "div" && expr.op !== "rem")) return false;
+  const [, divisor] = expr.args;
+  return divisor.kind === "constant" && divisor.type === "int" && divisor.value > 0;
+}
+
 export class LanePlan {
   private readonly varying = new Set<Expr>();
   /** The variables that go up by one from lane to lane. */
   private readonly stepping = new Set<Expr>();
   /** The state of loops. */
   private readonly changing: ReadonlySet<Expr>;
-  /** The prefix of the family of lane types; see `runtime/c/registers.h`. */
+  /** The prefix of the family of lane types; see `runtime/c/lanes/registers.h`. */
   readonly family: "n" | "w";
   readonly copies: number;
   /** Whether full strips get a loop without a mask: worth a second copy of a short float reduction. */
   readonly peelsTail: boolean;
+  /** Ranges shorter than this run as scalar code. */
+  readonly shortest: number;
 
   constructor(
     readonly loop: For,
     readonly lanes: Lanes,
-    private readonly floatBits: 32 | 64,
+    readonly floatBits: 32 | 64,
   ) {
     const stmts = allStmts(loop.body);
     const cursors = stmts.flatMap((stmt) => (stmt.kind === "compress" ? [stmt.cursor] : []));
@@ -79,6 +104,8 @@ export class LanePlan {
     const foldsFloats = lanes.accumulators.some(({ variables }) => variables[0].type === "float");
     this.peelsTail = foldsFloats && !iterates && stmts.length <= MOST_PEELED;
     this.copies = iterates && cursors.length === 0 ? COPIES_IN_LOOPS : 1;
+    const isSlow = (expr: Expr): boolean => this.varies(expr) && this.isLaneByLane(expr);
+    this.shortest = iterates || allExprs(loop.body).some(isSlow) ? SHORTEST_IN_LANES : 0;
   }
 
   /** A new variable that varies. */
@@ -104,14 +131,28 @@ export class LanePlan {
   isLaneByLane(expr: Expr): boolean {
     if (expr.kind === "load") return !this.steps(expr.index);
     if (expr.kind !== "apply") return false;
-    const [, divisor] = expr.args;
-    if ((expr.op === "div" || expr.op === "rem") && scalarOf(divisor) === "int") {
-      return divisor.kind !== "constant" || divisor.value < 1;
-    }
     return (
       LANE_BY_LANE.includes(expr.op) ||
       (this.floatBits === 32 && (expr.op === "exp" || expr.op === "ln"))
     );
+  }
+
+  /** The row that begins at statement `first`, if one does. */
+  rowAt(body: readonly ImpStmt[], first: number): Row | undefined {
+    const fields: { variable: Var; vector: Var }[] = [];
+    let index: Expr | undefined;
+    for (let stmt = body.at(first); stmt?.kind === "let"; stmt = body.at(first + fields.length)) {
+      const { value } = stmt;
+      if (value?.kind !== "load" || value.index !== (index ?? value.index)) break;
+      index = value.index;
+      fields.push({ variable: stmt.variable, vector: value.vector });
+    }
+    if (!index || fields.length < 2 || !this.varies(index) || this.steps(index)) return undefined;
+    const vectors = new Set(fields.map(({ vector }) => vector));
+    const records = this.lanes.records?.find(
+      ({ columns }) => columns.length === vectors.size && columns.every((c) => vectors.has(c)),
+    );
+    return { index, fields, records };
   }
 
   /** The two sides, if the expression is a disjunction or names one. */
@@ -138,9 +179,9 @@ export class LanePlan {
 
   private gain(body: readonly ImpStmt[]): number {
     const worth = (expr: Expr): number => {
-      if (!this.varies(expr)) return 0;
-      if (this.isLaneByLane(expr)) return -ARITHMETIC_PER_SCALAR;
-      return expr.kind === "apply" ? (WORTH[expr.op] ?? Number(scalarOf(expr) === "float")) : 0;
+      if (expr.kind !== "apply" || !this.varies(expr)) return 0;
+      if (this.isLaneByLane(expr)) return -ARITHMETIC_PER_CALL;
+      return WORTH[expr.op] ?? Number(scalarOf(expr) === "float");
     };
     return allExprs(body).reduce((sum, expr) => sum + worth(expr), 0);
   }

@@ -1,13 +1,20 @@
 /** Values in vector lanes: how they are declared, computed, loaded and stored. See `lanes.ts`. */
-import { operandType, type ScalarType } from "../../frontend/anf/scalars.ts";
+import { operandType, type ScalarOp, type ScalarType } from "../../frontend/anf/scalars.ts";
 import { scalarTypeOf, variable, type Var } from "../../frontend/anf/syntax.ts";
-import { scalarOf, type Expr } from "../imp/ir.ts";
+import { scalarOf, type Expr, type Records } from "../imp/ir.ts";
 import { OPERATORS, type ImpPrinter } from "../imp/printer.ts";
-import type { LanePlan } from "./lane-plan.ts";
+import { dividesByConstant, type LanePlan, type Row } from "./lane-plan.ts";
 import { ELEMENTS } from "./spelling.ts";
 
 /** The text of a register, given which of the side-by-side copies is meant. */
 type Registers = (copy: number) => string;
+
+/** What C's own operators do rightly to a whole register. */
+const INFIX: Record<ScalarType, readonly ScalarOp[]> = {
+  float: ["add", "sub", "mul", "div"],
+  int: ["and", "or", "xor"],
+  bool: ["and", "or", "xor"],
+};
 
 export class LaneRegisters {
   protected readonly copies: number[];
@@ -66,23 +73,20 @@ export class LaneRegisters {
     const { op } = expr;
     const operand = operandType(op, expr.args.map(scalarOf));
     const args = expr.args.map((arg) => this.value(arg, mask));
-    const isDivision = operand === "int" && (op === "div" || op === "rem");
     if (plan.isLaneByLane(expr)) {
-      if (isDivision) args[1] = this.safe(args[1], 1, mask);
-      const held = args.map((arg, k) => this.inLane(scalarOf(expr.args[k]), arg));
-      return this.eachLane(
-        type,
-        (copy) => `${op}_${operand}(${held.map((arg) => arg(copy)).join(", ")})`,
-      );
+      const held = args.map((arg, k) => this.hold(scalarOf(expr.args[k]), arg));
+      const inLane = (copy: number): string[] =>
+        held.map((arg, k) => this.call(`lane_${scalarOf(expr.args[k])}`, arg(copy), "lane"));
+      return (copy) =>
+        `EACH_LANE(${plan.family}, ${type}, ${op}_${operand}(${inLane(copy).join(", ")}))`;
     }
     return (copy) => {
       const texts = args.map((arg) => arg(copy));
-      if (isDivision) return `(${texts[0]} ${op === "div" ? "/" : "%"} ${p.expr(expr.args[1])})`;
-      if (!(op in OPERATORS) || (operand === "int" && ["add", "sub", "mul"].includes(op))) {
-        return this.call(`${op}_${operand}`, ...texts);
-      }
-      const text = `(${texts.join(` ${OPERATORS[op]} `)})`;
-      return type === "bool" && operand !== "bool" ? `(${plan.family}_bool)${text}` : text;
+      if (dividesByConstant(expr))
+        return `(${texts[0]} ${op === "div" ? "/" : "%"} ${p.expr(expr.args[1])})`;
+      return INFIX[operand].includes(op)
+        ? `(${texts.join(` ${OPERATORS[op]} `)})`
+        : this.call(`${op}_${operand}`, ...texts);
     };
   }
 
@@ -92,25 +96,18 @@ export class LaneRegisters {
     return this.register(held);
   }
 
-  /** The value in the lane called `lane`. */
-  private inLane(type: ScalarType, value: Registers): Registers {
-    const held = this.hold(type, value);
-    return (copy) => this.call(`lane_${type}`, held(copy), "lane");
+  /** Declares the indices of one copy as places in memory. Dead lanes get place 0. */
+  private places(indices: Registers, copy: number, mask?: Var): string {
+    const name = this.p.name(variable("at", "int"));
+    const zero = this.call("all_int", "0");
+    const safe = mask && this.call("select_int", this.register(mask)(copy), indices(copy), zero);
+    const places = this.call("to_places", safe ?? indices(copy));
+    this.p.line(`${this.plan.family}_places ${name} = ${places};`);
+    return name;
   }
 
-  private safe(value: Registers, otherwise: number, mask?: Var): Registers {
-    if (!mask) return value;
-    return (copy) =>
-      this.call(
-        "select_int",
-        this.register(mask)(copy),
-        value(copy),
-        this.call("all_int", `${otherwise}`),
-      );
-  }
-
-  private eachLane(type: ScalarType, value: Registers): Registers {
-    return (copy) => `EACH_LANE(${this.plan.family}, ${type}, ${value(copy)})`;
+  private gather(vector: Var, places: string): string {
+    return this.call(`gather_${scalarTypeOf(vector)}`, this.elements(vector), places);
   }
 
   private elements(vector: Var): string {
@@ -118,13 +115,50 @@ export class LaneRegisters {
   }
 
   private load(vector: Var, index: Expr, mask?: Var): Registers {
-    const type = scalarTypeOf(vector);
-    // With several copies, one may be wholly dead and far outside the vector.
-    if (this.plan.steps(index) && this.plan.copies === 1) {
-      return () => this.call(`load_${type}`, `${this.elements(vector)} + ${this.p.expr(index)}`);
+    if (!this.plan.steps(index)) {
+      const indices = this.value(index, mask);
+      const places = this.copies.map((copy) => this.places(indices, copy, mask));
+      return (copy) => this.gather(vector, places[copy]);
     }
-    const indices = this.inLane("int", this.safe(this.value(index, mask), 0, mask));
-    return this.eachLane(type, (copy) => `${this.elements(vector)}[${indices(copy)}]`);
+    const type = scalarTypeOf(vector);
+    const first = `${this.elements(vector)} + ${this.p.expr(index)}`;
+    if (!mask || this.plan.copies === 1) return () => this.call(`load_${type}`, first);
+    // One of several copies may be wholly dead, and far outside the vector.
+    return (copy) => {
+      const isAlive = this.call("bits", this.register(mask)(copy));
+      const from = `${first} + ${copy} * ${this.width}`;
+      return this.call(`load_${type}`, `${isAlive} ? ${from} : ${this.elements(vector)}`);
+    };
+  }
+
+  /** Declares the fields, which come from the records if there are any. */
+  protected loadRow({ index, fields, records }: Row, mask: Var): void {
+    const { p } = this;
+    const indices = this.value(index, mask);
+    fields.forEach((field) => this.declare(field.variable, () => "{0}"));
+    // Copy by copy, which takes the fewest registers.
+    const readBy = (read: (vector: Var, places: string) => string) => (): void =>
+      this.copies.forEach((copy) => {
+        const places = this.places(indices, copy, mask);
+        for (const { variable: v, vector } of fields)
+          p.line(`${this.register(v)(copy)} = ${read(vector, places)};`);
+      });
+    const gatherAll = readBy((vector, places) => this.gather(vector, places));
+    if (!records) return gatherAll();
+    const hasRecords = `LIKELY(length(${p.name(records.table)}) > 0)`;
+    p.braces(
+      `if (${hasRecords})`,
+      readBy((vector, places) => this.field(records, vector, places)),
+    );
+    p.braces("else", gatherAll);
+  }
+
+  private field({ table, columns }: Records, vector: Var, places: string): string {
+    const sizes = columns.map((c) => (scalarOf(c) === "float" ? this.plan.floatBits / 8 : 4));
+    const [stride, offset] = [sizes.length, columns.indexOf(vector)].map((count) =>
+      String(sizes.slice(0, count).reduce((a, b) => a + b, 0)),
+    );
+    return this.call(`field_${scalarTypeOf(vector)}`, this.p.name(table), stride, places, offset);
   }
 
   protected store(vector: Var, at: string, value: string): string {

@@ -32,21 +32,19 @@ export class LanePrinter extends LaneRegisters {
   print(): void {
     const { p, plan, width } = this;
     const { from, to } = plan.loop;
-    p.braces("", () => {
-      for (const { monoid, variables } of plan.lanes.accumulators) {
-        const identity = identityOf(monoid, scalarTypeOf(variables[0]));
-        variables.forEach((v, k) => this.declare(v, this.value(identity[k])));
-      }
-      const [end, step] = [p.expr(to), `${plan.copies} * ${width}`];
-      p.line(`int64_t strip = ${p.expr(from)};`);
-      if (plan.peelsTail) {
-        p.braces(`for (; strip + ${step} <= ${end}; strip += ${step})`, () => this.strip(true));
-        p.braces(`if (strip < ${end})`, () => this.strip(false));
-      } else {
-        p.braces(`for (; strip < ${end}; strip += ${step})`, () => this.strip(false));
-      }
-      plan.lanes.accumulators.forEach((accumulator) => this.foldLanes(accumulator));
-    });
+    for (const { monoid, variables } of plan.lanes.accumulators) {
+      const identity = identityOf(monoid, scalarTypeOf(variables[0]));
+      variables.forEach((v, k) => this.declare(v, this.value(identity[k])));
+    }
+    const [end, step] = [p.expr(to), `${plan.copies} * ${width}`];
+    p.line(`int64_t strip = ${p.expr(from)};`);
+    if (plan.peelsTail) {
+      p.braces(`for (; strip + ${step} <= ${end}; strip += ${step})`, () => this.strip(true));
+      p.braces(`if (strip < ${end})`, () => this.strip(false));
+    } else {
+      p.braces(`for (; strip < ${end}; strip += ${step})`, () => this.strip(false));
+    }
+    plan.lanes.accumulators.forEach((accumulator) => this.foldLanes(accumulator));
   }
 
   private strip(isFull: boolean): void {
@@ -63,7 +61,12 @@ export class LanePrinter extends LaneRegisters {
   }
 
   private body(stmts: readonly ImpStmt[], mask: Var, iteration?: Iteration): void {
-    for (const stmt of stmts) this.stmt(stmt, mask, iteration);
+    for (let k = 0; k < stmts.length;) {
+      const row = this.plan.rowAt(stmts, k);
+      if (row) this.loadRow(row, mask);
+      else this.stmt(stmts[k], mask, iteration);
+      k += row?.fields.length ?? 1;
+    }
   }
 
   private stmt(stmt: ImpStmt, mask: Var, iteration?: Iteration): void {
@@ -218,34 +221,48 @@ export class LanePrinter extends LaneRegisters {
     }
   }
 
-  /** Pairwise, which needs no branch and, for a short sequence, is most of the work. */
-  private foldLanes({ monoid, variables }: Accumulator): void {
+  private foldLanes(accumulator: Accumulator): void {
     const { p } = this;
-    // The position goes first: choosing it looks at the old extreme.
-    const fold = (others: readonly Var[]): Extract<ImpStmt, { kind: "set" }>[] =>
-      combine(monoid, variables, others)
-        .map((value, k) => ({ kind: "set", variable: variables[k], value }) as const)
-        .reverse();
-    const others = variables.map((v) => this.plan.temporary("other", v.type));
-    p.line("#pragma GCC unroll 4");
-    p.braces(`for (int distance = 1; distance < ${this.width}; distance *= 2)`, () => {
-      variables.forEach((v, k) =>
-        this.declare(
-          others[k],
-          (copy) => `SWAP_LANES(${this.plan.family}, ${this.register(v)(copy)}, distance)`,
-        ),
-      );
-      for (const { variable: v, value } of fold(others)) this.assign(v, this.value(value));
-    });
+    const { monoid, variables } = accumulator;
+    const isMask = variables[0].type === "bool";
+    if (!isMask) this.foldPairwise(accumulator);
     for (const copy of this.copies) {
-      const firsts = variables.map((v) => variable("first", v.type));
+      const folded = variables.map((v) => variable("folded", v.type));
       variables.forEach((v, k) => {
-        const first = this.call(`lane_${scalarTypeOf(v)}`, this.register(v)(copy), "0");
-        p.line(`${declare(v.type, p.name(firsts[k]))} = ${first};`);
+        const value = isMask
+          ? this.call(`fold_${monoid}`, this.register(v)(copy))
+          : this.call(`lane_${scalarTypeOf(v)}`, this.register(v)(copy), "0");
+        p.line(`${declare(v.type, p.name(folded[k]))} = ${value};`);
       });
-      p.body(fold(firsts));
+      p.body(foldInto(accumulator, folded));
     }
   }
+
+  /** Leaves the fold in every lane. It needs no branch and, for a short sequence, is most of the work. */
+  private foldPairwise(accumulator: Accumulator): void {
+    const { variables } = accumulator;
+    const others = variables.map((v) => this.plan.temporary("other", v.type));
+    this.p.line("#pragma GCC unroll 4");
+    this.p.braces(`for (int distance = 1; distance < ${this.width}; distance *= 2)`, () => {
+      variables.forEach((v, k) =>
+        this.declare(others[k], (copy) =>
+          this.call(`swap_${scalarTypeOf(v)}`, this.register(v)(copy), "distance"),
+        ),
+      );
+      for (const { variable: v, value } of foldInto(accumulator, others))
+        this.assign(v, this.value(value));
+    });
+  }
+}
+
+/** The position goes first: choosing it looks at the old extreme. */
+function foldInto(
+  { monoid, variables }: Accumulator,
+  others: readonly Var[],
+): Extract<ImpStmt, { kind: "set" }>[] {
+  return combine(monoid, variables, others)
+    .map((value, k) => ({ kind: "set", variable: variables[k], value }) as const)
+    .reverse();
 }
 
 /** Whether the statements must, or had better, be skipped when no lane takes them. */

@@ -169,6 +169,10 @@ export class CPrinter extends ImpPrinter {
       return `allocate(${this.list(args)}, sizeof(${STORED[scalarOf(call)]}))`;
     if (name === "prefetch")
       return `prefetch(${this.list(args)}, sizeof(${STORED[scalarOf(args[0])]}))`;
+    if (name === "interleave") {
+      const [readers, ...columns] = args;
+      return `interleave(${this.bare(readers)}, ${columns.length}, (Vector *[]){${this.list(columns)}})`;
+    }
     if (name === "sort") return `sort(${this.list(args)}, ${scalarOf(args[0]) === "float"})`;
     if (name === "import") return `import_${portKind(typeOf(call))}(${this.list(args)})`;
     if (name === "export") return `export_${portKind(typeOf(args[1]))}(${this.list(args)})`;
@@ -177,8 +181,13 @@ export class CPrinter extends ImpPrinter {
 
   protected override for(loop: For): void {
     const plan = planLanes(loop, this.program.floatBits);
-    if (plan) new LanePrinter(this, plan).print();
-    else super.for(withPrefetches(loop));
+    const inScalars = (): void => super.for(withPrefetches(loop));
+    if (!plan) return inScalars();
+    const inLanes = (): void => new LanePrinter(this, plan).print();
+    if (plan.shortest === 0) return this.braces("", inLanes);
+    const isShort = `${this.expr(loop.to)} - ${this.expr(loop.from)} < ${plan.shortest}`;
+    this.braces(`if (${isShort})`, inScalars);
+    this.braces("else", inLanes);
   }
 
   protected special(stmt: TargetStmt): void {

@@ -2,12 +2,17 @@
 import base from "../../../runtime/c/base.h?raw";
 import decimal from "../../../runtime/c/decimal.h?raw";
 import echo from "../../../runtime/c/echo.h?raw";
-import expLn from "../../../runtime/c/exp-ln.h?raw";
-import lanes from "../../../runtime/c/lanes.h?raw";
+import avx512 from "../../../runtime/c/lanes/avx512.h?raw";
+import expLn from "../../../runtime/c/lanes/exp-ln.h?raw";
+import operations from "../../../runtime/c/lanes/operations.h?raw";
+import plainMasks from "../../../runtime/c/lanes/plain-masks.h?raw";
+import registers from "../../../runtime/c/lanes/registers.h?raw";
+import transfers from "../../../runtime/c/lanes/transfers.h?raw";
+import types from "../../../runtime/c/lanes/types.h?raw";
 import memory from "../../../runtime/c/memory.h?raw";
-import registers from "../../../runtime/c/registers.h?raw";
 import ports from "../../../runtime/c/ports.h?raw";
 import profile from "../../../runtime/c/profile.h?raw";
+import records from "../../../runtime/c/records.h?raw";
 import scalars from "../../../runtime/c/scalars.h?raw";
 import sort from "../../../runtime/c/sort.h?raw";
 import start from "../../../runtime/c/start.h?raw";
@@ -22,11 +27,12 @@ export const PROFILED_START = `${profile}\n${start}`;
 
 /** A library has its own `ending`, in place of what starts a program. */
 export function runtimeText(floatBits: 32 | 64, ending = start): string {
+  const lanes = [types, avx512, plainMasks, operations, transfers].join("\n");
   const family = (prefix: string, bits: number): string =>
     `#define L(name) ${prefix}_##name\n#define LANE_BITS ${bits}\n${lanes}`;
   return [
     `#define FLOAT_BITS ${floatBits}`,
-    ...[base, scalars, decimal, threads, memory, vectors, sort, text],
+    ...[base, scalars, decimal, threads, memory, vectors, records, sort, text],
     ...[streams, system, echo, ports],
     ...[registers, family("n", 32), family("w", 64), expLn, ending],
   ].join("\n");

@@ -44,7 +44,13 @@ export function generate(
       const parallel = (machine === "threads" || !shortcuts) && !effects.isOrdered(stmt);
       if (gpu) gpu.define(plan);
       else if (machine === "ranks") rankKernel(t, plan, unit.floatBits);
-      else cpuKernel(t, plan, { parallel, shortcuts, frequent: frequent.has(stmt) });
+      else
+        cpuKernel(t, plan, {
+          parallel,
+          shortcuts,
+          frequent: frequent.has(stmt),
+          lanes: machine === "threads",
+        });
     }
     return {
       kind: "call",

@@ -44,6 +44,7 @@ export type RuntimeFunction =
   | "truncate"
   | "copy"
   | "extend"
+  | "interleave"
   | "sort"
   | "fetch"
   | "prefetch"
@@ -101,11 +102,19 @@ export interface Accumulator {
   readonly variables: readonly Var[];
 }
 
+/** Unless it is empty, the table holds the columns interleaved: see `runtime/c/records.h`. */
+export interface Records {
+  readonly table: Var;
+  readonly columns: readonly Var[];
+}
+
 export interface Lanes {
   /** Iterations affect each other only through these, and through `compress`. */
   readonly accumulators: readonly Accumulator[];
   /** Stores may scribble past the last iteration up to here, or into a vector's padding. */
   readonly limit: Expr;
+  /** What may serve a run of loads from all its columns at one index. */
+  readonly records?: readonly Records[];
 }
 
 export interface For {

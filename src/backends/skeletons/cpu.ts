@@ -11,6 +11,7 @@ import type { Translation } from "../imp/statements.ts";
 import { workOf } from "./blocks.ts";
 import { runBlocks } from "./parallel.ts";
 import type { Plan } from "./plan.ts";
+import { recordsFor } from "./records.ts";
 import { outlineRange, runWhole, type RangeRunner } from "./whole.ts";
 
 export interface CpuOptions {
@@ -19,6 +20,8 @@ export interface CpuOptions {
   readonly shortcuts: boolean;
   /** Whether it runs per element or in recursion, and so mostly on short inputs. */
   readonly frequent: boolean;
+  /** Whether the target runs loops in vector lanes. */
+  readonly lanes: boolean;
 }
 
 /** About how many statements make a block worth handing to another thread. */
@@ -49,12 +52,15 @@ export function frequentKernels({ bottomUp, loopBreakers }: CallGraph<CuOp>): Se
 /** The function that runs the kernel. */
 export function cpuKernel(
   t: Translation,
-  plan: Plan,
-  { parallel, shortcuts, frequent }: CpuOptions,
+  given: Plan,
+  { parallel, shortcuts, frequent, lanes }: CpuOptions,
 ): ImpFn {
   const { b } = t;
-  const { kernel, name, inputs } = plan;
+  const { kernel, name, inputs } = given;
   const { space } = kernel;
+  const records = lanes && isThunk(kernel.body) ? recordsFor(kernel.body) : [];
+  const plan = { ...given, records };
+  const tables = records.map(({ table }) => table);
   const role =
     frequent && isThunk(kernel.body) && sizeOf(kernel.body) <= MOST_INLINED ? "hot" : "inner";
   const run = outlineRange(t, plan, role);
@@ -65,8 +71,14 @@ export function cpuKernel(
     parallel && !isShort && !plan.scatters.some((s) => s.ordered)
       ? blocked(t, plan, run)
       : undefined;
+  const finish = (results: Expr[]): Expr[] => {
+    tables.forEach((table) => b.run("release", table));
+    return results;
+  };
   return b.define({ name, role }, inputs, () => {
     b.run("count_kernel");
+    for (const { table, columns } of records)
+      b.declare(table, runtime("interleave", [space.size, ...columns], table.type));
     if (inBlocks) {
       const work = workOf(b, space);
       // Float sums are grouped the same way whether or not any thread is free to help.
@@ -76,10 +88,13 @@ export function cpuKernel(
         runtime("block_size", [work, int(shortcuts ? grain : 0), bool(fixed)]),
       );
       b.if(apply("lt", int(0), size), () =>
-        b.emit({ kind: "return", values: b.call(inBlocks, [...inputs, work, size]) }),
+        b.emit({
+          kind: "return",
+          values: finish(b.call(inBlocks, [...inputs, ...tables, work, size])),
+        }),
       );
     }
-    return runWhole(b, plan, run);
+    return finish(runWhole(b, plan, run));
   });
 }
 
@@ -89,7 +104,7 @@ function blocked({ b }: Translation, plan: Plan, run: RangeRunner): ImpFn {
   const shared = isThunk(plan.kernel.body) ? [] : plan.inputs.filter((v) => !isScalar(v.type));
   return b.define(
     { name: `${plan.name}_parallel`, role: "rare" },
-    [...plan.inputs, work, size],
+    [...plan.inputs, ...plan.records.map(({ table }) => table), work, size],
     (): Expr[] => {
       const pinned = shared.map((vector) => b.let("pinned", runtime("pin", [vector], "bool")));
       const results = runBlocks(b, plan, run, work, size);

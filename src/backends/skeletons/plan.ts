@@ -5,7 +5,7 @@ import { int, isConstant, isVar, type Atom, type Var } from "../../frontend/anf/
 import { usesOf } from "../../frontend/anf/traverse.ts";
 import { kernelStmt, keptBy, type Consumer, type Kernel } from "../../lambda-cu/ir.ts";
 import { apply } from "../imp/builder.ts";
-import type { Expr, Write } from "../imp/ir.ts";
+import type { Expr, Records, Write } from "../imp/ir.ts";
 import { asVar } from "../imp/statements.ts";
 
 /** A reduction, or with `prefixes` a scan. */
@@ -49,13 +49,14 @@ export interface Plan {
   readonly filters: Filter[];
   readonly scatters: Scatter[];
   readonly concats: Concat[];
+  readonly records: readonly Records[];
 }
 
 export function planKernel(name: string, kernel: Kernel): Plan {
   const stmt = kernelStmt(kernel);
   const plan: Plan = {
     ...{ name, kernel, inputs: [...usesOf(stmt)], outputs: stmt.results },
-    ...{ maps: [], folds: [], filters: [], scatters: [], concats: [] },
+    ...{ maps: [], folds: [], filters: [], scatters: [], concats: [], records: [] },
   };
   for (const consumer of kernel.consumers) addConsumer(plan, consumer);
   return plan;
@@ -139,5 +140,6 @@ export function segmentCount(space: Space): Atom {
 
 /** The variables that running the elements reads or writes through. */
 export function environmentOf(plan: Plan): Var[] {
-  return [...plan.inputs, ...buffersOf(plan).map(([vector]) => vector)];
+  const tables = plan.records.map(({ table }) => table);
+  return [...plan.inputs, ...tables, ...buffersOf(plan).map(([vector]) => vector)];
 }

@@ -56,7 +56,7 @@ export function writeScatter(b: ImpBuilder, { position, writes }: Scatter): void
 
 export function runRange(t: Translation, plan: Plan, range: Range): RangeResult {
   const { b } = t;
-  const { kernel, maps, folds, filters, scatters, concats } = plan;
+  const { kernel, maps, folds, filters, scatters, concats, records } = plan;
   const {
     space,
     params: [i, s, j],
@@ -89,7 +89,7 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
     scatters.length + concats.length === 0 &&
     !folds.some((f) => f.prefixes);
   const accumulators = folds.map(({ monoid }, k) => ({ monoid, variables: running[k] }));
-  const lanes = isIndependent ? { accumulators, limit: range.limit } : undefined;
+  const lanes = isIndependent ? { accumulators, limit: range.limit, records } : undefined;
 
   if (space.kind === "flat") {
     b.for(i, range.low, range.high, element, lanes);

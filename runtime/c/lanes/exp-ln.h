@@ -3,7 +3,7 @@
  * not depend on whether its loop was vectorised.
  */
 #if FLOAT_BITS == 64
-typedef FULL(unsigned long long) w_word;
+typedef FULL(unsigned long long) w_raw;
 
 /* ln 2 in two parts, the first so short that its product with any exponent is exact. */
 static const double LN2_HIGH = 0x1.62e42fee00000p-1, LN2_LOW = 0x1.a39ef35793c76p-33;
@@ -32,7 +32,7 @@ INLINE w_float w_polynomial(w_float x, const double *terms, int count) {
 }
 
 /* 2^k, given k + ROUNDER. */
-INLINE w_float w_power_of_two(w_float rounded) { return (w_float)(((w_word)rounded + 1023) << 52); }
+INLINE w_float w_power_of_two(w_float rounded) { return (w_float)(((w_raw)rounded + 1023) << 52); }
 
 /* e^x = 2^k e^r with |r| <= ln 2 / 2, by the Taylor series. 2^k comes in halves, which cannot overflow. */
 INLINE w_float w_exp_float(w_float x) {
@@ -53,16 +53,16 @@ INLINE w_float w_ln_float(w_float x) {
   static const double terms[] = {2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9,  2.0 / 11,
                                  2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19, 2.0 / 21};
   const unsigned long long one = 0x3ff0000000000000, root_half = 0x3fe6a09e667f3bcd;
-  w_bool tiny = (w_bool)(x < 0x1p-1022);
-  w_word bits = (w_word)w_select_float(tiny, x * 0x1p54, x) + (one - root_half);
-  w_float k = (w_float)((bits >> 52) + (w_word)w_all_float(ROUNDER)) - (ROUNDER + 1023) -
-              (w_float)(tiny & (w_bool)w_all_float(54));
+  w_bool tiny = w_lt_float(x, w_all_float(0x1p-1022));
+  w_raw bits = (w_raw)w_select_float(tiny, x * 0x1p54, x) + (one - root_half);
+  w_float k = (w_float)((bits >> 52) + (w_raw)w_all_float(ROUNDER)) -
+              w_select_float(tiny, w_all_float(ROUNDER + 1023 + 54), w_all_float(ROUNDER + 1023));
   w_float f = (w_float)((bits & 0xfffffffffffff) + root_half) - 1;
   w_float s = f / (2 + f), half_square = 0.5 * f * f;
   w_float tail = w_multiply_add(s * s, w_polynomial(s * s, terms, 10), half_square);
   w_float result = w_multiply_add(k, w_all_float(LN2_HIGH), f - (half_square - w_multiply_add(s, tail, k * LN2_LOW)));
-  result = w_select_float((w_bool)(x == 0), w_all_float(-INFINITY), result);
-  return w_select_float((w_bool)(x < INFINITY), result, x);
+  result = w_select_float(w_eq_float(x, w_all_float(0)), w_all_float(-INFINITY), result);
+  return w_select_float(w_lt_float(x, w_all_float(INFINITY)), result, x);
 }
 
 static __attribute__((unused)) real exp_float(real x) { return w_exp_float(w_all_float(x))[0]; }
