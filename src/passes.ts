@@ -15,6 +15,7 @@ import { Diagnostic } from "./frontend/source.ts";
 import { specialise } from "./frontend/specialise/specialise.ts";
 import { forkCalls } from "./lambda-cu/fork.ts";
 import { fuse, type Fusion, type Schedule } from "./lambda-cu/fuse.ts";
+import { joinInPlace } from "./lambda-cu/in-place.ts";
 import type { CuUnit } from "./lambda-cu/ir.ts";
 import { lower } from "./lambda-cu/lower.ts";
 import { planMemory } from "./lambda-cu/memory.ts";
@@ -71,14 +72,18 @@ export async function compileToImp(program: TypedProgram, options: Options): Pro
   const kernels = await runStage("lambda-cu", validateLambdaCu, options, [
     ["lower", () => (observer ? distinguishKernels(lower(vcode)) : lower(vcode))],
   ]);
-  const forCpu: Pass<CuUnit>[] = [["fork", forkCalls]];
+  const forThreads: Pass<CuUnit>[] = [["fork", forkCalls]];
+  const forCpu: Pass<CuUnit>[] = [
+    ...(options.machine === "threads" || !options.shortcuts ? forThreads : []),
+    ["join in place", joinInPlace],
+  ];
   const forGpu: Pass<CuUnit>[] = [
     ["choose versions", (unit) => tidy(chooseVersions(unit, options.shortcuts))],
     ["keep scalars resident", (unit) => tidy(keepResident(unit))],
   ];
   const fused = await runStage("fused", validateLambdaCu, options, [
     ["fuse", () => fuse(kernels, fusion, observer?.scheduled)],
-    ...(onGpu ? forGpu : forCpu),
+    ...(onGpu ? forGpu : options.machine === "ranks" ? [] : forCpu),
     ["plan memory", planMemory],
   ]);
   return runStage("imp", validateImp, options, [["generate", () => generate(fused, options)]]);

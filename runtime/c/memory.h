@@ -15,7 +15,9 @@ typedef struct Vector {
 } Vector;
 
 enum { PADDING = 64, OVERHEAD = sizeof(Vector) + PADDING };
-enum { SMALLEST_CLASS = 8, LARGEST_CLASS = 18, LARGE = 0, CACHED_BYTES_PER_CLASS = 1 << 20 };
+enum { SMALLEST_CLASS = 8, LARGEST_CLASS = 18, LARGE = 0 };
+/* A free list keeps this many blocks, and this many bytes more. */
+enum { CACHED_BLOCKS = 28, CACHED_BYTES = 1 << 20 };
 enum { HUGE_PAGE = 2 << 20, POOL_SLACK = 32 << 20 };
 
 static _Thread_local struct {
@@ -106,7 +108,7 @@ RARE Vector *take_large(size_t bytes) {
     /* Rounding up to an eighth of a power of two lets the block serve the next, similar request. */
     size_t step = (size_t)1 << (60 - __builtin_clzll(bytes));
     size_t capacity = (bytes + step - 1) & ~(step - 1), needed = heap.live + capacity;
-    size_t allowed = (needed > heap.peak_live ? needed : heap.peak_live) / 4 * 5 + POOL_SLACK;
+    size_t allowed = (needed > heap.peak_live ? needed : heap.peak_live) / 2 * 3 + POOL_SLACK;
     drain_pool(allowed - needed);
     if (!(vector = map_large(capacity))) drain_pool(0), vector = map_large(capacity);
     if (!vector) pthread_mutex_unlock(&heap_lock), out_of_memory(bytes);
@@ -146,7 +148,7 @@ INLINE void free_block(Vector *vector) {
   int size_class = vector->size_class;
 #ifndef __SANITIZE_ADDRESS__ /* which can only watch blocks that are really freed */
   if (LIKELY(size_class != LARGE &&
-             free_lists[size_class].count < CACHED_BYTES_PER_CLASS >> size_class)) {
+             free_lists[size_class].count < CACHED_BLOCKS + (CACHED_BYTES >> size_class))) {
     vector->next = free_lists[size_class].head;
     free_lists[size_class].head = vector;
     free_lists[size_class].count++;

@@ -97,10 +97,12 @@ RARE Vector *move_to_new(Vector *vector, int32_t start, int32_t count, int32_t r
   return fresh;
 }
 
+INLINE bool is_unshared(Vector *vector) {
+  return vector->sharing != PINNED && __atomic_load_n(&vector->references, __ATOMIC_ACQUIRE) == 1;
+}
+
 INLINE Vector *own(Vector *vector, int32_t start, int32_t count) {
-  bool unshared = vector->sharing != PINNED &&
-                  __atomic_load_n(&vector->references, __ATOMIC_ACQUIRE) == 1;
-  return LIKELY(unshared && start == 0) ? vector : move_to_new(vector, start, count, count);
+  return LIKELY(is_unshared(vector) && start == 0) ? vector : move_to_new(vector, start, count, count);
 }
 
 /* A filter that kept little must not hold on to room for everything. */
@@ -109,49 +111,4 @@ INLINE Vector *truncate_vector(Vector *vector, int32_t count) {
     return move_to_new(vector, 0, count, count);
   vector->length = count;
   return vector;
-}
-
-static int32_t checked_length(int64_t count) {
-  if (count > INT32_MAX) fail_with(-1, "a sequence would have more than \1 elements", INT32_MAX, 0);
-  return (int32_t)count;
-}
-
-static __attribute__((unused)) Vector *extend(Vector *vector, Vector *from, int32_t start, int32_t count) {
-  int32_t before = vector->length, after = checked_length((int64_t)before + count);
-  if ((size_t)after * vector->element_size + OVERHEAD > vector->capacity)
-    vector = move_to_new(vector, 0, before, after > INT32_MAX / 2 ? INT32_MAX : max_int(after, 2 * before));
-  copy(vector, before, from, start, count);
-  vector->length = after;
-  return vector;
-}
-
-/* The pieces that the blocks of a kernel have built, held in a vector until they are joined. */
-typedef struct {
-  Vector *piece;
-  char *destination;
-} Part;
-
-INLINE Vector *new_parts(int32_t count) { return allocate(count, sizeof(Part)); }
-
-INLINE void put_part(Vector *parts, int32_t block, Vector *piece) {
-  ((Part *)(parts + 1))[block].piece = piece;
-}
-
-static void place_part(void *parts, int32_t block) {
-  Part *part = (Part *)parts + block;
-  transfer(part->destination, bytes_at(part->piece, 0), (size_t)part->piece->length * part->piece->element_size);
-  release(part->piece);
-}
-
-RARE Vector *join_parts(Vector *parts) {
-  Part *part = (Part *)(parts + 1);
-  int64_t total = 0;
-  for (int32_t k = 0; k < parts->length; k++) total += part[k].piece->length;
-  Vector *joined = allocate(checked_length(total), part->piece->element_size);
-  for (int32_t k = 0, at = 0; k < parts->length; at += part[k++].piece->length)
-    part[k].destination = bytes_at(joined, at);
-  if (total * joined->element_size >= TRANSFER_BLOCK) launch(place_part, part, parts->length);
-  else for (int32_t k = 0; k < parts->length; k++) place_part(part, k);
-  release(parts);
-  return joined;
 }

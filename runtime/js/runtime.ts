@@ -92,27 +92,53 @@ export class Runtime extends RuntimeBase<Vector> {
     return vector;
   }
 
-  /** Appends to an unshared vector, moving it if it is full. */
-  extend(vector: Vector, from: Vector, start: number, count: number): Vector {
-    const before = vector.length;
-    if (before + count > MAX_INT)
+  /** An empty growing vector. `room` is a guess, and negative if it has overflowed. */
+  reserve(room: number, floats: boolean): Vector {
+    const vector = this.allocate(Math.max(room, 0), floats);
+    vector.length = 0;
+    return vector;
+  }
+
+  /** Takes a reference, and gives a growing vector that holds the part named. */
+  reopen(vector: Vector, start: number, count: number, room: number): Vector {
+    if (vector.references > 1 || start !== 0 || room > vector.data.length)
+      return this.move(vector, start, count, Math.max(room, count));
+    vector.length = count;
+    return vector;
+  }
+
+  /** Adds elements with any contents to a growing vector, moving it if it is full. */
+  grow(vector: Vector, count: number): Vector {
+    const length = vector.length + count;
+    if (length > MAX_INT)
       throw this.failure(-1, `a sequence would have more than ${MAX_INT} elements`);
     const roomy =
-      before + count > vector.data.length ? this.move(vector, 0, before, before + count) : vector;
-    this.copy(roomy, before, from, start, count);
-    roomy.length = before + count;
+      length > vector.data.length ? this.move(vector, 0, vector.length, length) : vector;
+    roomy.length = length;
     return roomy;
   }
 
-  /** A handle for `count` pieces, which `put_part` hands over and `join_parts` concatenates. */
-  new_parts(count: number): Vector {
+  extend(vector: Vector, from: Vector, start: number, count: number): Vector {
+    const at = vector.length;
+    const longer = this.grow(vector, count);
+    this.copy(longer, at, from, start, count);
+    return longer;
+  }
+
+  /** A handle for the pieces that `count` blocks add to the growing vector `first`. */
+  new_parts(first: Vector, count: number): Vector {
     const handle = this.allocate(count, false);
-    this.parts.set(handle, []);
+    this.parts.set(handle, [first]);
     return handle;
   }
 
-  put_part(handle: Vector, index: number, piece: Vector): void {
-    (this.parts.get(handle) ?? [])[index] = piece;
+  /** The vector for a block to grow. With threads it may be the finished piece of the block before. */
+  take_part(_handle: Vector, _block: number, floats: boolean): Vector {
+    return this.reserve(0, floats);
+  }
+
+  put_part(handle: Vector, block: number, piece: Vector): void {
+    (this.parts.get(handle) ?? [])[block + 1] = piece;
   }
 
   join_parts(handle: Vector): Vector {

@@ -28,9 +28,10 @@ export function profileOf(
       const kernel = asKernel(stmt);
       const { launches, onDevice, seconds, positions, segments } = totals;
       const [perPosition, perSegment] = trafficOf(stmt, widths);
+      const bulk = stmt.op.kind === "sort" ? "sort" : "append";
       const row = {
-        name: kernel ? `KF${number}` : stmt.op.kind,
-        operation: kernel ? soacKinds(kernel) : stmt.op.kind.toUpperCase(),
+        name: kernel ? `KF${number}` : bulk,
+        operation: kernel ? soacKinds(kernel) : bulk.toUpperCase(),
         function: fn.name,
         place: placeOf(stmt.span),
         ...{ launches, onDevice, seconds, elements: positions },
@@ -60,7 +61,8 @@ function trafficOf(stmt: CuStmt, widths: Widths): [number, number] {
   const bytes = (atoms: readonly Atom[]): number =>
     atoms.reduce((sum, atom) => sum + (isScalar(atom.type) ? 0 : widths[scalarTypeOf(atom)]), 0);
   const kernel = asKernel(stmt);
-  if (!kernel) return [bytes([stmt.args[stmt.op.kind === "sort" ? 0 : 1], ...stmt.results]), 0];
+  if (!kernel)
+    return [bytes([stmt.op.kind === "sort" ? stmt.args[0] : stmt.results[0], ...stmt.results]), 0];
   const { space, params, consumers } = kernel;
   let [perPosition, perSegment] = [0, space.kind === "segmented" ? widths.int : 0];
   const countLoads = ({ op, args, blocks }: CuStmt): void => {

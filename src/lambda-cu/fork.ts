@@ -10,8 +10,14 @@ export function forkCalls(unit: CuUnit): CuUnit {
   return mapFunctions(unit, (block) => rearrangeRegions(block, effects, forkRegion));
 }
 
+/** Such a call, or a conditional around one. */
+function isParallel({ op, blocks }: CuStmt): boolean {
+  if (op.kind === "if") return blocks.some(({ body }) => body.some(isParallel));
+  return op.kind === "call" && op.parallel === true;
+}
+
 function forkRegion(region: Region): void {
-  const calls = region.nodes.filter(({ stmt: { op } }) => op.kind === "call" && op.parallel);
+  const calls = region.nodes.filter(({ stmt }) => isParallel(stmt));
   calls.forEach((first, k) =>
     calls.slice(k + 1).some((second) => {
       if (first.stmt.results.some((result) => second.uses.has(result))) return false;

@@ -14,6 +14,13 @@ export type Soac =
   | { readonly kind: "map" }
   /** `v, start, n -> u`: a map whose elements are slices, joined end to end. Serial code only. */
   | { readonly kind: "concat" }
+  /** `at, x -> u`: a map that writes into a target, which it uses up, from the fixed place `at` on. */
+  | { readonly kind: "place" }
+  /**
+   * `v -> u`: what `concat` becomes. The target is a growing vector. Each element finds it as the
+   * one before has left it, uses it up, and gives it back longer.
+   */
+  | { readonly kind: "extend" }
   /** `x -> v` of one element, over a space of one position: a scalar that stays on the device. */
   | { readonly kind: "once" }
   /** `xs -> totals`, which are vectors if `segmented`, and vectors of one element if `resident`. */
@@ -45,12 +52,28 @@ export type MemoryOp =
   /** `release(v)` drops one, and frees the vector with the last. */
   | { readonly kind: "release" };
 
-/** `xs = fork { call } { call } ...`: the calls may run at the same time. */
+/** Operations on a growing vector, which has one owner. Each uses up its first vector. CPU only. */
+export type GrowingOp =
+  /** `u = reserve(room)`: empty. The room is a guess at its final length. */
+  | { readonly kind: "reserve" }
+  /** `u = reopen(v, start, n, room)`: that part of `v`; no copy if nothing else needs `v`. */
+  | { readonly kind: "reopen" }
+  /** `u = extend(d, v, start, n)` */
+  | { readonly kind: "extend" }
+  /** `u = grow(d, n)`: the new elements have any contents. */
+  | { readonly kind: "grow" }
+  /** `u = put(d, at, xs...)` */
+  | { readonly kind: "put" };
+
+/**
+ * `xs, ..., us = fork(ds) { ds => xs, us } ...`: the blocks may run at the same time. The arguments
+ * are growing vectors, which end up as if each block had passed them on to the next.
+ */
 export interface ForkOp {
   readonly kind: "fork";
 }
 
-export type CuOp = ControlOp | HostOp | KernelOp | MemoryOp | ForkOp;
+export type CuOp = ControlOp | HostOp | KernelOp | MemoryOp | GrowingOp | ForkOp;
 export type CuStmt = Stmt<CuOp>;
 export type CuBlock = Block<CuOp>;
 export type CuFn = Fn<CuOp>;
@@ -61,7 +84,7 @@ export interface Consumer {
   readonly soac: Soac;
   readonly inputs: readonly Atom[];
   readonly outputs: readonly Var[];
-  /** One per output of a permute. */
+  /** One per output, for a SOAC that writes into vectors that exist already. */
   readonly targets?: readonly Atom[];
 }
 
@@ -75,6 +98,8 @@ export interface Kernel {
   readonly span?: Span;
 }
 
+const HAS_TARGETS: readonly Soac["kind"][] = ["permute", "place", "extend"];
+
 export function asKernel({ op, args, blocks, results, span }: CuStmt): Kernel | undefined {
   if (op.kind !== "kernel") return undefined;
   const [space, targets] = splitSpace(op.space, args);
@@ -84,7 +109,7 @@ export function asKernel({ op, args, blocks, results, span }: CuStmt): Kernel | 
     soac,
     inputs: inputs.splice(0, inputCount),
     outputs: outputs.splice(0, outputCount),
-    targets: soac.kind === "permute" ? targets.splice(0, outputCount) : undefined,
+    targets: HAS_TARGETS.includes(soac.kind) ? targets.splice(0, outputCount) : undefined,
   }));
   return { space, params, body, consumers, span };
 }

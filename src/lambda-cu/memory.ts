@@ -26,11 +26,23 @@ function moves(stmt: CuStmt): Var[] {
     case "continue":
     case "own":
       return vectors(stmt.args);
+    case "reopen":
+    case "extend":
+    case "grow":
+    case "put":
+      return vectors(stmt.args.slice(0, 1));
     case "fork":
-      return stmt.blocks.flatMap((block) => moves(block.body[0]));
+      return vectors([...stmt.args, ...stmt.blocks.flatMap((block) => [...freeVars(block)])]);
     default:
       return vectors(asKernel(stmt)?.consumers.flatMap((c) => c.targets ?? []) ?? []);
   }
+}
+
+/** Those of them that go to one of its blocks. A block only borrows any other outer vector. */
+function takenBy(block: CuBlock, stmt: CuStmt): Var[] {
+  if (stmt.op.kind === "fork") return vectors(freeVars(block));
+  const extending = asKernel(stmt)?.consumers.filter(({ soac }) => soac.kind === "extend") ?? [];
+  return vectors(extending.flatMap((c) => c.targets ?? []));
 }
 
 /** `inherited` are outer vectors that the block must give up. */
@@ -64,11 +76,13 @@ function plan(block: CuBlock, inherited: readonly Var[]): CuBlock {
       if (continues(stmt) && owned.size > 0) throw new Error("a vector outlives a continue");
       body.push({ ...stmt, blocks: stmt.blocks.map((branch) => plan(branch, [...dying])) });
     } else {
-      const isFork = stmt.op.kind === "fork";
-      const borrowed = isFork ? [] : stmt.blocks.flatMap((inner) => [...freeVars(inner)]);
+      const borrowed = stmt.blocks.flatMap((inner) => {
+        const taken = takenBy(inner, stmt);
+        return [...freeVars(inner)].filter((v) => !taken.includes(v));
+      });
       const stillRead = borrowed.filter((v) => dying.delete(v));
       move(moves(stmt), dying);
-      body.push(isFork ? stmt : { ...stmt, blocks: stmt.blocks.map((inner) => plan(inner, [])) });
+      body.push({ ...stmt, blocks: stmt.blocks.map((inner) => plan(inner, takenBy(inner, stmt))) });
       [...dying, ...stillRead].forEach((v) => count("release", v));
     }
     acquire(vectors(stmt.results));

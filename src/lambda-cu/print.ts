@@ -63,6 +63,9 @@ function pulled({ soac, inputs, targets }: Consumer, printer: Printer<CuOp>): st
   const when = (): string => (isConstant(flag, 1) ? "" : ` when ${printer.atom(flag)}`);
   if (soac.kind === "filter" || soac.kind === "partition") return printer.tuple(values) + when();
   if (!targets) return printer.tuple(inputs);
+  if (soac.kind === "extend") return `${printer.atoms(inputs)} as ${printer.atoms(targets)}`;
+  if (soac.kind === "place")
+    return `${printer.atom(inputs[1])} to ${printer.atoms(targets)}[${printer.atom(inputs[0])}:]`;
   const [position, ...stored] = values;
   return `${printer.tuple(stored)} to ${printer.tuple(targets)}[${printer.atom(position)}]${when()}`;
 }

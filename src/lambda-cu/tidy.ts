@@ -41,6 +41,8 @@ function prune(kernel: Kernel, isLive: (atom: Atom) => boolean): Kernel {
   const consumers = kernel.consumers
     .filter((c) => c.outputs.some(isLive))
     .flatMap((c): Consumer | Consumer[] => {
+      if (c.soac.kind === "scan" && !isLive(c.outputs[0]))
+        return { ...c, soac: { ...c.soac, kind: "reduce" }, outputs: c.outputs.slice(1) };
       if (c.soac.kind !== "filter") return c;
       const [flag, ...values] = c.inputs;
       const kept = keptBy(c);

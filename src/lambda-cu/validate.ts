@@ -8,8 +8,10 @@ import {
   isSegmented,
   type Consumer,
   type CuOp,
+  type CuStmt,
   type CuUnit,
   type ForkOp,
+  type GrowingOp,
   type KernelOp,
   type MemoryOp,
 } from "./ir.ts";
@@ -20,7 +22,7 @@ export function validateLambdaCu(unit: CuUnit): void {
   const uncounted = mapFunctions(unit, (block) =>
     rewriteStmts(block, (s) => (isCounting(s.op) ? [] : [s])),
   );
-  validateUnit<HostOp | KernelOp | MemoryOp | ForkOp>(uncounted, (stmt, op) => {
+  validateUnit<HostOp | KernelOp | MemoryOp | GrowingOp | ForkOp>(uncounted, (stmt, op) => {
     const kernel = asKernel(stmt);
     if (kernel) {
       checkSpace(kernel.space, kernel.params);
@@ -33,12 +35,40 @@ export function validateLambdaCu(unit: CuUnit): void {
       case "kernel":
       case "retain":
       case "release":
+        return [];
       case "fork":
-        return stmt.blocks.flatMap((block) => typesOf(block.results));
+        return forkTypes(stmt);
+      case "reserve":
+      case "reopen":
+      case "extend":
+      case "grow":
+      case "put":
+        expectTypes(stmt.args, growingParams(op, stmt));
+        return vectorsOf(stmt.results.slice(0, 1));
       default:
         return hostTypes(stmt, op);
     }
   });
+}
+
+function forkTypes({ args, blocks }: CuStmt): Type[] {
+  const own = blocks.flatMap(({ params, results }) => {
+    const count = results.length - args.length;
+    for (const relayed of [params, results.slice(count)]) expectTypes(relayed, typesOf(args));
+    return results.slice(0, count);
+  });
+  return typesOf([...own, ...args]);
+}
+
+function growingParams({ kind }: GrowingOp, { args, results: [result] }: CuStmt): Type[] {
+  const params: Record<GrowingOp["kind"], Type[]> = {
+    reserve: ["int"],
+    reopen: [result.type, "int", "int", "int"],
+    extend: [result.type, result.type, "int", "int"],
+    grow: [result.type, "int"],
+    put: [result.type, "int", ...args.slice(2).map(() => scalarTypeOf(result))],
+  };
+  return params[kind];
 }
 
 function outputTypes({ soac, inputs, targets = [] }: Consumer): Type[] {
@@ -49,6 +79,12 @@ function outputTypes({ soac, inputs, targets = [] }: Consumer): Type[] {
       return vectorsOf(inputs);
     case "concat":
       return [inputs[0].type];
+    case "place":
+      expectTypes([inputs[0], ...targets], ["int", ...values]);
+      return values;
+    case "extend":
+      expectTypes(targets, typesOf(inputs));
+      return typesOf(inputs);
     case "reduce":
       return soac.segmented || soac.resident ? vectorsOf(inputs) : typesOf(inputs);
     case "scan":

@@ -17,7 +17,7 @@ const FLAGS = [
 const REPLAY = `process.stdout.write(require("node:fs").readFileSync(__dirname + "/output"));`;
 
 describe.skipIf(lacks("cpu"))("sanitised, --no-shortcuts", () => {
-  test.for(CONFORMANCE)("%s", async (file) => {
+  test.for([...CONFORMANCE, "test/programs/joins.nesl"])("%s", async (file) => {
     const folder = scratch();
     const [source, program] = [join(folder, "program.c"), join(folder, "program")];
     expect(

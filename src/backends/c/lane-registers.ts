@@ -161,8 +161,9 @@ export class LaneRegisters {
     return this.call(`field_${scalarTypeOf(vector)}`, this.p.name(table), stride, places, offset);
   }
 
-  protected store(vector: Var, at: string, value: string): string {
-    const room = `${this.p.expr(this.plan.lanes.limit)} - ${at}`;
+  /** `position` is what the place `at` counts as against the loop's limit. */
+  protected store(vector: Var, at: string, value: string, position: string): string {
+    const room = `${this.p.expr(this.plan.lanes.limit)} - ${position}`;
     return `${this.call(`store_${scalarTypeOf(vector)}`, `${this.elements(vector)} + ${at}`, value, room)};`;
   }
 }

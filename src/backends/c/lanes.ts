@@ -94,7 +94,7 @@ export class LanePrinter extends LaneRegisters {
           const at = copy === 0 ? p.expr(stmt.index) : `(${p.expr(stmt.index)} + ${offset})`;
           p.line(
             (copy === 0 ? "" : `if (strip + ${offset} < ${p.expr(plan.loop.to)}) `) +
-              this.store(stmt.vector, at, value(copy)),
+              this.store(stmt.vector, at, value(copy), `(strip + ${offset})`),
           );
         }
         return;
@@ -109,7 +109,7 @@ export class LanePrinter extends LaneRegisters {
               this.value(value, mask)(0),
               "kept",
             );
-            p.line(this.store(vector, p.name(stmt.cursor), kept));
+            p.line(this.store(vector, p.name(stmt.cursor), kept, p.name(stmt.cursor)));
           }
           p.line(`${p.name(stmt.cursor)} += __builtin_popcount(kept);`);
         });

@@ -2,6 +2,7 @@
 import base from "../../../runtime/c/base.h?raw";
 import decimal from "../../../runtime/c/decimal.h?raw";
 import echo from "../../../runtime/c/echo.h?raw";
+import growing from "../../../runtime/c/growing.h?raw";
 import avx512 from "../../../runtime/c/lanes/avx512.h?raw";
 import expLn from "../../../runtime/c/lanes/exp-ln.h?raw";
 import operations from "../../../runtime/c/lanes/operations.h?raw";
@@ -32,7 +33,7 @@ export function runtimeText(floatBits: 32 | 64, ending = start): string {
     `#define L(name) ${prefix}_##name\n#define LANE_BITS ${bits}\n${lanes}`;
   return [
     `#define FLOAT_BITS ${floatBits}`,
-    ...[base, scalars, decimal, threads, memory, vectors, records, sort, text],
+    ...[base, scalars, decimal, threads, memory, vectors, growing, records, sort, text],
     ...[streams, system, echo, ports],
     ...[registers, family("n", 32), family("w", 64), expLn, ending],
   ].join("\n");

@@ -14,6 +14,10 @@ export function declare(type: Type, name: string): string {
   return isScalar(type) ? `${SCALAR[type]} ${name}` : `Vector *${name}`;
 }
 
+export function struct(name: string, types: readonly Type[]): string {
+  return `typedef struct { ${types.map((type, k) => `${declare(type, `field${k}`)}; `).join("")}} ${name};`;
+}
+
 export function stringLiteral(text: string): string {
   const escaped = [...new TextEncoder().encode(text)].map((byte) => {
     const char = String.fromCharCode(byte);

@@ -129,7 +129,7 @@ export class CudaPrinter extends CPrinter {
   }
 
   /** A comma expression must keep its parentheses. */
-  protected override bare(expr: Expr): string {
+  override bare(expr: Expr): string {
     return expr.kind === "runtime" ? this.expr(expr) : super.bare(expr);
   }
 

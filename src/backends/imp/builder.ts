@@ -31,6 +31,8 @@ export function runtime(name: RuntimeFunction, args: readonly Expr[], type?: Typ
 export class ImpBuilder {
   readonly functions: ImpFn[] = [];
   readonly messages: string[] = [];
+  /** How many functions have been made of the branches of forks. */
+  branches = 0;
   private body: ImpStmt[] = [];
 
   emit(stmt: ImpStmt): void {

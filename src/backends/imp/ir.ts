@@ -43,6 +43,9 @@ export type RuntimeFunction =
   | "own"
   | "truncate"
   | "copy"
+  | "reserve"
+  | "reopen"
+  | "grow"
   | "extend"
   | "interleave"
   | "sort"
@@ -50,6 +53,7 @@ export type RuntimeFunction =
   | "prefetch"
   | "download"
   | "new_parts"
+  | "take_part"
   | "put_part"
   | "join_parts"
   | "pin"
@@ -89,6 +93,16 @@ export interface Call {
   readonly results: readonly Var[];
   readonly callee: string;
   readonly args: readonly Expr[];
+}
+
+/**
+ * The calls may run at the same time. Each one's last `relayed` results are growing vectors, and the
+ * next one's last arguments; a call that starts early grows pieces instead, which are joined later.
+ */
+export interface Fork {
+  readonly kind: "fork";
+  readonly calls: readonly Call[];
+  readonly relayed: number;
 }
 
 export interface Write {
@@ -158,7 +172,7 @@ export type ImpStmt =
   | { readonly kind: "loop"; readonly state: readonly Var[]; readonly body: readonly ImpStmt[] }
   | { readonly kind: "continue"; readonly values: readonly Expr[] }
   | Call
-  | { readonly kind: "fork"; readonly calls: readonly Call[] }
+  | Fork
   /** Runs a `block` or `device` function for each number below `count`, in any order. */
   | {
       readonly kind: "launch";

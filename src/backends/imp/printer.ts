@@ -84,7 +84,7 @@ export abstract class ImpPrinter {
   }
 
   /** Gives what `fill` prints, instead of printing it. */
-  protected capture(fill: () => void): string {
+  capture(fill: () => void): string {
     const { lines, depth } = this;
     [this.lines, this.depth] = [[], 0];
     fill();
@@ -97,7 +97,7 @@ export abstract class ImpPrinter {
     return this.variableNames.of(v, identifier(v.name, "t"));
   }
 
-  protected functionName(name: string): string {
+  functionName(name: string): string {
     return this.functionNames.of(name, name);
   }
 
@@ -127,7 +127,7 @@ export abstract class ImpPrinter {
   }
 
   /** An expression that stands alone, and so needs no parentheses. */
-  protected bare(expr: Expr): string {
+  bare(expr: Expr): string {
     const text = this.expr(expr);
     let depth = 0;
     const closes = [...text].findIndex(

@@ -2,24 +2,32 @@
 import { splitSpace, flat, type Space } from "../../flatten/ir.ts";
 import { int } from "../../frontend/anf/syntax.ts";
 import { forEachStmt } from "../../frontend/anf/traverse.ts";
-import type { CuStmt, CuUnit } from "../../lambda-cu/ir.ts";
+import type { CuOp, CuStmt, CuUnit } from "../../lambda-cu/ir.ts";
 import { numberKernels } from "../../lambda-cu/numbering.ts";
 import { segmentCount } from "../skeletons/plan.ts";
 import type { ImpBuilder } from "./builder.ts";
+
+/** The bulk operations of the runtime, and which argument of each says how many elements it moves. */
+const SIZE_ARGUMENTS: Partial<Record<CuOp["kind"], number>> = {
+  sort: 2,
+  append: 0,
+  reopen: 2,
+  extend: 3,
+};
 
 /** The kernels by their numbers, and after them the bulk operations of the runtime. */
 export function numberProbes(unit: CuUnit): Map<CuStmt, number> {
   const numbers = numberKernels(unit);
   for (const { block } of unit.functions)
     forEachStmt(block.body, (stmt) => {
-      if (stmt.op.kind === "sort" || stmt.op.kind === "append") numbers.set(stmt, numbers.size + 1);
+      if (stmt.op.kind in SIZE_ARGUMENTS) numbers.set(stmt, numbers.size + 1);
     });
   return numbers;
 }
 
 function spaceOf({ op, args }: CuStmt): Space {
   if (op.kind === "kernel") return splitSpace(op.space, args)[0];
-  return flat(args[op.kind === "sort" ? 2 : 0]);
+  return flat(args[SIZE_ARGUMENTS[op.kind] ?? 0]);
 }
 
 /** What emits a statement's code in a program that is profiled. */

@@ -1,6 +1,8 @@
 /** Translates λcu statements, of host code and of thunks alike. Kernels go to a skeleton. */
 import { formatOf } from "../../../runtime/js/formats.ts";
 import { int, isVar, variable, vectorOf, type Atom, type Var } from "../../frontend/anf/syntax.ts";
+import { freshLike } from "../../frontend/anf/builder.ts";
+import { freeVars } from "../../frontend/anf/traverse.ts";
 import type { CuBlock, CuStmt } from "../../lambda-cu/ir.ts";
 import { apply, load, runtime, type ImpBuilder } from "./builder.ts";
 import type { Call, Expr } from "./ir.ts";
@@ -89,7 +91,7 @@ function translate(t: Translation, stmt: CuStmt): void {
     case "versions":
       throw new Error("no version has been chosen");
     case "fork":
-      return b.emit({ kind: "fork", calls: forkedCalls(stmt) });
+      return b.emit({ kind: "fork", calls: forkedCalls(t, stmt), relayed: args.length });
     case "kernel":
       return t.remote ? t.remote.run(stmt, t.kernel(stmt)) : b.emit(t.kernel(stmt));
     case "literal":
@@ -114,6 +116,15 @@ function translate(t: Translation, stmt: CuStmt): void {
       return void b.declare(results[1], runtime("clock_fraction", []));
     case "echo":
       return b.emit({ kind: "echo", format: formatOf(op.display), leaves: args });
+    case "put":
+      b.declare(result, args[0]);
+      return args
+        .slice(2)
+        .forEach((value, k) => b.store(result, apply("add", args[1], int(k)), value));
+    case "reserve":
+    case "reopen":
+    case "extend":
+    case "grow":
     case "allocate":
     case "own":
     case "length":
@@ -129,11 +140,23 @@ function translate(t: Translation, stmt: CuStmt): void {
   }
 }
 
-function forkedCalls({ blocks, results }: CuStmt): Call[] {
+/** Makes each block a function. */
+function forkedCalls(t: Translation, { args, blocks, results }: CuStmt): Call[] {
   const queue = [...results];
-  return blocks.map(({ body: [{ op, args, results: own }] }) => {
-    if (op.kind !== "call") throw new Error("a fork holds only calls");
-    return { kind: "call", callee: op.callee, args, results: queue.splice(0, own.length) };
+  let relayed = args;
+  return blocks.map((block, k) => {
+    const free = [...freeVars(block)];
+    const head = { name: `branch ${++t.b.branches}`, role: "hot" } as const;
+    t.b.define(
+      head,
+      [...free, ...block.params],
+      () => (translateBody(t, block.body), block.results),
+    );
+    const own = queue.splice(0, block.results.length - args.length);
+    const grown = k === blocks.length - 1 ? queue : args.map(freshLike);
+    const call = { callee: head.name, args: [...free, ...relayed], results: [...own, ...grown] };
+    relayed = grown;
+    return { kind: "call", ...call };
   });
 }
 

@@ -17,6 +17,9 @@ import { jsOperation, stringLiteral } from "./spelling.ts";
 /** How many recursive calls may nest on JavaScript's own stack. */
 const PLAIN_DEPTH = 200;
 
+/** These are also told whether the elements are floats. */
+const ALLOCATING = new Set(["allocate", "reserve", "take_part"]);
+
 const MAY_WAIT = new Set(["on_host", "download", "fetch", "print", "error", "system", "clock"]);
 
 /** `printShader` gives the JavaScript value of a device function, for a program that has a device. */
@@ -146,7 +149,7 @@ class JsPrinter extends ImpPrinter {
     const { name, args } = call;
     // With one thread, nothing is shared.
     if (name === "pin" || name === "unpin") return "0";
-    const text = `rt.${name}(${this.list(args)}${name === "allocate" ? `, ${scalarOf(call) === "float"}` : ""})`;
+    const text = `rt.${name}(${this.list(args)}${ALLOCATING.has(name) ? `, ${scalarOf(call) === "float"}` : ""})`;
     return this.printShader && MAY_WAIT.has(name) ? `(yield ${text})` : text;
   }
 

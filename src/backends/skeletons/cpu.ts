@@ -1,7 +1,7 @@
 /** Kernels on the CPU: whole on the calling thread, or in blocks that idle threads help with. */
 import { isThunk } from "../../flatten/thunk.ts";
 import type { CallGraph } from "../../frontend/anf/call-graph.ts";
-import { bool, int, isScalar, isVar, variable } from "../../frontend/anf/syntax.ts";
+import { bool, int, isScalar, isVar, variable, type Var } from "../../frontend/anf/syntax.ts";
 import { forEachStmt, sizeOf, someStmt } from "../../frontend/anf/traverse.ts";
 import type { CuBlock, CuOp, CuStmt, Kernel } from "../../lambda-cu/ir.ts";
 import { apply, runtime } from "../imp/builder.ts";
@@ -101,7 +101,9 @@ export function cpuKernel(
 function blocked({ b }: Translation, plan: Plan, run: RangeRunner): ImpFn {
   const [work, size] = [variable("work", "int"), variable("block_size", "int")];
   // Serial code counts references. Pinning what the elements share spares them atomic counts.
-  const shared = isThunk(plan.kernel.body) ? [] : plan.inputs.filter((v) => !isScalar(v.type));
+  const isShared = (v: Var): boolean =>
+    !isScalar(v.type) && !plan.concats.some(({ piece }) => piece === v);
+  const shared = isThunk(plan.kernel.body) ? [] : plan.inputs.filter(isShared);
   return b.define(
     { name: `${plan.name}_parallel`, role: "rare" },
     [...plan.inputs, ...plan.records.map(({ table }) => table), work, size],

@@ -13,7 +13,7 @@ import { combine } from "../imp/monoids.ts";
 import { allExprs } from "../imp/traverse.ts";
 import { blockCount, rangeOf } from "./blocks.ts";
 import { Partials } from "./partials.ts";
-import { buffersOf, environmentOf, type Plan } from "./plan.ts";
+import { buffersOf, environmentOf, targetsOf, type Plan } from "./plan.ts";
 import { carriesOf, segmentEnd, type Range } from "./range.ts";
 import type { RangeRunner } from "./whole.ts";
 
@@ -30,13 +30,18 @@ export function runBlocks(
   for (const [vector, length] of buffersOf(plan)) b.allocate(vector, length);
   // The slot after the last block's is for the totals.
   const partials = new Partials(b, carriesOf(plan), apply("add", blocks, int(1)));
-  const parts = concats.map(({ vector }) =>
-    b.let("parts", runtime("new_parts", [blocks], vector.type)),
+  const taken = concats.map(({ piece }) => piece);
+  const parts = taken.map((first) =>
+    b.let("parts", runtime("new_parts", [first, blocks], first.type)),
   );
-  const scope = [...environmentOf(plan), size, ...partials.vectors, ...parts];
+  const shared = environmentOf(plan).filter((v) => !taken.includes(v));
+  const scope = [...shared, size, ...partials.vectors, ...parts];
 
   launch(b, { name: `${name}_run`, span: kernel.span }, blocks, scope, (block) => {
     const range = rangeOf(b, kernel.space, block, size);
+    taken.forEach((piece, k) =>
+      b.declare(piece, runtime("take_part", [parts[k], block], piece.type)),
+    );
     const { carries, pieces } = run(range);
     partials.write(block, carries, apply("lt", range.firstSegment, range.lastSegment));
     pieces.forEach((piece, k) => b.run("put_part", parts[k], block, piece));
@@ -73,7 +78,7 @@ export function runBlocks(
     });
   }
   for (const vector of [...kept.keys(), ...partials.vectors]) b.run("release", vector);
-  const targets = new Map(plan.scatters.flatMap((s) => s.writes.map((w) => [w.vector, w.target])));
+  const targets = targetsOf(plan);
   return plan.outputs.map((output) => kept.get(output) ?? targets.get(output) ?? output);
 }
 

@@ -33,8 +33,15 @@ export interface Scatter {
   readonly writes: readonly (Write & { readonly target: Var })[];
 }
 
+/** With `into`, the map writes there from `at` on, and its vector is that target under another name. */
+export interface MapWrite extends Write {
+  readonly into?: { readonly target: Var; readonly at: Atom };
+}
+
+/** Each element turns `piece` into `grown`. */
 export interface Concat {
-  readonly slice: readonly Atom[];
+  readonly piece: Var;
+  readonly grown: Atom;
   readonly vector: Var;
 }
 
@@ -44,7 +51,7 @@ export interface Plan {
   /** The variables that the kernel uses and binds: the signature of the function that runs it. */
   readonly inputs: readonly Var[];
   readonly outputs: readonly Var[];
-  readonly maps: Write[];
+  readonly maps: MapWrite[];
   readonly folds: Fold[];
   readonly filters: Filter[];
   readonly scatters: Scatter[];
@@ -71,8 +78,18 @@ function addConsumer(plan: Plan, consumer: Consumer): void {
     case "map":
     case "once":
       return void plan.maps.push({ vector: outputs[0], value: inputs[0] });
+    case "place": {
+      const into = { target: asVar(targets[0]), at: inputs[0] };
+      return void plan.maps.push({ vector: outputs[0], value: inputs[1], into });
+    }
     case "concat":
-      return void plan.concats.push({ slice: inputs, vector: outputs[0] });
+      throw new Error("a concatenation has no destination");
+    case "extend":
+      return void plan.concats.push({
+        piece: asVar(targets[0]),
+        grown: inputs[0],
+        vector: outputs[0],
+      });
     case "reduce":
       return void plan.folds.push({ ...soac, values: inputs, totals: outputs });
     case "scan":
@@ -123,7 +140,7 @@ function addConsumer(plan: Plan, consumer: Consumer): void {
 /** The vectors that the skeleton allocates before the elements run, with their lengths. */
 export function buffersOf({ kernel: { space }, maps, folds, filters }: Plan): [Var, Atom][] {
   const perElement = [
-    ...maps.map((map) => map.vector),
+    ...maps.flatMap((map) => (map.into ? [] : map.vector)),
     ...folds.flatMap((fold) => fold.prefixes ?? []),
     ...filters.flatMap((filter) => filter.writes.map((write) => write.vector)),
   ];
@@ -132,6 +149,13 @@ export function buffersOf({ kernel: { space }, maps, folds, filters }: Plan): [V
     ...perElement.map((vector): [Var, Atom] => [vector, space.size]),
     ...perSegment.map((vector): [Var, Atom] => [vector, segmentCount(space)]),
   ];
+}
+
+/** The results that are targets under another name. */
+export function targetsOf({ maps, scatters }: Plan): Map<Var, Var> {
+  const placed = maps.flatMap(({ vector, into }) => (into ? { vector, ...into } : []));
+  const writes = [...placed, ...scatters.flatMap((scatter) => scatter.writes)];
+  return new Map(writes.map(({ vector, target }) => [vector, target]));
 }
 
 export function segmentCount(space: Space): Atom {

@@ -5,10 +5,10 @@
  */
 import type { Space } from "../../flatten/ir.ts";
 import type { Monoid } from "../../frontend/anf/scalars.ts";
-import { int, variable } from "../../frontend/anf/syntax.ts";
+import { int } from "../../frontend/anf/syntax.ts";
 import { isThunk } from "../../flatten/thunk.ts";
 import { identityOf } from "../../lambda-cu/monoids.ts";
-import { apply, load, runtime, type ImpBuilder } from "../imp/builder.ts";
+import { apply, load, type ImpBuilder } from "../imp/builder.ts";
 import { scalarOf, type Expr } from "../imp/ir.ts";
 import { combine } from "../imp/monoids.ts";
 import { asVar, translateBody, type Translation } from "../imp/statements.ts";
@@ -46,7 +46,7 @@ export function carriesOf({ folds, filters }: Plan): Carry[] {
 
 export interface RangeResult {
   readonly carries: readonly (readonly Expr[])[];
-  /** One vector per concatenation. */
+  /** What the piece of each concatenation has grown to. */
   readonly pieces: readonly Expr[];
 }
 
@@ -64,13 +64,12 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
   const carries = carriesOf(plan);
   const running = folds.map((_, k) => carries[k].identity.map((value) => b.let("total", value)));
   const cursors = filters.map(() => b.let("cursor", range.low));
-  const pieces = concats.map(({ vector }) =>
-    b.allocate(variable(vector.name, vector.type), int(0)),
-  );
+  const pieces = concats.map(({ piece }) => piece);
 
   const element = (): void => {
     translateBody({ ...t, remote: false }, kernel.body);
-    for (const { vector, value } of maps) b.store(vector, i, value);
+    for (const { vector, value, into } of maps)
+      b.store(into?.target ?? vector, into ? apply("add", into.at, i) : i, value);
     folds.forEach(({ monoid, values, prefixes }, k) => {
       if (prefixes) b.store(prefixes, i, running[k][0]);
       b.set(running[k], combine(monoid, running[k], values));
@@ -79,10 +78,10 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
       b.emit({ kind: "compress", cursor: cursors[k], flag, writes }),
     );
     for (const each of scatters) b.if(each.flag, () => writeScatter(b, each));
-    concats.forEach(({ slice }, k) => {
-      b.set([pieces[k]], [runtime("extend", [pieces[k], ...slice], pieces[k].type)]);
-      b.run("release", slice[0]);
-    });
+    b.set(
+      pieces,
+      concats.map(({ grown }) => grown),
+    );
   };
   const isIndependent =
     isThunk(kernel.body) &&

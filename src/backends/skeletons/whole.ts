@@ -4,7 +4,7 @@ import { int, isScalar, variable, type Var } from "../../frontend/anf/syntax.ts"
 import { runtime, type ImpBuilder } from "../imp/builder.ts";
 import type { Expr, Role } from "../imp/ir.ts";
 import type { Translation } from "../imp/statements.ts";
-import { buffersOf, environmentOf, segmentCount, type Plan } from "./plan.ts";
+import { buffersOf, environmentOf, segmentCount, targetsOf, type Plan } from "./plan.ts";
 import { carriesOf, runRange, type Range, type RangeResult } from "./range.ts";
 
 export type RangeRunner = (range: Range) => RangeResult;
@@ -41,7 +41,6 @@ export function runWhole(b: ImpBuilder, plan: Plan, run: RangeRunner): Expr[] {
     kernel: { space },
     folds,
     filters,
-    scatters,
     concats,
   } = plan;
   for (const [vector, length] of buffersOf(plan)) b.allocate(vector, length);
@@ -50,7 +49,7 @@ export function runWhole(b: ImpBuilder, plan: Plan, run: RangeRunner): Expr[] {
     ...{ firstSegment: int(0), lastSegment: segmentCount(space) },
   });
   const results = new Map<Var, Expr>(concats.map(({ vector }, k) => [vector, pieces[k]]));
-  for (const { vector, target } of scatters.flatMap((s) => s.writes)) results.set(vector, target);
+  for (const [vector, target] of targetsOf(plan)) results.set(vector, target);
   folds.forEach(({ segmented, totals }, k) =>
     (segmented ? [] : totals).forEach((total, n) => {
       const value = b.let(total.name, carries[k][n]);

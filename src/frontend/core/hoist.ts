@@ -65,6 +65,6 @@ function hoistFrom(each: CoreStmt, effects: Effects): CoreStmt[] {
   return body;
 }
 
-function blank(type: Type, b: Builder<CoreOp>): Atom {
+export function blank(type: Type, b: Builder<CoreOp>): Atom {
   return isScalar(type) ? constant(type, 0) : b.emit({ kind: "literal", count: 0 }, [], [type])[0];
 }

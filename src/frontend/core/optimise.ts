@@ -4,28 +4,26 @@
  */
 import { isCheap } from "../anf/effects.ts";
 import { derivesFrom, isAtLeastAsChecked } from "../anf/fold-scalars.ts";
-import type { Monoid, ScalarOp } from "../anf/scalars.ts";
 import { simplify, type Rules, type Simplifier } from "../anf/simplify.ts";
 import { bool, elementsOf, int, isConstant, isVar, typeText, type Atom } from "../anf/syntax.ts";
-import { sizeOf, someStmt } from "../anf/traverse.ts";
-import { hoistInvariants, isBulk } from "./hoist.ts";
+import { hoistInvariants } from "./hoist.ts";
 import type { CoreBlock, CoreOp, CoreStmt, CoreUnit } from "./ir.ts";
+import { reduceFew } from "./reduce-few.ts";
+import { unroll } from "./unroll.ts";
 
 type CoreSimplifier = Simplifier<CoreOp>;
 type Replacement = readonly Atom[] | undefined;
 
 const LONGEST_FORMULA = 4;
 const WIDEST_APPEND = 16;
-const MOST_UNROLLED_ELEMENTS = 8;
-const MOST_UNROLLED_STATEMENTS = 240;
 
-/** `unroll` suits targets that run apply-to-each bodies as serial code; see `unrollEach`. */
-export function optimiseCore(unit: CoreUnit, { unroll }: { unroll: boolean }): CoreUnit {
+/** `unroll` suits targets that run apply-to-each bodies as serial code; see `unroll.ts`. */
+export function optimiseCore(unit: CoreUnit, options: { unroll: boolean }): CoreUnit {
   const rules = (unrolling: boolean): Rules<CoreOp> => ({
     iterates: (op) => op.kind === "each",
-    rewrite: (stmt, s) => rewrite(stmt, s) ?? (unrolling ? unrollEach(stmt, s) : undefined),
+    rewrite: (stmt, s) => rewrite(stmt, s) ?? (unrolling ? unroll(stmt, s) : undefined),
   });
-  return simplify(hoistInvariants(simplify(unit, rules(false))), rules(unroll));
+  return simplify(hoistInvariants(simplify(unit, rules(false))), rules(options.unroll));
 }
 
 function rewrite(stmt: CoreStmt, s: CoreSimplifier): Replacement {
@@ -52,7 +50,9 @@ function rewrite(stmt: CoreStmt, s: CoreSimplifier): Replacement {
     case "append":
       return mergeAppends(stmt, s);
     case "reduce":
-      return source?.op.kind === "literal" ? reduceFew(op.monoid, source.args, s) : undefined;
+      return source?.op.kind === "literal"
+        ? reduceFew(op.monoid, args[0], s, () => source.args)
+        : undefined;
     case "error":
       return fixedError(args[0], s.definition(args[1]), s);
     default:
@@ -129,14 +129,6 @@ function mergeAppends({ args, results }: CoreStmt, s: CoreSimplifier): Replaceme
   return s.add({ kind: "append" }, parts, results);
 }
 
-function reduceFew(monoid: Monoid, values: readonly Atom[], s: CoreSimplifier): Replacement {
-  if (values.length > MOST_UNROLLED_ELEMENTS || !values.some(isVar)) return undefined;
-  const ignoresNan = (monoid === "max" || monoid === "min") && values[0].type === "float";
-  if (monoid === "max_index" || monoid === "min_index" || ignoresNan) return undefined;
-  const op: ScalarOp = monoid;
-  return [values.reduce((a, b) => s.scalar(op, a, b))];
-}
-
 /** An error with a literal message needs no sequence, so it can stand in a thunk. */
 function fixedError(site: Atom, text: CoreStmt | undefined, s: CoreSimplifier): Replacement {
   const parts = text?.op.kind === "append" ? text.args.map((arg) => s.definition(arg)) : [text];
@@ -146,25 +138,4 @@ function fixedError(site: Atom, text: CoreStmt | undefined, s: CoreSimplifier): 
   const message = new TextDecoder().decode(Uint8Array.from(codes));
   s.add({ kind: "guard", message, kept: true }, [bool(false), site, int(0)], ["int"]);
   return [];
-}
-
-/**
- * Divide and conquer is written `{f(x) : x in [a, b]}`. Serial code would copy `a` and `b` into one
- * nested sequence and the results into another, at every level. Unrolled, it is two calls that
- * may run in parallel, and neither sequence is built.
- */
-function unrollEach({ op, args, blocks, results }: CoreStmt, s: CoreSimplifier): Replacement {
-  if (op.kind !== "each" || !s.inRecursiveFunction || isVar(args[0])) return undefined;
-  const [block] = blocks;
-  const count = args[0].value;
-  const tooLarge = count * sizeOf(block.body) > MOST_UNROLLED_STATEMENTS;
-  if (count < 1 || count > MOST_UNROLLED_ELEMENTS || tooLarge) return undefined;
-  const isCall = (stmt: CoreStmt): boolean => stmt.op.kind === "call";
-  const hidesCall = block.body.some((stmt) => !isCall(stmt) && someStmt([stmt], isCall));
-  if (hidesCall || !someStmt(block.body, isBulk)) return undefined;
-  const body = block.body.map((stmt) =>
-    stmt.op.kind === "call" ? { ...stmt, op: { ...stmt.op, parallel: true } } : stmt,
-  );
-  const elements = Array.from({ length: count }, (_, k) => s.inline({ ...block, body }, [int(k)]));
-  return s.add({ kind: "literal", count }, elements.flat(), results);
 }

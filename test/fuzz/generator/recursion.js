@@ -3,11 +3,14 @@
 import { clamp } from "./by-type.js";
 import { call } from "./calls.js";
 import { WRITES } from "./library.js";
-import { code, statement } from "./tree.js";
+import { code, separated, statement } from "./tree.js";
 import { BOOL, INT, isSequence, typeText } from "./types.js";
 
-/** `define` gives the statements of `name(n, state, extra)`, which runs at most `calls` times. */
-function recursion({ steps, calls }, define) {
+/**
+ * `define` gives the statements of `name(n, state, extra)`, which runs at most `calls` times. Its
+ * result may be `growth` times as long as the state.
+ */
+function recursion({ steps, calls, growth }, define) {
   return (scope, type) => {
     const caller = scope.repeated(calls);
     if (!caller.affords(INT)) return undefined;
@@ -30,7 +33,10 @@ function recursion({ steps, calls }, define) {
       again: (callee, value) => code`${callee}(${n} - 1, ${value}, ${other})`,
     });
     const start = code`${name}(mod(${count} + ${steps}, ${steps + 1}), ${initial}, ${extra})`;
-    return scope.node(initial.type, [...statements.map(statement), ...start]);
+    const result = growth
+      ? { ...initial.type, length: initial.type.length * growth }
+      : initial.type;
+    return scope.node(result, [...statements.map(statement), ...start]);
   };
 }
 
@@ -84,6 +90,33 @@ const divideAndConquer = recursion({ steps: 3, calls: 15 }, (parts) => {
   ];
 });
 
+/** The results are joined, in any order and with other parts, and not cut back. */
+const joining = recursion({ steps: 2, calls: 13, growth: 26 }, (given) => {
+  const { name, state, body, header, isDone, next, again } = given;
+  const [piece, results, k] = [1, 2, 3].map(() => body.localName());
+  const pieces = code`[${next(0.1)}, ${state}, ${next(0.1)}]`;
+  const sieve = body.pick([`#${piece} > 0`, `#${piece} /= 1`, "t"]);
+  const [calls, middle] = body.pick([
+    [code`${piece} in ${pieces} | ${sieve}`, [`flatten(${results})`]],
+    [code`${piece} in take(${pieces}, min(#${state}, 3))`, [`flatten(${results})`]],
+    [code`${piece} in ${pieces}`, [0, 1, 2].map((n) => `${results}[${n}]`)],
+    [`${piece} in bottop(${state})`, [`${results}[1]`, `${results}[0]`]],
+  ]);
+  const others = [
+    () => code`(${next(0.1)})`,
+    () => `{${k} : ${k} in ${state} | #${middle[0]} > 1}`,
+    () => `reverse(${state})`,
+  ];
+  const parts = [...middle];
+  for (let left = body.below(3); left > 0; left--)
+    parts.splice(body.below(parts.length + 1), 0, body.pick(others)());
+  return [
+    code`${header(name)} =
+  if ${isDone} then ${next(0.1)}
+  else let ${results} = {${again(name, piece)} : ${calls}} in ${separated(parts, " ++ ")}`,
+  ];
+});
+
 export function recursiveCall(scope, type) {
   const kinds = [
     [3, tail],
@@ -91,6 +124,7 @@ export function recursiveCall(scope, type) {
     [2, nonTail],
     [1, mutual],
     [3, divideAndConquer],
+    [isSequence(type) ? 6 : 0, joining],
   ];
   return scope.weighted(kinds)(scope, type);
 }
