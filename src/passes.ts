@@ -20,6 +20,7 @@ import type { CuUnit } from "./lambda-cu/ir.ts";
 import { lower } from "./lambda-cu/lower.ts";
 import { planMemory } from "./lambda-cu/memory.ts";
 import { distinguishKernels } from "./lambda-cu/numbering.ts";
+import { swapShortReductions } from "./lambda-cu/outer-lanes.ts";
 import { keepResident } from "./lambda-cu/resident.ts";
 import { tidy } from "./lambda-cu/tidy.ts";
 import { validateLambdaCu } from "./lambda-cu/validate.ts";
@@ -74,6 +75,7 @@ export async function compileToImp(program: TypedProgram, options: Options): Pro
   ]);
   const forThreads: Pass<CuUnit>[] = [["fork", forkCalls]];
   const forCpu: Pass<CuUnit>[] = [
+    ["swap short reductions", (unit) => tidy(swapShortReductions(unit))],
     ...(options.machine === "threads" || !options.shortcuts ? forThreads : []),
     ["join in place", joinInPlace],
   ];

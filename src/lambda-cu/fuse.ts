@@ -4,6 +4,7 @@ import { isAtLeastAsChecked } from "../frontend/anf/fold-scalars.ts";
 import type { Atom } from "../frontend/anf/syntax.ts";
 import { forEachStmt, mapFunctions } from "../frontend/anf/traverse.ts";
 import { Clusters } from "./clusters.ts";
+import { checkSizesFirst } from "./equal-sizes.ts";
 import { rearrangeRegions, type Region } from "./graph.ts";
 import { fuseGreedily } from "./greedy.ts";
 import { loadSolver } from "./highs.ts";
@@ -63,9 +64,7 @@ export async function fuse(
     solver = await loadSolver();
     return optimally(fn);
   };
-  const repeated = tidy(
-    mapFunctions(unit, (block) => forEachRegion(block, effects, repeatCheapMaps)),
-  );
+  const repeated = tidy(mapFunctions(unit, (block) => forEachRegion(block, effects, prepare)));
   const functions: CuFn[] = [];
   for (const fn of repeated.functions) {
     const [fused, schedules] = fusion === "greedy" ? schedule(fn, greedily) : await optimally(fn);
@@ -73,6 +72,11 @@ export async function fuse(
     if (scheduled) schedules.forEach(scheduled);
   }
   return tidy({ ...repeated, functions });
+}
+
+function prepare(region: Region, refines: Refines): void {
+  checkSizesFirst(region);
+  repeatCheapMaps(region, refines);
 }
 
 export function forEachRegion(

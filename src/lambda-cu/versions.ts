@@ -7,27 +7,10 @@
 import { flat } from "../flatten/ir.ts";
 import { isThunk } from "../flatten/thunk.ts";
 import { Builder, freshLike } from "../frontend/anf/builder.ts";
-import type { ScalarOp } from "../frontend/anf/scalars.ts";
-import {
-  bool,
-  constant,
-  int,
-  scalarTypeOf,
-  variable,
-  type Atom,
-  type Var,
-} from "../frontend/anf/syntax.ts";
+import { bool, constant, int, variable, type Atom, type Var } from "../frontend/anf/syntax.ts";
 import { instantiate, mapFunctions, rewriteStmts } from "../frontend/anf/traverse.ts";
-import {
-  asKernel,
-  kernelStmt,
-  type CuBlock,
-  type CuOp,
-  type CuStmt,
-  type CuUnit,
-  type Kernel,
-} from "./ir.ts";
-import { combineWith, identityOf } from "./monoids.ts";
+import { asKernel, kernelStmt, type CuOp, type CuStmt, type CuUnit, type Kernel } from "./ir.ts";
+import { withLoops } from "./loops.ts";
 
 type CuBuilder = Builder<CuOp>;
 
@@ -130,41 +113,4 @@ function countWork(b: CuBuilder, body: readonly CuStmt[]): Atom {
     work = b.scalar("add", work, steps);
   }
   return work;
-}
-
-/** The statement, with the reductions inside it as loops. */
-function withLoops(stmt: CuStmt): CuStmt {
-  return {
-    ...stmt,
-    blocks: stmt.blocks.map((block): CuBlock =>
-      rewriteStmts(block, (inner) => [asLoop(inner) ?? inner]),
-    ),
-  };
-}
-
-function asLoop(stmt: CuStmt): CuStmt | undefined {
-  const kernel = asKernel(stmt);
-  const folds = kernel?.consumers.flatMap(({ soac, inputs }) =>
-    soac.kind === "reduce" ? [{ ...soac, inputs }] : [],
-  );
-  if (kernel?.space.kind !== "flat" || folds?.length !== kernel.consumers.length) return undefined;
-  const b = new Builder<CuOp>();
-  const [i] = kernel.params;
-  const running = folds.map(({ inputs }) => inputs.map(freshLike));
-  const state = running.flat();
-  const step = (): Atom[] => {
-    kernel.body.forEach((inner) => b.push(inner));
-    const apply = (op: ScalarOp, ...args: Atom[]): Atom => b.scalar(op, ...args);
-    const sums = folds.flatMap(({ monoid, inputs }, k) =>
-      combineWith<Atom>(apply, monoid, running[k], inputs),
-    );
-    return b.emit({ kind: "continue" }, [b.scalar("add", i, int(1)), ...sums], state);
-  };
-  const block = b.block([i, ...state], () =>
-    b.branch(b.scalar("lt", i, kernel.space.size), step, () => state),
-  );
-  const identities = folds.flatMap(({ monoid, inputs }) =>
-    identityOf(monoid, scalarTypeOf(inputs[0])),
-  );
-  return { ...stmt, op: { kind: "loop" }, args: [int(0), ...identities], blocks: [block] };
 }

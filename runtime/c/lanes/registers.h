@@ -42,6 +42,15 @@ static void prepare_lanes(void) {
     }
 }
 
+/*
+ * The address, after asking for what lies further on: the processor's own prefetching stays too close
+ * behind to use all of memory's bandwidth. On Zen 5 it does better alone, if the loop only reads.
+ */
+INLINE const void *streamed(const void *from, bool loop_writes) {
+  if (loop_writes || !HAS_AVX512) __builtin_prefetch((void *)((uintptr_t)from + PREFETCH_BYTES));
+  return from;
+}
+
 /* A scalar function applied lane by lane. */
 #define EACH_LANE(family, type, value)                                                               \
   ({                                                                                                 \

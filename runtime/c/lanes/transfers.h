@@ -1,9 +1,7 @@
 /* Between lanes and memory. This ends a family. */
 
-/* The processor's own prefetching stays too close behind a loop to use all of memory's bandwidth. */
-#define STREAM(type, from) (__builtin_prefetch((void *)((uintptr_t)(from) + PREFETCH_BYTES)), LOAD_LANES(type, from))
-INLINE L(int) L(load_int)(const int32_t *from) { return L(spread)(STREAM(packed, from)); }
-INLINE L(float) L(load_float)(const L(element) *from) { return STREAM(float, from); }
+INLINE L(int) L(load_int)(const int32_t *from) { return L(spread)(LOAD_LANES(packed, from)); }
+INLINE L(float) L(load_float)(const L(element) *from) { return LOAD_LANES(float, from); }
 
 /*
  * Stores write a whole register, or as much of one as there is room for. A call of memcpy, which a
@@ -92,7 +90,6 @@ INLINE L(bool) L(field_bool)(Vector *records, size_t record_bytes, L(places) pla
 }
 
 #undef GATHERED
-#undef STREAM
 #undef STORE
 #undef WIDTH
 #undef INTS_PER_LANE

@@ -9,10 +9,11 @@ import {
   type Lanes,
   type Records,
 } from "../imp/ir.ts";
-import { allExprs, allStmts, subexpressions } from "../imp/traverse.ts";
+import { allExprs, allStmts, subexpressions, writtenVectors } from "../imp/traverse.ts";
 
-/** Registers side by side in a loop that iterates, to hide the latency of each step. */
-const COPIES_IN_LOOPS = 4;
+/** Registers side by side, to hide the latency of each step of an inner loop or of a series. */
+const COPIES = { iterating: 4, series: 2 };
+const SERIES: readonly ScalarOp[] = ["exp", "ln"];
 /** For loops that iterate or gather, whose dead lanes cost as much as live ones. */
 const SHORTEST_IN_LANES = 16;
 const MOST_PEELED = 20;
@@ -69,6 +70,7 @@ export class LanePlan {
   /** The prefix of the family of lane types; see `runtime/c/lanes/registers.h`. */
   readonly family: "n" | "w";
   readonly copies: number;
+  readonly writes: boolean;
   /** Whether full strips get a loop without a mask: worth a second copy of a short float reduction. */
   readonly peelsTail: boolean;
   /** Ranges shorter than this run as scalar code. */
@@ -103,7 +105,18 @@ export class LanePlan {
     const iterates = stmts.some((stmt) => stmt.kind === "loop");
     const foldsFloats = lanes.accumulators.some(({ variables }) => variables[0].type === "float");
     this.peelsTail = foldsFloats && !iterates && stmts.length <= MOST_PEELED;
-    this.copies = iterates && cursors.length === 0 ? COPIES_IN_LOOPS : 1;
+    this.writes = writtenVectors(loop.body).size > 0;
+    const isSeries = (expr: Expr): boolean =>
+      expr.kind === "apply" &&
+      SERIES.includes(expr.op) &&
+      this.varies(expr) &&
+      !this.isLaneByLane(expr);
+    const copies = iterates
+      ? COPIES.iterating
+      : allExprs(loop.body).some(isSeries)
+        ? COPIES.series
+        : 1;
+    this.copies = cursors.length > 0 ? 1 : copies;
     const isSlow = (expr: Expr): boolean => this.varies(expr) && this.isLaneByLane(expr);
     this.shortest = iterates || allExprs(loop.body).some(isSlow) ? SHORTEST_IN_LANES : 0;
   }
@@ -131,10 +144,7 @@ export class LanePlan {
   isLaneByLane(expr: Expr): boolean {
     if (expr.kind === "load") return !this.steps(expr.index);
     if (expr.kind !== "apply") return false;
-    return (
-      LANE_BY_LANE.includes(expr.op) ||
-      (this.floatBits === 32 && (expr.op === "exp" || expr.op === "ln"))
-    );
+    return LANE_BY_LANE.includes(expr.op) || (this.floatBits === 32 && SERIES.includes(expr.op));
   }
 
   /** The row that begins at statement `first`, if one does. */

@@ -122,12 +122,14 @@ export class LaneRegisters {
     }
     const type = scalarTypeOf(vector);
     const first = `${this.elements(vector)} + ${this.p.expr(index)}`;
-    if (!mask || this.plan.copies === 1) return () => this.call(`load_${type}`, first);
+    const loadFrom = (address: string): string =>
+      this.call(`load_${type}`, `streamed(${address}, ${this.plan.writes})`);
+    if (!mask || this.plan.copies === 1) return () => loadFrom(first);
     // One of several copies may be wholly dead, and far outside the vector.
     return (copy) => {
       const isAlive = this.call("bits", this.register(mask)(copy));
       const from = `${first} + ${copy} * ${this.width}`;
-      return this.call(`load_${type}`, `${isAlive} ? ${from} : ${this.elements(vector)}`);
+      return loadFrom(`${isAlive} ? ${from} : ${this.elements(vector)}`);
     };
   }
 

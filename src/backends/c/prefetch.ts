@@ -1,4 +1,7 @@
-/** A loop that gathers, `v[indices[i]]`, asks early for what it will gather some iterations on. */
+/**
+ * A loop that gathers, `v[indices[i]]`, asks early for what it will gather some iterations on. So
+ * does a loop over segments whose elements are `v[starts[s] + j]`.
+ */
 import { int } from "../../frontend/anf/syntax.ts";
 import { apply, runtime } from "../imp/builder.ts";
 import type { Expr, For, ImpStmt } from "../imp/ir.ts";
@@ -24,6 +27,7 @@ export function withPrefetches(loop: For): For {
   };
   const body = loop.body.flatMap((stmt): ImpStmt[] => {
     if (stmt.kind === "loop") stmt.state.forEach((v) => ahead.set(v, undefined));
+    if (stmt.kind === "for") return [...rowsAhead(loop.index, stmt), stmt];
     if (stmt.kind !== "let") return [stmt];
     const { variable, value } = stmt;
     const index = value?.kind === "load" ? foresee(value.index) : undefined;
@@ -33,4 +37,29 @@ export function withPrefetches(loop: For): For {
       : [stmt];
   });
   return { ...loop, body };
+}
+
+/** Only a segment with elements is sure to have a start. */
+function rowsAhead(segment: Expr, { from, to, body }: For): ImpStmt[] {
+  const values = new Map<Expr, Expr | undefined>(
+    body.flatMap((stmt) => (stmt.kind === "let" ? [[stmt.variable, stmt.value]] : [])),
+  );
+  const yes = [...values.values()].flatMap((element) => {
+    const index =
+      element?.kind === "load" && !values.has(element.vector)
+        ? values.get(element.index)
+        : undefined;
+    const start =
+      index?.kind === "apply" && index.op === "add" ? values.get(index.args[0]) : undefined;
+    if (
+      element?.kind !== "load" ||
+      start?.kind !== "load" ||
+      start.index !== segment ||
+      values.has(start.vector)
+    )
+      return [];
+    const later = { ...start, index: apply("add", segment, int(ITERATIONS_AHEAD)) };
+    return [runtime("prefetch", [element.vector, later])];
+  });
+  return yes.length > 0 ? [{ kind: "if", condition: apply("lt", from, to), yes, no: [] }] : [];
 }
