@@ -9,7 +9,6 @@ import { chart } from "./chart.js";
 
 const here = fileURLToPath(new URL(".", import.meta.url));
 const cli = join(here, "../bin/nessie-ts.js");
-const suite = JSON.parse(readFileSync(join(here, "suite.json"), "utf8"));
 const targets = JSON.parse(readFileSync(join(here, "targets.json"), "utf8"));
 
 const runScript = (script, ...args) =>
@@ -29,11 +28,14 @@ const command = new Command("npm run bench --")
     1,
   )
   .option("--rounds <count>", "alternations of C and NESL, of which the median counts", Number, 3)
+  .option("--more", "the programs of bench/more, which have no limits, instead of the ten")
   .option("--chart <file>", "also draw the results, as SVG")
   .parse();
 const options = command.opts();
 const flags = `--backend ${options.backend} ${options.flags}`.trim();
-const unknown = command.args.find((name) => !targets[name]);
+const folder = options.more ? join(here, "more") : here;
+const suite = JSON.parse(readFileSync(join(folder, "suite.json"), "utf8"));
+const unknown = command.args.find((name) => !suite.some((entry) => entry.name === name));
 if (unknown) command.error(`there is no benchmark called ${unknown}`);
 
 const scratch = mkdtempSync(join(tmpdir(), "nessie-bench-"));
@@ -48,23 +50,24 @@ function verify(who, checksum, expected) {
 }
 
 function measure({ name, n: fullSize, checksum }) {
-  const { limit, dataMegabytes, dimensions = 1 } = targets[name];
+  const { limit, dataMegabytes, dimensions = 1 } = targets[name] ?? {};
   const n = Math.round(fullSize * options.scale ** (1 / dimensions));
   const [baseline, source, peak] = ["", ".nesl", ".peak"].map((end) => join(scratch, name + end));
   const cFlags = ["-O3", "-march=native", "-fopenmp", "-fno-math-errno"];
-  run("gcc", ...cFlags, join(here, "c", `${name}.c`), "-o", baseline, "-lm");
-  const program = readFileSync(join(here, "nesl", `${name}.nesl`), "utf8");
+  run("gcc", ...cFlags, join(folder, "c", `${name}.c`), "-o", baseline, "-lm");
+  const program = readFileSync(join(folder, "nesl", `${name}.nesl`), "utf8");
   writeFileSync(source, program + `bench(${n});\n`.repeat(6));
   const nessie = [process.execPath, cli, "run", source, ...flags.split(/ +/)];
 
+  const isKnown = n === fullSize && checksum !== undefined;
   const rounds = Array.from({ length: options.rounds }, () => {
     const [cChecksum, c] = run(baseline, String(n)).split(" ").map(Number);
-    if (n === fullSize) verify(`${name}.c`, cChecksum, checksum);
+    if (isKnown) verify(`${name}.c`, cChecksum, checksum);
     const lines = run(...nessie, "--stats-json", peak)
       .trim()
       .split("\n");
     const results = lines.map((line) => line.slice(1, -1).split(", ").map(Number));
-    for (const [sum] of results) verify(`${name}.nesl`, sum, n === fullSize ? checksum : cChecksum);
+    for (const [sum] of results) verify(`${name}.nesl`, sum, isKnown ? checksum : cChecksum);
     return { c, nesl: median(results.slice(1).map(([, seconds]) => seconds)) };
   });
   const [c, nesl] = ["c", "nesl"].map((side) => 1000 * median(rounds.map((round) => round[side])));
@@ -83,7 +86,8 @@ const results = chosen.map((benchmark) => {
   const r = measure(benchmark);
   const ratio = r.ratio.toFixed(2) + (r.ratio > r.limit ? " (over)" : "");
   const peak = r.peak.toFixed(0) + (r.peak > r.memoryLimit ? " (over)" : "");
-  row(r.name, r.c.toFixed(1), r.nesl.toFixed(1), ratio, r.limit, peak, r.memoryLimit.toFixed(0));
+  const [limit, memoryLimit] = r.limit ? [r.limit, r.memoryLimit.toFixed(0)] : ["", ""];
+  row(r.name, r.c.toFixed(1), r.nesl.toFixed(1), ratio, limit, peak, memoryLimit);
   return r;
 });
 const mean = Math.exp(

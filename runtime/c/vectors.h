@@ -21,9 +21,19 @@ INLINE char *bytes_at(Vector *vector, int32_t index) {
 
 INLINE int32_t length(Vector *vector) { return vector->length; }
 
-/* The index may be any number. */
-INLINE void prefetch(Vector *vector, int32_t index, size_t element_size) {
-  __builtin_prefetch((void *)((uintptr_t)(vector + 1) + (uintptr_t)index * element_size));
+enum { GATHERS_AHEAD = 48, CACHED_VECTOR_BYTES = 1 << 18 };
+
+/*
+ * Asks for `vector[indices[k] + shift]`, for `count` values of k some way past `position`. Those
+ * stay within the padding of the indices, and what is found there may be any number.
+ */
+INLINE void prefetch(Vector *vector, Vector *indices, int32_t position, int32_t shift, size_t element_size, int count) {
+  if (vector->capacity <= CACHED_VECTOR_BYTES) return;
+  uint32_t ahead = (uint32_t)position + GATHERS_AHEAD, last = (uint32_t)indices->length;
+  const int32_t *later = INTS(indices) + (ahead < last ? ahead : last);
+  uintptr_t first = (uintptr_t)(vector + 1) + (uintptr_t)shift * element_size;
+#pragma GCC unroll 16
+  for (int k = 0; k < count; k++) __builtin_prefetch((void *)(first + (uintptr_t)later[k] * element_size));
 }
 
 static inline Vector *allocate(int32_t count, int element_size) {

@@ -70,7 +70,8 @@ export class LanePlan {
   /** The prefix of the family of lane types; see `runtime/c/lanes/registers.h`. */
   readonly family: "n" | "w";
   readonly copies: number;
-  readonly writes: boolean;
+  /** Whether its only use of memory is to read from left to right. */
+  readonly onlyStreams: boolean;
   /** Whether full strips get a loop without a mask: worth a second copy of a short float reduction. */
   readonly peelsTail: boolean;
   /** Ranges shorter than this run as scalar code. */
@@ -105,7 +106,6 @@ export class LanePlan {
     const iterates = stmts.some((stmt) => stmt.kind === "loop");
     const foldsFloats = lanes.accumulators.some(({ variables }) => variables[0].type === "float");
     this.peelsTail = foldsFloats && !iterates && stmts.length <= MOST_PEELED;
-    this.writes = writtenVectors(loop.body).size > 0;
     const isSeries = (expr: Expr): boolean =>
       expr.kind === "apply" &&
       SERIES.includes(expr.op) &&
@@ -118,7 +118,9 @@ export class LanePlan {
         : 1;
     this.copies = cursors.length > 0 ? 1 : copies;
     const isSlow = (expr: Expr): boolean => this.varies(expr) && this.isLaneByLane(expr);
-    this.shortest = iterates || allExprs(loop.body).some(isSlow) ? SHORTEST_IN_LANES : 0;
+    const hasSlow = allExprs(loop.body).some(isSlow);
+    this.shortest = iterates || hasSlow ? SHORTEST_IN_LANES : 0;
+    this.onlyStreams = !hasSlow && writtenVectors(loop.body).size === 0;
   }
 
   /** A new variable that varies. */

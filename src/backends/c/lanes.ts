@@ -8,12 +8,12 @@
  */
 import { int, scalarTypeOf, variable, type Var } from "../../frontend/anf/syntax.ts";
 import { identityOf } from "../../lambda-cu/monoids.ts";
-import type { Accumulator, Expr, ImpStmt } from "../imp/ir.ts";
+import { scalarOf, type Accumulator, type Expr, type ImpStmt } from "../imp/ir.ts";
 import { combine } from "../imp/monoids.ts";
 import { allExprs, allStmts } from "../imp/traverse.ts";
 import { continuesOf } from "./lane-plan.ts";
 import { LaneRegisters } from "./lane-registers.ts";
-import { declare } from "./spelling.ts";
+import { declare, STORED } from "./spelling.ts";
 
 interface Iteration {
   readonly state: readonly Var[];
@@ -121,6 +121,12 @@ export class LanePrinter extends LaneRegisters {
         return iteration && this.continue(stmt.values, mask, iteration);
       case "fail":
         return this.fail(stmt, mask);
+      case "runtime": {
+        // A prefetch, whose position is that of the first lane. Several copies overlap enough.
+        const args = stmt.args.map((arg) => p.bare(arg)).join(", ");
+        const size = `sizeof(${STORED[scalarOf(stmt.args[0])]})`;
+        return plan.copies > 1 ? undefined : p.line(`prefetch(${args}, ${size}, ${this.width});`);
+      }
       default:
         throw new Error(`${stmt.kind} cannot run in lanes`);
     }

@@ -168,7 +168,7 @@ export class CPrinter extends ImpPrinter {
     if (name === "allocate" || name === "reserve" || name === "take_part")
       return `${name}(${this.list(args)}, sizeof(${STORED[scalarOf(call)]}))`;
     if (name === "prefetch")
-      return `prefetch(${this.list(args)}, sizeof(${STORED[scalarOf(args[0])]}))`;
+      return `prefetch(${this.list(args)}, sizeof(${STORED[scalarOf(args[0])]}), 1)`;
     if (name === "interleave") {
       const [readers, ...columns] = args;
       return `interleave(${this.bare(readers)}, ${columns.length}, (Vector *[]){${this.list(columns)}})`;
@@ -179,9 +179,10 @@ export class CPrinter extends ImpPrinter {
     return `${RENAMED[name] ?? name}(${this.list(args)})`;
   }
 
-  protected override for(loop: For): void {
+  protected override for(given: For): void {
+    const loop = withPrefetches(given);
     const plan = planLanes(loop, this.program.floatBits);
-    const inScalars = (): void => super.for(withPrefetches(loop));
+    const inScalars = (): void => super.for(loop);
     if (!plan) return inScalars();
     const inLanes = (): void => new LanePrinter(this, plan).print();
     if (plan.shortest === 0) return this.braces("", inLanes);

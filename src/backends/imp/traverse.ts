@@ -79,11 +79,12 @@ export function allExprs(body: readonly ImpStmt[]): Expr[] {
   return allStmts(body).flatMap(operandsOf).flatMap(subexpressions);
 }
 
-/** The variables that `let` and `for` declare anywhere in the statements. */
+/** The variables that are declared anywhere in the statements. */
 export function declaredIn(body: readonly ImpStmt[]): Var[] {
-  return allStmts(body).flatMap((stmt) =>
-    stmt.kind === "let" ? [stmt.variable] : stmt.kind === "for" ? [stmt.index] : [],
-  );
+  return allStmts(body).flatMap((stmt) => {
+    if (stmt.kind === "let" || stmt.kind === "literal") return stmt.variable;
+    return stmt.kind === "for" ? stmt.index : stmt.kind === "call" ? stmt.results : [];
+  });
 }
 
 /** The vectors that the statements load from or write to. */
