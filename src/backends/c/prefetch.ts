@@ -25,7 +25,8 @@ export function withPrefetches(loop: For): For {
       return index && !index.read && isVisible ? { read, shift: int(0) } : undefined;
     }
     if (expr.kind !== "apply") return known.get(expr);
-    const isFixed = (arg: Expr): boolean => arg.kind === "constant" || (arg.kind === "var" && !local.has(arg));
+    const isFixed = (arg: Expr): boolean =>
+      arg.kind === "constant" || (arg.kind === "var" && !local.has(arg));
     const [a, b] = expr.op === "add" && isFixed(expr.args[0]) ? expr.args.toReversed() : expr.args;
     const base = expr.op === "add" || expr.op === "sub" ? foresee(a, isInner) : undefined;
     if (base && isFixed(b)) return { ...base, shift: apply(expr.op, base.shift, b) };
