@@ -48,6 +48,8 @@ describe("fusion", () => {
     ["filter, map, filter, reduce", "sum({y in {x * x : x in xs | x > 0.0} | y < 9.0});"],
     ["map and scan", "plus_scan({x + y : x in xs; y in ys});"],
     ["independent reductions", "sum(xs), max_val(xs), min_index(xs);"],
+    ["sums of sequences that are zipped later", "sum(xs), sum(ys), {x * y : x in xs; y in ys};"],
+    ["a stencil", "{sum({xs[i + d] : d in [-1, 0, 1]}) : i in [1:#xs - 1]};"],
     ["generators", "sum({i * k : i in [0:#xs]; k in dist(3, #xs)});"],
     [
       "conditionals and tail recursion",
@@ -57,6 +59,14 @@ describe("fusion", () => {
 
   test("an invariant sum is computed once, outside the loop", async () => {
     expect(await kernelsOf("{x / sum(xs) : x in xs};")).toBe(2);
+  });
+
+  test("many elements take the lanes from a short reduction that they share", async () => {
+    const kernelsFor = (centres) =>
+      kernelsOf(`cs = {x * x : x in take(xs, ${centres})}; cs[1];
+        {min_index({abs(x - c) : c in cs}) : x in take(ys, 1000)};`);
+    expect(await kernelsFor(64)).toBe(2);
+    expect(await kernelsFor(65)).toBe(1002);
   });
 
   test("a flattened sparse product is one segmented reduction", async () => {
@@ -82,6 +92,28 @@ describe("fusion", () => {
     };
     expect(await firstPass("greedy")).toBe("REDUCE");
     expect(await firstPass("ilp")).toMatch("MAP");
+  });
+});
+
+describe("joins", () => {
+  const elementsCopied = async (source) => {
+    const { profile } = await measure(source, "--backend js --profile");
+    return profile.reduce((sum, row) => sum + (row.name === "append" ? row.elements : 0), 0);
+  };
+
+  test.for([
+    ["flatten", "flatten({leaves(a, b) : a in [lo, mid]; b in [mid, hi]})"],
+    ["++", "leaves(lo, mid) ++ [mid] ++ leaves(mid, hi)"],
+  ])("divide and conquer by %s copies nothing", async ([, join]) => {
+    const source = `function leaves(lo, hi) =
+        if hi - lo <= 4 then {i * i : i in [lo:hi]} else let mid = (lo + hi) / 2 in ${join};
+      leaves(0, 4096)[9];`;
+    expect(await elementsCopied(source)).toBe(0);
+  });
+
+  test("parts that are needed again are copied", async () => {
+    const source = "a = {i * i : i in [0:1000]}; b = {-x : x in a} ++ a; b[1], a[1];";
+    expect(await elementsCopied(source)).toBe(1000);
   });
 });
 
