@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 # chromium-common holds SwiftShader, the software Vulkan driver that WebGPU runs on without a GPU.
-packages=(gcc g++ libc6-dev chromium chromium-common libvulkan1 openmpi-bin libopenmpi-dev libsimgrid-dev)
+packages=(gcc g++ libc6-dev graphviz chromium chromium-common libvulkan1 openmpi-bin libopenmpi-dev libsimgrid-dev)
 install_packages() {
   command -v dpkg-query >/dev/null || return 0
   local missing=() root=()
