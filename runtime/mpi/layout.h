@@ -82,7 +82,7 @@ static void clear(List *list) {
   *list = (List){0};
 }
 
-RARE void reserve(List *list, size_t count, size_t item_bytes) {
+RARE void make_room(List *list, size_t count, size_t item_bytes) {
   Vector *room = take_block(count * item_bytes + OVERHEAD);
   if (list->room) memcpy(room + 1, list->room + 1, list->count * item_bytes), free_block(list->room);
   list->room = room;
@@ -90,7 +90,7 @@ RARE void reserve(List *list, size_t count, size_t item_bytes) {
 
 INLINE void *push(List *list, size_t item_bytes) {
   if (UNLIKELY(!list->room || (list->count + 1) * item_bytes + OVERHEAD > list->room->capacity))
-    reserve(list, 2 * list->count + 1, item_bytes);
+    make_room(list, 2 * list->count + 1, item_bytes);
   return ITEMS(char, *list) + list->count++ * item_bytes;
 }
 

@@ -113,7 +113,7 @@ INLINE void look_up(void *answer, Request request) {
 static void ask_owners(char *answers, size_t size) {
   const Request *asked = ITEMS(Request, requests.asked);
   List owners = {0}, next = {0};
-  reserve(&owners, requests.asked.count, sizeof(int32_t));
+  make_room(&owners, requests.asked.count, sizeof(int32_t));
   for (size_t k = 0; k < requests.asked.count; k++) PUSH(int32_t, owners) = owner_of(asked[k]);
   NetDelivery questions = exchange(asked, ITEMS(int32_t, owners), owners.count, sizeof(Request));
   Outbox outbox = {size};

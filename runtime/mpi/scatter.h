@@ -33,8 +33,8 @@ static void scatter_to_all(int32_t count, const int32_t *positions, int width, V
 static void scatter_to_owners(int32_t count, const int32_t *positions, int width, Vector *const *targets,
                               Vector *const *values) {
   Outbox outbox = {sizeof(int32_t) + row_bytes(values, width)};
-  reserve(&outbox.records, count, outbox.record_bytes);
-  reserve(&outbox.destinations, count, sizeof(int32_t));
+  make_room(&outbox.records, count, outbox.record_bytes);
+  make_room(&outbox.destinations, count, sizeof(int32_t));
   struct { int32_t position, record; } recent[RECENT_WRITES];
   memset(recent, -1, sizeof recent);
   int32_t block = block_of(targets[0]), low = low_of(targets[0]);
