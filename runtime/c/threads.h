@@ -14,6 +14,8 @@ typedef struct {
 } Job;
 
 enum { MOST_THREADS = 1024, MOST_NESTED_JOBS = 64, MOST_BLOCKS = 1024 };
+/* Claiming a block stalls a kernel that streams, so once there are enough blocks they grow instead. */
+enum { ENOUGH_BLOCKS = 256, AMPLE_GRAINS = 16 };
 /* A thread keeps this many jobs on offer, so that a thief finds a large one; more would only cost. */
 enum { JOBS_ON_OFFER = 3 };
 enum { SPINS_BEFORE_YIELD = 2000, SPINS_BEFORE_SLEEP = 12000 };
@@ -166,7 +168,8 @@ INLINE bool should_offer(void) {
 RARE int32_t choose_block_size(int32_t work, int32_t grain, bool fixed) {
   int32_t size = (work - 1) / MOST_BLOCKS + 1;
   if (grain == 0) return max_int(size, 3);
-  size = grain == 1 ? size : (max_int(size, grain) + 63) & ~63;
+  int32_t ample = max_int(grain, min_int(work / ENOUGH_BLOCKS, AMPLE_GRAINS * grain));
+  size = grain == 1 ? size : (max_int(size, ample) + 63) & ~63;
   if (fixed && size > 1) return size;
   bool wanted = grain > 64 ? atomic_load(&team.idle) > 0
                            : should_offer() || (team.size > 1 && work >= MOST_BLOCKS * grain);

@@ -44,10 +44,10 @@ static void prepare_lanes(void) {
 
 /*
  * The address, after asking for what lies further on: the processor's own prefetching stays too close
- * behind to use all of memory's bandwidth. On Zen 5 it does better alone, if the loop does nothing else.
+ * behind to use all of memory's bandwidth. It does better alone only if the loop does nothing else.
  */
-INLINE const void *streamed(const void *from, bool only_streams) {
-  if (!only_streams || !HAS_AVX512) __builtin_prefetch((void *)((uintptr_t)from + PREFETCH_BYTES));
+INLINE const void *streamed(const void *from) {
+  __builtin_prefetch((void *)((uintptr_t)from + PREFETCH_BYTES));
   return from;
 }
 

@@ -123,7 +123,7 @@ export class LaneRegisters {
     const type = scalarTypeOf(vector);
     const first = `${this.elements(vector)} + ${this.p.expr(index)}`;
     const loadFrom = (address: string): string =>
-      this.call(`load_${type}`, `streamed(${address}, ${this.plan.onlyStreams})`);
+      this.call(`load_${type}`, this.plan.onlyStreams ? address : `streamed(${address})`);
     if (!mask || this.plan.copies === 1) return () => loadFrom(first);
     // One of several copies may be wholly dead, and far outside the vector.
     return (copy) => {
