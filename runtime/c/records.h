@@ -12,6 +12,9 @@ typedef struct {
 
 static int field_bytes(const Vector *column) { return max_int(column->element_size, 4); }
 
+/* Padded to a power of two, so that no record lies across more cache lines than it must. */
+INLINE size_t record_stride(size_t bytes) { return (size_t)1 << (64 - __builtin_clzll(bytes - 1)); }
+
 static void interleave_block(void *environment, int32_t block) {
   const Interleaving *job = environment;
   int32_t from = block * RECORDS_PER_BLOCK, count = min_int(RECORDS_PER_BLOCK, job->records->length - from);
@@ -33,7 +36,7 @@ RARE Vector *interleave(int32_t readers, int width, Vector *const *columns) {
   int32_t count = INT32_MAX, bytes = 0;
   for (int k = 0; k < width; k++) count = min_int(count, columns[k]->length), bytes += field_bytes(columns[k]);
   if (readers < FEWEST_READERS || count / RECORDS_PER_READER > readers) count = 0;
-  Interleaving job = {allocate(count, bytes), columns, width};
+  Interleaving job = {allocate(count, (int)record_stride(bytes)), columns, width};
   if (count > 0) launch(interleave_block, &job, (count - 1) / RECORDS_PER_BLOCK + 1);
   return job.records;
 }

@@ -55,7 +55,7 @@ INLINE L(fields) L(load_fields)(const uint8_t *first, size_t record_bytes, L(pla
   L(fields) f;
   L(word) lanes = LANES(word, WIDTH, lane);
 #pragma GCC unroll 16
-  for (int k = 0; k < WIDTH; k++) f.words[k] = LOAD_LANES(word, first + places.of[k] * record_bytes);
+  for (int k = 0; k < WIDTH; k++) f.words[k] = LOAD_LANES(word, first + places.of[k] * record_stride(record_bytes));
 #pragma GCC unroll 4
   for (int stage = 1; stage <= __builtin_ctz(WIDTH); stage++)
 #pragma GCC unroll 8

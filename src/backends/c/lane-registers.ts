@@ -157,10 +157,10 @@ export class LaneRegisters {
 
   private field({ table, columns }: Records, vector: Var, places: string): string {
     const sizes = columns.map((c) => (scalarOf(c) === "float" ? this.plan.floatBits / 8 : 4));
-    const [stride, offset] = [sizes.length, columns.indexOf(vector)].map((count) =>
+    const [bytes, offset] = [sizes.length, columns.indexOf(vector)].map((count) =>
       String(sizes.slice(0, count).reduce((a, b) => a + b, 0)),
     );
-    return this.call(`field_${scalarTypeOf(vector)}`, this.p.name(table), stride, places, offset);
+    return this.call(`field_${scalarTypeOf(vector)}`, this.p.name(table), bytes, places, offset);
   }
 
   /** `position` is what the place `at` counts as against the loop's limit. */
