@@ -25,6 +25,7 @@ static void reset_target(void) {}
 
 static void release_target(bool is_closing) {
   (void)is_closing;
+  empty_depot();
   drain_pool(0);
   heap.peak_live = heap.live;
 }

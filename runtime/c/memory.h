@@ -1,6 +1,7 @@
 /*
- * Where vectors live. Small blocks come from free lists of each thread. Large ones are mapped, on
- * huge pages where there are any, and pooled, so a program in its steady state takes no page faults.
+ * Where vectors live. Small blocks come from free lists of each thread, which spill into a shared
+ * depot: one thread often frees what another has taken. Large ones are mapped, on huge pages where
+ * there are any, and pooled. So a program in its steady state takes no page faults.
  */
 typedef enum { LOCAL, SHARED, PINNED } Sharing;
 
@@ -17,7 +18,12 @@ typedef struct Vector {
 enum { PADDING = 64, OVERHEAD = sizeof(Vector) + PADDING };
 enum { SMALLEST_CLASS = 8, LARGEST_CLASS = 18, LARGE = 0 };
 /* A free list keeps this many blocks, and this many bytes more. */
-enum { CACHED_BLOCKS = 28, CACHED_BYTES = 1 << 20 };
+enum { CACHED_BLOCKS = 2, CACHED_BYTES = 1 << 18, DEPOT_BYTES = 32 << 20 };
+#ifdef __SANITIZE_ADDRESS__ /* which can only watch blocks that are really freed */
+enum { REUSES_BLOCKS = false };
+#else
+enum { REUSES_BLOCKS = true };
+#endif
 enum { HUGE_PAGE = 2 << 20, POOL_SLACK = 32 << 20 };
 
 static _Thread_local struct {
@@ -26,9 +32,8 @@ static _Thread_local struct {
 } free_lists[LARGEST_CLASS + 1];
 
 static struct {
-  Vector *newest;
-  size_t live, peak_live, blocks_mapped;
-  atomic_llong small, peak;
+  Vector *newest, *depot[LARGEST_CLASS + 1];
+  size_t live, peak_live, blocks_mapped, small, in_depot, peak;
 } heap;
 
 static pthread_mutex_t heap_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -39,23 +44,29 @@ static _Noreturn void out_of_memory(size_t bytes) {
 
 /* With the lock held. */
 static void note_peak(void) {
-  long long now = (long long)heap.live + atomic_load(&heap.small);
-  if (now > heap.peak) heap.peak = now;
+  if (heap.live + heap.small > heap.peak) heap.peak = heap.live + heap.small;
   if (heap.live > heap.peak_live) heap.peak_live = heap.live;
 }
 
 RARE Vector *new_small(int size_class) {
   size_t bytes = (size_t)1 << size_class;
-  Vector *vector = aligned_alloc(64, bytes);
-  if (!vector) out_of_memory(bytes);
+  pthread_mutex_lock(&heap_lock);
+  Vector *vector = heap.depot[size_class];
+  if (vector) heap.depot[size_class] = vector->next, heap.in_depot -= bytes;
+  else if (!(vector = aligned_alloc(64, bytes))) pthread_mutex_unlock(&heap_lock), out_of_memory(bytes);
+  heap.small += bytes;
+  note_peak();
+  pthread_mutex_unlock(&heap_lock);
   *vector = (Vector){.size_class = (uint8_t)size_class, .capacity = bytes, .block = vector};
   enrol(&vector->link);
-  if (atomic_fetch_add(&heap.small, (long long)bytes) + (long long)bytes > heap.peak) {
-    pthread_mutex_lock(&heap_lock);
-    note_peak();
-    pthread_mutex_unlock(&heap_lock);
-  }
   return vector;
+}
+
+/* With the lock held, or no other thread. */
+static void empty_depot(void) {
+  for (int size_class = 0; size_class <= LARGEST_CLASS; size_class++)
+    for (Vector *vector; (vector = heap.depot[size_class]); free(vector)) heap.depot[size_class] = vector->next;
+  heap.in_depot = 0;
 }
 
 static size_t mapped_bytes(size_t capacity) {
@@ -122,15 +133,18 @@ RARE Vector *take_large(size_t bytes) {
 
 RARE void give_back(Vector *vector) {
   strike_off(&vector->link);
-  if (vector->size_class != LARGE) {
-    atomic_fetch_sub(&heap.small, (long long)vector->capacity);
-    free(vector->block);
-    return;
-  }
   pthread_mutex_lock(&heap_lock);
-  heap.live -= vector->capacity;
-  vector->next = heap.newest;
-  heap.newest = vector;
+  if (vector->size_class == LARGE) {
+    heap.live -= vector->capacity;
+    vector->next = heap.newest;
+    heap.newest = vector;
+  } else {
+    heap.small -= vector->capacity;
+    heap.in_depot += vector->capacity;
+    vector->next = heap.depot[vector->size_class];
+    heap.depot[vector->size_class] = vector;
+    if (!REUSES_BLOCKS || heap.in_depot > DEPOT_BYTES) empty_depot();
+  }
   pthread_mutex_unlock(&heap_lock);
 }
 
@@ -146,15 +160,12 @@ INLINE Vector *take_block(size_t bytes) {
 
 INLINE void free_block(Vector *vector) {
   int size_class = vector->size_class;
-#ifndef __SANITIZE_ADDRESS__ /* which can only watch blocks that are really freed */
-  if (LIKELY(size_class != LARGE &&
+  if (LIKELY(REUSES_BLOCKS && size_class != LARGE &&
              free_lists[size_class].count < CACHED_BLOCKS + (CACHED_BYTES >> size_class))) {
     vector->next = free_lists[size_class].head;
     free_lists[size_class].head = vector;
     free_lists[size_class].count++;
     return;
   }
-#endif
-  (void)size_class;
   give_back(vector);
 }
