@@ -3,6 +3,21 @@
 
 enum { CENTRES = 16, ROUNDS = 10, BATCH = 256 };
 
+static void find_nearest(const double *x, const double *y, int count, const double *restrict cx,
+                         const double *restrict cy, int *restrict nearest) {
+#pragma omp simd simdlen(8)
+  for (int i = 0; i < count; i++) {
+    double least = INFINITY, best = 0;
+#pragma GCC unroll 16
+    for (int k = 0; k < CENTRES; k++) {
+      double dx = x[i] - cx[k], dy = y[i] - cy[k], distance = dx * dx + dy * dy;
+      best = distance < least ? k : best;
+      least = distance < least ? distance : least;
+    }
+    nearest[i] = (int)best;
+  }
+}
+
 static void kmeans(const double *x, const double *y, int n, double *cx, double *cy) {
   memcpy(cx, x, CENTRES * sizeof(double));
   memcpy(cy, y, CENTRES * sizeof(double));
@@ -11,19 +26,8 @@ static void kmeans(const double *x, const double *y, int n, double *cx, double *
 #pragma omp parallel for reduction(+ : sum_x, sum_y, members)
     for (int first = 0; first < n; first += BATCH) {
       int count = min_int(BATCH, n - first);
-      int64_t nearest[BATCH];
-#pragma omp simd simdlen(8)
-      for (int i = 0; i < count; i++) {
-        double least = INFINITY;
-        int64_t best = 0;
-#pragma GCC unroll 16
-        for (int k = 0; k < CENTRES; k++) {
-          double dx = x[first + i] - cx[k], dy = y[first + i] - cy[k], distance = dx * dx + dy * dy;
-          best = distance < least ? k : best;
-          least = distance < least ? distance : least;
-        }
-        nearest[i] = best;
-      }
+      int nearest[BATCH];
+      find_nearest(x + first, y + first, count, cx, cy, nearest);
       for (int i = 0; i < count; i++)
         sum_x[nearest[i]] += x[first + i], sum_y[nearest[i]] += y[first + i], members[nearest[i]]++;
     }
