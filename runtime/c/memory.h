@@ -16,6 +16,8 @@ typedef struct Vector {
 } Vector;
 
 enum { PADDING = 64, OVERHEAD = sizeof(Vector) + PADDING };
+/* A prefetch may look this far past the end of a block. */
+enum { LOOKAHEAD = 256 };
 enum { SMALLEST_CLASS = 8, LARGEST_CLASS = 18, LARGE = 0 };
 /* A free list keeps this many blocks, and this many bytes more. */
 enum { CACHED_BLOCKS = 2, CACHED_BYTES = 1 << 18, DEPOT_BYTES = 32 << 20 };
@@ -53,7 +55,7 @@ RARE Vector *new_small(int size_class) {
   pthread_mutex_lock(&heap_lock);
   Vector *vector = heap.depot[size_class];
   if (vector) heap.depot[size_class] = vector->next, heap.in_depot -= bytes;
-  else if (!(vector = aligned_alloc(64, bytes))) pthread_mutex_unlock(&heap_lock), out_of_memory(bytes);
+  else if (!(vector = aligned_alloc(64, bytes + LOOKAHEAD))) pthread_mutex_unlock(&heap_lock), out_of_memory(bytes);
   heap.small += bytes;
   note_peak();
   pthread_mutex_unlock(&heap_lock);
@@ -70,7 +72,7 @@ static void empty_depot(void) {
 }
 
 static size_t mapped_bytes(size_t capacity) {
-  return capacity + (capacity < HUGE_PAGE / 2 ? 4096 : 2 * HUGE_PAGE + 4096);
+  return capacity + LOOKAHEAD + (capacity < HUGE_PAGE / 2 ? 4096 : 2 * HUGE_PAGE + 4096);
 }
 
 /* With the lock held: unmaps the oldest pooled blocks until at most `bytes` are left. */

@@ -10,7 +10,7 @@
 #define CONSTANT_VECTOR(name, type, count, ...)                                              \
   static struct {                                                                            \
     Vector header;                                                                           \
-    type elements[(count) + PADDING / sizeof(type)];                                         \
+    type elements[(count) + (PADDING + LOOKAHEAD) / sizeof(type)];                           \
   } name##_data = {{.length = (count), .sharing = PINNED, .element_size = sizeof(type)},     \
                    {__VA_ARGS__}};                                                           \
   Vector *name = &name##_data.header
@@ -25,12 +25,11 @@ enum { GATHERS_AHEAD = 48, CACHED_VECTOR_BYTES = 1 << 18 };
 
 /*
  * Asks for `vector[indices[k] + shift]`, for `count` values of k some way past `position`. Those
- * stay within the padding of the indices, and what is found there may be any number.
+ * stay within the LOOKAHEAD of the indices, and what is found there may be any number.
  */
 INLINE void prefetch(Vector *vector, Vector *indices, int32_t position, int32_t shift, size_t element_size, int count) {
   if (vector->capacity <= CACHED_VECTOR_BYTES) return;
-  uint32_t ahead = (uint32_t)position + GATHERS_AHEAD, last = (uint32_t)indices->length;
-  const int32_t *later = INTS(indices) + (ahead < last ? ahead : last);
+  const int32_t *later = INTS(indices) + position + GATHERS_AHEAD;
   uintptr_t first = (uintptr_t)(vector + 1) + (uintptr_t)shift * element_size;
 #pragma GCC unroll 16
   for (int k = 0; k < count; k++) __builtin_prefetch((void *)(first + (uintptr_t)later[k] * element_size));
