@@ -13,11 +13,13 @@ const FLAGS = [
   "-fno-sanitize-recover=all",
 ];
 
+const OWN = ["joins", "prefetches"].map((name) => `test/programs/${name}.nesl`);
+
 // Stands in for the command line, so that the corpus's own checker judges the output.
 const REPLAY = `process.stdout.write(require("node:fs").readFileSync(__dirname + "/output"));`;
 
 describe.skipIf(lacks("cpu"))("sanitised, --no-shortcuts", () => {
-  test.for([...CONFORMANCE, "test/programs/joins.nesl"])("%s", async (file) => {
+  test.for([...CONFORMANCE, ...OWN])("%s", async (file) => {
     const folder = scratch();
     const [source, program] = [join(folder, "program.c"), join(folder, "program")];
     expect(
