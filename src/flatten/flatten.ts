@@ -5,7 +5,7 @@
  */
 import { Effects } from "../frontend/anf/effects.ts";
 import { isVar, variable, type Var } from "../frontend/anf/syntax.ts";
-import { forEachStmt, lookup } from "../frontend/anf/traverse.ts";
+import { forEachStmt } from "../frontend/anf/traverse.ts";
 import type { CoreFn, CoreUnit } from "../frontend/core/ir.ts";
 import { Bodies } from "./bodies.ts";
 import type { Context, FlattenOptions, Lookup } from "./context.ts";
@@ -15,6 +15,7 @@ import { flat, type VcodeBlock, type VcodeFn, type VcodeUnit } from "./ir.ts";
 import { Lifted } from "./lifted.ts";
 import { freshSize, outlineOf, sizesIn, withOutline, type Outline } from "./outlines.ts";
 import { freshTree, leaves, type Tree } from "./trees.ts";
+import { Versions } from "./versions.ts";
 
 const closed: Lookup = () => {
   throw new Error("a function has a free variable");
@@ -24,9 +25,7 @@ export function flatten(unit: CoreUnit, options: FlattenOptions): VcodeUnit {
   const e = new Emitter([...unit.sites]);
   const bodies = new Bodies(unit);
   const functions: VcodeFn[] = [];
-  const waiting: (() => void)[] = [];
-  const names = new Map<string, string>();
-  const versionCounts = new Map<string, number>();
+  const versions = new Versions();
   const define = (callee: string, name: string, translate: (fn: CoreFn) => VcodeBlock): void => {
     const [fn, { span }] = [bodies.fn(callee), e];
     e.span = undefined;
@@ -40,37 +39,24 @@ export function flatten(unit: CoreUnit, options: FlattenOptions): VcodeUnit {
     bodies,
     effects: new Effects(unit),
     direct(callee, given) {
+      if (!statements.has(callee)) return { name: versions.direct(callee, given), returned: [] };
       // A statement is called once, and can be translated before the code that uses its results.
-      if (statements.has(callee)) {
-        let returned: Outline = [];
-        const describe = (trees: readonly Tree[]): Outline => (returned = outlineOf(trees));
-        define(callee, callee, (fn) => directBody(context, fn, given, describe));
-        return { name: callee, returned };
-      }
-      const key = callee + JSON.stringify(given);
-      if (!names.has(key)) {
-        const count = (versionCounts.get(callee) ?? 0) + 1;
-        const name = count === 1 ? callee : `${callee}^${count}`;
-        versionCounts.set(callee, count);
-        names.set(key, name);
-        waiting.push(() => define(callee, name, (fn) => directBody(context, fn, given, () => [])));
-      }
-      return { name: lookup(names, key), returned: [] };
+      let returned: Outline = [];
+      const describe = (trees: readonly Tree[]): Outline => (returned = outlineOf(trees));
+      define(callee, callee, (fn) => directBody(context, fn, given, describe));
+      return { name: callee, returned };
     },
-    lifted(callee, varying) {
-      // The suffix has a letter per parameter: v if it varies, u if it is uniform.
-      const name = `${callee}^${varying.map((v) => (v ? "v" : "u")).join("")}`;
-      if (!names.has(name))
-        waiting.push(() => define(callee, name, (fn) => liftedBody(context, fn, varying)));
-      names.set(name, name);
-      return name;
-    },
+    lifted: (callee, varying) => versions.lifted(callee, varying),
     flattenEach: (count, body, outer) =>
       new Lifted(context, outer).each(body, { space: flat(count), nonEmpty: false }),
   };
   context.direct(unit.main, []);
-  // Translating one function adds those it calls to the list, and the loop goes on to them.
-  for (const translate of waiting) translate();
+  for (const version of versions.all())
+    define(version.callee, version.name, (fn) =>
+      "given" in version
+        ? directBody(context, fn, version.given, () => [])
+        : liftedBody(context, fn, version.varying),
+    );
   return { ...unit, functions, sites: e.sites };
 }
 
