@@ -84,7 +84,7 @@ class OpenProgram {
   ) {}
 
   async prepareGlobals(): Promise<void> {
-    const unit = this.session.nextUnit();
+    const unit = this.session.script.nextUnit();
     const statements = unit.monomorphic.statements.map((one) => ({ ...one, display: undefined }));
     if (statements.length === 0) return;
     const run = await this.load({ ...unit, monomorphic: { ...unit.monomorphic, statements } });
@@ -115,7 +115,7 @@ class OpenProgram {
 
   private async compile(name: string, types: readonly (ValueType | undefined)[]): Promise<Unit> {
     const call = inPass("check", () => this.session.call(name, types));
-    return { port: call.port, run: await this.load(this.session.unitOf(call)) };
+    return { port: call.port, run: await this.load(this.session.script.unitOf(call)) };
   }
 
   private async load(unit: TypedProgram): Promise<Unit["run"]> {

@@ -64,7 +64,7 @@ export function prepareCall(
   return inPass("check", () => {
     const call = session.call(entry, unknowns.types());
     return {
-      program: session.wholeWith(call),
+      program: session.script.wholeWith(call),
       argument: { port: call.port, value: tupleColumn(columns) },
     };
   });

@@ -54,7 +54,7 @@ export async function compile(
   const floatBits = floatBitsOf(flags, flags.target === "wgsl");
   const session = readSession(file);
   const library = flags.entry && new LibraryPlan(session, flags.entry, flags.target);
-  const program = library?.program ?? session.whole();
+  const program = library?.program ?? session.script.whole();
   const imp = await inspecting({ program, file, flags }, show, (watch) =>
     translate(program, { ...flags, watch }, { machine: target.machine, floatBits }),
   );

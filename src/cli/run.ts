@@ -73,7 +73,7 @@ async function runOn(
   if (!(isatty(0) && flags.arg?.some(isStandardInput))) progress.say("reading the arguments");
   const { program, argument } =
     flags.entry === undefined
-      ? { program: session.whole(), argument: undefined }
+      ? { program: session.script.whole(), argument: undefined }
       : prepareCall(session, flags.entry, flags, floatBits, (note) => notes.push(note));
   const reading = performance.now() - read;
 

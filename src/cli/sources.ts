@@ -11,7 +11,7 @@ const LARGEST_SOURCE = 64 << 20;
 
 /** `-` is standard input. `seen` is given each file as it is read, even if the program is refused. */
 export function readProgram(path: string, seen?: (file: SourceFile) => void): TypedProgram {
-  return readSession(path, seen).whole();
+  return readSession(path, seen).script.whole();
 }
 
 /** The same, for a caller that wants the program's functions. */

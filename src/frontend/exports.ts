@@ -54,7 +54,7 @@ export function exportsOf(
     };
     return { call, exported };
   });
-  const program = session.inParts(made.map(({ call }) => call));
+  const program = session.script.inParts(made.map(({ call }) => call));
   return { exports: made.map(({ exported }) => exported), program };
 }
 

@@ -8,50 +8,29 @@ import { Library } from "./library/library.ts";
 import { evaluatePath, Loader, type Host, type Step } from "./load.ts";
 import * as mono from "./mono/ir.ts";
 import { Monomorphiser } from "./mono/monomorphise.ts";
+import { Script, type Call, type CheckedStatement, type TypedProgram } from "./script.ts";
 import { Diagnostic, type SourceFile, type Span } from "./source.ts";
 import type * as ast from "./syntax/ast.ts";
 import { Parser } from "./syntax/parser.ts";
-import type { Definition, Scope, Slot } from "./types/definition.ts";
+import type { Scope, Slot } from "./types/definition.ts";
 import { Globals } from "./types/globals.ts";
 import { Inference } from "./types/infer.ts";
 import { isStorable, requireStorable } from "./types/storable.ts";
 import type * as typed from "./types/tree.ts";
 import { requireWithinLimits, STRING, TypeTooLarge } from "./types/type.ts";
-import { imported, Linker, withDependencies } from "./units.ts";
+import { imported, Linker } from "./units.ts";
 
 export { describeDefinitions, dumpAst, dumpTypes } from "./describe.ts";
-export type { Host };
-
-export interface CheckedStatement {
-  readonly syntax: ast.Statement;
-  /** The globals that it defines, as they were just after it. */
-  readonly defines: readonly { readonly name: string; readonly definition: Definition }[];
-  /** What it evaluates, if anything. */
-  readonly value?: typed.Expr;
-  /** The globals whose names it binds at another type. */
-  readonly hides?: readonly Slot[];
-}
-
-export interface TypedProgram {
-  /** In order, with those of loaded files in place. */
-  readonly statements: readonly CheckedStatement[];
-  readonly monomorphic: mono.Program;
-}
-
-/** A statement that calls a function on a value in the ports from `port` on, and echoes the result. */
-export interface Call {
-  readonly statement: mono.Statement;
-  readonly port: number;
-}
+export type { CheckedStatement, Host, TypedProgram };
 
 /** Throws a `Diagnostic` for the first fault. */
 export function checkProgram(file: SourceFile, host: Host): TypedProgram {
   const session = new Session(host);
   session.add(file);
-  return session.whole();
+  return session.script.whole();
 }
 
-/** Takes source files in turn, and makes units of them. After a `Diagnostic`, see `checkpoint`. */
+/** Checks source files in turn, and adds them to its script. After a `Diagnostic`, see `checkpoint`. */
 export class Session {
   /** Whether an `exit` has been met. */
   exited = false;
@@ -62,12 +41,9 @@ export class Session {
   private readonly globals = new Globals(this.library, (slot) =>
     this.monomorphiser.invalidate(slot),
   );
-  private readonly checked: CheckedStatement[] = [];
-  private readonly runnable: mono.Statement[] = [];
+  readonly script = new Script(this.linker, this.monomorphiser);
   private readonly loader: Loader;
   private start?: Span;
-  /** How many of the checked and of the runnable statements have gone into units. */
-  private taken = [0, 0];
 
   constructor(private readonly host: Host) {
     this.loader = new Loader(host, this.parser, (path, span) => this.loadPath(path, span));
@@ -90,18 +66,15 @@ export class Session {
   /** If the statement has a value and it `isShown`, running the statement echoes it. */
   check(syntax: ast.Statement, isShown: boolean): CheckedStatement {
     const checked = refusingLargeTypes(syntax.span, () => this.statement(syntax, isShown));
-    this.checked.push(checked);
+    this.script.checked.push(checked);
     return checked;
   }
 
   /** Gives a function that takes back the statements since. None of their units may have exported. */
   checkpoint(): () => void {
-    const undos = [this.globals, this.monomorphiser, this.linker].map((part) => part.checkpoint());
-    const [checked, runnable, taken] = [this.checked.length, this.runnable.length, this.taken];
-    return () => {
-      for (const undo of undos) undo();
-      [this.checked.length, this.runnable.length, this.taken] = [checked, runnable, taken];
-    };
+    const parts = [this.globals, this.monomorphiser, this.linker, this.script];
+    const undos = parts.map((part) => part.checkpoint());
+    return () => undos.forEach((undo) => undo());
   }
 
   scope(): Scope {
@@ -114,19 +87,6 @@ export class Session {
       (slot) => slot.definition.kind === "variable" && slot.users.size === 0,
     );
     return unused.flatMap((slot) => this.linker.portsOf(this.monomorphiser.global(slot)));
-  }
-
-  /** Everything, as one unit. */
-  whole(): TypedProgram {
-    return this.program(this.runnable);
-  }
-
-  /** What was added since the last such unit. The units run in order, on one runtime. */
-  nextUnit(): TypedProgram {
-    const [checked, runnable] = this.taken;
-    this.taken = [this.checked.length, this.runnable.length];
-    const unit = this.program(this.linker.link(this.runnable.slice(runnable), () => true));
-    return { ...unit, statements: this.checked.slice(checked) };
   }
 
   /** Throws `NoEntry` if the name cannot be called from outside. */
@@ -149,31 +109,6 @@ export class Session {
     const evaluation = monomorphiser.evaluation(entry.call, entry.call.span, given);
     const display = monomorphiser.display(entry.call.type);
     return { statement: { ...evaluation, pattern: mono.UNIT, display }, port };
-  }
-
-  /** One unit: the statements that have an effect or that the call needs, unechoed, then the call. */
-  wholeWith({ statement }: Call): TypedProgram {
-    return this.program(withDependencies([statement], this.runnable, hasEffect));
-  }
-
-  /** A unit that makes the call. It runs after all the units of `nextUnit`, any number of times. */
-  unitOf({ statement }: Call): TypedProgram {
-    return this.program(this.linker.link([statement], () => false));
-  }
-
-  /** A program in parts: part 0 runs once and prepares the globals, and part `k + 1` makes call `k`. */
-  inParts(calls: readonly Call[]): TypedProgram {
-    const roots = calls.map(({ statement }) => statement);
-    const wanted = new Set(roots.flatMap(({ effects }) => effects.globals));
-    const first = withDependencies(roots, this.runnable, hasEffect).slice(0, -roots.length);
-    const prepared = this.linker.link(first, (global) => wanted.has(global));
-    const parts = roots.map((root) => this.linker.link([root], () => false));
-    return this.program(prepared, parts);
-  }
-
-  private program(statements: mono.Statement[], laterParts?: mono.Statement[][]): TypedProgram {
-    const { generator } = this.monomorphiser;
-    return { statements: this.checked, monomorphic: { statements, laterParts, generator } };
   }
 
   private entry(name: string): Entry {
@@ -221,7 +156,7 @@ export class Session {
       return monomorphiser.global(slot);
     };
     const display = echo ? monomorphiser.display(value.type) : undefined;
-    this.runnable.push({ ...evaluation, pattern: store(pattern), display });
+    this.script.runnable.push({ ...evaluation, pattern: store(pattern), display });
     return { ...recorded(syntax, slots), value, hides };
   }
 
@@ -229,7 +164,7 @@ export class Session {
     return refusingLargeTypes(span, () => {
       const value = new Inference(this.scope()).check("the path of `load`", STRING, path);
       const statement = { ...this.monomorphiser.evaluation(value, span), pattern: mono.UNIT };
-      return evaluatePath(statement, this.runnable, this.host);
+      return evaluatePath(statement, this.script.runnable, this.host);
     });
   }
 }
@@ -246,8 +181,4 @@ function refusingLargeTypes<T>(span: Span, work: () => T): T {
   } catch (error) {
     throw error instanceof TypeTooLarge ? new Diagnostic("type", error.message, span) : error;
   }
-}
-
-function hasEffect({ effects }: mono.Statement): boolean {
-  return effects.isOrdered;
 }

@@ -23,7 +23,7 @@ function start(text) {
   };
   const say = async (more) => {
     session.add({ name: "main.nesl", text: more });
-    return (await load(session.nextUnit()))();
+    return (await load(session.script.nextUnit()))();
   };
   session.add({ name: "main.nesl", text });
   return { session, rt, load, say };
@@ -56,7 +56,7 @@ test("a program in parts prepares its globals once", async () => {
     { name: "rows", type: { kind: "sequence", element: { kind: "sequence", element: number } } },
   ]);
   const calls = [session.call("totals", [{ kind: "float" }]), session.call("shifted", [])];
-  const run = await load(session.inParts(calls));
+  const run = await load(session.script.inParts(calls));
   expect(run()).toBe("ready");
   const rows = [Int32Array.of(0, 2), Int32Array.of(2, 1), Float64Array.of(1, 2.5, 4)];
   rt.supply(calls[0].port, [0, 2, ...rows]);

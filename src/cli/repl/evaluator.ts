@@ -76,7 +76,7 @@ export class Evaluator {
     try {
       for (const { syntax, echo } of session.expand([statement], statement.span.file.name)) {
         const checked = inPass("check", () => session.check(syntax, echo));
-        const unit = session.nextUnit();
+        const unit = session.script.nextUnit();
         if (checked.value) await this.execute(checked, unit);
         else if (echo) listener.echo(checked);
         listener.accepted(checked);
@@ -94,7 +94,7 @@ export class Evaluator {
   async rehearse(statement: ast.Statement): Promise<void> {
     const undo = this.session.checkpoint();
     this.session.check(statement, true);
-    await this.compile(this.session.nextUnit()).finally(undo);
+    await this.compile(this.session.script.nextUnit()).finally(undo);
   }
 
   private async compile(unit: TypedProgram): Promise<Program<Runtime, void>> {
