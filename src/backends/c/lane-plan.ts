@@ -16,6 +16,8 @@ const COPIES = { iterating: 4, series: 2 };
 const SERIES: readonly ScalarOp[] = ["exp", "ln"];
 /** For loops that iterate or gather, whose dead lanes cost as much as live ones. */
 const SHORTEST_IN_LANES = 16;
+/** A scalar filter stores where its last gather has told it to, and so overlaps few of them. */
+const SHORTEST_GATHERING_FILTER = 4;
 const MOST_PEELED = 20;
 /** Lanes pay if there is this much arithmetic for each call that goes lane by lane. */
 const ARITHMETIC_PER_CALL = 3;
@@ -118,9 +120,12 @@ export class LanePlan {
         : 1;
     this.copies = cursors.length > 0 ? 1 : copies;
     const isSlow = (expr: Expr): boolean => this.varies(expr) && this.isLaneByLane(expr);
-    const hasSlow = allExprs(loop.body).some(isSlow);
-    this.shortest = iterates || hasSlow ? SHORTEST_IN_LANES : 0;
-    this.onlyStreams = !hasSlow && writtenVectors(loop.body).size === 0;
+    const slow = allExprs(loop.body).filter(isSlow);
+    const onlyGathers = !iterates && slow.every(({ kind }) => kind === "load");
+    const shortest =
+      onlyGathers && cursors.length > 0 ? SHORTEST_GATHERING_FILTER : SHORTEST_IN_LANES;
+    this.shortest = iterates || slow.length > 0 ? shortest : 0;
+    this.onlyStreams = slow.length === 0 && writtenVectors(loop.body).size === 0;
   }
 
   /** A new variable that varies. */

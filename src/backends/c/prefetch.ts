@@ -7,6 +7,9 @@ import { apply, runtime } from "../imp/builder.ts";
 import type { Expr, For, ImpStmt } from "../imp/ir.ts";
 import { declaredIn } from "../imp/traverse.ts";
 
+/** Even a short row often ends in the next cache line, so this element of it is asked for too. */
+const INTO_ROW = 7;
+
 /** The loop's index plus `shift`, or else `indices[position]` plus `shift`, at such a position. */
 interface Foreseen {
   readonly read?: { readonly indices: Var; readonly position: Expr };
@@ -41,7 +44,11 @@ export function withPrefetches(loop: For): For {
       known.set(variable, foresee(value, isInner));
       if (value.kind !== "load" || local.has(value.vector)) return [];
       const { read, shift = int(0) } = foresee(value.index, isInner) ?? {};
-      return read ? runtime("prefetch", [value.vector, read.indices, read.position, shift]) : [];
+      if (!read) return [];
+      const shifts = isInner ? [shift, apply("add", shift, int(INTO_ROW))] : [shift];
+      return shifts.map((by) =>
+        runtime("prefetch", [value.vector, read.indices, read.position, by]),
+      );
     });
   return { ...loop, body: [...loop.body, ...prefetchesOf(loop.body, false)] };
 }
