@@ -29,6 +29,7 @@ const command = new Command("npm run bench --")
   )
   .option("--rounds <count>", "alternations of C and NESL, of which the median counts", Number, 3)
   .option("--more", "the programs of bench/more, which have no limits, instead of the ten")
+  .option("--speedup", "also time one thread in each round, and show what the others add")
   .option("--chart <file>", "also draw the results, as SVG")
   .parse();
 const options = command.opts();
@@ -63,31 +64,39 @@ function measure({ name, n: fullSize, checksum }) {
   const rounds = Array.from({ length: options.rounds }, () => {
     const [cChecksum, c] = run(baseline, String(n)).split(" ").map(Number);
     if (isKnown) verify(`${name}.c`, cChecksum, checksum);
-    const lines = run(...nessie, "--stats-json", peak)
-      .trim()
-      .split("\n");
-    const results = lines.map((line) => line.slice(1, -1).split(", ").map(Number));
-    for (const [sum] of results) verify(`${name}.nesl`, sum, isKnown ? checksum : cChecksum);
-    return { c, nesl: median(results.slice(1).map(([, seconds]) => seconds)) };
+    const time = (...more) => {
+      const lines = run(...nessie, ...more)
+        .trim()
+        .split("\n");
+      const results = lines.map((line) => line.slice(1, -1).split(", ").map(Number));
+      for (const [sum] of results) verify(`${name}.nesl`, sum, isKnown ? checksum : cChecksum);
+      return median(results.slice(1).map(([, seconds]) => seconds));
+    };
+    const nesl = time("--stats-json", peak);
+    return { c, nesl, speedup: options.speedup && time("--threads", "1") / nesl };
   });
+  const speedup = median(rounds.map((round) => round.speedup));
   const [c, nesl] = ["c", "nesl"].map((side) => 1000 * median(rounds.map((round) => round[side])));
   const { peakBytes } = JSON.parse(readFileSync(peak, "utf8"));
   const memoryLimit = 64 + 4 * dataMegabytes * options.scale;
-  return { name, c, nesl, ratio: nesl / c, limit, peak: peakBytes / 1e6, memoryLimit };
+  return { name, c, nesl, ratio: nesl / c, limit, peak: peakBytes / 1e6, memoryLimit, speedup };
 }
 
 const row = (...cells) =>
   console.log(`| ${cells.map((cell) => String(cell).padEnd(12)).join(" | ")} |`);
 console.log(`${cpus()[0].model}, ${cpus().length} cores; nessie-ts run ${flags}\n`);
-row("benchmark", "C, ms", "NESL, ms", "ratio", "limit", "peak, MB", "limit, MB");
-row(...Array(7).fill("-".repeat(12)));
+const heads = ["benchmark", "C, ms", "NESL, ms", "ratio", "limit", "peak, MB", "limit, MB"];
+if (options.speedup) heads.push("speedup");
+row(...heads);
+row(...heads.map(() => "-".repeat(12)));
 const chosen = suite.filter(({ name }) => command.args.length === 0 || command.args.includes(name));
 const results = chosen.map((benchmark) => {
   const r = measure(benchmark);
   const ratio = r.ratio.toFixed(2) + (r.ratio > r.limit ? " (over)" : "");
   const peak = r.peak.toFixed(0) + (r.peak > r.memoryLimit ? " (over)" : "");
   const [limit, memoryLimit] = r.limit ? [r.limit, r.memoryLimit.toFixed(0)] : ["", ""];
-  row(r.name, r.c.toFixed(1), r.nesl.toFixed(1), ratio, limit, peak, memoryLimit);
+  const speedup = options.speedup ? [r.speedup.toFixed(2)] : [];
+  row(r.name, r.c.toFixed(1), r.nesl.toFixed(1), ratio, limit, peak, memoryLimit, ...speedup);
   return r;
 });
 const mean = Math.exp(
