@@ -1,6 +1,6 @@
 /** Builds a column of a given type from JavaScript values, row by row. Nothing converts inexactly but a float. */
-import { LONGEST_SEQUENCE, newFloats } from "./columns.ts";
 import type { Elements } from "./base.ts";
+import { LONGEST_SEQUENCE, newFloats } from "./columns.ts";
 import { itemsOf, typeText, unwrapped } from "./value-types.ts";
 import type { BaseType, Column, OpenType, ValueType } from "./value-types.ts";
 

@@ -1,5 +1,5 @@
-import { Runtime } from "./runtime.ts";
 import type { Io, Stats, Tables } from "./base.ts";
+import { Runtime } from "./runtime.ts";
 
 /** What the compiler prints for JavaScript hosts. `link` gives the main function. */
 export interface Program<R, Result> {

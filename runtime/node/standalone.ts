@@ -1,7 +1,7 @@
 /** The main function of the scripts that `compile --target js` and `--target wgsl` write. */
+import { RuntimeFailure, type Frame, type Io } from "../js/base.ts";
 import { runOnJs, type Program } from "../js/program.ts";
 import type { Runtime } from "../js/runtime.ts";
-import { RuntimeFailure, type Frame, type Io } from "../js/base.ts";
 import { runOnWebGpu, type GpuRuntime } from "../webgpu/runtime.ts";
 import { NoDevice, openDevice } from "./gpu.ts";
 import { OutputClosed, ProcessIo } from "./io.ts";

@@ -3,16 +3,10 @@
  * and move only when the other side needs them. `runtime/js/runtime.ts` describes the methods.
  * Those that may have to wait return a promise, which the program yields to its driver.
  */
-import type { Program } from "../js/program.ts";
-import {
-  RuntimeBase,
-  type Elements,
-  type Frame,
-  type Io,
-  type Stats,
-  type Tables,
-} from "../js/base.ts";
+import { RuntimeBase } from "../js/base.ts";
+import type { Elements, Frame, Io, Stats, Tables } from "../js/base.ts";
 import type { Recorder } from "../js/profile.ts";
+import type { Program } from "../js/program.ts";
 import { sortingOrder } from "../js/sort.ts";
 import { LOOPS_CUT_SHORT, Pipelines, type Shader } from "./pipelines.ts";
 import { DeviceRefusal, Queue, type Words } from "./queue.ts";

@@ -9,8 +9,8 @@ import type { ImpProgram } from "../backends/imp/ir.ts";
 import { evaluate } from "../backends/js/evaluate.ts";
 import { printJs } from "../backends/js/print.ts";
 import { printWgsl } from "../backends/wgsl/print.ts";
-import type { SourceFile } from "../frontend/source.ts";
-import type { Options } from "../passes.ts";
+import type { Options } from "../pipelines.ts";
+import type { SourceFile } from "../source/span.ts";
 
 /** Runs the units of one program, which share its globals. */
 export interface Engine {

@@ -1,8 +1,8 @@
 /** The back ends of `run`. Each compiles a program and runs it, or fails; none falls back on another. */
 import { cpus } from "node:os";
+import type { Frame, RuntimeBase, Stats } from "../../runtime/js/base.ts";
 import { leavesOf } from "../../runtime/js/columns.ts";
 import { runOnJs, type Program } from "../../runtime/js/program.ts";
-import type { Frame, RuntimeBase, Stats } from "../../runtime/js/base.ts";
 import type { Runtime } from "../../runtime/js/runtime.ts";
 import { openDevice } from "../../runtime/node/gpu.ts";
 import { runOnWebGpu, type GpuRuntime } from "../../runtime/webgpu/runtime.ts";
@@ -14,13 +14,13 @@ import { evaluate } from "../backends/js/evaluate.ts";
 import { printJs } from "../backends/js/print.ts";
 import { printWgsl } from "../backends/wgsl/print.ts";
 import type { TypedProgram } from "../frontend/program.ts";
-import { inPass } from "../passes.ts";
+import { inPass } from "../source/internal-error.ts";
 import { withExecutable } from "./cache.ts";
 import type { Caller } from "./caller.ts";
 import { cudaRecipe, findCuda } from "./cuda.ts";
 import { UsageError } from "./errors.ts";
-import { runOnRanks } from "./mpi.ts";
 import type { MpiFlags } from "./mpi-options.ts";
+import { runOnRanks } from "./mpi.ts";
 import { failureOf, forCaller, runNative } from "./native.ts";
 import { cRecipe, findCompiler, NO_COMPILER } from "./toolchain.ts";
 import { floatBitsOf, translate, type CompilerFlags } from "./translate.ts";

@@ -12,7 +12,7 @@ import { counted } from "../data/text.ts";
 import { treeDatum } from "../data/tree.ts";
 import { NoEntry, type Signature } from "../frontend/entry.ts";
 import type { Session, TypedProgram } from "../frontend/program.ts";
-import { inPass } from "../passes.ts";
+import { inPass } from "../source/internal-error.ts";
 import type { Caller } from "./caller.ts";
 import type { DataFlags } from "./data-options.ts";
 import { reasonOf, UsageError } from "./errors.ts";

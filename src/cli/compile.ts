@@ -2,11 +2,12 @@
 import standalone from "../../runtime/node/standalone.ts?bundle";
 import { printC } from "../backends/c/print.ts";
 import { printCuda } from "../backends/cuda/print.ts";
+import type { ImpProgram } from "../backends/imp/ir.ts";
 import { printJs } from "../backends/js/print.ts";
 import { printMpi } from "../backends/mpi/print.ts";
 import { printWgsl } from "../backends/wgsl/print.ts";
-import type { ImpProgram } from "../backends/imp/ir.ts";
-import { inPass, type Options } from "../passes.ts";
+import type { Options } from "../pipelines.ts";
+import { inPass } from "../source/internal-error.ts";
 import { checkNotSource, writeAtomically } from "./files.ts";
 import { inspecting, isInspecting, type InspectFlags } from "./inspect.ts";
 import { LibraryPlan } from "./libraries.ts";

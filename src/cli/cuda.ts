@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { PROBE } from "../backends/cuda/runtime-text.ts";
-import { InternalError } from "../passes.ts";
+import { InternalError } from "../source/internal-error.ts";
 import { withExecutable, type Recipe } from "./cache.ts";
 import { UsageError } from "./errors.ts";
 import { runChild } from "./processes.ts";

@@ -2,8 +2,8 @@
 import { RuntimeFailure } from "../../runtime/js/base.ts";
 import { NoDevice } from "../../runtime/node/gpu.ts";
 import { OutputClosed } from "../../runtime/node/io.ts";
-import { Diagnostic } from "../frontend/source.ts";
-import { InternalError } from "../passes.ts";
+import { Diagnostic } from "../source/diagnostic.ts";
+import { InternalError } from "../source/internal-error.ts";
 
 export const EXIT = { success: 0, refused: 1, usage: 2, runtime: 3, bug: 70 } as const;
 

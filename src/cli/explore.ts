@@ -6,7 +6,7 @@ import type { IncomingMessage } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { LARGEST_PROGRAM, sizeOf, TOO_LARGE, type Program } from "../explorer/session.ts";
-import type { SourceFile } from "../frontend/source.ts";
+import type { SourceFile } from "../source/span.ts";
 import { reasonOf, UsageError } from "./errors.ts";
 import { checkNotSource, writeAtomically } from "./files.ts";
 import { readProgram } from "./sources.ts";

@@ -11,7 +11,7 @@ import { printWgslModule } from "../backends/wgsl/module.ts";
 import { NoEntry } from "../frontend/entry.ts";
 import { exportsOf, type Export } from "../frontend/exports.ts";
 import type { Session, TypedProgram } from "../frontend/program.ts";
-import { inPass } from "../passes.ts";
+import { inPass } from "../source/internal-error.ts";
 import { UsageError } from "./errors.ts";
 import { writeAtomically } from "./files.ts";
 

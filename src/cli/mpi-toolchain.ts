@@ -1,5 +1,5 @@
 /** Finds the compiler and the launcher of MPI, or those of SimGrid. */
-import { InternalError } from "../passes.ts";
+import { InternalError } from "../source/internal-error.ts";
 import { withExecutable, type Recipe } from "./cache.ts";
 import { UsageError } from "./errors.ts";
 import { cRecipe, findCommand, type Compiler } from "./toolchain.ts";

@@ -6,7 +6,7 @@ import type { Stats } from "../../runtime/js/base.ts";
 import { printMpi } from "../backends/mpi/print.ts";
 import type { TypedProgram } from "../frontend/program.ts";
 import { messagingArguments, type Simulation } from "../machines/simulation.ts";
-import { inPass } from "../passes.ts";
+import { inPass } from "../source/internal-error.ts";
 import { withExecutable, withScratchFolder } from "./cache.ts";
 import type { Caller } from "./caller.ts";
 import { Reported, UsageError } from "./errors.ts";

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import callerText from "../../runtime/c/caller.h?raw";
 import { RuntimeFailure } from "../../runtime/js/base.ts";
 import { encodeArgument, ValueDecoder } from "../data/wire.ts";
-import { InternalError } from "../passes.ts";
+import { InternalError } from "../source/internal-error.ts";
 import { withScratchFolder } from "./cache.ts";
 import type { Caller } from "./caller.ts";
 import { EXIT, Reported } from "./errors.ts";

@@ -7,7 +7,7 @@ import { profileOf } from "../inspect/profile.ts";
 import { traceText } from "../inspect/trace.ts";
 import { Transcript } from "../inspect/transcript.ts";
 import type { KernelProfile, Profile } from "../inspect/types.ts";
-import type { Options } from "../passes.ts";
+import type { Options } from "../pipelines.ts";
 import { UsageError } from "./errors.ts";
 import { checkNotSource, writeAtomically } from "./files.ts";
 

@@ -10,7 +10,7 @@ import { writeNpy } from "../data/write-npy.ts";
 import { writeCsv, writeJson } from "../data/write-text.ts";
 import type { Display } from "../frontend/core/ir.ts";
 import type { TypedProgram } from "../frontend/program.ts";
-import { location, type Span } from "../frontend/source.ts";
+import { location, type Span } from "../source/span.ts";
 import type { DataFlags } from "./data-options.ts";
 import { UsageError } from "./errors.ts";
 import { checkWritable, writeAtomically } from "./files.ts";

@@ -3,8 +3,8 @@ import { readFileSync, statSync } from "node:fs";
 import { evaluateLoadPath } from "../backends/interp/interpret.ts";
 import { decodeText } from "../data/text.ts";
 import { Session, type TypedProgram } from "../frontend/program.ts";
-import type { SourceFile } from "../frontend/source.ts";
-import { inPass } from "../passes.ts";
+import { inPass } from "../source/internal-error.ts";
+import type { SourceFile } from "../source/span.ts";
 import { reasonOf, UsageError } from "./errors.ts";
 
 const LARGEST_SOURCE = 64 << 20;

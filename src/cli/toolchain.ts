@@ -9,7 +9,7 @@ import {
 } from "node:fs";
 import { cpus } from "node:os";
 import { delimiter, join, resolve } from "node:path";
-import { InternalError } from "../passes.ts";
+import { InternalError } from "../source/internal-error.ts";
 import type { Recipe } from "./cache.ts";
 import { UsageError } from "./errors.ts";
 import { runChild, type Ending } from "./processes.ts";

@@ -2,6 +2,7 @@
  * Numbers as people write them in tables: with a decimal point or a decimal comma, and perhaps with
  * their digits in groups. `1,234` can be either, so a numeral says which marks it could have.
  */
+
 export type DecimalMark = "point" | "comma";
 
 const PLAIN = /^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?$/;

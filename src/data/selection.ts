@@ -1,4 +1,5 @@
 /** The columns of a table, or the fields of an object, that follow a file's name: `#x,y`. */
+
 export class Selection {
   private readonly steps: readonly (readonly string[])[];
 

@@ -3,10 +3,10 @@
  * whose items are alike; a tuple of different scalars is a record.
  */
 import type { TypedValue } from "../../runtime/js/columns.ts";
+import type { Column } from "../../runtime/js/value-types.ts";
 import { DataError } from "./datum.ts";
 import { headerBytes } from "./npy-header.ts";
 import { bytesOf } from "./wire.ts";
-import type { Column } from "../../runtime/js/value-types.ts";
 
 /** One block for each row of a column. */
 interface Blocks {

@@ -1,7 +1,7 @@
 /** Reports on a checked program, for `check` and `--dump`. */
-import type { Listing } from "./listing.ts";
+import type { Listing } from "../source/listing.ts";
+import type { Span } from "../source/span.ts";
 import type { CheckedStatement, TypedProgram } from "./program.ts";
-import type { Span } from "./source.ts";
 import { printStatement } from "./syntax/print.ts";
 import type { Definition } from "./types/definition.ts";
 import { printSignature, TypePrinter } from "./types/print.ts";

@@ -1,6 +1,7 @@
 /** A call of one of the program's functions from outside, on an argument that comes at run time. */
 import type { OpenType, TypeTree, ValueType } from "../../runtime/js/value-types.ts";
-import { Diagnostic, type Span } from "./source.ts";
+import { Diagnostic } from "../source/diagnostic.ts";
+import type { Span } from "../source/span.ts";
 import type * as ast from "./syntax/ast.ts";
 import type { Definition, Scope } from "./types/definition.ts";
 import { expectType } from "./types/errors.ts";

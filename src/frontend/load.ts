@@ -1,6 +1,7 @@
 /** Follows `load`. A path is computed while the program is being checked. */
+import { Diagnostic } from "../source/diagnostic.ts";
+import type { SourceFile, Span } from "../source/span.ts";
 import type { Program, Statement } from "./mono/ir.ts";
-import { Diagnostic, type SourceFile, type Span } from "./source.ts";
 import type * as ast from "./syntax/ast.ts";
 import type { Parser } from "./syntax/parser.ts";
 import { withDependencies } from "./units.ts";

@@ -3,13 +3,14 @@
  * against the definitions current there. Whatever can refuse a program happens here.
  */
 import type { ValueType } from "../../runtime/js/value-types.ts";
+import { Diagnostic } from "../source/diagnostic.ts";
+import type { SourceFile, Span } from "../source/span.ts";
 import { Entry, type Signature } from "./entry.ts";
 import { Library } from "./library/library.ts";
 import { evaluatePath, Loader, type Host, type Step } from "./load.ts";
 import * as mono from "./mono/ir.ts";
 import { Monomorphiser } from "./mono/monomorphise.ts";
 import { Script, type Call, type CheckedStatement, type TypedProgram } from "./script.ts";
-import { Diagnostic, type SourceFile, type Span } from "./source.ts";
 import type * as ast from "./syntax/ast.ts";
 import { Parser } from "./syntax/parser.ts";
 import type { Scope, Slot } from "./types/definition.ts";

@@ -6,12 +6,12 @@
  * A unit imports the globals that earlier ones bound. It exports its own only after its last
  * statement, so a unit that fails changes nothing.
  */
-import { isScalar, type Type } from "./anf/syntax.ts";
+import { isScalar, type Type } from "../ir/syntax.ts";
+import type { Span } from "../source/span.ts";
 import type { Operation } from "./library/primitives.ts";
 import { Effects } from "./mono/effects.ts";
 import { tuple, UNIT, variablesOf } from "./mono/ir.ts";
 import type { Expr, Layout, Pattern, Statement, Variable } from "./mono/ir.ts";
-import type { Span } from "./source.ts";
 
 /** The caller puts the number of the part to run here, if a program has several. */
 export const PART_PORT = 0;

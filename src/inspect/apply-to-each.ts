@@ -1,13 +1,13 @@
 /** Says what became of each apply-to-each of the source. The passes hand its span on. */
-import type { Strategy } from "../flatten/bodies.ts";
-import { isThunk } from "../flatten/thunk.ts";
-import { isVar, type Operation, type Stmt, type Unit } from "../frontend/anf/syntax.ts";
-import { forEachStmt, someStmt } from "../frontend/anf/traverse.ts";
+import type { Strategy } from "../flatten/translate/bodies.ts";
 import { optimiseCore } from "../frontend/core/optimise.ts";
 import { applyToEachIn } from "../frontend/describe.ts";
 import type { TypedProgram } from "../frontend/program.ts";
-import type { Span } from "../frontend/source.ts";
-import { ENOUGH } from "../lambda-cu/versions.ts";
+import { isVar, type Operation, type Stmt, type Unit } from "../ir/syntax.ts";
+import { isThunk } from "../ir/thunk.ts";
+import { forEachStmt, someStmt } from "../ir/traverse.ts";
+import { ENOUGH } from "../lambda-cu/gpu/versions.ts";
+import type { Span } from "../source/span.ts";
 import { contains, placeOf } from "./places.ts";
 import type { Transcript } from "./transcript.ts";
 import type { EachExplanation, Place } from "./types.ts";

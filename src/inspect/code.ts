@@ -1,6 +1,6 @@
 /** Relates imp, and the code that targets print from it, to the source: by the names of its kernels. */
-import type { CuUnit } from "../lambda-cu/ir.ts";
-import { numberKernels } from "../lambda-cu/numbering.ts";
+import type { CuUnit } from "../lambda-cu/ir/ir.ts";
+import { numberKernels } from "../lambda-cu/ir/numbering.ts";
 import { placeOf } from "./places.ts";
 import type { DumpLine, Place } from "./types.ts";
 

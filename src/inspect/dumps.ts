@@ -1,14 +1,14 @@
 /** Each stage as lines that know their source, and those lines as text. */
 import { printImp } from "../backends/imp/print.ts";
-import { printVcode } from "../flatten/print.ts";
-import { forEachStmt } from "../frontend/anf/traverse.ts";
+import { printVcode } from "../flatten/vcode/print.ts";
 import { printCore } from "../frontend/core/print.ts";
 import { listAst, listTypes } from "../frontend/describe.ts";
-import type { Listing } from "../frontend/listing.ts";
 import type { TypedProgram } from "../frontend/program.ts";
-import type { CuUnit } from "../lambda-cu/ir.ts";
-import { numberKernels } from "../lambda-cu/numbering.ts";
-import { printLambdaCu } from "../lambda-cu/print.ts";
+import { forEachStmt } from "../ir/traverse.ts";
+import type { CuUnit } from "../lambda-cu/ir/ir.ts";
+import { numberKernels } from "../lambda-cu/ir/numbering.ts";
+import { printLambdaCu } from "../lambda-cu/ir/print.ts";
+import type { Listing } from "../source/listing.ts";
 import { codeLines, kernelPlaces } from "./code.ts";
 import { placeOf } from "./places.ts";
 import type { Selection } from "./selection.ts";

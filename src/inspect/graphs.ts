@@ -1,12 +1,12 @@
 /** The dependence graph of each control region as fusion saw it, with the clusters that it chose. */
-import { forEachStmt } from "../frontend/anf/traverse.ts";
-import type { Span } from "../frontend/source.ts";
-import type { Fusion, Schedule } from "../lambda-cu/fuse.ts";
-import type { Node } from "../lambda-cu/graph.ts";
-import { asKernel, type CuStmt, type CuUnit } from "../lambda-cu/ir.ts";
-import { nameKernels } from "../lambda-cu/numbering.ts";
-import type { Verdict } from "../lambda-cu/optimal.ts";
-import { soacKinds } from "../lambda-cu/print.ts";
+import { forEachStmt } from "../ir/traverse.ts";
+import type { Fusion, Schedule } from "../lambda-cu/fusion/fuse.ts";
+import type { Verdict } from "../lambda-cu/fusion/optimal.ts";
+import { asKernel, type CuStmt, type CuUnit } from "../lambda-cu/ir/ir.ts";
+import { nameKernels } from "../lambda-cu/ir/numbering.ts";
+import { soacKinds } from "../lambda-cu/ir/print.ts";
+import type { Node } from "../lambda-cu/ir/regions.ts";
+import type { Span } from "../source/span.ts";
 import { placeOf } from "./places.ts";
 import type { Transcript } from "./transcript.ts";
 import type { Graph, GraphEdge, GraphNode } from "./types.ts";

@@ -2,10 +2,10 @@
  * Fusion's integer linear programs as one file in CPLEX LP format. Regions share no variable, so
  * the optimum of the sum is that of each.
  */
-import type { Schedule } from "../lambda-cu/fuse.ts";
-import { linearProgram, modelOf, type Model } from "../lambda-cu/ilp.ts";
-import { modelledKernels } from "../lambda-cu/optimal.ts";
-import { problemOf } from "../lambda-cu/problem.ts";
+import type { Schedule } from "../lambda-cu/fusion/fuse.ts";
+import { linearProgram, modelOf, type Model } from "../lambda-cu/fusion/ilp.ts";
+import { modelledKernels } from "../lambda-cu/fusion/optimal.ts";
+import { problemOf } from "../lambda-cu/fusion/problem.ts";
 import { nodeOf, type Namer } from "./graphs.ts";
 
 const LEGEND = [

@@ -1,4 +1,4 @@
-import type { Span } from "../frontend/source.ts";
+import type { Span } from "../source/span.ts";
 import type { Place } from "./types.ts";
 
 export function placeOf(span: Span): Place;

@@ -1,11 +1,11 @@
 /** Joins what a runtime has timed with what the compiler knows of each kernel. */
 import { DEVICE, type Timings } from "../../runtime/js/profile.ts";
-import { numberProbes } from "../backends/imp/probes.ts";
-import type { ScalarType } from "../frontend/anf/scalars.ts";
-import { isScalar, scalarTypeOf, type Atom } from "../frontend/anf/syntax.ts";
-import { forEachStmt, lookup } from "../frontend/anf/traverse.ts";
-import { asKernel, isSegmented, keptBy, type CuStmt, type CuUnit } from "../lambda-cu/ir.ts";
-import { soacKinds } from "../lambda-cu/print.ts";
+import { numberProbes } from "../backends/skeletons/probes.ts";
+import type { ScalarType } from "../ir/scalars.ts";
+import { isScalar, scalarTypeOf, type Atom } from "../ir/syntax.ts";
+import { forEachStmt, lookup } from "../ir/traverse.ts";
+import { asKernel, isSegmented, keptBy, type CuStmt, type CuUnit } from "../lambda-cu/ir/ir.ts";
+import { soacKinds } from "../lambda-cu/ir/print.ts";
 import { placeOf } from "./places.ts";
 import type { KernelProfile, Profile } from "./types.ts";
 

@@ -1,8 +1,8 @@
 /** An observer of the passes that keeps all that it is told. */
-import type { Strategy } from "../flatten/bodies.ts";
+import type { Strategy } from "../flatten/translate/bodies.ts";
 import type { CoreStmt } from "../frontend/core/ir.ts";
-import type { Schedule } from "../lambda-cu/fuse.ts";
-import type { Observer, Stages } from "../passes.ts";
+import type { Schedule } from "../lambda-cu/fusion/fuse.ts";
+import type { Observer, Stages } from "../pipelines.ts";
 
 export class Transcript implements Observer {
   readonly decisions: { each: CoreStmt; strategy: Strategy }[] = [];

@@ -1,22 +1,15 @@
 /** Says why neighbouring kernels of the final program are two, by putting the pair to fusion again. */
-import { Effects } from "../frontend/anf/effects.ts";
-import { isScalar, type Var } from "../frontend/anf/syntax.ts";
-import { forEachStmt, lookup, rewriteStmts } from "../frontend/anf/traverse.ts";
-import type { Obstacle } from "../lambda-cu/clusters.ts";
-import { Clusters } from "../lambda-cu/clusters.ts";
-import { forEachRegion, type Fusion } from "../lambda-cu/fuse.ts";
-import type { Node } from "../lambda-cu/graph.ts";
-import {
-  asKernel,
-  isSegmented,
-  keptBy,
-  type CuStmt,
-  type CuUnit,
-  type Kernel,
-} from "../lambda-cu/ir.ts";
-import { nameKernels } from "../lambda-cu/numbering.ts";
-import { soacName } from "../lambda-cu/print.ts";
-import { readsOf } from "../lambda-cu/reads.ts";
+import { Effects } from "../analysis/effects.ts";
+import { isScalar, type Var } from "../ir/syntax.ts";
+import { forEachStmt, lookup, rewriteStmts } from "../ir/traverse.ts";
+import { Clusters, type Obstacle } from "../lambda-cu/fusion/clusters.ts";
+import { forEachRegion, type Fusion } from "../lambda-cu/fusion/fuse.ts";
+import { asKernel, isSegmented, keptBy } from "../lambda-cu/ir/ir.ts";
+import type { CuStmt, CuUnit, Kernel } from "../lambda-cu/ir/ir.ts";
+import { nameKernels } from "../lambda-cu/ir/numbering.ts";
+import { soacName } from "../lambda-cu/ir/print.ts";
+import { readsOf } from "../lambda-cu/ir/reads.ts";
+import type { Node } from "../lambda-cu/ir/regions.ts";
 import { placeOf } from "./places.ts";
 import type { UnfusedExplanation } from "./types.ts";
 

@@ -1,15 +1,10 @@
 /** Turns each VCODE instruction into a kernel of its own, whose thunk reads the operands. */
-import { thunkParams } from "../flatten/emitter.ts";
-import {
-  splitSpace,
-  type Instruction,
-  type VcodeBlock,
-  type VcodeStmt,
-  type VcodeUnit,
-} from "../flatten/ir.ts";
-import { bool, scalarTypeOf, variable, type Atom } from "../frontend/anf/syntax.ts";
-import { mapFunctions } from "../frontend/anf/traverse.ts";
-import { kernelStmt, type Consumer, type CuBlock, type CuStmt, type CuUnit } from "./ir.ts";
+import { thunkParams } from "../flatten/layout/emitter.ts";
+import { splitSpace } from "../flatten/vcode/ir.ts";
+import type { Instruction, VcodeBlock, VcodeStmt, VcodeUnit } from "../flatten/vcode/ir.ts";
+import { bool, scalarTypeOf, variable, type Atom } from "../ir/syntax.ts";
+import { mapFunctions } from "../ir/traverse.ts";
+import { kernelStmt, type Consumer, type CuBlock, type CuStmt, type CuUnit } from "./ir/ir.ts";
 
 export function lower(unit: VcodeUnit): CuUnit {
   return mapFunctions(unit, lowerBlock);

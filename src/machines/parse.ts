@@ -1,13 +1,7 @@
 /** Reads a machine file. An error names the file, and the line or the field. */
 import { Fields, type Range } from "./fields.ts";
-import {
-  LAYERS,
-  MachineError,
-  type Control,
-  type LayerCosts,
-  type Machine,
-  type Network,
-} from "./machine.ts";
+import { LAYERS, MachineError } from "./machine.ts";
+import type { Control, LayerCosts, Machine, Network } from "./machine.ts";
 
 const VERSION = 1;
 const TIME: Range = { least: 0, most: 1e6 };

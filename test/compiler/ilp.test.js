@@ -1,9 +1,9 @@
 // The integer linear program against exhaustive search.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { loadSolver } from "../../src/lambda-cu/highs.ts";
-import { bestClustering } from "../../src/lambda-cu/ilp.ts";
-import { costOf } from "../../src/lambda-cu/problem.ts";
+import { loadSolver } from "../../src/lambda-cu/fusion/highs.ts";
+import { bestClustering } from "../../src/lambda-cu/fusion/ilp.ts";
+import { costOf } from "../../src/lambda-cu/fusion/problem.ts";
 
 const range = (n) => Array.from({ length: n }, (_, k) => k);
 

@@ -6,7 +6,7 @@ import { evaluate } from "../../src/backends/js/evaluate.ts";
 import { printJs } from "../../src/backends/js/print.ts";
 import { Session } from "../../src/frontend/program.ts";
 import { PART_PORT } from "../../src/frontend/units.ts";
-import { compileToImp } from "../../src/passes.ts";
+import { compileToImp } from "../../src/pipelines.ts";
 
 const OPTIONS = { machine: "one-thread", floatBits: 64, fusion: "greedy", validate: true };
 

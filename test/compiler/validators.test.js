@@ -1,10 +1,10 @@
 // The other tests rely on the validators, so these show that they can fail.
 import { expect, test } from "vitest";
 import { validateImp } from "../../src/backends/imp/validate.ts";
-import { validateVcode } from "../../src/flatten/validate.ts";
-import { constant, int, variable } from "../../src/frontend/anf/syntax.ts";
+import { validateVcode } from "../../src/flatten/vcode/validate.ts";
+import { constant, int, variable } from "../../src/ir/syntax.ts";
 import { validateCore } from "../../src/frontend/core/validate.ts";
-import { validateLambdaCu } from "../../src/lambda-cu/validate.ts";
+import { validateLambdaCu } from "../../src/lambda-cu/ir/validate.ts";
 
 const x = variable("x", "int");
 const add = (...args) => ({ results: [x], op: { kind: "scalar", op: "add" }, args, blocks: [] });

@@ -1,7 +1,7 @@
 // Drives the front end and the interpreter on programs held in memory.
 import { evaluateLoadPath, interpret } from "../../src/backends/interp/interpret.ts";
 import { checkProgram } from "../../src/frontend/program.ts";
-import { Diagnostic } from "../../src/frontend/source.ts";
+import { Diagnostic } from "../../src/source/diagnostic.ts";
 
 export function check(text, files = {}) {
   const readFile = (name) => (name in files ? { name, text: files[name] } : undefined);

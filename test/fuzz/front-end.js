@@ -11,7 +11,7 @@ const HANG_MILLISECONDS = 30_000;
 async function loadFrontEnd() {
   const contents = `
     export { check } from "./test/frontend/harness.js";
-    export { Diagnostic } from "./src/frontend/source.ts";`;
+    export { Diagnostic } from "./src/source/diagnostic.ts";`;
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: ROOT },
     loader: { ".nesl": "text" },

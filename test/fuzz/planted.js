@@ -13,19 +13,19 @@ const SEARCH = { backends: ["js"], count: 2000, batchSize: 25, seed: 0, shrinkSe
 const BUGS = [
   {
     name: "merged stores are offset by rows instead of elements",
-    file: "src/flatten/stores.ts",
+    file: "src/flatten/layout/stores.ts",
     right: 'e.scalar("add", base, data.length)',
     wrong: 'e.scalar("add", base, tables[k].count)',
   },
   {
     name: "a segmented write uses the offsets of its indices instead of its target's",
-    file: "src/flatten/segmented-operations.ts",
+    file: "src/flatten/translate/segmented-operations.ts",
     right: "e.load(old.segdes.offsets, s)",
     wrong: "e.load(segdes.offsets, s)",
   },
   {
     name: "a reduction fused under a filter takes 0 for its identity",
-    file: "src/lambda-cu/rules.ts",
+    file: "src/lambda-cu/fusion/rules.ts",
     right: "identityOf(soac.monoid, scalarTypeOf(inputs[0]))",
     wrong: "inputs.map((input) => constant(scalarTypeOf(input), 0))",
   },

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { openDevice } from "../../runtime/node/gpu.ts";
 import { runOnWebGpu } from "../../runtime/webgpu/runtime.ts";
 import { printWgsl } from "../../src/backends/wgsl/print.ts";
-import { compileToImp } from "../../src/passes.ts";
+import { compileToImp } from "../../src/pipelines.ts";
 import { check } from "../frontend/harness.js";
 import { lacks, measure, nessie, outputOf, run } from "../support/nessie.js";
 

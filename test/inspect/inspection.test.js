@@ -5,8 +5,8 @@ import { printWgsl } from "../../src/backends/wgsl/print.ts";
 import { dumpText } from "../../src/inspect/dumps.ts";
 import { graphvizText } from "../../src/inspect/graphviz.ts";
 import { checkSource, inspect } from "../../src/inspect/inspection.ts";
-import { loadSolver } from "../../src/lambda-cu/highs.ts";
-import { compileToImp } from "../../src/passes.ts";
+import { loadSolver } from "../../src/lambda-cu/fusion/highs.ts";
+import { compileToImp } from "../../src/pipelines.ts";
 
 const GPU = { machine: "gpu", floatBits: 64, fusion: "ilp", serialise: true, shortcuts: true };
 const CPU = { machine: "threads" };

@@ -1,5 +1,5 @@
 /** Prints calls, and forks of them, as C. */
-import { isScalar } from "../../frontend/anf/syntax.ts";
+import { isScalar } from "../../ir/syntax.ts";
 import { scalarOf, typeOf, type Call, type Expr, type Fork } from "../imp/ir.ts";
 import type { ImpPrinter } from "../imp/printer.ts";
 import { declare, STORED, struct } from "./spelling.ts";

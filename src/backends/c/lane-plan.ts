@@ -1,14 +1,8 @@
 /** Decides whether a loop is worth running in vector lanes, and which of its values vary by lane. */
-import type { ScalarOp } from "../../frontend/anf/scalars.ts";
-import { variable, type Type, type Var } from "../../frontend/anf/syntax.ts";
-import {
-  scalarOf,
-  type Expr,
-  type For,
-  type ImpStmt,
-  type Lanes,
-  type Records,
-} from "../imp/ir.ts";
+import type { ScalarOp } from "../../ir/scalars.ts";
+import { variable, type Type, type Var } from "../../ir/syntax.ts";
+import { scalarOf } from "../imp/ir.ts";
+import type { Expr, For, ImpStmt, Lanes, Records } from "../imp/ir.ts";
 import { allExprs, allStmts, subexpressions, writtenVectors } from "../imp/traverse.ts";
 
 /** Registers side by side, to hide the latency of each step of an inner loop or of a series. */

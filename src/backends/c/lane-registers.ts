@@ -1,6 +1,6 @@
 /** Values in vector lanes: how they are declared, computed, loaded and stored. See `lanes.ts`. */
-import { operandType, type ScalarOp, type ScalarType } from "../../frontend/anf/scalars.ts";
-import { scalarTypeOf, variable, type Var } from "../../frontend/anf/syntax.ts";
+import { operandType, type ScalarOp, type ScalarType } from "../../ir/scalars.ts";
+import { scalarTypeOf, variable, type Var } from "../../ir/syntax.ts";
 import { scalarOf, type Expr, type Records } from "../imp/ir.ts";
 import { OPERATORS, type ImpPrinter } from "../imp/printer.ts";
 import { dividesByConstant, type LanePlan, type Row } from "./lane-plan.ts";

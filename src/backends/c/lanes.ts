@@ -6,8 +6,8 @@
  * safe indices and divisors, their checks do not count, and nothing that touches memory or may
  * trap runs unless some lane is alive. Values that are the same in all lanes stay scalars.
  */
-import { int, scalarTypeOf, variable, type Var } from "../../frontend/anf/syntax.ts";
-import { identityOf } from "../../lambda-cu/monoids.ts";
+import { identityOf } from "../../ir/operators.ts";
+import { int, scalarTypeOf, variable, type Var } from "../../ir/syntax.ts";
 import { scalarOf, type Accumulator, type Expr, type ImpStmt } from "../imp/ir.ts";
 import { combine } from "../imp/monoids.ts";
 import { allExprs, allStmts } from "../imp/traverse.ts";

@@ -2,7 +2,7 @@
  * A loop that gathers, `v[indices[i]]`, asks early for what it will gather some iterations on. So
  * does a loop over segments whose elements are `v[starts[s] + j]`.
  */
-import { int, type Var } from "../../frontend/anf/syntax.ts";
+import { int, type Var } from "../../ir/syntax.ts";
 import { apply, runtime } from "../imp/builder.ts";
 import type { Expr, For, ImpStmt } from "../imp/ir.ts";
 import { declaredIn } from "../imp/traverse.ts";

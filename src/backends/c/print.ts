@@ -1,25 +1,9 @@
 /** Prints imp as one self-contained C program. */
-import type { ScalarOp, ScalarType } from "../../frontend/anf/scalars.ts";
-import { MIN_INT } from "../../frontend/anf/scalars.ts";
-import {
-  int,
-  isScalar,
-  isVar,
-  scalarTypeOf,
-  type Atom,
-  type Constant,
-  type Type,
-  type Var,
-} from "../../frontend/anf/syntax.ts";
-import {
-  scalarOf,
-  typeOf,
-  type Expr,
-  type For,
-  type ImpFn,
-  type ImpProgram,
-  type RuntimeCall,
-} from "../imp/ir.ts";
+import { MIN_INT, type ScalarOp, type ScalarType } from "../../ir/scalars.ts";
+import { int, isScalar, isVar, scalarTypeOf } from "../../ir/syntax.ts";
+import type { Atom, Constant, Type, Var } from "../../ir/syntax.ts";
+import { scalarOf, typeOf } from "../imp/ir.ts";
+import type { Expr, For, ImpFn, ImpProgram, RuntimeCall } from "../imp/ir.ts";
 import { ImpPrinter, OPERATORS, siteTexts, type TargetStmt } from "../imp/printer.ts";
 import { callText, printFork } from "./calls.ts";
 import { planLanes } from "./lane-plan.ts";

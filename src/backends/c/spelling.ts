@@ -1,6 +1,6 @@
 /** How C spells types and text. */
-import type { ScalarType } from "../../frontend/anf/scalars.ts";
-import { isScalar, type Type } from "../../frontend/anf/syntax.ts";
+import type { ScalarType } from "../../ir/scalars.ts";
+import { isScalar, type Type } from "../../ir/syntax.ts";
 
 const SCALAR: Record<ScalarType, string> = { int: "int32_t", float: "real", bool: "bool" };
 

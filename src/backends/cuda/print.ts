@@ -2,13 +2,13 @@
  * Prints imp as one self-contained CUDA program. Host code is as in C, except that a vector may be
  * on either side, so a kernel on the host or the device gets plain pointers to the elements first.
  */
-import type { ScalarOp, ScalarType } from "../../frontend/anf/scalars.ts";
-import { isScalar, scalarTypeOf, type Var } from "../../frontend/anf/syntax.ts";
-import { lookup } from "../../frontend/anf/traverse.ts";
+import type { ScalarOp, ScalarType } from "../../ir/scalars.ts";
+import { isScalar, scalarTypeOf, type Var } from "../../ir/syntax.ts";
+import { lookup } from "../../ir/traverse.ts";
 import { CPrinter } from "../c/print.ts";
 import { STORED, stringLiteral } from "../c/spelling.ts";
-import { scalarOf, typeOf, type Team } from "../imp/ir.ts";
-import type { Expr, For, ImpFn, ImpProgram, ImpStmt, RuntimeCall } from "../imp/ir.ts";
+import { scalarOf, typeOf } from "../imp/ir.ts";
+import type { Expr, For, ImpFn, ImpProgram, ImpStmt, RuntimeCall, Team } from "../imp/ir.ts";
 import type { TargetStmt } from "../imp/printer.ts";
 import { accessedVectors, writtenVectors } from "../imp/traverse.ts";
 import { runtimeText } from "./runtime-text.ts";

@@ -1,6 +1,6 @@
 /** Shorthand for the index arithmetic of the skeletons. A number stands for that int. */
-import type { ScalarOp } from "../../frontend/anf/scalars.ts";
-import { bool, int } from "../../frontend/anf/syntax.ts";
+import type { ScalarOp } from "../../ir/scalars.ts";
+import { bool, int } from "../../ir/syntax.ts";
 import { apply } from "./builder.ts";
 import type { Expr } from "./ir.ts";
 

@@ -1,17 +1,9 @@
 /** Builds imp functions by emitting statements in order. */
-import type { ScalarOp } from "../../frontend/anf/scalars.ts";
-import { isConstant, variable, type Type, type Var } from "../../frontend/anf/syntax.ts";
-import type { Span } from "../../frontend/source.ts";
-import {
-  typeOf,
-  type Lanes,
-  type Expr,
-  type ImpFn,
-  type ImpStmt,
-  type Role,
-  type RuntimeCall,
-  type RuntimeFunction,
-} from "./ir.ts";
+import type { ScalarOp } from "../../ir/scalars.ts";
+import { isConstant, variable, type Type, type Var } from "../../ir/syntax.ts";
+import type { Span } from "../../source/span.ts";
+import { typeOf } from "./ir.ts";
+import type { Expr, ImpFn, ImpStmt, Lanes, Role, RuntimeCall, RuntimeFunction } from "./ir.ts";
 
 export function apply(op: ScalarOp, ...args: Expr[]): Expr {
   const isZero = (expr: Expr): boolean =>

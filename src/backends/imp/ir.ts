@@ -2,21 +2,10 @@
  * imp: the imperative IR under every target. Functions of loops, loads and stores, over the scalars
  * and vectors of λcu. A variable may be assigned, and may be a parameter of several functions.
  */
-import {
-  resultType,
-  type Monoid,
-  type ScalarOp,
-  type ScalarType,
-} from "../../frontend/anf/scalars.ts";
-import {
-  scalarTypeOf,
-  type Atom,
-  type Site,
-  type Type,
-  type Var,
-} from "../../frontend/anf/syntax.ts";
-import type { Span } from "../../frontend/source.ts";
-import type { RankFunction } from "../skeletons/mpi/functions.ts";
+import { resultType, type Monoid, type ScalarOp, type ScalarType } from "../../ir/scalars.ts";
+import { scalarTypeOf, type Atom, type Site, type Type, type Var } from "../../ir/syntax.ts";
+import type { Span } from "../../source/span.ts";
+import type { RankFunction } from "./rank-functions.ts";
 
 /** What only a `device` function can ask for. `runtime/cuda/teams.cuh` describes each. */
 export type DeviceFunction =

@@ -1,5 +1,5 @@
-import type { Monoid } from "../../frontend/anf/scalars.ts";
-import { combineWith } from "../../lambda-cu/monoids.ts";
+import { combineWith } from "../../ir/operators.ts";
+import type { Monoid } from "../../ir/scalars.ts";
 import { apply } from "./builder.ts";
 import { scalarOf, type Expr } from "./ir.ts";
 

@@ -1,7 +1,7 @@
 /** Prints imp for people to read. */
-import type { ScalarOp } from "../../frontend/anf/scalars.ts";
-import { typeText, type Constant, type Var } from "../../frontend/anf/syntax.ts";
-import type { Listing } from "../../frontend/listing.ts";
+import type { ScalarOp } from "../../ir/scalars.ts";
+import { typeText, type Constant, type Var } from "../../ir/syntax.ts";
+import type { Listing } from "../../source/listing.ts";
 import type { Expr, ImpFn, ImpProgram, RuntimeCall } from "./ir.ts";
 import { ImpPrinter, OPERATORS, type TargetStmt } from "./printer.ts";
 import { operandsOf } from "./traverse.ts";

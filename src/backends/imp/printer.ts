@@ -2,21 +2,13 @@
  * What printing imp as C, JavaScript and WGSL has in common. A target supplies its types, its
  * spelling of the primitives, and the statements in which the languages really differ.
  */
-import { Names } from "../../frontend/anf/names.ts";
-import { operandType, type ScalarOp, type ScalarType } from "../../frontend/anf/scalars.ts";
-import { int, variable, type Constant, type Site, type Var } from "../../frontend/anf/syntax.ts";
-import { excerpt, location, sourceLine, type Span } from "../../frontend/source.ts";
+import { Names } from "../../ir/names.ts";
+import { operandType, type ScalarOp, type ScalarType } from "../../ir/scalars.ts";
+import { int, variable, type Constant, type Site, type Var } from "../../ir/syntax.ts";
+import { excerpt, location, sourceLine, type Span } from "../../source/span.ts";
 import { apply } from "./builder.ts";
-import {
-  scalarOf,
-  typeOf,
-  type Expr,
-  type For,
-  type ImpFn,
-  type ImpProgram,
-  type ImpStmt,
-  type RuntimeCall,
-} from "./ir.ts";
+import { scalarOf, typeOf } from "./ir.ts";
+import type { Expr, For, ImpFn, ImpProgram, ImpStmt, RuntimeCall } from "./ir.ts";
 import { fallsThrough } from "./traverse.ts";
 
 /** The statements that each target prints in its own way. */

@@ -1,4 +1,4 @@
-import type { Var } from "../../frontend/anf/syntax.ts";
+import type { Var } from "../../ir/syntax.ts";
 import type { Expr, ImpStmt } from "./ir.ts";
 
 export function innerStmts(stmt: ImpStmt): readonly ImpStmt[] {

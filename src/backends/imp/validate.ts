@@ -1,6 +1,6 @@
 /** Checks that imp variables are declared before use, and that calls and assignments fit. */
-import { typeText, type Type, type Var } from "../../frontend/anf/syntax.ts";
-import { lookup } from "../../frontend/anf/traverse.ts";
+import { typeText, type Type, type Var } from "../../ir/syntax.ts";
+import { lookup } from "../../ir/traverse.ts";
 import { scalarOf, typeOf, type Expr, type ImpFn, type ImpProgram, type ImpStmt } from "./ir.ts";
 import { operandsOf, subexpressions } from "./traverse.ts";
 

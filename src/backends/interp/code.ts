@@ -2,10 +2,19 @@
  * Lays the monomorphic tree out as instructions for a stack machine. A machine with frames of its
  * own can recurse far deeper than JavaScript's stack would let a tree walker.
  */
-import { scalarTypeOf, variable, type Site } from "../../frontend/anf/syntax.ts";
 import type { Operation } from "../../frontend/library/primitives.ts";
-import type { Binding, Each, Expr, Fn, Layout, Pass } from "../../frontend/mono/ir.ts";
-import type { Pattern, Primitive, Variable } from "../../frontend/mono/ir.ts";
+import type {
+  Binding,
+  Each,
+  Expr,
+  Fn,
+  Layout,
+  Pass,
+  Pattern,
+  Primitive,
+  Variable,
+} from "../../frontend/mono/ir.ts";
+import { scalarTypeOf, variable, type Site } from "../../ir/syntax.ts";
 import { scalarFunction, type ScalarFunction } from "./scalars.ts";
 
 /** Where the parts of a value go: the index of a local, or the targets of a tuple's items. */

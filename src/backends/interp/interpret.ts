@@ -6,7 +6,7 @@ import type { Echoed } from "../../../runtime/js/echo.ts";
 import { formatOf } from "../../../runtime/js/formats.ts";
 import type { Pattern, Program, Statement } from "../../frontend/mono/ir.ts";
 import type { TypedProgram } from "../../frontend/program.ts";
-import { Diagnostic } from "../../frontend/source.ts";
+import { Diagnostic } from "../../source/diagnostic.ts";
 import { echo, leavesOf } from "./echo.ts";
 import { Machine } from "./machine.ts";
 import { Meter, type Costs } from "./meter.ts";

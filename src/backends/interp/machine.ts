@@ -1,8 +1,8 @@
 /** The stack machine. */
-import type { Site } from "../../frontend/anf/syntax.ts";
 import { UNEQUAL_LENGTHS, UNIT } from "../../frontend/mono/ir.ts";
 import type { Fn, Generator, Statement, Variable } from "../../frontend/mono/ir.ts";
-import { Diagnostic } from "../../frontend/source.ts";
+import type { Site } from "../../ir/syntax.ts";
+import { Diagnostic } from "../../source/diagnostic.ts";
 import { layOut, type Code, type Instruction, type Target } from "./code.ts";
 import type { Meter } from "./meter.ts";
 import { perform, type InputOutput, type World } from "./operations.ts";

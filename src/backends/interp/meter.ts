@@ -4,7 +4,7 @@
  */
 import type { Operation } from "../../frontend/library/primitives.ts";
 import type { Fn } from "../../frontend/mono/ir.ts";
-import type { Span } from "../../frontend/source.ts";
+import type { Span } from "../../source/span.ts";
 import { libraryCosts, sequencesIn, type Counted } from "./library-costs.ts";
 import { asSequence, Pair, type Sequence, type Value } from "./values.ts";
 

@@ -1,13 +1,22 @@
 /** What the primitives on sequences and the effects do, and the work that each is charged. */
 import { SystemCalls, type Io } from "../../../runtime/js/system.ts";
 import type { Column } from "../../../runtime/js/value-types.ts";
-import type { ScalarType } from "../../frontend/anf/scalars.ts";
-import { isScalar, type Type } from "../../frontend/anf/syntax.ts";
 import type { Operation } from "../../frontend/library/primitives.ts";
 import type { Layout } from "../../frontend/mono/ir.ts";
+import type { ScalarType } from "../../ir/scalars.ts";
+import { isScalar, type Type } from "../../ir/syntax.ts";
 import { extremePosition, fold } from "./scalars.ts";
-import { asNumber, asSequence, bytesOf, Fault, numbersOf } from "./values.ts";
-import { Pair, requireRoom, Sequence, type Value } from "./values.ts";
+import {
+  asNumber,
+  asSequence,
+  bytesOf,
+  Fault,
+  numbersOf,
+  Pair,
+  requireRoom,
+  Sequence,
+  type Value,
+} from "./values.ts";
 
 export interface InputOutput extends Io {
   /** The argument of the call that the program makes for its caller, and the port that it is at. */

@@ -1,7 +1,6 @@
 /** What the scalar primitives and the monoids compute, stated apart from every compiled target. */
 import { decimalDigits, decimalExponent, fromDecimal } from "../../../runtime/js/float-text.ts";
-import { MAX_INT, MIN_INT } from "../../frontend/anf/scalars.ts";
-import type { Monoid, ScalarOp, ScalarType } from "../../frontend/anf/scalars.ts";
+import { MAX_INT, MIN_INT, type Monoid, type ScalarOp, type ScalarType } from "../../ir/scalars.ts";
 
 export type ScalarFunction = (a: number, b: number, c: number) => number;
 

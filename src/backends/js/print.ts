@@ -6,9 +6,9 @@
  * recursive calls are yielded to a driver with a stack of its own. The plain version runs until the
  * calls nest deeply. With a device, all host code is generators, since it must wait for read-backs.
  */
-import type { ScalarOp, ScalarType } from "../../frontend/anf/scalars.ts";
-import { isVar, scalarTypeOf, type Constant, type Var } from "../../frontend/anf/syntax.ts";
-import { lookup } from "../../frontend/anf/traverse.ts";
+import type { ScalarOp, ScalarType } from "../../ir/scalars.ts";
+import { isVar, scalarTypeOf, type Constant, type Var } from "../../ir/syntax.ts";
+import { lookup } from "../../ir/traverse.ts";
 import { scalarOf, type Expr, type ImpFn, type ImpProgram, type RuntimeCall } from "../imp/ir.ts";
 import { ImpPrinter, siteTexts, type TargetStmt } from "../imp/printer.ts";
 import { accessedVectors, allStmts, writtenVectors } from "../imp/traverse.ts";

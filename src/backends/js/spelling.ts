@@ -1,5 +1,5 @@
 /** How JavaScript spells primitives and text. */
-import type { ScalarOp, ScalarType } from "../../frontend/anf/scalars.ts";
+import type { ScalarOp, ScalarType } from "../../ir/scalars.ts";
 import { OPERATORS } from "../imp/printer.ts";
 
 export function stringLiteral(text: string): string {

@@ -1,5 +1,5 @@
 /** Finds the variables that a suspended element must keep. */
-import type { Var } from "../../frontend/anf/syntax.ts";
+import type { Var } from "../../ir/syntax.ts";
 import type { ImpStmt } from "../imp/ir.ts";
 import { allStmts, innerStmts, operandsOf, subexpressions } from "../imp/traverse.ts";
 

@@ -4,7 +4,7 @@
  * functions. A `block` function is an element that can be suspended: it keeps its variables in a
  * frame, and jumps back to where it waited.
  */
-import { scalarTypeOf, type Atom, type Var } from "../../frontend/anf/syntax.ts";
+import { scalarTypeOf, type Atom, type Var } from "../../ir/syntax.ts";
 import { CPrinter } from "../c/print.ts";
 import { declare, ELEMENTS, STORED, stringLiteral } from "../c/spelling.ts";
 import { scalarOf } from "../imp/ir.ts";

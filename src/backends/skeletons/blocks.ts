@@ -3,9 +3,9 @@
  * along one path in which each segment's end follows its elements (a merge path). So neither one
  * huge segment nor a million empty ones unbalance the blocks.
  */
-import type { Space } from "../../flatten/ir.ts";
-import { MAX_INT } from "../../frontend/anf/scalars.ts";
-import { int, type Var } from "../../frontend/anf/syntax.ts";
+import type { Space } from "../../flatten/vcode/ir.ts";
+import { MAX_INT } from "../../ir/scalars.ts";
+import { int, type Var } from "../../ir/syntax.ts";
 import { apply, type ImpBuilder } from "../imp/builder.ts";
 import type { Expr } from "../imp/ir.ts";
 import { segmentEnd, type Range } from "./range.ts";

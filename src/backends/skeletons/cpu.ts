@@ -1,17 +1,17 @@
 /** Kernels on the CPU: whole on the calling thread, or in blocks that idle threads help with. */
-import { isThunk } from "../../flatten/thunk.ts";
-import type { CallGraph } from "../../frontend/anf/call-graph.ts";
-import { bool, int, isScalar, isVar, variable, type Var } from "../../frontend/anf/syntax.ts";
-import { forEachStmt, sizeOf, someStmt } from "../../frontend/anf/traverse.ts";
-import type { CuBlock, CuOp, CuStmt, Kernel } from "../../lambda-cu/ir.ts";
+import type { CallGraph } from "../../analysis/call-graph.ts";
+import { bool, int, isScalar, isVar, variable, type Var } from "../../ir/syntax.ts";
+import { isThunk } from "../../ir/thunk.ts";
+import { forEachStmt, sizeOf, someStmt } from "../../ir/traverse.ts";
+import type { CuBlock, CuOp, CuStmt, Kernel } from "../../lambda-cu/ir/ir.ts";
 import { apply, runtime } from "../imp/builder.ts";
 import type { Expr, ImpFn } from "../imp/ir.ts";
 import { isInexact } from "../imp/monoids.ts";
-import type { Translation } from "../imp/statements.ts";
 import { workOf } from "./blocks.ts";
 import { runBlocks } from "./parallel.ts";
 import type { Plan } from "./plan.ts";
 import { recordsFor } from "./records.ts";
+import type { Translation } from "./statements.ts";
 import { outlineRange, runWhole, type RangeRunner } from "./whole.ts";
 
 export interface CpuOptions {

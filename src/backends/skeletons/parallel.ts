@@ -5,8 +5,8 @@
  * 2. One thread scans the carries in order, which gives the totals too.
  * 3. Each block corrects what it wrote by the carry into it, and moves what its filters kept.
  */
-import { int, variable, type Var } from "../../frontend/anf/syntax.ts";
-import { lookup } from "../../frontend/anf/traverse.ts";
+import { int, variable, type Var } from "../../ir/syntax.ts";
+import { lookup } from "../../ir/traverse.ts";
 import { apply, load, runtime, type ImpBuilder } from "../imp/builder.ts";
 import type { Expr, ImpFn } from "../imp/ir.ts";
 import { combine } from "../imp/monoids.ts";

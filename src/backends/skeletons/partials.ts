@@ -1,7 +1,7 @@
 /** The carries of all blocks, in one vector per type with a slot per block, and their scan. */
-import type { ScalarType } from "../../frontend/anf/scalars.ts";
-import { bool, int, variable, vectorOf, type Var } from "../../frontend/anf/syntax.ts";
-import { lookup } from "../../frontend/anf/traverse.ts";
+import type { ScalarType } from "../../ir/scalars.ts";
+import { bool, int, variable, vectorOf, type Var } from "../../ir/syntax.ts";
+import { lookup } from "../../ir/traverse.ts";
 import { apply, load, type ImpBuilder } from "../imp/builder.ts";
 import { scalarOf, type Expr } from "../imp/ir.ts";
 import { combine } from "../imp/monoids.ts";

@@ -1,12 +1,12 @@
 /** Reduces a kernel's SOACs to the five things that a skeleton does with an element. */
-import type { Space, Tail } from "../../flatten/ir.ts";
-import type { Monoid } from "../../frontend/anf/scalars.ts";
-import { int, isConstant, isVar, type Atom, type Var } from "../../frontend/anf/syntax.ts";
-import { usesOf } from "../../frontend/anf/traverse.ts";
-import { kernelStmt, keptBy, type Consumer, type Kernel } from "../../lambda-cu/ir.ts";
+import type { Space, Tail } from "../../flatten/vcode/ir.ts";
+import type { Monoid } from "../../ir/scalars.ts";
+import { int, isConstant, isVar, type Atom, type Var } from "../../ir/syntax.ts";
+import { usesOf } from "../../ir/traverse.ts";
+import { keptBy, kernelStmt, type Consumer, type Kernel } from "../../lambda-cu/ir/ir.ts";
 import { apply } from "../imp/builder.ts";
 import type { Expr, Records, Write } from "../imp/ir.ts";
-import { asVar } from "../imp/statements.ts";
+import { asVar } from "./statements.ts";
 
 /** A reduction, or with `prefixes` a scan. */
 export interface Fold {

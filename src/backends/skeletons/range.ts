@@ -3,16 +3,16 @@
  * hands each result to its SOAC. Folds start from their identity, and a filter writes from the
  * start of the range, so a range needs nothing from those before it.
  */
-import type { Space } from "../../flatten/ir.ts";
-import type { Monoid } from "../../frontend/anf/scalars.ts";
-import { int } from "../../frontend/anf/syntax.ts";
-import { isThunk } from "../../flatten/thunk.ts";
-import { identityOf } from "../../lambda-cu/monoids.ts";
+import type { Space } from "../../flatten/vcode/ir.ts";
+import { identityOf } from "../../ir/operators.ts";
+import type { Monoid } from "../../ir/scalars.ts";
+import { int } from "../../ir/syntax.ts";
+import { isThunk } from "../../ir/thunk.ts";
 import { apply, load, type ImpBuilder } from "../imp/builder.ts";
 import { scalarOf, type Expr } from "../imp/ir.ts";
 import { combine } from "../imp/monoids.ts";
-import { asVar, translateBody, type Translation } from "../imp/statements.ts";
 import type { Plan, Scatter } from "./plan.ts";
+import { asVar, translateBody, type Translation } from "./statements.ts";
 
 /**
  * Positions `low` to `high`. Segments `firstSegment` to `lastSegment` end in the range, and the

@@ -2,11 +2,11 @@
  * A sequence of tuples is a vector per component, so a loop that walks a tree or a table of them
  * touches a cache line per component at every step. Its kernel first interleaves those vectors.
  */
-import { variable, vectorOf, type Atom, type Var } from "../../frontend/anf/syntax.ts";
-import { forEachStmt } from "../../frontend/anf/traverse.ts";
-import type { CuStmt } from "../../lambda-cu/ir.ts";
+import { variable, vectorOf, type Atom, type Var } from "../../ir/syntax.ts";
+import { forEachStmt } from "../../ir/traverse.ts";
+import type { CuStmt } from "../../lambda-cu/ir/ir.ts";
 import { scalarOf, type Records } from "../imp/ir.ts";
-import { asVar } from "../imp/statements.ts";
+import { asVar } from "./statements.ts";
 
 const COLUMNS = { fewest: 3, most: 16 };
 

@@ -1,11 +1,11 @@
 /** Runs a kernel as one range on the calling thread: for short inputs, and inside serial code. */
-import { MAX_INT } from "../../frontend/anf/scalars.ts";
-import { int, isScalar, variable, type Var } from "../../frontend/anf/syntax.ts";
+import { MAX_INT } from "../../ir/scalars.ts";
+import { int, isScalar, variable, type Var } from "../../ir/syntax.ts";
 import { runtime, type ImpBuilder } from "../imp/builder.ts";
 import type { Expr, Role } from "../imp/ir.ts";
-import type { Translation } from "../imp/statements.ts";
 import { buffersOf, environmentOf, segmentCount, targetsOf, type Plan } from "./plan.ts";
 import { carriesOf, runRange, type Range, type RangeResult } from "./range.ts";
+import type { Translation } from "./statements.ts";
 
 export type RangeRunner = (range: Range) => RangeResult;
 

@@ -3,7 +3,7 @@
  * read or written at the element's own position moves as one vec4. The thunk is a function that the
  * thread calls four times; past the end of the vectors it repeats the thread's first element.
  */
-import { isScalar, type Var } from "../../frontend/anf/syntax.ts";
+import { isScalar, type Var } from "../../ir/syntax.ts";
 import type { Expr, ImpFn, ImpProgram } from "../imp/ir.ts";
 import { allExprs, allStmts, writtenVectors } from "../imp/traverse.ts";
 import { NO_FAULT, ShaderPrinter } from "./shader.ts";

@@ -1,7 +1,7 @@
 /** Prints a program in parts as an ES module for WebGPU. */
 import runtime from "../../../runtime/webgpu/module.ts?bundle";
-import type { Library, LibraryText } from "../library.ts";
 import { printModule } from "../js/module.ts";
+import type { Library, LibraryText } from "../library.ts";
 import { printWgsl } from "./print.ts";
 
 export function printWgslModule(library: Library): LibraryText {

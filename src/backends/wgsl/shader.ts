@@ -1,8 +1,8 @@
 /** Prints one device function of imp as a WGSL shader. */
-import prelude from "../../../runtime/webgpu/prelude.wgsl?raw";
 import { LOOPS_CUT_SHORT, type Shader } from "../../../runtime/webgpu/pipelines.ts";
-import { MIN_INT, type ScalarOp, type ScalarType } from "../../frontend/anf/scalars.ts";
-import { int, isScalar, scalarTypeOf, type Constant, type Var } from "../../frontend/anf/syntax.ts";
+import prelude from "../../../runtime/webgpu/prelude.wgsl?raw";
+import { MIN_INT, type ScalarOp, type ScalarType } from "../../ir/scalars.ts";
+import { int, isScalar, scalarTypeOf, type Constant, type Var } from "../../ir/syntax.ts";
 import { scalarOf, WORKGROUP_SIZE } from "../imp/ir.ts";
 import type { Expr, ImpFn, ImpProgram, ImpStmt, RuntimeCall } from "../imp/ir.ts";
 import { ImpPrinter, OPERATORS, type TargetStmt } from "../imp/printer.ts";

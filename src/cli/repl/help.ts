@@ -3,9 +3,9 @@ import { functionEntry, libraryTopics, type ManualEntry } from "../../frontend/l
 import { isUnsupported } from "../../frontend/library/unsupported.ts";
 import type { CheckedStatement, Session } from "../../frontend/program.ts";
 import { INFIX, PREFIX } from "../../frontend/syntax/operators.ts";
-import { printSignature } from "../../frontend/types/print.ts";
 import { unknownName } from "../../frontend/types/errors.ts";
-import type { Span } from "../../frontend/source.ts";
+import { printSignature } from "../../frontend/types/print.ts";
+import type { Span } from "../../source/span.ts";
 
 export const HELP = `A statement ends with ";", and may take several lines.
 

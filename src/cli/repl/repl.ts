@@ -4,14 +4,14 @@ import { version } from "../../../package.json";
 import { OutputClosed, type ProcessIo } from "../../../runtime/node/io.ts";
 import { evaluateLoadPath } from "../../backends/interp/interpret.ts";
 import { Session } from "../../frontend/program.ts";
-import { Diagnostic } from "../../frontend/source.ts";
 import type { Command } from "../../frontend/syntax/ast.ts";
 import type { Fragment } from "../../frontend/syntax/base-parser.ts";
 import { Splitter } from "../../frontend/syntax/splitter.ts";
+import { Diagnostic } from "../../source/diagnostic.ts";
 import { explain } from "../errors.ts";
 import { readIfThere } from "../sources.ts";
 import { Evaluator, Interrupted, type ReplFlags } from "./evaluator.ts";
-import { HELP, Help } from "./help.ts";
+import { Help, HELP } from "./help.ts";
 import { CANCELLED, PipedInput, TerminalInput, type Input } from "./input.ts";
 import { Transcript } from "./transcript.ts";
 

@@ -1,17 +1,11 @@
 /** Calls the compiler as the command line would, with the session's files and switches. */
 import { evaluateLoadPath } from "../../backends/interp/interpret.ts";
 import { checkProgram, type TypedProgram } from "../../frontend/program.ts";
-import type { SourceFile } from "../../frontend/source.ts";
-import { inPass, type Options } from "../../passes.ts";
-import {
-  fixedBy,
-  LARGEST_PROGRAM,
-  sizeOf,
-  TOO_LARGE,
-  type Pane,
-  type Program,
-  type Settings,
-} from "../session.ts";
+import type { Options } from "../../pipelines.ts";
+import { inPass } from "../../source/internal-error.ts";
+import type { SourceFile } from "../../source/span.ts";
+import { fixedBy, LARGEST_PROGRAM, sizeOf, TOO_LARGE } from "../session.ts";
+import type { Pane, Program, Settings } from "../session.ts";
 import { Refusal } from "./problems.ts";
 
 export function check(program: Program): TypedProgram {

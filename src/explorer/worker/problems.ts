@@ -1,7 +1,7 @@
 /** Turns whatever was thrown into a report, and a place to underline. */
 import { RuntimeFailure } from "../../../runtime/js/base.ts";
-import { Diagnostic } from "../../frontend/source.ts";
-import { InternalError } from "../../passes.ts";
+import { Diagnostic } from "../../source/diagnostic.ts";
+import { InternalError } from "../../source/internal-error.ts";
 import type { Problem } from "../protocol.ts";
 import type { Program } from "../session.ts";
 

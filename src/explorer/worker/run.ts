@@ -8,7 +8,7 @@ import { evaluate } from "../../backends/js/evaluate.ts";
 import { printJs } from "../../backends/js/print.ts";
 import { printWgsl } from "../../backends/wgsl/print.ts";
 import { inspect } from "../../inspect/inspection.ts";
-import { inPass } from "../../passes.ts";
+import { inPass } from "../../source/internal-error.ts";
 import type { Finished } from "../protocol.ts";
 import type { Session } from "../session.ts";
 import { check, optionsFor } from "./compile.ts";

@@ -6,7 +6,7 @@ import { printJs } from "../../backends/js/print.ts";
 import { printShader } from "../../backends/wgsl/print.ts";
 import { inspect, type Inspection } from "../../inspect/inspection.ts";
 import type { DumpLine } from "../../inspect/types.ts";
-import { inPass } from "../../passes.ts";
+import { inPass } from "../../source/internal-error.ts";
 import type { Notes, View } from "../protocol.ts";
 import type { Session } from "../session.ts";
 import { check, optionsFor } from "./compile.ts";

@@ -3,9 +3,9 @@
  * `{x / sum(a) : x in a}` sums once and its body becomes a thunk. The moved statements run only if
  * there is an element, since they may fail.
  */
-import { Builder } from "../anf/builder.ts";
-import { Effects } from "../anf/effects.ts";
-import { constant, int, isScalar, type Atom, type Type, type Var } from "../anf/syntax.ts";
+import { Effects } from "../../analysis/effects.ts";
+import { Builder } from "../../ir/builder.ts";
+import { constant, int, isScalar, type Atom, type Type, type Var } from "../../ir/syntax.ts";
 import {
   copyBlock,
   freeVars,
@@ -13,7 +13,7 @@ import {
   rewriteStmts,
   someStmt,
   usesOf,
-} from "../anf/traverse.ts";
+} from "../../ir/traverse.ts";
 import type { CoreOp, CoreStmt, CoreUnit } from "./ir.ts";
 
 export function hoistInvariants(unit: CoreUnit): CoreUnit {

@@ -5,8 +5,8 @@
  * ints, and globals and the random generator's state are ordinary parameters and results.
  * Sequence operations check nothing: a `guard` establishes each precondition named below.
  */
-import type { Monoid } from "../anf/scalars.ts";
-import type { Block, ControlOp, Fn, Stmt, Type, Unit } from "../anf/syntax.ts";
+import type { Monoid } from "../../ir/scalars.ts";
+import type { Block, ControlOp, Fn, Stmt, Type, Unit } from "../../ir/syntax.ts";
 
 /** How to echo a value. Its leaves, left to right, describe consecutive core values. */
 export type Display =

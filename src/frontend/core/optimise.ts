@@ -2,10 +2,10 @@
  * The simplifier's rules for sequences. They run before flattening, where a generator such as
  * `[a:b]` or `dist` can still be replaced by its formula at any depth of nesting.
  */
-import { isCheap } from "../anf/effects.ts";
-import { derivesFrom, isAtLeastAsChecked } from "../anf/fold-scalars.ts";
-import { simplify, type Rules, type Simplifier } from "../anf/simplify.ts";
-import { bool, elementsOf, int, isConstant, isVar, typeText, type Atom } from "../anf/syntax.ts";
+import { isCheap } from "../../analysis/effects.ts";
+import { bool, elementsOf, int, isConstant, isVar, typeText, type Atom } from "../../ir/syntax.ts";
+import { derivesFrom, isAtLeastAsChecked } from "../../simplifier/fold-scalars.ts";
+import { simplify, type Rules, type Simplifier } from "../../simplifier/simplify.ts";
 import { hoistInvariants } from "./hoist.ts";
 import type { CoreBlock, CoreOp, CoreStmt, CoreUnit } from "./ir.ts";
 import { reduceFew } from "./reduce-few.ts";

@@ -1,5 +1,5 @@
-import { printUnit } from "../anf/print.ts";
-import type { Listing } from "../listing.ts";
+import { printUnit } from "../../ir/print.ts";
+import type { Listing } from "../../source/listing.ts";
 import type { CoreUnit } from "./ir.ts";
 
 export function printCore(unit: CoreUnit): Listing[] {

@@ -1,6 +1,6 @@
-import type { Monoid } from "../anf/scalars.ts";
-import type { Simplifier } from "../anf/simplify.ts";
-import { constant, elementsOf, isVar, scalarTypeOf, type Atom } from "../anf/syntax.ts";
+import type { Monoid } from "../../ir/scalars.ts";
+import { constant, elementsOf, isVar, scalarTypeOf, type Atom } from "../../ir/syntax.ts";
+import type { Simplifier } from "../../simplifier/simplify.ts";
 import type { CoreOp } from "./ir.ts";
 
 const MOST_ELEMENTS = 16;

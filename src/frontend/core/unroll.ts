@@ -2,11 +2,11 @@
  * The simplifier's rules for short sequences of fixed length, on targets that run the body of an
  * apply-to-each as serial code. Such a sequence becomes one variable per element, and is never built.
  */
-import { Builder } from "../anf/builder.ts";
-import type { Simplifier } from "../anf/simplify.ts";
-import { elementsOf, int, isConstant, isVar, sameAtom, variable } from "../anf/syntax.ts";
-import type { Atom } from "../anf/syntax.ts";
-import { freeVars, rewriteStmts, sizeOf, someStmt } from "../anf/traverse.ts";
+import { Builder } from "../../ir/builder.ts";
+import { elementsOf, int, isConstant, isVar, sameAtom, variable } from "../../ir/syntax.ts";
+import type { Atom } from "../../ir/syntax.ts";
+import { freeVars, rewriteStmts, sizeOf, someStmt } from "../../ir/traverse.ts";
+import type { Simplifier } from "../../simplifier/simplify.ts";
 import { blank, isBulk } from "./hoist.ts";
 import type { CoreBlock, CoreOp, CoreStmt } from "./ir.ts";
 import { reduceFew } from "./reduce-few.ts";

@@ -1,5 +1,5 @@
-import { elementsOf, sequenceOf, type Type } from "../anf/syntax.ts";
-import { expectTypes, typesOf, validateUnit } from "../anf/validate.ts";
+import { elementsOf, sequenceOf, type Type } from "../../ir/syntax.ts";
+import { expectTypes, typesOf, validateUnit } from "../../ir/validate.ts";
 import type { CoreStmt, CoreUnit, EffectOp, SequenceOp } from "./ir.ts";
 
 const INTS = sequenceOf(["int"]);

@@ -6,7 +6,7 @@
  * A forward declaration followed by several definitions is a *family*: each call runs the first
  * case whose annotation fits the types at that call.
  */
-import type { SourceFile } from "../source.ts";
+import type { SourceFile } from "../../source/span.ts";
 import type * as ast from "../syntax/ast.ts";
 import type { Parser } from "../syntax/parser.ts";
 import { Slot, type Definition, type Family, type Scope } from "../types/definition.ts";

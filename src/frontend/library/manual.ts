@@ -2,7 +2,7 @@
  * What the library says about itself, for docs/library.md and the REPL. A file opens with a comment
  * that gives its topic, a function has a doc string, and a constant a comment on its line.
  */
-import type { SourceFile } from "../source.ts";
+import type { SourceFile } from "../../source/span.ts";
 import type * as ast from "../syntax/ast.ts";
 import type { Parser } from "../syntax/parser.ts";
 import { LIBRARY_SOURCES } from "./sources.ts";

@@ -16,7 +16,7 @@ import sets from "../../../stdlib/sets.nesl?raw";
 import sorting from "../../../stdlib/sorting.nesl?raw";
 import streams from "../../../stdlib/streams.nesl?raw";
 import strings from "../../../stdlib/strings.nesl?raw";
-import type { SourceFile } from "../source.ts";
+import type { SourceFile } from "../../source/span.ts";
 
 /** In the order of the manual. */
 export const LIBRARY_SOURCES: readonly SourceFile[] = Object.entries({

@@ -1,9 +1,18 @@
 /** Types without variables. They are interned, so equal ones are the same object. */
-import { sequenceOf } from "../anf/syntax.ts";
+import { sequenceOf } from "../../ir/syntax.ts";
 import type { Display } from "../core/ir.ts";
-import { isDatatype, MAX_TYPE_DEPTH, MAX_TYPE_SIZE } from "../types/type.ts";
-import { resolve, TypeTooLarge, Walk } from "../types/type.ts";
-import type { Constructed, Head, Type, TypeVariable } from "../types/type.ts";
+import {
+  isDatatype,
+  MAX_TYPE_DEPTH,
+  MAX_TYPE_SIZE,
+  resolve,
+  TypeTooLarge,
+  Walk,
+  type Constructed,
+  type Head,
+  type Type,
+  type TypeVariable,
+} from "../types/type.ts";
 import { UNIT, type Expr, type Layout } from "./ir.ts";
 
 export interface Ground extends Constructed {

@@ -3,11 +3,11 @@
  * into core. A character is an int, a datatype is the value that it wraps, and a function value is
  * the tuple of what it captures.
  */
-import type { ScalarType } from "../anf/scalars.ts";
-import type { Site, Type } from "../anf/syntax.ts";
+import type { ScalarType } from "../../ir/scalars.ts";
+import type { Site, Type } from "../../ir/syntax.ts";
+import type { Span } from "../../source/span.ts";
 import type { Display } from "../core/ir.ts";
 import type { Operation } from "../library/primitives.ts";
-import type { Span } from "../source.ts";
 import type { Effects } from "./effects.ts";
 
 /** The core values that one value is spread over. */

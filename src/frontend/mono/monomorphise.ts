@@ -3,8 +3,9 @@
  * current there. Each function that the statement reaches is copied once per ground type; the
  * identity in that type names the target of every call through a function value.
  */
+import { Diagnostic } from "../../source/diagnostic.ts";
+import { location, type Span } from "../../source/span.ts";
 import type { Display } from "../core/ir.ts";
-import { Diagnostic, location, type Span } from "../source.ts";
 import type { FunctionDefinition, Scope, Slot } from "../types/definition.ts";
 import { serialUnderEach } from "../types/errors.ts";
 import type * as typed from "../types/tree.ts";

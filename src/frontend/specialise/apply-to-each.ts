@@ -3,7 +3,7 @@
  * sieve, one `each` computes the flags, the elements of all the bindings are packed side by side,
  * and the body runs over what is left.
  */
-import { elementsOf, sequenceOf, variable, type Atom } from "../anf/syntax.ts";
+import { elementsOf, sequenceOf, variable, type Atom } from "../../ir/syntax.ts";
 import { tuple, UNEQUAL_LENGTHS } from "../mono/ir.ts";
 import type { Each, Expr, Pass, Pattern } from "../mono/ir.ts";
 import { freshVars, namesOf, type Frame, type Names } from "./frame.ts";

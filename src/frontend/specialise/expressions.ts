@@ -1,5 +1,5 @@
 /** Puts expressions into A-normal form, spreading each value over the atoms of its layout. */
-import { bool, constant, int, type Atom } from "../anf/syntax.ts";
+import { bool, constant, int, type Atom } from "../../ir/syntax.ts";
 import type * as mono from "../mono/ir.ts";
 import { lowerEach, tabulate } from "./apply-to-each.ts";
 import { freshState, freshVars, namesOf, type Frame, type Names } from "./frame.ts";

@@ -3,8 +3,8 @@
  * the caller's site, if it is in the library; its argument, spread out; the globals that it
  * reaches; and the generator's state, if it uses it. It returns its result and then that state.
  */
-import { Builder } from "../anf/builder.ts";
-import { int, variable, type Atom, type Site, type Var } from "../anf/syntax.ts";
+import { Builder } from "../../ir/builder.ts";
+import { int, variable, type Atom, type Site, type Var } from "../../ir/syntax.ts";
 import type { CoreBlock, CoreOp } from "../core/ir.ts";
 import type { Effects } from "../mono/effects.ts";
 import { variablesOf, type Fn, type Layout, type Pattern, type Variable } from "../mono/ir.ts";

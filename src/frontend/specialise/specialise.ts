@@ -2,7 +2,7 @@
  * From the monomorphic program to core. Each top-level statement becomes an opaque function, and
  * `main` calls them in order, handing on the globals and the generator's state that later ones need.
  */
-import { int, variable } from "../anf/syntax.ts";
+import { int, variable } from "../../ir/syntax.ts";
 import type { CoreFn, CoreUnit } from "../core/ir.ts";
 import { tuple, UNIT, variablesOf } from "../mono/ir.ts";
 import type { Expr, Fn, Statement, Variable } from "../mono/ir.ts";

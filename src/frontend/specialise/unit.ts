@@ -1,5 +1,5 @@
 /** The tables of the core unit under construction: the names of its functions, and its sites. */
-import type { Site } from "../anf/syntax.ts";
+import type { Site } from "../../ir/syntax.ts";
 import type { Effects } from "../mono/effects.ts";
 import type { Expr, Fn, Generator, Variable } from "../mono/ir.ts";
 

@@ -3,7 +3,7 @@
  * functions. Whatever may be long (tuples, `let`, operator chains) is a list rather than a spine,
  * so the depth of a tree is bounded by the parser's nesting limit.
  */
-import type { Span } from "../source.ts";
+import type { Span } from "../../source/span.ts";
 
 export type BaseType = "int" | "float" | "bool" | "char";
 

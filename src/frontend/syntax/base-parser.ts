@@ -7,7 +7,8 @@
  */
 import { EmbeddedActionsParser, EOF, tokenLabel, tokenMatcher } from "chevrotain";
 import type { IParserErrorMessageProvider, IToken, Lexer, TokenType } from "chevrotain";
-import { Diagnostic, type SourceFile, type Span } from "../source.ts";
+import { Diagnostic } from "../../source/diagnostic.ts";
+import type { SourceFile, Span } from "../../source/span.ts";
 import type * as ast from "./ast.ts";
 import { createLexer, Name, Stray, Text, tokenize, VOCABULARY } from "./tokens.ts";
 

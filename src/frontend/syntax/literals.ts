@@ -1,6 +1,7 @@
 /** The values that literal tokens stand for. */
 import type { IToken } from "chevrotain";
-import { Diagnostic, type Span } from "../source.ts";
+import { Diagnostic } from "../../source/diagnostic.ts";
+import type { Span } from "../../source/span.ts";
 import type { Expr } from "./ast.ts";
 import { Char, Float, Int, T } from "./tokens.ts";
 

@@ -1,6 +1,7 @@
 /** The grammar of statements and commands, and the way into the parser. */
 import { EOF } from "chevrotain";
-import { Diagnostic, type SourceFile } from "../source.ts";
+import { Diagnostic } from "../../source/diagnostic.ts";
+import type { SourceFile } from "../../source/span.ts";
 import type { Command, Expr, FunctionStatement, Keyword, Signature, Statement } from "./ast.ts";
 import type { Fragment } from "./base-parser.ts";
 import { ExpressionParser } from "./expression-parser.ts";

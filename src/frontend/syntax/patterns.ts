@@ -1,5 +1,5 @@
 /** Patterns look like expressions, so the parser reads an expression and converts it here. */
-import { Diagnostic } from "../source.ts";
+import { Diagnostic } from "../../source/diagnostic.ts";
 import type { Expr, Name, Pattern } from "./ast.ts";
 
 export function toPattern(expr: Expr): Pattern {

@@ -1,5 +1,5 @@
 /** The syntax that stands for calls of library functions. */
-import type { Span } from "../source.ts";
+import type { Span } from "../../source/span.ts";
 import type { Builtin, Each, Expr, Name, Pattern } from "./ast.ts";
 import { INFIX, PREFIX } from "./operators.ts";
 

@@ -1,5 +1,6 @@
 /** The wording of type errors and of unknown names. */
-import { Diagnostic, type Span } from "../source.ts";
+import { Diagnostic } from "../../source/diagnostic.ts";
+import type { Span } from "../../source/span.ts";
 import { TypePrinter } from "./print.ts";
 import { CLASS_MEMBERS, type Type } from "./type.ts";
 import { unify, type Clash } from "./unify.ts";

@@ -5,7 +5,8 @@
  * changes an identity in the type, the functions that mention the slot are inferred again, so that
  * their calls go to the new target.
  */
-import { Diagnostic, type Span } from "../source.ts";
+import { Diagnostic } from "../../source/diagnostic.ts";
+import type { Span } from "../../source/span.ts";
 import type * as ast from "../syntax/ast.ts";
 import { Slot, type Definition, type Scope } from "./definition.ts";
 import { inferFunction } from "./functions.ts";

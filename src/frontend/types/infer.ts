@@ -2,7 +2,8 @@
  * Hindley-Milner inference for expressions, building the typed tree as it goes. Local variables and
  * `=>` are monomorphic, so the only instantiation is at a reference to a global.
  */
-import { Diagnostic, type Span } from "../source.ts";
+import { Diagnostic } from "../../source/diagnostic.ts";
+import type { Span } from "../../source/span.ts";
 import type * as ast from "../syntax/ast.ts";
 import { Slot, type Defaults, type FunctionDefinition, type Scope } from "./definition.ts";
 import { expectType, unknownName } from "./errors.ts";
@@ -10,8 +11,8 @@ import { Names, type Self } from "./names.ts";
 import { writtenType } from "./signature.ts";
 import { letExpr, tupleExpr, tuplePattern, valueOf } from "./tree.ts";
 import type { Binding, Expr, Local } from "./tree.ts";
-import { arrow, BOOL, construct, fresh, instantiate, resolve } from "./type.ts";
-import { sequenceOf, STRING, type Type } from "./type.ts";
+import { arrow, BOOL, construct, fresh, instantiate, resolve, sequenceOf, STRING } from "./type.ts";
+import type { Type } from "./type.ts";
 
 type Form<Kind> = Extract<ast.Expr, { kind: Kind }>;
 

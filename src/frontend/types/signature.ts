@@ -1,11 +1,22 @@
 /** Turns written types into types: annotations, declarations and datatypes. */
-import { Diagnostic } from "../source.ts";
+import { Diagnostic } from "../../source/diagnostic.ts";
 import type * as ast from "../syntax/ast.ts";
 import { Slot, type Scope } from "./definition.ts";
 import { expectType, unknownName } from "./errors.ts";
-import { arrow, CLASS_MEMBERS, construct, fresh } from "./type.ts";
-import { sequenceOf, tupleOf, variablesOf } from "./type.ts";
-import type { Constructed, Datatype, Type, TypeClass, TypeVariable } from "./type.ts";
+import {
+  arrow,
+  CLASS_MEMBERS,
+  construct,
+  fresh,
+  sequenceOf,
+  tupleOf,
+  variablesOf,
+  type Constructed,
+  type Datatype,
+  type Type,
+  type TypeClass,
+  type TypeVariable,
+} from "./type.ts";
 
 type Context = ReadonlyMap<string, TypeVariable>;
 

@@ -2,7 +2,8 @@
  * A global variable is computed once, so its type must settle how it is stored. What a function
  * takes and returns is not stored, and may stay polymorphic: `total = sum` works on ints and floats.
  */
-import { Diagnostic, type Span } from "../source.ts";
+import { Diagnostic } from "../../source/diagnostic.ts";
+import type { Span } from "../../source/span.ts";
 import { TypePrinter } from "./print.ts";
 import { construct, variablesOf, visibleArgs, type Type } from "./type.ts";
 

@@ -2,7 +2,7 @@
  * The typed tree. Names are resolved, default arguments are filled in, constructor patterns are
  * erased and each `=>` has been lifted to a definition of its own.
  */
-import type { Span } from "../source.ts";
+import type { Span } from "../../source/span.ts";
 import type { BaseType } from "../syntax/ast.ts";
 import type { FunctionDefinition, Slot } from "./definition.ts";
 import { tupleOf, type Type } from "./type.ts";

@@ -1,7 +1,18 @@
 /** Unification with classes on variables, and equality up to the renaming of variables. */
-import { CLASS_MEMBERS, construct, fresh, isIdentity, resolve } from "./type.ts";
-import { variablesOf, visibleArgs, Walk } from "./type.ts";
-import type { Constructed, Type, TypeClass, TypeVariable } from "./type.ts";
+import {
+  CLASS_MEMBERS,
+  construct,
+  fresh,
+  isIdentity,
+  resolve,
+  variablesOf,
+  visibleArgs,
+  Walk,
+  type Constructed,
+  type Type,
+  type TypeClass,
+  type TypeVariable,
+} from "./type.ts";
 
 /** The innermost reason why two types do not unify. */
 export type Clash =

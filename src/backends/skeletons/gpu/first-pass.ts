@@ -2,15 +2,15 @@
  * The first pass of a kernel runs the thunk, once per element and in no particular order. It does
  * the maps and permutes, stores what scans and filters will need, and reduces each block.
  */
-import { int, type Var } from "../../../frontend/anf/syntax.ts";
+import { int, type Var } from "../../../ir/syntax.ts";
 import { and, lt, not, or, select } from "../../imp/arithmetic.ts";
 import type { Expr } from "../../imp/ir.ts";
-import type { Translation } from "../../imp/statements.ts";
 import type { Filter, Plan } from "../plan.ts";
 import { writeScatter } from "../range.ts";
+import type { Translation } from "../statements.ts";
 import { FLAGS_PER_WORD, type Layout } from "./layout.ts";
-import { accumulate, foldLanes, IS_LEADER, restart, startFold } from "./team.ts";
 import type { Piece } from "./pieces.ts";
+import { accumulate, foldLanes, IS_LEADER, restart, startFold } from "./team.ts";
 import { blockRange, eachElement, type Tiling } from "./walk.ts";
 
 export function firstPass(

@@ -2,14 +2,13 @@
  * The host's side of GPU kernels. Their totals are not read back until a statement needs one, and
  * then those of all the kernels since the last wait come in one read-back.
  */
-import { int, isScalar, scalarTypeOf } from "../../../frontend/anf/syntax.ts";
-import type { Atom, Var } from "../../../frontend/anf/syntax.ts";
-import { forEachStmt, usesOf } from "../../../frontend/anf/traverse.ts";
-import { asKernel, type CuStmt, type CuUnit } from "../../../lambda-cu/ir.ts";
+import { int, isScalar, scalarTypeOf, type Atom, type Var } from "../../../ir/syntax.ts";
+import { forEachStmt, usesOf } from "../../../ir/traverse.ts";
+import { asKernel, type CuStmt, type CuUnit } from "../../../lambda-cu/ir/ir.ts";
 import { apply, runtime } from "../../imp/builder.ts";
 import type { Call } from "../../imp/ir.ts";
-import type { Device } from "../../imp/statements.ts";
 import { planKernel, type Filter } from "../plan.ts";
+import type { Device } from "../statements.ts";
 import type { GpuKernels } from "./kernel.ts";
 import { scalarColumns, vectorFor } from "./layout.ts";
 import { defineSort } from "./sort.ts";

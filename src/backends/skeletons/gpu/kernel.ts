@@ -2,23 +2,16 @@
  * Kernels on a GPU. One with only maps and permutes is one dispatch. Any other is two, whatever its
  * length and however many SOACs it has. Short inputs that are on the host already stay there.
  */
-import {
-  int,
-  isConstant,
-  isScalar,
-  variable,
-  vectorOf,
-  type Var,
-} from "../../../frontend/anf/syntax.ts";
-import { forEachStmt, lookup, someStmt } from "../../../frontend/anf/traverse.ts";
+import { int, isConstant, isScalar, variable, vectorOf, type Var } from "../../../ir/syntax.ts";
+import { forEachStmt, lookup, someStmt } from "../../../ir/traverse.ts";
 import { add, div, eq, max, or } from "../../imp/arithmetic.ts";
 import { apply, load, runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { WORKGROUP_SIZE, type Expr, type ImpFn, type Team } from "../../imp/ir.ts";
-import { translateBody, type Translation } from "../../imp/statements.ts";
 import { blockCount, workOf } from "../blocks.ts";
 import { grainOf } from "../cpu.ts";
 import type { Plan, Scatter } from "../plan.ts";
 import { writeScatter } from "../range.ts";
+import { translateBody, type Translation } from "../statements.ts";
 import { outlineRange, runWhole } from "../whole.ts";
 import { firstPass } from "./first-pass.ts";
 import { Launcher } from "./launch.ts";

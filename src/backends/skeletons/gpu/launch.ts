@@ -1,6 +1,6 @@
 /** Makes device functions and launches them. Launches of the same code share one function. */
-import { variable, type Var } from "../../../frontend/anf/syntax.ts";
-import type { Span } from "../../../frontend/source.ts";
+import { variable, type Var } from "../../../ir/syntax.ts";
+import type { Span } from "../../../source/span.ts";
 import type { ImpBuilder } from "../../imp/builder.ts";
 import type { Expr, ImpStmt, Team } from "../../imp/ir.ts";
 import { allExprs, declaredIn } from "../../imp/traverse.ts";

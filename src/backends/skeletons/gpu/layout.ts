@@ -1,15 +1,8 @@
 /** The device memory through which the two passes of a kernel talk to each other and to the host. */
-import { flat } from "../../../flatten/ir.ts";
-import type { ScalarType } from "../../../frontend/anf/scalars.ts";
-import {
-  int,
-  isScalar,
-  scalarTypeOf,
-  variable,
-  vectorOf,
-  type Var,
-} from "../../../frontend/anf/syntax.ts";
-import { lookup } from "../../../frontend/anf/traverse.ts";
+import { flat } from "../../../flatten/vcode/ir.ts";
+import type { ScalarType } from "../../../ir/scalars.ts";
+import { int, isScalar, scalarTypeOf, variable, vectorOf, type Var } from "../../../ir/syntax.ts";
+import { lookup } from "../../../ir/traverse.ts";
 import type { ImpBuilder } from "../../imp/builder.ts";
 import type { Expr } from "../../imp/ir.ts";
 import { rangeOf } from "../blocks.ts";

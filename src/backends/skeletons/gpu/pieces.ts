@@ -3,13 +3,13 @@
  * if that is short, and then all the lanes run each long one together. With the grid, which shares
  * a segment longer than a block, these are HiDP's three mappings, chosen per segment.
  */
-import type { Space } from "../../../flatten/ir.ts";
-import { bool, int, type Var } from "../../../frontend/anf/syntax.ts";
+import type { Space } from "../../../flatten/vcode/ir.ts";
+import { bool, int, type Var } from "../../../ir/syntax.ts";
 import { add, and, le, lt, max, min, mul, not, select, sub } from "../../imp/arithmetic.ts";
 import { load, type ImpBuilder } from "../../imp/builder.ts";
 import type { Expr } from "../../imp/ir.ts";
-import { asVar } from "../../imp/statements.ts";
 import type { Range } from "../range.ts";
+import { asVar } from "../statements.ts";
 import { firstVote, LANE, stride, TEAM_SIZE } from "./team.ts";
 
 export type Segmented = Exclude<Space, { kind: "flat" }>;

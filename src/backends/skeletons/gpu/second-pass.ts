@@ -3,7 +3,7 @@
  * keep. Workgroups cannot wait for each other, so each team folds the partials before its block for
  * itself. With about √n blocks that is half a load per element, and saves a dispatch.
  */
-import { bool, int, variable, type Var } from "../../../frontend/anf/syntax.ts";
+import { bool, int, variable, type Var } from "../../../ir/syntax.ts";
 import { add, and, div, eq, lt, min, mul, ne, select, sub } from "../../imp/arithmetic.ts";
 import { load, type ImpBuilder } from "../../imp/builder.ts";
 import type { Expr } from "../../imp/ir.ts";

@@ -3,9 +3,8 @@
  * counts the digits of every tile, scans the counts, and then has a workgroup order each tile in
  * shared memory so that it is written out in runs. Digits on which all keys agree are skipped.
  */
-import { flat } from "../../../flatten/ir.ts";
-import { int, scalarTypeOf, variable, vectorOf } from "../../../frontend/anf/syntax.ts";
-import type { Type, Var } from "../../../frontend/anf/syntax.ts";
+import { flat } from "../../../flatten/vcode/ir.ts";
+import { int, scalarTypeOf, variable, vectorOf, type Type, type Var } from "../../../ir/syntax.ts";
 import { add, and, div, eq, lt, min, mul, ne, shr, sub, xor } from "../../imp/arithmetic.ts";
 import { load, runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { WORKGROUP_SIZE, type Expr, type ImpFn } from "../../imp/ir.ts";

@@ -3,9 +3,9 @@
  * their accesses coalesce, and they exchange values by shuffles and votes. Every lane must reach
  * each of those, and so none may stand under a condition or in a loop on which the lanes differ.
  */
-import type { Monoid } from "../../../frontend/anf/scalars.ts";
-import { int, variable, type Var } from "../../../frontend/anf/syntax.ts";
-import { identityOf } from "../../../lambda-cu/monoids.ts";
+import { identityOf } from "../../../ir/operators.ts";
+import type { Monoid } from "../../../ir/scalars.ts";
+import { int, variable, type Var } from "../../../ir/syntax.ts";
 import { add, and, eq, le, lt, select, shl, sub, xor } from "../../imp/arithmetic.ts";
 import { runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { scalarOf, type Expr } from "../../imp/ir.ts";

@@ -2,15 +2,15 @@
  * How a team gets through its block. Blocks of a segmented space are equal lengths of the merge
  * path (see `../blocks.ts`), so a huge segment is shared by the whole grid.
  */
-import { flat, type Space } from "../../../flatten/ir.ts";
-import { bool, int, type Atom, type Var } from "../../../frontend/anf/syntax.ts";
-import type { CuStmt, Kernel } from "../../../lambda-cu/ir.ts";
+import { flat, type Space } from "../../../flatten/vcode/ir.ts";
+import { bool, int, type Atom, type Var } from "../../../ir/syntax.ts";
+import type { CuStmt, Kernel } from "../../../lambda-cu/ir/ir.ts";
 import { and, div, eq, lt, select, shr, sub } from "../../imp/arithmetic.ts";
 import type { ImpBuilder } from "../../imp/builder.ts";
 import type { Expr } from "../../imp/ir.ts";
-import { translateBody, type Translation } from "../../imp/statements.ts";
 import { endedBefore, rangeOf } from "../blocks.ts";
 import type { Range } from "../range.ts";
+import { translateBody, type Translation } from "../statements.ts";
 import { eachPiece, segmentBegin, type Piece, type Segmented } from "./pieces.ts";
 import { broadcast, LANE, stride, TEAM_SIZE } from "./team.ts";
 

@@ -1,5 +1,5 @@
 /** The carries of a kernel's shares, combined across the ranks by one reduction or scan. */
-import { bool, int, type Var } from "../../../frontend/anf/syntax.ts";
+import { bool, int, type Var } from "../../../ir/syntax.ts";
 import { lt, ne, or } from "../../imp/arithmetic.ts";
 import { runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { scalarOf, type Expr } from "../../imp/ir.ts";

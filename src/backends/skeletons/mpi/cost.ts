@@ -2,12 +2,11 @@
  * What a simulated machine charges for a kernel: its operations, and the bytes that it reads and
  * writes. A conditional costs as much as its dearer branch. Loops are metered as they run.
  */
-import { Builder, freshLike } from "../../../frontend/anf/builder.ts";
-import type { ScalarOp } from "../../../frontend/anf/scalars.ts";
-import { constant, scalarTypeOf, variable } from "../../../frontend/anf/syntax.ts";
-import type { Atom, Var } from "../../../frontend/anf/syntax.ts";
-import { someStmt } from "../../../frontend/anf/traverse.ts";
-import type { Consumer, CuBlock, CuOp, CuStmt, Kernel } from "../../../lambda-cu/ir.ts";
+import { Builder, freshLike } from "../../../ir/builder.ts";
+import type { ScalarOp } from "../../../ir/scalars.ts";
+import { constant, scalarTypeOf, variable, type Atom, type Var } from "../../../ir/syntax.ts";
+import { someStmt } from "../../../ir/traverse.ts";
+import type { Consumer, CuBlock, CuOp, CuStmt, Kernel } from "../../../lambda-cu/ir/ir.ts";
 import { planKernel } from "../plan.ts";
 
 type Cost = readonly [operations: number, bytes: number];

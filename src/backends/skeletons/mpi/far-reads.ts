@@ -6,16 +6,16 @@
  * (`runtime/mpi/requests.h`). What the rest of the thunk needs is left in local vectors, so the rest
  * is an ordinary kernel.
  */
-import { vectorLike } from "../../../flatten/emitter.ts";
-import { variable, vectorOf, type Atom, type Var } from "../../../frontend/anf/syntax.ts";
-import { freeVars, someStmt } from "../../../frontend/anf/traverse.ts";
-import type { CuStmt, Kernel } from "../../../lambda-cu/ir.ts";
+import { vectorLike } from "../../../flatten/layout/emitter.ts";
+import { variable, vectorOf, type Atom, type Var } from "../../../ir/syntax.ts";
+import { freeVars, someStmt } from "../../../ir/traverse.ts";
+import type { CuStmt, Kernel } from "../../../lambda-cu/ir/ir.ts";
 import { sub } from "../../imp/arithmetic.ts";
 import { load, runtime } from "../../imp/builder.ts";
 import type { Expr, ImpStmt } from "../../imp/ir.ts";
-import { asVar, translateBody, type Translation } from "../../imp/statements.ts";
 import { operandsOf, subexpressions } from "../../imp/traverse.ts";
 import { launch } from "../parallel.ts";
+import { asVar, translateBody, type Translation } from "../statements.ts";
 
 /** Emits the resumable part of a share's kernel. Gives the rest, and the vectors made for it. */
 export function resolveFarReads(

@@ -8,16 +8,16 @@
  *
  * A short kernel has a block of 0: every rank runs all of it, and its results are replicated.
  */
-import type { Space } from "../../../flatten/ir.ts";
-import { MAX_INT } from "../../../frontend/anf/scalars.ts";
-import { bool, int, variable, type Var } from "../../../frontend/anf/syntax.ts";
-import { identityOf } from "../../../lambda-cu/monoids.ts";
+import type { Space } from "../../../flatten/vcode/ir.ts";
+import { identityOf } from "../../../ir/operators.ts";
+import { MAX_INT } from "../../../ir/scalars.ts";
+import { bool, int, variable, type Var } from "../../../ir/syntax.ts";
 import { runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { scalarOf, type Expr, type ImpFn } from "../../imp/ir.ts";
-import { asVar, type Translation } from "../../imp/statements.ts";
 import { correctFolds } from "../parallel.ts";
 import { buffersOf, planKernel, segmentCount, type Plan } from "../plan.ts";
 import type { Range } from "../range.ts";
+import { asVar, type Translation } from "../statements.ts";
 import { outlineRange } from "../whole.ts";
 import { crossRanks, type Crossing } from "./carries.ts";
 import { meter } from "./cost.ts";

@@ -5,21 +5,14 @@
  * needs elements that are known before the kernel runs. It becomes a read of a `window`, a local
  * vector that holds just those. Every other read is `far`, and is left to `far-reads.ts`.
  */
-import { flat, type Space } from "../../../flatten/ir.ts";
-import { freshLike } from "../../../frontend/anf/builder.ts";
-import {
-  int,
-  isVar,
-  variable,
-  vectorOf,
-  type Atom,
-  type Var,
-} from "../../../frontend/anf/syntax.ts";
-import { forEachStmt, freeVars, lookup, rewriteStmts } from "../../../frontend/anf/traverse.ts";
-import type { Consumer, CuStmt, Kernel } from "../../../lambda-cu/ir.ts";
+import { flat, type Space } from "../../../flatten/vcode/ir.ts";
+import { freshLike } from "../../../ir/builder.ts";
+import { int, isVar, variable, vectorOf, type Atom, type Var } from "../../../ir/syntax.ts";
+import { forEachStmt, freeVars, lookup, rewriteStmts } from "../../../ir/traverse.ts";
+import type { Consumer, CuStmt, Kernel } from "../../../lambda-cu/ir/ir.ts";
 import { apply } from "../../imp/builder.ts";
 import type { Expr } from "../../imp/ir.ts";
-import { asVar } from "../../imp/statements.ts";
+import { asVar } from "../statements.ts";
 
 /** `local[k]` is `source[g + shift]`, where `g` is the global number of position or segment `k`. */
 export interface Window {

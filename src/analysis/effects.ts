@@ -1,0 +1,73 @@
+/** What a statement does besides computing its results. */
+import type { ControlOp, Operation, Stmt, Unit } from "../ir/syntax.ts";
+import { someStmt } from "../ir/traverse.ts";
+import { calleeOf, CallGraph } from "./call-graph.ts";
+
+export function isControl<K extends ControlOp["kind"]>(
+  op: Operation,
+  kind: K,
+): op is Extract<ControlOp, { kind: K }> {
+  return op.kind === kind;
+}
+
+const ORDERED = new Set(["print", "echo", "import", "export", "system", "clock"]);
+
+function isOrdered({ op }: Stmt<Operation>): boolean {
+  return ORDERED.has(op.kind);
+}
+
+function mustRun({ op }: Stmt<Operation>): boolean {
+  return ORDERED.has(op.kind) || op.kind === "error" || (isControl(op, "guard") && op.kept);
+}
+
+/** Whether the statement may leave by a `continue` of the loop around it. */
+export function continues({ op, blocks }: Stmt<Operation>): boolean {
+  if (op.kind !== "if") return op.kind === "continue";
+  return blocks.some(({ body }) => body.length > 0 && continues(body[body.length - 1]));
+}
+
+export class Effects {
+  private readonly ordered: ReadonlySet<string>;
+  private readonly kept: ReadonlySet<string>;
+
+  constructor(unit: Unit<Operation>, graph = new CallGraph(unit)) {
+    this.ordered = graph.reaching((fn) => fn.opaque || someStmt(fn.block.body, isOrdered));
+    this.kept = graph.reaching((fn) => fn.opaque || someStmt(fn.block.body, mustRun));
+  }
+
+  /** Does input or output, or reads the clock: nothing may move across it. */
+  isOrdered(stmt: Stmt<Operation>): boolean {
+    return has(stmt, isOrdered, this.ordered);
+  }
+
+  /** Must run even if its results are unused. */
+  isKept(stmt: Stmt<Operation>): boolean {
+    return stmt.op.kind !== "scalar" && (continues(stmt) || has(stmt, mustRun, this.kept));
+  }
+}
+
+function has(
+  stmt: Stmt<Operation>,
+  direct: (stmt: Stmt<Operation>) => boolean,
+  callees: ReadonlySet<string>,
+): boolean {
+  return someStmt([stmt], (inner) => direct(inner) || callees.has(calleeOf(inner.op) ?? ""));
+}
+
+/** A scalar operation that is harmless on any operands, and so may run where it was not asked to. */
+export function isTotal({ op, args }: Stmt<Operation>): boolean {
+  if (!isControl(op, "scalar")) return false;
+  if ((op.op === "div" || op.op === "rem") && args[1].type === "int") {
+    return args[1].kind === "constant" && args[1].value !== 0;
+  }
+  return !op.op.includes("decimal");
+}
+
+const COSTLY = new Set(
+  "div rem sqrt pow exp ln sin cos tan asin acos atan sinh cosh tanh".split(" "),
+);
+
+/** A total operation that takes about a cycle, and so may be repeated rather than stored. */
+export function isCheap(stmt: Stmt<Operation>): boolean {
+  return isTotal(stmt) && isControl(stmt.op, "scalar") && !COSTLY.has(stmt.op.op);
+}

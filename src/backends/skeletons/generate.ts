@@ -1,0 +1,83 @@
+/** From λcu to imp: host functions statement by statement, and each distinct kernel by a skeleton. */
+import { CallGraph } from "../../analysis/call-graph.ts";
+import { Effects } from "../../analysis/effects.ts";
+import { structureOf } from "../../ir/structure.ts";
+import { int } from "../../ir/syntax.ts";
+import { lookup, usesOf } from "../../ir/traverse.ts";
+import { asKernel, type CuStmt, type CuUnit } from "../../lambda-cu/ir/ir.ts";
+import { numberKernels } from "../../lambda-cu/ir/numbering.ts";
+import { ImpBuilder } from "../imp/builder.ts";
+import type { Call, ImpProgram } from "../imp/ir.ts";
+import { cpuKernel, frequentKernels } from "./cpu.ts";
+import { GpuHost } from "./gpu/host.ts";
+import { GpuKernels } from "./gpu/kernel.ts";
+import { rankKernel } from "./mpi/kernel.ts";
+import { planKernel } from "./plan.ts";
+import { probing } from "./probes.ts";
+import { translateBody, type Translation } from "./statements.ts";
+
+export interface GenerateOptions {
+  readonly machine: "one-thread" | "threads" | "gpu" | "ranks";
+  /** Short inputs may skip the parallel skeletons. */
+  readonly shortcuts: boolean;
+  /** The program times its kernels, and has `timings` in its statistics. Not for CUDA or MPI. */
+  readonly profile?: boolean;
+}
+
+export function generate(
+  unit: CuUnit,
+  { machine, shortcuts, profile }: GenerateOptions,
+): ImpProgram {
+  const graph = new CallGraph(unit);
+  const effects = new Effects(unit, graph);
+  const b = new ImpBuilder();
+  const frequent = frequentKernels(graph);
+  const numbers = numberKernels(unit);
+  const names = new Map<string, string>();
+  const kernel = (stmt: CuStmt): Call => {
+    const structure = structureOf(stmt, new Map(), { ignoreReports: false });
+    const parts = asKernel(stmt);
+    if (parts && !names.has(structure)) {
+      // No NESL name has a space in it.
+      const plan = planKernel(`kernel ${lookup(numbers, stmt)}`, parts);
+      names.set(structure, plan.name);
+      const parallel = (machine === "threads" || !shortcuts) && !effects.isOrdered(stmt);
+      if (gpu) gpu.define(plan);
+      else if (machine === "ranks") rankKernel(t, plan, unit.floatBits);
+      else
+        cpuKernel(t, plan, {
+          parallel,
+          shortcuts,
+          frequent: frequent.has(stmt),
+          lanes: machine === "threads",
+        });
+    }
+    return {
+      kind: "call",
+      callee: lookup(names, structure),
+      args: [...usesOf(stmt)],
+      results: stmt.results,
+    };
+  };
+  const gpu = machine === "gpu" && new GpuKernels({ b, remote: false, kernel }, shortcuts);
+  const probe = profile ? probing(b, unit) : undefined;
+  const t: Translation = { b, remote: gpu && new GpuHost(gpu, unit), kernel, probe };
+  for (const { name, block, opaque, site } of graph.bottomUp) {
+    const recursionSite = graph.loopBreakers.has(name) ? (site ?? -1) : undefined;
+    b.define({ name, role: "host", recursionSite }, block.params, () => {
+      if (opaque && site !== undefined) b.run("at_statement", int(site));
+      translateBody(t, block.body);
+      return block.results;
+    });
+  }
+  const { main, sites, floatBits } = unit;
+  return {
+    functions: b.functions,
+    main,
+    sites,
+    messages: b.messages,
+    floatBits,
+    shortcuts,
+    profile,
+  };
+}

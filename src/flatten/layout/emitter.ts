@@ -1,0 +1,171 @@
+/** Emits VCODE in terms of trees. */
+import { Builder, freshLike } from "../../ir/builder.ts";
+import { MAX_INT, type Monoid, type ScalarType } from "../../ir/scalars.ts";
+import {
+  constant,
+  int,
+  isScalar,
+  isVar,
+  scalarTypeOf,
+  variable,
+  vectorOf,
+  type Atom,
+  type Site,
+  type Type,
+  type Var,
+} from "../../ir/syntax.ts";
+import { flat, spaceArgs, type Space, type VcodeOp, type VcodeStmt } from "../vcode/ir.ts";
+import { freshTree, heads, leaves, mapHeads, view, withHeads } from "./trees.ts";
+import type { Tree, View } from "./trees.ts";
+
+export type Segdes = Extract<Space, { kind: "segmented" }>;
+
+/** Where a thunk is: at position `i`, which is number `j` of segment `s`. */
+export interface Position {
+  readonly i: Atom;
+  readonly s: Atom;
+  readonly j: Atom;
+}
+
+export function thunkParams(space: Space): Var[] {
+  return (space.kind === "flat" ? ["i"] : ["i", "s", "j"]).map((name) => variable(name, "int"));
+}
+
+export function positionOf([i, s = int(0), j = i]: readonly Atom[]): Position {
+  return { i, s, j };
+}
+
+export function boundIn(body: readonly VcodeStmt[]): Set<Atom> {
+  return new Set(body.flatMap((stmt) => stmt.results));
+}
+
+export function vectorLike(atom: Atom): Var {
+  return variable(isVar(atom) ? atom.name : "", vectorOf(scalarTypeOf(atom)));
+}
+
+/** Stands for the top-level statement that is running. */
+const CURRENT_STATEMENT = int(-1);
+
+export class Emitter extends Builder<VcodeOp> {
+  private readonly siteAt = new Map<object, Atom>();
+
+  /** `sites` is extended with the places where a sequence may turn out too long. */
+  constructor(readonly sites: Site[]) {
+    super();
+  }
+
+  load(vector: Atom, index: Atom): Atom {
+    return this.emit({ kind: "load" }, [vector, index], [scalarTypeOf(vector)])[0];
+  }
+
+  /** Names the translations of core variables after those. */
+  nameTrees(trees: readonly Tree[], variables: readonly Var[], mark: number): void {
+    variables.forEach(({ name, type }, k) => {
+      if (name === "") return;
+      const models = leaves([freshTree(name, type, false)]).filter(isVar);
+      leaves([trees[k]]).forEach((leaf, n) => this.name(leaf, models[n].name, mark));
+    });
+  }
+
+  /** The values at one index of some columns. */
+  row(columns: readonly Tree[], index: Atom): Tree[] {
+    return mapHeads(columns, (head) => this.load(head, index));
+  }
+
+  element(sequence: View, index: Atom): Tree[] {
+    return this.row(sequence.store, this.scalar("add", sequence.start, index));
+  }
+
+  literal(type: ScalarType, values: readonly Atom[]): Atom {
+    return this.emit({ kind: "literal" }, values, [vectorOf(type)])[0];
+  }
+
+  /** Columns of what `thunk` gives at each position. */
+  map(space: Space, thunk: (at: Position) => readonly Tree[]): Tree[] {
+    const params = thunkParams(space);
+    const [body, trees] = this.collect(() => thunk(positionOf(params)));
+    return this.mapOf(space, params, body, trees);
+  }
+
+  mapOf(space: Space, params: Var[], body: VcodeStmt[], trees: readonly Tree[]): Tree[] {
+    const results = heads(trees);
+    const op = { kind: "map", space: space.kind, slices: 0 } as const;
+    const blocks = [{ params, body, results }];
+    return withHeads(trees, this.emit(op, spaceArgs(space), results.map(vectorLike), blocks));
+  }
+
+  vector(space: Space, thunk: (at: Position) => Atom): Atom {
+    return heads(this.map(space, (at) => [thunk(at)]))[0];
+  }
+
+  reduce(monoid: Monoid, space: Space, values: Atom): Atom {
+    const paired = monoid === "max_index" || monoid === "min_index";
+    const operands = paired ? [values, this.vector(space, ({ j }) => j)] : [values];
+    const like = operands.map((v) => (space.kind === "flat" ? scalarTypeOf(v) : vectorLike(v)));
+    const op = { kind: "reduce", space: space.kind, monoid } as const;
+    return this.emit(op, [...spaceArgs(space), ...operands], like)[like.length - 1];
+  }
+
+  scan(monoid: Monoid, space: Space, values: Atom): Var[] {
+    const like: Type[] =
+      space.kind === "flat" ? [values.type, scalarTypeOf(values)] : [values.type];
+    return this.emit(
+      { kind: "scan", space: space.kind, monoid },
+      [...spaceArgs(space), values],
+      like,
+    );
+  }
+
+  /** The descriptor of `count` segments with the given lengths, whose sum may be `known`. */
+  segdes(count: Atom, lengths: Atom, known?: Atom): Segdes {
+    const [offsets, total] = this.scan("add_sizes", flat(count), lengths);
+    return { kind: "segmented", size: this.checkedSize(known ?? total), count, lengths, offsets };
+  }
+
+  totalSize(sizes: readonly Atom[]): Atom {
+    return this.checkedSize(sizes.reduce((a, b) => this.scalar("add_sizes", a, b), int(0)));
+  }
+
+  private checkedSize(size: Atom): Atom {
+    const { span } = this;
+    if (span && !this.siteAt.has(span)) this.siteAt.set(span, int(this.sites.push({ span }) - 1));
+    const site = (span && this.siteAt.get(span)) ?? CURRENT_STATEMENT;
+    const message = `a sequence would have more than ${MAX_INT} elements`;
+    return this.guard(this.scalar("le", int(0), size), site, size, message);
+  }
+
+  /** Runs `work` only if the condition holds. Otherwise what it computes is zero or empty. */
+  onlyIf(condition: Atom, work: () => readonly Tree[]): Tree[] {
+    const [body, trees] = this.collect(work);
+    const inside = boundIn(body);
+    const exported = new Map<Atom, Var>();
+    const atom = (a: Atom): Atom => {
+      if (inside.has(a) && !exported.has(a)) exported.set(a, freshLike(a));
+      return exported.get(a) ?? a;
+    };
+    const tree = (t: Tree): Tree => {
+      if (t.kind !== "view") return atom(t);
+      const packed = t.packed && { count: atom(t.packed.count), size: atom(t.packed.size) };
+      return { ...view(atom(t.start), atom(t.length), t.store.map(tree)), packed };
+    };
+    const outer = trees.map(tree);
+    const results = [...exported.keys()];
+    const blanks = this.block([], () => results.map((result) => this.blank(result)));
+    const blocks = [{ params: [], body, results }, blanks];
+    const op = { kind: "if" } as const;
+    this.push({ results: [...exported.values()], op, args: [condition], blocks, span: this.span });
+    return outer;
+  }
+
+  private blank(like: Atom): Atom {
+    return isScalar(like.type) ? constant(like.type, 0) : this.literal(scalarTypeOf(like), []);
+  }
+}
+
+/** The column of sequences that a descriptor cuts out of a store. */
+export function segmentsOf(
+  { offsets, lengths, count, size }: Segdes,
+  store: readonly Tree[],
+): View {
+  return { ...view(offsets, lengths, store), packed: { count, size } };
+}

@@ -1,0 +1,228 @@
+/**
+ * Translates core that runs for all elements at once: Blelloch's flattening, with three economies.
+ * A variable stays at the level where it was bound and is read from there, never copied per
+ * element. A statement that uses no varying variable is translated directly, once. And consecutive
+ * scalar statements, conditionals and tail recursion included, stay whole as one thunk.
+ */
+import type { CoreBlock, CoreStmt } from "../../frontend/core/ir.ts";
+import { int, isScalar, isVar, vectorOf, type Atom, type Var } from "../../ir/syntax.ts";
+import { isThunk } from "../../ir/thunk.ts";
+import { freeVars, usesOf } from "../../ir/traverse.ts";
+import { positionOf, segmentsOf, thunkParams } from "../layout/emitter.ts";
+import { unify } from "../layout/stores.ts";
+import {
+  asAtom,
+  asView,
+  freshTree,
+  heads,
+  leaves,
+  withHeads,
+  withLeaves,
+  type Tree,
+} from "../layout/trees.ts";
+import { flat, type VcodeStmt } from "../vcode/ir.ts";
+import type { Lookup } from "./context.ts";
+import { Direct } from "./direct.ts";
+import { Levels, type Level } from "./levels.ts";
+import { segmentedOperation } from "./segmented-operations.ts";
+
+/** Scalar statements gathered for one thunk. */
+interface Run {
+  readonly params: Var[];
+  readonly body: VcodeStmt[];
+  readonly direct: Direct;
+  readonly bound: Set<Var>;
+}
+
+export class Lifted extends Levels {
+  /** The body of an apply-to-each, whose parameter is the position within the segment. */
+  each(block: CoreBlock, level: Level): Tree[] {
+    this.indices.set(level, block.params[0]);
+    this.bind(
+      block.params[0],
+      this.context.e.vector(level.space, ({ j }) => j),
+      level,
+    );
+    return this.block(block, level);
+  }
+
+  block({ body, results }: CoreBlock, level: Level): Tree[] {
+    const { e, effects } = this.context;
+    let run = this.startRun(level);
+    for (const stmt of body) {
+      e.span = stmt.span ?? e.span;
+      if (stmt.op.kind === "length") this.measures.set(stmt.results[0], stmt.args[0]);
+      const isInRun = stmt.args.some((arg) => isVar(arg) && run.bound.has(arg));
+      const rows = isInRun ? undefined : this.ownRows(stmt, level);
+      if (rows) {
+        stmt.results.forEach((result, k) => this.bind(result, rows[k], level));
+        continue;
+      }
+      const varies = [...usesOf(stmt)].some((v) => run.bound.has(v) || this.binding(v).level);
+      const once = !varies && (stmt.op.kind === "clock" || !effects.isOrdered(stmt));
+      if (!once && this.extendRun(run, stmt)) continue;
+      if (!once || effects.isKept(stmt)) {
+        this.finishRun(run, level);
+        run = this.startRun(level);
+      }
+      const mark = e.mark();
+      const trees = once ? this.once(stmt, level) : this.statement(stmt, level);
+      e.nameTrees(trees, stmt.results, mark);
+      stmt.results.forEach((result, k) => this.bind(result, trees[k], once ? undefined : level));
+    }
+    this.finishRun(run, level);
+    return results.map((result) => this.column(result, level));
+  }
+
+  private startRun(level: Level): Run {
+    const params = thunkParams(level.space);
+    const fetch: Lookup = (atom) => this.fetch(atom, level, positionOf(params));
+    return { params, body: [], direct: new Direct(this.context, fetch, true), bound: new Set() };
+  }
+
+  /** Scalar code is still no thunk if it chooses between sequences of different stores. */
+  private extendRun(run: Run, stmt: CoreStmt): boolean {
+    if (!this.context.bodies.isScalarCode([stmt])) return false;
+    const [body] = this.context.e.collect(() => run.direct.statement(stmt));
+    if (!isThunk(body)) return false;
+    for (const translated of body) run.body.push(translated);
+    for (const result of stmt.results) run.bound.add(result);
+    return true;
+  }
+
+  private finishRun({ params, body, direct, bound }: Run, level: Level): void {
+    if (body.length === 0 && bound.size === 0) return;
+    const variables = [...bound];
+    const columns = this.context.e.mapOf(level.space, params, body, variables.map(direct.lookup));
+    variables.forEach((variable, k) => this.bind(variable, columns[k], level));
+  }
+
+  /** An invariant statement. Unless it is free of cost and risk, it waits for an element to exist. */
+  private once(stmt: CoreStmt, level: Level): readonly Tree[] {
+    const direct = new Direct(this.context, (atom) => this.binding(atom).tree, false);
+    const translate = (): readonly Tree[] => direct.statement(stmt) ?? [];
+    return this.context.bodies.isHarmless(stmt) ? translate() : this.ifAny(level, translate);
+  }
+
+  private ifAny(level: Level, work: () => readonly Tree[]): readonly Tree[] {
+    const { e } = this.context;
+    return level.nonEmpty ? work() : e.onlyIf(e.scalar("lt", int(0), level.space.size), work);
+  }
+
+  private statement(stmt: CoreStmt, level: Level): readonly Tree[] {
+    const { context } = this;
+    const { e } = context;
+    const { op, args, blocks, results } = stmt;
+    const count = level.space.size;
+    const columns = (): Tree[] => args.map((arg) => this.column(arg, level));
+    switch (op.kind) {
+      case "if":
+        return this.conditional(stmt, level);
+      case "each": {
+        context.options.decided?.(stmt, context.bodies.strategyOverSegments(blocks[0]));
+        const space = this.segdes(args[0], level);
+        const parent = { level, positions: e.vector(space, ({ s }) => s) };
+        return [segmentsOf(space, this.each(blocks[0], { space, parent, nonEmpty: false }))];
+      }
+      case "call":
+        // Without the test for elements, lifted recursion would never end.
+        return this.ifAny(level, () => {
+          const varying = args.map((arg) => this.binding(arg).level !== undefined);
+          const trees = args.map((a, k) =>
+            varying[k] ? this.column(a, level) : this.binding(a).tree,
+          );
+          const shape = results.map(({ name, type }) => freshTree(name, type, true));
+          const call = { kind: "call", callee: context.lifted(op.callee, varying) } as const;
+          return withLeaves(shape, e.emit(call, [count, ...leaves(trees)], leaves(shape)));
+        });
+      case "error":
+        return this.ifAny(level, () => {
+          const [site, start, length, text] = leaves(e.row(columns(), int(0)));
+          return e.emit(op, [site, text, start, length], []);
+        });
+      case "literal":
+      case "append":
+      case "flatten":
+      case "partition":
+      case "pack":
+      case "write":
+      case "reduce":
+      case "scan":
+      case "sort":
+      case "print":
+      case "system":
+        return segmentedOperation(context, op, count, columns(), results);
+      default:
+        throw new Error(`${op.kind} cannot be lifted`);
+    }
+  }
+
+  /** Splits the elements by the condition, runs each branch on its share, and merges the results. */
+  private conditional({ args: [condition], blocks }: CoreStmt, level: Level): readonly Tree[] {
+    const { e, bodies } = this.context;
+    const { tree, level: home } = this.binding(condition);
+    if (!home) {
+      let shape: readonly Tree[] = [];
+      const arm = (block: CoreBlock) => (): Atom[] => leaves((shape = this.block(block, level)));
+      const merged = e.branch(asAtom(tree), arm(blocks[0]), arm(blocks[1]));
+      return withLeaves(shape, merged);
+    }
+    const space = flat(level.space.size);
+    const flags = asAtom(this.column(condition, level));
+    const ints = vectorOf("int");
+    const operands = [space.size, flags, e.vector(space, ({ i }) => i)];
+    const shares = e.emit({ kind: "partition", space: "flat" }, operands, [
+      "int",
+      ints,
+      "int",
+      ints,
+    ]);
+    const ones = e.vector(space, ({ i }) => e.scalar("select", e.load(flags, i), int(1), int(0)));
+    const [ranks] = e.scan("add", space, ones);
+    const totals = blocks.map((block, k) => this.measure(freeVars(block), level, flags, k === 0));
+    const tables = blocks.map((block, k) => {
+      const [count, positions] = shares.slice(2 * k);
+      const parent = { level, positions };
+      const share: Level = { space: flat(count), parent, nonEmpty: false, totals: totals[k] };
+      const columns = bodies.isScalarCode(block.body)
+        ? this.block(block, share)
+        : this.ifAny(share, () => this.block(block, { ...share, nonEmpty: true }));
+      return { count, columns };
+    });
+    const [yes, no] = unify(e, tables);
+    return e.map(space, ({ i }) => {
+      const rank = e.load(ranks, i);
+      const chosen = e.branch(
+        e.load(flags, i),
+        () => heads(e.row(yes, rank)),
+        () => heads(e.row(no, e.scalar("sub", i, rank))),
+      );
+      return withHeads(yes, chosen);
+    });
+  }
+
+  /**
+   * Sums the lengths of the varying sequences where the flags are as wanted. A sum that is used fuses
+   * with the split, and so saves a GPU's host a second wait.
+   */
+  private measure(
+    variables: Iterable<Var>,
+    level: Level,
+    flags: Atom,
+    wanted: boolean,
+  ): Map<Atom, Atom> {
+    const { e } = this.context;
+    const sequences = [...variables].filter(
+      (v) => !isScalar(v.type) && this.binding(v).level === level,
+    );
+    const space = flat(level.space.size);
+    const total = (sequence: Var): Atom => {
+      const lengths = e.vector(space, ({ i }) => {
+        const choices = [e.load(asView(this.binding(sequence).tree).length, i), int(0)];
+        return e.scalar("select", e.load(flags, i), ...(wanted ? choices : choices.reverse()));
+      });
+      return e.reduce("add_sizes", space, lengths);
+    };
+    return new Map(sequences.map((sequence) => [sequence, total(sequence)]));
+  }
+}

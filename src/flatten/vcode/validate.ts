@@ -1,0 +1,123 @@
+import { continues } from "../../analysis/effects.ts";
+import { scalarTypeOf, vectorOf } from "../../ir/syntax.ts";
+import type { Atom, Operation, Stmt, Type } from "../../ir/syntax.ts";
+import { forEachStmt } from "../../ir/traverse.ts";
+import { expectTypes, typesOf, validateUnit } from "../../ir/validate.ts";
+import { spaceArgs, splitSpace } from "./ir.ts";
+import type { HostOp, Instruction, Space, VcodeStmt, VcodeUnit } from "./ir.ts";
+
+const INTS = vectorOf("int");
+const FLAGS = vectorOf("bool");
+
+export function validateVcode(unit: VcodeUnit): void {
+  validateUnit<HostOp | Instruction>(unit, (stmt, op) =>
+    "space" in op ? instructionTypes(stmt, op) : hostTypes(stmt, op),
+  );
+}
+
+export function vectorsOf(atoms: readonly Atom[]): Type[] {
+  return atoms.map((atom) => vectorOf(scalarTypeOf(atom)));
+}
+
+/** Checks a space, and the parameters of a block over it. */
+export function checkSpace(space: Space, params?: readonly Atom[]): void {
+  const types: Record<Space["kind"], Type[]> = {
+    flat: ["int"],
+    uniform: ["int", "int", "int"],
+    segmented: ["int", "int", INTS, INTS],
+  };
+  expectTypes(spaceArgs(space), types[space.kind]);
+  if (params) expectTypes(params, space.kind === "flat" ? types.flat : types.uniform);
+}
+
+export function hostTypes({ args, blocks, results }: Stmt<Operation>, op: HostOp): readonly Type[] {
+  const signature = (params: readonly Type[], types: readonly Type[]): readonly Type[] => {
+    expectTypes(args, params);
+    return types;
+  };
+  const vector = (): Type => vectorsOf(args)[0];
+  switch (op.kind) {
+    case "loop":
+      checkContinues(blocks[0].body, typesOf(args));
+      return signature(typesOf(blocks[0].params), typesOf(blocks[0].results));
+    case "versions":
+      expectTypes(blocks[1].results, typesOf(blocks[0].results));
+      return signature(["int"], typesOf(blocks[0].results));
+    case "continue":
+    case "echo":
+      return typesOf(results);
+    case "import":
+      return signature(["int"], typesOf(results));
+    case "export":
+      return signature(["int", args[1].type], []);
+    case "load":
+      return signature([vector(), "int"], [scalarTypeOf(args[0])]);
+    case "length":
+      return signature([vector()], ["int"]);
+    case "literal":
+      return signature(
+        args.map(() => scalarTypeOf(results[0])),
+        vectorsOf(results),
+      );
+    case "append":
+      return signature(
+        args.map((_, k) => (k % 3 === 1 ? results[0].type : "int")),
+        vectorsOf(results),
+      );
+    case "allocate":
+      return signature(["int"], vectorsOf(results));
+    case "own":
+      return signature([vector(), "int", "int"], [vector()]);
+    case "sort":
+      return signature(
+        [vector(), "int", "int"],
+        [...(op.sorted ? [vector()] : []), ...(op.order ? [INTS] : [])],
+      );
+    case "print":
+      return signature([INTS, "int", "int"], []);
+    case "error":
+      return signature(["int", INTS, "int", "int"], []);
+    case "system":
+      return signature([INTS, "int", "int"], [INTS]);
+  }
+}
+
+function checkContinues(body: readonly Stmt<Operation>[], state: readonly Type[]): void {
+  forEachStmt(body, ({ blocks }) => {
+    if (blocks.some((block) => block.body.slice(0, -1).some(continues))) {
+      throw new Error("continue is not in tail position");
+    }
+  });
+  const last = body.at(-1);
+  if (last?.op.kind === "continue") expectTypes(last.args, state);
+  if (last?.op.kind === "if") last.blocks.forEach((block) => checkContinues(block.body, state));
+}
+
+function instructionTypes({ args, blocks }: VcodeStmt, op: Instruction): readonly Type[] {
+  const [space, operands] = splitSpace(op.space, args);
+  checkSpace(space, blocks.at(0)?.params);
+  expectTypes(operands, vectorsOf(operands));
+  const isFlat = space.kind === "flat";
+  const values = typesOf(operands.slice(1));
+  switch (op.kind) {
+    case "map": {
+      const scalars = blocks[0].results.length - 3 * op.slices;
+      return vectorsOf(blocks[0].results.filter((_, k) => k < scalars || (k - scalars) % 3 === 0));
+    }
+    case "reduce":
+      return isFlat ? operands.map(scalarTypeOf) : typesOf(operands);
+    case "scan":
+      return [operands[0].type, ...(isFlat ? [scalarTypeOf(operands[0])] : [])];
+    case "pack":
+      expectTypes([operands[0]], [FLAGS]);
+      return ["int", ...(isFlat ? [] : [INTS]), ...values];
+    case "partition":
+      expectTypes([operands[0]], [FLAGS]);
+      return ["int", ...values, "int", ...values];
+    case "permute": {
+      const written = values.slice(values.length / 2);
+      expectTypes(operands, [INTS, ...written, ...written]);
+      return written;
+    }
+  }
+}

@@ -1,0 +1,36 @@
+/**
+ * A region that checks two sizes to be equal may as well do so first. Then the kernels over either
+ * have one space, and can fuse: `sum(xs)` and `sum(ys)`, when the two are zipped further on.
+ */
+import { sameAtom, type Atom } from "../../ir/syntax.ts";
+import { usesOf } from "../../ir/traverse.ts";
+import { asKernel, kernelStmt } from "../ir/ir.ts";
+import type { Node, Region } from "../ir/regions.ts";
+
+export function checkSizesFirst(region: Region): void {
+  const isKernel = ({ stmt }: Node): boolean => stmt.op.kind === "kernel";
+  if (region.nodes.filter(isKernel).length < 2) return;
+  for (const guard of region.nodes) {
+    const sizes = equalSizes(guard, region);
+    if (sizes.length === 0) continue;
+    const earlier = region.ancestors([guard]);
+    const kernels = region.nodes.flatMap((node) => {
+      const kernel = earlier.has(node) ? undefined : asKernel(node.stmt);
+      const size = kernel?.space.kind === "flat" ? kernel.space.size : undefined;
+      return kernel && size && sizes.includes(size) ? { node, kernel, size } : [];
+    });
+    if (kernels.every(({ size }) => size === kernels[0].size)) continue;
+    for (const { node, kernel } of kernels) {
+      node.stmt = kernelStmt({ ...kernel, space: { kind: "flat", size: guard.stmt.results[0] } });
+      node.uses = usesOf(node.stmt);
+    }
+  }
+  region.sort();
+}
+
+/** The two sizes, if the node compares them and gives one. */
+function equalSizes({ stmt: { op, args } }: Node, region: Region): readonly Atom[] {
+  const test = op.kind === "guard" ? region.producer(args[0])?.stmt : undefined;
+  if (test?.op.kind !== "scalar" || test.op.op !== "eq") return [];
+  return test.args.some((side) => sameAtom(side, args[2])) ? test.args : [];
+}

@@ -1,0 +1,117 @@
+/**
+ * Settles the apply-to-each that have two versions on a GPU. If fusion has left only reductions
+ * inside the serial one, they become loops in its thunk, and the program chooses at run time: one
+ * thread per element if there are enough elements and none has far more work than the rest, and the
+ * flattened version if not. Otherwise only the flattened version stays.
+ */
+import { flat } from "../../flatten/vcode/ir.ts";
+import { Builder, freshLike } from "../../ir/builder.ts";
+import { bool, constant, int, variable, type Atom, type Var } from "../../ir/syntax.ts";
+import { isThunk } from "../../ir/thunk.ts";
+import { instantiate, mapFunctions, rewriteStmts } from "../../ir/traverse.ts";
+import { asKernel, kernelStmt } from "../ir/ir.ts";
+import type { CuOp, CuStmt, CuUnit, Kernel } from "../ir/ir.ts";
+import { withLoops } from "../nests/loops.ts";
+
+type CuBuilder = Builder<CuOp>;
+
+/** Enough threads to fill a device; or, without shortcuts, few enough for tests to reach both. */
+export const ENOUGH = { real: 8192, exercising: 3 };
+/** An element may have this many inner steps, plus this many times the mean. */
+const SLACK = { steps: 256, means: 8 };
+
+const real = (value: number): Atom => constant("float", value);
+
+export function chooseVersions(unit: CuUnit, shortcuts: boolean): CuUnit {
+  const enough = shortcuts ? ENOUGH.real : ENOUGH.exercising;
+  const settle = (stmt: CuStmt): CuStmt[] =>
+    stmt.op.kind === "versions" ? choose(stmt, enough) : [stmt];
+  return mapFunctions(unit, (block) => rewriteStmts(block, settle));
+}
+
+function choose(
+  { args: [count], blocks: [serial, flattened], results, span }: CuStmt,
+  enough: number,
+): CuStmt[] {
+  const b = new Builder<CuOp>();
+  b.span = span;
+  const looped = { ...serial, body: serial.body.map(withLoops) };
+  const kernels = serial.body.flatMap((stmt) => asKernel(stmt) ?? []);
+  const isPossible =
+    looped.body.length === 1 &&
+    looped.body.every(({ blocks }) => blocks.length === 1 && isThunk(blocks[0].body));
+  const [body] = b.collect(() => {
+    const [isSerial] =
+      isPossible && kernels.length === 1
+        ? b.branch(
+            b.scalar("le", int(enough), count),
+            () => [isBalanced(b, kernels[0])],
+            () => [bool(false)],
+          )
+        : [bool(false)];
+    b.push({ results, op: { kind: "if" }, args: [isSerial], blocks: [looped, flattened], span });
+  });
+  return body;
+}
+
+/** Finds the work of each element by a dry run, of which dead-code removal leaves little. */
+function isBalanced(b: CuBuilder, kernel: Kernel): Atom {
+  const [most, total] = [variable("most", "float"), variable("total", "float")];
+  b.push(
+    withLoops(
+      reduceWork(b, kernel, [
+        ["max", most],
+        ["add", total],
+      ]),
+    ),
+  );
+  const mean = b.scalar("div", total, b.scalar("to_float", kernel.space.size));
+  return b.scalar(
+    "le",
+    most,
+    b.scalar("add", real(SLACK.steps), b.scalar("mul", mean, real(SLACK.means))),
+  );
+}
+
+function reduceWork(b: CuBuilder, kernel: Kernel, totals: readonly ["max" | "add", Var][]): CuStmt {
+  const params = kernel.params.map(freshLike);
+  const copy = instantiate({ params: kernel.params, body: kernel.body, results: [] }, params);
+  const [body, work] = b.collect(() => countWork(b, copy.body));
+  const consumers = totals.map(([monoid, total]) => ({
+    soac: { kind: "reduce", monoid, segmented: false } as const,
+    inputs: [work],
+    outputs: [total],
+  }));
+  return kernelStmt({ space: flat(kernel.space.size), params, body, consumers, span: kernel.span });
+}
+
+/** Emits the statements, and gives the number of innermost steps that they take. */
+function countWork(b: CuBuilder, body: readonly CuStmt[]): Atom {
+  let work = real(0);
+  for (const stmt of body) {
+    const kernel = asKernel(stmt);
+    const steps = variable("steps", "float");
+    if (isThunk([stmt])) {
+      b.push(stmt);
+      continue;
+    } else if (!kernel) {
+      const blocks = stmt.blocks.map((arm) =>
+        b.block([], () => [...arm.results, countWork(b, arm.body)]),
+      );
+      b.push({ ...stmt, blocks, results: [...stmt.results, steps] });
+    } else if (isThunk(kernel.body)) {
+      b.push(stmt);
+      b.push({
+        results: [steps],
+        op: { kind: "scalar", op: "to_float" },
+        args: [kernel.space.size],
+        blocks: [],
+      });
+    } else {
+      b.push(stmt);
+      b.push(reduceWork(b, kernel, [["add", steps]]));
+    }
+    work = b.scalar("add", work, steps);
+  }
+  return work;
+}

@@ -1,0 +1,199 @@
+/**
+ * The simplifier: one forward walk that rebuilds every function while it inlines calls, folds
+ * constants, shares common subexpressions and applies the rules of the IR at hand. Each statement
+ * goes through `add`, and so does each statement that a rule makes, so one walk does the work of
+ * many. Dead code is removed afterwards.
+ */
+import { CallGraph } from "../analysis/call-graph.ts";
+import { Effects, isCheap, isControl } from "../analysis/effects.ts";
+import { Builder, freshLike } from "../ir/builder.ts";
+import { resultType, SCALAR_PRIMITIVES, type ScalarOp } from "../ir/scalars.ts";
+import { structureOf } from "../ir/structure.ts";
+import { bool, isConstant, isScalar, isVar, sameAtom, scalarTypeOf } from "../ir/syntax.ts";
+import type { Atom, Block, ControlOp, Fn, Operation, Stmt, Type, Unit, Var } from "../ir/syntax.ts";
+import { sizeOf } from "../ir/traverse.ts";
+import type { Span } from "../source/span.ts";
+import { removeDeadCode, type Prune } from "./dead-code.ts";
+import { foldScalar, type Facts } from "./fold-scalars.ts";
+
+export interface Rules<Op extends Operation> {
+  /** The atoms that replace a statement's results, or nothing to keep the statement. */
+  rewrite?(stmt: Stmt<Op | ControlOp>, simplifier: Simplifier<Op>): readonly Atom[] | undefined;
+  /** Whether the statement's block runs for each position below the statement's first argument. */
+  iterates(op: Op | ControlOp): boolean;
+  /** Whether two equal statements must stay two, although they have no effect. */
+  isGenerative?(op: Op | ControlOp): boolean;
+  readonly prune?: Prune<Op | ControlOp>;
+}
+
+/** Functions up to this many statements are always inlined; up to the second, if called once. */
+const SMALL_FUNCTION = 80;
+const SINGLE_CALL = 300;
+/** A conditional with at most this many cheap statements becomes selects. */
+const SMALL_CONDITIONAL = 4;
+/** Statements with more than this many statements or arguments inside are not worth comparing. */
+const LARGEST_SHARED = 64;
+
+export function simplify<Op extends Operation>(
+  unit: Unit<Op | ControlOp>,
+  rules: Rules<Op>,
+): Unit<Op | ControlOp> {
+  const graph = new CallGraph(unit);
+  const effects = new Effects(unit, graph);
+  const inlinable = new Map<string, Block<Op | ControlOp>>();
+  const functions = graph.bottomUp.map((fn): Fn<Op | ControlOp> => {
+    const recursive = graph.loopBreakers.has(fn.name);
+    const simplifier = new Simplifier(rules, unit.floatBits, effects, inlinable, recursive);
+    const block = removeDeadCode(simplifier.rebuild(fn.block), effects, rules.prune);
+    const largest = graph.callSites.get(fn.name) === 1 ? SINGLE_CALL : SMALL_FUNCTION;
+    if (!fn.opaque && !recursive && sizeOf(block.body) <= largest) inlinable.set(fn.name, block);
+    return { ...fn, block };
+  });
+  return { ...unit, functions: new CallGraph({ ...unit, functions }).bottomUp };
+}
+
+export class Simplifier<Op extends Operation> implements Facts {
+  private readonly builder = new Builder<Op>();
+  private readonly substitution = new Map<Var, Atom>();
+  private readonly definitions = new Map<Atom, Stmt<Op | ControlOp>>();
+  private readonly limits = new Map<Atom, Atom>();
+  private readonly numbers = new Map<Var, number>();
+  /** Statements in scope by their text, and conditions whose value a branch has settled. */
+  private readonly available = new Map<string | Var, readonly Atom[]>();
+  private readonly undo: (string | Var)[] = [];
+  /** The statements around the current one that iterate, innermost last. */
+  readonly enclosing: { args: readonly Atom[]; op: Op | ControlOp; params: readonly Var[] }[] = [];
+
+  constructor(
+    private readonly rules: Rules<Op>,
+    readonly floatBits: 32 | 64,
+    readonly effects: Effects,
+    private readonly inlinable: ReadonlyMap<string, Block<Op | ControlOp>>,
+    readonly inRecursiveFunction: boolean,
+  ) {}
+
+  definition(atom: Atom): Stmt<Op | ControlOp> | undefined {
+    return this.definitions.get(atom);
+  }
+
+  limit(atom: Atom): Atom | undefined {
+    return this.limits.get(atom);
+  }
+
+  /** A simplified copy of the block. `enter` sees its parameters, and may record facts about them. */
+  rebuild(block: Block<Op | ControlOp>, enter?: (params: Var[]) => void): Block<Op | ControlOp> {
+    const params = block.params.map(freshLike);
+    const mark = this.undo.length;
+    enter?.(params);
+    const rebuilt = this.builder.block(params, () => this.inline(block, params));
+    for (const key of this.undo.splice(mark)) this.available.delete(key);
+    return rebuilt;
+  }
+
+  /** Adds the block's statements here, and gives its results. */
+  inline(block: Block<Op | ControlOp>, args: readonly Atom[]): Atom[] {
+    const outer = this.builder.span;
+    this.bind(block.params, args);
+    for (const stmt of block.body) {
+      const mark = this.builder.mark();
+      const atoms = this.visit(stmt, stmt.span ?? outer);
+      stmt.results.forEach(({ name }, k) => this.builder.name(atoms[k], name, mark));
+      this.bind(stmt.results, atoms);
+    }
+    this.builder.span = outer;
+    return block.results.map((atom) => this.resolve(atom));
+  }
+
+  scalar(op: ScalarOp, ...args: readonly Atom[]): Atom {
+    return this.add({ kind: "scalar", op }, args, [resultType(op, args.map(scalarTypeOf))])[0];
+  }
+
+  /** Adds a statement whose arguments and blocks are already simplified. */
+  add(
+    op: Op | ControlOp,
+    given: readonly Atom[],
+    like: readonly (Type | Atom)[],
+    blocks: readonly Block<Op | ControlOp>[] = [],
+  ): readonly Atom[] {
+    const commutes = isControl(op, "scalar") && SCALAR_PRIMITIVES[op.op].commutes;
+    const args = commutes && !isVar(given[0]) ? [given[1], given[0]] : given;
+    const stmt = { results: like.map(freshLike), op, args, blocks, span: this.builder.span };
+    const replacement = this.rewriteControl(stmt) ?? this.rules.rewrite?.(stmt, this);
+    if (replacement) return replacement;
+    const key = this.keyOf(stmt);
+    const earlier = key === undefined ? undefined : this.available.get(key);
+    if (earlier) return earlier;
+    if (key !== undefined) this.remember(key, stmt.results);
+    for (const result of stmt.results) this.definitions.set(result, stmt);
+    this.builder.push(stmt);
+    return op.kind === "if" ? this.forwardAgreed(stmt) : stmt.results;
+  }
+
+  private bind(variables: readonly Var[], atoms: readonly Atom[]): void {
+    variables.forEach((variable, k) => this.substitution.set(variable, atoms[k]));
+  }
+
+  private resolve(atom: Atom): Atom {
+    const current = isVar(atom) ? (this.substitution.get(atom) ?? atom) : atom;
+    return isVar(current) ? (this.available.get(current)?.[0] ?? current) : current;
+  }
+
+  private remember(key: string | Var, atoms: readonly Atom[]): void {
+    this.available.set(key, atoms);
+    this.undo.push(key);
+  }
+
+  private visit(stmt: Stmt<Op | ControlOp>, span: Span | undefined): readonly Atom[] {
+    this.builder.span = span;
+    const { op, results } = stmt;
+    const args = stmt.args.map((atom) => this.resolve(atom));
+    const callee = isControl(op, "call") ? this.inlinable.get(op.callee) : undefined;
+    if (callee) return this.inline(callee, args);
+    if (op.kind === "if") {
+      const [condition] = args;
+      if (!isVar(condition)) return this.inline(stmt.blocks[condition.value ? 0 : 1], []);
+      const branches = stmt.blocks.map((block, k) =>
+        this.rebuild(block, () => this.remember(condition, [bool(k === 0)])),
+      );
+      return this.add(op, args, results, branches);
+    }
+    const depth = this.enclosing.length;
+    const blocks = stmt.blocks.map((block) =>
+      this.rebuild(block, (params) => {
+        if (!this.rules.iterates(op)) return;
+        this.limits.set(params[0], args[0]);
+        this.enclosing.push({ args, op, params });
+      }),
+    );
+    this.enclosing.length = depth;
+    return this.add(op, args, results, blocks);
+  }
+
+  private rewriteControl(stmt: Stmt<Op | ControlOp>): readonly Atom[] | undefined {
+    const { op, args, blocks, results } = stmt;
+    if (isControl(op, "scalar")) {
+      const folded = foldScalar(op.op, args, this);
+      return folded && [folded];
+    }
+    if (op.kind === "guard") return isConstant(args[0], 1) ? [args[2]] : undefined;
+    if (op.kind !== "if" || !results.every((result) => isScalar(result.type))) return undefined;
+    const body = blocks.flatMap((block) => block.body);
+    if (body.length > SMALL_CONDITIONAL || !body.every(isCheap)) return undefined;
+    const [yes, no] = blocks.map((block) => this.inline(block, []));
+    return yes.map((value, k) => this.scalar("select", args[0], value, no[k]));
+  }
+
+  /** A result on which both branches agree does not need the conditional. */
+  private forwardAgreed({ results, blocks: [yes, no] }: Stmt<Op | ControlOp>): Atom[] {
+    return results.map((r, k) => (sameAtom(yes.results[k], no.results[k]) ? yes.results[k] : r));
+  }
+
+  /** A text that is equal for statements that compute the same, if the statement may be shared. */
+  private keyOf(stmt: Stmt<Op | ControlOp>): string | undefined {
+    const size = stmt.blocks.length > 0 ? sizeOf([stmt]) : 1;
+    if (Math.max(size, stmt.args.length) > LARGEST_SHARED) return undefined;
+    if (this.rules.isGenerative?.(stmt.op) || this.effects.isKept(stmt)) return undefined;
+    // Of two guards with one condition, only the first can be the one to report.
+    return structureOf(stmt, this.numbers, { ignoreReports: true });
+  }
+}

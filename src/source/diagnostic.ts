@@ -1,0 +1,16 @@
+/** A fault of the user's program, found before it runs (`syntax`, `name`, `type`) or while it does. */
+import { excerpt, location, type Span } from "./span.ts";
+
+export class Diagnostic extends Error {
+  constructor(
+    readonly kind: "syntax" | "name" | "type" | "input" | "runtime",
+    message: string,
+    readonly span: Span,
+  ) {
+    super(message);
+  }
+
+  render(): string {
+    return `${location(this.span)}: error: ${this.message}\n${excerpt(this.span)}`;
+  }
+}
