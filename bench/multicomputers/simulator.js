@@ -13,7 +13,7 @@ const save = (name, text) => (writeFileSync(join(scratch, name), text), join(scr
 const run = (program, ...args) => execFileSync(program, args, { cwd: scratch, encoding: "utf8" });
 const lines = (text) => text.trim().split("\n");
 
-const machines = await bundle("src/cli/machines.ts", { ...FOR_NODE, format: "esm" });
+const machines = await bundle("src/cli/options/machine.ts", { ...FOR_NODE, format: "esm" });
 const { prepareSimulation } = await import(pathToFileURL(save("machines.mjs", machines)));
 run("smpicc", "-O2", join(root, "bench/multicomputers/experiments.c"), "-o", "experiments");
 

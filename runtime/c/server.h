@@ -1,5 +1,5 @@
 /*
- * Runs one unit again and again, for `src/cli/cpu-engine.ts`. This follows the unit and `caller.h`.
+ * Runs one unit again and again, for `src/api/node/cpu-engine.ts`. This follows the unit and `caller.h`.
  * Arguments come down the line, and a failure's report goes back up it. Each run ends with a value
  * whose format is empty. The run that has no argument is the one that computes the globals.
  */

@@ -1,5 +1,5 @@
 /** The one kind of error that a JavaScript caller sees. `src/api/public.d.ts` describes its fields. */
-import type * as api from "../../src/api/public.d.ts";
+
 import { RuntimeFailure } from "./base.ts";
 import { ArgumentError } from "./values-in.ts";
 
@@ -9,14 +9,14 @@ interface Place {
   readonly column: number;
 }
 
-export class NeslError extends Error implements api.NeslError {
+export class NeslError extends Error {
   override readonly name = "NeslError";
   readonly file: string | undefined;
   readonly line: number | undefined;
   readonly column: number | undefined;
 
   constructor(
-    readonly kind: api.NeslError["kind"],
+    readonly kind: "syntax" | "name" | "type" | "runtime" | "argument" | "unavailable" | "internal",
     readonly reason: string,
     place?: Place,
     report = reason,

@@ -1,5 +1,5 @@
 // Draws the line of progress, on a thread of its own, since a program may keep the main one busy.
-// `src/cli/progress.ts` starts it, and names the states of the line.
+// `src/cli/execution/progress.ts` starts it, and names the states of the line.
 void Promise.all([import("node:fs"), import("node:worker_threads")]).then(([fs, threads]) => {
   const { state, label, started, delay, FREE, DRAWING, DRAWN } = threads.workerData;
   const draw = () => {

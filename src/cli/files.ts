@@ -1,7 +1,8 @@
 /** Writes files so that a failure loses nothing. */
 import * as fs from "node:fs";
 import { dirname } from "node:path";
-import { reasonOf, UsageError } from "./errors.ts";
+import { reasonOf } from "../node/errors.ts";
+import { UsageError } from "./errors.ts";
 
 /** A text, or a function that produces the contents piece by piece. */
 type Contents = string | ((write: (piece: string | Uint8Array) => void) => void);

@@ -1,13 +1,9 @@
-/** Reads programs, in whichever encoding an editor saved them. */
-import { readFileSync, statSync } from "node:fs";
+/** Reads and checks the program that a command names. */
 import { evaluateLoadPath } from "../backends/interp/interpret.ts";
-import { decodeText } from "../data/text.ts";
 import { Session, type TypedProgram } from "../frontend/program.ts";
+import { isFile, readSource } from "../node/source-files.ts";
 import { inPass } from "../source/internal-error.ts";
 import type { SourceFile } from "../source/span.ts";
-import { reasonOf, UsageError } from "./errors.ts";
-
-const LARGEST_SOURCE = 64 << 20;
 
 /** `-` is standard input. `seen` is given each file as it is read, even if the program is refused. */
 export function readProgram(path: string, seen?: (file: SourceFile) => void): TypedProgram {
@@ -27,29 +23,4 @@ export function readSession(path: string, seen?: (file: SourceFile) => void): Se
   const session = new Session({ readFile, evaluate: evaluateLoadPath });
   inPass("check", () => session.add(file));
   return session;
-}
-
-/** A file that `load` names, if there is one. */
-export function readIfThere(path: string): SourceFile | undefined {
-  return isFile(path) ? readSource(path, path) : undefined;
-}
-
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}
-
-function readSource(from: string | 0, name: string): SourceFile {
-  try {
-    const tooLarge = new Error(`it is larger than ${LARGEST_SOURCE >> 20} MiB`);
-    if (from !== 0 && statSync(from).size > LARGEST_SOURCE) throw tooLarge;
-    const bytes = readFileSync(from);
-    if (bytes.length > LARGEST_SOURCE) throw tooLarge;
-    return { name, text: decodeText(bytes) };
-  } catch (error) {
-    throw new UsageError(`cannot read ${name}: ${reasonOf(error)}`);
-  }
 }

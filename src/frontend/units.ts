@@ -8,7 +8,7 @@
  */
 import { isScalar, type Type } from "../ir/syntax.ts";
 import type { Span } from "../source/span.ts";
-import type { Operation } from "./library/primitives.ts";
+import type { Operation } from "./primitives.ts";
 import { Effects } from "./mono/effects.ts";
 import { tuple, UNIT, variablesOf } from "./mono/ir.ts";
 import type { Expr, Layout, Pattern, Statement, Variable } from "./mono/ir.ts";

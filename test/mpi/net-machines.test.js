@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { UsageError } from "../../src/cli/errors.ts";
-import { prepareSimulation } from "../../src/cli/machines.ts";
+import { prepareSimulation } from "../../src/cli/options/machine.ts";
 import { BUILT_IN_MACHINES } from "../../src/machines/built-in.ts";
 import { parseMachine } from "../../src/machines/parse.ts";
 import { gridExtents, routing } from "../../src/machines/topology.ts";

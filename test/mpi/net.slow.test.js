@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { prepareSimulation } from "../../src/cli/machines.ts";
+import { prepareSimulation } from "../../src/cli/options/machine.ts";
 import { LAYERS, ROUTERS } from "../../src/machines/machine.ts";
 import { netRuntimeText } from "../../src/machines/runtime-text.ts";
 import { routing } from "../../src/machines/topology.ts";

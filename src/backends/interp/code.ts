@@ -2,7 +2,7 @@
  * Lays the monomorphic tree out as instructions for a stack machine. A machine with frames of its
  * own can recurse far deeper than JavaScript's stack would let a tree walker.
  */
-import type { Operation } from "../../frontend/library/primitives.ts";
+import type { Operation } from "../../frontend/primitives.ts";
 import type {
   Binding,
   Each,

@@ -2,7 +2,7 @@
  * Counts work and depth by NESL's cost model, in total and per function. A call of the library costs
  * what `library-costs.ts` says, whatever its code here does, plus any calls back into the program.
  */
-import type { Operation } from "../../frontend/library/primitives.ts";
+import type { Operation } from "../../frontend/primitives.ts";
 import type { Fn } from "../../frontend/mono/ir.ts";
 import type { Span } from "../../source/span.ts";
 import { libraryCosts, sequencesIn, type Counted } from "./library-costs.ts";

@@ -1,7 +1,7 @@
 /** What the primitives on sequences and the effects do, and the work that each is charged. */
 import { SystemCalls, type Io } from "../../../runtime/js/system.ts";
 import type { Column } from "../../../runtime/js/value-types.ts";
-import type { Operation } from "../../frontend/library/primitives.ts";
+import type { Operation } from "../../frontend/primitives.ts";
 import type { Layout } from "../../frontend/mono/ir.ts";
 import type { ScalarType } from "../../ir/scalars.ts";
 import { isScalar, type Type } from "../../ir/syntax.ts";

@@ -13,7 +13,7 @@ import { printJs } from "../../backends/js/print.ts";
 import type { CheckedStatement, Session, TypedProgram } from "../../frontend/program.ts";
 import type * as ast from "../../frontend/syntax/ast.ts";
 import { inPass } from "../../source/internal-error.ts";
-import { floatBitsOf, translate, type CompilerFlags } from "../translate.ts";
+import { floatBitsOf, translate, type CompilerFlags } from "../options/compiler.ts";
 
 export type ReplFlags = Pick<CompilerFlags, "float"> & { readonly seed: number };
 

@@ -1,6 +1,6 @@
 /** What `help`, `describe` and `apropos` say, and the names that completion offers. */
 import { functionEntry, libraryTopics, type ManualEntry } from "../../frontend/library/manual.ts";
-import { isUnsupported } from "../../frontend/library/unsupported.ts";
+import { isUnsupported } from "../../frontend/types/unsupported.ts";
 import type { CheckedStatement, Session } from "../../frontend/program.ts";
 import { INFIX, PREFIX } from "../../frontend/syntax/operators.ts";
 import { unknownName } from "../../frontend/types/errors.ts";

@@ -9,7 +9,7 @@ import type { Fragment } from "../../frontend/syntax/base-parser.ts";
 import { Splitter } from "../../frontend/syntax/splitter.ts";
 import { Diagnostic } from "../../source/diagnostic.ts";
 import { explain } from "../errors.ts";
-import { readIfThere } from "../sources.ts";
+import { readIfThere } from "../../node/source-files.ts";
 import { Evaluator, Interrupted, type ReplFlags } from "./evaluator.ts";
 import { Help, HELP } from "./help.ts";
 import { CANCELLED, PipedInput, TerminalInput, type Input } from "./input.ts";

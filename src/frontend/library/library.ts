@@ -14,9 +14,9 @@ import { inferFunction } from "../types/functions.ts";
 import { Inference } from "../types/infer.ts";
 import { constructorOf, declareDatatype, functionType, signatureType } from "../types/signature.ts";
 import { construct, type Datatype } from "../types/type.ts";
-import { PRIMITIVES, type Primitive } from "./primitives.ts";
+import { PRIMITIVES, type Primitive } from "../primitives.ts";
 import { LIBRARY_SOURCES } from "./sources.ts";
-import { UNSUPPORTED_TYPES } from "./unsupported.ts";
+import { UNSUPPORTED_TYPES } from "../types/unsupported.ts";
 
 const DEFINITION_START = /^(?:(?:function|datatype) !?([\w-]+)|(\w+) =)/gm;
 

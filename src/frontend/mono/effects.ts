@@ -3,7 +3,7 @@
  * everything that includes the code, so the summaries are complete when the last function is, with
  * no separate pass to a fixed point.
  */
-import { isSerialEffect, type Effect } from "../library/primitives.ts";
+import { isSerialEffect, type Effect } from "../primitives.ts";
 import type { Variable } from "./ir.ts";
 
 type Fact = Effect | Variable;

@@ -7,7 +7,7 @@ import type { ScalarType } from "../../ir/scalars.ts";
 import type { Site, Type } from "../../ir/syntax.ts";
 import type { Span } from "../../source/span.ts";
 import type { Display } from "../core/ir.ts";
-import type { Operation } from "../library/primitives.ts";
+import type { Operation } from "../primitives.ts";
 import type { Effects } from "./effects.ts";
 
 /** The core values that one value is spread over. */

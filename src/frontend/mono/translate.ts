@@ -1,7 +1,7 @@
 /** Translates one typed body, under one substitution, to the monomorphic tree. */
 import type { Site } from "../../ir/syntax.ts";
 import type { Span } from "../../source/span.ts";
-import type { Primitive } from "../library/primitives.ts";
+import type { Primitive } from "../primitives.ts";
 import type { Family, FunctionDefinition, Slot } from "../types/definition.ts";
 import { isStorable } from "../types/storable.ts";
 import type * as typed from "../types/tree.ts";

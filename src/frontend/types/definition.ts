@@ -1,6 +1,6 @@
 /** What global names stand for. */
 import type { Span } from "../../source/span.ts";
-import type { Primitive } from "../library/primitives.ts";
+import type { Primitive } from "../primitives.ts";
 import type * as ast from "../syntax/ast.ts";
 import type { Expr, Local, Pattern } from "./tree.ts";
 import type { Datatype, Type } from "./type.ts";

@@ -1,7 +1,7 @@
 /** Resolves the names in one top-level statement: locals, then the function itself, then globals. */
 import type { Span } from "../../source/span.ts";
-import { isSerialEffect } from "../library/primitives.ts";
-import { isUnsupported } from "../library/unsupported.ts";
+import { isSerialEffect } from "../primitives.ts";
+import { isUnsupported } from "./unsupported.ts";
 import type * as ast from "../syntax/ast.ts";
 import type { Defaults, Definition, Scope, Slot } from "./definition.ts";
 import { expectType, serialUnderEach, unknownName } from "./errors.ts";

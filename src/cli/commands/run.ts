@@ -1,17 +1,17 @@
 /** `nessie-ts run` */
 import { isatty } from "node:tty";
-import { BACKENDS, type RunReport, type RunRequest } from "./backends.ts";
-import { isStandardInput, prepareCall } from "./call.ts";
-import { callerOf, outputOf, terminalUse, type BufferedIo } from "./caller.ts";
-import type { DataFlags } from "./data-options.ts";
-import { UsageError } from "./errors.ts";
-import { checkNotSource, writeAtomically } from "./files.ts";
-import { costText, profilerFor, type ProfileFlags } from "./profile.ts";
-import { Progress } from "./progress.ts";
-import { checkOutput, Results } from "./results.ts";
-import { readSession } from "./sources.ts";
-import { findCompiler } from "./toolchain.ts";
-import { floatBitsOf } from "./translate.ts";
+import { BACKENDS, type RunReport, type RunRequest } from "../execution/backends.ts";
+import { isStandardInput, prepareCall } from "../execution/call.ts";
+import { callerOf, outputOf, terminalUse, type BufferedIo } from "../execution/caller.ts";
+import type { DataFlags } from "../options/data.ts";
+import { UsageError } from "../errors.ts";
+import { checkNotSource, writeAtomically } from "../files.ts";
+import { costText, profilerFor, type ProfileFlags } from "../options/profile.ts";
+import { Progress } from "../execution/progress.ts";
+import { checkOutput, Results } from "../execution/results.ts";
+import { readSession } from "../sources.ts";
+import { findCompiler } from "../../node/toolchains/c.ts";
+import { floatBitsOf } from "../options/compiler.ts";
 
 export type RunFlags = RunRequest["flags"] &
   DataFlags &

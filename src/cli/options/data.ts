@@ -1,6 +1,6 @@
 /** The options of `run` for a user's own data. */
 import { InvalidArgumentError, Option, type Command } from "commander";
-import type { DecimalMark } from "../data/numerals.ts";
+import type { DecimalMark } from "../../data/numerals.ts";
 
 export interface DataFlags {
   readonly entry?: string;

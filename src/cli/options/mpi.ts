@@ -1,8 +1,8 @@
 /** The options of `run` that belong to the mpi back end. */
 import { Option, type Command } from "commander";
-import { LAYERS, ROUTERS } from "../machines/machine.ts";
-import type { Messaging } from "../machines/simulation.ts";
-import { UsageError } from "./errors.ts";
+import { LAYERS, ROUTERS } from "../../machines/machine.ts";
+import type { Messaging } from "../../machines/simulation.ts";
+import { UsageError } from "../errors.ts";
 
 export interface MpiFlags extends Messaging {
   readonly ranks?: number;

@@ -1,7 +1,6 @@
 /** Runs child processes so that none outlives us. */
 import { spawn, type SpawnOptions } from "node:child_process";
-import { constants } from "node:os";
-import { Reported } from "./errors.ts";
+import { Signalled } from "./errors.ts";
 
 export interface Ending {
   readonly code: number | null;
@@ -53,7 +52,7 @@ export async function runChild(
       child.on("error", reject).on("close", (code, signal) => resolve({ code, signal, output }));
     });
     if (ending.signal === "SIGINT") interrupt = "SIGINT";
-    if (interrupt) throw new Reported(128 + constants.signals[interrupt]);
+    if (interrupt) throw new Signalled(interrupt);
     if (thrown.length > 0) throw thrown[0];
     return ending;
   } finally {

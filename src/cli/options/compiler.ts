@@ -1,8 +1,8 @@
 /** Turns the flags that `run` and `compile` share into a run of the compiler. */
-import type { ImpProgram } from "../backends/imp/ir.ts";
-import type { TypedProgram } from "../frontend/program.ts";
-import { compileToImp, type Options } from "../pipelines.ts";
-import { UsageError } from "./errors.ts";
+import type { ImpProgram } from "../../backends/imp/ir.ts";
+import type { TypedProgram } from "../../frontend/program.ts";
+import { compileToImp, type Options } from "../../pipelines.ts";
+import { UsageError } from "../errors.ts";
 
 export interface CompilerFlags {
   readonly float?: "32" | "64";

@@ -1,12 +1,12 @@
 /** Finds nvcc and a GPU, and builds with the one for the other. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { PROBE } from "../backends/cuda/runtime-text.ts";
-import { InternalError } from "../source/internal-error.ts";
+import { PROBE } from "../../backends/cuda/runtime-text.ts";
+import { InternalError } from "../../source/internal-error.ts";
+import { Unavailable } from "../errors.ts";
+import { runChild } from "../processes.ts";
+import { findCommand, identityOf, runCompiler, type Compiler } from "./c.ts";
 import { withExecutable, type Recipe } from "./cache.ts";
-import { UsageError } from "./errors.ts";
-import { runChild } from "./processes.ts";
-import { findCommand, identityOf, runCompiler, type Compiler } from "./toolchain.ts";
 
 export interface CudaToolchain {
   readonly nvcc: Compiler;
@@ -19,15 +19,15 @@ const NO_NVCC =
 export async function findCuda(): Promise<CudaToolchain> {
   const { NVCC, NESSIE_NVCCFLAGS } = process.env;
   const nvcc = findCommand(NVCC, ["nvcc", "/usr/local/cuda/bin/nvcc"], NESSIE_NVCCFLAGS);
-  if (!nvcc) throw new UsageError(NO_NVCC);
+  if (!nvcc) throw new Unavailable(NO_NVCC);
   const refused = (output: string): Error =>
-    new UsageError(`${nvcc.path} cannot build a CUDA program:\n${output}`);
+    new Unavailable(`${nvcc.path} cannot build a CUDA program:\n${output}`);
   const { code, output } = await withExecutable(PROBE, recipe(nvcc, [], "", refused), ({ path }) =>
     runChild(path, [], { stdio: ["ignore", "pipe", "pipe"] }),
   );
   if (code === 0) return { nvcc, device: output.trim() };
   const reason = output.trim().replace(/^error: /, "") || "no CUDA GPU was found";
-  throw new UsageError(`${nvcc.path} works, but ${reason}`);
+  throw new Unavailable(`${nvcc.path} works, but ${reason}`);
 }
 
 export function cudaRecipe({ nvcc, device }: CudaToolchain): Recipe {

@@ -2,7 +2,7 @@
 import { writeSync } from "node:fs";
 import { isatty } from "node:tty";
 import { Worker } from "node:worker_threads";
-import ticker from "../../runtime/node/ticker.js?raw";
+import ticker from "../../../runtime/node/ticker.js?raw";
 
 /** The states of the terminal's last line. The ticker leaves it alone while it is `HELD`. */
 const [FREE, DRAWING, DRAWN, HELD] = [0, 1, 2, 3];

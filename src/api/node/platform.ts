@@ -1,14 +1,14 @@
 /** The library's platform in Node: the disk, processes, Dawn and the C compiler. */
 import * as processes from "node:child_process";
 import * as fs from "node:fs";
-import { NeslError } from "../../runtime/js/nesl-error.ts";
-import { STDERR, type OpenMode } from "../../runtime/js/system.ts";
-import { NoDevice, openDevice } from "../../runtime/node/gpu.ts";
-import { NodeSystem } from "../../runtime/node/system.ts";
-import type { Platform } from "../api/engines.ts";
+import { NeslError } from "../../../runtime/js/nesl-error.ts";
+import { STDERR, type OpenMode } from "../../../runtime/js/system.ts";
+import { NoDevice, openDevice } from "../../../runtime/node/gpu.ts";
+import { NodeSystem } from "../../../runtime/node/system.ts";
+import { Unavailable } from "../../node/errors.ts";
+import { readIfThere } from "../../node/source-files.ts";
+import type { Platform } from "../engines.ts";
 import { CpuEngine } from "./cpu-engine.ts";
-import { UsageError } from "./errors.ts";
-import { readIfThere } from "./sources.ts";
 
 /** The process outlives the program, so somebody must close what the program has left open. */
 class TidySystem extends NodeSystem {
@@ -41,7 +41,7 @@ export const platform: Platform = {
     try {
       return readIfThere(path);
     } catch (error) {
-      throw error instanceof UsageError ? new NeslError("unavailable", error.message) : error;
+      throw error instanceof Unavailable ? new NeslError("unavailable", error.message) : error;
     }
   },
   newSystem: () => new TidySystem(fs, processes, () => undefined),

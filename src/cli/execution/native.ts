@@ -2,20 +2,12 @@
 import { randomBytes } from "node:crypto";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import callerText from "../../runtime/c/caller.h?raw";
-import { RuntimeFailure } from "../../runtime/js/base.ts";
-import { encodeArgument, ValueDecoder } from "../data/wire.ts";
-import { InternalError } from "../source/internal-error.ts";
-import { withScratchFolder } from "./cache.ts";
+import { encodeArgument, ValueDecoder } from "../../data/wire.ts";
+import { failureOf } from "../../node/native-programs.ts";
+import { runChild } from "../../node/processes.ts";
+import { withScratchFolder } from "../../node/toolchains/cache.ts";
+import { writeAtomically } from "../files.ts";
 import type { Caller } from "./caller.ts";
-import { EXIT, Reported } from "./errors.ts";
-import { writeAtomically } from "./files.ts";
-import { runChild, type Ending } from "./processes.ts";
-
-/** C or CUDA source that `withCaller` can talk to. It is the same whatever the argument. */
-export function forCaller(source: string): string {
-  return `#define HAS_CALLER\n${source}\n${callerText}`;
-}
 
 export interface Line {
   /** To be added to the program's environment. */
@@ -73,19 +65,4 @@ export async function runNative<T>(
   ).finally(passErrors);
   if (ending.code !== 0) throw failureOf(ending);
   return JSON.parse(stats) as T;
-}
-
-export function failureOf({ code, signal }: Ending): Error {
-  if (code === EXIT.runtime || code === EXIT.usage) return new Reported(code);
-  if (signal === "SIGPIPE") return new Reported(EXIT.success);
-  if (signal === "SIGTERM" || signal === "SIGXCPU" || signal === "SIGXFSZ")
-    return new RuntimeFailure(`nessie-ts: error: the program was stopped by ${signal}\n`);
-  if (signal === "SIGKILL")
-    return new RuntimeFailure(
-      "nessie-ts: error: the program was killed, most likely for lack of memory\n",
-    );
-  return new InternalError(
-    "run",
-    `the compiled program ended with ${signal ?? `exit code ${code}`}`,
-  );
 }

@@ -2,22 +2,24 @@
 import { symlinkSync, writeFileSync } from "node:fs";
 import { availableParallelism, constants, tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Stats } from "../../runtime/js/base.ts";
-import { printMpi } from "../backends/mpi/print.ts";
-import type { TypedProgram } from "../frontend/program.ts";
-import { messagingArguments, type Simulation } from "../machines/simulation.ts";
-import { inPass } from "../source/internal-error.ts";
-import { withExecutable, withScratchFolder } from "./cache.ts";
+import type { Stats } from "../../../runtime/js/base.ts";
+import { printMpi } from "../../backends/mpi/print.ts";
+import type { TypedProgram } from "../../frontend/program.ts";
+import { messagingArguments, type Simulation } from "../../machines/simulation.ts";
+import { Reported } from "../../node/errors.ts";
+import { forCaller } from "../../node/native-programs.ts";
+import { runChild, type Ending } from "../../node/processes.ts";
+import type { Compiler } from "../../node/toolchains/c.ts";
+import { withExecutable, withScratchFolder } from "../../node/toolchains/cache.ts";
+import { findMpi } from "../../node/toolchains/mpi.ts";
+import { inPass } from "../../source/internal-error.ts";
+import { UsageError } from "../errors.ts";
+import { floatBitsOf, translate, type CompilerFlags } from "../options/compiler.ts";
+import { prepareSimulation } from "../options/machine.ts";
+import { SIMULATED_RANKS, type MpiFlags } from "../options/mpi.ts";
 import type { Caller } from "./caller.ts";
-import { Reported, UsageError } from "./errors.ts";
-import { prepareSimulation } from "./machines.ts";
-import { SIMULATED_RANKS, type MpiFlags } from "./mpi-options.ts";
 import { Reports } from "./mpi-reports.ts";
-import { findMpi } from "./mpi-toolchain.ts";
-import { forCaller, withCaller, type Line } from "./native.ts";
-import { runChild, type Ending } from "./processes.ts";
-import type { Compiler } from "./toolchain.ts";
-import { floatBitsOf, translate, type CompilerFlags } from "./translate.ts";
+import { withCaller, type Line } from "./native.ts";
 
 interface Request {
   readonly program: TypedProgram;

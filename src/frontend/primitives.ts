@@ -1,9 +1,9 @@
 /**
  * The primitives that the library is written over: for each private name, its type in NESL and the
- * operation behind it. Primitives check nothing; `../core/ir.ts` gives their preconditions.
+ * operation behind it. Primitives check nothing; `./core/ir.ts` gives their preconditions.
  */
-import type { Monoid, ScalarOp } from "../../ir/scalars.ts";
-import type { EffectOp, SequenceOp } from "../core/ir.ts";
+import type { Monoid, ScalarOp } from "../ir/scalars.ts";
+import type { EffectOp, SequenceOp } from "./core/ir.ts";
 
 export type Effect = "output" | "error" | "input" | "seed" | "random" | "clock" | "unsupported";
 

@@ -1,16 +1,16 @@
 /** The options of `compile` that show what the compiler did. */
 import { InvalidArgumentError, type Command } from "commander";
-import type { TypedProgram } from "../frontend/program.ts";
-import { dumpText } from "../inspect/dumps.ts";
-import { graphvizText } from "../inspect/graphviz.ts";
-import { Inspection } from "../inspect/inspection.ts";
-import { placeText } from "../inspect/places.ts";
-import { Transcript } from "../inspect/transcript.ts";
-import { STAGES, type Explanation } from "../inspect/types.ts";
-import type { Options } from "../pipelines.ts";
-import { inPass } from "../source/internal-error.ts";
-import { UsageError } from "./errors.ts";
-import { checkNotSource, writeAtomically } from "./files.ts";
+import type { TypedProgram } from "../../frontend/program.ts";
+import { dumpText } from "../../inspect/dumps.ts";
+import { graphvizText } from "../../inspect/graphviz.ts";
+import { Inspection } from "../../inspect/inspection.ts";
+import { placeText } from "../../inspect/places.ts";
+import { Transcript } from "../../inspect/transcript.ts";
+import { STAGES, type Explanation } from "../../inspect/types.ts";
+import type { Options } from "../../pipelines.ts";
+import { inPass } from "../../source/internal-error.ts";
+import { UsageError } from "../errors.ts";
+import { checkNotSource, writeAtomically } from "../files.ts";
 
 const DUMPS: readonly string[] = [...STAGES, "pdg"];
 

@@ -1,21 +1,22 @@
 /** `--entry` and `--arg`: reads the arguments, lets them fix the function's type, and makes the call. */
 import { readFileSync, statSync, existsSync } from "node:fs";
 import { extname } from "node:path";
-import { tupleColumn } from "../../runtime/js/columns.ts";
-import { tupleType, Unknowns } from "../../runtime/js/unknowns.ts";
-import { isString, itemsOf, typeText, type OpenType } from "../../runtime/js/value-types.ts";
-import { DataError, type Datum } from "../data/datum.ts";
-import { readLiteral } from "../data/notation.ts";
-import { readDatum } from "../data/read.ts";
-import { Selection } from "../data/selection.ts";
-import { counted } from "../data/text.ts";
-import { treeDatum } from "../data/tree.ts";
-import { NoEntry, type Signature } from "../frontend/entry.ts";
-import type { Session, TypedProgram } from "../frontend/program.ts";
-import { inPass } from "../source/internal-error.ts";
+import { tupleColumn } from "../../../runtime/js/columns.ts";
+import { tupleType, Unknowns } from "../../../runtime/js/unknowns.ts";
+import { isString, itemsOf, typeText, type OpenType } from "../../../runtime/js/value-types.ts";
+import { DataError, type Datum } from "../../data/datum.ts";
+import { readLiteral } from "../../data/notation.ts";
+import { readDatum } from "../../data/read.ts";
+import { Selection } from "../../data/selection.ts";
+import { counted } from "../../data/text.ts";
+import { treeDatum } from "../../data/tree.ts";
+import { NoEntry, type Signature } from "../../frontend/entry.ts";
+import type { Session, TypedProgram } from "../../frontend/program.ts";
+import { reasonOf } from "../../node/errors.ts";
+import { inPass } from "../../source/internal-error.ts";
+import { UsageError } from "../errors.ts";
+import type { DataFlags } from "../options/data.ts";
 import type { Caller } from "./caller.ts";
-import type { DataFlags } from "./data-options.ts";
-import { reasonOf, UsageError } from "./errors.ts";
 
 /** Node reads no more at once. */
 const LARGEST_FILE = 2 ** 31 - 1;

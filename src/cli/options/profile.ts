@@ -1,15 +1,15 @@
 /** The options of `run` that show where the time and the work went. */
 import type { Command } from "commander";
-import type { Timings } from "../../runtime/js/profile.ts";
-import type { FunctionCost } from "../backends/interp/meter.ts";
-import { placeText } from "../inspect/places.ts";
-import { profileOf } from "../inspect/profile.ts";
-import { traceText } from "../inspect/trace.ts";
-import { Transcript } from "../inspect/transcript.ts";
-import type { KernelProfile, Profile } from "../inspect/types.ts";
-import type { Options } from "../pipelines.ts";
-import { UsageError } from "./errors.ts";
-import { checkNotSource, writeAtomically } from "./files.ts";
+import type { Timings } from "../../../runtime/js/profile.ts";
+import type { FunctionCost } from "../../backends/interp/meter.ts";
+import { placeText } from "../../inspect/places.ts";
+import { profileOf } from "../../inspect/profile.ts";
+import { traceText } from "../../inspect/trace.ts";
+import { Transcript } from "../../inspect/transcript.ts";
+import type { KernelProfile, Profile } from "../../inspect/types.ts";
+import type { Options } from "../../pipelines.ts";
+import { UsageError } from "../errors.ts";
+import { checkNotSource, writeAtomically } from "../files.ts";
 
 const PROFILED_BACKENDS = ["cpu", "js", "webgpu"];
 

@@ -7,21 +7,21 @@ import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { closeSync, openSync, unlinkSync } from "node:fs";
 import type { Socket } from "node:net";
-import { constants, tmpdir } from "node:os";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
-import server from "../../runtime/c/server.h?raw";
-import { RuntimeFailure } from "../../runtime/js/base.ts";
-import type { Caller, Outcome, Run, Supply } from "../../runtime/js/instance.ts";
-import { NeslError } from "../../runtime/js/nesl-error.ts";
-import type { Engine } from "../api/engines.ts";
-import { CPrinter } from "../backends/c/print.ts";
-import { runtimeText } from "../backends/c/runtime-text.ts";
-import type { ImpProgram } from "../backends/imp/ir.ts";
-import { encodeArgument, ValueDecoder } from "../data/wire.ts";
-import { withExecutable, type Recipe } from "./cache.ts";
-import { reasonOf, Reported, UsageError } from "./errors.ts";
-import { failureOf, forCaller } from "./native.ts";
-import { cRecipe, findCompiler, NO_COMPILER } from "./toolchain.ts";
+import server from "../../../runtime/c/server.h?raw";
+import { RuntimeFailure } from "../../../runtime/js/base.ts";
+import type { Caller, Outcome, Run, Supply } from "../../../runtime/js/instance.ts";
+import { NeslError } from "../../../runtime/js/nesl-error.ts";
+import { CPrinter } from "../../backends/c/print.ts";
+import { runtimeText } from "../../backends/c/runtime-text.ts";
+import type { ImpProgram } from "../../backends/imp/ir.ts";
+import { encodeArgument, ValueDecoder } from "../../data/wire.ts";
+import { Signalled, reasonOf, Unavailable } from "../../node/errors.ts";
+import { failureOf, forCaller } from "../../node/native-programs.ts";
+import { cRecipe, findCompiler, NO_COMPILER } from "../../node/toolchains/c.ts";
+import { withExecutable, type Recipe } from "../../node/toolchains/cache.ts";
+import type { Engine } from "../engines.ts";
 
 /** A first port and a count of 0. */
 const NO_ARGUMENT = new Uint8Array(8);
@@ -86,14 +86,13 @@ export class CpuEngine implements Engine {
 }
 
 function refusal(error: unknown): never {
-  if (error instanceof Reported) {
+  if (error instanceof Signalled) {
     // We have caught a signal in order to stop the C compiler. It was meant for the application.
-    const [signal] =
-      Object.entries(constants.signals).find(([, n]) => n + 128 === error.code) ?? [];
-    if (signal && process.listenerCount(signal) === 0) process.kill(process.pid, signal);
+    const { signal } = error;
+    if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
     throw new NeslError("unavailable", `the C compiler was stopped by ${signal}`);
   }
-  const isOfSystem = error instanceof UsageError || (error instanceof Error && "syscall" in error);
+  const isOfSystem = error instanceof Unavailable || (error instanceof Error && "syscall" in error);
   throw isOfSystem ? new NeslError("unavailable", error.message) : error;
 }
 

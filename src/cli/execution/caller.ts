@@ -1,11 +1,11 @@
 /** What stands between a running program and the user: its output, its values, and the progress shown. */
 import * as fs from "node:fs";
 import { isatty } from "node:tty";
-import type { Io } from "../../runtime/js/base.ts";
-import { STDERR } from "../../runtime/js/system.ts";
-import type { Column } from "../../runtime/js/value-types.ts";
-import { Stream } from "../../runtime/node/streams.ts";
-import type { TypedProgram } from "../frontend/program.ts";
+import type { Io } from "../../../runtime/js/base.ts";
+import { STDERR } from "../../../runtime/js/system.ts";
+import type { Column } from "../../../runtime/js/value-types.ts";
+import { Stream } from "../../../runtime/node/streams.ts";
+import type { TypedProgram } from "../../frontend/program.ts";
 import type { Progress } from "./progress.ts";
 import type { Results } from "./results.ts";
 

@@ -9,10 +9,10 @@ import {
 } from "node:fs";
 import { cpus } from "node:os";
 import { delimiter, join, resolve } from "node:path";
-import { InternalError } from "../source/internal-error.ts";
+import { InternalError } from "../../source/internal-error.ts";
+import { Unavailable } from "../errors.ts";
+import { runChild, type Ending } from "../processes.ts";
 import type { Recipe } from "./cache.ts";
-import { UsageError } from "./errors.ts";
-import { runChild, type Ending } from "./processes.ts";
 
 export interface Compiler {
   readonly path: string;
@@ -135,5 +135,7 @@ export async function buildIn(
       `${compiler.path} refused the generated code:\n${last.output.slice(0, 2000)}`,
     );
   }
-  throw new UsageError(`${compiler.path} cannot build a C program:\n${last.output.slice(0, 2000)}`);
+  throw new Unavailable(
+    `${compiler.path} cannot build a C program:\n${last.output.slice(0, 2000)}`,
+  );
 }

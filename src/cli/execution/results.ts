@@ -1,19 +1,19 @@
 /** Where the values of a run go: to standard output, as NESL or JSON, and the last to `--output`. */
 import { extname } from "node:path";
-import { columnOf, copyEchoed, type TypedValue } from "../../runtime/js/columns.ts";
-import { echoText, type Echoed } from "../../runtime/js/echo.ts";
-import { formatOf, typeOfFormat } from "../../runtime/js/formats.ts";
-import { typeText } from "../../runtime/js/value-types.ts";
-import { abbreviate } from "../data/abbreviate.ts";
-import { DataError } from "../data/datum.ts";
-import { writeNpy } from "../data/write-npy.ts";
-import { writeCsv, writeJson } from "../data/write-text.ts";
-import type { Display } from "../frontend/core/ir.ts";
-import type { TypedProgram } from "../frontend/program.ts";
-import { location, type Span } from "../source/span.ts";
-import type { DataFlags } from "./data-options.ts";
-import { UsageError } from "./errors.ts";
-import { checkWritable, writeAtomically } from "./files.ts";
+import { columnOf, copyEchoed, type TypedValue } from "../../../runtime/js/columns.ts";
+import { echoText, type Echoed } from "../../../runtime/js/echo.ts";
+import { formatOf, typeOfFormat } from "../../../runtime/js/formats.ts";
+import { typeText } from "../../../runtime/js/value-types.ts";
+import { abbreviate } from "../../data/abbreviate.ts";
+import { DataError } from "../../data/datum.ts";
+import { writeNpy } from "../../data/write-npy.ts";
+import { writeCsv, writeJson } from "../../data/write-text.ts";
+import type { Display } from "../../frontend/core/ir.ts";
+import type { TypedProgram } from "../../frontend/program.ts";
+import { location, type Span } from "../../source/span.ts";
+import type { DataFlags } from "../options/data.ts";
+import { UsageError } from "../errors.ts";
+import { checkWritable, writeAtomically } from "../files.ts";
 
 type Writer = (value: TypedValue, write: (piece: string | Uint8Array) => void) => void;
 

@@ -1,18 +1,18 @@
 /** `nessie-ts compile` */
-import standalone from "../../runtime/node/standalone.ts?bundle";
-import { printC } from "../backends/c/print.ts";
-import { printCuda } from "../backends/cuda/print.ts";
-import type { ImpProgram } from "../backends/imp/ir.ts";
-import { printJs } from "../backends/js/print.ts";
-import { printMpi } from "../backends/mpi/print.ts";
-import { printWgsl } from "../backends/wgsl/print.ts";
-import type { Options } from "../pipelines.ts";
-import { inPass } from "../source/internal-error.ts";
-import { checkNotSource, writeAtomically } from "./files.ts";
-import { inspecting, isInspecting, type InspectFlags } from "./inspect.ts";
-import { LibraryPlan } from "./libraries.ts";
-import { readSession } from "./sources.ts";
-import { floatBitsOf, translate, type CompilerFlags } from "./translate.ts";
+import standalone from "../../../runtime/node/standalone.ts?bundle";
+import { printC } from "../../backends/c/print.ts";
+import { printCuda } from "../../backends/cuda/print.ts";
+import type { ImpProgram } from "../../backends/imp/ir.ts";
+import { printJs } from "../../backends/js/print.ts";
+import { printMpi } from "../../backends/mpi/print.ts";
+import { printWgsl } from "../../backends/wgsl/print.ts";
+import type { Options } from "../../pipelines.ts";
+import { inPass } from "../../source/internal-error.ts";
+import { checkNotSource, writeAtomically } from "../files.ts";
+import { inspecting, isInspecting, type InspectFlags } from "../options/inspect.ts";
+import { LibraryPlan } from "./compile-library.ts";
+import { readSession } from "../sources.ts";
+import { floatBitsOf, translate, type CompilerFlags } from "../options/compiler.ts";
 
 interface Target {
   readonly machine: Options["machine"];

@@ -5,11 +5,12 @@ import { mkdirSync, readFileSync } from "node:fs";
 import type { IncomingMessage } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
-import { LARGEST_PROGRAM, sizeOf, TOO_LARGE, type Program } from "../explorer/session.ts";
-import type { SourceFile } from "../source/span.ts";
-import { reasonOf, UsageError } from "./errors.ts";
-import { checkNotSource, writeAtomically } from "./files.ts";
-import { readProgram } from "./sources.ts";
+import { LARGEST_PROGRAM, sizeOf, TOO_LARGE, type Program } from "../../explorer/session.ts";
+import { reasonOf, Unavailable } from "../../node/errors.ts";
+import type { SourceFile } from "../../source/span.ts";
+import { UsageError } from "../errors.ts";
+import { checkNotSource, writeAtomically } from "../files.ts";
+import { readProgram } from "../sources.ts";
 
 const HOST = "127.0.0.1";
 const OPENED = /(?<=<script id="opened" type="application\/json">)\s*null\s*/;
@@ -64,7 +65,7 @@ function readWithLoads(path: string): Program {
   } catch (error) {
     // Any other fault is for the page to show.
     const cause = error instanceof Error && (error.cause ?? error);
-    if (files.length === 0 || cause instanceof UsageError) throw error;
+    if (files.length === 0 || cause instanceof Unavailable) throw error;
   }
   return program();
 }

@@ -1,11 +1,11 @@
 /** `nessie-ts doctor`: tries each back end's toolchain. */
 import { tmpdir } from "node:os";
-import { hasSubgroups, listAdapters, NoDevice, openDevice } from "../../runtime/node/gpu.ts";
-import { cacheFolder, withScratchFolder } from "./cache.ts";
-import { findCuda } from "./cuda.ts";
-import { UsageError } from "./errors.ts";
-import { checkMpi } from "./mpi-toolchain.ts";
-import { buildIn, findCompiler, NO_COMPILER } from "./toolchain.ts";
+import { hasSubgroups, listAdapters, NoDevice, openDevice } from "../../../runtime/node/gpu.ts";
+import { Unavailable } from "../../node/errors.ts";
+import { buildIn, findCompiler, NO_COMPILER } from "../../node/toolchains/c.ts";
+import { cacheFolder, withExecutable, withScratchFolder } from "../../node/toolchains/cache.ts";
+import { findCuda } from "../../node/toolchains/cuda.ts";
+import { findMpi } from "../../node/toolchains/mpi.ts";
 
 export async function doctor(show: (text: string) => void): Promise<void> {
   const node = async (): Promise<string> => `Node ${process.versions.node}`;
@@ -21,7 +21,7 @@ export async function doctor(show: (text: string) => void): Promise<void> {
     const verdict = await check().then(
       (detail) => `ready    ${detail}`,
       (error: unknown) => {
-        if (error instanceof UsageError || error instanceof NoDevice)
+        if (error instanceof Unavailable || error instanceof NoDevice)
           return `missing  ${error.message}`;
         throw error;
       },
@@ -44,10 +44,37 @@ async function checkAdapters(): Promise<string> {
 
 async function checkCompiler(): Promise<string> {
   const compiler = findCompiler();
-  if (!compiler) throw new UsageError(NO_COMPILER);
+  if (!compiler) throw new Unavailable(NO_COMPILER);
   const source = "#ifdef _OPENMP\n#include <omp.h>\n#endif\nint main(void) { return 0; }\n";
   const { openMp } = await withScratchFolder(tmpdir(), (folder) =>
     buildIn(folder, source, compiler),
   );
   return `${compiler.path}, ${openMp ? "with OpenMP" : "on one thread: install gcc, or libomp for clang, to get OpenMP"}`;
+}
+
+const MPI_PROBE = "#include <mpi.h>\nint main(void) { return MPI_Finalize(); }\n";
+
+/** Either engine is of use without the other. */
+async function checkMpi(): Promise<string> {
+  const check = async (kind: "real" | "simulated"): Promise<string | Unavailable> => {
+    try {
+      const { compiler, launcher, recipe } = findMpi(kind);
+      return await withExecutable(
+        MPI_PROBE,
+        recipe,
+        async () => `${compiler.path}, ${launcher.path}`,
+      );
+    } catch (error) {
+      if (error instanceof Unavailable) return error;
+      throw error;
+    }
+  };
+  const [real, simulated] = [await check("real"), await check("simulated")];
+  const margin = `\n${" ".repeat(17)}`;
+  const machines =
+    simulated instanceof Unavailable
+      ? `no --machine: ${simulated.message}`
+      : `--machine: ${simulated}`;
+  if (real instanceof Unavailable) throw new Unavailable(real.message + margin + machines);
+  return real + margin + machines;
 }

@@ -2,12 +2,12 @@
  * Turns `--machine NAME|FILE`, `--ranks`, `--layer` and `--router` into a simulation, or a usage
  * error. src/machines/simulation.ts says how to launch one, and gives the arguments for real MPI.
  */
-import { BUILT_IN_MACHINES } from "../machines/built-in.ts";
-import { MachineError } from "../machines/machine.ts";
-import { parseMachine } from "../machines/parse.ts";
-import { simulation, type Messaging, type Simulation } from "../machines/simulation.ts";
-import { UsageError } from "./errors.ts";
-import { readIfThere } from "./sources.ts";
+import { BUILT_IN_MACHINES } from "../../machines/built-in.ts";
+import { MachineError } from "../../machines/machine.ts";
+import { parseMachine } from "../../machines/parse.ts";
+import { simulation, type Messaging, type Simulation } from "../../machines/simulation.ts";
+import { readIfThere } from "../../node/source-files.ts";
+import { UsageError } from "../errors.ts";
 
 /** A built-in name wins over a file of that name, which can be given as `./cm5`. */
 export function prepareSimulation(machine: string, ranks: number, choice?: Messaging): Simulation {

@@ -1,19 +1,19 @@
 /** `nessie-ts compile --entry`: a library, and a file of declarations beside it. */
 import { readFileSync, statSync } from "node:fs";
 import { basename } from "node:path";
-import { typeText } from "../../runtime/js/value-types.ts";
-import { printCLibrary } from "../backends/c/library.ts";
-import { printCudaLibrary } from "../backends/cuda/library.ts";
-import type { ImpProgram } from "../backends/imp/ir.ts";
-import { printJsModule } from "../backends/js/module.ts";
-import type { Library, LibraryText } from "../backends/library.ts";
-import { printWgslModule } from "../backends/wgsl/module.ts";
-import { NoEntry } from "../frontend/entry.ts";
-import { exportsOf, type Export } from "../frontend/exports.ts";
-import type { Session, TypedProgram } from "../frontend/program.ts";
-import { inPass } from "../source/internal-error.ts";
-import { UsageError } from "./errors.ts";
-import { writeAtomically } from "./files.ts";
+import { typeText } from "../../../runtime/js/value-types.ts";
+import { printCLibrary } from "../../backends/c/library.ts";
+import { printCudaLibrary } from "../../backends/cuda/library.ts";
+import type { ImpProgram } from "../../backends/imp/ir.ts";
+import { printJsModule } from "../../backends/js/module.ts";
+import type { Library, LibraryText } from "../../backends/library.ts";
+import { printWgslModule } from "../../backends/wgsl/module.ts";
+import { NoEntry } from "../../frontend/entry.ts";
+import { exportsOf, type Export } from "../../frontend/exports.ts";
+import type { Session, TypedProgram } from "../../frontend/program.ts";
+import { inPass } from "../../source/internal-error.ts";
+import { UsageError } from "../errors.ts";
+import { writeAtomically } from "../files.ts";
 
 interface Kind {
   print(library: Library): LibraryText;
