@@ -65,7 +65,8 @@ function readWithLoads(path: string): Program {
   } catch (error) {
     // Any other fault is for the page to show.
     const cause = error instanceof Error && (error.cause ?? error);
-    if (files.length === 0 || cause instanceof Unavailable) throw error;
+    if (files.length === 0 || cause instanceof UsageError || cause instanceof Unavailable)
+      throw error;
   }
   return program();
 }
