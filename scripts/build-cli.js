@@ -30,7 +30,10 @@ export async function buildCli() {
     plugins: [borrowImport],
   });
   const digest = createHash("sha256").update(text).digest("hex").slice(0, 16);
-  await install("bundle.js", `/* ${digest} */ (function (require, importModule) {\n${text}})`);
+  await install(
+    "bundle.js",
+    `/* ${digest} */ (function (module, require, importModule) {\n${text}})`,
+  );
   await install("cli.js", await readFile(resolve(root, "scripts/start.js")));
   await renewCodeCache(digest);
 }
@@ -41,7 +44,7 @@ async function renewCodeCache(digest) {
   );
   await Promise.all(stale.map((name) => rm(resolve(dist, name), { force: true })));
   // What one compilation has run is what the cache holds.
-  const warmUp = ["dist/cli.js", "compile", "examples/quicksort.nesl", "--target", "c", "-o", "-"];
+  const warmUp = ["compile", "examples/quicksort.nesl", "--target", "c", "-o", "-"];
   const env = { ...process.env, NESSIE_WRITE_CODE_CACHE: "1" };
-  await promisify(execFile)(process.execPath, warmUp, { cwd: root, env });
+  await promisify(execFile)(process.execPath, ["bin/nessie-ts.js", ...warmUp], { cwd: root, env });
 }

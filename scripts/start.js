@@ -1,4 +1,4 @@
-// Becomes dist/cli.js. Starts the bundle from V8's code cache, which saves compiling it at every run.
+// Becomes dist/cli.js. Loads the bundle from V8's code cache, which saves compiling it at every run.
 // V8 ignores a cache made by another version of itself, and the name ties a cache to its bundle.
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -19,4 +19,6 @@ if (process.env.NESSIE_WRITE_CODE_CACHE) {
     renameSync(`${cache}.${process.pid}`, cache);
   });
 }
-script.runInThisContext()(createRequire(import.meta.url), (name) => import(name));
+const bundle = {};
+script.runInThisContext()(bundle, createRequire(import.meta.url), (name) => import(name));
+export const { main } = bundle.exports;

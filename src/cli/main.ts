@@ -22,9 +22,6 @@ import { readProgram } from "./sources.ts";
 
 const MOST_THREADS = 1024;
 
-const io = new ProcessIo(fs, processes);
-const show = (text: string): void => io.write(Buffer.from(text));
-
 function integerIn(low: number, high: number): (text: string) => number {
   return (text) => {
     if (/^-?\d+$/.test(text) && Number(text) >= low && Number(text) <= high) return Number(text);
@@ -32,13 +29,7 @@ function integerIn(low: number, high: number): (text: string) => number {
   };
 }
 
-const cli = new Command("nessie-ts")
-  .description("A compiler for NESL, the nested data-parallel language")
-  .version(version)
-  .configureOutput({ writeOut: show })
-  .exitOverride();
-
-function compilingCommand(name: string, description: string): Command {
+function compilingCommand(cli: Command, name: string, description: string): Command {
   return cli
     .command(name)
     .description(description)
@@ -57,60 +48,82 @@ function compilingCommand(name: string, description: string): Command {
     .option("--no-shortcuts", "send sequences of every size through the parallel kernels");
 }
 
-withMpiOptions(
-  withProfileOptions(
-    withDataOptions(
-      compilingCommand("run", "run a program, and print the value of each top-level expression"),
+function commandLine(io: ProcessIo): Command {
+  const show = (text: string): void => io.write(Buffer.from(text));
+  const cli = new Command("nessie-ts")
+    .description("A compiler for NESL, the nested data-parallel language")
+    .version(version)
+    .configureOutput({ writeOut: show })
+    .exitOverride();
+
+  withMpiOptions(
+    withProfileOptions(
+      withDataOptions(
+        compilingCommand(
+          cli,
+          "run",
+          "run a program, and print the value of each top-level expression",
+        ),
+      ),
     ),
-  ),
-  integerIn,
-)
-  .addOption(
-    new Option("--backend <name>", "where to run")
-      .choices(["auto", ...Object.keys(BACKENDS)])
-      .default("auto"),
+    integerIn,
   )
-  .option(
-    "--threads <n>",
-    "threads for the cpu back end (default: all)",
-    integerIn(1, MOST_THREADS),
+    .addOption(
+      new Option("--backend <name>", "where to run")
+        .choices(["auto", ...Object.keys(BACKENDS)])
+        .default("auto"),
+    )
+    .option(
+      "--threads <n>",
+      "threads for the cpu back end (default: all)",
+      integerIn(1, MOST_THREADS),
+    )
+    .option("--adapter <name>", "part of the name of the WebGPU adapter to use; doctor lists them")
+    .option("--seed <n>", "the seed of rand", integerIn(MIN_INT, MAX_INT), 0)
+    .option("--stats", "print times and counts on standard error")
+    .option("--stats-json <file>", "write them as JSON")
+    .action((file: string, flags: RunFlags) => run(file, flags, io));
+
+  withInspectOptions(
+    compilingCommand(
+      cli,
+      "compile",
+      "write a self-contained program, or show the compiler's stages",
+    ),
   )
-  .option("--adapter <name>", "part of the name of the WebGPU adapter to use; doctor lists them")
-  .option("--seed <n>", "the seed of rand", integerIn(MIN_INT, MAX_INT), 0)
-  .option("--stats", "print times and counts on standard error")
-  .option("--stats-json <file>", "write them as JSON")
-  .action((file: string, flags: RunFlags) => run(file, flags, io));
+    .addOption(
+      new Option("--target <language>", "what to write")
+        .choices(Object.keys(TARGETS))
+        .default("cuda"),
+    )
+    .option("-o, --output <path>", "where to write it; - is standard output")
+    .option("--entry <name[:type]>", "write a library with this function; repeatable", collectEntry)
+    .action((file: string, flags: CompileFlags) => compile(file, flags, show));
 
-withInspectOptions(
-  compilingCommand("compile", "write a self-contained program, or show the compiler's stages"),
-)
-  .addOption(
-    new Option("--target <language>", "what to write")
-      .choices(Object.keys(TARGETS))
-      .default("cuda"),
-  )
-  .option("-o, --output <path>", "where to write it; - is standard output")
-  .option("--entry <name[:type]>", "write a library with this function; repeatable", collectEntry)
-  .action((file: string, flags: CompileFlags) => compile(file, flags, show));
+  cli
+    .command("check")
+    .description("print the type of every definition, or the errors")
+    .argument("<file>", "a NESL program, or - for standard input")
+    .action((file: string) => show(describeDefinitions(readProgram(file))));
 
-cli
-  .command("check")
-  .description("print the type of every definition, or the errors")
-  .argument("<file>", "a NESL program, or - for standard input")
-  .action((file: string) => show(describeDefinitions(readProgram(file))));
+  addExploreCommand(cli, show, integerIn);
 
-addExploreCommand(cli, show, integerIn);
+  replCommand(cli, io, integerIn(MIN_INT, MAX_INT));
 
-replCommand(cli, io, integerIn(MIN_INT, MAX_INT));
+  cli
+    .command("doctor")
+    .description("say which back ends work here, and how to get the others")
+    .action(() => doctor(show));
+  return cli;
+}
 
-cli
-  .command("doctor")
-  .description("say which back ends work here, and how to get the others")
-  .action(() => doctor(show));
-
-async function main(): Promise<number> {
+/** Carries out a command on this process's standard streams, and gives its exit code. */
+export async function main(args: readonly string[]): Promise<number> {
+  const io = new ProcessIo(fs, processes);
   try {
-    await cli.parseAsync().finally(() => io.flush());
+    await commandLine(io)
+      .parseAsync(args, { from: "user" })
+      .finally(() => io.flush());
     return EXIT.success;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.usage;
@@ -119,6 +132,3 @@ async function main(): Promise<number> {
     return code;
   }
 }
-
-// Dawn keeps the event loop alive, so the process has to be ended.
-void main().then((code) => process.exit(code));

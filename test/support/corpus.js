@@ -2,7 +2,8 @@
 import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { execute, lacks, ROOT } from "./nessie.js";
+import { fault } from "../conformance/check.cjs";
+import { invoke, lacks, ROOT } from "./nessie.js";
 
 function programsIn(folder) {
   return readdirSync(join(ROOT, folder))
@@ -30,16 +31,16 @@ export function sample(files, step, first = 0) {
   return isSweep ? files : files.filter((_, k) => k % step === first);
 }
 
+/** Judges a run as the corpus's own checker does: by its output, or its exit code and error's place. */
+export function expectKnownResult(file, options, { code, stdout, stderr }) {
+  expect(fault(join(ROOT, file), options, { status: code, stdout, stderr }), stderr).toBeNull();
+}
+
 export function checkPrograms(files, backend, flags = "", env = {}) {
+  const options = ["--backend", backend, ...flags.split(" ").filter(Boolean)];
   describe.skipIf(lacks(backend))(`${backend} ${flags}`, () => {
     test.for(files)("%s", async (file) => {
-      const options = ["--backend", backend, ...flags.split(" ").filter(Boolean)];
-      const { stdout } = await execute(
-        process.execPath,
-        ["test/conformance/check.cjs", file, "--", ...options],
-        { env },
-      );
-      expect(stdout).toBe("1 passed, 0 failed\n");
+      expectKnownResult(file, options, await invoke(["run", file, ...options], { env }));
     });
   });
 }

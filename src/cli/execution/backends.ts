@@ -89,7 +89,9 @@ async function webgpu({ program, flags, io, started }: RunRequest): Promise<RunR
   const compiled = inPass("print WGSL", () => evaluate<GpuRuntime, Frame>(printWgsl(imp)));
   const open = await openDevice(flags.adapter);
   started();
-  const stats = await runOnWebGpu(supplied(compiled, io), io, flags.seed, open.device);
+  const stats = await runOnWebGpu(supplied(compiled, io), io, flags.seed, open.device).finally(() =>
+    open.device.destroy(),
+  );
   // The note comes last, so that an error is always the first thing on standard error.
   if (open.isSoftware) io.writeError(`nessie-ts: note: this ran on ${open.description}\n`);
   return { device: open.description, ...stats };
