@@ -10,6 +10,7 @@ import { validateVcode } from "./flatten/vcode/validate.ts";
 import type { CoreStmt, CoreUnit } from "./frontend/core/ir.ts";
 import { optimiseCore } from "./frontend/core/optimise.ts";
 import { validateCore } from "./frontend/core/validate.ts";
+import { validateMono } from "./frontend/mono/validate.ts";
 import type { TypedProgram } from "./frontend/program.ts";
 import { specialise } from "./frontend/specialise/specialise.ts";
 import { forkCalls } from "./lambda-cu/cpu/fork.ts";
@@ -24,7 +25,7 @@ import { joinInPlace } from "./lambda-cu/memory/in-place.ts";
 import { planMemory } from "./lambda-cu/memory/reference-counts.ts";
 import { swapShortReductions } from "./lambda-cu/nests/interchange.ts";
 import { tidy } from "./lambda-cu/simplify.ts";
-import { blame } from "./source/internal-error.ts";
+import { blame, inPass } from "./source/internal-error.ts";
 
 /** The IR of each stage. */
 export interface Stages {
@@ -60,6 +61,7 @@ export async function compileToImp(program: TypedProgram, options: Options): Pro
   const flattensAll = !options.serialise || options.machine === "ranks";
   const serialise = flattensAll ? "nothing" : onGpu ? "loops" : "anything";
 
+  if (options.validate) inPass("monomorphise", () => validateMono(program.monomorphic));
   const core = await runStage("core", validateCore, options, [
     ["specialise", () => specialise(program, { floatBits })],
     ["optimise", (unit) => optimiseCore(unit, { unroll: serialise === "anything" })],

@@ -18,7 +18,7 @@ export function sizeOf({ text, loads }: Program): number {
 /** The values of each setting. Links store these names. */
 export const CHOICES = {
   pane: [
-    ...(["ast", "types", "core", "vcode", "lambda-cu", "pdg", "fused", "imp"] as const),
+    ...(["ast", "types", "mono", "core", "vcode", "lambda-cu", "pdg", "fused", "imp"] as const),
     ...(["cuda", "wgsl", "c", "js", "explain"] as const),
   ],
   machine: ["gpu", "cpu"],

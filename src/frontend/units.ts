@@ -25,17 +25,22 @@ export function leafCount(layout: Layout): number {
   return layout.reduce((total, type) => total + count(type), 0);
 }
 
-function primitive(operation: Operation, args: readonly Expr[], result: Layout): Expr {
-  return { kind: "primitive", operation, args, parameter: [], result };
+function primitive(
+  operation: Operation,
+  args: readonly Expr[],
+  parameter: Layout,
+  result: Layout,
+): Expr {
+  return { kind: "primitive", operation, args, parameter, result };
 }
 
 /** `packed` promises that the rows of every sequence lie end to end from position 0. */
 export function imported(port: number, layout: Layout, packed = false): Expr {
-  return primitive({ kind: "import", port, packed }, [], layout);
+  return primitive({ kind: "import", port, packed }, [], [], layout);
 }
 
-function exported(port: number, value: Expr): Expr {
-  return primitive({ kind: "export", port }, [value], []);
+function exported(port: number, value: Expr, layout: Layout): Expr {
+  return primitive({ kind: "export", port }, [value], layout, []);
 }
 
 export class Linker {
@@ -72,7 +77,9 @@ export class Linker {
       }
     }
     for (const global of [...bound].filter((one) => wanted(one) && !this.literals.has(one))) {
-      after.push(statement(UNIT, exported(this.portOf(global), global), span, global));
+      after.push(
+        statement(UNIT, exported(this.portOf(global), global, global.layout), span, global),
+      );
     }
     if (statements.some(({ effects }) => effects.usesGenerator)) {
       before.push(statement(UNIT, restoreGenerator(), span, "seed"));
@@ -116,13 +123,14 @@ function statement(
 }
 
 function restoreGenerator(): Expr {
-  const yes = primitive({ kind: "set_state" }, [imported(GENERATOR_PORT + 1, STATE)], []);
+  const yes = primitive({ kind: "set_state" }, [imported(GENERATOR_PORT + 1, STATE)], STATE, []);
   return { kind: "if", condition: imported(GENERATOR_PORT, ["bool"]), yes, no: UNIT };
 }
 
 function saveGenerator(): Expr {
   const isUsed: Expr = { kind: "constant", type: "bool", value: 1 };
-  return exported(GENERATOR_PORT, tuple([isUsed, primitive({ kind: "get_state" }, [], STATE)]));
+  const state = primitive({ kind: "get_state" }, [], [], STATE);
+  return exported(GENERATOR_PORT, tuple([isUsed, state]), ["bool", ...STATE]);
 }
 
 /** The `roots`, after those of the `earlier` statements that they depend on or that `mustRun`. */

@@ -3,6 +3,7 @@ import { printImp } from "../backends/imp/print.ts";
 import { printVcode } from "../flatten/vcode/print.ts";
 import { printCore } from "../frontend/core/print.ts";
 import { listAst, listTypes } from "../frontend/describe.ts";
+import { printMono } from "../frontend/mono/print.ts";
 import type { TypedProgram } from "../frontend/program.ts";
 import { forEachStmt } from "../ir/traverse.ts";
 import type { CuUnit } from "../lambda-cu/ir/ir.ts";
@@ -27,6 +28,8 @@ function listingsOf(stage: Stage, program: TypedProgram, transcript: Transcript)
       return listAst(program);
     case "types":
       return listTypes(program);
+    case "mono":
+      return printMono(program.monomorphic);
     case "core":
       return printCore(transcript.ir(stage));
     case "vcode":

@@ -10,7 +10,16 @@ export interface Place {
   readonly end: number;
 }
 
-export const STAGES = ["ast", "types", "core", "vcode", "lambda-cu", "fused", "imp"] as const;
+export const STAGES = [
+  "ast",
+  "types",
+  "mono",
+  "core",
+  "vcode",
+  "lambda-cu",
+  "fused",
+  "imp",
+] as const;
 export type Stage = (typeof STAGES)[number];
 
 export interface DumpLine {

@@ -170,7 +170,7 @@ function endsInTail({ body, results }: Block<Operation>): boolean {
   return isNameless && last.results.every((result, k) => result === results[k]);
 }
 
-function constantText(type: string, value: number): string {
+export function constantText(type: string, value: number): string {
   if (type === "bool") return value ? "true" : "false";
   const text = Object.is(value, -0) ? "-0" : String(value);
   return type === "float" && /^-?\d+$/.test(text) ? `${text}.0` : text;

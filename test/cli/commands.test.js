@@ -163,6 +163,7 @@ describe("compile", () => {
     expect(text.match(/(?<=^% )\S+(?= \(an unstable)/gm)).toEqual([
       "ast",
       "types",
+      "mono",
       "core",
       "vcode",
       "lambda-cu",

@@ -17,7 +17,7 @@ export function execute(text, { files, input = [], floatBits = 64, seed = 0 } = 
     return { stop: line.endsWith("\n") ? 10 : -1, bytes: Buffer.from(line.replace("\n", "")) };
   };
   const io = { write: (bytes) => chunks.push(bytes), system: { read } };
-  const { steps } = interpret(check(text, files), { floatBits, seed }, io);
+  const { steps } = interpret(check(text, files), { floatBits, seed, validate: true }, io);
   return { lines: Buffer.concat(chunks).toString().split("\n").slice(0, -1), steps };
 }
 

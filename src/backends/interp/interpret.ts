@@ -1,12 +1,18 @@
 /**
- * The reference interpreter. It runs the monomorphic tree element by element, and shares nothing
- * with the passes from core onwards, so it can judge them.
+ * The reference interpreter. It runs the monomorphic program element by element.
+ *
+ * It shares nothing with the passes from core onwards, so a disagreement shows a bug in one of those,
+ * or here. It cannot judge what it does share: the parser, type inference, monomorphisation and the
+ * library's NESL. A bug in those gives the same wrong answer on every back end, and only tests with
+ * recorded outputs, such as the corpus, can find it.
  */
 import type { Echoed } from "../../../runtime/js/echo.ts";
 import { formatOf } from "../../../runtime/js/formats.ts";
 import type { Pattern, Program, Statement } from "../../frontend/mono/ir.ts";
+import { validateMono } from "../../frontend/mono/validate.ts";
 import type { TypedProgram } from "../../frontend/program.ts";
 import { Diagnostic } from "../../source/diagnostic.ts";
+import { inPass } from "../../source/internal-error.ts";
 import { echo, leavesOf } from "./echo.ts";
 import { Machine } from "./machine.ts";
 import { Meter, type Costs } from "./meter.ts";
@@ -23,6 +29,8 @@ export interface InterpreterOptions {
   readonly seed: number;
   /** Whether to count work and depth by the cost model, which takes time. */
   readonly costs?: boolean;
+  /** Checks the program's IR first. */
+  readonly validate?: boolean;
 }
 
 /**
@@ -31,9 +39,10 @@ export interface InterpreterOptions {
  */
 export function interpret(
   program: TypedProgram,
-  { floatBits, seed, costs }: InterpreterOptions,
+  { floatBits, seed, costs, validate }: InterpreterOptions,
   io: InputOutput & { echo?(value: Echoed): void },
 ): { steps: number; costs?: Costs } {
+  if (validate) inPass("monomorphise", () => validateMono(program.monomorphic));
   const { statements, generator } = program.monomorphic;
   const meter = costs ? new Meter() : undefined;
   const machine = new Machine(io, floatBits, generator, meter);

@@ -20,7 +20,7 @@ import { withExecutable } from "../../node/toolchains/cache.ts";
 import { cudaRecipe, findCuda } from "../../node/toolchains/cuda.ts";
 import { inPass } from "../../source/internal-error.ts";
 import { UsageError } from "../errors.ts";
-import { floatBitsOf, translate, type CompilerFlags } from "../options/compiler.ts";
+import { floatBitsOf, isValidating, translate, type CompilerFlags } from "../options/compiler.ts";
 import type { MpiFlags } from "../options/mpi.ts";
 import type { Caller } from "./caller.ts";
 import { runOnRanks } from "./mpi.ts";
@@ -58,7 +58,12 @@ function supplied<R extends Pick<RuntimeBase<object>, "supply">, Result>(
 }
 
 async function interp({ program, flags, io, started }: RunRequest): Promise<RunReport> {
-  const options = { floatBits: floatBitsOf(flags, false), seed: flags.seed, costs: flags.costs };
+  const options = {
+    floatBits: floatBitsOf(flags, false),
+    seed: flags.seed,
+    costs: flags.costs,
+    validate: isValidating(),
+  };
   started();
   const { costs } = interpret(program, options, io);
   return {

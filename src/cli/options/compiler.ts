@@ -19,6 +19,10 @@ export function floatBitsOf({ float }: CompilerFlags, onWebGpu: boolean): 32 | 6
   return onWebGpu || float === "32" ? 32 : 64;
 }
 
+export function isValidating(): boolean {
+  return Boolean(process.env.NESSIE_VALIDATE);
+}
+
 export function translate(
   program: TypedProgram,
   flags: CompilerFlags,
@@ -31,6 +35,6 @@ export function translate(
     serialise,
     shortcuts,
     fusion,
-    validate: Boolean(process.env.NESSIE_VALIDATE),
+    validate: isValidating(),
   });
 }

@@ -57,7 +57,9 @@ export async function inspecting<T>(
   const mainFile = file === "-" ? "<stdin>" : file;
   const result = await translate({ observer }).catch((error: unknown) => {
     // Whoever is looking into a pass that fails wants to see what it was given.
-    const dump = flags.dump?.filter((s) => s === "ast" || s === "types" || observer.hasReached(s));
+    const dump = flags.dump?.filter(
+      (s) => ["ast", "types", "mono"].includes(s) || observer.hasReached(s),
+    );
     if (!flags.json) show(report(inspection, { ...flags, dump, explain: false }, mainFile));
     throw error;
   });

@@ -10,6 +10,7 @@ import { from, highlightWithin, onPickWithin, type Lines } from "./sources.ts";
 const PANES: Record<Pane, readonly [title: string, caption: string, language?: Language]> = {
   ast: ["Syntax", "The syntax tree, with the shorthands expanded."],
   types: ["Types", "The inferred type of every definition and of its variables."],
+  mono: ["Mono", "One copy of each function for each type that it is used at."],
   core: ["Core", "First-order, monomorphic and A-normal. The parallelism is still nested."],
   vcode: ["VCODE", "After flattening: flat and segmented vector instructions, with their shapes."],
   "lambda-cu": ["λcu", "Host code that runs kernels, one for each vector instruction."],

@@ -28,6 +28,14 @@ export class Effects {
     for (const fact of inner.facts) this.add(fact);
   }
 
+  has(fact: Fact): boolean {
+    return this.facts.has(fact);
+  }
+
+  covers(inner: Effects): boolean {
+    return [...inner.facts].every((fact) => this.has(fact));
+  }
+
   get globals(): Variable[] {
     return [...this.facts].filter((fact) => typeof fact !== "string");
   }

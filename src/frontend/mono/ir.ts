@@ -131,3 +131,7 @@ export function tuple<Item>(
 export function variablesOf(pattern: Pattern): Variable[] {
   return pattern.kind === "variable" ? [pattern] : pattern.items.flatMap(variablesOf);
 }
+
+export function layoutOf(pattern: Pattern): Layout {
+  return variablesOf(pattern).flatMap(({ layout }) => layout);
+}
