@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 import { BaseSequencer } from "vitest/node";
+import { headersForVite } from "./scripts/build-headers.js";
 
 // Dawn has crashed in worker threads, so tests run in forked processes.
 const shared = { pool: "forks", testTimeout: 600_000, maxWorkers: availableParallelism() };
@@ -20,6 +21,7 @@ export default defineConfig({
     sequence: { sequencer: CorpusFirst },
     projects: [
       {
+        plugins: [headersForVite],
         test: {
           ...shared,
           name: "quick",
@@ -27,7 +29,10 @@ export default defineConfig({
           exclude: ["**/*.slow.*"],
         },
       },
-      { test: { ...shared, name: "slow", include: ["test/**/*.slow.test.js"] } },
+      {
+        plugins: [headersForVite],
+        test: { ...shared, name: "slow", include: ["test/**/*.slow.test.js"] },
+      },
     ],
   },
 });

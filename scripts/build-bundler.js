@@ -3,6 +3,7 @@ import { build } from "esbuild";
 import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
 import { dirname, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { headersForEsbuild } from "./build-headers.js";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
 export const dist = resolve(root, "dist");
@@ -17,7 +18,7 @@ export async function bundle(entry, { plugins = [], ...options }) {
     entryPoints: [entry],
     bundle: true,
     write: false,
-    plugins: [embedText, ...plugins],
+    plugins: [embedText, headersForEsbuild, ...plugins],
     ...options,
   });
   return outputFiles[0].text;

@@ -9,3 +9,9 @@ declare module "*?bundle" {
   const text: string;
   export default text;
 }
+
+/** The text of each C and CUDA header, by its path within `runtime/`. */
+declare module "runtime?headers" {
+  const headers: ReadonlyMap<string, string>;
+  export default headers;
+}

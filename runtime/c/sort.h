@@ -2,6 +2,11 @@
  * A stable radix sort, least significant byte first. Each pass counts by blocks, scans the counts
  * and then moves by blocks. Bytes on which all keys agree are skipped.
  */
+#ifndef NESSIE_SORT_H
+#define NESSIE_SORT_H
+
+#include "vectors/vectors.h"
+
 enum { RADIX = 256, SHORT_SORT = 24, SORT_BLOCK = 1 << 16, MOST_SORT_BLOCKS = 256 };
 
 typedef struct {
@@ -110,3 +115,5 @@ RARE void sort(Vector *values, int32_t start, int32_t count, Vector *sorted, Vec
   }
   for (int k = 0; k < 3; k++) release(spare[k]);
 }
+
+#endif

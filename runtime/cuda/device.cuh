@@ -1,4 +1,7 @@
-/* Finds the GPU. This is also the whole of the program with which nessie-ts looks for one. */
+/* Finds the GPU.  */
+#ifndef NESSIE_CUDA_DEVICE_H
+#define NESSIE_CUDA_DEVICE_H
+
 #include <cuda_runtime.h>
 #include <stdio.h>
 
@@ -10,9 +13,4 @@ static __attribute__((unused)) bool find_device(cudaDeviceProp *device) {
   return status == cudaSuccess && device->memoryPoolsSupported;
 }
 
-#ifndef FLOAT_BITS
-int main() {
-  cudaDeviceProp device;
-  return find_device(&device) && puts(device.name) >= 0 ? 0 : 2;
-}
 #endif

@@ -1,4 +1,10 @@
 /* What a library needs from the CUDA runtime. Its crew is one thread. */
+#ifndef NESSIE_LIBRARY_TARGET_H
+#define NESSIE_LIBRARY_TARGET_H
+
+#include "../c/library/state.h"
+#include "vectors.cuh"
+
 static int crew_size_for(int) { return 1; }
 static void prepare_crew(int) {}
 static void begin_work(int) {}
@@ -57,3 +63,5 @@ static void discard(Vector *vector) {
   vector->references = 1;
   release(vector);
 }
+
+#endif

@@ -1,4 +1,13 @@
 /* Reads the options, opens the device, and runs the program on a stack with room for deep recursion. */
+#ifndef NESSIE_CUDA_START_H
+#define NESSIE_CUDA_START_H
+
+#include "device.cuh"
+#include "vectors.cuh"
+#include "../c/core/stack.h"
+#include "../c/io/text.h"
+#include "../c/program/options.h"
+
 static int seed, stats_descriptor = -1;
 static size_t stack_bytes = (size_t)1 << 30;
 
@@ -36,3 +45,5 @@ static int start(const Program *given, int argc, char **argv) {
   pthread_attr_destroy(&attributes);
   return finish_output();
 }
+
+#endif

@@ -1,4 +1,10 @@
 /* The device as one stream: pooled memory, launches, copies and read-backs, each of them checked. */
+#ifndef NESSIE_CUDA_STREAM_H
+#define NESSIE_CUDA_STREAM_H
+
+#include "../c/core/failure.h"
+#include "teams.cuh"
+
 static cudaStream_t stream;
 static Failure *failure_record;
 /* Whether anything has been launched since the failure record was last read. */
@@ -98,3 +104,5 @@ RARE void close_stream() {
   CHECK(cudaFreeHost, inbox.memory);
   CHECK(cudaStreamDestroy, stream);
 }
+
+#endif

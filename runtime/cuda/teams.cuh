@@ -1,4 +1,9 @@
 /* What kernels call. A team is the threads that run one block of a launch: a warp, or a CUDA block. */
+#ifndef NESSIE_CUDA_TEAMS_H
+#define NESSIE_CUDA_TEAMS_H
+
+#include "../c/scalars/scalars.h"
+
 struct Failure {
   int32_t count, site, message, first, second;
 };
@@ -92,3 +97,5 @@ PRIMITIVE uint64_t sort_bits(real x) {
 
 /* One word of those, counted from the least significant. */
 template <class T> DEVICE int32_t sort_key(T x, int32_t word) { return (int32_t)(sort_bits(x) >> 32 * word); }
+
+#endif

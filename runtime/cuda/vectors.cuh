@@ -2,6 +2,12 @@
  * Reference-counted vectors. The contents are on the host, on the device or both, and move only when
  * the other side needs them. `runtime/webgpu/runtime.ts` follows the same policy.
  */
+#ifndef NESSIE_VECTORS_H
+#define NESSIE_VECTORS_H
+
+#include "../c/vectors/live-lists.h"
+#include "stream.cuh"
+
 struct Vector {
   int32_t references, length, element_size;
   size_t bytes;
@@ -27,7 +33,7 @@ static void *take_host_memory(size_t bytes) {
 RARE Vector *allocate(int32_t count, int32_t element_size) {
   Vector *vector = (Vector *)take_host_memory(sizeof(Vector));
   *vector = {1, count, element_size, (size_t)max_int(count, 1) * element_size, NULL, NULL, {}};
-  enrol(&vector->link);
+  link_live(&vector->link);
   return vector;
 }
 
@@ -59,7 +65,7 @@ RARE void release(Vector *vector) {
   if (--vector->references > 0) return;
   drop_host_copy(vector);
   drop_device_copy(vector);
-  strike_off(&vector->link);
+  unlink_live(&vector->link);
   free(vector);
 }
 
@@ -184,3 +190,5 @@ template <class T> static void sort(Vector *values, int32_t start, int32_t count
   T *results = (T *)host_elements(sorted, WRITE);
   for (int32_t i = 0; i < count; i++) results[i] = keys[sources[i]];
 }
+
+#endif

@@ -1,4 +1,4 @@
-/** What a program that was compiled for profiling records. `runtime/c/profile.h` is the same in C. */
+/** What a program that was compiled for profiling records. `runtime/c/program/profile.h` is the same in C. */
 
 export interface KernelTotals {
   launches: number;

@@ -1,6 +1,6 @@
 /**
  * The one operation by which a program reaches streams, processes and its environment: ints in,
- * ints out. `stdlib/streams.nesl` makes the requests, and `runtime/c/system.h` serves them too.
+ * ints out. `stdlib/streams.nesl` makes the requests, and `runtime/c/io/system.h` serves them too.
  *
  * A request is `call, operand, n` and `n` more ints. Its reply is 1 and what the table shows, or 0
  * and the reason for a failure. Requests may come end to end, one from each element of an

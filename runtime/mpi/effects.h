@@ -1,4 +1,11 @@
 /* Input and output. Rank 0 collects just the elements that it needs, and spreads what it reads. */
+#ifndef NESSIE_MPI_EFFECTS_H
+#define NESSIE_MPI_EFFECTS_H
+
+#include "runs.h"
+#include "../c/io/echo.h"
+#include "../c/io/system.h"
+
 static Vector *to_rank_0(Vector *vector, int32_t start, int32_t count) {
   Vector *collected = allocate_in_blocks(count, ON_RANK_0, vector->element_size);
   move(collected, 0, vector, start, min_int(count, global_length(vector) - start));
@@ -89,3 +96,5 @@ RARE void global_echo(const char *format, Leaf *leaves) {
   for (size_t k = 0; k < at.collected.count; k++) global_release(ITEMS(Vector *, at.collected)[k]);
   clear(&at.collected);
 }
+
+#endif

@@ -1,4 +1,9 @@
 /* What every kernel needs: a share for each rank, carries from rank to rank, and results in blocks. */
+#ifndef NESSIE_MPI_KERNELS_H
+#define NESSIE_MPI_KERNELS_H
+
+#include "runs.h"
+
 enum { OPERATIONS_PER_KERNEL = 40 };
 
 /*
@@ -69,3 +74,5 @@ RARE bool cross_ranks(void (*combine)(void), bool scans, bool simple) {
   carries.left = total, carries.right = before, carries.mine.count = 0;
   return scans && net_rank > 0;
 }
+
+#endif

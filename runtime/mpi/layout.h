@@ -1,8 +1,18 @@
 /*
  * Distributed vectors. Rank r holds the elements from r * block on, in an ordinary local vector whose
  * header also has the layout. A vector whose block is WHOLE, as every new local one is, is the same on
- * all ranks. MOST_REPLICATED, defined before this text, is the longest that is kept so by choice.
+ * all ranks.
  */
+#ifndef NESSIE_MPI_LAYOUT_H
+#define NESSIE_MPI_LAYOUT_H
+
+#include "ranks.h"
+
+/* The longest that is kept whole by choice: working on it costs each rank about as much as an exchange would. */
+#ifndef MOST_REPLICATED
+#define MOST_REPLICATED 256
+#endif
+
 enum { WHOLE = 0, ON_RANK_0 = INT32_MAX };
 
 typedef struct __attribute__((may_alias)) {
@@ -129,3 +139,5 @@ INLINE void unpack_row(const char *row, Vector *const *columns, int width, int32
   for (int c = 0; c < width; row += columns[c++]->element_size)
     copy_element(bytes_at(columns[c], index), row, columns[c]->element_size);
 }
+
+#endif

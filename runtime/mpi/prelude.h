@@ -1,4 +1,7 @@
 /* What the C runtime and the messaging library must know beforehand of a program that runs on ranks. */
+#ifndef NESSIE_MPI_PRELUDE_H
+#define NESSIE_MPI_PRELUDE_H
+
 #ifndef _GNU_SOURCE
 #define _GNU_SOURCE
 #endif
@@ -18,3 +21,5 @@ static double net_clock(void);
 
 #define ON_RANKS
 #define NET_OUT_OF_MEMORY(bytes) out_of_memory(bytes)
+
+#endif

@@ -3,6 +3,13 @@
  * has effects. Between collectives the ranks drift apart, so two orders are enforced: no effect
  * comes before the end of an earlier kernel, which might fail, and no failure before an earlier effect.
  */
+#ifndef NESSIE_MPI_RANKS_H
+#define NESSIE_MPI_RANKS_H
+
+#include "prelude.h"
+#include "../c/vectors/vectors.h"
+#include "net/net.h"
+
 static struct {
   bool work_is_unconfirmed, effects_are_unconfirmed;
   /* Whether this rank is running its own share of a kernel, and not what every rank runs. */
@@ -92,3 +99,5 @@ static _Noreturn void give_up(void) {
   end_report(stderr, EXIT_RUNTIME_ERROR);
   net_abort(EXIT_RUNTIME_ERROR);
 }
+
+#endif

@@ -7,6 +7,11 @@
  * Requests for a recently requested element are merged. Code that walks along a vector, one element
  * in each round, is sent the whole page that it is on.
  */
+#ifndef NESSIE_MPI_REQUESTS_H
+#define NESSIE_MPI_REQUESTS_H
+
+#include "runs.h"
+
 enum { RECENT_BITS = 12, PAGE_BITS = 8, PAGES_BITS = 7, PAGE = 1 << PAGE_BITS };
 /* A walk takes steps of at most this length, and a kernel has none before this many rounds. */
 enum { LONGEST_STEP = 4, ROUNDS_BEFORE_WALKS = 4 };
@@ -214,3 +219,5 @@ RARE void fetch(void *place, Vector *vector, int32_t index) {
 }
 
 #define FETCH(type, vector, index) ({ type element; fetch(&element, vector, index); element; })
+
+#endif

@@ -3,6 +3,11 @@
  * Every rank queues the same runs, each with the part that it holds, and `finish_moves` sends them
  * all in one exchange.
  */
+#ifndef NESSIE_MPI_RUNS_H
+#define NESSIE_MPI_RUNS_H
+
+#include "layout.h"
+
 typedef struct {
   Vector *to, *from;
   /* `at` is a global position, and `start` a local one. */
@@ -129,3 +134,5 @@ RARE void global_copy(Vector *to, int32_t at, Vector *from, int32_t start, int32
   move(to, at, from, start, count);
   if (at + count == global_length(to)) finish_moves();
 }
+
+#endif

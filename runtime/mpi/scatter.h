@@ -2,6 +2,11 @@
  * Writes rows at any positions. Each rank's writes are in order, and so are the ranks in a delivery,
  * so the last write wins.
  */
+#ifndef NESSIE_MPI_SCATTER_H
+#define NESSIE_MPI_SCATTER_H
+
+#include "layout.h"
+
 enum { RECENT_WRITES = 1024 };
 
 /* In a replicated target, each rank marks what it wrote, and the marks of higher ranks prevail. */
@@ -85,3 +90,5 @@ RARE void scatter(int32_t writers, int32_t count, Vector *positions, int width, 
   }
   for (int c = 0; c < width; c++) layout(targets[c])->version = ++versions;
 }
+
+#endif

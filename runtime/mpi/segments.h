@@ -4,6 +4,11 @@
  * have its elements. Empty segments go nowhere, so no rank gets more pieces than it has elements.
  * The last descriptor is remembered, with the way that its segments went.
  */
+#ifndef NESSIE_MPI_SEGMENTS_H
+#define NESSIE_MPI_SEGMENTS_H
+
+#include "runs.h"
+
 typedef struct {
   int32_t size, block, count, width;
   uint32_t version;
@@ -150,3 +155,5 @@ RARE void finish_windows(void) {
   for (int c = 0; c < width; c++) global_release(leaving[c]);
   pieces.leaving.count = pieces.arriving.count = 0;
 }
+
+#endif

@@ -3,6 +3,13 @@
  * one scan of the counts gives every key its place, and a scatter takes it there. Digits on which all
  * keys agree are skipped.
  */
+#ifndef NESSIE_MPI_SORT_H
+#define NESSIE_MPI_SORT_H
+
+#include "runs.h"
+#include "scatter.h"
+#include "../c/sort.h"
+
 enum { FEWEST_DIGIT_BITS = 8, MOST_DIGIT_BITS = 16 };
 
 static void add_counts(void *left, const void *right, void *buckets) {
@@ -66,3 +73,5 @@ RARE void global_sort(Vector *values, int32_t start, int32_t count, Vector *sort
     global_release(columns[c]);
   }
 }
+
+#endif

@@ -1,4 +1,12 @@
 /* Starts a rank, and runs the program on a stack with room for deep recursion. */
+#ifndef NESSIE_MPI_START_H
+#define NESSIE_MPI_START_H
+
+#include "ranks.h"
+#include "../c/core/stack.h"
+#include "../c/lanes/registers.h"
+#include "../c/program/options.h"
+
 enum { STACK_MARGIN = 1 << 19 };
 
 static int seed, stats_descriptor = -1, output_descriptor = STDOUT_FILENO;
@@ -47,6 +55,7 @@ static void write_stats(double started) {
 
 static int start(const Program *given, int argc, char **argv) {
   program = given;
+  failure_handler.claim = claim_failure, failure_handler.stop = give_up;
   if (!net_start(&argc, &argv)) return EXIT_USAGE;
   const Option options[] = {{"--seed", &seed}, {"--stats-fd", &stats_descriptor},
                             {"--output-fd", &output_descriptor}, {"--mark", &ranks.mark}, {NULL, NULL}};
@@ -69,3 +78,5 @@ static int start(const Program *given, int argc, char **argv) {
   net_finish();
   return 0;
 }
+
+#endif

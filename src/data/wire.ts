@@ -1,4 +1,4 @@
-/** The bytes that pass between `run` and a native program. `runtime/c/caller.h` is the other end. */
+/** The bytes that pass between `run` and a native program. `runtime/c/program/caller.h` is the other end. */
 import type { Io } from "../../runtime/js/base.ts";
 import { leavesOf } from "../../runtime/js/columns.ts";
 import type { Leaf } from "../../runtime/js/echo.ts";

@@ -1,7 +1,7 @@
 /** Prepares a native program to be called from Node, and says why one has ended badly. */
-import callerText from "../../runtime/c/caller.h?raw";
 import { RuntimeFailure } from "../../runtime/js/base.ts";
 import { OutputClosed } from "../../runtime/node/io.ts";
+import { includes, selfContained } from "../backends/c/includes.ts";
 import { InternalError } from "../source/internal-error.ts";
 import { Reported } from "./errors.ts";
 import type { Ending } from "./processes.ts";
@@ -11,7 +11,7 @@ const REPORTED_STATUSES = [2, 3];
 
 /** Makes C or CUDA source read its argument at run time, and send its values as frames. */
 export function forCaller(source: string): string {
-  return `#define HAS_CALLER\n${source}\n${callerText}`;
+  return selfContained(`${source}\n${includes("c/program/caller.h")}`);
 }
 
 export function failureOf({ code, signal }: Ending): Error {

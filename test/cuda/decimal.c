@@ -1,7 +1,5 @@
-/* Compares runtime/c/decimal.h with the C library on random numbers, and prints the disagreements. */
-#include "../../runtime/c/base.h"
-#include "../../runtime/c/scalars.h"
-#include "../../runtime/c/decimal.h"
+/* Compares runtime/c/scalars/decimal.h with the C library on random numbers, and prints the disagreements. */
+#include "../../runtime/c/scalars/decimal.h"
 
 static bool rounds_like_printf(real x, int count) {
   char text[800];

@@ -6,7 +6,6 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { prepareSimulation } from "../../src/cli/options/machine.ts";
 import { LAYERS, ROUTERS } from "../../src/machines/machine.ts";
-import { netRuntimeText } from "../../src/machines/runtime-text.ts";
 import { routing } from "../../src/machines/topology.ts";
 import { execute, ROOT, scratch } from "../support/nessie.js";
 
@@ -46,10 +45,13 @@ const simulate = (...args) => printed(launch(...args));
 describe.skipIf(missing)("the messaging runtime", () => {
   beforeAll(() => {
     built = mkdtempSync(join(tmpdir(), "nessie-test-"));
-    writeFileSync(join(built, "net.h"), netRuntimeText());
     const source = join(ROOT, "test/mpi/net-check.c");
     for (const compiler of ["mpicc", "smpicc"])
-      execFileSync(compiler, ["-Wall", "-I.", source, "-o", compiler], { cwd: built });
+      execFileSync(
+        compiler,
+        ["-Wall", `-I${join(ROOT, "runtime/mpi/net")}`, source, "-o", compiler],
+        { cwd: built },
+      );
   });
   afterAll(() => rmSync(built, { recursive: true }));
 

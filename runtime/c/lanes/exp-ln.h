@@ -2,6 +2,11 @@
  * exp and ln of doubles in lanes, to within an ulp. Scalar code uses them too, so that a value does
  * not depend on whether its loop was vectorised.
  */
+#ifndef NESSIE_LANES_EXP_LN_H
+#define NESSIE_LANES_EXP_LN_H
+
+#include "wide.h"
+
 #if FLOAT_BITS == 64
 typedef FULL(unsigned long long) w_raw;
 
@@ -70,4 +75,6 @@ static __attribute__((unused)) real ln_float(real x) { return w_ln_float(w_all_f
 #else
 INLINE real exp_float(real x) { return expf(x); }
 INLINE real ln_float(real x) { return logf(x); }
+#endif
+
 #endif

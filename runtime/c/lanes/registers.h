@@ -1,8 +1,9 @@
-/*
- * The machine's vector registers. The files from `types.h` to `transfers.h` follow twice, for two
- * families of lane types: `n`, narrow, where everything has 32 bits, and `w`, wide, for loops that
- * involve doubles. L(name) adds the family's prefix, and LANE_BITS is the width of a lane.
- */
+/* The machine's vector registers, from which `narrow.h` and `wide.h` make two families of lane types. */
+#ifndef NESSIE_LANES_REGISTERS_H
+#define NESSIE_LANES_REGISTERS_H
+
+#include "../core/base.h"
+
 #ifndef REGISTER_BYTES
 #if defined(__AVX512F__) && defined(__AVX512DQ__) && defined(__AVX512VL__)
 #define REGISTER_BYTES 64
@@ -77,3 +78,5 @@ INLINE const void *streamed(const void *from) {
 
 /* Reads a whole register, even past the ends of a vector: see `Vector`. */
 #define LOAD_LANES(type, from) ({ L(type) loaded; memcpy(&loaded, from, sizeof loaded); loaded; })
+
+#endif

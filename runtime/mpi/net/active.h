@@ -4,6 +4,10 @@
  * A short block is one request. For a long one the sender first asks the receiver to open a segment,
  * and the packets then name that segment's offsets. One MPI message stands for a train of the
  * machine's small packets, whose overheads are charged by the byte. */
+#ifndef NESSIE_NET_ACTIVE_H
+#define NESSIE_NET_ACTIVE_H
+
+#include "wire.h"
 
 enum { NET_STORE, NET_OPEN, NET_TRANSFER };
 enum { NET_LONGEST_STORE = 64 };
@@ -58,3 +62,5 @@ static void net_active_swap(NetBlock out, NetBlock in) {
 }
 
 static const NetLayer net_active = {"active", net_active_swap};
+
+#endif

@@ -1,5 +1,9 @@
 /* Buffered send and receive, as in Hardwick's MPI CVL: data is copied into 8 KB buffers, each sent
  * when full, with a poll after each, and copied out at the other end. The last buffer is flagged. */
+#ifndef NESSIE_NET_BUFFERED_H
+#define NESSIE_NET_BUFFERED_H
+
+#include "wire.h"
 
 static char *net_unpacking;
 
@@ -19,3 +23,5 @@ static void net_buffered_swap(NetBlock out, NetBlock in) {
 }
 
 static const NetLayer net_buffered = {"buffered", net_buffered_swap};
+
+#endif

@@ -2,6 +2,10 @@
  *
  * A rank's subtree is the `span` ranks that start with it, so values combine in order of rank.
  * The control network brackets them in the same way, which gives floats the same bits. */
+#ifndef NESSIE_NET_COLLECTIVES_H
+#define NESSIE_NET_COLLECTIVES_H
+
+#include "wire.h"
 
 static void net_give(int peer, const void *data, size_t bytes) {
   net_layer->swap((NetBlock){peer, (char *)data, bytes}, NET_NOTHING);
@@ -150,3 +154,5 @@ NET_API void net_all_gather(const void *mine, void *all, size_t bytes) {
   memmove((char *)all + net_rank * bytes, mine, bytes);
   NET_COMMUNICATE(net_collect(all, bytes));
 }
+
+#endif

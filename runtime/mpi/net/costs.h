@@ -1,4 +1,9 @@
 /* The machine's costs, the clock that they advance, and the counts. On real MPI nothing is charged. */
+#ifndef NESSIE_NET_COSTS_H
+#define NESSIE_NET_COSTS_H
+
+#include "interface.h"
+
 #ifdef SMPI_H
 #include <simgrid/actor.h>
 #include <simgrid/engine.h>
@@ -79,3 +84,5 @@ NET_API _Noreturn void net_abort(int code) {
   if (!NET_SIMULATED) MPI_Abort(MPI_COMM_WORLD, code);
   _exit(code);
 }
+
+#endif

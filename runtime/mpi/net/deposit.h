@@ -3,6 +3,10 @@
  * The receiver says where a block belongs, which also says that the place is free. The sender puts
  * the data there with MPI_Put, so nothing is matched or buffered, and adds its size to the receiver's
  * count. The receiver waits only for that count. A short store travels with its own increment. */
+#ifndef NESSIE_NET_DEPOSIT_H
+#define NESSIE_NET_DEPOSIT_H
+
+#include "wire.h"
 
 enum { NET_COUNT_ONLY, NET_COUNT_AND_DATA };
 enum { NET_LONGEST_CARRIED = 64, NET_LONGEST_PUT = 1 << 30 };
@@ -96,3 +100,5 @@ static void net_deposit_finish(void) {
 
 static const NetLayer net_deposit = {"deposit", net_deposit_swap, NULL, net_deposit_start,
                                      net_deposit_finish};
+
+#endif

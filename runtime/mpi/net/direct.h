@@ -1,5 +1,9 @@
 /* The staggered direct exchange: P rounds, in each of which a rank has one peer to send to and one
  * to receive from, so that no two start at the same peer. A rank skips its empty rounds. */
+#ifndef NESSIE_NET_DIRECT_H
+#define NESSIE_NET_DIRECT_H
+
+#include "exchange.h"
 
 /* Whom a rank sends to and receives from in one round; -1 is nobody. */
 typedef struct {
@@ -25,3 +29,5 @@ static void net_direct_route(NetGroups out, NetGroups in, size_t record_bytes) {
 }
 
 static const NetRouter net_direct = {"direct", net_direct_route};
+
+#endif

@@ -4,6 +4,10 @@
  * Sending every peer a count would take P² messages however little moves. Instead only the counts
  * that are not zero travel, in log P steps, as in Bruck's all-to-all: step s forwards by s ranks
  * those whose remaining distance has that bit. */
+#ifndef NESSIE_NET_EXCHANGE_H
+#define NESSIE_NET_EXCHANGE_H
+
+#include "wire.h"
 
 /* Records in groups: those for or from rank r are numbers starts[r] up to starts[r + 1]. */
 typedef NetDelivery NetGroups;
@@ -146,3 +150,5 @@ NET_API NetDelivery net_exchange(const void *records, const int32_t *destination
   });
   return in;
 }
+
+#endif

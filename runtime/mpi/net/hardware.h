@@ -1,5 +1,10 @@
 /* Two things that SimGrid does not model: a control network, and the blocking of wormhole routing.
  * Simulated ranks share one heap, so both are built from shared memory and SimGrid's own locks. */
+#ifndef NESSIE_NET_HARDWARE_H
+#define NESSIE_NET_HARDWARE_H
+
+#include "costs.h"
+
 #ifdef SMPI_H
 #include <simgrid/barrier.h>
 #include <simgrid/semaphore.h>
@@ -72,4 +77,6 @@ static void net_align(void) { MPI_Barrier(MPI_COMM_WORLD); }
 static const char *net_control(const void *operand, size_t bytes, double seconds) { abort(); }
 static void net_hold_route(int peer) { abort(); }
 static void net_release_route(int peer) { abort(); }
+#endif
+
 #endif

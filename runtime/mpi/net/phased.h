@@ -1,6 +1,11 @@
 /* The phased all-to-all: a barrier keeps each phase's messages out of the way of the next one's.
  * A square torus has its optimal schedule, and anything else the rounds of the direct exchange.
  * Phases in which no rank sends are left out. */
+#ifndef NESSIE_NET_PHASED_H
+#define NESSIE_NET_PHASED_H
+
+#include "collectives.h"
+#include "torus-schedule.h"
 
 static void net_join_sets(void *left, const void *right, void *bytes) {
   for (size_t k = 0; k < *(size_t *)bytes; k++) ((char *)left)[k] |= ((const char *)right)[k];
@@ -33,3 +38,5 @@ static void net_phased_route(NetGroups out, NetGroups in, size_t record_bytes) {
 }
 
 static const NetRouter net_phased = {"phased", net_phased_route};
+
+#endif

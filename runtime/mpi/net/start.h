@@ -1,4 +1,13 @@
 /* Reads the options, starts and finishes the parts, and adds up the counts. */
+#ifndef NESSIE_NET_START_H
+#define NESSIE_NET_START_H
+
+#include "active.h"
+#include "buffered.h"
+#include "deposit.h"
+#include "phased.h"
+#include "stream.h"
+#include "two-phase.h"
 
 static const NetLayer *const net_layers[] = {&net_buffered, &net_active, &net_stream, &net_deposit, NULL};
 static const NetRouter *const net_routers[] = {&net_direct, &net_two_phase, &net_phased, NULL};
@@ -101,3 +110,5 @@ NET_API NetTotals net_totals(void) {
   totals.communicating = totals.seconds > totals.computing ? totals.seconds - totals.computing : 0;
   return totals;
 }
+
+#endif

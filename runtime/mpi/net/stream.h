@@ -5,6 +5,10 @@
  *
  * A sender owns a window of slots at each receiver, and a packet spends one. Credits come back on
  * packets going the other way, or in a reply of their own once half the window is owed. */
+#ifndef NESSIE_NET_STREAM_H
+#define NESSIE_NET_STREAM_H
+
+#include "collectives.h"
 
 enum { NET_STREAM_PAYLOAD = 1024, NET_RECEIVE_SLOTS = 512, NET_WIDEST_WINDOW = 32 };
 
@@ -150,3 +154,5 @@ static void net_stream_finish(void) {
 
 static const NetLayer net_stream = {"stream", net_stream_swap, net_stream_multicast, net_stream_start,
                                     net_stream_finish};
+
+#endif

@@ -6,6 +6,10 @@
  * of one round, for X, with those of another, rotated, for Y. Where 8 divides n, such a phase is laid
  * over another that runs the opposite ways, for n³/8 phases that fill every link. Otherwise 4 must
  * divide n, and there are n³/4. */
+#ifndef NESSIE_NET_TORUS_SCHEDULE_H
+#define NESSIE_NET_TORUS_SCHEDULE_H
+
+#include "direct.h"
 
 typedef struct {
   int slot, to, from;
@@ -42,3 +46,5 @@ static NetPartners net_torus_partners(int n, int phase, int node) {
   }
   return (NetPartners){-1, -1};
 }
+
+#endif

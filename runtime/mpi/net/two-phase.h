@@ -7,6 +7,10 @@
  * The paper deals records out one by one, from bin (source + destination) mod P onwards, and pads
  * every bin to its bound. Our bins get the same numbers of records, but as runs of neighbours, which
  * are copied whole and keep their order. They are not padded, so a sparse exchange stays sparse. */
+#ifndef NESSIE_NET_TWO_PHASE_H
+#define NESSIE_NET_TWO_PHASE_H
+
+#include "direct.h"
 
 typedef struct {
   int bin;
@@ -108,3 +112,5 @@ static void net_two_phase_route(NetGroups out, NetGroups in, size_t record_bytes
 }
 
 static const NetRouter net_two_phase = {"two-phase", net_two_phase_route};
+
+#endif

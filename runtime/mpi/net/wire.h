@@ -5,6 +5,10 @@
  * one being packed, one sent, one received and one unpacked.
  *
  * Costs follow LogGP, cut through: a processor's work on a packet's bytes overlaps their flight. */
+#ifndef NESSIE_NET_WIRE_H
+#define NESSIE_NET_WIRE_H
+
+#include "hardware.h"
 
 typedef struct {
   int peer;
@@ -210,3 +214,5 @@ static void net_drain(void) {
   while (net_wire.receiving != MPI_REQUEST_NULL) net_wait();
   for (int k = 0; k < 2; k++) net_complete(&net_wire.sending[k]);
 }
+
+#endif

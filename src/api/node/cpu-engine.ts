@@ -1,6 +1,6 @@
 /**
  * The library's `cpu` back end. Each unit is a child process that waits for calls, and is started
- * again after one fails. `runtime/c/server.h` is the other end.
+ * again after one fails. `runtime/c/program/server.h` is the other end.
  */
 import { spawn, type ChildProcess } from "node:child_process";
 import { randomBytes } from "node:crypto";
@@ -9,19 +9,21 @@ import { closeSync, openSync, unlinkSync } from "node:fs";
 import type { Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import server from "../../../runtime/c/server.h?raw";
 import { RuntimeFailure } from "../../../runtime/js/base.ts";
 import type { Caller, Outcome, Run, Supply } from "../../../runtime/js/instance.ts";
 import { NeslError } from "../../../runtime/js/nesl-error.ts";
 import { CPrinter } from "../../backends/c/print.ts";
-import { runtimeText } from "../../backends/c/runtime-text.ts";
+import { selfContained } from "../../backends/c/includes.ts";
+import { CPU_HEADERS, runtimeText } from "../../backends/c/runtime-text.ts";
 import type { ImpProgram } from "../../backends/imp/ir.ts";
 import { encodeArgument, ValueDecoder } from "../../data/wire.ts";
 import { Signalled, reasonOf, Unavailable } from "../../node/errors.ts";
-import { failureOf, forCaller } from "../../node/native-programs.ts";
+import { failureOf } from "../../node/native-programs.ts";
 import { cRecipe, findCompiler, NO_COMPILER } from "../../node/toolchains/c.ts";
 import { withExecutable, type Recipe } from "../../node/toolchains/cache.ts";
 import type { Engine } from "../engines.ts";
+
+const MAIN = "int main(int argc, char **argv) { return start_server(&whole, argc, argv); }\n";
 
 /** A first port and a count of 0. */
 const NO_ARGUMENT = new Uint8Array(8);
@@ -47,8 +49,13 @@ export class CpuEngine implements Engine {
   }
 
   load(unit: ImpProgram): Run<Promise<Outcome>> {
-    const program = runtimeText(unit.floatBits) + new CPrinter(unit).definitions();
-    const source = `${forCaller(program)}\n${server}`;
+    const source = selfContained(
+      [
+        runtimeText(unit, [...CPU_HEADERS, "c/program/server.h"]),
+        new CPrinter(unit).definitions(),
+        MAIN,
+      ].join("\n"),
+    );
     let current: Server | undefined;
     return async (supplies) => {
       if (!current?.isAlive) current = await this.start(source, unit.floatBits);

@@ -105,7 +105,7 @@ export interface Accumulator {
   readonly variables: readonly Var[];
 }
 
-/** Unless it is empty, the table holds the columns interleaved: see `runtime/c/records.h`. */
+/** Unless it is empty, the table holds the columns interleaved: see `runtime/c/vectors/records.h`. */
 export interface Records {
   readonly table: Var;
   readonly columns: readonly Var[];

@@ -1,7 +1,7 @@
 /** Finds nvcc and a GPU, and builds with the one for the other. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { PROBE } from "../../backends/cuda/runtime-text.ts";
+import { probeText } from "../../backends/cuda/runtime-text.ts";
 import { InternalError } from "../../source/internal-error.ts";
 import { Unavailable } from "../errors.ts";
 import { runChild } from "../processes.ts";
@@ -22,8 +22,10 @@ export async function findCuda(): Promise<CudaToolchain> {
   if (!nvcc) throw new Unavailable(NO_NVCC);
   const refused = (output: string): Error =>
     new Unavailable(`${nvcc.path} cannot build a CUDA program:\n${output}`);
-  const { code, output } = await withExecutable(PROBE, recipe(nvcc, [], "", refused), ({ path }) =>
-    runChild(path, [], { stdio: ["ignore", "pipe", "pipe"] }),
+  const { code, output } = await withExecutable(
+    probeText(),
+    recipe(nvcc, [], "", refused),
+    ({ path }) => runChild(path, [], { stdio: ["ignore", "pipe", "pipe"] }),
   );
   if (code === 0) return { nvcc, device: output.trim() };
   const reason = output.trim().replace(/^error: /, "") || "no CUDA GPU was found";

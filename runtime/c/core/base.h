@@ -1,0 +1,73 @@
+/* The C library, and the attributes of the runtime's functions. Every other header starts from this. */
+#ifndef NESSIE_CORE_BASE_H
+#define NESSIE_CORE_BASE_H
+
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE
+#endif
+/* Fused multiply-add changes geometric predicates, so it is off whatever the flags. */
+#if defined(__clang__)
+#pragma clang fp contract(off)
+#elif !defined(CONTRACTION_IS_OFF) && !defined(__cplusplus)
+#pragma GCC optimize("fp-contract=off")
+#endif
+
+#include <math.h>
+#include <pthread.h>
+#include <sched.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <time.h>
+#include <unistd.h>
+
+/* This text is C for the CPU and C++ for CUDA, where primitives are compiled for both sides. */
+#ifdef __cplusplus
+#include <cuda_runtime.h>
+
+#include <algorithm>
+#include <initializer_list>
+#define _Noreturn __attribute__((noreturn))
+#define _Thread_local thread_local
+#define PRIMITIVE static __host__ __device__ __forceinline__
+#define RARE_PRIMITIVE __host__ __device__ RARE
+#else
+#include <stdatomic.h>
+#define PRIMITIVE INLINE
+#define RARE_PRIMITIVE RARE
+/* A name that macros paste into others must not be a macro itself. */
+#ifdef bool
+#undef bool
+typedef _Bool bool;
+#endif
+#endif
+
+/* A failure ends a program, but only one call of a library, which must then clean up. */
+#ifdef LIBRARY
+enum { IS_LIBRARY = true };
+#else
+enum { IS_LIBRARY = false };
+#endif
+
+#define INLINE static inline __attribute__((always_inline, unused))
+#define RARE static __attribute__((noinline, unused))
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+
+#ifndef FLOAT_BITS
+#define FLOAT_BITS 64
+#endif
+#if FLOAT_BITS == 64
+typedef double real;
+#define MATH(name) name
+#else
+typedef float real;
+#define MATH(name) name##f
+#endif
+
+#endif

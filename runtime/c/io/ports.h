@@ -1,0 +1,60 @@
+/* Where values wait between a program and its caller. `src/frontend/units.ts` has the layout. */
+#ifndef NESSIE_IO_PORTS_H
+#define NESSIE_IO_PORTS_H
+
+#include "echo.h"
+
+typedef struct {
+  Leaf leaf;
+  bool holds_vector;
+} Port;
+
+static Port *ports;
+static int32_t port_count;
+
+/* If set, this fills some ports when the first is used. */
+static void (*argument_source)(void);
+
+/* Ports that are new hold 0, unless the caller has filled them. */
+RARE Port *port_at(int32_t port) {
+  if (port >= port_count) {
+    bool is_first_use = port_count == 0;
+    size_t count = 2 * (size_t)port + 8;
+    Port *more = (Port *)realloc(ports, count * sizeof(Port));
+    if (!more) fail_with(-1, "out of memory", 0, 0);
+    memset(more + port_count, 0, (count - port_count) * sizeof(Port));
+    ports = more, port_count = (int32_t)count;
+    if (is_first_use && argument_source) argument_source();
+  }
+  return &ports[port];
+}
+
+RARE Port *clear_port(int32_t port) {
+  Port *place = port_at(port);
+  if (place->holds_vector) release(place->leaf.v);
+  memset(place, 0, sizeof(Port));
+  return place;
+}
+
+INLINE int32_t import_int(int32_t port) { return port_at(port)->leaf.i; }
+INLINE real import_float(int32_t port) { return port_at(port)->leaf.f; }
+
+/* A new reference. */
+RARE Vector *import_vector(int32_t port) {
+  Vector *vector = port_at(port)->leaf.v;
+  retain(vector);
+  return vector;
+}
+
+INLINE void export_int(int32_t port, int32_t value) { clear_port(port)->leaf.i = value; }
+INLINE void export_float(int32_t port, real value) { clear_port(port)->leaf.f = value; }
+
+/* The port keeps a reference of its own. */
+RARE void export_vector(int32_t port, Vector *vector) {
+  retain(vector);
+  Port *place = clear_port(port);
+  place->leaf.v = vector;
+  place->holds_vector = true;
+}
+
+#endif

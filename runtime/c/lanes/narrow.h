@@ -1,0 +1,12 @@
+/* Lanes for loops in which everything has 32 bits: `n_add_int`, `n_load_float` and so on. */
+#ifndef NESSIE_LANES_NARROW_H
+#define NESSIE_LANES_NARROW_H
+
+#include "../vectors/records.h"
+#include "registers.h"
+
+#define L(name) n_##name
+#define LANE_BITS 32
+#include "family.inl"
+
+#endif

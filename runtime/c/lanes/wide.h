@@ -1,0 +1,12 @@
+/* Lanes for loops that involve doubles: `w_add_int`, `w_load_float` and so on. */
+#ifndef NESSIE_LANES_WIDE_H
+#define NESSIE_LANES_WIDE_H
+
+#include "../vectors/records.h"
+#include "registers.h"
+
+#define L(name) w_##name
+#define LANE_BITS 64
+#include "family.inl"
+
+#endif

@@ -1,0 +1,166 @@
+/*
+ * A library's calls. The program is in parts, as `Session.inParts` makes them: part 0 prepares the
+ * globals when the library opens, and each other part reads an argument from ports and echoes a result.
+ */
+#ifndef NESSIE_LIBRARY_CALLS_H
+#define NESSIE_LIBRARY_CALLS_H
+
+#include "../io/streams.h"
+#include "sweep.h"
+#include "thread-pool.h"
+#include "values.h"
+
+static pthread_mutex_t one_at_a_time = PTHREAD_MUTEX_INITIALIZER;
+static _Thread_local char last_error[LONGEST_MESSAGE + 1];
+
+static void run_part(int32_t part) {
+  export_int(PART_PORT, part);
+  program->main(library.seed);
+  finish_part();
+}
+
+static void prepare_globals(void) {
+  open_target();
+  run_part(0);
+}
+
+/* The port after the last of the request's arguments. */
+static int32_t end_of_arguments(const Request *request) {
+  int32_t port = request->port;
+  for (int k = 0; k < request->arguments; k++) port += request->slots[k].shape->leaves;
+  return port;
+}
+
+static void make_call(void) {
+  const Request *request = library.request;
+  int32_t end = end_of_arguments(request), port = request->port;
+  port_at(end);
+  for (int k = 0; k < request->arguments; port += request->slots[k++].shape->leaves) {
+    library.slot = &request->slots[k];
+    take_argument(library.slot->shape, (char *)library.slot->value, &ports[port]);
+  }
+  run_part(request->part);
+  for (port = request->port; port < end; port++) clear_port(port);
+}
+
+/* What a part echoes is the result of its call. */
+static void deliver(const char *format, const Leaf *leaves) {
+  (void)format;
+  const Slot *slot = library.request->slots + library.request->arguments;
+  for (int k = 0; k < library.request->results; leaves += slot[k++].shape->leaves)
+    give_result(slot[k].shape, leaves, (char *)slot[k].value);
+}
+#define echo deliver
+
+/* With no crew: frees all that the ports outside this range do not hold. */
+static void clean_up(int32_t from, int32_t to) {
+  reset_target();
+  for (int32_t port = from; port < min_int(to, port_count); port++) memset(&ports[port], 0, sizeof(Port));
+  sweep();
+}
+
+/* Closes the files and pipes that were opened after this one. */
+static void close_streams_after(int32_t number) {
+  while (open_streams && open_streams->number > number) remove_stream(open_streams);
+}
+
+static void close_now(void) {
+  disband_crew();
+  clean_up(0, port_count);
+  release_target(true);
+  close_streams_after(0);
+  free(ports);
+  ports = NULL, port_count = 0;
+  if (failure_stream) fclose(failure_stream);
+  failure_stream = NULL;
+  library.is_open = false;
+}
+
+static Status complain(Status status, const char *text) {
+  size_t length = strnlen(text, LONGEST_MESSAGE);
+  if (length > 0 && text[length - 1] == '\n') length--;
+  memcpy(last_error, text, length);
+  last_error[length] = 0;
+  return status;
+}
+
+static Status attempt(void (*task)(void)) {
+  if (crew.size == 0 && !form_crew(crew_size_for(library.threads)))
+    return complain(CANNOT_RUN, "error: the system refuses to start a thread");
+  library.status = CALL_FAILED;
+  current_statement = -1;
+  if (run_on_crew(task)) return SUCCEEDED;
+  library.message[min_int((int32_t)ftell(failure_stream), LONGEST_MESSAGE)] = 0;
+  rewind(failure_stream);
+  return complain(library.status, library.message);
+}
+
+/* A child process has the library's memory, but none of its threads. */
+static void forget_crew(void) { crew.size = 0; }
+static void watch_for_forks(void) { pthread_atfork(NULL, NULL, forget_crew); }
+
+static Status open_now(const Program *whole) {
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  if (library.is_open) return SUCCEEDED;
+  pthread_once(&once, watch_for_forks);
+  program = whole;
+  /* Without a buffer, reporting a lack of memory needs none. */
+  failure_stream = fmemopen(library.message, sizeof library.message, "w");
+  if (!failure_stream) return complain(CALL_FAILED, "error: out of memory");
+  setvbuf(failure_stream, NULL, _IONBF, 0);
+  Status status = attempt(prepare_globals);
+  library.is_open = true;
+  if (status != SUCCEEDED) close_now();
+  return status;
+}
+
+static Status call_now(const Request *request) {
+  library.request = request;
+  int32_t newest_stream = open_streams ? open_streams->number : 0;
+  Status status = attempt(make_call);
+  if (status == SUCCEEDED) return status;
+  clean_up(request->port, end_of_arguments(request));
+  release_target(false);
+  close_streams_after(newest_stream);
+  const Slot *results = request->slots + request->arguments;
+  for (int k = 0; k < request->results; k++) take_back_result(results[k].shape, (char *)results[k].value);
+  return status;
+}
+
+/* These four are what the public functions call. Without an underscore, no public name can be theirs. */
+static const char *LastError(void) { return last_error; }
+
+static Status Open(const Program *whole, int threads, int seed) {
+  last_error[0] = 0;
+  if (threads < 0) return complain(ARGUMENT_REFUSED, "error: the number of threads is negative");
+  pthread_mutex_lock(&one_at_a_time);
+  close_now();
+  library.threads = threads, library.seed = seed;
+  Status status = open_now(whole);
+  pthread_mutex_unlock(&one_at_a_time);
+  return status;
+}
+
+static void Close(void) {
+  pthread_mutex_lock(&one_at_a_time);
+  close_now();
+  library.threads = library.seed = 0;
+  pthread_mutex_unlock(&one_at_a_time);
+}
+
+static Status Call(const Program *whole, const Request *request) {
+  last_error[0] = 0;
+  for (int k = 0; k < request->results; k++) {
+    const Slot *slot = &request->slots[request->arguments + k];
+    if (slot->value) memset(slot->value, 0, slot->shape->size);
+    else snprintf(last_error, sizeof last_error, "error: the argument `%s` of %s is null", slot->name, request->name);
+  }
+  if (last_error[0]) return ARGUMENT_REFUSED;
+  pthread_mutex_lock(&one_at_a_time);
+  Status status = open_now(whole);
+  if (status == SUCCEEDED) status = call_now(request);
+  pthread_mutex_unlock(&one_at_a_time);
+  return status;
+}
+
+#endif

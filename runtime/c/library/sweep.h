@@ -1,0 +1,31 @@
+/*
+ * Frees what a failed call has left. A failure abandons its call without releasing anything;
+ * afterwards only the ports hold references, so the counts are made afresh from them.
+ */
+#ifndef NESSIE_LIBRARY_SWEEP_H
+#define NESSIE_LIBRARY_SWEEP_H
+
+#include "../io/ports.h"
+#include "cpu.h"
+
+static void each_live_vector(void (*visit)(Vector *)) {
+  for (int list = 0; list < LIVE_LISTS; list++)
+    for (Link *link = live_lists[list].head, *next; link; link = next) {
+      next = link->next;
+      visit((Vector *)((char *)link - offsetof(Vector, link)));
+    }
+}
+
+static void discard_if_unheld(Vector *vector) {
+  if (vector->references == 0) discard(vector);
+}
+
+/* Frees every vector that no port holds. There must be no crew. */
+static void sweep(void) {
+  each_live_vector(forget_references);
+  for (int32_t port = 0; port < port_count; port++)
+    if (ports[port].holds_vector) retain(ports[port].leaf.v);
+  each_live_vector(discard_if_unheld);
+}
+
+#endif

@@ -1,0 +1,108 @@
+/*
+ * How `nessie-ts run` gives a program its argument and takes its values.
+ * `src/data/wire.ts` is the other end. A leaf travels as a header and then its elements.
+ *
+ *   NESSIE_ARGUMENT  a file that holds the first port, the number of ports, and a leaf for each
+ *   NESSIE_MARK      has each value written as this mark, its leaves and its format, not as text
+ */
+#ifndef NESSIE_PROGRAM_CALLER_H
+#define NESSIE_PROGRAM_CALLER_H
+
+#include "../io/ports.h"
+
+typedef struct {
+  /* 'i', 'f' or 'b', or 's' for the bytes of a format. */
+  int32_t kind;
+  /* -1 for a scalar. */
+  int32_t length;
+} LeafHeader;
+
+static const char *value_mark;
+
+static int leaf_element_size(int32_t kind) { return kind == 'f' ? (int)sizeof(real) : kind == 'i' ? 4 : 1; }
+
+/* Of several ranks only the first reads the argument, since the others may be on other hosts. */
+#ifdef ON_RANKS
+#define IS_READER (net_rank == 0)
+#define TELL_OTHERS(variable) broadcast(&(variable), sizeof(variable))
+#define SPREAD(vector) from_rank_0(vector)
+#else
+#define IS_READER true
+#define TELL_OTHERS(variable) (void)0
+#define SPREAD(vector) (vector)
+#endif
+
+static void read_argument(FILE *file, void *into, size_t bytes) {
+  if (IS_READER && bytes > 0 && (!file || fread(into, bytes, 1, file) != 1))
+    fail_with(-1, "cannot read the temporary file that holds the argument", 0, 0);
+}
+
+typedef struct {
+  int32_t first, count;
+} PortRange;
+
+static PortRange receive_leaves(FILE *file) {
+  PortRange filled;
+  read_argument(file, &filled, sizeof filled);
+  TELL_OTHERS(filled);
+  for (int32_t k = 0; k < filled.count; k++) {
+    LeafHeader header;
+    read_argument(file, &header, sizeof header);
+    TELL_OTHERS(header);
+    Port *place = port_at(filled.first + k);
+    size_t size = leaf_element_size(header.kind);
+    if (header.length < 0) {
+      read_argument(file, &place->leaf, size);
+      TELL_OTHERS(place->leaf);
+    } else {
+      Vector *vector = allocate(IS_READER ? header.length : 0, (int)size);
+      read_argument(file, INTS(vector), size * vector->length);
+      place->leaf.v = SPREAD(vector), place->holds_vector = true;
+    }
+  }
+  return filled;
+}
+
+static void receive_argument(void) {
+  const char *path = IS_READER ? getenv("NESSIE_ARGUMENT") : NULL;
+  FILE *file = path ? fopen(path, "rb") : NULL;
+  receive_leaves(file);
+  if (file) fclose(file);
+}
+
+static void send_elements(int32_t kind, int32_t count, const void *elements) {
+  LeafHeader header = {kind, count};
+  fwrite(&header, sizeof header, 1, stdout);
+  if (count != 0) fwrite(elements, leaf_element_size(kind), count < 0 ? 1 : count, stdout);
+}
+
+static void send_leaf(const Leaf *leaf, bool is_float, bool is_scalar) {
+  if (is_scalar) return send_elements(is_float ? 'f' : 'i', -1, leaf);
+  send_elements(is_float ? 'f' : leaf->v->element_size == 1 ? 'b' : 'i', leaf->v->length, INTS(leaf->v));
+}
+
+static void send_value(const char *format, const Leaf *leaf) {
+  fputs(value_mark, stdout);
+  int depth = 0;
+  for (const char *at = format; *at; at++) {
+    char code = *at == '%' ? at[1] : 0;
+    if (*at == '[' || code == 's')
+      for (int k = 0; k < 2; k++) send_leaf(leaf++, false, depth == 0);
+    if (code && strchr("ifbcs", code)) send_leaf(leaf++, code == 'f', depth == 0 && code != 's');
+    depth += (*at == '[') - (*at == ']');
+    if (code) at++;
+  }
+  send_elements('s', (int32_t)strlen(format), format);
+  fflush(stdout);
+}
+
+__attribute__((constructor)) static void connect_caller(void) {
+  argument_source = receive_argument;
+  const char *mark = getenv("NESSIE_MARK");
+  if (!mark || !*mark) return;
+  value_mark = mark, value_sink = send_value;
+  /* The pipe may stand for a terminal. */
+  setvbuf(stdout, NULL, _IOLBF, 0);
+}
+
+#endif

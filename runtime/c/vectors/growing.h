@@ -1,0 +1,101 @@
+/* Vectors that one owner fills from left to right. Each function uses up the one it is given. */
+#ifndef NESSIE_VECTORS_GROWING_H
+#define NESSIE_VECTORS_GROWING_H
+
+#include "vectors.h"
+
+INLINE bool has_room(Vector *vector, int64_t count) {
+  return (size_t)count * vector->element_size + OVERHEAD <= vector->capacity;
+}
+
+/* An empty vector. `room` is a guess, and negative if it has overflowed. */
+INLINE Vector *reserve(int32_t room, int element_size) {
+  Vector *vector = allocate(max_int(room, 0), element_size);
+  vector->length = 0;
+  return vector;
+}
+
+/* One that starts as part of another, which is not copied if nothing else needs it. */
+INLINE Vector *reopen(Vector *vector, int32_t start, int32_t count, int32_t room) {
+  room = max_int(room, count);
+  if (!is_unshared(vector) || start != 0 || !has_room(vector, room)) return move_to_new(vector, start, count, room);
+  vector->length = count;
+  return vector;
+}
+
+RARE Vector *outgrow(Vector *vector, int64_t length) {
+  if (length > INT32_MAX) fail_with(-1, "a sequence would have more than \1 elements", INT32_MAX, 0);
+  int32_t doubled = vector->length > INT32_MAX / 2 ? INT32_MAX : 2 * vector->length;
+  return move_to_new(vector, 0, vector->length, max_int((int32_t)length, doubled));
+}
+
+/* Adds elements with any contents. */
+INLINE Vector *grow(Vector *vector, int64_t count) {
+  int64_t length = vector->length + count;
+  if (UNLIKELY(length > INT32_MAX || !has_room(vector, length))) vector = outgrow(vector, length);
+  vector->length = (int32_t)length;
+  return vector;
+}
+
+INLINE Vector *extend(Vector *vector, Vector *from, int32_t start, int32_t count) {
+  int32_t at = vector->length;
+  vector = grow(vector, count);
+  copy(vector, at, from, start, count);
+  return vector;
+}
+
+/*
+ * The pieces that the blocks of a job add to a growing vector, which is the first of them. If there
+ * are few, a block goes on with the piece before its own when that is finished, so that a job which
+ * no other thread has helped with copies nothing.
+ */
+typedef struct {
+  _Atomic(Vector *) piece;
+  char *destination;
+} Part;
+
+enum { MOST_RELAYED = 8 };
+
+#define PARTS(vector) ((Part *)((vector) + 1))
+
+RARE Vector *new_parts(Vector *first, int32_t blocks) {
+  Vector *parts = allocate(blocks + 1, sizeof(Part));
+  for (int32_t k = 0; k <= blocks; k++) atomic_init(&PARTS(parts)[k].piece, k == 0 ? first : NULL);
+  return parts;
+}
+
+RARE Vector *take_part(Vector *parts, int32_t block, int element_size) {
+  Vector *piece = parts->length - 1 > MOST_RELAYED ? NULL : atomic_exchange(&PARTS(parts)[block].piece, NULL);
+  return piece ? piece : reserve(0, element_size);
+}
+
+INLINE void put_part(Vector *parts, int32_t block, Vector *piece) { atomic_store(&PARTS(parts)[block + 1].piece, piece); }
+
+static void place_part(void *parts, int32_t block) {
+  Part *part = (Part *)parts + block;
+  Vector *piece = part->piece;
+  if (!piece) return;
+  transfer(part->destination, bytes_at(piece, 0), (size_t)piece->length * piece->element_size);
+  release(piece);
+}
+
+RARE Vector *join_parts(Vector *parts) {
+  Part *part = PARTS(parts);
+  int32_t count = parts->length - 1;
+  while (!part->piece) part++, count--;
+  Vector *joined = part++->piece, *piece;
+  int64_t added = 0;
+  for (int32_t k = 0; k < count; k++) added += (piece = part[k].piece) ? piece->length : 0;
+  int32_t at = joined->length;
+  joined = grow(joined, added);
+  for (int32_t k = 0; k < count; k++) {
+    part[k].destination = bytes_at(joined, at);
+    at += (piece = part[k].piece) ? piece->length : 0;
+  }
+  if (added * joined->element_size >= TRANSFER_BLOCK) launch(place_part, part, count);
+  else for (int32_t k = 0; k < count; k++) place_part(part, k);
+  release(parts);
+  return joined;
+}
+
+#endif
