@@ -157,8 +157,15 @@ export class Session {
       return monomorphiser.global(slot);
     };
     const display = echo ? monomorphiser.display(value.type) : undefined;
-    this.script.runnable.push({ ...evaluation, pattern: store(pattern), display });
-    return { ...recorded(syntax, slots), value, hides };
+    const { effects } = evaluation;
+    this.script.runnable.push({
+      pattern: store(pattern),
+      value: evaluation.value,
+      display,
+      effects,
+      span,
+    });
+    return { syntax, defines: recorded(syntax, slots).defines, value, hides };
   }
 
   private loadPath(path: ast.Expr, span: Span): string {

@@ -17,7 +17,7 @@ import { UNIT, type Expr, type Layout } from "./ir.ts";
 
 export interface Ground extends Constructed {
   readonly args: readonly Ground[];
-  readonly id: number;
+
   readonly size: number;
   readonly depth: number;
   /** What a datatype wraps, or the tuple that a function captures. */
@@ -27,9 +27,21 @@ export interface Ground extends Constructed {
 
 export type Substitution = Map<TypeVariable, Ground>;
 
+/** The path to a type is its head, and then its arguments. */
+interface Trie {
+  type?: Ground;
+  children?: Map<Head | Ground, Trie>;
+}
+
+function childOf(parent: Trie, key: Head | Ground): Trie {
+  const children = (parent.children ??= new Map<Head | Ground, Trie>());
+  let child = children.get(key);
+  if (!child) children.set(key, (child = { type: undefined, children: undefined }));
+  return child;
+}
+
 export class GroundTypes {
-  private readonly byHead = new Map<Head, Map<string, Ground>>();
-  private count = 0;
+  private readonly interned: Trie = {};
 
   /** A variable that nothing determines may be any member of its class, and `int` is in all. */
   ground(type: Type, substitution: Substitution = new Map(), level = 0): Ground {
@@ -45,12 +57,9 @@ export class GroundTypes {
   }
 
   private intern(head: Head, args: readonly Ground[], level: number): Ground {
-    const instances = this.byHead.get(head) ?? new Map<string, Ground>();
-    this.byHead.set(head, instances);
-    const key = args.map(({ id }) => id).join();
-    const type = instances.get(key) ?? this.create(head, args, level);
-    instances.set(key, type);
-    return type;
+    let node = childOf(this.interned, head);
+    for (const arg of args) node = childOf(node, arg);
+    return (node.type ??= this.create(head, args, level));
   }
 
   private create(head: Head, args: readonly Ground[], level: number): Ground {
@@ -60,8 +69,8 @@ export class GroundTypes {
     const depth = parts.reduce((deepest, part) => Math.max(deepest, part.depth + 1), 0);
     if (size > MAX_TYPE_SIZE || depth > MAX_TYPE_DEPTH) throw new TypeTooLarge();
     const layout = representation?.layout ?? layoutOf(head, args);
-    const id = this.count++;
-    return { kind: "constructed", head, args, id, size, depth, representation, layout };
+
+    return { kind: "constructed", head, args, size, depth, representation, layout };
   }
 
   private represent(head: Head, args: readonly Ground[], level: number): Ground | undefined {

@@ -2,17 +2,16 @@
 import type { IToken } from "chevrotain";
 import { Diagnostic } from "../../source/diagnostic.ts";
 import type { Span } from "../../source/span.ts";
-import type { Expr } from "./ast.ts";
+import type { BaseType, Expr } from "./ast.ts";
 import { Char, Float, Int, T } from "./tokens.ts";
 
 export function literal(token: IToken, span: Span): Expr {
   const { tokenType, image } = token;
-  const common = { kind: "literal", span } as const;
-  if (tokenType === Int) return { ...common, base: "int", value: wrappedInt(image) };
-  if (tokenType === Float) return { ...common, base: "float", value: Number(image) };
-  if (tokenType === Char) return { ...common, base: "char", value: charCode(image[1], span) };
-  if (tokenType === T.t) return { ...common, base: "bool", value: 1 };
-  if (tokenType === T.f) return { ...common, base: "bool", value: 0 };
+  const scalar = (base: BaseType, value: number): Expr => ({ kind: "literal", base, value, span });
+  if (tokenType === Int) return scalar("int", wrappedInt(image));
+  if (tokenType === Float) return scalar("float", Number(image));
+  if (tokenType === Char) return scalar("char", charCode(image[1], span));
+  if (tokenType === T.t || tokenType === T.f) return scalar("bool", Number(tokenType === T.t));
   return { kind: "string", bytes: new TextEncoder().encode(stringContents(token)), span };
 }
 

@@ -1,6 +1,6 @@
 /** Patterns look like expressions, so the parser reads an expression and converts it here. */
 import { Diagnostic } from "../../source/diagnostic.ts";
-import type { Expr, Name, Pattern } from "./ast.ts";
+import type { Expr, Pattern } from "./ast.ts";
 
 export function toPattern(expr: Expr): Pattern {
   const { span } = expr;
@@ -25,19 +25,12 @@ export function toDistinctPattern(expr: Expr): Pattern {
 /** Refuses a name, other than `_`, that the patterns bind twice. */
 export function requireDistinct(patterns: readonly Pattern[]): void {
   const seen = new Set<string>();
-  for (const { name, span } of patterns.flatMap(namesOf)) {
+  const visit = (pattern: Pattern): void => {
+    if (pattern.kind === "tuple") return pattern.items.forEach(visit);
+    if (pattern.kind === "constructor") return visit(pattern.inner);
+    const { name, span } = pattern;
     if (seen.has(name)) throw new Diagnostic("name", `\`${name}\` is bound twice here`, span);
     if (name !== "_") seen.add(name);
-  }
-}
-
-function namesOf(pattern: Pattern): Name[] {
-  switch (pattern.kind) {
-    case "name":
-      return [pattern];
-    case "tuple":
-      return pattern.items.flatMap(namesOf);
-    case "constructor":
-      return namesOf(pattern.inner);
-  }
+  };
+  patterns.forEach(visit);
 }

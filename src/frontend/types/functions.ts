@@ -43,8 +43,18 @@ function inferBody(
     return { parameter, body };
   });
   const revise = (): FunctionDefinition => inferBody(slot, source, scope, defaults);
-  const inferred = { type, parameter, body, span, defaults, serial, revise };
-  return { kind: "function", captures: [], timed: false, ...inferred };
+  return {
+    kind: "function",
+    type,
+    captures: [],
+    parameter,
+    body,
+    span,
+    defaults,
+    serial,
+    timed: false,
+    revise,
+  };
 }
 
 function inferDefaults(statement: ast.FunctionStatement, scope: Scope): Defaults | undefined {

@@ -27,7 +27,13 @@ export class Inference {
     const { span } = expr;
     switch (expr.kind) {
       case "literal":
-        return { ...expr, type: construct(expr.base) };
+        return {
+          kind: "literal",
+          base: expr.base,
+          value: expr.value,
+          type: construct(expr.base),
+          span,
+        };
       case "string":
         return { ...expr, type: STRING };
       case "name":

@@ -20,7 +20,8 @@ interface Entry {
 export class Locals {
   /** Outermost first. */
   readonly frames: Frame[] = [];
-  private readonly visible = new Map<string, Entry>();
+  /** Keys are never deleted: in a large `Map`, deleting and adding one key again and again is slow. */
+  private readonly visible = new Map<string, Entry | undefined>();
   private readonly trail: Entry[] = [];
 
   bind(name: string, type: Type): Local {
@@ -40,17 +41,15 @@ export class Locals {
   }
 
   names(): string[] {
-    return [...this.visible.keys()];
+    return [...this.visible].flatMap(([name, entry]) => (entry ? name : []));
   }
 
   /** Runs `infer`, and forgets the variables that it binds. */
   scoped<Result>(infer: () => Result): Result {
     const mark = this.trail.length;
     const result = infer();
-    for (const { local, hidden } of this.trail.splice(mark).reverse()) {
-      if (hidden) this.visible.set(local.name, hidden);
-      else this.visible.delete(local.name);
-    }
+    for (const { local, hidden } of this.trail.splice(mark).reverse())
+      this.visible.set(local.name, hidden);
     return result;
   }
 

@@ -36,14 +36,14 @@ export class Names {
       return { kind: "global", slot, implicit: false, type, span };
     }
     const slot = this.scope.value(name);
-    if (slot) return { ...this.global(slot, span), implicit: false };
+    if (slot) return this.global(slot, span, { implicit: false });
     if (isUnsupported(name)) return { kind: "unsupported", name, type: fresh(), span };
     const own = this.self ? [this.self.slot.name] : [];
     throw unknownName("name", reference, [...this.locals.names(), ...own, ...this.scope.names()]);
   }
 
-  /** A fresh instance of a global that syntax stands for. */
-  global(slot: Slot, span: Span): Global {
+  /** A fresh instance of a global, which is `implicit` if syntax stands for it. */
+  global(slot: Slot, span: Span, { implicit } = { implicit: true }): Global {
     const { definition } = slot;
     const serial = isSerial(definition);
     if (serial && this.parallel) throw serialUnderEach(`\`${slot.name}\``, span);
@@ -51,7 +51,7 @@ export class Names {
       frame.serial ||= serial;
       if (!slot.inLibrary) slot.users.add(frame.slot);
     }
-    return { kind: "global", slot, implicit: true, type: instantiate(definition.type), span };
+    return { kind: "global", slot, implicit, type: instantiate(definition.type), span };
   }
 
   defaultsOf(callee: Expr): Defaults | undefined {
