@@ -55,7 +55,7 @@ export interface Options extends GenerateOptions {
 }
 
 export async function compileToImp(program: TypedProgram, options: Options): Promise<ImpProgram> {
-  const { floatBits, fusion, observer } = options;
+  const { fusion, observer } = options;
   const onGpu = options.machine === "gpu";
   // A rank has only its own blocks of a vector, which serial code could not work with.
   const flattensAll = !options.serialise || options.machine === "ranks";
@@ -63,7 +63,7 @@ export async function compileToImp(program: TypedProgram, options: Options): Pro
 
   if (options.validate) inPass("monomorphise", () => validateMono(program.monomorphic));
   const core = await runStage("core", validateCore, options, [
-    ["specialise", () => specialise(program, { floatBits })],
+    ["specialise", () => specialise(program.monomorphic)],
     ["optimise", (unit) => optimiseCore(unit, { unroll: serialise === "anything" })],
   ]);
   const vcode = await runStage("vcode", validateVcode, options, [

@@ -17,78 +17,78 @@ fn were_loops_cut() -> bool {
   return x != 16;
 }
 
-fn shuffle_float(x: f32, source: i32, lane: i32) -> f32 {
-  return bitcast<f32>(shuffle_int(bitcast<i32>(x), source, lane));
+fn shuffle_f32(x: f32, source: i32, lane: i32) -> f32 {
+  return bitcast<f32>(shuffle_i32(bitcast<i32>(x), source, lane));
 }
 
-fn shuffle_bool(x: bool, source: i32, lane: i32) -> bool { return shuffle_int(i32(x), source, lane) != 0; }
+fn shuffle_bool(x: bool, source: i32, lane: i32) -> bool { return shuffle_i32(i32(x), source, lane) != 0; }
 
-fn sort_key_int(x: i32, word: i32) -> i32 { return x ^ i32(-0x80000000); }
+fn sort_key_i32(x: i32, word: i32) -> i32 { return x ^ i32(-0x80000000); }
 
-fn sort_key_float(x: f32, word: i32) -> i32 {
+fn sort_key_f32(x: f32, word: i32) -> i32 {
   let bits = select(bitcast<i32>(x), 0, (bitcast<i32>(x) << 1) == 0);
   return select(bits ^ ((bits >> 31) | i32(-0x80000000)), -1, is_nan(x));
 }
 
 fn from_bits(bits: i32) -> f32 { return bitcast<f32>(bits); }
 
-fn float_bits_float(x: f32) -> i32 { return bitcast<i32>(x); }
+fn float_bits_f32(x: f32) -> i32 { return bitcast<i32>(x); }
 
 fn is_nan(x: f32) -> bool { return (bitcast<i32>(x) & 0x7fffffff) > 0x7f800000; }
 
 fn is_finite(x: f32) -> bool { return (bitcast<i32>(x) & 0x7fffffff) < 0x7f800000; }
 
-fn div_int(a: i32, b: i32) -> i32 { return a / b; }
+fn div_i32(a: i32, b: i32) -> i32 { return a / b; }
 
-fn rem_int(a: i32, b: i32) -> i32 { return a - a / b * b; }
+fn rem_i32(a: i32, b: i32) -> i32 { return a - a / b * b; }
 
-fn neg_int(a: i32) -> i32 { return -a; }
+fn neg_i32(a: i32) -> i32 { return -a; }
 
-fn abs_int(a: i32) -> i32 { return abs(a); }
+fn abs_i32(a: i32) -> i32 { return abs(a); }
 
-fn max_int(a: i32, b: i32) -> i32 { return max(a, b); }
+fn max_i32(a: i32, b: i32) -> i32 { return max(a, b); }
 
-fn min_int(a: i32, b: i32) -> i32 { return min(a, b); }
+fn min_i32(a: i32, b: i32) -> i32 { return min(a, b); }
 
-fn not_int(a: i32) -> i32 { return ~a; }
+fn not_i32(a: i32) -> i32 { return ~a; }
 
-fn shl_int(a: i32, b: i32) -> i32 { return a << bitcast<u32>(b & 31); }
+fn shl_i32(a: i32, b: i32) -> i32 { return a << bitcast<u32>(b & 31); }
 
-fn shr_int(a: i32, b: i32) -> i32 { return a >> bitcast<u32>(b & 31); }
+fn shr_i32(a: i32, b: i32) -> i32 { return a >> bitcast<u32>(b & 31); }
 
-fn add_sizes_int(a: i32, b: i32) -> i32 { return select(a + b, -1, (a | b | (a + b)) < 0); }
+fn add_sizes_i32(a: i32, b: i32) -> i32 { return select(a + b, -1, (a | b | (a + b)) < 0); }
 
-fn to_float_int(a: i32) -> f32 { return f32(a); }
+fn to_f32_i32(a: i32) -> f32 { return f32(a); }
 
 fn not_bool(a: bool) -> bool { return !a; }
 
 fn xor_bool(a: bool, b: bool) -> bool { return a != b; }
 
-fn div_float(a: f32, b: f32) -> f32 { return a / b; }
+fn div_f32(a: f32, b: f32) -> f32 { return a / b; }
 
-fn ne_float(a: f32, b: f32) -> bool { return !(a == b); }
+fn ne_f32(a: f32, b: f32) -> bool { return !(a == b); }
 
-fn neg_float(a: f32) -> f32 { return bitcast<f32>(bitcast<u32>(a) ^ 0x80000000u); }
+fn neg_f32(a: f32) -> f32 { return bitcast<f32>(bitcast<u32>(a) ^ 0x80000000u); }
 
-fn abs_float(a: f32) -> f32 { return abs(a); }
+fn abs_f32(a: f32) -> f32 { return abs(a); }
 
-fn max_float(a: f32, b: f32) -> f32 { return select(b, a, a > b); }
+fn max_f32(a: f32, b: f32) -> f32 { return select(b, a, a > b); }
 
-fn min_float(a: f32, b: f32) -> f32 { return select(b, a, a < b); }
+fn min_f32(a: f32, b: f32) -> f32 { return select(b, a, a < b); }
 
-fn to_int_float(a: f32) -> i32 { return i32(a); }
+fn to_i32_f32(a: f32) -> i32 { return i32(a); }
 
-fn floor_float(a: f32) -> f32 { return floor(a); }
+fn floor_f32(a: f32) -> f32 { return floor(a); }
 
-fn sqrt_float(a: f32) -> f32 { return sqrt(a); }
+fn sqrt_f32(a: f32) -> f32 { return sqrt(a); }
 
 // The device's own. Its error, 3 + 2 |x| ulps, is of the size that rounding x has caused already.
-fn exp_float(x: f32) -> f32 { return select(exp(x), x, is_nan(x)); }
+fn exp_f32(x: f32) -> f32 { return select(exp(x), x, is_nan(x)); }
 
 // WGSL allows its other elementary functions errors of thousands of ulps, and only on part of their
 // domains. These follow the textbook: reduce the argument, then sum a short series.
 
-fn ln_float(x: f32) -> f32 {
+fn ln_f32(x: f32) -> f32 {
   let bits = bitcast<i32>(x) - 0x3f3504f3;
   let k = f32(bits >> 23);
   let f = bitcast<f32>((bits & 0x7fffff) + 0x3f3504f3) - 1;
@@ -100,16 +100,16 @@ fn ln_float(x: f32) -> f32 {
 }
 
 // The whole part of the exponent goes by squaring, so that small powers are exact.
-fn pow_float(base: f32, exponent: f32) -> f32 {
+fn pow_f32(base: f32, exponent: f32) -> f32 {
   if (exponent == 0 || base == 1) { return 1; }
-  if (base == 0 || !is_finite(base) || !(abs(exponent) < 64)) { return exp_float(exponent * ln_float(base)); }
+  if (base == 0 || !is_finite(base) || !(abs(exponent) < 64)) { return exp_f32(exponent * ln_f32(base)); }
   var power = 1.0f;
   var square = base;
   for (var n = abs(i32(exponent)); n > 0; n >>= 1) {
     if ((n & 1) == 1) { power *= square; }
     square *= square;
   }
-  return select(power, 1 / power, exponent < 0) * exp_float((exponent - trunc(exponent)) * ln_float(base));
+  return select(power, 1 / power, exponent < 0) * exp_f32((exponent - trunc(exponent)) * ln_f32(base));
 }
 
 // The sine of x plus some quarter turns.
@@ -124,13 +124,13 @@ fn turned_sine(x: f32, quarters: i32) -> f32 {
   return select(value, -value, (turn & 2) == 2);
 }
 
-fn sin_float(x: f32) -> f32 { return turned_sine(x, 0); }
+fn sin_f32(x: f32) -> f32 { return turned_sine(x, 0); }
 
-fn cos_float(x: f32) -> f32 { return turned_sine(x, 1); }
+fn cos_f32(x: f32) -> f32 { return turned_sine(x, 1); }
 
-fn tan_float(x: f32) -> f32 { return turned_sine(x, 0) / turned_sine(x, 1); }
+fn tan_f32(x: f32) -> f32 { return turned_sine(x, 0) / turned_sine(x, 1); }
 
-fn atan_float(x: f32) -> f32 {
+fn atan_f32(x: f32) -> f32 {
   let size = abs(x);
   var base = 0.0f;
   var r = size;
@@ -146,25 +146,25 @@ fn atan_float(x: f32) -> f32 {
   return select(1.0, -1.0, x < 0) * (base + (r - r * series));
 }
 
-fn asin_float(x: f32) -> f32 {
+fn asin_f32(x: f32) -> f32 {
   if (!(abs(x) <= 1)) { return from_bits(0x7fc00000); }
-  return 2 * atan_float(x / (1 + sqrt((1 - x) * (1 + x))));
+  return 2 * atan_f32(x / (1 + sqrt((1 - x) * (1 + x))));
 }
 
-fn acos_float(x: f32) -> f32 {
+fn acos_f32(x: f32) -> f32 {
   if (!(abs(x) <= 1)) { return from_bits(0x7fc00000); }
-  return select(2 * atan_float(sqrt((1 - x) / (1 + x))), 3.141592654, x == -1);
+  return select(2 * atan_f32(sqrt((1 - x) / (1 + x))), 3.141592654, x == -1);
 }
 
-fn cosh_float(x: f32) -> f32 { return 0.5 * (exp_float(x) + exp_float(-x)); }
+fn cosh_f32(x: f32) -> f32 { return 0.5 * (exp_f32(x) + exp_f32(-x)); }
 
-fn sinh_float(x: f32) -> f32 {
+fn sinh_f32(x: f32) -> f32 {
   let z = x * x;
   if (z < 0.25) { return x + x * z * (1.0 / 6 + z * (1.0 / 120 + z * (1.0 / 5040))); }
-  return 0.5 * (exp_float(x) - exp_float(-x));
+  return 0.5 * (exp_f32(x) - exp_f32(-x));
 }
 
-fn tanh_float(x: f32) -> f32 { return select(sinh_float(x) / cosh_float(x), sign(x), abs(x) > 10); }
+fn tanh_f32(x: f32) -> f32 { return select(sinh_f32(x) / cosh_f32(x), sign(x), abs(x) > 10); }
 
 // Exact, by long multiplication: m * 2^e is m * 2^e * 10^0 if e >= 0, and else m * 5^-e * 10^e.
 fn round_decimal(x: f32, count: i32) -> vec2i {
@@ -205,9 +205,9 @@ fn round_decimal(x: f32, count: i32) -> vec2i {
   return vec2i(select(digits, digits / 10, carried), first + min(e, 0) + i32(carried));
 }
 
-fn decimal_digits_float(x: f32, count: i32) -> i32 { return round_decimal(x, count).x; }
+fn decimal_digits_f32(x: f32, count: i32) -> i32 { return round_decimal(x, count).x; }
 
-fn decimal_exponent_float(x: f32, count: i32) -> i32 { return round_decimal(x, count).y; }
+fn decimal_exponent_f32(x: f32, count: i32) -> i32 { return round_decimal(x, count).y; }
 
 // On some of the digits of a number in base 2^16, least significant first.
 fn multiply_add(limbs: ptr<function, array<u32, 18>>, first: i32, count: i32, factor: u32, addend: i32) {
@@ -220,7 +220,7 @@ fn multiply_add(limbs: ptr<function, array<u32, 18>>, first: i32, count: i32, fa
 }
 
 // Correctly rounded: 10^e is 5^e * 2^e, and enough limbs of fraction keep 25 bits of a quotient.
-fn from_decimal_int(high: i32, low: i32, exponent: i32) -> f32 {
+fn decimal_to_f32_i32(high: i32, low: i32, exponent: i32) -> f32 {
   if ((high | low) == 0 || exponent < -64) { return 0; }
   let e = min(exponent, 39);
   let fraction = (7 * max(-e, 0) / 3 + 42) / 16;

@@ -15,13 +15,13 @@ fn main(
   run(i32(block), i32(lane), i32(size));
 }
 
-fn shuffle_int(x: i32, source: i32, lane: i32) -> i32 { return subgroupShuffle(x, source); }
+fn shuffle_i32(x: i32, source: i32, lane: i32) -> i32 { return subgroupShuffle(x, source); }
 
 fn broadcast(x: i32, source: i32, lane: i32) -> i32 { return subgroupShuffle(x, source); }
 
-fn sum_lanes_int(x: i32, lane: i32) -> i32 { return subgroupAdd(x); }
+fn sum_lanes_i32(x: i32, lane: i32) -> i32 { return subgroupAdd(x); }
 
-fn sum_lanes_float(x: f32, lane: i32) -> f32 { return subgroupAdd(x); }
+fn sum_lanes_f32(x: f32, lane: i32) -> f32 { return subgroupAdd(x); }
 
 fn first_vote(flag: bool, lane: i32) -> i32 { return subgroupMin(select(WORKGROUP_SIZE, lane, flag)); }
 

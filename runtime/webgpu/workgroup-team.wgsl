@@ -12,7 +12,7 @@ var<workgroup> exchange: array<i32, WORKGROUP_SIZE>;
 var<workgroup> votes: array<atomic<u32>, WORKGROUP_SIZE / 32>;
 var<workgroup> counted: array<u32, WORKGROUP_SIZE / 32>;
 
-fn shuffle_int(x: i32, source: i32, lane: i32) -> i32 {
+fn shuffle_i32(x: i32, source: i32, lane: i32) -> i32 {
   exchange[lane] = x;
   workgroupBarrier();
   let other = exchange[source];
@@ -25,16 +25,16 @@ fn broadcast(x: i32, source: i32, lane: i32) -> i32 {
   return workgroupUniformLoad(&exchange[source]);
 }
 
-fn sum_lanes_int(x: i32, lane: i32) -> i32 {
+fn sum_lanes_i32(x: i32, lane: i32) -> i32 {
   var sum = x;
-  for (var distance = 1; distance < WORKGROUP_SIZE; distance *= 2) { sum += shuffle_int(sum, lane ^ distance, lane); }
+  for (var distance = 1; distance < WORKGROUP_SIZE; distance *= 2) { sum += shuffle_i32(sum, lane ^ distance, lane); }
   return sum;
 }
 
-fn sum_lanes_float(x: f32, lane: i32) -> f32 {
+fn sum_lanes_f32(x: f32, lane: i32) -> f32 {
   var sum = x;
   for (var distance = 1; distance < WORKGROUP_SIZE; distance *= 2) {
-    sum += bitcast<f32>(shuffle_int(bitcast<i32>(sum), lane ^ distance, lane));
+    sum += bitcast<f32>(shuffle_i32(bitcast<i32>(sum), lane ^ distance, lane));
   }
   return sum;
 }

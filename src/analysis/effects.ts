@@ -1,14 +1,9 @@
 /** What a statement does besides computing its results. */
-import type { ControlOp, Operation, Stmt, Unit } from "../ir/syntax.ts";
+import { SCALAR_PRIMITIVES } from "../ir/scalars.ts";
+import { isControl, isVar, scalarTypeOf } from "../ir/syntax.ts";
+import type { Operation, Stmt, Unit } from "../ir/syntax.ts";
 import { someStmt } from "../ir/traverse.ts";
 import { calleeOf, CallGraph } from "./call-graph.ts";
-
-export function isControl<K extends ControlOp["kind"]>(
-  op: Operation,
-  kind: K,
-): op is Extract<ControlOp, { kind: K }> {
-  return op.kind === kind;
-}
 
 const ORDERED = new Set(["print", "echo", "import", "export", "system", "clock"]);
 
@@ -57,17 +52,11 @@ function has(
 /** A scalar operation that is harmless on any operands, and so may run where it was not asked to. */
 export function isTotal({ op, args }: Stmt<Operation>): boolean {
   if (!isControl(op, "scalar")) return false;
-  if ((op.op === "div" || op.op === "rem") && args[1].type === "int") {
-    return args[1].kind === "constant" && args[1].value !== 0;
-  }
-  return !op.op.includes("decimal");
+  if (!SCALAR_PRIMITIVES[op.op].partial?.includes(scalarTypeOf(args[0]))) return true;
+  return (op.op === "div" || op.op === "rem") && !isVar(args[1]) && args[1].value !== 0;
 }
-
-const COSTLY = new Set(
-  "div rem sqrt pow exp ln sin cos tan asin acos atan sinh cosh tanh".split(" "),
-);
 
 /** A total operation that takes about a cycle, and so may be repeated rather than stored. */
 export function isCheap(stmt: Stmt<Operation>): boolean {
-  return isTotal(stmt) && isControl(stmt.op, "scalar") && !COSTLY.has(stmt.op.op);
+  return isTotal(stmt) && isControl(stmt.op, "scalar") && !SCALAR_PRIMITIVES[stmt.op.op].cost;
 }

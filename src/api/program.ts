@@ -32,11 +32,14 @@ export async function openProgram(
 ): Promise<api.Program> {
   checkOptions(source, options);
   const { backend = "js", float = backend === "webgpu" ? 32 : 64, files = {}, device } = options;
-  const session = new Session({
-    readFile: (path) =>
-      Object.hasOwn(files, path) ? fileOf(path, files[path]) : platform.readFile(path),
-    evaluate: evaluateLoadPath,
-  });
+  const session = new Session(
+    {
+      readFile: (path) =>
+        Object.hasOwn(files, path) ? fileOf(path, files[path]) : platform.readFile(path),
+      evaluate: evaluateLoadPath,
+    },
+    `f${float}`,
+  );
   const system = platform.newSystem();
   const caller = new Caller(options, system);
   const startEngine = async (): Promise<Engine> => {

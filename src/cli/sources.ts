@@ -1,17 +1,22 @@
 /** Reads and checks the program that a command names. */
 import { evaluateLoadPath } from "../backends/interp/interpret.ts";
 import { Session, type TypedProgram } from "../frontend/program.ts";
+import type { FloatType } from "../ir/scalar-types.ts";
 import { isFile, readSource } from "../node/source-files.ts";
 import { inPass } from "../source/internal-error.ts";
 import type { SourceFile } from "../source/span.ts";
 
 /** `-` is standard input. `seen` is given each file as it is read, even if the program is refused. */
 export function readProgram(path: string, seen?: (file: SourceFile) => void): TypedProgram {
-  return readSession(path, seen).script.whole();
+  return readSession(path, "f64", seen).script.whole();
 }
 
 /** The same, for a caller that wants the program's functions. */
-export function readSession(path: string, seen?: (file: SourceFile) => void): Session {
+export function readSession(
+  path: string,
+  float: FloatType,
+  seen?: (file: SourceFile) => void,
+): Session {
   const read = (from: string | 0, name: string): SourceFile => {
     const file = readSource(from, name);
     seen?.(file);
@@ -20,7 +25,7 @@ export function readSession(path: string, seen?: (file: SourceFile) => void): Se
   const file = path === "-" ? read(0, "<stdin>") : read(path, path);
   const readFile = (loaded: string): SourceFile | undefined =>
     isFile(loaded) ? read(loaded, loaded) : undefined;
-  const session = new Session({ readFile, evaluate: evaluateLoadPath });
+  const session = new Session({ readFile, evaluate: evaluateLoadPath }, float);
   inPass("check", () => session.add(file));
   return session;
 }

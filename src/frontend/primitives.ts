@@ -2,7 +2,9 @@
  * The primitives that the library is written over: for each private name, its type in NESL and the
  * operation behind it. Primitives check nothing; `./core/ir.ts` gives their preconditions.
  */
-import type { Monoid, ScalarOp } from "../ir/scalars.ts";
+import type { BuiltIn } from "../ir/operators.ts";
+import { isFloat, isInt, type FloatType } from "../ir/scalar-types.ts";
+import { SCALAR_PRIMITIVES, type ScalarOp, type ScalarPrimitive } from "../ir/scalars.ts";
 import type { EffectOp, SequenceOp } from "./core/ir.ts";
 
 export type Effect = "output" | "error" | "input" | "seed" | "random" | "clock" | "unsupported";
@@ -14,22 +16,25 @@ export function isSerialEffect(effect: Effect | undefined): boolean {
 
 /** The operations that reach the interpreter and the specialiser. */
 export type Operation =
-  | Exclude<SequenceOp | EffectOp, { kind: "each" | "literal" | "echo" }>
+  | Exclude<SequenceOp | EffectOp, { kind: "each" | "literal" | "echo" | "reduce" | "scan" }>
+  | { readonly kind: "reduce" | "scan"; readonly operator: BuiltIn }
   | { readonly kind: "scalar"; readonly op: ScalarOp }
   | { readonly kind: "clock" }
   /** `[0:n]`, for an `n` that is not negative. */
   | { readonly kind: "positions" }
   /** The two ints of the random generator's state. */
   | { readonly kind: "get_state" }
-  | { readonly kind: "set_state" }
-  /** 32 or 64. */
-  | { readonly kind: "float_width" };
+  | { readonly kind: "set_state" };
 
 /** The operations that are spelt out once their types are known. */
 export type StaticOperation =
   /** The argument, at another type with the same representation. */
   | { readonly kind: "retype" }
   | { readonly kind: "blank" }
+  /** 32 or 64. */
+  | { readonly kind: "float_width" }
+  /** The scalar operation that gives the program's type of float. */
+  | ({ readonly kind: "to_float" } & Readonly<Record<FloatType, ScalarOp>>)
   /** `(condition, value, "message", details...)`, with up to two int details. */
   | { readonly kind: "guard"; readonly kept: boolean }
   /** Whether calls of a function must be made in order, because of their effects. */
@@ -53,38 +58,45 @@ function row(signature: string, operation: Primitive["operation"], effect?: Effe
   return { signature, operation, effect };
 }
 
-/** The primitive `__op` for each op. */
-function scalars(signature: string, ...ops: ScalarOp[]): Record<string, Primitive> {
-  return Object.fromEntries(ops.map((op) => [`__${op}`, row(signature, { kind: "scalar", op })]));
+/** The NESL type of a row of the table. */
+function signatureOf({ params, result, over = [], ordinal }: ScalarPrimitive): string {
+  const [ints, floats, bools] = [over.includes("i32"), over.includes("f64"), over.includes("bool")];
+  const numeric = ints && floats ? (ordinal ? ORDINAL : NUMBER) : "";
+  const context = bools ? (floats ? SCALAR : LOGICAL) : numeric;
+  const variable = context ? "a" : ints ? "int" : "float";
+  const name = (slot: string): string => (slot === "T" ? variable : isInt(slot) ? "int" : slot);
+  return `(${params.map(name).join(", ")}) -> ${name(result)}${context}`;
 }
 
-/** `__reduce_monoid` and `__scan_monoid` for each monoid. */
-function folds(context: string, ...monoids: Monoid[]): Record<string, Primitive> {
+/** The primitive `__op` for each scalar operation but those that give one width of float. */
+function scalars(): Record<string, Primitive> {
+  const ops = (Object.keys(SCALAR_PRIMITIVES) as ScalarOp[]).filter(
+    (op) => !isFloat(SCALAR_PRIMITIVES[op].result),
+  );
   return Object.fromEntries(
-    monoids.flatMap((monoid) => [
-      [`__reduce_${monoid}`, row(`[a] -> a${context}`, { kind: "reduce", monoid })],
-      [`__scan_${monoid}`, row(`[a] -> [a]${context}`, { kind: "scan", monoid })],
+    ops.map((op) => [`__${op}`, row(signatureOf(SCALAR_PRIMITIVES[op]), { kind: "scalar", op })]),
+  );
+}
+
+/** `__reduce_operator` and `__scan_operator` for each operator. */
+function folds(context: string, ...operators: BuiltIn[]): Record<string, Primitive> {
+  return Object.fromEntries(
+    operators.flatMap((operator) => [
+      [`__reduce_${operator}`, row(`[a] -> a${context}`, { kind: "reduce", operator })],
+      [`__scan_${operator}`, row(`[a] -> [a]${context}`, { kind: "scan", operator })],
     ]),
   );
 }
 
 export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
   Object.entries({
-    ...scalars(`(a, a) -> a${NUMBER}`, "add", "sub", "mul", "div"),
-    ...scalars(`a -> a${NUMBER}`, "neg", "abs"),
-    ...scalars(`(a, a) -> a${ORDINAL}`, "max", "min"),
-    ...scalars(`(a, a) -> bool${ORDINAL}`, "eq", "ne", "lt", "le"),
-    ...scalars(`(a, a) -> a${LOGICAL}`, "and", "or", "xor"),
-    ...scalars(`a -> a${LOGICAL}`, "not"),
-    ...scalars(`(bool, a, a) -> a${SCALAR}`, "select"),
-    ...scalars("(int, int) -> int", "rem", "shl", "shr", "add_sizes"),
-    ...scalars("int -> float", "to_float"),
-    ...scalars("float -> int", "to_int", "float_bits"),
-    ...scalars("float -> float", "floor", "sqrt", "exp", "ln", "sin", "cos", "tan"),
-    ...scalars("float -> float", "asin", "acos", "atan", "sinh", "cosh", "tanh"),
-    ...scalars("(float, float) -> float", "pow"),
-    ...scalars("(float, int) -> int", "decimal_digits", "decimal_exponent"),
-    ...scalars("(int, int, int) -> float", "from_decimal"),
+    ...scalars(),
+    __to_float: row("int -> float", { kind: "to_float", f32: "to_f32", f64: "to_f64" }),
+    __from_decimal: row("(int, int, int) -> float", {
+      kind: "to_float",
+      f32: "decimal_to_f32",
+      f64: "decimal_to_f64",
+    }),
     __char_code: row("char -> int", { kind: "retype" }),
     __code_char: row("int -> char", { kind: "retype" }),
     __codes: row("[char] -> [int]", { kind: "retype" }),
@@ -111,9 +123,9 @@ export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
     ...folds(NUMBER, "add", "mul"),
     ...folds(ORDINAL, "max", "min"),
     ...folds(LOGICAL, "and", "or", "xor"),
-    __total_size: row("[int] -> int", { kind: "reduce", monoid: "add_sizes" }),
-    __max_index: row(`[a] -> int${ORDINAL}`, { kind: "reduce", monoid: "max_index" }),
-    __min_index: row(`[a] -> int${ORDINAL}`, { kind: "reduce", monoid: "min_index" }),
+    __total_size: row("[int] -> int", { kind: "reduce", operator: "add_sizes" }),
+    __max_index: row(`[a] -> int${ORDINAL}`, { kind: "reduce", operator: "max_index" }),
+    __min_index: row(`[a] -> int${ORDINAL}`, { kind: "reduce", operator: "min_index" }),
 
     __print: row("[char] -> __unit", { kind: "print" }, "output"),
     __error: row("[char] -> __unit", { kind: "error" }, "error"),

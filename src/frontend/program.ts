@@ -3,6 +3,7 @@
  * against the definitions current there. Whatever can refuse a program happens here.
  */
 import type { ValueType } from "../../runtime/js/value-types.ts";
+import type { FloatType } from "../ir/scalar-types.ts";
 import { Diagnostic } from "../source/diagnostic.ts";
 import type { SourceFile, Span } from "../source/span.ts";
 import { Entry, type Signature } from "./entry.ts";
@@ -25,8 +26,8 @@ export { describeDefinitions, dumpAst, dumpTypes } from "./describe.ts";
 export type { CheckedStatement, Host, TypedProgram };
 
 /** Throws a `Diagnostic` for the first fault. */
-export function checkProgram(file: SourceFile, host: Host): TypedProgram {
-  const session = new Session(host);
+export function checkProgram(file: SourceFile, host: Host, float?: FloatType): TypedProgram {
+  const session = new Session(host, float);
   session.add(file);
   return session.script.whole();
 }
@@ -38,15 +39,21 @@ export class Session {
   readonly parser = new Parser();
   private readonly linker = new Linker();
   private readonly library = new Library(this.parser);
-  private readonly monomorphiser = new Monomorphiser(this.library);
+  private readonly monomorphiser: Monomorphiser;
   private readonly globals = new Globals(this.library, (slot) =>
     this.monomorphiser.invalidate(slot),
   );
-  readonly script = new Script(this.linker, this.monomorphiser);
+  readonly script: Script;
   private readonly loader: Loader;
   private start?: Span;
 
-  constructor(private readonly host: Host) {
+  /** `float` is the type that NESL's `float` stands for. */
+  constructor(
+    private readonly host: Host,
+    readonly float: FloatType = "f64",
+  ) {
+    this.monomorphiser = new Monomorphiser(this.library, float);
+    this.script = new Script(this.linker, this.monomorphiser);
     this.loader = new Loader(host, this.parser, (path, span) => this.loadPath(path, span));
   }
 

@@ -17,7 +17,7 @@ import type { Expr, Layout, Pattern, Statement, Variable } from "./mono/ir.ts";
 export const PART_PORT = 0;
 /** Whether a unit has used the random generator, and then its state. */
 const GENERATOR_PORT = 1;
-const STATE: Layout = ["int", "int"];
+const STATE: Layout = ["i32", "i32"];
 
 export function leafCount(layout: Layout): number {
   const count = (type: Type): number =>

@@ -14,6 +14,7 @@ import type { Timings } from "../../runtime/js/profile.ts";
 import type { ImpProgram } from "../backends/imp/ir.ts";
 import { evaluateLoadPath } from "../backends/interp/interpret.ts";
 import { checkProgram, type TypedProgram } from "../frontend/program.ts";
+import type { FloatType } from "../ir/scalar-types.ts";
 import { compileToImp, type Options } from "../pipelines.ts";
 import { inPass } from "../source/internal-error.ts";
 import { explainApplyToEach } from "./apply-to-each.ts";
@@ -29,9 +30,9 @@ import type { Definition, DumpLine, Explanation, Graph, Profile, Stage } from ".
 import { explainUnfused } from "./unfused.ts";
 
 /** Checks a program that loads no files. A fault is thrown as a `Diagnostic`. */
-export function checkSource(text: string, name = "program.nesl"): TypedProgram {
+export function checkSource(text: string, float?: FloatType): TypedProgram {
   const host = { readFile: () => undefined, evaluate: evaluateLoadPath };
-  return inPass("check", () => checkProgram({ name, text }, host));
+  return inPass("check", () => checkProgram({ name: "program.nesl", text }, host, float));
 }
 
 export async function inspect(

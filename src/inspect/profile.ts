@@ -1,7 +1,7 @@
 /** Joins what a runtime has timed with what the compiler knows of each kernel. */
 import { DEVICE, type Timings } from "../../runtime/js/profile.ts";
 import { numberProbes } from "../backends/skeletons/probes.ts";
-import type { ScalarType } from "../ir/scalars.ts";
+import { BYTES, type ScalarType } from "../ir/scalar-types.ts";
 import { isScalar, scalarTypeOf, type Atom } from "../ir/syntax.ts";
 import { forEachStmt, lookup } from "../ir/traverse.ts";
 import { asKernel, isSegmented, keptBy, type CuStmt, type CuUnit } from "../lambda-cu/ir/ir.ts";
@@ -17,7 +17,7 @@ export function profileOf(
   timings: Timings = { kernels: [], launches: [] },
   boolBytes: 1 | 4 = 4,
 ): Profile {
-  const widths = { bool: boolBytes, int: 4, float: unit.floatBits / 8 };
+  const widths = { ...BYTES, bool: boolBytes };
   const numbers = numberProbes(unit);
   const rows: [number, KernelProfile][] = [];
   for (const fn of unit.functions)
@@ -64,7 +64,7 @@ function trafficOf(stmt: CuStmt, widths: Widths): [number, number] {
   if (!kernel)
     return [bytes([stmt.op.kind === "sort" ? stmt.args[0] : stmt.results[0], ...stmt.results]), 0];
   const { space, params, consumers } = kernel;
-  let [perPosition, perSegment] = [0, space.kind === "segmented" ? widths.int : 0];
+  let [perPosition, perSegment] = [0, space.kind === "segmented" ? widths.i32 : 0];
   const countLoads = ({ op, args, blocks }: CuStmt): void => {
     if (op.kind === "load" && args[1] === params[1]) perSegment += bytes([args[0]]);
     else if (op.kind === "load" && args[1].kind === "var") perPosition += bytes([args[0]]);
@@ -76,7 +76,7 @@ function trafficOf(stmt: CuStmt, widths: Widths): [number, number] {
     if (soac.kind === "reduce") perSegment += isSegmented(consumer) ? bytes(outputs) : 0;
     else if (soac.kind === "partition") perPosition += bytes(outputs) / 2;
     else perPosition += bytes(soac.kind === "filter" ? keptBy(consumer) : outputs);
-    if (soac.kind === "filter" && soac.segmented) perSegment += widths.int;
+    if (soac.kind === "filter" && soac.segmented) perSegment += widths.i32;
   }
   return [perPosition, perSegment];
 }

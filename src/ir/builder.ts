@@ -1,8 +1,9 @@
 /** Builds blocks by emitting statements in order. */
 import type { Span } from "../source/span.ts";
 import { resultType, type ScalarOp } from "./scalars.ts";
-import { isVar, scalarTypeOf, variable } from "./syntax.ts";
+import { freshLike, isVar, scalarTypeOf } from "./syntax.ts";
 import type { Atom, Block, ControlOp, Operation, Stmt, Type, Var } from "./syntax.ts";
+import { instantiate } from "./traverse.ts";
 
 /** `Op` is what the IR adds to the control operations. */
 export class Builder<Op extends Operation> {
@@ -44,6 +45,13 @@ export class Builder<Op extends Operation> {
     }
   }
 
+  /** Emits a copy of the block's statements, and gives its results. */
+  inline(block: Block<Op | ControlOp>, args: readonly Atom[]): readonly Atom[] {
+    const { body, results } = instantiate(block, args);
+    for (const stmt of body) this.push(stmt);
+    return results;
+  }
+
   /** The present place in the block, for `name`. */
   mark(): number {
     return this.body.length;
@@ -70,11 +78,4 @@ export class Builder<Op extends Operation> {
     const args = [condition, site, value, ...details];
     return this.emit({ kind: "guard", message, kept: false }, args, [value])[0];
   }
-}
-
-export function freshLike(like: Type | Atom): Var {
-  if (typeof like === "string" || like.kind === "sequence" || like.kind === "vector") {
-    return variable("", like);
-  }
-  return variable(isVar(like) ? like.name : "", like.type);
 }

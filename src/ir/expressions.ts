@@ -1,8 +1,7 @@
 /** Folds chains of temporaries back into expressions, so that a thunk prints as `xs[i] * ys[i]`. */
-import { isControl } from "../analysis/effects.ts";
 import { onOneLine } from "../source/listing.ts";
 import type { ScalarOp } from "./scalars.ts";
-import type { Atom, Block, Operation, Stmt } from "./syntax.ts";
+import { isControl, type Atom, type Block, type Operation, type Stmt } from "./syntax.ts";
 import { forEachStmt } from "./traverse.ts";
 
 /** With how tightly it holds together: an operand that is too loose gets parentheses. */

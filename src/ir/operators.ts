@@ -1,40 +1,77 @@
-/** What each monoid starts from, and how it combines. */
-import { MAX_INT, MIN_INT, type Monoid, type ScalarOp, type ScalarType } from "./scalars.ts";
-import { constant, int, type Atom } from "./syntax.ts";
+/**
+ * The operators of reductions and scans. An operator is a block of scalar code, which takes the
+ * components of an earlier and then of a later value, and combines them:
+ *
+ *     { (a, i, x, k) => (max(x, a), if a < x or a == x and k < i then k else i) }
+ *
+ * It is associative, and need not commute. A statement holds the block among its others, where every
+ * traversal finds it, and the operator's `Laws` in its operation.
+ */
+import { Builder } from "./builder.ts";
+import { BYTES, isFloat, MAX_INT, type ScalarType } from "./scalar-types.ts";
+import type { ScalarOp } from "./scalars.ts";
+import { constant, int, isControl, variable } from "./syntax.ts";
+import type { Atom, Block, Constant, ControlOp, Operation } from "./syntax.ts";
 
-export function identityOf(monoid: Monoid, type: ScalarType): Atom[] {
-  switch (monoid) {
-    case "mul":
-      return [constant(type, 1)];
-    case "and":
-      return [constant(type, type === "bool" ? 1 : -1)];
-    case "max":
-      return [constant(type, type === "float" ? -Infinity : MIN_INT)];
-    case "min":
-      return [constant(type, type === "float" ? Infinity : MAX_INT)];
-    case "max_index":
-      return [...identityOf("max", type), int(MAX_INT)];
-    case "min_index":
-      return [...identityOf("min", type), int(MAX_INT)];
-    default:
-      return [constant(type, 0)];
-  }
+export interface Laws {
+  /** What dumps call it. */
+  readonly name: string;
+  readonly identity: readonly Constant[];
+  readonly commutes: boolean;
+}
+
+export interface Operator<Op = ControlOp> {
+  readonly laws: Laws;
+  readonly block: Block<Op>;
 }
 
 /**
- * `earlier ⊕ later`, in whatever terms `apply` builds. A nan in `later` never wins a comparison, so
- * none reaches a running extreme.
+ * The operators of the library. `max` and `min` ignore nan. `max_index` and `min_index` work on
+ * (value, position) pairs, and prefer the lower position on a tie.
  */
-export function combineWith<T>(
-  apply: (op: ScalarOp, ...args: T[]) => T,
-  monoid: Monoid,
-  earlier: readonly T[],
-  later: readonly T[],
-): T[] {
-  const [[a, i], [x, k]] = [earlier, later];
-  if (monoid === "max" || monoid === "min") return [apply(monoid, x, a)];
-  if (monoid !== "max_index" && monoid !== "min_index") return [apply(monoid, a, x)];
-  const beats = monoid === "max_index" ? apply("lt", a, x) : apply("lt", x, a);
-  const wins = apply("or", beats, apply("and", apply("eq", a, x), apply("lt", k, i)));
-  return [apply(monoid === "max_index" ? "max" : "min", x, a), apply("select", wins, k, i)];
+export type BuiltIn =
+  "add" | "mul" | "max" | "min" | "and" | "or" | "xor" | "add_sizes" | "max_index" | "min_index";
+
+export function builtIn(name: BuiltIn, type: ScalarType): Operator {
+  const b = new Builder<ControlOp>();
+  const [a, x] = [variable("x", type), variable("y", type)];
+  const extreme = name.startsWith("max") ? "max" : "min";
+  if (name !== "max_index" && name !== "min_index") {
+    // A nan as the first operand never wins a comparison, so none reaches a running extreme.
+    const operands = name === extreme ? [x, a] : [a, x];
+    const laws = { name, identity: [identityOf(name, type)], commutes: true };
+    return { laws, block: b.block([a, x], () => [b.scalar(name, ...operands)]) };
+  }
+  const [i, k] = [variable("p", "i32"), variable("q", "i32")];
+  const combine = (): Atom[] => {
+    const beats = extreme === "max" ? b.scalar("lt", a, x) : b.scalar("lt", x, a);
+    const wins = b.scalar("or", beats, b.scalar("and", b.scalar("eq", a, x), b.scalar("lt", k, i)));
+    return [b.scalar(extreme, x, a), b.scalar("select", wins, k, i)];
+  };
+  const laws = { name, identity: [identityOf(extreme, type), int(MAX_INT)], commutes: true };
+  return { laws, block: b.block([a, i, x, k], combine) };
+}
+
+function identityOf(op: ScalarOp, type: ScalarType): Constant {
+  const bound = isFloat(type) ? Infinity : 2 ** (8 * BYTES[type] - 1);
+  const identities: Partial<Record<ScalarOp, number>> = {
+    ...{ mul: 1, and: type === "bool" ? 1 : -1 },
+    ...{ max: -bound, min: bound - 1 },
+  };
+  return constant(type, identities[op] ?? 0);
+}
+
+/** The scalar operation that the block applies to its two parameters, if that is all it does. */
+export function primitiveOf({ params, body, results }: Block<Operation>): ScalarOp | undefined {
+  if (body.length !== 1 || params.length !== 2) return undefined;
+  const [
+    {
+      op,
+      args,
+      results: [result],
+    },
+  ] = body;
+  const isPlain =
+    results[0] === result && args.length === 2 && params.every((p) => args.includes(p));
+  return isPlain && isControl(op, "scalar") ? op.op : undefined;
 }

@@ -1,9 +1,9 @@
 /** Prints a unit in the style of the λcu paper. An IR supplies the notation for its own operations. */
-import { isControl } from "../analysis/effects.ts";
 import { braced, from, join, onOneLine } from "../source/listing.ts";
 import type { Line, Listing, Text } from "../source/listing.ts";
 import { expressionOf, foldableIn, TIGHTEST, type Expression } from "./expressions.ts";
-import { isScalar, isVar, typeText } from "./syntax.ts";
+import { isFloat } from "./scalar-types.ts";
+import { isControl, isScalar, isVar, typeText } from "./syntax.ts";
 import type { Atom, Block, Fn, Operation, Site, Stmt, Unit, Var } from "./syntax.ts";
 
 export interface Notation<Op extends Operation> {
@@ -173,5 +173,5 @@ function endsInTail({ body, results }: Block<Operation>): boolean {
 export function constantText(type: string, value: number): string {
   if (type === "bool") return value ? "true" : "false";
   const text = Object.is(value, -0) ? "-0" : String(value);
-  return type === "float" && /^-?\d+$/.test(text) ? `${text}.0` : text;
+  return isFloat(type) && /^-?\d+$/.test(text) ? `${text}.0` : text;
 }

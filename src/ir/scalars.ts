@@ -1,104 +1,139 @@
 /**
- * The table of scalar primitives. Every one is total: the library guards divisors and domains
- * first. A back end prints a primitive as an operator or as the runtime function of the same name.
+ * The table of scalar operations. A row is all that the library, the interpreter, the validators,
+ * constant folding and the cost model know of one. A target spells an operation itself only where
+ * its language has no operator or mathematical function of that name.
+ *
+ * Every operation gives some value for any operands, unless its row is `partial`, since it may run
+ * in a dead lane or a branch that is not taken. The library checks divisors and domains first.
  */
-
-/** Characters are ints from core onwards. */
-export type ScalarType = "int" | "float" | "bool";
-
-export const MAX_INT = 2147483647;
-export const MIN_INT = -2147483648;
+import { decimalDigits, decimalExponent, fromDecimal } from "../../runtime/js/float-text.ts";
+import { FLOATS, INTS, isInt, MAX_INT, NARROW, type ScalarType } from "./scalar-types.ts";
 
 /** `T` stands for one type, the same wherever it occurs in a row, taken from `over`. */
 type Slot = ScalarType | "T";
+
+export type Evaluate = (a: number, b: number, c: number) => number;
 
 export interface ScalarPrimitive {
   readonly params: readonly Slot[];
   readonly result: Slot;
   readonly over?: readonly ScalarType[];
-  /** Computes the value for constant folding. Absent where targets may round differently. */
-  readonly fold?: (args: readonly number[], type: ScalarType) => number;
+  /** The value, before it is wrapped or rounded to its type. */
+  readonly evaluate: Evaluate;
+  /** Where that differs for integers. */
+  readonly evaluateInts?: Evaluate;
+  /** Roughly how many additions it takes the time of; 1 if absent. */
+  readonly cost?: number;
   readonly commutes?: boolean;
+  /** It only compares its operands, so the library offers it for characters too. */
+  readonly ordinal?: boolean;
+  /** C, JavaScript and WGSL have it in their mathematical libraries, under this name. */
+  readonly math?: string;
+  /** Targets may differ in its last bits, so it is never folded. */
+  readonly approximate?: boolean;
+  /** The types at which it may trap or never end, on operands that the library would refuse. */
+  readonly partial?: readonly ScalarType[];
 }
 
-const NUMBER = ["int", "float"] as const;
-const LOGICAL = ["int", "bool"] as const;
-const ANY = ["int", "float", "bool"] as const;
+/** Division and the square root are instructions; routines are some twenty of those. */
+export const COSTS = { division: 4, routine: 20, longArithmetic: 400 } as const;
 
-type Fold = NonNullable<ScalarPrimitive["fold"]>;
+const NUMBERS = [...INTS, ...FLOATS];
+const LOGICALS = [...INTS, "bool"] as const;
 
-function binary(over: readonly ScalarType[], fold: Fold, commutes = false): ScalarPrimitive {
-  return { params: ["T", "T"], result: "T", over, fold, commutes };
+function unary(over: readonly ScalarType[], evaluate: Evaluate): ScalarPrimitive {
+  return { params: ["T"], result: "T", over, evaluate };
 }
 
-function comparison(holds: (a: number, b: number) => boolean, commutes = false): ScalarPrimitive {
-  const fold: Fold = ([a, b]) => Number(holds(a, b));
-  return { params: ["T", "T"], result: "bool", over: NUMBER, fold, commutes };
+function binary(over: readonly ScalarType[], evaluate: Evaluate): ScalarPrimitive {
+  return { params: ["T", "T"], result: "T", over, evaluate };
 }
 
-const transcendental: ScalarPrimitive = { params: ["float"], result: "float" };
+function comparison(holds: (a: number, b: number) => boolean): ScalarPrimitive {
+  return { ...binary(NUMBERS, (a, b) => Number(holds(a, b))), result: "bool", ordinal: true };
+}
+
+function routine(math: string, evaluate: Evaluate, arity = unary): ScalarPrimitive {
+  return { ...arity(FLOATS, evaluate), math, cost: COSTS.routine, approximate: true };
+}
+
+function decimal(params: readonly Slot[], result: Slot, evaluate: Evaluate): ScalarPrimitive {
+  const over = params.includes("T") ? FLOATS : undefined;
+  const cost = COSTS.longArithmetic;
+  return { params, result, over, evaluate, cost, approximate: true, partial: NUMBERS };
+}
+
+const division = { cost: COSTS.division, partial: INTS };
 
 const primitives = {
-  add: binary(NUMBER, ([a, b]) => a + b, true),
-  sub: binary(NUMBER, ([a, b]) => a - b),
-  mul: binary(NUMBER, ([a, b], type) => (type === "int" ? Math.imul(a, b) : a * b), true),
-  /** On ints: toward zero, wrapping; the divisor is not 0. */
-  div: binary(NUMBER, ([a, b]) => a / b),
-  /** With the sign of the dividend; the divisor is not 0. */
-  rem: binary(["int"], ([a, b]) => a % b),
+  add: { ...binary(NUMBERS, (a, b) => a + b), commutes: true },
+  sub: binary(NUMBERS, (a, b) => a - b),
+  mul: { ...binary(NUMBERS, (a, b) => a * b), evaluateInts: Math.imul, commutes: true },
+  /** On integers: toward zero, wrapping. */
+  div: { ...binary(NUMBERS, (a, b) => a / b), ...division },
+  /** With the sign of the dividend. */
+  rem: { ...binary(INTS, (a, b) => a % b), ...division },
   /** The second operand, unless the first is strictly larger (smaller). */
-  max: binary(NUMBER, ([a, b]) => (a > b ? a : b)),
-  min: binary(NUMBER, ([a, b]) => (a < b ? a : b)),
-  neg: { params: ["T"], result: "T", over: NUMBER, fold: ([a]) => -a },
-  abs: { params: ["T"], result: "T", over: NUMBER, fold: ([a]) => Math.abs(a) },
+  max: { ...binary(NUMBERS, (a, b) => (a > b ? a : b)), ordinal: true },
+  min: { ...binary(NUMBERS, (a, b) => (a < b ? a : b)), ordinal: true },
+  neg: unary(NUMBERS, (a) => -a),
+  abs: unary(NUMBERS, Math.abs),
   /** Adds two sizes. A sum past `MAX_INT` is -1, and so is any sum with a negative operand. */
-  add_sizes: binary(["int"], ([a, b]) => (a < 0 || b < 0 || a + b > MAX_INT ? -1 : a + b), true),
+  add_sizes: {
+    ...binary(["i32"], (a, b) => (a < 0 || b < 0 || a + b > MAX_INT ? -1 : a + b)),
+    commutes: true,
+  },
 
-  eq: comparison((a, b) => a === b, true),
-  ne: comparison((a, b) => a !== b, true),
+  eq: { ...comparison((a, b) => a === b), commutes: true },
+  ne: { ...comparison((a, b) => a !== b), commutes: true },
   lt: comparison((a, b) => a < b),
   le: comparison((a, b) => a <= b),
 
-  and: binary(LOGICAL, ([a, b]) => a & b, true),
-  or: binary(LOGICAL, ([a, b]) => a | b, true),
-  xor: binary(LOGICAL, ([a, b]) => a ^ b, true),
-  not: { params: ["T"], result: "T", over: LOGICAL, fold: ([a], t) => (t === "int" ? ~a : a ^ 1) },
+  and: { ...binary(LOGICALS, (a, b) => a & b), commutes: true },
+  or: { ...binary(LOGICALS, (a, b) => a | b), commutes: true },
+  xor: { ...binary(LOGICALS, (a, b) => a ^ b), commutes: true },
+  not: unary(LOGICALS, (a) => ~a),
   /** Only the low five bits of the distance count. `shr` copies the sign bit. */
-  shl: binary(["int"], ([a, b]) => a << b),
-  shr: binary(["int"], ([a, b]) => a >> b),
-  select: { params: ["bool", "T", "T"], result: "T", over: ANY, fold: ([c, a, b]) => (c ? a : b) },
+  shl: binary(["i32"], (a, b) => a << b),
+  shr: binary(["i32"], (a, b) => a >> b),
+  select: { ...binary([...NUMBERS, "bool"], (c, a, b) => (c ? a : b)), params: ["bool", "T", "T"] },
 
-  to_float: { params: ["int"], result: "float", fold: ([a]) => a },
-  /** Toward zero; unspecified for nan and beyond the range of int. */
-  to_int: { params: ["float"], result: "int", fold: ([a]) => a },
-  floor: { params: ["float"], result: "float", fold: ([a]) => Math.floor(a) },
-  /** The bits of the nearest binary32. */
-  float_bits: { params: ["float"], result: "int" },
+  to_f32: { ...unary(INTS, (a) => a), result: "f32" },
+  to_f64: { ...unary(INTS, (a) => a), result: "f64" },
+  /** Toward zero; unspecified for nan and beyond the range of `i32`. */
+  to_i32: { ...unary(FLOATS, Math.trunc), result: "i32" },
+  /** The bits of the nearest `f32`. Targets differ in those of a nan. */
+  float_bits: {
+    ...unary(FLOATS, (a) => new Int32Array(Float32Array.of(a).buffer)[0]),
+    ...{ result: "i32", approximate: true },
+  },
 
-  sqrt: { params: ["float"], result: "float", fold: ([a]) => Math.sqrt(a) },
-  /** As C's `pow`; the base is not negative. */
-  pow: { params: ["float", "float"], result: "float" },
-  exp: transcendental,
-  ln: transcendental,
-  sin: transcendental,
-  cos: transcendental,
-  tan: transcendental,
-  asin: transcendental,
-  acos: transcendental,
-  atan: transcendental,
-  sinh: transcendental,
-  cosh: transcendental,
-  tanh: transcendental,
+  floor: { ...unary(FLOATS, Math.floor), math: "floor" },
+  sqrt: { ...unary(FLOATS, Math.sqrt), math: "sqrt", cost: COSTS.division },
+  /** As in C, where 1 to any power, even nan, is 1. The base is not negative. */
+  pow: routine("pow", (a, b) => (a === 1 ? 1 : a ** b), binary),
+  exp: routine("exp", Math.exp),
+  ln: routine("log", Math.log),
+  sin: routine("sin", Math.sin),
+  cos: routine("cos", Math.cos),
+  tan: routine("tan", Math.tan),
+  asin: routine("asin", Math.asin),
+  acos: routine("acos", Math.acos),
+  atan: routine("atan", Math.atan),
+  sinh: routine("sinh", Math.sinh),
+  cosh: routine("cosh", Math.cosh),
+  tanh: routine("tanh", Math.tanh),
 
   /**
    * A finite `x > 0` rounded to `k` significant digits, 1 to 9, with exact halves going up, is
    * `decimal_digits(x, k) * 10^(decimal_exponent(x, k) - k + 1)`.
-   * For binary64, `k` may be as much as 17; `decimal_digits` then gives the last nine.
+   * For `f64`, `k` may be as much as 17; `decimal_digits` then gives the last nine.
    */
-  decimal_digits: { params: ["float", "int"], result: "int" },
-  decimal_exponent: { params: ["float", "int"], result: "int" },
-  /** `from_decimal(high, low, e)` is nearest to `(high * 10^9 + low) * 10^e`; 0 <= high, low < 10^9. */
-  from_decimal: { params: ["int", "int", "int"], result: "float" },
+  decimal_digits: decimal(["T", "i32"], "i32", decimalDigits),
+  decimal_exponent: decimal(["T", "i32"], "i32", decimalExponent),
+  /** Of `(high, low, e)`: the nearest to `(high * 10^9 + low) * 10^e`; 0 <= high, low < 10^9. */
+  decimal_to_f32: decimal(["i32", "i32", "i32"], "f32", fromDecimal),
+  decimal_to_f64: decimal(["i32", "i32", "i32"], "f64", fromDecimal),
 } satisfies Record<string, ScalarPrimitive>;
 
 export type ScalarOp = keyof typeof primitives;
@@ -115,9 +150,11 @@ export function resultType(op: ScalarOp, types: readonly ScalarType[]): ScalarTy
   return result === "T" ? operandType(op, types) : result;
 }
 
-/**
- * What reductions and scans combine with. `max` and `min` ignore nan. `max_index` and `min_index`
- * work on (value, position) pairs and prefer the lower position on a tie.
- */
-export type Monoid =
-  "add" | "mul" | "max" | "min" | "and" | "or" | "xor" | "add_sizes" | "max_index" | "min_index";
+/** The function that the operation is on operands of these types, unless one is `i64`. */
+export function evaluator(op: ScalarOp, types: readonly ScalarType[]): Evaluate | undefined {
+  const { evaluate, evaluateInts = evaluate } = SCALAR_PRIMITIVES[op];
+  const result = resultType(op, types);
+  if (result === "i64" || types.includes("i64")) return undefined;
+  const [exact, narrow] = [isInt(result) ? evaluateInts : evaluate, NARROW[result]];
+  return (a, b, c) => narrow(exact(a, b, c));
+}

@@ -1,5 +1,5 @@
-import { isControl } from "../analysis/effects.ts";
-import { isVar, typeText, type Atom, type Operation, type Stmt, type Var } from "./syntax.ts";
+import { isControl, isVar, typeText } from "./syntax.ts";
+import type { Atom, Operation, Stmt, Var } from "./syntax.ts";
 
 /**
  * A text that two statements share exactly if they differ only in the variables they bind. Free
@@ -15,7 +15,7 @@ export function structureOf(
   let text = "";
   const use = (a: Atom): void => {
     if (!isVar(a)) {
-      text += ` ${a.type[0]}${Object.is(a.value, -0) ? "-0" : a.value}`;
+      text += ` ${a.type}=${Object.is(a.value, -0) ? "-0" : a.value}`;
     } else if (local.has(a)) {
       text += ` l${local.get(a)}`;
     } else {

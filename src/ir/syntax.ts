@@ -6,7 +6,8 @@
  * A variable is its object, and is bound exactly once; names are only for people.
  */
 import type { Span } from "../source/span.ts";
-import type { ScalarOp, ScalarType } from "./scalars.ts";
+import type { ScalarType } from "./scalar-types.ts";
+import type { ScalarOp } from "./scalars.ts";
 
 /** In core: a sequence, each of whose elements is one value per entry of `elements`. */
 export interface SequenceType {
@@ -83,7 +84,6 @@ export interface Unit<Op> {
   /** The opaque function that runs the unit. Its one parameter is the random seed. */
   readonly main: string;
   readonly sites: readonly Site[];
-  readonly floatBits: 32 | 64;
 }
 
 /** The operations of every IR. Comments give `results = op(args) blocks`. */
@@ -104,8 +104,23 @@ export type ControlOp =
   /** `seconds, nanoseconds = clock()`, both ints. Nothing moves across it. */
   | { readonly kind: "clock" };
 
+export function isControl<K extends ControlOp["kind"]>(
+  op: Operation,
+  kind: K,
+): op is Extract<ControlOp, { kind: K }> {
+  return op.kind === kind;
+}
+
 export function variable(name: string, type: Type): Var {
   return { kind: "var", name, type };
+}
+
+/** A new variable of a type, or named and typed like an atom. */
+export function freshLike(like: Type | Atom): Var {
+  if (typeof like === "string" || like.kind === "sequence" || like.kind === "vector") {
+    return variable("", like);
+  }
+  return variable(isVar(like) ? like.name : "", like.type);
 }
 
 export function constant(type: ScalarType, value: number): Constant {
@@ -113,7 +128,7 @@ export function constant(type: ScalarType, value: number): Constant {
 }
 
 export function int(value: number): Constant {
-  return constant("int", value);
+  return constant("i32", value);
 }
 
 export function bool(value: boolean): Constant {

@@ -1,6 +1,6 @@
 /** Walks and rewrites that do not depend on the operations. */
-import { freshLike } from "./builder.ts";
-import { isVar, type Atom, type Block, type Stmt, type Unit, type Var } from "./syntax.ts";
+import { freshLike, isVar } from "./syntax.ts";
+import type { Atom, Block, Stmt, Unit, Var } from "./syntax.ts";
 
 export function forEachStmt<Op>(body: readonly Stmt<Op>[], visit: (stmt: Stmt<Op>) => void): void {
   for (const stmt of body) {

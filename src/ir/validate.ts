@@ -1,8 +1,9 @@
 /** Checks scopes and types. An IR supplies the typing of its own operations. */
-import { isControl } from "../analysis/effects.ts";
+import type { Operator } from "./operators.ts";
 import { operandType, resultType, SCALAR_PRIMITIVES } from "./scalars.ts";
-import { isVar, scalarTypeOf, typeText } from "./syntax.ts";
+import { isControl, isVar, scalarTypeOf, typeText } from "./syntax.ts";
 import type { Atom, Block, ControlOp, Fn, Operation, Stmt, Type, Unit, Var } from "./syntax.ts";
+import { isThunk } from "./thunk.ts";
 import { lookup } from "./traverse.ts";
 
 /** The types of the statement's results. Throws if its arguments or blocks do not fit. */
@@ -15,6 +16,14 @@ export function typesOf(atoms: readonly Atom[]): Type[] {
 export function expectTypes(atoms: readonly Atom[], types: readonly Type[]): void {
   const [found, wanted] = [typesOf(atoms), types].map((list) => list.map(typeText).join(", "));
   if (found !== wanted) throw new Error(`expected (${wanted}), found (${found})`);
+}
+
+/** Checks that the operator combines values whose components have these types. */
+export function checkOperator({ laws, block }: Operator<Operation>, types: readonly Type[]): void {
+  expectTypes(laws.identity, types);
+  expectTypes(block.params, [...types, ...types]);
+  expectTypes(block.results, types);
+  if (!isThunk(block.body)) throw new Error("an operator is not scalar code");
 }
 
 const CONTROL = new Set(["scalar", "if", "call", "guard", "clock"]);
@@ -82,8 +91,8 @@ function typeControl(
     expectTypes(blocks[1].results, typesOf(blocks[0].results));
     return typesOf(blocks[0].results);
   }
-  if (isControl(op, "clock")) return ["int", "int"];
+  if (isControl(op, "clock")) return ["i32", "i32"];
   const value = scalarTypeOf(args[2]);
-  expectTypes(args, ["bool", "int", value, ...args.slice(3).map((): Type => "int")]);
+  expectTypes(args, ["bool", "i32", value, ...args.slice(3).map((): Type => "i32")]);
   return [value];
 }

@@ -4,7 +4,8 @@ import { splitSpace } from "../flatten/vcode/ir.ts";
 import type { Instruction, VcodeBlock, VcodeStmt, VcodeUnit } from "../flatten/vcode/ir.ts";
 import { bool, scalarTypeOf, variable, type Atom } from "../ir/syntax.ts";
 import { mapFunctions } from "../ir/traverse.ts";
-import { kernelStmt, type Consumer, type CuBlock, type CuStmt, type CuUnit } from "./ir/ir.ts";
+import { kernelStmt } from "./ir/ir.ts";
+import type { Consumer, CuBlock, CuStmt, CuUnit, Soac } from "./ir/ir.ts";
 
 export function lower(unit: VcodeUnit): CuUnit {
   return mapFunctions(unit, lowerBlock);
@@ -43,16 +44,16 @@ function lowerInstruction({ args, blocks, results, span }: VcodeStmt, op: Instru
   }));
   const inputs: Atom[] = body.map((load) => load.results[0]);
   if (op.kind === "permute") inputs.unshift(bool(true));
-  const consumers = [{ soac: soacOf(op), inputs, outputs: results, targets }];
+  const consumers = [{ soac: soacOf(op, blocks), inputs, outputs: results, targets }];
   return kernelStmt({ space, params, body, consumers, span });
 }
 
-function soacOf(op: Exclude<Instruction, { kind: "map" }>): Consumer["soac"] {
+function soacOf(op: Exclude<Instruction, { kind: "map" }>, [block]: readonly VcodeBlock[]): Soac {
   const segmented = op.space !== "flat";
   switch (op.kind) {
     case "reduce":
     case "scan":
-      return { kind: op.kind, monoid: op.monoid, segmented };
+      return { kind: op.kind, operator: { laws: op.laws, block: lowerBlock(block) }, segmented };
     case "pack":
       return { kind: "filter", segmented, tail: op.tail };
     case "partition":

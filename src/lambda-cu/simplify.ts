@@ -4,7 +4,7 @@ import { literalElement } from "../flatten/vcode/simplify.ts";
 import { int, variable, type Atom } from "../ir/syntax.ts";
 import { mapFunctions, rewriteStmts } from "../ir/traverse.ts";
 import { simplify } from "../simplifier/simplify.ts";
-import { asKernel, isSegmented, keptBy, kernelStmt } from "./ir/ir.ts";
+import { asKernel, isSegmented, keptBy, kernelStmt, reduction } from "./ir/ir.ts";
 import type { Consumer, CuOp, CuStmt, CuUnit, Kernel } from "./ir/ir.ts";
 import { readsOf } from "./ir/reads.ts";
 
@@ -32,8 +32,12 @@ function prune(kernel: Kernel, isLive: (atom: Atom) => boolean): Kernel {
   const consumers = kernel.consumers
     .filter((c) => c.outputs.some(isLive))
     .flatMap((c): Consumer | Consumer[] => {
-      if (c.soac.kind === "scan" && !isLive(c.outputs[0]))
-        return { ...c, soac: { ...c.soac, kind: "reduce" }, outputs: c.outputs.slice(1) };
+      if (c.soac.kind === "scan" && !c.outputs.slice(0, c.inputs.length).some(isLive))
+        return {
+          ...c,
+          soac: { ...c.soac, kind: "reduce" },
+          outputs: c.outputs.slice(c.inputs.length),
+        };
       if (c.soac.kind !== "filter") return c;
       const [flag, ...values] = c.inputs;
       const kept = keptBy(c);
@@ -44,18 +48,14 @@ function prune(kernel: Kernel, isLive: (atom: Atom) => boolean): Kernel {
         const inputs = [flag, ...values.filter((_, k) => isLive(kept[k]))];
         return { soac: { ...c.soac, segmented }, inputs, outputs };
       }
-      const one = variable("", "int");
+      const one = variable("", "i32");
       body.push({
         results: [one],
         op: { kind: "scalar", op: "select" },
         args: [flag, int(1), int(0)],
         blocks: [],
       });
-      return outputs.filter(isLive).map((total) => ({
-        soac: { kind: "reduce", monoid: "add", segmented: total !== count },
-        inputs: [one],
-        outputs: [total],
-      }));
+      return outputs.filter(isLive).map((total) => reduction("add", one, total));
     });
   return { ...kernel, body, consumers };
 }

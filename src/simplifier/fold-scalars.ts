@@ -1,13 +1,22 @@
 /** Constant folding and algebra on scalars. Float arithmetic is never reassociated. */
-import { isControl } from "../analysis/effects.ts";
-import { MAX_INT, MIN_INT, operandType, resultType, SCALAR_PRIMITIVES } from "../ir/scalars.ts";
-import type { ScalarOp, ScalarType } from "../ir/scalars.ts";
-import { bool, constant, int, isConstant, isVar, sameAtom, scalarTypeOf } from "../ir/syntax.ts";
-import type { Atom, Operation, Stmt } from "../ir/syntax.ts";
+import { isFloat, MAX_INT, MIN_INT } from "../ir/scalar-types.ts";
+import { evaluator, operandType, resultType, SCALAR_PRIMITIVES } from "../ir/scalars.ts";
+import type { ScalarOp } from "../ir/scalars.ts";
+import {
+  bool,
+  constant,
+  isConstant,
+  isControl,
+  isVar,
+  sameAtom,
+  scalarTypeOf,
+  type Atom,
+  type Operation,
+  type Stmt,
+} from "../ir/syntax.ts";
 
 /** What the simplifier knows about the atoms in scope. */
 export interface Facts {
-  readonly floatBits: 32 | 64;
   definition(atom: Atom): Stmt<Operation> | undefined;
   /** For a position that an apply-to-each runs over, how many there are. */
   limit(atom: Atom): Atom | undefined;
@@ -16,21 +25,14 @@ export interface Facts {
 export function foldScalar(op: ScalarOp, args: readonly Atom[], facts: Facts): Atom | undefined {
   const types = args.map(scalarTypeOf);
   const type = operandType(op, types);
-  const { fold } = SCALAR_PRIMITIVES[op];
-  if (fold && args.every((arg) => arg.kind === "constant")) {
-    const values = args.map((arg) => arg.value);
-    const result = resultType(op, types);
-    const value = fold(values, type);
-    if (op === "to_int" && !(value >= MIN_INT && value <= MAX_INT)) return undefined;
-    return constant(result, narrow(value, result, facts.floatBits));
+  if (args.every((arg) => arg.kind === "constant") && !SCALAR_PRIMITIVES[op].approximate) {
+    const [a, b, c] = args.map((arg) => arg.value);
+    const isSpecified = op !== "to_i32" || (a >= MIN_INT && a <= MAX_INT);
+    const value = isSpecified ? evaluator(op, types)?.(a, b, c) : undefined;
+    return value === undefined ? undefined : constant(resultType(op, types), value);
   }
   if (op === "select") return foldSelect(args);
-  return type === "float" ? undefined : foldExact(op, args, facts);
-}
-
-function narrow(value: number, type: ScalarType, floatBits: 32 | 64): number {
-  if (type !== "float") return value | 0;
-  return floatBits === 32 ? Math.fround(value) : value;
+  return isFloat(type) ? undefined : foldExact(op, args, facts);
 }
 
 function foldSelect([condition, yes, no]: readonly Atom[]): Atom | undefined {
@@ -49,7 +51,7 @@ function foldExact(op: ScalarOp, [a, b]: readonly Atom[], facts: Facts): Atom | 
     case "shr":
       return isConstant(b, 0) ? a : undefined;
     case "sub":
-      if (a === b) return int(0);
+      if (a === b) return constant(scalarTypeOf(a), 0);
       return isConstant(b, 0) ? a : undefined;
     case "mul":
       if (isConstant(b, 0)) return b;

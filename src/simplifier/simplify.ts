@@ -5,12 +5,29 @@
  * many. Dead code is removed afterwards.
  */
 import { CallGraph } from "../analysis/call-graph.ts";
-import { Effects, isCheap, isControl } from "../analysis/effects.ts";
-import { Builder, freshLike } from "../ir/builder.ts";
+import { Effects, isCheap } from "../analysis/effects.ts";
+import { Builder } from "../ir/builder.ts";
 import { resultType, SCALAR_PRIMITIVES, type ScalarOp } from "../ir/scalars.ts";
 import { structureOf } from "../ir/structure.ts";
-import { bool, isConstant, isScalar, isVar, sameAtom, scalarTypeOf } from "../ir/syntax.ts";
-import type { Atom, Block, ControlOp, Fn, Operation, Stmt, Type, Unit, Var } from "../ir/syntax.ts";
+import {
+  bool,
+  freshLike,
+  isConstant,
+  isControl,
+  isScalar,
+  isVar,
+  sameAtom,
+  scalarTypeOf,
+  type Atom,
+  type Block,
+  type ControlOp,
+  type Fn,
+  type Operation,
+  type Stmt,
+  type Type,
+  type Unit,
+  type Var,
+} from "../ir/syntax.ts";
 import { sizeOf } from "../ir/traverse.ts";
 import type { Span } from "../source/span.ts";
 import { removeDeadCode, type Prune } from "./dead-code.ts";
@@ -19,7 +36,7 @@ import { foldScalar, type Facts } from "./fold-scalars.ts";
 export interface Rules<Op extends Operation> {
   /** The atoms that replace a statement's results, or nothing to keep the statement. */
   rewrite?(stmt: Stmt<Op | ControlOp>, simplifier: Simplifier<Op>): readonly Atom[] | undefined;
-  /** Whether the statement's block runs for each position below the statement's first argument. */
+  /** Whether the statement's first block runs for each position below the statement's first argument. */
   iterates(op: Op | ControlOp): boolean;
   /** Whether two equal statements must stay two, although they have no effect. */
   isGenerative?(op: Op | ControlOp): boolean;
@@ -43,7 +60,7 @@ export function simplify<Op extends Operation>(
   const inlinable = new Map<string, Block<Op | ControlOp>>();
   const functions = graph.bottomUp.map((fn): Fn<Op | ControlOp> => {
     const recursive = graph.loopBreakers.has(fn.name);
-    const simplifier = new Simplifier(rules, unit.floatBits, effects, inlinable, recursive);
+    const simplifier = new Simplifier(rules, effects, inlinable, recursive);
     const block = removeDeadCode(simplifier.rebuild(fn.block), effects, rules.prune);
     const largest = graph.callSites.get(fn.name) === 1 ? SINGLE_CALL : SMALL_FUNCTION;
     if (!fn.opaque && !recursive && sizeOf(block.body) <= largest) inlinable.set(fn.name, block);
@@ -66,7 +83,7 @@ export class Simplifier<Op extends Operation> implements Facts {
 
   constructor(
     private readonly rules: Rules<Op>,
-    readonly floatBits: 32 | 64,
+
     readonly effects: Effects,
     private readonly inlinable: ReadonlyMap<string, Block<Op | ControlOp>>,
     readonly inRecursiveFunction: boolean,
@@ -158,9 +175,10 @@ export class Simplifier<Op extends Operation> implements Facts {
       return this.add(op, args, results, branches);
     }
     const depth = this.enclosing.length;
-    const blocks = stmt.blocks.map((block) =>
+    const blocks = stmt.blocks.map((block, k) =>
       this.rebuild(block, (params) => {
-        if (!this.rules.iterates(op)) return;
+        this.enclosing.length = depth;
+        if (k > 0 || !this.rules.iterates(op)) return;
         this.limits.set(params[0], args[0]);
         this.enclosing.push({ args, op, params });
       }),

@@ -3,9 +3,9 @@ import { evaluateLoadPath, interpret } from "../../src/backends/interp/interpret
 import { checkProgram } from "../../src/frontend/program.ts";
 import { Diagnostic } from "../../src/source/diagnostic.ts";
 
-export function check(text, files = {}) {
+export function check(text, files = {}, float) {
   const readFile = (name) => (name in files ? { name, text: files[name] } : undefined);
-  return checkProgram({ name: "main.nesl", text }, { readFile, evaluate: evaluateLoadPath });
+  return checkProgram({ name: "main.nesl", text }, { readFile, evaluate: evaluateLoadPath }, float);
 }
 
 /** The lines that a program prints, and the steps that it took. */
@@ -17,7 +17,11 @@ export function execute(text, { files, input = [], floatBits = 64, seed = 0 } = 
     return { stop: line.endsWith("\n") ? 10 : -1, bytes: Buffer.from(line.replace("\n", "")) };
   };
   const io = { write: (bytes) => chunks.push(bytes), system: { read } };
-  const { steps } = interpret(check(text, files), { floatBits, seed, validate: true }, io);
+  const { steps } = interpret(
+    check(text, files, `f${floatBits}`),
+    { floatBits, seed, validate: true },
+    io,
+  );
   return { lines: Buffer.concat(chunks).toString().split("\n").slice(0, -1), steps };
 }
 

@@ -21,7 +21,7 @@ test.each([
   ["deep apply-to-each", `${nest(125, "{x : x in ", "}", "[1]")};`, "[1]"],
 ])("accepts %s", (_, text, result) => {
   expect(run(text)).toEqual([result]);
-  validateCore(specialise(check(text), { floatBits: 64 }));
+  validateCore(specialise(check(text).monomorphic));
 });
 
 test.each([

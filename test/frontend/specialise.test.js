@@ -4,7 +4,7 @@ import { validateCore } from "../../src/frontend/core/validate.ts";
 import { specialise } from "../../src/frontend/specialise/specialise.ts";
 import { check } from "./harness.js";
 
-const core = (text) => specialise(check(text), { floatBits: 64 });
+const core = (text) => specialise(check(text).monomorphic);
 const blockOf = (unit, name) => unit.functions.find((fn) => fn.name === name).block;
 const names = (vars) => vars.map(({ name }) => name);
 

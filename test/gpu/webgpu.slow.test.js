@@ -16,7 +16,9 @@ const opened = [];
 /** Runs a program on a device of which `tamper` has replaced some methods. */
 async function runTampered(text, tamper) {
   const options = { machine: "gpu", floatBits: 32, fusion: "greedy", shortcuts: false };
-  const program = new Function(`return ${printWgsl(await compileToImp(check(text), options))}`)();
+  const program = new Function(
+    `return ${printWgsl(await compileToImp(check(text, {}, "f32"), options))}`,
+  )();
   opened.push(await openDevice());
   const { device } = opened.at(-1);
   const replaced = tamper(device);

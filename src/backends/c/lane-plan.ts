@@ -1,9 +1,10 @@
 /** Decides whether a loop is worth running in vector lanes, and which of its values vary by lane. */
+import { isFloat } from "../../ir/scalar-types.ts";
 import type { ScalarOp } from "../../ir/scalars.ts";
-import { variable, type Type, type Var } from "../../ir/syntax.ts";
+import type { Var } from "../../ir/syntax.ts";
 import { scalarOf } from "../imp/ir.ts";
 import type { Expr, For, ImpStmt, Lanes, Records } from "../imp/ir.ts";
-import { allExprs, allStmts, subexpressions, writtenVectors } from "../imp/traverse.ts";
+import { allExprs, allStmts, declaredIn, subexpressions, writtenVectors } from "../imp/traverse.ts";
 
 /** Registers side by side, to hide the latency of each step of an inner loop or of a series. */
 const COPIES = { iterating: 4, series: 2 };
@@ -41,7 +42,12 @@ const LANE_BY_LANE: readonly ScalarOp[] = [
     "float_bits",
   ] as const),
 ];
-const NOT_IN_LANES: readonly ScalarOp[] = ["decimal_digits", "decimal_exponent", "from_decimal"];
+const NOT_IN_LANES: readonly ScalarOp[] = [
+  "decimal_digits",
+  "decimal_exponent",
+  "decimal_to_f32",
+  "decimal_to_f64",
+];
 
 /** Consecutive gathers at one index. */
 export interface Row {
@@ -54,7 +60,7 @@ export interface Row {
 export function dividesByConstant(expr: Expr): boolean {
   if (expr.kind !== "apply" || (expr.op !== "div" && expr.op !== "rem")) return false;
   const [, divisor] = expr.args;
-  return divisor.kind === "constant" && divisor.type === "int" && divisor.value > 0;
+  return divisor.kind === "constant" && divisor.type === "i32" && divisor.value > 0;
 }
 
 export class LanePlan {
@@ -76,11 +82,14 @@ export class LanePlan {
   constructor(
     readonly loop: For,
     readonly lanes: Lanes,
-    readonly floatBits: 32 | 64,
   ) {
     const stmts = allStmts(loop.body);
     const cursors = stmts.flatMap((stmt) => (stmt.kind === "compress" ? [stmt.cursor] : []));
-    this.varying.add(loop.index);
+    for (const v of [
+      loop.index,
+      ...lanes.accumulators.flatMap((a) => [...a.others, ...declaredIn(a.fold)]),
+    ])
+      this.varying.add(v);
     for (let size = 0; size !== this.varying.size;) {
       size = this.varying.size;
       stmts.forEach((stmt) => this.propagate(stmt));
@@ -97,10 +106,9 @@ export class LanePlan {
         this.stepping.add(stmt.variable);
       }
     }
-    const hasFloats = allExprs(loop.body).some((expr) => scalarOf(expr) === "float");
-    this.family = hasFloats && floatBits === 64 ? "w" : "n";
+    this.family = allExprs(loop.body).some((expr) => scalarOf(expr) === "f64") ? "w" : "n";
     const iterates = stmts.some((stmt) => stmt.kind === "loop");
-    const foldsFloats = lanes.accumulators.some(({ variables }) => variables[0].type === "float");
+    const foldsFloats = lanes.accumulators.some(({ variables }) => isFloat(variables[0].type));
     this.peelsTail = foldsFloats && !iterates && stmts.length <= MOST_PEELED;
     const isSeries = (expr: Expr): boolean =>
       expr.kind === "apply" &&
@@ -122,13 +130,6 @@ export class LanePlan {
     this.onlyStreams = slow.length === 0 && writtenVectors(loop.body).size === 0;
   }
 
-  /** A new variable that varies. */
-  temporary(name: string, type: Type): Var {
-    const fresh = variable(name, type);
-    this.varying.add(fresh);
-    return fresh;
-  }
-
   varies(expr: Expr): boolean {
     return subexpressions(expr).some((part) => this.varying.has(part));
   }
@@ -145,7 +146,7 @@ export class LanePlan {
   isLaneByLane(expr: Expr): boolean {
     if (expr.kind === "load") return !this.steps(expr.index);
     if (expr.kind !== "apply") return false;
-    return LANE_BY_LANE.includes(expr.op) || (this.floatBits === 32 && SERIES.includes(expr.op));
+    return LANE_BY_LANE.includes(expr.op) || (this.family === "n" && SERIES.includes(expr.op));
   }
 
   /** The row that begins at statement `first`, if one does. */
@@ -192,7 +193,7 @@ export class LanePlan {
     const worth = (expr: Expr): number => {
       if (expr.kind !== "apply" || !this.varies(expr)) return 0;
       if (this.isLaneByLane(expr)) return -ARITHMETIC_PER_CALL;
-      return WORTH[expr.op] ?? Number(scalarOf(expr) === "float");
+      return WORTH[expr.op] ?? Number(isFloat(scalarOf(expr)));
     };
     return allExprs(body).reduce((sum, expr) => sum + worth(expr), 0);
   }
@@ -225,7 +226,7 @@ function endsInChoice(body: readonly ImpStmt[]): boolean {
   return last?.kind !== "if" || (endsInChoice(last.yes) && endsInChoice(last.no));
 }
 
-export function planLanes(loop: For, floatBits: 32 | 64): LanePlan | undefined {
-  const plan = loop.lanes && new LanePlan(loop, loop.lanes, floatBits);
+export function planLanes(loop: For): LanePlan | undefined {
+  const plan = loop.lanes && new LanePlan(loop, loop.lanes);
   return plan?.pays() ? plan : undefined;
 }

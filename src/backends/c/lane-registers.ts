@@ -1,16 +1,17 @@
 /** Values in vector lanes: how they are declared, computed, loaded and stored. See `lanes.ts`. */
-import { operandType, type ScalarOp, type ScalarType } from "../../ir/scalars.ts";
+import { BYTES, type ScalarType } from "../../ir/scalar-types.ts";
+import { operandType, type ScalarOp } from "../../ir/scalars.ts";
 import { scalarTypeOf, variable, type Var } from "../../ir/syntax.ts";
 import { scalarOf, type Expr, type Records } from "../imp/ir.ts";
 import { OPERATORS, type ImpPrinter } from "../imp/printer.ts";
 import { dividesByConstant, type LanePlan, type Row } from "./lane-plan.ts";
-import { ELEMENTS } from "./spelling.ts";
+import { ELEMENTS, primitiveCall, primitiveName, SUFFIX } from "./spelling.ts";
 
 /** The text of a register, given which of the side-by-side copies is meant. */
 type Registers = (copy: number) => string;
 
 /** What C's own operators do rightly to a whole register. */
-const INFIX: Record<ScalarType, readonly ScalarOp[]> = {
+const INFIX: Record<string, readonly ScalarOp[]> = {
   float: ["add", "sub", "mul", "div"],
   int: ["and", "or", "xor"],
   bool: ["and", "or", "xor"],
@@ -37,7 +38,7 @@ export class LaneRegisters {
   }
 
   protected declare(v: Var, value: Registers): void {
-    const type = `${this.plan.family}_${scalarTypeOf(v)}`;
+    const type = `${this.plan.family}_${SUFFIX[scalarTypeOf(v)]}`;
     for (const copy of this.copies)
       this.p.line(`${type} ${this.register(v)(copy)} = ${value(copy)};`);
   }
@@ -57,7 +58,8 @@ export class LaneRegisters {
     for (const copy of this.copies) {
       const old = this.register(v)(copy);
       const merged =
-        mask && this.call(`select_${scalarTypeOf(v)}`, this.register(mask)(copy), value(copy), old);
+        mask &&
+        this.call(`select_${SUFFIX[scalarTypeOf(v)]}`, this.register(mask)(copy), value(copy), old);
       this.p.line(`${old} = ${merged ?? value(copy)};`);
     }
   }
@@ -66,7 +68,7 @@ export class LaneRegisters {
   protected value(expr: Expr, mask?: Var): Registers {
     const { p, plan } = this;
     const type = scalarOf(expr);
-    if (!plan.varies(expr)) return () => this.call(`all_${type}`, p.expr(expr));
+    if (!plan.varies(expr)) return () => this.call(`all_${SUFFIX[type]}`, p.expr(expr));
     if (expr.kind === "var") return this.register(expr);
     if (expr.kind === "load") return this.load(expr.vector, expr.index, mask);
     if (expr.kind !== "apply") throw new Error(`${expr.kind} cannot run in lanes`);
@@ -76,17 +78,19 @@ export class LaneRegisters {
     if (plan.isLaneByLane(expr)) {
       const held = args.map((arg, k) => this.hold(scalarOf(expr.args[k]), arg));
       const inLane = (copy: number): string[] =>
-        held.map((arg, k) => this.call(`lane_${scalarOf(expr.args[k])}`, arg(copy), "lane"));
+        held.map((arg, k) =>
+          this.call(`lane_${SUFFIX[scalarOf(expr.args[k])]}`, arg(copy), "lane"),
+        );
       return (copy) =>
-        `EACH_LANE(${plan.family}, ${type}, ${op}_${operand}(${inLane(copy).join(", ")}))`;
+        `EACH_LANE(${plan.family}, ${SUFFIX[type]}, ${primitiveCall(op, operand, inLane(copy))})`;
     }
     return (copy) => {
       const texts = args.map((arg) => arg(copy));
       if (dividesByConstant(expr))
         return `(${texts[0]} ${op === "div" ? "/" : "%"} ${p.expr(expr.args[1])})`;
-      return INFIX[operand].includes(op)
+      return INFIX[SUFFIX[operand]].includes(op)
         ? `(${texts.join(` ${OPERATORS[op]} `)})`
-        : this.call(`${op}_${operand}`, ...texts);
+        : this.call(primitiveName(op, operand), ...texts);
     };
   }
 
@@ -98,7 +102,7 @@ export class LaneRegisters {
 
   /** Declares the indices of one copy as places in memory. Dead lanes get place 0. */
   private places(indices: Registers, copy: number, mask?: Var): string {
-    const name = this.p.name(variable("at", "int"));
+    const name = this.p.name(variable("at", "i32"));
     const zero = this.call("all_int", "0");
     const safe = mask && this.call("select_int", this.register(mask)(copy), indices(copy), zero);
     const places = this.call("to_places", safe ?? indices(copy));
@@ -107,7 +111,7 @@ export class LaneRegisters {
   }
 
   private gather(vector: Var, places: string): string {
-    return this.call(`gather_${scalarTypeOf(vector)}`, this.elements(vector), places);
+    return this.call(`gather_${SUFFIX[scalarTypeOf(vector)]}`, this.elements(vector), places);
   }
 
   private elements(vector: Var): string {
@@ -123,7 +127,7 @@ export class LaneRegisters {
     const type = scalarTypeOf(vector);
     const first = `${this.elements(vector)} + ${this.p.expr(index)}`;
     const loadFrom = (address: string): string =>
-      this.call(`load_${type}`, this.plan.onlyStreams ? address : `streamed(${address})`);
+      this.call(`load_${SUFFIX[type]}`, this.plan.onlyStreams ? address : `streamed(${address})`);
     if (!mask || this.plan.copies === 1) return () => loadFrom(first);
     // One of several copies may be wholly dead, and far outside the vector.
     return (copy) => {
@@ -156,16 +160,22 @@ export class LaneRegisters {
   }
 
   private field({ table, columns }: Records, vector: Var, places: string): string {
-    const sizes = columns.map((c) => (scalarOf(c) === "float" ? this.plan.floatBits / 8 : 4));
+    const sizes = columns.map((c) => Math.max(4, BYTES[scalarOf(c)]));
     const [bytes, offset] = [sizes.length, columns.indexOf(vector)].map((count) =>
       String(sizes.slice(0, count).reduce((a, b) => a + b, 0)),
     );
-    return this.call(`field_${scalarTypeOf(vector)}`, this.p.name(table), bytes, places, offset);
+    return this.call(
+      `field_${SUFFIX[scalarTypeOf(vector)]}`,
+      this.p.name(table),
+      bytes,
+      places,
+      offset,
+    );
   }
 
   /** `position` is what the place `at` counts as against the loop's limit. */
   protected store(vector: Var, at: string, value: string, position: string): string {
     const room = `${this.p.expr(this.plan.lanes.limit)} - ${position}`;
-    return `${this.call(`store_${scalarTypeOf(vector)}`, `${this.elements(vector)} + ${at}`, value, room)};`;
+    return `${this.call(`store_${SUFFIX[scalarTypeOf(vector)]}`, `${this.elements(vector)} + ${at}`, value, room)};`;
   }
 }

@@ -6,14 +6,12 @@
  * safe indices and divisors, their checks do not count, and nothing that touches memory or may
  * trap runs unless some lane is alive. Values that are the same in all lanes stay scalars.
  */
-import { identityOf } from "../../ir/operators.ts";
 import { int, scalarTypeOf, variable, type Var } from "../../ir/syntax.ts";
 import { scalarOf, type Accumulator, type Expr, type ImpStmt } from "../imp/ir.ts";
-import { combine } from "../imp/monoids.ts";
 import { allExprs, allStmts } from "../imp/traverse.ts";
 import { continuesOf } from "./lane-plan.ts";
 import { LaneRegisters } from "./lane-registers.ts";
-import { declare, STORED } from "./spelling.ts";
+import { declare, STORED, SUFFIX } from "./spelling.ts";
 
 interface Iteration {
   readonly state: readonly Var[];
@@ -32,8 +30,7 @@ export class LanePrinter extends LaneRegisters {
   print(): void {
     const { p, plan, width } = this;
     const { from, to } = plan.loop;
-    for (const { monoid, variables } of plan.lanes.accumulators) {
-      const identity = identityOf(monoid, scalarTypeOf(variables[0]));
+    for (const { identity, variables } of plan.lanes.accumulators) {
       variables.forEach((v, k) => this.declare(v, this.value(identity[k])));
     }
     const [end, step] = [p.expr(to), `${plan.copies} * ${width}`];
@@ -105,7 +102,7 @@ export class LanePrinter extends LaneRegisters {
           p.line(`uint32_t kept = ${this.call("bits", `${flags} & ${this.register(mask)(0)}`)};`);
           for (const { vector, value } of stmt.writes) {
             const kept = this.call(
-              `keep_${scalarTypeOf(vector)}`,
+              `keep_${SUFFIX[scalarTypeOf(vector)]}`,
               this.value(value, mask)(0),
               "kept",
             );
@@ -227,48 +224,38 @@ export class LanePrinter extends LaneRegisters {
     }
   }
 
-  private foldLanes(accumulator: Accumulator): void {
+  private foldLanes({ variables, others, fold }: Accumulator): void {
     const { p } = this;
-    const { monoid, variables } = accumulator;
-    const isMask = variables[0].type === "bool";
-    if (!isMask) this.foldPairwise(accumulator);
-    for (const copy of this.copies) {
-      const folded = variables.map((v) => variable("folded", v.type));
-      variables.forEach((v, k) => {
-        const value = isMask
-          ? this.call(`fold_${monoid}`, this.register(v)(copy))
-          : this.call(`lane_${scalarTypeOf(v)}`, this.register(v)(copy), "0");
-        p.line(`${declare(v.type, p.name(folded[k]))} = ${value};`);
-      });
-      p.body(foldInto(accumulator, folded));
-    }
-  }
-
-  /** Leaves the fold in every lane. It needs no branch and, for a short sequence, is most of the work. */
-  private foldPairwise(accumulator: Accumulator): void {
-    const { variables } = accumulator;
-    const others = variables.map((v) => this.plan.temporary("other", v.type));
-    this.p.line("#pragma GCC unroll 4");
-    this.p.braces(`for (int distance = 1; distance < ${this.width}; distance *= 2)`, () => {
+    p.line("#pragma GCC unroll 4");
+    p.braces(`for (int distance = 1; distance < ${this.width}; distance *= 2)`, () => {
       variables.forEach((v, k) =>
-        this.declare(others[k], (copy) =>
-          this.call(`swap_${scalarTypeOf(v)}`, this.register(v)(copy), "distance"),
-        ),
+        this.declare(others[k], (copy) => {
+          const swap = (type: string, x: string): string =>
+            this.call(`swap_${type}`, x, "distance");
+          const x = this.register(v)(copy);
+          return v.type === "bool"
+            ? this.call("to_bool_int", swap("int", this.call("to_int_bool", x)))
+            : swap(SUFFIX[scalarTypeOf(v)], x);
+        }),
       );
-      for (const { variable: v, value } of foldInto(accumulator, others))
-        this.assign(v, this.value(value));
+      this.body(
+        fold,
+        this.mask(() => this.call("all_bool", "true")),
+      );
     });
+    for (const copy of this.copies)
+      p.braces("", () => {
+        variables.forEach((v, k) => {
+          const x = this.register(v)(copy);
+          const value =
+            v.type === "bool"
+              ? `${this.call("bits", x)} & 1`
+              : this.call(`lane_${SUFFIX[scalarTypeOf(v)]}`, x, "0");
+          p.line(`${declare(v.type, p.name(others[k]))} = ${value};`);
+        });
+        p.body(fold);
+      });
   }
-}
-
-/** The position goes first: choosing it looks at the old extreme. */
-function foldInto(
-  { monoid, variables }: Accumulator,
-  others: readonly Var[],
-): Extract<ImpStmt, { kind: "set" }>[] {
-  return combine(monoid, variables, others)
-    .map((value, k) => ({ kind: "set", variable: variables[k], value }) as const)
-    .reverse();
 }
 
 /** Whether the statements must, or had better, be skipped when no lane takes them. */

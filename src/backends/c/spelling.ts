@@ -1,14 +1,55 @@
 /** How C spells types and text. */
-import type { ScalarType } from "../../ir/scalars.ts";
+import type { ScalarType } from "../../ir/scalar-types.ts";
+import { SCALAR_PRIMITIVES, type ScalarOp } from "../../ir/scalars.ts";
 import { isScalar, type Type } from "../../ir/syntax.ts";
 
-const SCALAR: Record<ScalarType, string> = { int: "int32_t", float: "real", bool: "bool" };
+const SCALAR: Record<ScalarType, string> = {
+  i8: "int8_t",
+  i32: "int32_t",
+  i64: "int64_t",
+  f32: "real",
+  f64: "real",
+  bool: "bool",
+};
 
 /** The type of an element in memory. */
 export const STORED: Record<ScalarType, string> = { ...SCALAR, bool: "uint8_t" };
 
+/** How the runtime's names spell a type. */
+export const SUFFIX: Record<ScalarType, string> = {
+  i8: "int",
+  i32: "int",
+  i64: "int",
+  f32: "float",
+  f64: "float",
+  bool: "bool",
+};
+
 /** The macro that gives a vector's elements. */
-export const ELEMENTS: Record<ScalarType, string> = { int: "INTS", float: "FLOATS", bool: "BOOLS" };
+export const ELEMENTS: Record<ScalarType, string> = {
+  i8: "INTS",
+  i32: "INTS",
+  i64: "INTS",
+  f32: "FLOATS",
+  f64: "FLOATS",
+  bool: "BOOLS",
+};
+
+/** The runtime's function for a scalar operation. */
+export function primitiveName(op: ScalarOp, type: ScalarType): string {
+  const name = op
+    .replace(/^decimal_to_.*/, "from_decimal")
+    .replace(/^to_f\d+/, "to_float")
+    .replace("to_i32", "to_int");
+  return `${name}_${SUFFIX[type]}`;
+}
+
+/** A call of the operation: of the mathematical library, unless the runtime has its own. */
+export function primitiveCall(op: ScalarOp, type: ScalarType, args: readonly string[]): string {
+  const { math } = SCALAR_PRIMITIVES[op];
+  const isOwn = math === undefined || op === "exp" || op === "ln";
+  return `${isOwn ? primitiveName(op, type) : math + (type === "f32" ? "f" : "")}(${args.join(", ")})`;
+}
 
 export function declare(type: Type, name: string): string {
   return isScalar(type) ? `${SCALAR[type]} ${name}` : `Vector *${name}`;

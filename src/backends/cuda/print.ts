@@ -2,12 +2,13 @@
  * Prints imp as one self-contained CUDA program. Host code is as in C, except that a vector may be
  * on either side, so a kernel on the host or the device gets plain pointers to the elements first.
  */
-import type { ScalarOp, ScalarType } from "../../ir/scalars.ts";
+import { isFloat, type ScalarType } from "../../ir/scalar-types.ts";
+import type { ScalarOp } from "../../ir/scalars.ts";
 import { isScalar, scalarTypeOf, type Var } from "../../ir/syntax.ts";
 import { lookup } from "../../ir/traverse.ts";
 import { selfContained } from "../c/includes.ts";
 import { CPrinter } from "../c/print.ts";
-import { STORED, stringLiteral } from "../c/spelling.ts";
+import { primitiveCall, STORED, stringLiteral } from "../c/spelling.ts";
 import { scalarOf, typeOf } from "../imp/ir.ts";
 import type { Expr, For, ImpFn, ImpProgram, ImpStmt, RuntimeCall, Team } from "../imp/ir.ts";
 import type { TargetStmt } from "../imp/printer.ts";
@@ -92,8 +93,8 @@ export class CudaPrinter extends CPrinter {
   }
 
   protected override operation(op: ScalarOp, type: ScalarType, args: readonly string[]): string {
-    const isCalled = type === "float" && (op === "mul" || op === "div");
-    return isCalled ? `${op}_float(${args.join(", ")})` : super.operation(op, type, args);
+    const isCalled = isFloat(type) && (op === "mul" || op === "div");
+    return isCalled ? primitiveCall(op, type, args) : super.operation(op, type, args);
   }
 
   protected override load(vector: Var, index: Expr): string {

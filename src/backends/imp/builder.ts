@@ -7,7 +7,7 @@ import type { Expr, ImpFn, ImpStmt, Lanes, Role, RuntimeCall, RuntimeFunction } 
 
 export function apply(op: ScalarOp, ...args: Expr[]): Expr {
   const isZero = (expr: Expr): boolean =>
-    expr.kind === "constant" && expr.type === "int" && isConstant(expr, 0);
+    expr.kind === "constant" && expr.type === "i32" && isConstant(expr, 0);
   if ((op === "add" || op === "sub") && isZero(args[1])) return args[0];
   return op === "add" && isZero(args[0]) ? args[1] : { kind: "apply", op, args };
 }
@@ -66,9 +66,13 @@ export class ImpBuilder {
 
   /** Assigns all at once: no value sees another variable's new one. */
   set(variables: readonly Var[], values: readonly Expr[]): void {
-    const held = values.map((value) =>
-      values.length > 1 && "args" in value ? this.let("", value) : value,
-    );
+    const held = values.map((value, k) => {
+      const isSafe =
+        k === 0 ||
+        value.kind === "constant" ||
+        (value.kind === "var" && !variables.includes(value));
+      return isSafe ? value : this.let("", value);
+    });
     variables.forEach((target, k) => this.emit({ kind: "set", variable: target, value: held[k] }));
   }
 

@@ -2,8 +2,10 @@
  * imp: the imperative IR under every target. Functions of loops, loads and stores, over the scalars
  * and vectors of λcu. A variable may be assigned, and may be a parameter of several functions.
  */
-import { resultType, type Monoid, type ScalarOp, type ScalarType } from "../../ir/scalars.ts";
-import { scalarTypeOf, type Atom, type Site, type Type, type Var } from "../../ir/syntax.ts";
+import type { ScalarType } from "../../ir/scalar-types.ts";
+import { resultType, type ScalarOp } from "../../ir/scalars.ts";
+import { scalarTypeOf } from "../../ir/syntax.ts";
+import type { Atom, Constant, Site, Type, Var } from "../../ir/syntax.ts";
 import type { Span } from "../../source/span.ts";
 import type { RankFunction } from "./rank-functions.ts";
 
@@ -101,8 +103,11 @@ export interface Write {
 
 /** Variables that a loop folds its elements into, and does not otherwise read. */
 export interface Accumulator {
-  readonly monoid: Monoid;
   readonly variables: readonly Var[];
+  readonly identity: readonly Constant[];
+  /** Statements that fold the `others` into the variables, by an operator that commutes. */
+  readonly fold: readonly ImpStmt[];
+  readonly others: readonly Var[];
 }
 
 /** Unless it is empty, the table holds the columns interleaved: see `runtime/c/vectors/records.h`. */
@@ -228,7 +233,7 @@ export function typeOf(expr: Expr): Type {
     case "load":
       return scalarTypeOf(expr.vector);
     case "runtime":
-      return expr.type ?? "int";
+      return expr.type ?? "i32";
     default:
       return expr.type;
   }

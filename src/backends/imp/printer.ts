@@ -3,7 +3,8 @@
  * spelling of the primitives, and the statements in which the languages really differ.
  */
 import { Names } from "../../ir/names.ts";
-import { operandType, type ScalarOp, type ScalarType } from "../../ir/scalars.ts";
+import type { ScalarType } from "../../ir/scalar-types.ts";
+import { operandType, type ScalarOp } from "../../ir/scalars.ts";
 import { int, variable, type Constant, type Site, type Var } from "../../ir/syntax.ts";
 import { excerpt, location, sourceLine, type Span } from "../../source/span.ts";
 import { apply } from "./builder.ts";

@@ -45,7 +45,7 @@ function validateFunction(fn: ImpFn, functions: ReadonlyMap<string, ImpFn>): voi
         return [stmt.variable];
       case "store":
       case "raise":
-        expect([stmt.index, stmt.value], ["int", scalarOf(stmt.vector)]);
+        expect([stmt.index, stmt.value], ["i32", scalarOf(stmt.vector)]);
         return [];
       case "if":
         expect([stmt.condition], ["bool"]);

@@ -2,7 +2,6 @@
  * Lays the monomorphic tree out as instructions for a stack machine. A machine with frames of its
  * own can recurse far deeper than JavaScript's stack would let a tree walker.
  */
-import type { Operation } from "../../frontend/primitives.ts";
 import type {
   Binding,
   Each,
@@ -14,8 +13,10 @@ import type {
   Primitive,
   Variable,
 } from "../../frontend/mono/ir.ts";
-import { scalarTypeOf, variable, type Site } from "../../ir/syntax.ts";
-import { scalarFunction, type ScalarFunction } from "./scalars.ts";
+import type { Operation } from "../../frontend/primitives.ts";
+import type { Evaluate } from "../../ir/scalars.ts";
+import type { Site } from "../../ir/syntax.ts";
+import { scalarFunction } from "./scalars.ts";
 
 /** Where the parts of a value go: the index of a local, or the targets of a tuple's items. */
 export type Target = number | readonly Target[];
@@ -32,7 +33,7 @@ export type Instruction = { readonly site?: Site } & Readonly<
   | { kind: "global"; variable: Variable }
   | { kind: "bind"; target: Target }
   | { kind: "tuple" | "sequence"; count: number }
-  | { kind: "scalar"; apply: ScalarFunction; count: number }
+  | { kind: "scalar"; apply: Evaluate; count: number }
   | { kind: "guard"; message: string; count: number }
   | {
       kind: "primitive";
@@ -56,8 +57,8 @@ export interface Code {
 }
 
 /** Code that takes its argument from the stack and leaves its result there. */
-export function layOut({ pattern, value }: Binding, floatBits: 32 | 64): Code {
-  const writer = new CodeWriter(floatBits);
+export function layOut({ pattern, value }: Binding): Code {
+  const writer = new CodeWriter();
   writer.bind(pattern);
   writer.expr(value, true);
   writer.instructions.push({ kind: "return" });
@@ -68,21 +69,14 @@ class CodeWriter {
   readonly instructions: Instruction[] = [];
   readonly locals = new Map<Variable, number>();
 
-  constructor(private readonly floatBits: 32 | 64) {}
-
   bind(pattern: Pattern): void {
     this.emit({ kind: "bind", target: this.target(pattern) });
   }
 
   expr(expr: Expr, isTail = false): void {
     switch (expr.kind) {
-      case "constant": {
-        const isRounded = expr.type === "float" && this.floatBits === 32;
-        return this.emit({
-          kind: "constant",
-          value: isRounded ? Math.fround(expr.value) : expr.value,
-        });
-      }
+      case "constant":
+        return this.emit({ kind: "constant", value: expr.value });
       case "is_ordered":
         return this.emit({ kind: "constant", value: Number(expr.effects.isOrdered) });
       case "variable":
@@ -127,13 +121,12 @@ class CodeWriter {
     return exprs.length;
   }
 
-  private primitive({ operation, args, parameter, result, site }: Primitive): void {
+  private primitive({ operation, args, parameter, site }: Primitive): void {
     const count = this.all(args);
     if (operation.kind !== "scalar") {
       return this.emit({ kind: "primitive", operation, count, parameter, site });
     }
-    const type = scalarTypeOf(variable("", result[0]));
-    this.emit({ kind: "scalar", apply: scalarFunction(operation.op, type, this.floatBits), count });
+    this.emit({ kind: "scalar", apply: scalarFunction(operation.op, parameter), count });
   }
 
   /** A sieve leaves what it keeps of each sequence on the stack, for the pass over the body. */

@@ -45,7 +45,7 @@ export function interpret(
   if (validate) inPass("monomorphise", () => validateMono(program.monomorphic));
   const { statements, generator } = program.monomorphic;
   const meter = costs ? new Meter() : undefined;
-  const machine = new Machine(io, floatBits, generator, meter);
+  const machine = new Machine(io, generator, meter);
   if (generator) machine.derive("seeded", seed | 0, { span: statements[0].span });
   for (const statement of statements) {
     const value = execute(statement, machine);
@@ -62,7 +62,7 @@ export function evaluateLoadPath({ statements }: Program): string {
   const impure = (): never => {
     throw new Error("the path of a load has an effect");
   };
-  const machine = new Machine({ write: impure }, 64);
+  const machine = new Machine({ write: impure });
   machine.fuel = MAX_COMPILE_TIME_CALLS;
   try {
     const values = statements.map((statement) => execute(statement, machine));

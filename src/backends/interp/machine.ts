@@ -41,14 +41,14 @@ export class Machine implements World {
 
   constructor(
     readonly io: InputOutput,
-    readonly floatBits: 32 | 64,
+
     private readonly generator?: Generator,
     private meter?: Meter,
   ) {}
 
   evaluate({ value, span }: Statement): Value {
     this.meter?.beginStatement(span);
-    return this.run(layOut({ pattern: UNIT, value }, this.floatBits), 0, { span });
+    return this.run(layOut({ pattern: UNIT, value }), 0, { span });
   }
 
   /** Applies one of the generator's functions, free of charge. */
@@ -62,7 +62,7 @@ export class Machine implements World {
 
   private codeOf(fn: Fn): Code {
     let code = this.codes.get(fn);
-    if (!code) this.codes.set(fn, (code = layOut(fn.code, this.floatBits)));
+    if (!code) this.codes.set(fn, (code = layOut(fn.code)));
     return code;
   }
 

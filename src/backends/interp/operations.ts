@@ -1,9 +1,9 @@
 /** What the primitives on sequences and the effects do, and the work that each is charged. */
 import { SystemCalls, type Io } from "../../../runtime/js/system.ts";
 import type { Column } from "../../../runtime/js/value-types.ts";
-import type { Operation } from "../../frontend/primitives.ts";
 import type { Layout } from "../../frontend/mono/ir.ts";
-import type { ScalarType } from "../../ir/scalars.ts";
+import type { Operation } from "../../frontend/primitives.ts";
+import type { ScalarType } from "../../ir/scalar-types.ts";
 import { isScalar, type Type } from "../../ir/syntax.ts";
 import { extremePosition, fold } from "./scalars.ts";
 import {
@@ -26,7 +26,7 @@ export interface InputOutput extends Io {
 /** Everything that an operation can see or change, apart from its arguments. */
 export interface World {
   readonly io: InputOutput;
-  readonly floatBits: 32 | 64;
+
   generatorState: Value;
   systemCalls?: SystemCalls;
   work: number;
@@ -79,10 +79,10 @@ export function perform(
     }
     case "reduce":
     case "scan": {
-      const { monoid } = operation;
-      if (monoid === "max_index") return extremePosition(scalars(), 1);
-      if (monoid === "min_index") return extremePosition(scalars(), -1);
-      const { scan, total } = fold(scalars(), monoid, elementType(parameter[0]), world.floatBits);
+      const { operator } = operation;
+      if (operator === "max_index") return extremePosition(scalars(), 1);
+      if (operator === "min_index") return extremePosition(scalars(), -1);
+      const { scan, total } = fold(scalars(), operator, elementType(parameter[0]));
       return operation.kind === "scan" ? Sequence.of(scan) : total;
     }
     case "sort": {
@@ -117,8 +117,6 @@ export function perform(
     case "set_state":
       world.generatorState = new Pair(first, second);
       return 0;
-    case "float_width":
-      return world.floatBits;
   }
 }
 

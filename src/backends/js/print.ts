@@ -6,7 +6,8 @@
  * recursive calls are yielded to a driver with a stack of its own. The plain version runs until the
  * calls nest deeply. With a device, all host code is generators, since it must wait for read-backs.
  */
-import type { ScalarOp, ScalarType } from "../../ir/scalars.ts";
+import { isFloat, type ScalarType } from "../../ir/scalar-types.ts";
+import type { ScalarOp } from "../../ir/scalars.ts";
 import { isVar, scalarTypeOf, type Constant, type Var } from "../../ir/syntax.ts";
 import { lookup } from "../../ir/traverse.ts";
 import { scalarOf, type Expr, type ImpFn, type ImpProgram, type RuntimeCall } from "../imp/ir.ts";
@@ -137,7 +138,7 @@ class JsPrinter extends ImpPrinter {
   }
 
   protected operation(op: ScalarOp, type: ScalarType, args: readonly string[]): string {
-    return jsOperation(op, type, args, this.program.floatBits);
+    return jsOperation(op, type, args);
   }
 
   protected load(vector: Var, index: Expr): string {
@@ -149,7 +150,7 @@ class JsPrinter extends ImpPrinter {
     const { name, args } = call;
     // With one thread, nothing is shared.
     if (name === "pin" || name === "unpin") return "0";
-    const text = `rt.${name}(${this.list(args)}${ALLOCATING.has(name) ? `, ${scalarOf(call) === "float"}` : ""})`;
+    const text = `rt.${name}(${this.list(args)}${ALLOCATING.has(name) ? `, ${isFloat(scalarOf(call))}` : ""})`;
     return this.printShader && MAY_WAIT.has(name) ? `(yield ${text})` : text;
   }
 
@@ -202,7 +203,7 @@ class JsPrinter extends ImpPrinter {
   }
 
   private literal(vector: Var, values: readonly Expr[]): string {
-    return `rt.literal([${this.list(values)}], ${scalarTypeOf(vector) === "float"})`;
+    return `rt.literal([${this.list(values)}], ${isFloat(scalarTypeOf(vector))})`;
   }
 
   private invoke(callee: string, args: string): string {

@@ -1,5 +1,6 @@
 /** How JavaScript spells primitives and text. */
-import type { ScalarOp, ScalarType } from "../../ir/scalars.ts";
+import { isFloat, type ScalarType } from "../../ir/scalar-types.ts";
+import { resultType, SCALAR_PRIMITIVES, type ScalarOp } from "../../ir/scalars.ts";
 import { OPERATORS } from "../imp/printer.ts";
 
 export function stringLiteral(text: string): string {
@@ -7,18 +8,14 @@ export function stringLiteral(text: string): string {
   return JSON.stringify(text).replace(/<(?=[/!])|[^ -~]/g, escape);
 }
 
-export function jsOperation(
-  op: ScalarOp,
-  type: ScalarType,
-  args: readonly string[],
-  floatBits: 32 | 64,
-): string {
+export function jsOperation(op: ScalarOp, type: ScalarType, args: readonly string[]): string {
   const [a, b, c] = args;
-  const real = (text: string): string => (floatBits === 32 ? `Math.fround(${text})` : `(${text})`);
-  const number = (text: string): string => (type === "float" ? real(text) : `((${text}) | 0)`);
+  const real = (text: string): string =>
+    resultType(op, [type, type]) === "f32" ? `Math.fround(${text})` : `(${text})`;
+  const number = (text: string): string => (isFloat(type) ? real(text) : `((${text}) | 0)`);
   switch (op) {
     case "mul":
-      return type === "int" ? `Math.imul(${a}, ${b})` : real(`${a} * ${b}`);
+      return type === "i32" ? `Math.imul(${a}, ${b})` : real(`${a} * ${b}`);
     case "add":
     case "sub":
     case "div":
@@ -31,7 +28,7 @@ export function jsOperation(
       return number(`Math.abs(${a})`);
     case "max":
     case "min":
-      return type === "int"
+      return type === "i32"
         ? `Math.${op}(${a}, ${b})`
         : `(${a} ${op === "max" ? ">" : "<"} ${b} ? ${a} : ${b})`;
     case "add_sizes":
@@ -47,27 +44,28 @@ export function jsOperation(
     case "xor":
       return `(${a} ${OPERATORS[op]} ${b})`;
     case "not":
-      return type === "int" ? `(~${a})` : `(${a} ^ 1)`;
+      return type === "i32" ? `(~${a})` : `(${a} ^ 1)`;
     case "shl":
     case "shr":
       return `(${a} ${op === "shl" ? "<<" : ">>"} ${b})`;
     case "select":
       return b === "1" && c === "0" ? a : `(${a} ? ${b} : ${c})`;
-    case "to_float":
+    case "to_f32":
+    case "to_f64":
       return real(a);
-    case "to_int":
+    case "to_i32":
       return `(${a} | 0)`;
     case "pow":
       return real(`${a} === 1 ? 1 : ${a} ** ${b}`);
-    case "ln":
-      return real(`Math.log(${a})`);
-    case "from_decimal":
-      return real(`rt.${op}(${args.join(", ")})`);
+
+    case "decimal_to_f32":
+    case "decimal_to_f64":
+      return real(`rt.from_decimal(${args.join(", ")})`);
     case "float_bits":
     case "decimal_digits":
     case "decimal_exponent":
       return `rt.${op}(${args.join(", ")})`;
     default:
-      return real(`Math.${op}(${a})`);
+      return real(`Math.${SCALAR_PRIMITIVES[op].math}(${args.join(", ")})`);
   }
 }

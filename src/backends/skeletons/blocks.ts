@@ -4,7 +4,7 @@
  * huge segment nor a million empty ones unbalance the blocks.
  */
 import type { Space } from "../../flatten/vcode/ir.ts";
-import { MAX_INT } from "../../ir/scalars.ts";
+import { MAX_INT } from "../../ir/scalar-types.ts";
 import { int, type Var } from "../../ir/syntax.ts";
 import { apply, type ImpBuilder } from "../imp/builder.ts";
 import type { Expr } from "../imp/ir.ts";

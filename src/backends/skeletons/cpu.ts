@@ -6,8 +6,8 @@ import { forEachStmt, sizeOf, someStmt } from "../../ir/traverse.ts";
 import type { CuBlock, CuOp, CuStmt, Kernel } from "../../lambda-cu/ir/ir.ts";
 import { apply, runtime } from "../imp/builder.ts";
 import type { Expr, ImpFn } from "../imp/ir.ts";
-import { isInexact } from "../imp/monoids.ts";
 import { workOf } from "./blocks.ts";
+import { isInexact } from "./operators.ts";
 import { runBlocks } from "./parallel.ts";
 import type { Plan } from "./plan.ts";
 import { recordsFor } from "./records.ts";
@@ -82,7 +82,7 @@ export function cpuKernel(
     if (inBlocks) {
       const work = workOf(b, space);
       // Float sums are grouped the same way whether or not any thread is free to help.
-      const fixed = plan.folds.some(({ monoid, values }) => isInexact(monoid, values[0]));
+      const fixed = plan.folds.some(({ operator }) => isInexact(operator));
       const size = b.let(
         "block_size",
         runtime("block_size", [work, int(shortcuts ? grain : 0), bool(fixed)]),
@@ -99,7 +99,7 @@ export function cpuKernel(
 }
 
 function blocked({ b }: Translation, plan: Plan, run: RangeRunner): ImpFn {
-  const [work, size] = [variable("work", "int"), variable("block_size", "int")];
+  const [work, size] = [variable("work", "i32"), variable("block_size", "i32")];
   // Serial code counts references. Pinning what the elements share spares them atomic counts.
   const isShared = (v: Var): boolean =>
     !isScalar(v.type) && !plan.concats.some(({ piece }) => piece === v);

@@ -18,6 +18,7 @@ import { translateBody, type Translation } from "./statements.ts";
 
 export interface GenerateOptions {
   readonly machine: "one-thread" | "threads" | "gpu" | "ranks";
+  readonly floatBits: 32 | 64;
   /** Short inputs may skip the parallel skeletons. */
   readonly shortcuts: boolean;
   /** The program times its kernels, and has `timings` in its statistics. Not for CUDA or MPI. */
@@ -26,7 +27,7 @@ export interface GenerateOptions {
 
 export function generate(
   unit: CuUnit,
-  { machine, shortcuts, profile }: GenerateOptions,
+  { machine, shortcuts, profile, floatBits }: GenerateOptions,
 ): ImpProgram {
   const graph = new CallGraph(unit);
   const effects = new Effects(unit, graph);
@@ -43,7 +44,7 @@ export function generate(
       names.set(structure, plan.name);
       const parallel = (machine === "threads" || !shortcuts) && !effects.isOrdered(stmt);
       if (gpu) gpu.define(plan);
-      else if (machine === "ranks") rankKernel(t, plan, unit.floatBits);
+      else if (machine === "ranks") rankKernel(t, plan);
       else
         cpuKernel(t, plan, {
           parallel,
@@ -59,7 +60,7 @@ export function generate(
       results: stmt.results,
     };
   };
-  const gpu = machine === "gpu" && new GpuKernels({ b, remote: false, kernel }, shortcuts);
+  const gpu = machine === "gpu" ? new GpuKernels({ b }, shortcuts) : undefined;
   const probe = profile ? probing(b, unit) : undefined;
   const t: Translation = { b, remote: gpu && new GpuHost(gpu, unit), kernel, probe };
   for (const { name, block, opaque, site } of graph.bottomUp) {
@@ -70,7 +71,7 @@ export function generate(
       return block.results;
     });
   }
-  const { main, sites, floatBits } = unit;
+  const { main, sites } = unit;
   return {
     functions: b.functions,
     main,

@@ -9,9 +9,9 @@ import { int, variable, type Var } from "../../ir/syntax.ts";
 import { lookup } from "../../ir/traverse.ts";
 import { apply, load, runtime, type ImpBuilder } from "../imp/builder.ts";
 import type { Expr, ImpFn } from "../imp/ir.ts";
-import { combine } from "../imp/monoids.ts";
 import { allExprs } from "../imp/traverse.ts";
 import { blockCount, rangeOf } from "./blocks.ts";
+import { combine } from "./operators.ts";
 import { Partials } from "./partials.ts";
 import { buffersOf, environmentOf, targetsOf, type Plan } from "./plan.ts";
 import { carriesOf, segmentEnd, type Range } from "./range.ts";
@@ -90,7 +90,7 @@ export function launch(
   scope: readonly Var[],
   fill: (block: Var) => void,
 ): void {
-  const block = variable("block", "int");
+  const block = variable("block", "i32");
   const body = b.collect(() => fill(block));
   const used = new Set(allExprs(body));
   const args = [...new Set(scope)].filter((v) => used.has(v));
@@ -105,12 +105,13 @@ export function correctFolds(
   carries: readonly (readonly Expr[])[],
 ): void {
   const endsHere = apply("lt", range.firstSegment, range.lastSegment);
-  folds.forEach(({ monoid, segmented, prefixes, totals }, k) => {
+  folds.forEach(({ operator, segmented, prefixes, totals }, k) => {
     if (!prefixes && !segmented) return;
     const carry = carries[k].map((value) => b.let("carry", value));
     const correct = (vectors: readonly Var[], index: Expr): void => {
       const values = combine(
-        monoid,
+        b,
+        operator,
         carry,
         vectors.map((vector) => load(vector, index)),
       );
@@ -119,10 +120,10 @@ export function correctFolds(
         .forEach((value, n) => b.store(vectors[n], index, value));
     };
     if (!prefixes) return b.if(endsHere, () => correct(totals, range.firstSegment));
-    const [i, end] = [variable("i", "int"), b.let("end", range.high)];
+    const [i, end] = [variable("i", "i32"), b.let("end", range.high)];
     if (segmented && space.kind !== "flat")
       b.if(endsHere, () => b.set([end], [segmentEnd(space, range.firstSegment)]));
-    b.for(i, range.low, end, () => correct([prefixes], i), { accumulators: [], limit: end });
+    b.for(i, range.low, end, () => correct(prefixes, i), { accumulators: [], limit: end });
   });
 }
 
@@ -134,7 +135,7 @@ function move(
   source: Var,
   start: Expr,
 ): void {
-  const [i, shift] = [variable("i", "int"), b.let("shift", apply("sub", start, from))];
+  const [i, shift] = [variable("i", "i32"), b.let("shift", apply("sub", start, from))];
   const copy = (): void => b.store(target, i, load(source, apply("add", i, shift)));
   b.for(i, from, to, copy, { accumulators: [], limit: to });
 }

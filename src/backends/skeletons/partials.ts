@@ -1,10 +1,10 @@
 /** The carries of all blocks, in one vector per type with a slot per block, and their scan. */
-import type { ScalarType } from "../../ir/scalars.ts";
+import type { ScalarType } from "../../ir/scalar-types.ts";
 import { bool, int, variable, vectorOf, type Var } from "../../ir/syntax.ts";
 import { lookup } from "../../ir/traverse.ts";
 import { apply, load, type ImpBuilder } from "../imp/builder.ts";
 import { scalarOf, type Expr } from "../imp/ir.ts";
-import { combine } from "../imp/monoids.ts";
+import { accumulate, startFold } from "./operators.ts";
 import type { Carry } from "./range.ts";
 
 type Values = readonly (readonly Expr[])[];
@@ -20,11 +20,13 @@ export class Partials {
     private readonly b: ImpBuilder,
     readonly carries: readonly Carry[],
     slots: Expr,
+    /** So many more ints follow the carries in each slot, as if they were one more. */
+    extra = 0,
   ) {
     this.marksEnds = carries.some((carry) => carry.segmented);
     const components = [
-      ...carries.map((carry) => carry.identity),
-      ...(this.marksEnds ? [[int(0)]] : []),
+      ...carries.map((carry) => carry.operator.laws.identity),
+      Array.from({ length: extra + Number(this.marksEnds) }, () => int(0)),
     ];
     this.places = components.map((values) =>
       values.map(scalarOf).map((type) => {
@@ -52,8 +54,8 @@ export class Partials {
   }
 
   read(slot: Expr): Values {
-    return this.carries.map(({ identity }, k) =>
-      identity.map((_, n) => load(...this.place(slot, k, n))),
+    return this.carries.map(({ operator }, k) =>
+      operator.laws.identity.map((_, n) => load(...this.place(slot, k, n))),
     );
   }
 
@@ -71,22 +73,23 @@ export class Partials {
   /** Gives each of the first `count` slots the fold of those before it, and the next one the total. */
   scan(count: Expr): void {
     const { b, carries } = this;
-    const running = carries.map(({ identity }) => identity.map((value) => b.let("carry", value)));
-    const slot = variable("slot", "int");
+    const running = carries.map(({ operator }) => startFold(b, operator));
+    const totals = running.map((fold) => fold.variables);
+    const slot = variable("slot", "i32");
     b.for(slot, int(0), count, () => {
       const own = this.read(slot).map((values) => values.map((value) => b.let("own", value)));
-      this.write(slot, running);
-      carries.forEach(({ monoid, segmented }, k) => {
+      this.write(slot, totals);
+      carries.forEach(({ segmented }, k) => {
         const ended = segmented
           ? apply("ne", load(...this.place(slot, carries.length, 0)), int(0))
           : bool(false);
         b.if(
           ended,
-          () => b.set(running[k], own[k]),
-          () => b.set(running[k], combine(monoid, running[k], own[k])),
+          () => b.set(totals[k], own[k]),
+          () => accumulate(b, running[k], own[k]),
         );
       });
     });
-    this.write(count, running);
+    this.write(count, totals);
   }
 }

@@ -1,19 +1,20 @@
 /** Reduces a kernel's SOACs to the five things that a skeleton does with an element. */
 import type { Space, Tail } from "../../flatten/vcode/ir.ts";
-import type { Monoid } from "../../ir/scalars.ts";
 import { int, isConstant, isVar, type Atom, type Var } from "../../ir/syntax.ts";
 import { usesOf } from "../../ir/traverse.ts";
-import { keptBy, kernelStmt, type Consumer, type Kernel } from "../../lambda-cu/ir/ir.ts";
+import { keptBy, kernelStmt } from "../../lambda-cu/ir/ir.ts";
+import type { Consumer, CuOperator, Kernel } from "../../lambda-cu/ir/ir.ts";
 import { apply } from "../imp/builder.ts";
 import type { Expr, Records, Write } from "../imp/ir.ts";
+import { COUNTING } from "./operators.ts";
 import { asVar } from "./statements.ts";
 
 /** A reduction, or with `prefixes` a scan. */
 export interface Fold {
-  readonly monoid: Monoid;
+  readonly operator: CuOperator;
   readonly values: readonly Expr[];
   readonly segmented: boolean;
-  readonly prefixes?: Var;
+  readonly prefixes?: readonly Var[];
   /** Scalars; vectors of one element if resident; one element per segment if segmented. */
   readonly totals: readonly Var[];
 }
@@ -96,13 +97,18 @@ function addConsumer(plan: Plan, consumer: Consumer): void {
       return void plan.folds.push({
         ...soac,
         values: inputs,
-        prefixes: outputs[0],
-        totals: outputs.slice(1),
+        prefixes: outputs.slice(0, inputs.length),
+        totals: outputs.slice(inputs.length),
       });
     case "filter":
       if (soac.segmented) {
         const ones = [apply("select", flag, int(1), int(0))];
-        plan.folds.push({ monoid: "add", segmented: true, values: ones, totals: [outputs[1]] });
+        plan.folds.push({
+          operator: COUNTING,
+          segmented: true,
+          values: ones,
+          totals: [outputs[1]],
+        });
       }
       return void plan.filters.push({
         flag,

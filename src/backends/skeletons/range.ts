@@ -4,13 +4,12 @@
  * start of the range, so a range needs nothing from those before it.
  */
 import type { Space } from "../../flatten/vcode/ir.ts";
-import { identityOf } from "../../ir/operators.ts";
-import type { Monoid } from "../../ir/scalars.ts";
-import { int } from "../../ir/syntax.ts";
+import { int, variable } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
+import type { CuOperator } from "../../lambda-cu/ir/ir.ts";
 import { apply, load, type ImpBuilder } from "../imp/builder.ts";
-import { scalarOf, type Expr } from "../imp/ir.ts";
-import { combine } from "../imp/monoids.ts";
+import type { Accumulator, Expr } from "../imp/ir.ts";
+import { accumulate, COUNTING, restart, startFold, type Running } from "./operators.ts";
 import type { Plan, Scatter } from "./plan.ts";
 import { asVar, translateBody, type Translation } from "./statements.ts";
 
@@ -28,20 +27,12 @@ export interface Range {
 
 /** What a range passes to the next: one per fold, then one per filter. */
 export interface Carry {
-  readonly monoid: Monoid;
+  readonly operator: CuOperator;
   readonly segmented: boolean;
-  readonly identity: readonly Expr[];
 }
 
 export function carriesOf({ folds, filters }: Plan): Carry[] {
-  return [
-    ...folds.map(({ monoid, segmented, values }) => ({
-      monoid,
-      segmented,
-      identity: identityOf(monoid, scalarOf(values[0])),
-    })),
-    ...filters.map((): Carry => ({ monoid: "add", segmented: false, identity: [int(0)] })),
-  ];
+  return [...folds, ...filters.map(() => ({ operator: COUNTING, segmented: false }))];
 }
 
 export interface RangeResult {
@@ -61,18 +52,17 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
     space,
     params: [i, s, j],
   } = kernel;
-  const carries = carriesOf(plan);
-  const running = folds.map((_, k) => carries[k].identity.map((value) => b.let("total", value)));
+  const running = folds.map(({ operator }) => startFold(b, operator));
   const cursors = filters.map(() => b.let("cursor", range.low));
   const pieces = concats.map(({ piece }) => piece);
 
   const element = (): void => {
-    translateBody({ ...t, remote: false }, kernel.body);
+    translateBody({ ...t, remote: undefined }, kernel.body);
     for (const { vector, value, into } of maps)
       b.store(into?.target ?? vector, into ? apply("add", into.at, i) : i, value);
-    folds.forEach(({ monoid, values, prefixes }, k) => {
-      if (prefixes) b.store(prefixes, i, running[k][0]);
-      b.set(running[k], combine(monoid, running[k], values));
+    folds.forEach(({ values, prefixes }, k) => {
+      prefixes?.forEach((vector, n) => b.store(vector, i, running[k].variables[n]));
+      accumulate(b, running[k], values);
     });
     filters.forEach(({ flag, writes }, k) =>
       b.emit({ kind: "compress", cursor: cursors[k], flag, writes }),
@@ -86,9 +76,10 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
   const isIndependent =
     isThunk(kernel.body) &&
     scatters.length + concats.length === 0 &&
-    !folds.some((f) => f.prefixes);
-  const accumulators = folds.map(({ monoid }, k) => ({ monoid, variables: running[k] }));
-  const lanes = isIndependent ? { accumulators, limit: range.limit, records } : undefined;
+    folds.every(({ prefixes, operator }) => !prefixes && operator.laws.commutes);
+  const lanes = isIndependent
+    ? { accumulators: running.map((fold) => accumulatorOf(b, fold)), limit: range.limit, records }
+    : undefined;
 
   if (space.kind === "flat") {
     b.for(i, range.low, range.high, element, lanes);
@@ -109,17 +100,27 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
         b.if(apply("lt", s, range.lastSegment), () =>
           folds.forEach(({ segmented, totals }, k) => {
             if (!segmented) return;
-            totals.forEach((vector, n) => b.store(vector, s, running[k][n]));
-            b.set(running[k], carries[k].identity);
+            totals.forEach((vector, n) => b.store(vector, s, running[k].variables[n]));
+            restart(b, running[k]);
           }),
         );
       },
     );
   }
   return {
-    carries: [...running, ...cursors.map((cursor) => [apply("sub", cursor, range.low)])],
+    carries: [
+      ...running.map((fold) => fold.variables),
+      ...cursors.map((cursor) => [apply("sub", cursor, range.low)]),
+    ],
     pieces,
   };
+}
+
+function accumulatorOf(b: ImpBuilder, running: Running): Accumulator {
+  const { operator, variables } = running;
+  const others = variables.map(({ type }) => variable("other", type));
+  const fold = b.collect(() => accumulate(b, running, others));
+  return { variables, identity: operator.laws.identity, fold, others };
 }
 
 type Segmented = Exclude<Space, { kind: "flat" }>;

@@ -2,6 +2,7 @@
  * A sequence of tuples is a vector per component, so a loop that walks a tree or a table of them
  * touches a cache line per component at every step. Its kernel first interleaves those vectors.
  */
+import { isFloat } from "../../ir/scalar-types.ts";
 import { variable, vectorOf, type Atom, type Var } from "../../ir/syntax.ts";
 import { forEachStmt } from "../../ir/traverse.ts";
 import type { CuStmt } from "../../lambda-cu/ir/ir.ts";
@@ -23,13 +24,13 @@ export function recordsFor(thunk: readonly CuStmt[]): Records[] {
     .filter(({ length }) => length >= COLUMNS.fewest && length <= COLUMNS.most)
     .filter((row, k, rows) => rows.findIndex((other) => isSame(row, other)) === k)
     .map((row) => ({
-      table: variable("records", vectorOf("int")),
-      columns: row.toSorted((a, b) => Number(isFloat(b)) - Number(isFloat(a))),
+      table: variable("records", vectorOf("i32")),
+      columns: row.toSorted((a, b) => Number(holdsFloats(b)) - Number(holdsFloats(a))),
     }));
 }
 
-function isFloat(column: Var): boolean {
-  return scalarOf(column) === "float";
+function holdsFloats(column: Var): boolean {
+  return isFloat(scalarOf(column));
 }
 
 /** The vectors of each run of loads at one index. */

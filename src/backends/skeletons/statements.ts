@@ -1,7 +1,6 @@
 /** Translates λcu statements, of host code and of thunks alike. Kernels go to a skeleton. */
 import { formatOf } from "../../../runtime/js/formats.ts";
-import { freshLike } from "../../ir/builder.ts";
-import { int, isVar, variable, vectorOf, type Atom, type Var } from "../../ir/syntax.ts";
+import { freshLike, int, isVar, variable, vectorOf, type Atom, type Var } from "../../ir/syntax.ts";
 import { freeVars } from "../../ir/traverse.ts";
 import type { CuBlock, CuStmt } from "../../lambda-cu/ir/ir.ts";
 import { apply, load, runtime, type ImpBuilder } from "../imp/builder.ts";
@@ -20,8 +19,9 @@ export interface Device {
 export interface Translation {
   readonly b: ImpBuilder;
   /** The device, if vectors may be on one, out of this code's reach. */
-  readonly remote: Device | false;
-  kernel(stmt: CuStmt): Call;
+  readonly remote?: Device;
+  /** The call that runs a kernel. A thunk has none to run. */
+  readonly kernel?: (stmt: CuStmt) => Call;
   /** Present in a program that is profiled: see `probes.ts`. */
   readonly probe?: (stmt: CuStmt, emit: () => void) => void;
 }
@@ -93,6 +93,7 @@ function translate(t: Translation, stmt: CuStmt): void {
     case "fork":
       return b.emit({ kind: "fork", calls: forkedCalls(t, stmt), relayed: args.length });
     case "kernel":
+      if (!t.kernel) throw new Error("a thunk has a kernel in it");
       return t.remote ? t.remote.run(stmt, t.kernel(stmt)) : b.emit(t.kernel(stmt));
     case "literal":
       return b.emit({ kind: "literal", variable: result, values: args });
@@ -101,7 +102,7 @@ function translate(t: Translation, stmt: CuStmt): void {
     case "sort": {
       const outputs = [
         op.sorted ? result : variable("unused", args[0].type),
-        op.order ? results[results.length - 1] : variable("unused", vectorOf("int")),
+        op.order ? results[results.length - 1] : variable("unused", vectorOf("i32")),
       ];
       if (t.remote) {
         b.emit({ kind: "call", results: outputs, callee: t.remote.sort(args[0]), args });

@@ -1,5 +1,5 @@
 /** Runs a kernel as one range on the calling thread: for short inputs, and inside serial code. */
-import { MAX_INT } from "../../ir/scalars.ts";
+import { MAX_INT } from "../../ir/scalar-types.ts";
 import { int, isScalar, variable, type Var } from "../../ir/syntax.ts";
 import { runtime, type ImpBuilder } from "../imp/builder.ts";
 import type { Expr, Role } from "../imp/ir.ts";
@@ -14,7 +14,7 @@ export function outlineRange(t: Translation, plan: Plan, role: Role = "inner"): 
   const { b } = t;
   const fields: (keyof Range)[] = ["low", "high", "limit"];
   if (plan.kernel.space.kind !== "flat") fields.push("firstSegment", "lastSegment");
-  const bounds = new Map(fields.map((field) => [field, variable(field, "int")]));
+  const bounds = new Map(fields.map((field) => [field, variable(field, "i32")]));
   const bound = (field: keyof Range): Expr => bounds.get(field) ?? int(0);
   const environment = environmentOf(plan);
   const head = { name: `${plan.name}_range`, role, span: plan.kernel.span } as const;
@@ -30,7 +30,9 @@ export function outlineRange(t: Translation, plan: Plan, role: Role = "inner"): 
   });
   return (range) => {
     const results = [...b.call(fn, [...environment, ...fields.map((field) => range[field])])];
-    const carries = carriesOf(plan).map(({ identity }) => results.splice(0, identity.length));
+    const carries = carriesOf(plan).map(({ operator }) =>
+      results.splice(0, operator.laws.identity.length),
+    );
     return { carries, pieces: results };
   };
 }

@@ -1,7 +1,8 @@
 /** Prints one device function of imp as a WGSL shader. */
 import { LOOPS_CUT_SHORT, type Shader } from "../../../runtime/webgpu/pipelines.ts";
 import prelude from "../../../runtime/webgpu/prelude.wgsl?raw";
-import { MIN_INT, type ScalarOp, type ScalarType } from "../../ir/scalars.ts";
+import { isFloat, isInt, MIN_INT, type ScalarType } from "../../ir/scalar-types.ts";
+import { SCALAR_PRIMITIVES, type ScalarOp } from "../../ir/scalars.ts";
 import { int, isScalar, scalarTypeOf, type Constant, type Var } from "../../ir/syntax.ts";
 import { scalarOf, WORKGROUP_SIZE } from "../imp/ir.ts";
 import type { Expr, ImpFn, ImpProgram, ImpStmt, RuntimeCall } from "../imp/ir.ts";
@@ -10,10 +11,8 @@ import { allExprs, allStmts, writtenVectors } from "../imp/traverse.ts";
 
 type Failure = Extract<ImpStmt, { kind: "fail" }>;
 
-const TYPES: Record<ScalarType, string> = { int: "i32", float: "f32", bool: "bool" };
-
 /** Operators that WGSL lacks, or that must not meet a constant: see the prelude. */
-const CALLED = new Set(["div_int", "div_float", "xor_bool", "ne_float"]);
+const CALLED = new Set(["div_i32", "div_f32", "xor_bool", "ne_f32"]);
 
 /** The number of no message. */
 export const NO_FAULT = LOOPS_CUT_SHORT - 1;
@@ -73,7 +72,7 @@ export class ShaderPrinter extends ImpPrinter {
     const shader = this.code();
     const written = writtenVectors(this.fn.body);
     const kindOf = (param: Var): Shader["params"][number]["kind"] => {
-      if (isScalar(param.type)) return param.type === "float" ? "float" : "int";
+      if (isScalar(param.type)) return isFloat(param.type) ? "float" : "int";
       return this.raised.has(param) ? "atomic" : written.has(param) ? "write" : "read";
     };
     const params = this.fn.params.slice(1).map((p) => ({
@@ -147,12 +146,12 @@ export class ShaderPrinter extends ImpPrinter {
   }
 
   protected declaration(v: Var): string {
-    return `var ${this.name(v)}: ${TYPES[scalarTypeOf(v)]}`;
+    return `var ${this.name(v)}: ${scalarTypeOf(v)}`;
   }
 
   protected constant({ type, value }: Constant): string {
     if (type === "bool") return value ? "true" : "false";
-    if (type === "int")
+    if (isInt(type))
       return value === MIN_INT ? `i32(${value})` : value < 0 ? `(${value}i)` : `${value}i`;
     const isOrdinary = Object.is(value, 0) || (Math.abs(value) > 1e-37 && Math.abs(value) < 1e38);
     if (isOrdinary) return value < 0 ? `(${value}f)` : `${value}f`;
@@ -164,7 +163,7 @@ export class ShaderPrinter extends ImpPrinter {
     const name = `${op}_${type}`;
     return op in OPERATORS && !CALLED.has(name)
       ? `(${args.join(` ${OPERATORS[op]} `)})`
-      : `${name}(${args.join(", ")})`;
+      : `${DEFINITIONS.has(name) ? name : SCALAR_PRIMITIVES[op].math}(${args.join(", ")})`;
   }
 
   /** Every array holds i32, so that vectors of any type can share one. */
@@ -176,9 +175,8 @@ export class ShaderPrinter extends ImpPrinter {
   protected load(vector: Var, index: Expr): string {
     const cell = this.cell(vector, index);
     if (this.raised.has(vector)) return `atomicLoad(&${cell})`;
-    return { int: cell, float: `bitcast<f32>(${cell})`, bool: `(${cell} != 0)` }[
-      scalarTypeOf(vector)
-    ];
+    const type = scalarTypeOf(vector);
+    return type === "bool" ? `(${cell} != 0)` : type === "i32" ? cell : `bitcast<${type}>(${cell})`;
   }
 
   protected runtime({ name, args }: RuntimeCall): string {
@@ -218,9 +216,8 @@ export class ShaderPrinter extends ImpPrinter {
         `${stmt.kind === "raise" ? "atomicMax" : "atomicStore"}(&${cell}, ${value});`,
       );
     }
-    const word = { int: value, float: `bitcast<i32>(${value})`, bool: `i32(${value})` }[
-      scalarTypeOf(stmt.vector)
-    ];
+    const type = scalarTypeOf(stmt.vector);
+    const word = type === "i32" ? value : `${type === "bool" ? "i32" : "bitcast<i32>"}(${value})`;
     this.line(`${cell} = ${word};`);
   }
 }

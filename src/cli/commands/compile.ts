@@ -53,7 +53,7 @@ export async function compile(
     flags.output ?? (file === "-" ? "-" : file.replace(/\.nesl$/i, "") + target.extension);
   if (wantsFile) checkNotSource(path, file);
   const floatBits = floatBitsOf(flags, flags.target === "wgsl");
-  const session = readSession(file);
+  const session = readSession(file, `f${floatBits}`);
   const library = flags.entry && new LibraryPlan(session, flags.entry, flags.target);
   const program = library?.program ?? session.script.whole();
   const imp = await inspecting({ program, file, flags }, show, (watch) =>

@@ -66,7 +66,7 @@ async function runOn(
 ): Promise<RunReport & { backend: string; compileSeconds: number; runSeconds: number }> {
   const begun = performance.now();
   const floatBits = floatBitsOf(flags, backend === "webgpu");
-  const session = readSession(file);
+  const session = readSession(file, `f${floatBits}`);
   // Notes come last, so that an error is always the first thing on standard error.
   const notes: string[] = [];
   const read = performance.now();

@@ -13,7 +13,7 @@ export interface CompilerFlags {
   readonly watch?: Pick<Options, "observer" | "profile">;
 }
 
-export function floatBitsOf({ float }: CompilerFlags, onWebGpu: boolean): 32 | 64 {
+export function floatBitsOf({ float }: Pick<CompilerFlags, "float">, onWebGpu: boolean): 32 | 64 {
   if (onWebGpu && float === "64")
     throw new UsageError("WebGPU has only 32-bit floats, so --float 64 cannot be used with it");
   return onWebGpu || float === "32" ? 32 : 64;

@@ -7,9 +7,10 @@ import { Session } from "../../frontend/program.ts";
 import type { Command } from "../../frontend/syntax/ast.ts";
 import type { Fragment } from "../../frontend/syntax/base-parser.ts";
 import { Splitter } from "../../frontend/syntax/splitter.ts";
+import { readIfThere } from "../../node/source-files.ts";
 import { Diagnostic } from "../../source/diagnostic.ts";
 import { explain } from "../errors.ts";
-import { readIfThere } from "../../node/source-files.ts";
+import { floatBitsOf } from "../options/compiler.ts";
 import { Evaluator, Interrupted, type ReplFlags } from "./evaluator.ts";
 import { Help, HELP } from "./help.ts";
 import { CANCELLED, PipedInput, TerminalInput, type Input } from "./input.ts";
@@ -23,8 +24,8 @@ const REHEARSAL = "let s = {float(x) : x in [0:9] | x > 1} in sum(s), @(s[0]), p
 
 export class Repl {
   private readonly isInteractive = isatty(0) && isatty(1);
-  private readonly session = new Session({ readFile: readIfThere, evaluate: evaluateLoadPath });
-  private readonly help = new Help(this.session);
+  private readonly session: Session;
+  private readonly help: Help;
   private readonly transcript: Transcript;
   private readonly evaluator: Evaluator;
 
@@ -32,6 +33,11 @@ export class Repl {
     flags: ReplFlags,
     private readonly io: ProcessIo,
   ) {
+    this.session = new Session(
+      { readFile: readIfThere, evaluate: evaluateLoadPath },
+      `f${floatBitsOf(flags, false)}`,
+    );
+    this.help = new Help(this.session);
     const transcript = (this.transcript = new Transcript(io, isatty(1)));
     this.evaluator = new Evaluator(
       this.session,

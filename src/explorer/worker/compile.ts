@@ -8,13 +8,13 @@ import { fixedBy, LARGEST_PROGRAM, sizeOf, TOO_LARGE } from "../session.ts";
 import type { Pane, Program, Settings } from "../session.ts";
 import { Refusal } from "./problems.ts";
 
-export function check(program: Program): TypedProgram {
+export function check(program: Program, { floatBits }: Options): TypedProgram {
   if (sizeOf(program) > LARGEST_PROGRAM) throw new Refusal(TOO_LARGE);
   const { name, text, loads } = program;
   const readFile = (path: string): SourceFile | undefined =>
     Object.hasOwn(loads, path) ? { name: path, text: loads[path] } : undefined;
   return inPass("check", () =>
-    checkProgram({ name, text }, { readFile, evaluate: evaluateLoadPath }),
+    checkProgram({ name, text }, { readFile, evaluate: evaluateLoadPath }, `f${floatBits}`),
   );
 }
 

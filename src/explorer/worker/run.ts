@@ -24,10 +24,8 @@ export async function run(
   show: (text: string) => void,
 ): Promise<Finished> {
   const { backend } = settings;
-  const inspection = await inspect(check(program), {
-    ...optionsFor(backend, settings),
-    profile: true,
-  });
+  const options = { ...optionsFor(backend, settings), profile: true };
+  const inspection = await inspect(check(program, options), options);
   const print = backend === "js" ? printJs : printWgsl;
   // It is linked to the runtime that it was printed for.
   const compiled = inPass(`print ${backend}`, () =>

@@ -1,8 +1,10 @@
 /** Emits VCODE in terms of trees. */
-import { Builder, freshLike } from "../../ir/builder.ts";
-import { MAX_INT, type Monoid, type ScalarType } from "../../ir/scalars.ts";
+import { Builder } from "../../ir/builder.ts";
+import { builtIn, type Operator } from "../../ir/operators.ts";
+import { MAX_INT, type ScalarType } from "../../ir/scalar-types.ts";
 import {
   constant,
+  freshLike,
   int,
   isScalar,
   isVar,
@@ -11,9 +13,9 @@ import {
   vectorOf,
   type Atom,
   type Site,
-  type Type,
   type Var,
 } from "../../ir/syntax.ts";
+import { typesOf } from "../../ir/validate.ts";
 import { flat, spaceArgs, type Space, type VcodeOp, type VcodeStmt } from "../vcode/ir.ts";
 import { freshTree, heads, leaves, mapHeads, view, withHeads } from "./trees.ts";
 import type { Tree, View } from "./trees.ts";
@@ -28,7 +30,7 @@ export interface Position {
 }
 
 export function thunkParams(space: Space): Var[] {
-  return (space.kind === "flat" ? ["i"] : ["i", "s", "j"]).map((name) => variable(name, "int"));
+  return (space.kind === "flat" ? ["i"] : ["i", "s", "j"]).map((name) => variable(name, "i32"));
 }
 
 export function positionOf([i, s = int(0), j = i]: readonly Atom[]): Position {
@@ -98,27 +100,34 @@ export class Emitter extends Builder<VcodeOp> {
     return heads(this.map(space, (at) => [thunk(at)]))[0];
   }
 
-  reduce(monoid: Monoid, space: Space, values: Atom): Atom {
-    const paired = monoid === "max_index" || monoid === "min_index";
-    const operands = paired ? [values, this.vector(space, ({ j }) => j)] : [values];
-    const like = operands.map((v) => (space.kind === "flat" ? scalarTypeOf(v) : vectorLike(v)));
-    const op = { kind: "reduce", space: space.kind, monoid } as const;
-    return this.emit(op, [...spaceArgs(space), ...operands], like)[like.length - 1];
+  /** A reduction's totals; or a scan's vectors and then, if it is flat, its totals. */
+  fold(
+    kind: "reduce" | "scan",
+    { laws, block }: Operator<VcodeOp>,
+    space: Space,
+    vectors: readonly Atom[],
+  ): Var[] {
+    const totals = space.kind === "flat" ? vectors.map(scalarTypeOf) : [];
+    const like =
+      kind === "scan" ? [...typesOf(vectors), ...totals] : totals.length > 0 ? totals : vectors;
+    return this.emit({ kind, space: space.kind, laws }, [...spaceArgs(space), ...vectors], like, [
+      block,
+    ]);
   }
 
-  scan(monoid: Monoid, space: Space, values: Atom): Var[] {
-    const like: Type[] =
-      space.kind === "flat" ? [values.type, scalarTypeOf(values)] : [values.type];
-    return this.emit(
-      { kind: "scan", space: space.kind, monoid },
-      [...spaceArgs(space), values],
-      like,
-    );
+  /** The sum of some sizes, or -1 if it is past `MAX_INT`. */
+  sumOf(space: Space, sizes: Atom): Atom {
+    return this.fold("reduce", builtIn("add_sizes", "i32"), space, [sizes])[0];
+  }
+
+  /** The offsets that some sizes give, and if they are flat their sum. */
+  offsetsOf(space: Space, sizes: Atom, op: "add" | "add_sizes" = "add_sizes"): Var[] {
+    return this.fold("scan", builtIn(op, "i32"), space, [sizes]);
   }
 
   /** The descriptor of `count` segments with the given lengths, whose sum may be `known`. */
   segdes(count: Atom, lengths: Atom, known?: Atom): Segdes {
-    const [offsets, total] = this.scan("add_sizes", flat(count), lengths);
+    const [offsets, total] = this.offsetsOf(flat(count), lengths);
     return { kind: "segmented", size: this.checkedSize(known ?? total), count, lengths, offsets };
   }
 

@@ -78,5 +78,5 @@ export function withOutline(
 
 /** A new variable for a size, added to the list. */
 export function freshSize(sizes: Var[]): Var {
-  return sizes[sizes.push(variable("size", "int")) - 1];
+  return sizes[sizes.push(variable("size", "i32")) - 1];
 }

@@ -16,7 +16,7 @@ export function importTrees(
   const trees = withLeaves(shape, atoms);
   if (!packed) return trees;
   const sizeOf = ({ store }: View): Atom =>
-    e.emit({ kind: "length" }, [heads(store)[0]], ["int"])[0];
+    e.emit({ kind: "length" }, [heads(store)[0]], ["i32"])[0];
   return withOutline(allPacked(trees), trees, sizeOf);
 }
 

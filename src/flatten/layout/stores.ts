@@ -101,9 +101,9 @@ function trim(e: Emitter, count: Atom, column: View): { starts: Atom; data: View
   if (size)
     return { starts: column.start, data: column.padded ?? view(int(0), size, column.store) };
   const whole = heads(column.store)
-    .map((head): Atom => e.emit({ kind: "length" }, [head], ["int"])[0])
+    .map((head): Atom => e.emit({ kind: "length" }, [head], ["i32"])[0])
     .reduce((a, b) => e.scalar("min", a, b));
-  const [offsets, total] = e.scan("add_sizes", flat(count), column.length);
+  const [offsets, total] = e.offsetsOf(flat(count), column.length);
   const used = measuredSize(column, count) ?? total;
   const half = e.scalar("shr", whole, int(1));
   const sparse = e.scalar("and", e.scalar("le", int(0), used), e.scalar("lt", used, half));
@@ -164,13 +164,13 @@ export function listOf(
     if (values[0].kind !== "view") return e.literal(scalarTypeOf(values[0]), values.map(asAtom));
     const sequences = values.map(asView);
     const lengths = e.literal(
-      "int",
+      "i32",
       sequences.map((sequence) => sequence.length),
     );
     if (rows.length > 1 && shareStores(values.map((value) => [value]))) {
       return view(
         e.literal(
-          "int",
+          "i32",
           sequences.map(({ start }) => start),
         ),
         lengths,
@@ -183,7 +183,7 @@ export function listOf(
       starts.push(e.scalar("add", starts[starts.length - 1], length));
     }
     return {
-      ...view(e.literal("int", starts), lengths, data.store),
+      ...view(e.literal("i32", starts), lengths, data.store),
       packed: { count, size: data.length },
     };
   });

@@ -7,6 +7,7 @@
  * heads, the outermost atoms, are scalars or vectors. Indexing, slicing and gathering make new
  * heads and leave the store alone.
  */
+import type { ScalarType } from "../../ir/scalar-types.ts";
 import { isScalar, variable, vectorOf, type Atom, type Type, type Var } from "../../ir/syntax.ts";
 
 export type Tree = Atom | View;
@@ -74,10 +75,10 @@ export function sameStore(a: View, b: View): boolean {
 
 /** Fresh variables that hold one value of a core type, or a column of them. */
 export function freshTree(name: string, type: Type, column: boolean): Tree {
-  const head = (suffix: string, scalar: "int" | "float" | "bool"): Var =>
+  const head = (suffix: string, scalar: ScalarType): Var =>
     variable(name && name + suffix, column ? vectorOf(scalar) : scalar);
   if (isScalar(type)) return head("", type);
   if (type.kind === "vector") throw new Error("core has no vectors");
   const store = type.elements.map((element) => freshTree(name, element, true));
-  return view(head("_start", "int"), head("_length", "int"), store);
+  return view(head("_start", "i32"), head("_length", "i32"), store);
 }

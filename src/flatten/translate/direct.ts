@@ -6,16 +6,24 @@
  */
 import { continues } from "../../analysis/effects.ts";
 import type { CoreBlock, CoreFn, CoreStmt } from "../../frontend/core/ir.ts";
-import { freshLike } from "../../ir/builder.ts";
-import { int, isScalar, isVar, sameAtom, type Atom, type Var } from "../../ir/syntax.ts";
+import type { Laws, Operator } from "../../ir/operators.ts";
+import { freshLike, int, isScalar, isVar, sameAtom, type Atom, type Var } from "../../ir/syntax.ts";
 import { boundIn } from "../layout/emitter.ts";
 import { freshSize, outlineOf, sizesIn, withOutline, worthKnowing } from "../layout/outlines.ts";
-import { asAtom, freshTree, leaves, sameLeaves, view, withLeaves } from "../layout/trees.ts";
-import type { Tree } from "../layout/trees.ts";
-import type { VcodeBlock, VcodeStmt } from "../vcode/ir.ts";
+import {
+  asAtom,
+  asView,
+  freshTree,
+  leaves,
+  sameLeaves,
+  view,
+  withLeaves,
+  type Tree,
+} from "../layout/trees.ts";
+import type { VcodeBlock, VcodeOp, VcodeStmt } from "../vcode/ir.ts";
 import { tailCalls } from "./bodies.ts";
 import type { Context, Lookup } from "./context.ts";
-import { flatOperation } from "./flat-operations.ts";
+import { flatFold, flatOperation } from "./flat-operations.ts";
 import { serialEach } from "./serial.ts";
 
 /** The values of some code, or nothing if it always goes round the enclosing loop again. */
@@ -89,6 +97,12 @@ export class Direct {
     return outcome;
   }
 
+  operator(laws: Laws, block: CoreBlock): Operator<VcodeOp> {
+    const params = block.params.map(freshLike);
+    const direct = new Direct(this.context, this.lookup, true);
+    return { laws, block: this.context.e.block(params, () => leaves(direct.body(block, params))) };
+  }
+
   private inner(loop?: Loop): Direct {
     return new Direct(this.context, this.lookup, this.perElement, loop);
   }
@@ -126,6 +140,9 @@ export class Direct {
       }
       case "each":
         return [view(int(0), asAtom(args[0]), this.each(asAtom(args[0]), stmt))];
+      case "reduce":
+      case "scan":
+        return flatFold(e, op.kind, this.operator(op.laws, stmt.blocks[0]), asView(args[0]));
       default:
         return flatOperation(context, op, args, results);
     }

@@ -1,5 +1,6 @@
 /** Core's operations on single sequences, as flat instructions. */
 import type { Display, EffectOp, SequenceOp } from "../../frontend/core/ir.ts";
+import type { Operator } from "../../ir/operators.ts";
 import { elementsOf, int, isConstant, vectorOf } from "../../ir/syntax.ts";
 import type { Atom, Type, Var } from "../../ir/syntax.ts";
 import { segmentsOf, type Emitter } from "../layout/emitter.ts";
@@ -7,13 +8,13 @@ import { exportTrees, importTrees } from "../layout/ports.ts";
 import { concatenate, expand, listOf, scatter, tableOf } from "../layout/stores.ts";
 import { asAtom, asView, heads, leaves, view, withHeads } from "../layout/trees.ts";
 import type { Tree, View } from "../layout/trees.ts";
-import { flat } from "../vcode/ir.ts";
+import { flat, type VcodeOp } from "../vcode/ir.ts";
 import type { Context } from "./context.ts";
 import { sortVector } from "./sort.ts";
 
 export function flatOperation(
   context: Context,
-  op: Exclude<SequenceOp, { kind: "each" }> | EffectOp,
+  op: Exclude<SequenceOp, { kind: "each" | "reduce" | "scan" }> | EffectOp,
   args: readonly Tree[],
   results: readonly Var[],
 ): Tree[] {
@@ -50,7 +51,7 @@ export function flatOperation(
       const values = heads(tableOf(e, sequence(0)).columns);
       const operands = [sequence(1).length, vector(1), ...values];
       const [count, ...kept] = e.emit({ kind: "pack", space: "flat" }, operands, [
-        "int",
+        "i32",
         ...values,
       ]);
       return [view(int(0), count, withHeads(sequence(0).store, kept))];
@@ -59,10 +60,6 @@ export function flatOperation(
       const values = { ...tableOf(e, sequence(2)), count: sequence(1).length };
       return [sameLength(scatter(e, sequence(0), vector(1), values, op.ordered))];
     }
-    case "reduce":
-      return [e.reduce(op.monoid, flat(sequence(0).length), vector(0))];
-    case "scan":
-      return [sameLength([e.scan(op.monoid, flat(sequence(0).length), vector(0))[0]])];
     case "sort":
       return sortVector(context, sequence(0)).map((result) => sameLength([result]));
     case "print":
@@ -76,14 +73,25 @@ export function flatOperation(
     case "export":
       return exportTrees(e, op.port, args);
     case "system": {
-      const [reply] = e.emit(op, text(sequence(0)), [vectorOf("int")]);
+      const [reply] = e.emit(op, text(sequence(0)), [vectorOf("i32")]);
       return [view(int(1), e.load(reply, int(0)), [reply])];
     }
   }
 }
 
+export function flatFold(
+  e: Emitter,
+  kind: "reduce" | "scan",
+  operator: Operator<VcodeOp>,
+  sequence: View,
+): Tree[] {
+  const { count, columns } = tableOf(e, sequence);
+  const results = e.fold(kind, operator, flat(count), heads(columns));
+  return kind === "reduce" ? results : [view(int(0), count, results.slice(0, columns.length))];
+}
+
 function partition(e: Emitter, whole: View, count: Atom, lengths: Atom): View {
-  const [offsets] = e.scan("add", flat(count), lengths);
+  const [offsets] = e.offsetsOf(flat(count), lengths, "add");
   const segdes = { kind: "segmented", size: whole.length, count, lengths, offsets } as const;
   if (isConstant(whole.start, 0)) return view(int(0), count, [segmentsOf(segdes, whole.store)]);
   const starts = e.vector(flat(count), ({ i }) => e.scalar("add", whole.start, e.load(offsets, i)));

@@ -89,7 +89,7 @@ function directBody(
 }
 
 function liftedBody(context: Context, { block }: CoreFn, varying: readonly boolean[]): VcodeBlock {
-  const count = variable("count", "int");
+  const count = variable("count", "i32");
   const level = { space: flat(count), nonEmpty: true };
   const lifted = new Lifted(context, closed);
   const args = block.params.map((param, k) => {

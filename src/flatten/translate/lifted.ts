@@ -24,7 +24,7 @@ import { flat, type VcodeStmt } from "../vcode/ir.ts";
 import type { Lookup } from "./context.ts";
 import { Direct } from "./direct.ts";
 import { Levels, type Level } from "./levels.ts";
-import { segmentedOperation } from "./segmented-operations.ts";
+import { segmentedFold, segmentedOperation } from "./segmented-operations.ts";
 
 /** Scalar statements gathered for one thunk. */
 interface Run {
@@ -99,9 +99,13 @@ export class Lifted extends Levels {
 
   /** An invariant statement. Unless it is free of cost and risk, it waits for an element to exist. */
   private once(stmt: CoreStmt, level: Level): readonly Tree[] {
-    const direct = new Direct(this.context, (atom) => this.binding(atom).tree, false);
-    const translate = (): readonly Tree[] => direct.statement(stmt) ?? [];
+    const translate = (): readonly Tree[] => this.uniform().statement(stmt) ?? [];
     return this.context.bodies.isHarmless(stmt) ? translate() : this.ifAny(level, translate);
+  }
+
+  /** Translates code that uses no varying variable. */
+  private uniform(): Direct {
+    return new Direct(this.context, (atom) => this.binding(atom).tree, false);
   }
 
   private ifAny(level: Level, work: () => readonly Tree[]): readonly Tree[] {
@@ -140,14 +144,20 @@ export class Lifted extends Levels {
           const [site, start, length, text] = leaves(e.row(columns(), int(0)));
           return e.emit(op, [site, text, start, length], []);
         });
+      case "reduce":
+      case "scan": {
+        if ([...freeVars(blocks[0])].some((v) => this.binding(v).level))
+          throw new Error("an operator differs from segment to segment");
+        const operator = this.uniform().operator(op.laws, blocks[0]);
+        return segmentedFold(e, op.kind, operator, count, asView(columns()[0]));
+      }
       case "literal":
       case "append":
       case "flatten":
       case "partition":
       case "pack":
       case "write":
-      case "reduce":
-      case "scan":
+
       case "sort":
       case "print":
       case "system":
@@ -169,16 +179,16 @@ export class Lifted extends Levels {
     }
     const space = flat(level.space.size);
     const flags = asAtom(this.column(condition, level));
-    const ints = vectorOf("int");
+    const ints = vectorOf("i32");
     const operands = [space.size, flags, e.vector(space, ({ i }) => i)];
     const shares = e.emit({ kind: "partition", space: "flat" }, operands, [
-      "int",
+      "i32",
       ints,
-      "int",
+      "i32",
       ints,
     ]);
     const ones = e.vector(space, ({ i }) => e.scalar("select", e.load(flags, i), int(1), int(0)));
-    const [ranks] = e.scan("add", space, ones);
+    const [ranks] = e.offsetsOf(space, ones, "add");
     const totals = blocks.map((block, k) => this.measure(freeVars(block), level, flags, k === 0));
     const tables = blocks.map((block, k) => {
       const [count, positions] = shares.slice(2 * k);
@@ -221,7 +231,7 @@ export class Lifted extends Levels {
         const choices = [e.load(asView(this.binding(sequence).tree).length, i), int(0)];
         return e.scalar("select", e.load(flags, i), ...(wanted ? choices : choices.reverse()));
       });
-      return e.reduce("add_sizes", space, lengths);
+      return e.sumOf(space, lengths);
     };
     return new Map(sequences.map((sequence) => [sequence, total(sequence)]));
   }

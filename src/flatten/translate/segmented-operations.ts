@@ -1,16 +1,17 @@
 /** Core's operations on `count` sequences at once, as segmented instructions. */
 import type { EffectOp, SequenceOp } from "../../frontend/core/ir.ts";
+import type { Operator } from "../../ir/operators.ts";
 import { elementsOf, int, vectorOf, type Atom, type Var } from "../../ir/syntax.ts";
 import { segmentsOf, type Emitter } from "../layout/emitter.ts";
 import { elementsAlong, expand, scatter, shareStores, unify } from "../layout/stores.ts";
 import { asAtom, asView, heads, view, withHeads, type Tree, type View } from "../layout/trees.ts";
-import { flat, spaceArgs } from "../vcode/ir.ts";
+import { flat, spaceArgs, type VcodeOp } from "../vcode/ir.ts";
 import type { Context } from "./context.ts";
 import { rowsOf } from "./flat-operations.ts";
 import { sortVector } from "./sort.ts";
 
 type BulkOp =
-  | Exclude<SequenceOp, { kind: "each" | "length" | "at" | "slice" }>
+  | Exclude<SequenceOp, { kind: "each" | "length" | "at" | "slice" | "reduce" | "scan" }>
   | Extract<EffectOp, { kind: "print" | "system" }>;
 
 export function segmentedOperation(
@@ -32,14 +33,8 @@ export function segmentedOperation(
     case "flatten": {
       const rows = asView(columns[0]);
       const data = expand(e, segdes.size, rows);
-      return [
-        segmentsOf(e.segdes(count, e.reduce("add_sizes", segdes, rows.length)), data.columns),
-      ];
+      return [segmentsOf(e.segdes(count, e.sumOf(segdes, rows.length)), data.columns)];
     }
-    case "reduce":
-      return [e.reduce(op.monoid, segdes, asAtom(columns[0]))];
-    case "scan":
-      return [segmentsOf(segdes, e.scan(op.monoid, segdes, asAtom(columns[0])))];
     case "sort": {
       // Sort everything by value, and then, stably, by segment.
       const all = flat(segdes.size);
@@ -56,13 +51,25 @@ export function segmentedOperation(
     case "print":
       return e.emit(op, [asAtom(columns[0]), int(0), segdes.size], []);
     case "system": {
-      const [replies] = e.emit(op, [asAtom(columns[0]), int(0), segdes.size], [vectorOf("int")]);
+      const [replies] = e.emit(op, [asAtom(columns[0]), int(0), segdes.size], [vectorOf("i32")]);
       const lengths = e.vector(flat(count), ({ i }) => e.load(replies, i));
-      const [offsets] = e.scan("add_sizes", flat(count), lengths);
+      const [offsets] = e.offsetsOf(flat(count), lengths);
       const starts = e.vector(flat(count), ({ i }) => e.scalar("add", count, e.load(offsets, i)));
       return [view(starts, lengths, [replies])];
     }
   }
+}
+
+export function segmentedFold(
+  e: Emitter,
+  kind: "reduce" | "scan",
+  operator: Operator<VcodeOp>,
+  count: Atom,
+  sequences: View,
+): Tree[] {
+  const { segdes, columns } = expand(e, count, sequences);
+  const results = e.fold(kind, operator, segdes, heads(columns));
+  return kind === "reduce" ? results : [segmentsOf(segdes, results)];
 }
 
 /** In a thunk, the `k`th of `count` alternatives, where `isBefore(k)` says whether it precedes `k`. */
@@ -125,7 +132,7 @@ function append(e: Emitter, count: Atom, given: readonly View[]): View {
 function partition(e: Emitter, count: Atom, wholes: View, cuts: View): View {
   const { segdes, columns } = expand(e, count, cuts);
   const lengths = asAtom(columns[0]);
-  const [offsets] = e.scan("add", segdes, lengths);
+  const [offsets] = e.offsetsOf(segdes, lengths, "add");
   const starts = e.vector(segdes, ({ i, s }) =>
     e.scalar("add", e.load(wholes.start, s), e.load(offsets, i)),
   );
@@ -141,9 +148,9 @@ function pack({ e, options }: Context, count: Atom, sequences: View, flags: View
   const [size, lengths, ...kept] = e.emit(
     { kind: "pack", space: segdes.kind, tail: mayPad ? "harmless" : undefined },
     [...spaceArgs(segdes), ...heads(columns), ...values],
-    ["int", vectorOf("int"), ...values],
+    ["i32", vectorOf("i32"), ...values],
   );
-  const [offsets] = e.scan("add_sizes", flat(count), lengths);
+  const [offsets] = e.offsetsOf(flat(count), lengths);
   const packed = segmentsOf(
     { ...segdes, size, lengths, offsets },
     withHeads(sequences.store, kept),
@@ -151,7 +158,7 @@ function pack({ e, options }: Context, count: Atom, sequences: View, flags: View
   if (!mayPad) return packed;
   // Of the two packs, the one that is not used is dropped.
   const op = { kind: "pack", space: "flat", tail: "needed" } as const;
-  const [, ...store] = e.emit(op, [segdes.size, ...heads(columns), ...values], ["int", ...values]);
+  const [, ...store] = e.emit(op, [segdes.size, ...heads(columns), ...values], ["i32", ...values]);
   return { ...packed, padded: view(int(0), segdes.size, store) };
 }
 

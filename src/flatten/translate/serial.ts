@@ -11,7 +11,7 @@ import { asView, heads, leaves, view, withHeads, type Tree, type View } from "..
 type Assemble = (rows: Atom) => Tree;
 
 export function serialEach(e: Emitter, count: Atom, element: (i: Atom) => readonly Tree[]): Tree[] {
-  const i = variable("i", "int");
+  const i = variable("i", "i32");
   const [body, trees] = e.collect(() => element(i));
   const local = boundIn(body);
   const scalars: Atom[] = [];

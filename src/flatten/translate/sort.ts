@@ -7,5 +7,5 @@ import type { Context } from "./context.ts";
 export function sortVector({ e }: Context, { start, length, store }: View): Atom[] {
   const values = asAtom(store[0]);
   const op = { kind: "sort", sorted: true, order: true } as const;
-  return e.emit(op, [values, start, length], [values, vectorOf("int")]);
+  return e.emit(op, [values, start, length], [values, vectorOf("i32")]);
 }

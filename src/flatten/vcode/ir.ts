@@ -3,7 +3,7 @@
  * flat and segmented vector instructions. A vector may be longer than the part of it in use.
  */
 import type { Display } from "../../frontend/core/ir.ts";
-import type { Monoid } from "../../ir/scalars.ts";
+import type { Laws } from "../../ir/operators.ts";
 import type { Atom, Block, ControlOp, Fn, Stmt, Unit } from "../../ir/syntax.ts";
 
 /**
@@ -74,10 +74,10 @@ export type Instruction = { readonly space: Space["kind"] } &
    */
   (
     | { readonly kind: "map"; readonly slices: number }
-    /** `x = reduce(v)`, a vector if segmented. The `_index` monoids: `x, k = reduce(v, positions)`. */
-    | { readonly kind: "reduce"; readonly monoid: Monoid }
-    /** `u, total = scan(v)`, exclusive; no total if segmented. */
-    | { readonly kind: "scan"; readonly monoid: Monoid }
+    /** `xs = reduce(vs) { operator }`, which are vectors if segmented. */
+    | { readonly kind: "reduce"; readonly laws: Laws }
+    /** `us, totals = scan(vs) { operator }`, exclusive; no totals if segmented. */
+    | { readonly kind: "scan"; readonly laws: Laws }
     /** `n, us = pack(flags, vs)`; if segmented, `n, lengths, us`. */
     | { readonly kind: "pack"; readonly tail?: Tail }
     /** `m, us, n, ws = partition(flags, vs)`: where the flag is set, and where it is not. Flat. */

@@ -2,8 +2,8 @@
  * Prints VCODE with Blelloch's instruction names, and each vector's length in its type. A map that
  * is just one of his instructions, such as a DIST or an elementwise `* FLOAT`, is shown as that.
  */
+import type { Laws } from "../../ir/operators.ts";
 import { printUnit, type Printer } from "../../ir/print.ts";
-import type { Monoid } from "../../ir/scalars.ts";
 import { int, scalarTypeOf } from "../../ir/syntax.ts";
 import type { Atom, Operation, Stmt, Var } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
@@ -22,8 +22,8 @@ function operation(stmt: VcodeStmt, printer: Printer<VcodeOp>): Text | undefined
   const over = spaceText(space, printer);
   const instruction = (name: string, given: readonly Atom[]): string =>
     [name, printer.atoms(given), over].filter(Boolean).join(" ");
-  if ("monoid" in op) {
-    const name = `${monoidName(op.monoid)}_${op.kind} ${scalarTypeOf(operands[0])}`;
+  if ("laws" in op) {
+    const name = `${operatorName(op.laws)}_${op.kind} ${scalarTypeOf(operands[0])}`;
     return instruction(name.toUpperCase(), operands);
   }
   if (op.kind === "permute") return instruction("DPERMUTE", operands);
@@ -67,8 +67,8 @@ function lengthOf({ op, args, results }: VcodeStmt, k: number): Atom | undefined
   }
 }
 
-export function monoidName(monoid: Monoid): string {
-  return monoid === "add" || monoid === "add_sizes" ? "+" : monoid === "mul" ? "*" : monoid;
+function operatorName({ name }: Laws): string {
+  return name === "add" || name === "add_sizes" ? "+" : name === "mul" ? "*" : name;
 }
 
 /** `(n)` positions, or a segment descriptor in angle brackets. */

@@ -7,7 +7,8 @@
  *   common subexpression, and a read at `offsets[s] + j` of the current one is the aligned read `i`.
  * - Uniform descriptors: if all lengths are one value, offsets are products and need no vector.
  */
-import { MAX_INT } from "../../ir/scalars.ts";
+import { builtIn, primitiveOf } from "../../ir/operators.ts";
+import { MAX_INT } from "../../ir/scalar-types.ts";
 import { int, sameAtom, variable, type Atom } from "../../ir/syntax.ts";
 import { freeVars } from "../../ir/traverse.ts";
 import { operandsOf } from "../../simplifier/fold-scalars.ts";
@@ -26,7 +27,7 @@ export function applyShapes(stmt: VcodeStmt, s: VcodeSimplifier): Replacement {
   }
   if (!("space" in op)) return undefined;
   const [space, operands] = splitSpace(op.space, args);
-  if (op.kind === "scan" && op.monoid === "add_sizes" && space.kind === "flat") {
+  if (op.kind === "scan" && primitiveOf(blocks[0]) === "add_sizes" && space.kind === "flat") {
     const width = commonValue(operands[0], s);
     return width ? uniformOffsets(stmt, width, s) : packedOffsets(stmt, s);
   }
@@ -60,7 +61,7 @@ function uniformOffsets(
   width: Atom,
   s: VcodeSimplifier,
 ): Atom[] {
-  const [i, product] = [variable("i", "int"), variable("", "int")];
+  const [i, product] = [variable("i", "i32"), variable("", "i32")];
   const multiply: VcodeStmt = {
     results: [product],
     op: { kind: "scalar", op: "mul" },
@@ -83,7 +84,8 @@ function packedOffsets({ op, args, results }: VcodeStmt, s: VcodeSimplifier): Re
   const pack = s.definition(args[1]);
   if (op.kind !== "scan" || pack?.op.kind !== "pack" || pack.op.space === "flat") return undefined;
   if (pack.results[1] !== args[1] || !sameAtom(pack.args[1], args[0])) return undefined;
-  return [s.add({ ...op, monoid: "add" }, args, results)[0], pack.results[0]];
+  const { laws, block } = builtIn("add", "i32");
+  return [s.add({ ...op, laws }, args, results, [block])[0], pack.results[0]];
 }
 
 /** `offsets[s] + j` is `i`. */

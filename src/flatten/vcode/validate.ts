@@ -2,11 +2,11 @@ import { continues } from "../../analysis/effects.ts";
 import { scalarTypeOf, vectorOf } from "../../ir/syntax.ts";
 import type { Atom, Operation, Stmt, Type } from "../../ir/syntax.ts";
 import { forEachStmt } from "../../ir/traverse.ts";
-import { expectTypes, typesOf, validateUnit } from "../../ir/validate.ts";
+import { checkOperator, expectTypes, typesOf, validateUnit } from "../../ir/validate.ts";
 import { spaceArgs, splitSpace } from "./ir.ts";
 import type { HostOp, Instruction, Space, VcodeStmt, VcodeUnit } from "./ir.ts";
 
-const INTS = vectorOf("int");
+const INTS = vectorOf("i32");
 const FLAGS = vectorOf("bool");
 
 export function validateVcode(unit: VcodeUnit): void {
@@ -22,9 +22,9 @@ export function vectorsOf(atoms: readonly Atom[]): Type[] {
 /** Checks a space, and the parameters of a block over it. */
 export function checkSpace(space: Space, params?: readonly Atom[]): void {
   const types: Record<Space["kind"], Type[]> = {
-    flat: ["int"],
-    uniform: ["int", "int", "int"],
-    segmented: ["int", "int", INTS, INTS],
+    flat: ["i32"],
+    uniform: ["i32", "i32", "i32"],
+    segmented: ["i32", "i32", INTS, INTS],
   };
   expectTypes(spaceArgs(space), types[space.kind]);
   if (params) expectTypes(params, space.kind === "flat" ? types.flat : types.uniform);
@@ -42,18 +42,18 @@ export function hostTypes({ args, blocks, results }: Stmt<Operation>, op: HostOp
       return signature(typesOf(blocks[0].params), typesOf(blocks[0].results));
     case "versions":
       expectTypes(blocks[1].results, typesOf(blocks[0].results));
-      return signature(["int"], typesOf(blocks[0].results));
+      return signature(["i32"], typesOf(blocks[0].results));
     case "continue":
     case "echo":
       return typesOf(results);
     case "import":
-      return signature(["int"], typesOf(results));
+      return signature(["i32"], typesOf(results));
     case "export":
-      return signature(["int", args[1].type], []);
+      return signature(["i32", args[1].type], []);
     case "load":
-      return signature([vector(), "int"], [scalarTypeOf(args[0])]);
+      return signature([vector(), "i32"], [scalarTypeOf(args[0])]);
     case "length":
-      return signature([vector()], ["int"]);
+      return signature([vector()], ["i32"]);
     case "literal":
       return signature(
         args.map(() => scalarTypeOf(results[0])),
@@ -61,24 +61,24 @@ export function hostTypes({ args, blocks, results }: Stmt<Operation>, op: HostOp
       );
     case "append":
       return signature(
-        args.map((_, k) => (k % 3 === 1 ? results[0].type : "int")),
+        args.map((_, k) => (k % 3 === 1 ? results[0].type : "i32")),
         vectorsOf(results),
       );
     case "allocate":
-      return signature(["int"], vectorsOf(results));
+      return signature(["i32"], vectorsOf(results));
     case "own":
-      return signature([vector(), "int", "int"], [vector()]);
+      return signature([vector(), "i32", "i32"], [vector()]);
     case "sort":
       return signature(
-        [vector(), "int", "int"],
+        [vector(), "i32", "i32"],
         [...(op.sorted ? [vector()] : []), ...(op.order ? [INTS] : [])],
       );
     case "print":
-      return signature([INTS, "int", "int"], []);
+      return signature([INTS, "i32", "i32"], []);
     case "error":
-      return signature(["int", INTS, "int", "int"], []);
+      return signature(["i32", INTS, "i32", "i32"], []);
     case "system":
-      return signature([INTS, "int", "int"], [INTS]);
+      return signature([INTS, "i32", "i32"], [INTS]);
   }
 }
 
@@ -95,7 +95,8 @@ function checkContinues(body: readonly Stmt<Operation>[], state: readonly Type[]
 
 function instructionTypes({ args, blocks }: VcodeStmt, op: Instruction): readonly Type[] {
   const [space, operands] = splitSpace(op.space, args);
-  checkSpace(space, blocks.at(0)?.params);
+  checkSpace(space, op.kind === "map" ? blocks[0].params : undefined);
+  if ("laws" in op) checkOperator({ laws: op.laws, block: blocks[0] }, operands.map(scalarTypeOf));
   expectTypes(operands, vectorsOf(operands));
   const isFlat = space.kind === "flat";
   const values = typesOf(operands.slice(1));
@@ -107,13 +108,13 @@ function instructionTypes({ args, blocks }: VcodeStmt, op: Instruction): readonl
     case "reduce":
       return isFlat ? operands.map(scalarTypeOf) : typesOf(operands);
     case "scan":
-      return [operands[0].type, ...(isFlat ? [scalarTypeOf(operands[0])] : [])];
+      return [...typesOf(operands), ...(isFlat ? operands.map(scalarTypeOf) : [])];
     case "pack":
       expectTypes([operands[0]], [FLAGS]);
-      return ["int", ...(isFlat ? [] : [INTS]), ...values];
+      return ["i32", ...(isFlat ? [] : [INTS]), ...values];
     case "partition":
       expectTypes([operands[0]], [FLAGS]);
-      return ["int", ...values, "int", ...values];
+      return ["i32", ...values, "i32", ...values];
     case "permute": {
       const written = values.slice(values.length / 2);
       expectTypes(operands, [INTS, ...written, ...written]);

@@ -5,7 +5,7 @@
  * ints, and globals and the random generator's state are ordinary parameters and results.
  * Sequence operations check nothing: a `guard` establishes each precondition named below.
  */
-import type { Monoid } from "../../ir/scalars.ts";
+import type { Laws } from "../../ir/operators.ts";
 import type { Block, ControlOp, Fn, Stmt, Type, Unit } from "../../ir/syntax.ts";
 
 /** How to echo a value. Its leaves, left to right, describe consecutive core values. */
@@ -41,10 +41,10 @@ export type SequenceOp =
    * If `ordered`, the last write to a position wins; otherwise any may.
    */
   | { readonly kind: "write"; readonly ordered: boolean }
-  /** `x = reduce(s)`, over scalars. For `max_index` and `min_index`, `x` is the position. */
-  | { readonly kind: "reduce"; readonly monoid: Monoid }
-  /** `u = scan(s)`: exclusive, over scalars */
-  | { readonly kind: "scan"; readonly monoid: Monoid }
+  /** `xs = reduce(s) { operator }`, over elements that hold no sequences. */
+  | { readonly kind: "reduce"; readonly laws: Laws }
+  /** `u = scan(s) { operator }`: exclusive, over the same. */
+  | { readonly kind: "scan"; readonly laws: Laws }
   /** `sorted, order = sort(s)`: stable, of ints or floats, nan last; `sorted[k]` is `s[order[k]]`. */
   | { readonly kind: "sort" };
 

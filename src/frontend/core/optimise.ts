@@ -50,9 +50,7 @@ function rewrite(stmt: CoreStmt, s: CoreSimplifier): Replacement {
     case "append":
       return mergeAppends(stmt, s);
     case "reduce":
-      return source?.op.kind === "literal"
-        ? reduceFew(op.monoid, args[0], s, () => source.args)
-        : undefined;
+      return source?.op.kind === "literal" ? reduceFew(stmt, s, () => source.args) : undefined;
     case "error":
       return fixedError(args[0], s.definition(args[1]), s);
     default:
@@ -61,7 +59,7 @@ function rewrite(stmt: CoreStmt, s: CoreSimplifier): Replacement {
 }
 
 function lengthOf(sequence: Atom, s: CoreSimplifier): Atom {
-  return s.add({ kind: "length" }, [sequence], ["int"])[0];
+  return s.add({ kind: "length" }, [sequence], ["i32"])[0];
 }
 
 function knownLength({ op, args }: CoreStmt, s: CoreSimplifier): Replacement {
@@ -136,6 +134,6 @@ function fixedError(site: Atom, text: CoreStmt | undefined, s: CoreSimplifier): 
   const codes = parts.flatMap((part) => part?.args ?? []).map((c) => (isVar(c) ? -1 : c.value));
   if (!codes.every((code) => code >= 9 && code < 128)) return undefined;
   const message = new TextDecoder().decode(Uint8Array.from(codes));
-  s.add({ kind: "guard", message, kept: true }, [bool(false), site, int(0)], ["int"]);
+  s.add({ kind: "guard", message, kept: true }, [bool(false), site, int(0)], ["i32"]);
   return [];
 }

@@ -5,6 +5,6 @@ import type { CoreUnit } from "./ir.ts";
 export function printCore(unit: CoreUnit): Listing[] {
   return printUnit(unit, {
     operation: ({ op, args }, printer) =>
-      "monoid" in op ? `${op.monoid}_${op.kind} (${printer.atoms(args)})` : undefined,
+      "laws" in op ? `${op.laws.name}_${op.kind} (${printer.atoms(args)})` : undefined,
   });
 }

@@ -25,7 +25,7 @@ export function unroll(stmt: CoreStmt, s: CoreSimplifier): Replacement {
   if (op.kind === "flatten") return flattenKept(stmt, s);
   if (op.kind !== "reduce" || !(s.inRecursiveFunction || s.enclosing.length > 0)) return undefined;
   // A stencil, for instance. Unrolled, the body around it is a thunk.
-  return reduceFew(op.monoid, args[0], s, () => scalarsOf(args[0], s));
+  return reduceFew(stmt, s, () => scalarsOf(args[0], s));
 }
 
 /** The positions, if the block may be written out once for each. */
@@ -91,7 +91,7 @@ function unrollOverKept(
     readsKept && withParallelCalls({ params: read.results, body: rest, results: each.results });
   if (!block || freeVars(block).has(i)) return undefined;
   const [candidates, sieve] = pack.args;
-  const [count] = s.add({ kind: "length" }, [sieve], ["int"]);
+  const [count] = s.add({ kind: "length" }, [sieve], ["i32"]);
   const positions = positionsFor(count, block, MOST_OF_CALLS);
   const flags = positions && scalarsOf(sieve, s);
   if (!flags) return undefined;

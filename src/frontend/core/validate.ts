@@ -1,8 +1,8 @@
 import { elementsOf, sequenceOf, type Type } from "../../ir/syntax.ts";
-import { expectTypes, typesOf, validateUnit } from "../../ir/validate.ts";
+import { checkOperator, expectTypes, typesOf, validateUnit } from "../../ir/validate.ts";
 import type { CoreStmt, CoreUnit, EffectOp, SequenceOp } from "./ir.ts";
 
-const INTS = sequenceOf(["int"]);
+const INTS = sequenceOf(["i32"]);
 
 export function validateCore(unit: CoreUnit): void {
   validateUnit<SequenceOp | EffectOp>(unit, resultTypes);
@@ -17,14 +17,14 @@ function resultTypes(stmt: CoreStmt, op: SequenceOp | EffectOp): readonly Type[]
   };
   switch (op.kind) {
     case "length":
-      return signature([sequenceOf(elementsOf(args[0]))], ["int"]);
+      return signature([sequenceOf(elementsOf(args[0]))], ["i32"]);
     case "at":
-      return signature([first, "int"], elementsOf(args[0]));
+      return signature([first, "i32"], elementsOf(args[0]));
     case "slice":
-      return signature([first, "int", "int"], [first]);
+      return signature([first, "i32", "i32"], [first]);
     case "each":
-      expectTypes(blocks[0].params, ["int"]);
-      return signature(["int"], [sequenceOf(typesOf(blocks[0].results))]);
+      expectTypes(blocks[0].params, ["i32"]);
+      return signature(["i32"], [sequenceOf(typesOf(blocks[0].results))]);
     case "literal": {
       const element = elementsOf(results[0]);
       return signature(Array.from({ length: op.count }, () => element).flat(), [results[0].type]);
@@ -43,15 +43,15 @@ function resultTypes(stmt: CoreStmt, op: SequenceOp | EffectOp): readonly Type[]
     case "write":
       return signature([first, INTS, first], [first]);
     case "reduce":
-      return signature([first], op.monoid.endsWith("_index") ? ["int"] : elementsOf(args[0]));
     case "scan":
-      return signature([first], [first]);
+      checkOperator({ laws: op.laws, block: blocks[0] }, elementsOf(args[0]));
+      return signature([first], op.kind === "scan" ? [first] : elementsOf(args[0]));
     case "sort":
       return signature([first], [first, INTS]);
     case "print":
       return signature([INTS], []);
     case "error":
-      return signature(["int", INTS], []);
+      return signature(["i32", INTS], []);
     case "echo":
     case "export":
       return [];

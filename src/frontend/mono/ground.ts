@@ -1,4 +1,5 @@
 /** Types without variables. They are interned, so equal ones are the same object. */
+import type { FloatType } from "../../ir/scalar-types.ts";
 import { sequenceOf } from "../../ir/syntax.ts";
 import type { Display } from "../core/ir.ts";
 import {
@@ -43,6 +44,8 @@ function childOf(parent: Trie, key: Head | Ground): Trie {
 export class GroundTypes {
   private readonly interned: Trie = {};
 
+  constructor(readonly float: FloatType) {}
+
   /** A variable that nothing determines may be any member of its class, and `int` is in all. */
   ground(type: Type, substitution: Substitution = new Map(), level = 0): Ground {
     const walk = new Walk();
@@ -68,7 +71,7 @@ export class GroundTypes {
     const size = parts.reduce((total, part) => total + part.size, 1);
     const depth = parts.reduce((deepest, part) => Math.max(deepest, part.depth + 1), 0);
     if (size > MAX_TYPE_SIZE || depth > MAX_TYPE_DEPTH) throw new TypeTooLarge();
-    const layout = representation?.layout ?? layoutOf(head, args);
+    const layout = representation?.layout ?? layoutOf(head, args, this.float);
 
     return { kind: "constructed", head, args, size, depth, representation, layout };
   }
@@ -85,9 +88,10 @@ export class GroundTypes {
   }
 }
 
-function layoutOf(head: Head, args: readonly Ground[]): Layout {
-  if (head === "int" || head === "float" || head === "bool") return [head];
-  if (head === "char") return ["int"];
+function layoutOf(head: Head, args: readonly Ground[], float: FloatType): Layout {
+  if (head === "int" || head === "char") return ["i32"];
+  if (head === "float") return [float];
+  if (head === "bool") return [head];
   if (head === "sequence") return [sequenceOf(args[0].layout)];
   return head === "pair" ? args.flatMap(({ layout }) => layout) : [];
 }

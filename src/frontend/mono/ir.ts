@@ -3,8 +3,7 @@
  * into core. A character is an int, a datatype is the value that it wraps, and a function value is
  * the tuple of what it captures.
  */
-import type { ScalarType } from "../../ir/scalars.ts";
-import type { Site, Type } from "../../ir/syntax.ts";
+import type { Constant, Site, Type } from "../../ir/syntax.ts";
 import type { Span } from "../../source/span.ts";
 import type { Display } from "../core/ir.ts";
 import type { Operation } from "../primitives.ts";
@@ -70,7 +69,7 @@ export type Expr =
   | Primitive
   | Guard
   | If
-  | { readonly kind: "constant"; readonly type: ScalarType; readonly value: number }
+  | Constant
   /** Right-nested pairs. */
   | { readonly kind: "tuple"; readonly items: readonly Expr[] }
   | Sited<{ kind: "sequence"; elements: readonly Expr[]; layout: Layout }>

@@ -3,6 +3,7 @@
  * current there. Each function that the statement reaches is copied once per ground type; the
  * identity in that type names the target of every call through a function value.
  */
+import type { FloatType } from "../../ir/scalar-types.ts";
 import { Diagnostic } from "../../source/diagnostic.ts";
 import { location, type Span } from "../../source/span.ts";
 import type { Display } from "../core/ir.ts";
@@ -21,7 +22,7 @@ const MAX_INSTANCES = 50_000;
 type Instances = Map<FunctionDefinition, Map<Ground, Fn>>;
 
 export class Monomorphiser implements Surroundings {
-  readonly types = new GroundTypes();
+  readonly types: GroundTypes;
   generator?: Generator;
   /** Library functions that are passed no function, and so cannot reach the program's own. */
   private readonly lasting: Instances = new Map();
@@ -33,7 +34,12 @@ export class Monomorphiser implements Surroundings {
   private parallel: { effects: Effects; span?: Span }[] = [];
   private statementSpan?: Span;
 
-  constructor(private readonly library: Scope) {}
+  constructor(
+    private readonly library: Scope,
+    float: FloatType,
+  ) {
+    this.types = new GroundTypes(float);
+  }
 
   /** Forgets whatever was built from the old definition of a slot. */
   invalidate(slot: Slot): void {

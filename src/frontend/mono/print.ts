@@ -153,5 +153,5 @@ function layoutText(layout: Layout): string {
 function operationName(operation: Operation): string {
   if (operation.kind === "scalar") return operation.op;
   if ("port" in operation) return `${operation.kind}_${operation.port}`;
-  return "monoid" in operation ? `${operation.monoid}_${operation.kind}` : operation.kind;
+  return "operator" in operation ? `${operation.operator}_${operation.kind}` : operation.kind;
 }

@@ -1,5 +1,6 @@
 /** Translates one typed body, under one substitution, to the monomorphic tree. */
-import type { Site } from "../../ir/syntax.ts";
+import { BYTES, NARROW } from "../../ir/scalar-types.ts";
+import { constant, int, type Site } from "../../ir/syntax.ts";
 import type { Span } from "../../source/span.ts";
 import type { Primitive } from "../primitives.ts";
 import type { Family, FunctionDefinition, Slot } from "../types/definition.ts";
@@ -64,12 +65,15 @@ export class Translation {
 
   expr(expr: typed.Expr): Expr {
     switch (expr.kind) {
-      case "literal":
-        return constant(expr.base, expr.value);
+      case "literal": {
+        const { float } = this.program.types;
+        if (expr.base === "float") return constant(float, NARROW[float](expr.value));
+        return constant(expr.base === "bool" ? "bool" : "i32", expr.value);
+      }
       case "string":
         return this.sequence(
           expr,
-          Array.from(expr.bytes, (code) => constant("char", code)),
+          Array.from(expr.bytes, (code) => int(code)),
         );
       case "sequence":
         return this.sequence(expr, this.all(expr.elements));
@@ -132,9 +136,7 @@ export class Translation {
   /** Stands for a value that comes from the window functions, and fails when it is evaluated. */
   private unsupported(what: string, { type, span }: typed.Expr): Expr {
     const message = `${what}: windows and plotting are not supported`;
-    const elements = Array.from(new TextEncoder().encode(message), (code) =>
-      constant("char", code),
-    );
+    const elements = Array.from(new TextEncoder().encode(message), (code) => int(code));
     const { layout } = this.ground(STRING);
     this.effects.add("error");
     this.effects.add("unsupported");
@@ -227,7 +229,7 @@ export class Translation {
   }
 
   private primitive(
-    { operation, effect }: Primitive,
+    { operation, effect }: Omit<Primitive, "signature">,
     argument: Expr,
     parameter: Ground,
     result: Ground,
@@ -238,6 +240,18 @@ export class Translation {
       case "retype":
       case "in_turn":
         return argument;
+      case "float_width":
+        return int(8 * BYTES[this.program.types.float]);
+      case "to_float": {
+        const op = operation[this.program.types.float];
+        return this.primitive(
+          { operation: { kind: "scalar", op } },
+          argument,
+          parameter,
+          result,
+          site,
+        );
+      }
       case "blank":
         return blank(result);
       case "guard":
@@ -255,10 +269,6 @@ export class Translation {
       }
     }
   }
-}
-
-function constant(base: "int" | "float" | "bool" | "char", value: number): Expr {
-  return { kind: "constant", type: base === "char" ? "int" : base, value };
 }
 
 function localOf(name: string, { layout }: Ground): Variable {

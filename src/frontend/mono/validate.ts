@@ -76,7 +76,7 @@ class Checker {
       case "guard": {
         const [condition, value, ...details] = expr.args.map((arg) => this.layout(arg));
         this.expect("a condition", ["bool"], condition);
-        for (const detail of details) this.expect("a detail of a guard", ["int"], detail);
+        for (const detail of details) this.expect("a detail of a guard", ["i32"], detail);
         return value;
       }
       case "call": {

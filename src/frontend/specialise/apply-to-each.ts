@@ -55,7 +55,7 @@ export function lowerEach(
 
 function sequenceSource(frame: Frame, sequence: Atom, pattern: Pattern): Source {
   return {
-    length: () => frame.emit({ kind: "length" }, [sequence], ["int"])[0],
+    length: () => frame.emit({ kind: "length" }, [sequence], ["i32"])[0],
     elementAt: (position) => {
       const results = freshVars(elementsOf(sequence), namesOf(pattern));
       return frame.add({ kind: "at" }, [sequence, position], results);
@@ -82,7 +82,7 @@ export function tabulate(
   names: Names,
   element: (position: Atom) => readonly Atom[],
 ): Atom {
-  const position = variable("i", "int");
+  const position = variable("i", "i32");
   const block = frame.block([position], () => element(position));
   const type = sequenceOf(block.results.map((result) => result.type));
   return frame.add({ kind: "each" }, [count], freshVars([type], names), [block])[0];

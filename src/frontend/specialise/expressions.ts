@@ -1,15 +1,16 @@
 /** Puts expressions into A-normal form, spreading each value over the atoms of its layout. */
-import { bool, constant, int, type Atom } from "../../ir/syntax.ts";
+import { builtIn } from "../../ir/operators.ts";
+import { bool, elementsOf, scalarTypeOf } from "../../ir/syntax.ts";
+import type { Atom, Var } from "../../ir/syntax.ts";
+import type { Operation } from "../primitives.ts";
 import type * as mono from "../mono/ir.ts";
 import { lowerEach, tabulate } from "./apply-to-each.ts";
 import { freshState, freshVars, namesOf, type Frame, type Names } from "./frame.ts";
 
 export function lower(frame: Frame, expr: mono.Expr, names: Names = []): readonly Atom[] {
   switch (expr.kind) {
-    case "constant": {
-      const isRounded = expr.type === "float" && frame.unit.floatBits === 32;
-      return [constant(expr.type, isRounded ? Math.fround(expr.value) : expr.value)];
-    }
+    case "constant":
+      return [expr];
     case "variable": {
       const literal = frame.unit.literals.get(expr);
       return literal ? lower(frame, literal) : frame.read(expr);
@@ -86,8 +87,9 @@ function lowerPrimitive(frame: Frame, expr: mono.Primitive, names: Names): reado
   const results = freshVars(expr.result, names);
   frame.span = site?.span;
   switch (operation.kind) {
-    case "float_width":
-      return [int(frame.unit.floatBits)];
+    case "reduce":
+    case "scan":
+      return lowerFold(frame, operation, args[0], results);
     case "get_state":
       return frame.state;
     case "set_state":
@@ -100,4 +102,23 @@ function lowerPrimitive(frame: Frame, expr: mono.Primitive, names: Names): reado
     default:
       return frame.add(operation, args, results);
   }
+}
+
+/** The position of an extreme is the second half of a reduction over values and positions. */
+function lowerFold(
+  frame: Frame,
+  { kind, operator }: Extract<Operation, { kind: "reduce" | "scan" }>,
+  sequence: Atom,
+  results: readonly Var[],
+): readonly Atom[] {
+  const [value] = freshVars(elementsOf(sequence), []);
+  const { laws, block } = builtIn(operator, scalarTypeOf(value));
+  if (laws.identity.length === 1) return frame.add({ kind, laws }, [sequence], results, [block]);
+  const [length] = frame.emit({ kind: "length" }, [sequence], ["i32"]);
+  const pairs = tabulate(frame, length, [], (position) => [
+    ...frame.emit({ kind: "at" }, [sequence, position], [value]),
+    position,
+  ]);
+  frame.add({ kind, laws }, [pairs], [value, ...results], [block]);
+  return results;
 }

@@ -22,7 +22,7 @@ export function freshVars(layout: Layout, names: Names): Var[] {
 }
 
 export function freshState(): Var[] {
-  return freshVars(["int", "int"], ["state", "state"]);
+  return freshVars(["i32", "i32"], ["state", "state"]);
 }
 
 export class Frame extends Builder<CoreOp> {
@@ -40,7 +40,7 @@ export class Frame extends Builder<CoreOp> {
     { pattern, effects, inLibrary }: { pattern: Pattern; effects: Effects; inLibrary: boolean },
     fill: () => readonly Atom[],
   ): CoreBlock {
-    this.callerSite = inLibrary ? variable("site", "int") : undefined;
+    this.callerSite = inLibrary ? variable("site", "i32") : undefined;
     const inputs = [...variablesOf(pattern), ...this.unit.passedGlobals(effects)];
     const params = inputs.flatMap((input) => this.declare(input));
     const state = (this.state = effects.usesGenerator ? freshState() : []);

@@ -5,25 +5,21 @@
 import { int, variable } from "../../ir/syntax.ts";
 import type { CoreFn, CoreUnit } from "../core/ir.ts";
 import { tuple, UNIT, variablesOf } from "../mono/ir.ts";
-import type { Expr, Fn, Statement, Variable } from "../mono/ir.ts";
-import type { TypedProgram } from "../program.ts";
+import type { Expr, Fn, Program, Statement, Variable } from "../mono/ir.ts";
 import { imported, PART_PORT } from "../units.ts";
 import { lower } from "./expressions.ts";
 import { Frame, freshVars, namesOf } from "./frame.ts";
 import { UnitBuilder } from "./unit.ts";
 
-export function specialise(
-  program: TypedProgram,
-  { floatBits }: { readonly floatBits: 32 | 64 },
-): CoreUnit {
-  const { statements, laterParts = [], generator } = program.monomorphic;
+export function specialise(program: Program): CoreUnit {
+  const { statements, laterParts = [], generator } = program;
   const parts = [statements, ...laterParts];
   const all = parts.flat();
-  const unit = new UnitBuilder(floatBits, literalGlobals(all), generator);
+  const unit = new UnitBuilder(literalGlobals(all), generator);
   const functions: CoreFn[] = [];
   const main = unit.uniqueName("main");
   const frame = new Frame(unit);
-  const seed = variable("seed", "int");
+  const seed = variable("seed", "i32");
   const block = frame.block([seed], () => {
     if (generator && all.length > 0)
       frame.state = frame.call(generator.seeded, [seed], { span: all[0].span });
@@ -33,7 +29,7 @@ export function specialise(
   });
   for (const [fn, name] of unit.called) functions.push(ordinaryFunction(unit, fn, name));
   functions.push({ name: main, block, opaque: true });
-  return { functions, main, sites: unit.sites, floatBits };
+  return { functions, main, sites: unit.sites };
 }
 
 /** Adds the function of each statement to `functions`, and calls it. */
@@ -60,7 +56,7 @@ function chooseAmong(
   functions: CoreFn[],
 ): void {
   const { state } = frame;
-  const [chosen] = lower(frame, imported(PART_PORT, ["int"]), ["part"]);
+  const [chosen] = lower(frame, imported(PART_PORT, ["i32"]), ["part"]);
   parts.forEach((part, k) => {
     frame.state = state;
     const isChosen = frame.add(

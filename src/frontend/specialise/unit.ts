@@ -11,7 +11,6 @@ export class UnitBuilder {
   private readonly suffixes = new Map<string, number>();
 
   constructor(
-    readonly floatBits: 32 | 64,
     /** The globals whose uses are replaced by a constant. */
     readonly literals: ReadonlyMap<Variable, Expr>,
     private readonly random: Generator | undefined,

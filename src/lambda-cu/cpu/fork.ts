@@ -1,6 +1,6 @@
 /** Gathers the calls of an unrolled apply-to-each into a fork, so that threads can share them. */
 import { Effects } from "../../analysis/effects.ts";
-import { freshLike } from "../../ir/builder.ts";
+import { freshLike } from "../../ir/syntax.ts";
 import { mapFunctions } from "../../ir/traverse.ts";
 import type { CuBlock, CuStmt, CuUnit } from "../ir/ir.ts";
 import { rearrangeRegions, type Region } from "../ir/regions.ts";

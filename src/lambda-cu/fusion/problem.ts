@@ -1,4 +1,5 @@
 /** The choice of clusters in one region, with everything but its graph and its costs left out. */
+import { BYTES } from "../../ir/scalar-types.ts";
 import { isScalar, scalarTypeOf, type Var } from "../../ir/syntax.ts";
 import type { Node } from "../ir/regions.ts";
 import type { Clusters } from "./clusters.ts";
@@ -66,7 +67,7 @@ export function problemOf(clusters: Clusters, kernels: readonly Node[]): Problem
       producer: producer < 0 ? undefined : producer,
       readers: kernels.flatMap((node, k) => (node.uses.has(v) ? [k] : [])),
       escapes: region.isUsedLater(v) || region.nodes.some((n) => !isKernel.has(n) && n.uses.has(v)),
-      weight: { bool: 1, int: 4, float: 8 }[scalarTypeOf(v)],
+      weight: BYTES[scalarTypeOf(v)],
     };
   };
   return {

@@ -3,8 +3,7 @@
  * each consumer than to store. Doing that first leaves the scheduler only the real choices.
  */
 import { isCheap } from "../../analysis/effects.ts";
-import { freshLike } from "../../ir/builder.ts";
-import { isScalar, type Atom } from "../../ir/syntax.ts";
+import { freshLike, isScalar, type Atom } from "../../ir/syntax.ts";
 import { instantiate, sliceFor, usesOf } from "../../ir/traverse.ts";
 import { asKernel, kernelStmt, type CuBlock, type Kernel } from "../ir/ir.ts";
 import { readsOf } from "../ir/reads.ts";

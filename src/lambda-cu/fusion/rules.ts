@@ -9,9 +9,7 @@
  * Outputs that nobody reads afterwards are left to dead-code removal.
  */
 import { spaceArgs, type Space } from "../../flatten/vcode/ir.ts";
-import { freshLike } from "../../ir/builder.ts";
-import { identityOf } from "../../ir/operators.ts";
-import { constant, sameAtom, scalarTypeOf, variable } from "../../ir/syntax.ts";
+import { constant, freshLike, sameAtom, scalarTypeOf, variable } from "../../ir/syntax.ts";
 import type { Atom, Var } from "../../ir/syntax.ts";
 import { freeVars, instantiate, rewriteStmts } from "../../ir/traverse.ts";
 import { isSegmented, keptBy, type Consumer, type CuBlock, type Kernel } from "../ir/ir.ts";
@@ -73,14 +71,14 @@ function fuseUnderFilter(first: Kernel, filter: Consumer, second: Kernel): Kerne
   if (!second.consumers.every(isGuardable) || !needsOnly(stored, first, second, []))
     return undefined;
   // Positions among the kept elements are not known while the filter runs.
-  const [i, j] = [variable("i", "int"), variable("j", "int")];
+  const [i, j] = [variable("i", "i32"), variable("j", "i32")];
   const thunk = pullThrough(second, [i, ...first.params.slice(1, 2), j], stored);
   const uses = freeVars(thunk);
   if (uses.has(i) || uses.has(j)) return undefined;
 
   const skipped = second.consumers.flatMap(({ soac, inputs }) =>
     soac.kind === "reduce"
-      ? identityOf(soac.monoid, scalarTypeOf(inputs[0]))
+      ? soac.operator.laws.identity
       : inputs.map((input) => constant(scalarTypeOf(input), 0)),
   );
   const results = thunk.results.map(freshLike);

@@ -7,8 +7,7 @@
 import { Effects } from "../../analysis/effects.ts";
 import { vectorLike } from "../../flatten/layout/emitter.ts";
 import { flat } from "../../flatten/vcode/ir.ts";
-import { freshLike } from "../../ir/builder.ts";
-import { int, variable, type Atom, type Var } from "../../ir/syntax.ts";
+import { freshLike, int, variable, type Atom, type Var } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
 import { copyBlock, freeVars, mapFunctions, usesOf } from "../../ir/traverse.ts";
 import { withInputs } from "../fusion/rules.ts";
@@ -28,7 +27,11 @@ function demands({ body, results }: CuBlock, effects: Effects): [Set<Atom>, Set<
   for (const stmt of body.toReversed()) {
     const isWanted = effects.isKept(stmt) || stmt.results.some((r) => onHost.has(r));
     if (isThunk([stmt]) && !isWanted) movable.add(stmt);
-    else for (const atom of stmt.op.kind === "kernel" ? stmt.args : usesOf(stmt)) onHost.add(atom);
+    else {
+      // Only a thunk can load a resident scalar.
+      const blocks = stmt.op.kind === "kernel" ? stmt.blocks.slice(1) : stmt.blocks;
+      for (const atom of usesOf({ ...stmt, blocks })) onHost.add(atom);
+    }
   }
   return [onHost, movable];
 }
@@ -47,7 +50,7 @@ function placeScalars(block: CuBlock, effects: Effects): CuBlock {
   const flush = (): void => {
     const values = waiting.flatMap((stmt) => stmt.results);
     if (values.length === 0) return;
-    const params = [variable("i", "int")];
+    const params = [variable("i", "i32")];
     const once = fetching(homes, {
       space: flat(int(1)),
       params,

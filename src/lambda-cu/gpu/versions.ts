@@ -5,11 +5,11 @@
  * flattened version if not. Otherwise only the flattened version stays.
  */
 import { flat } from "../../flatten/vcode/ir.ts";
-import { Builder, freshLike } from "../../ir/builder.ts";
-import { bool, constant, int, variable, type Atom, type Var } from "../../ir/syntax.ts";
+import { Builder } from "../../ir/builder.ts";
+import { bool, constant, freshLike, int, variable, type Atom, type Var } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
 import { instantiate, mapFunctions, rewriteStmts } from "../../ir/traverse.ts";
-import { asKernel, kernelStmt } from "../ir/ir.ts";
+import { asKernel, kernelStmt, reduction } from "../ir/ir.ts";
 import type { CuOp, CuStmt, CuUnit, Kernel } from "../ir/ir.ts";
 import { withLoops } from "../nests/loops.ts";
 
@@ -20,7 +20,7 @@ export const ENOUGH = { real: 8192, exercising: 3 };
 /** An element may have this many inner steps, plus this many times the mean. */
 const SLACK = { steps: 256, means: 8 };
 
-const real = (value: number): Atom => constant("float", value);
+const real = (value: number): Atom => constant("f32", value);
 
 export function chooseVersions(unit: CuUnit, shortcuts: boolean): CuUnit {
   const enough = shortcuts ? ENOUGH.real : ENOUGH.exercising;
@@ -39,7 +39,7 @@ function choose(
   const kernels = serial.body.flatMap((stmt) => asKernel(stmt) ?? []);
   const isPossible =
     looped.body.length === 1 &&
-    looped.body.every(({ blocks }) => blocks.length === 1 && isThunk(blocks[0].body));
+    looped.body.every(({ blocks }) => blocks.length > 0 && isThunk(blocks[0].body));
   const [body] = b.collect(() => {
     const [isSerial] =
       isPossible && kernels.length === 1
@@ -56,7 +56,7 @@ function choose(
 
 /** Finds the work of each element by a dry run, of which dead-code removal leaves little. */
 function isBalanced(b: CuBuilder, kernel: Kernel): Atom {
-  const [most, total] = [variable("most", "float"), variable("total", "float")];
+  const [most, total] = [variable("most", "f32"), variable("total", "f32")];
   b.push(
     withLoops(
       reduceWork(b, kernel, [
@@ -65,7 +65,7 @@ function isBalanced(b: CuBuilder, kernel: Kernel): Atom {
       ]),
     ),
   );
-  const mean = b.scalar("div", total, b.scalar("to_float", kernel.space.size));
+  const mean = b.scalar("div", total, b.scalar("to_f32", kernel.space.size));
   return b.scalar(
     "le",
     most,
@@ -77,11 +77,7 @@ function reduceWork(b: CuBuilder, kernel: Kernel, totals: readonly ["max" | "add
   const params = kernel.params.map(freshLike);
   const copy = instantiate({ params: kernel.params, body: kernel.body, results: [] }, params);
   const [body, work] = b.collect(() => countWork(b, copy.body));
-  const consumers = totals.map(([monoid, total]) => ({
-    soac: { kind: "reduce", monoid, segmented: false } as const,
-    inputs: [work],
-    outputs: [total],
-  }));
+  const consumers = totals.map(([name, total]) => reduction(name, work, total));
   return kernelStmt({ space: flat(kernel.space.size), params, body, consumers, span: kernel.span });
 }
 
@@ -90,7 +86,7 @@ function countWork(b: CuBuilder, body: readonly CuStmt[]): Atom {
   let work = real(0);
   for (const stmt of body) {
     const kernel = asKernel(stmt);
-    const steps = variable("steps", "float");
+    const steps = variable("steps", "f32");
     if (isThunk([stmt])) {
       b.push(stmt);
       continue;
@@ -103,7 +99,7 @@ function countWork(b: CuBuilder, body: readonly CuStmt[]): Atom {
       b.push(stmt);
       b.push({
         results: [steps],
-        op: { kind: "scalar", op: "to_float" },
+        op: { kind: "scalar", op: "to_f32" },
         args: [kernel.space.size],
         blocks: [],
       });

@@ -5,12 +5,13 @@
  */
 import { spaceArgs, splitSpace } from "../../flatten/vcode/ir.ts";
 import type { HostOp, Space, Tail } from "../../flatten/vcode/ir.ts";
-import type { Monoid } from "../../ir/scalars.ts";
+import { builtIn, type BuiltIn, type Laws, type Operator } from "../../ir/operators.ts";
+import { isScalar, scalarTypeOf } from "../../ir/syntax.ts";
 import type { Atom, Block, ControlOp, Fn, Stmt, Unit, Var } from "../../ir/syntax.ts";
 import type { Span } from "../../source/span.ts";
 
 /** Comments give `inputs -> outputs`. A `segmented` SOAC works on each segment of the space. */
-export type Soac =
+export type Soac<O = CuOperator> =
   /** `x -> v` */
   | { readonly kind: "map" }
   /** `v, start, n -> u`: a map whose elements are slices, joined end to end. Serial code only. */
@@ -27,12 +28,12 @@ export type Soac =
   /** `xs -> totals`, which are vectors if `segmented`, and vectors of one element if `resident`. */
   | {
       readonly kind: "reduce";
-      readonly monoid: Monoid;
+      readonly operator: O;
       readonly segmented: boolean;
       readonly resident?: boolean;
     }
-  /** `x -> v, total`, exclusive; no total if `segmented`. */
-  | { readonly kind: "scan"; readonly monoid: Monoid; readonly segmented: boolean }
+  /** `xs -> vs, totals`, exclusive; no totals if `segmented`. */
+  | { readonly kind: "scan"; readonly operator: O; readonly segmented: boolean }
   /** `flag, xs -> count, vs`; if `segmented`, `count, lengths, vs`. */
   | { readonly kind: "filter"; readonly segmented: boolean; readonly tail?: Tail }
   /** `flag, xs -> count, vs, count, vs`: where the flag is set, and where it is not. */
@@ -40,11 +41,14 @@ export type Soac =
   /** `flag, position, xs -> vs`: writes, where the flag is set, into targets that it uses up. */
   | { readonly kind: "permute"; readonly ordered: boolean };
 
+export type CuOperator = Operator<CuOp>;
+
+/** `outputs = kernel(space, targets) { thunk } { operator } ...` */
 export interface KernelOp {
   readonly kind: "kernel";
   readonly space: Space["kind"];
   /** Each SOAC with its numbers of inputs and outputs. */
-  readonly soacs: readonly (readonly [Soac, number, number])[];
+  readonly soacs: readonly (readonly [Soac<Laws>, number, number])[];
 }
 
 export type MemoryOp =
@@ -106,8 +110,12 @@ export function asKernel({ op, args, blocks, results, span }: CuStmt): Kernel | 
   const [space, targets] = splitSpace(op.space, args);
   const [{ params, body, results: pulled }] = blocks;
   const [inputs, outputs] = [[...pulled], [...results]];
+  let operators = 0;
   const consumers = op.soacs.map(([soac, inputCount, outputCount]) => ({
-    soac,
+    soac:
+      "operator" in soac
+        ? { ...soac, operator: { laws: soac.operator, block: blocks[++operators] } }
+        : soac,
     inputs: inputs.splice(0, inputCount),
     outputs: outputs.splice(0, outputCount),
     targets: HAS_TARGETS.includes(soac.kind) ? targets.splice(0, outputCount) : undefined,
@@ -116,14 +124,26 @@ export function asKernel({ op, args, blocks, results, span }: CuStmt): Kernel | 
 }
 
 export function kernelStmt({ space, params, body, consumers, span }: Kernel): CuStmt {
-  const soacs = consumers.map((c) => [c.soac, c.inputs.length, c.outputs.length] as const);
+  const blocks: CuBlock[] = [{ params, body, results: consumers.flatMap((c) => c.inputs) }];
+  const soacs = consumers.map(({ soac, inputs, outputs }) => {
+    if ("operator" in soac) blocks.push(soac.operator.block);
+    const bare = "operator" in soac ? { ...soac, operator: soac.operator.laws } : soac;
+    return [bare, inputs.length, outputs.length] as const;
+  });
   return {
     results: consumers.flatMap((c) => c.outputs),
     op: { kind: "kernel", space: space.kind, soacs },
     args: [...spaceArgs(space), ...consumers.flatMap((c) => c.targets ?? [])],
-    blocks: [{ params, body, results: consumers.flatMap((c) => c.inputs) }],
+    blocks,
     span,
   };
+}
+
+/** The consumer that reduces one value by an operator of the library. */
+export function reduction(name: BuiltIn, input: Atom, total: Var): Consumer {
+  const operator = builtIn(name, scalarTypeOf(input));
+  const soac = { kind: "reduce", operator, segmented: !isScalar(total.type) } as const;
+  return { soac, inputs: [input], outputs: [total] };
 }
 
 export function isSegmented({ soac }: Consumer): boolean {

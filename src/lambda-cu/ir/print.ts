@@ -2,10 +2,9 @@
  * Prints λcu in the paper's notation: kernels first, then the host function that runs them. Fused
  * SOACs of one kind are one SOAC over tuples, as there; those of several kinds are joined by `&`.
  */
-import { hostNotation, monoidName, spaceText } from "../../flatten/vcode/print.ts";
-import { identityOf } from "../../ir/operators.ts";
+import { hostNotation, spaceText } from "../../flatten/vcode/print.ts";
 import { printUnit, tupleText, type Printer } from "../../ir/print.ts";
-import { isConstant, scalarTypeOf } from "../../ir/syntax.ts";
+import { isConstant } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
 import { lookup, usesOf } from "../../ir/traverse.ts";
 import { braced, from, join, type Line, type Listing } from "../../source/listing.ts";
@@ -51,7 +50,7 @@ function soacs(kernel: Kernel, printer: Printer<CuOp>): Line[] {
     tupleText(consumers.map((c) => pulled(c, printer))) +
     (used.length > 0 ? ` using ${printer.atoms(used)}` : "");
   const thunk = isThunk(body) ? printer.thunk(block, ending) : printer.block(block, ending);
-  const rest = [...monoids(consumers, printer), spaceText(space, printer)];
+  const rest = [...operators(consumers, printer), spaceText(space, printer)];
   const kinds = soacKinds(kernel);
   const names = kinds.includes("&") ? consumers.map(soacName).join(" & ") : kinds;
   return join(`${names} `, thunk, ` ${rest.join(" ")}`);
@@ -71,17 +70,17 @@ function pulled({ soac, inputs, targets }: Consumer, printer: Printer<CuOp>): st
 }
 
 /** The identities and the operators of the reductions and scans. */
-function monoids(consumers: readonly Consumer[], printer: Printer<CuOp>): string[] {
-  const folds = consumers.flatMap(({ soac, inputs }) => {
-    if (!("monoid" in soac)) return [];
-    const name = monoidName(soac.monoid);
-    const operation = /^m/.test(name) ? `${name}(x, y)` : `x ${name} y`;
-    return { identity: identityOf(soac.monoid, scalarTypeOf(inputs[0])), operation };
-  });
-  if (folds.length === 0) return [];
-  const operations = folds.map(({ operation }) => `{ (x, y) => ${operation} }`);
+function operators(consumers: readonly Consumer[], printer: Printer<CuOp>): string[] {
+  const all = consumers.flatMap(({ soac }) => ("operator" in soac ? [soac.operator] : []));
+  if (all.length === 0) return [];
+  const blocks = all.map(({ block }) =>
+    printer
+      .thunk(block)
+      .map(({ text }) => text.trim())
+      .join(" "),
+  );
   return [
-    `(${folds.map(({ identity }) => printer.tuple(identity)).join(", ")})`,
-    ...(new Set(operations).size === 1 ? [operations[0]] : operations),
+    `(${all.map(({ laws }) => printer.tuple(laws.identity)).join(", ")})`,
+    ...(new Set(blocks).size === 1 ? [blocks[0]] : blocks),
   ];
 }

@@ -2,7 +2,7 @@ import type { HostOp } from "../../flatten/vcode/ir.ts";
 import { checkSpace, hostTypes, vectorsOf } from "../../flatten/vcode/validate.ts";
 import { scalarTypeOf, vectorOf, type Type } from "../../ir/syntax.ts";
 import { mapFunctions, rewriteStmts } from "../../ir/traverse.ts";
-import { expectTypes, typesOf, validateUnit } from "../../ir/validate.ts";
+import { checkOperator, expectTypes, typesOf, validateUnit } from "../../ir/validate.ts";
 import {
   asKernel,
   isSegmented,
@@ -62,17 +62,18 @@ function forkTypes({ args, blocks }: CuStmt): Type[] {
 
 function growingParams({ kind }: GrowingOp, { args, results: [result] }: CuStmt): Type[] {
   const params: Record<GrowingOp["kind"], Type[]> = {
-    reserve: ["int"],
-    reopen: [result.type, "int", "int", "int"],
-    extend: [result.type, result.type, "int", "int"],
-    grow: [result.type, "int"],
-    put: [result.type, "int", ...args.slice(2).map(() => scalarTypeOf(result))],
+    reserve: ["i32"],
+    reopen: [result.type, "i32", "i32", "i32"],
+    extend: [result.type, result.type, "i32", "i32"],
+    grow: [result.type, "i32"],
+    put: [result.type, "i32", ...args.slice(2).map(() => scalarTypeOf(result))],
   };
   return params[kind];
 }
 
 function outputTypes({ soac, inputs, targets = [] }: Consumer): Type[] {
   const values = vectorsOf(inputs.slice(1));
+  if ("operator" in soac) checkOperator(soac.operator, typesOf(inputs));
   switch (soac.kind) {
     case "map":
     case "once":
@@ -80,7 +81,7 @@ function outputTypes({ soac, inputs, targets = [] }: Consumer): Type[] {
     case "concat":
       return [inputs[0].type];
     case "place":
-      expectTypes([inputs[0], ...targets], ["int", ...values]);
+      expectTypes([inputs[0], ...targets], ["i32", ...values]);
       return values;
     case "extend":
       expectTypes(targets, typesOf(inputs));
@@ -88,15 +89,15 @@ function outputTypes({ soac, inputs, targets = [] }: Consumer): Type[] {
     case "reduce":
       return soac.segmented || soac.resident ? vectorsOf(inputs) : typesOf(inputs);
     case "scan":
-      return [...vectorsOf(inputs), ...(soac.segmented ? [] : [scalarTypeOf(inputs[0])])];
+      return [...vectorsOf(inputs), ...(soac.segmented ? [] : typesOf(inputs))];
     case "filter":
       expectTypes(inputs.slice(0, 1), ["bool"]);
-      return ["int", ...(soac.segmented ? [vectorOf("int")] : []), ...values];
+      return ["i32", ...(soac.segmented ? [vectorOf("i32")] : []), ...values];
     case "partition":
       expectTypes(inputs.slice(0, 1), ["bool"]);
-      return ["int", ...values, "int", ...values];
+      return ["i32", ...values, "i32", ...values];
     case "permute":
-      expectTypes(inputs.slice(0, 2), ["bool", "int"]);
+      expectTypes(inputs.slice(0, 2), ["bool", "i32"]);
       expectTypes(targets, values.slice(1));
       return values.slice(1);
   }

@@ -53,7 +53,7 @@ export class Destination {
 
   /** Gives where the new elements start, and the longer vector. */
   grow(vector: Atom, count: Atom): [Atom, Var] {
-    const [at] = this.b.emit({ kind: "length" }, [vector], ["int"]);
+    const [at] = this.b.emit({ kind: "length" }, [vector], ["i32"]);
     return [at, this.step("grow", vector, count)];
   }
 

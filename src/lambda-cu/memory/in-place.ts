@@ -6,8 +6,8 @@
  */
 import { CallGraph } from "../../analysis/call-graph.ts";
 import { Effects } from "../../analysis/effects.ts";
-import { Builder, freshLike } from "../../ir/builder.ts";
-import { int, isVar, variable, type Atom, type Var } from "../../ir/syntax.ts";
+import { Builder } from "../../ir/builder.ts";
+import { freshLike, int, isVar, variable, type Atom, type Var } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
 import { copyBlock, lookup } from "../../ir/traverse.ts";
 import { removeDeadCode } from "../../simplifier/dead-code.ts";

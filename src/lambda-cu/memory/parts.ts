@@ -1,4 +1,5 @@
 /** What the vectors that a block joins are made of, and which parts can be made in their place. */
+import { primitiveOf } from "../../ir/operators.ts";
 import { isConstant, isVar, sameAtom, type Atom } from "../../ir/syntax.ts";
 import { forEachStmt } from "../../ir/traverse.ts";
 import { isAtLeastAsChecked } from "../../simplifier/fold-scalars.ts";
@@ -139,8 +140,8 @@ export class Parts {
       source.soac.kind === "concat" &&
       consumers.some(
         ({ soac, inputs, outputs }) =>
-          "monoid" in soac &&
-          soac.monoid === "add_sizes" &&
+          "operator" in soac &&
+          primitiveOf(soac.operator.block) === "add_sizes" &&
           sameAtom(inputs[0], source.inputs[2]) &&
           this.uses.isSameSize(count, outputs[outputs.length - 1]),
       )

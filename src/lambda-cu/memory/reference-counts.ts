@@ -41,6 +41,7 @@ function moves(stmt: CuStmt): Var[] {
 /** Those of them that go to one of its blocks. A block only borrows any other outer vector. */
 function takenBy(block: CuBlock, stmt: CuStmt): Var[] {
   if (stmt.op.kind === "fork") return vectors(freeVars(block));
+  if (block !== stmt.blocks[0]) return [];
   const extending = asKernel(stmt)?.consumers.filter(({ soac }) => soac.kind === "extend") ?? [];
   return vectors(extending.flatMap((c) => c.targets ?? []));
 }

@@ -3,8 +3,8 @@
  * them. If all elements reduce over the same few values, as points do over the centres of k-means,
  * the elements take the lanes instead: the reductions become loops, and the body a thunk.
  */
-import { Builder, freshLike } from "../../ir/builder.ts";
-import { int, isVar, type Atom } from "../../ir/syntax.ts";
+import { Builder } from "../../ir/builder.ts";
+import { freshLike, int, isVar, type Atom } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
 import {
   copyBlock,

@@ -1,8 +1,6 @@
 /** Inner reductions as loops, which can make a thunk of serial code. */
-import { Builder, freshLike } from "../../ir/builder.ts";
-import { combineWith, identityOf } from "../../ir/operators.ts";
-import type { ScalarOp } from "../../ir/scalars.ts";
-import { int, scalarTypeOf, type Atom } from "../../ir/syntax.ts";
+import { Builder } from "../../ir/builder.ts";
+import { freshLike, int, type Atom } from "../../ir/syntax.ts";
 import { rewriteStmts } from "../../ir/traverse.ts";
 import { asKernel, type CuBlock, type CuOp, type CuStmt } from "../ir/ir.ts";
 
@@ -28,17 +26,14 @@ function asLoop(stmt: CuStmt): CuStmt | undefined {
   const state = running.flat();
   const step = (): Atom[] => {
     kernel.body.forEach((inner) => b.push(inner));
-    const apply = (op: ScalarOp, ...args: Atom[]): Atom => b.scalar(op, ...args);
-    const sums = folds.flatMap(({ monoid, inputs }, k) =>
-      combineWith<Atom>(apply, monoid, running[k], inputs),
+    const sums = folds.flatMap(({ operator, inputs }, k) =>
+      b.inline(operator.block, [...running[k], ...inputs]),
     );
     return b.emit({ kind: "continue" }, [b.scalar("add", i, int(1)), ...sums], state);
   };
   const block = b.block([i, ...state], () =>
     b.branch(b.scalar("lt", i, kernel.space.size), step, () => state),
   );
-  const identities = folds.flatMap(({ monoid, inputs }) =>
-    identityOf(monoid, scalarTypeOf(inputs[0])),
-  );
+  const identities = folds.flatMap(({ operator }) => operator.laws.identity);
   return { ...stmt, op: { kind: "loop" }, args: [int(0), ...identities], blocks: [block] };
 }

@@ -2,6 +2,7 @@
  * The host's side of GPU kernels. Their totals are not read back until a statement needs one, and
  * then those of all the kernels since the last wait come in one read-back.
  */
+import { BYTES } from "../../../ir/scalar-types.ts";
 import { int, isScalar, scalarTypeOf, type Atom, type Var } from "../../../ir/syntax.ts";
 import { forEachStmt, usesOf } from "../../../ir/traverse.ts";
 import { asKernel, type CuStmt, type CuUnit } from "../../../lambda-cu/ir/ir.ts";
@@ -39,7 +40,7 @@ export class GpuHost implements Device {
 
   constructor(
     private readonly gpu: GpuKernels,
-    private readonly unit: CuUnit,
+    unit: CuUnit,
   ) {
     const use = (atoms: readonly Atom[]): void => atoms.forEach((atom) => this.used.add(atom));
     for (const { block } of unit.functions) {
@@ -105,7 +106,7 @@ export class GpuHost implements Device {
 
   sort(values: Atom): string {
     const element = scalarTypeOf(values);
-    const words = element === "float" ? this.unit.floatBits / 32 : 1;
+    const words = BYTES[element] / 4;
     const name = this.sorts.get(element) ?? defineSort(this.gpu, values.type, words).name;
     this.sorts.set(element, name);
     return name;

@@ -116,8 +116,8 @@ export class GpuKernels extends Launcher {
   ): void {
     const { b } = this;
     const { flag, position, writes } = scatter;
-    const [[i], pass] = [kernel.params, variable("pass", "int")];
-    const claims = variable("claims", vectorOf("int"));
+    const [[i], pass] = [kernel.params, variable("pass", "i32")];
+    const claims = variable("claims", vectorOf("i32"));
     const claim = (): void => {
       b.if(eq(pass, 0), () => b.store(claims, position, int(-1)));
       b.if(eq(pass, 1), () => b.emit({ kind: "raise", vector: claims, index: position, value: i }));
@@ -160,7 +160,7 @@ function tile(b: ImpBuilder, plan: Plan, work: Expr, shortcuts: boolean): Tiling
   const length = path ? work : space.size;
   const cooperates = path !== undefined || hasPartials(plan);
   const { least, short } = cooperates && !shortcuts ? EXERCISING : isHeavy ? HEAVY : LIGHT;
-  const root = apply("to_int", apply("sqrt", apply("to_float", length)));
+  const root = apply("to_i32", apply("sqrt", apply("to_f32", length)));
   // Loops need more teams to fill the device, and can afford them unless each must fold the rest.
   const wanted = isHeavy && !revisitsBlocks(plan) ? div(root, 8) : root;
   const rounded = shortcuts ? add(or(wanted, WORKGROUP_SIZE - 1), 1) : wanted;
@@ -169,5 +169,16 @@ function tile(b: ImpBuilder, plan: Plan, work: Expr, shortcuts: boolean): Tiling
   let statements = 0;
   forEachStmt(body, () => statements++);
   const isBrief = !isHeavy && statements <= LONGEST_REPEATED;
-  return { space, path, short, isBrief, size, blocks: blockCount(b, length, size) };
+  const ordered = plan.folds.filter(({ operator }) => !operator.laws.commutes);
+  // A fold across the segments keeps its order only if the team takes them one after another.
+  const longestAlone = ordered.some((fold) => !fold.segmented) ? -1 : short;
+  return {
+    space,
+    path,
+    short: longestAlone,
+    inRuns: ordered.length > 0,
+    isBrief,
+    size,
+    blocks: blockCount(b, length, size),
+  };
 }

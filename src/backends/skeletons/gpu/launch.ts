@@ -15,7 +15,7 @@ export class Launcher {
     head: { name: string; team: Team; span?: Span },
     count: Expr,
     fill: (block: Var) => void,
-    block = variable("block", "int"),
+    block = variable("block", "i32"),
   ): void {
     const { b, names } = this;
     const body = b.collect(() => fill(block));

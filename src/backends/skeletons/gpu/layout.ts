@@ -1,9 +1,9 @@
 /** The device memory through which the two passes of a kernel talk to each other and to the host. */
 import { flat } from "../../../flatten/vcode/ir.ts";
-import type { ScalarType } from "../../../ir/scalars.ts";
+import type { ScalarType } from "../../../ir/scalar-types.ts";
 import { int, isScalar, scalarTypeOf, variable, vectorOf, type Var } from "../../../ir/syntax.ts";
 import { lookup } from "../../../ir/traverse.ts";
-import type { ImpBuilder } from "../../imp/builder.ts";
+import { load, type ImpBuilder } from "../../imp/builder.ts";
 import type { Expr } from "../../imp/ir.ts";
 import { rangeOf } from "../blocks.ts";
 import { Partials } from "../partials.ts";
@@ -52,12 +52,10 @@ export class Layout {
     for (const [vector, length] of buffersOf(plan)) b.allocate(vector, length);
     const carries = carriesOf(plan).map((carry) => ({ ...carry, segmented: false }));
     // The two ends of a block's range travel with its carries, so they need no binding of their own.
-    const ends = { monoid: "add", identity: [int(0), int(0)], segmented: false } as const;
     this.endsAt = tiling.path && carries.length > 0 ? carries.length : undefined;
-    const columns = this.endsAt === undefined ? carries : [...carries, ends];
-    this.partials = new Partials(b, columns, tiling.blocks);
+    this.partials = new Partials(b, carries, tiling.blocks, this.endsAt === undefined ? 0 : 2);
     for (let k = 0; k < filters.length; k += FLAGS_PER_WORD)
-      this.flags.push(perElement("flags", vectorOf("int")));
+      this.flags.push(perElement("flags", vectorOf("i32")));
     for (const { vector, value } of filters.flatMap((filter) => filter.writes)) {
       if (value !== kernel.params[0] && !this.candidates.has(value))
         this.candidates.set(value, perElement("candidates", vector.type));
@@ -86,7 +84,7 @@ export class Layout {
     const { b, endsAt = 0, partials } = this;
     const { space, path, size } = this.tiling;
     return rangeOf(b, path ?? flat(space.size), block, size, () =>
-      partials.read(block)[endsAt].map((s) => b.let("segment", s)),
+      [0, 1].map((n) => b.let("segment", load(...partials.place(block, endsAt, n)))),
     );
   }
 

@@ -4,26 +4,24 @@
  * itself. With about √n blocks that is half a load per element, and saves a dispatch.
  */
 import { bool, int, variable, type Var } from "../../../ir/syntax.ts";
-import { add, and, div, eq, lt, min, mul, ne, select, sub } from "../../imp/arithmetic.ts";
+import { add, and, div, eq, lt, mul, ne } from "../../imp/arithmetic.ts";
 import { load, type ImpBuilder } from "../../imp/builder.ts";
 import type { Expr } from "../../imp/ir.ts";
+import { accumulate, startFold, type Running } from "../operators.ts";
 import type { Plan } from "../plan.ts";
 import type { Range } from "../range.ts";
 import { FLAGS_PER_WORD, type Layout } from "./layout.ts";
 import { eachPiece, segmentBegin, type Piece } from "./pieces.ts";
 import {
-  accumulate,
   countLanes,
   dealOut,
   foldLanes,
   inRounds,
   IS_LEADER,
-  LANE,
+  ownRun,
   scanLanes,
-  startFold,
   stride,
   TEAM_SIZE,
-  type Running,
 } from "./team.ts";
 import type { Tiling } from "./walk.ts";
 
@@ -56,14 +54,16 @@ export class SecondPass {
   private foldBlocks(columns: readonly number[], from: Expr, to: Expr): Running[] {
     const { b, layout } = this;
     const { carries } = layout.partials;
-    const folds = columns.map((k) => startFold(b, carries[k].monoid, carries[k].identity[0]));
-    dealOut(b, from, to, (slot) => {
+    const folds = columns.map((k) => startFold(b, carries[k].operator));
+    const addSlot = (slot: Expr): void => {
       const partials = layout.partials.read(slot);
       columns.forEach((k, n) => {
         const values = partials[k].map((value) => b.let("partial", value));
         accumulate(b, folds[n], values);
       });
-    });
+    };
+    if (folds.every(({ operator }) => operator.laws.commutes)) dealOut(b, from, to, addSlot);
+    else stride(b, ownRun(b, from, to), [int(0), int(1)], addSlot);
     foldLanes(b, folds);
     return folds;
   }
@@ -143,13 +143,13 @@ export class SecondPass {
       );
     });
 
-    const vectors = folds.flatMap((fold) => fold.prefixes ?? []);
+    const vectors = folds.flatMap(({ prefixes }) => (prefixes ? [prefixes] : []));
     if (vectors.length === 0) return;
     const carries = carriesOf(folds.filter((fold) => fold.prefixes));
     const resume = ({ s }: Piece): Running[] =>
-      carries.map(({ monoid, variables: [carry] }) => {
-        const fold = startFold(b, monoid, carry);
-        b.set(fold.variables, [select(eq(s, firstSegment), carry, fold.variables[0])]);
+      carries.map(({ operator, variables }) => {
+        const fold = startFold(b, operator);
+        b.if(eq(s, firstSegment), () => b.set(fold.variables, variables));
         return fold;
       });
     eachPiece(b, path, short, range, {
@@ -161,22 +161,37 @@ export class SecondPass {
   }
 }
 
-function scanAlone(b: ImpBuilder, vector: Var, fold: Running, from: Expr, to: Expr): void {
-  const i = variable("i", "int");
+function valuesAt(b: ImpBuilder, vectors: readonly Var[], i: Var): Var[] {
+  return vectors.map((vector) => b.let("x", load(vector, i)));
+}
+
+function scanAlone(
+  b: ImpBuilder,
+  vectors: readonly Var[],
+  fold: Running,
+  from: Expr,
+  to: Expr,
+): void {
+  const i = variable("i", "i32");
   b.for(i, from, to, () => {
-    const value = b.let("x", load(vector, i));
-    b.store(vector, i, fold.variables[0]);
-    accumulate(b, fold, [value]);
+    const values = valuesAt(b, vectors, i);
+    vectors.forEach((vector, n) => b.store(vector, i, fold.variables[n]));
+    accumulate(b, fold, values);
   });
 }
 
 /** In each round a lane folds a short run, the team scans those folds, and the lane scans its run. */
-function scanTogether(b: ImpBuilder, vector: Var, carry: Running, from: Expr, to: Expr): void {
+function scanTogether(
+  b: ImpBuilder,
+  vectors: readonly Var[],
+  carry: Running,
+  from: Expr,
+  to: Expr,
+): void {
   stride(b, [from, to], [int(0), mul(TEAM_SIZE, RUN_LENGTH)], (first) => {
-    const start = b.let("start", add(first, min(mul(LANE, RUN_LENGTH), sub(to, first))));
-    const end = b.let("end", add(start, min(RUN_LENGTH, sub(to, start))));
-    const [own, i] = [startFold(b, carry.monoid, vector), variable("i", "int")];
-    b.for(i, start, end, () => accumulate(b, own, [b.let("x", load(vector, i))]));
-    scanAlone(b, vector, { ...own, variables: [scanLanes(b, carry, own)] }, start, end);
+    const [start, end] = ownRun(b, first, to, int(RUN_LENGTH));
+    const [own, i] = [startFold(b, carry.operator), variable("i", "i32")];
+    b.for(i, start, end, () => accumulate(b, own, valuesAt(b, vectors, i)));
+    scanAlone(b, vectors, scanLanes(b, carry, own), start, end);
   });
 }

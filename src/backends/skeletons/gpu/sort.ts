@@ -4,16 +4,18 @@
  * shared memory so that it is written out in runs. Digits on which all keys agree are skipped.
  */
 import { flat } from "../../../flatten/vcode/ir.ts";
+import { builtIn } from "../../../ir/operators.ts";
 import { int, scalarTypeOf, variable, vectorOf, type Type, type Var } from "../../../ir/syntax.ts";
 import { add, and, div, eq, lt, min, mul, ne, shr, sub, xor } from "../../imp/arithmetic.ts";
 import { load, runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { WORKGROUP_SIZE, type Expr, type ImpFn } from "../../imp/ir.ts";
 import { blockCount } from "../blocks.ts";
+import { COUNTING } from "../operators.ts";
 import { planKernel, type Plan } from "../plan.ts";
 import { MOST_ON_HOST, type GpuKernels } from "./kernel.ts";
 import { dealOut, LANE } from "./team.ts";
 
-const INTS = vectorOf("int");
+const INTS = vectorOf("i32");
 const BITS = 4;
 const RADIX = 1 << BITS;
 /** As many as fit in the 16 KiB of shared memory that every WebGPU device has. */
@@ -27,7 +29,7 @@ export function defineSort(gpu: GpuKernels, type: Type, words: number): ImpFn {
   const { b } = gpu;
   const values = variable("values", type);
   const [start, count, i, word, shift] = ["start", "count", "i", "word", "shift"].map((name) =>
-    variable(name, "int"),
+    variable(name, "i32"),
   );
   const name = `sort ${scalarTypeOf(values)}s`;
   const run = (step: string, size: Var, parts: Partial<Plan>): Var[] => {
@@ -39,12 +41,12 @@ export function defineSort(gpu: GpuKernels, type: Type, words: number): ImpFn {
 
   const findKeys = (): [keys: Var, differing: Var] => {
     const key = runtime("sort_key", [valueAt, word]);
-    const [keys, any, all] = [variable("keys", INTS), variable("any", "int"), variable("", "int")];
+    const [keys, any, all] = [variable("keys", INTS), variable("any", "i32"), variable("", "i32")];
     const [totals] = run("keys", count, {
       maps: [{ vector: keys, value: key }],
       folds: [
-        { monoid: "or", values: [key], segmented: false, totals: [any] },
-        { monoid: "and", values: [key], segmented: false, totals: [all] },
+        { operator: builtIn("or", "i32"), values: [key], segmented: false, totals: [any] },
+        { operator: builtIn("and", "i32"), values: [key], segmented: false, totals: [all] },
       ],
       outputs: [any, all],
     });
@@ -67,10 +69,10 @@ export function defineSort(gpu: GpuKernels, type: Type, words: number): ImpFn {
     run("scan", cells, {
       folds: [
         {
-          monoid: "add",
+          operator: COUNTING,
           values: [load(counts, i)],
           segmented: false,
-          prefixes: places,
+          prefixes: [places],
           totals: [],
         },
       ],
@@ -205,7 +207,7 @@ class Tile {
   }
 
   private repeat(from: Expr, to: Expr, fill: (k: Var) => void): void {
-    const k = variable("k", "int");
+    const k = variable("k", "i32");
     this.b.for(k, from, to, () => fill(k));
   }
 

@@ -3,37 +3,32 @@
  * their accesses coalesce, and they exchange values by shuffles and votes. Every lane must reach
  * each of those, and so none may stand under a condition or in a loop on which the lanes differ.
  */
-import { identityOf } from "../../../ir/operators.ts";
-import type { Monoid } from "../../../ir/scalars.ts";
+import { primitiveOf } from "../../../ir/operators.ts";
 import { int, variable, type Var } from "../../../ir/syntax.ts";
-import { add, and, eq, le, lt, select, shl, sub, xor } from "../../imp/arithmetic.ts";
+import {
+  add,
+  and,
+  div,
+  eq,
+  le,
+  lt,
+  min,
+  mul,
+  not,
+  select,
+  shl,
+  sub,
+  xor,
+} from "../../imp/arithmetic.ts";
 import { runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { scalarOf, type Expr } from "../../imp/ir.ts";
-import { combine } from "../../imp/monoids.ts";
+import { accumulate, combine, type Running } from "../operators.ts";
 
 export const LANE = runtime("lane", []);
 /** A power of two. */
 export const TEAM_SIZE = runtime("team_size", []);
 export const IS_LEADER = eq(LANE, 0);
 const LAST_LANE = sub(TEAM_SIZE, 1);
-
-/** A running fold, of which each lane has its own. */
-export interface Running {
-  readonly monoid: Monoid;
-  readonly variables: readonly Var[];
-}
-
-export function startFold(b: ImpBuilder, monoid: Monoid, like: Expr): Running {
-  return { monoid, variables: identityOf(monoid, scalarOf(like)).map((x) => b.let("total", x)) };
-}
-
-export function restart(b: ImpBuilder, { monoid, variables }: Running): void {
-  b.set(variables, identityOf(monoid, scalarOf(variables[0])));
-}
-
-export function accumulate(b: ImpBuilder, fold: Running, values: readonly Expr[]): void {
-  b.set(fold.variables, combine(fold.monoid, fold.variables, values));
-}
 
 /** One lane's int, in all of them. Unlike a shuffle's, the result may steer the whole team. */
 export function broadcast(b: ImpBuilder, value: Expr, lane: number): Var {
@@ -50,36 +45,53 @@ export function firstVote(b: ImpBuilder, flag: Expr): Var {
 }
 
 function eachDistance(b: ImpBuilder, fill: (distance: Var) => void): void {
-  const level = variable("level", "int");
+  const level = variable("level", "i32");
   b.for(level, int(0), runtime("team_bits", []), () => fill(b.let("distance", shl(1, level))));
 }
 
-/** Leaves in every lane the fold of all lanes. Every monoid commutes, so a butterfly will do. */
+function selectEach(
+  b: ImpBuilder,
+  condition: Expr,
+  yes: readonly Expr[],
+  no: readonly Expr[],
+): Var[] {
+  return yes.map((value, n) => b.let("", select(condition, value, no[n])));
+}
+
+/** Leaves in every lane the fold of all lanes, from the lowest to the highest, by a butterfly. */
 export function foldLanes(b: ImpBuilder, all: readonly Running[]): void {
-  const folds = all.filter(({ monoid }) => monoid !== "add");
+  const folds = all.filter(({ operator }) => primitiveOf(operator.block) !== "add");
   for (const { variables } of all.filter((fold) => !folds.includes(fold)))
     b.set(variables, [runtime("sum_lanes", variables, scalarOf(variables[0]))]);
   if (folds.length === 0) return;
   eachDistance(b, (distance) => {
     for (const fold of folds) {
-      const others = fold.variables.map((v) => shuffle(b, v, xor(LANE, distance)));
-      accumulate(b, fold, others);
+      const { operator, variables } = fold;
+      const others = variables.map((v) => shuffle(b, v, xor(LANE, distance)));
+      const isLower = eq(and(LANE, distance), 0);
+      const later = operator.laws.commutes ? others : selectEach(b, isLower, others, variables);
+      if (!operator.laws.commutes) b.if(not(isLower), () => b.set(variables, others));
+      accumulate(b, fold, later);
     }
   });
 }
 
 /** Gives `carry` and the lanes before this one, folded, and then advances `carry` past them all. */
-export function scanLanes(b: ImpBuilder, carry: Running, own: Running): Var {
-  const [[total], [value]] = [carry.variables, own.variables];
-  const back = (distance: Expr): Var => shuffle(b, value, and(sub(LANE, distance), LAST_LANE));
+export function scanLanes(
+  b: ImpBuilder,
+  carry: Running,
+  { operator, variables }: Running,
+): Running {
+  const from = (lane: Expr): Var[] => variables.map((v) => shuffle(b, v, lane));
+  const back = (distance: Expr): Var[] => from(and(sub(LANE, distance), LAST_LANE));
   eachDistance(b, (distance) => {
-    const [wider] = combine(own.monoid, [back(distance)], [value]);
-    b.set([value], [select(le(distance, LANE), wider, value)]);
+    const wider = combine(b, operator, back(distance), variables);
+    b.set(variables, selectEach(b, le(distance, LANE), wider, variables));
   });
-  const [before] = combine(carry.monoid, [total], [back(int(1))]);
-  const prefix = b.let("prefix", select(IS_LEADER, total, before));
-  accumulate(b, carry, [shuffle(b, value, LAST_LANE)]);
-  return prefix;
+  const before = combine(b, operator, carry.variables, back(int(1)));
+  const prefix = selectEach(b, IS_LEADER, carry.variables, before);
+  accumulate(b, carry, from(LAST_LANE));
+  return { operator, variables: prefix };
 }
 
 /** `scanLanes` for a count of flags, which takes one vote. */
@@ -96,7 +108,7 @@ export function stride(
   [first, step]: readonly [Expr, Expr],
   fill: (position: Expr) => void,
 ): void {
-  const [index, count] = [variable("k", "int"), b.let("count", sub(to, from))];
+  const [index, count] = [variable("k", "i32"), b.let("count", sub(to, from))];
   const body = b.collect(() => fill(add(from, index)));
   b.emit({ kind: "for", index, from: first, to: count, step, body });
 }
@@ -104,6 +116,13 @@ export function stride(
 /** Deals the positions out to the lanes, which go their own ways. */
 export function dealOut(b: ImpBuilder, from: Expr, to: Expr, fill: (position: Expr) => void): void {
   stride(b, [from, to], [LANE, TEAM_SIZE], fill);
+}
+
+/** This lane's stretch, if each lane takes consecutive positions so that the lanes are in order. */
+export function ownRun(b: ImpBuilder, from: Expr, to: Expr, length?: Expr): [Var, Var] {
+  const run = length ?? b.let("run", add(div(sub(sub(to, from), 1), TEAM_SIZE), 1));
+  const start = b.let("start", add(from, min(mul(LANE, run), sub(to, from))));
+  return [start, b.let("end", add(start, min(run, sub(to, start))))];
 }
 
 /** Deals the positions out in rounds, in which every lane takes part even if it has none. */

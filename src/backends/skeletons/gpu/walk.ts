@@ -12,7 +12,7 @@ import { endedBefore, rangeOf } from "../blocks.ts";
 import type { Range } from "../range.ts";
 import { translateBody, type Translation } from "../statements.ts";
 import { eachPiece, segmentBegin, type Piece, type Segmented } from "./pieces.ts";
-import { broadcast, LANE, stride, TEAM_SIZE } from "./team.ts";
+import { broadcast, LANE, ownRun, stride, TEAM_SIZE } from "./team.ts";
 
 /** How a kernel's space is cut into blocks. */
 export interface Tiling {
@@ -21,6 +21,8 @@ export interface Tiling {
   readonly path?: Segmented;
   /** The longest piece of a segment that one lane runs alone. */
   readonly short: number;
+  /** Whether lanes take runs of elements, not neighbours, since some operator does not commute. */
+  readonly inRuns: boolean;
   /** Whether the thunk is short enough to be written out twice. */
   readonly isBrief: boolean;
   readonly size: Var;
@@ -39,7 +41,7 @@ export function blockRange(b: ImpBuilder, { space, path, size }: Tiling, block: 
 /** Runs the thunk, and then `consume`, at each position of the range. */
 export function eachElement(
   t: Translation,
-  { space, path, short, isBrief }: Tiling,
+  { space, path, short, inRuns, isBrief }: Tiling,
   range: Range,
   { params, body }: Kernel,
   consume: () => void,
@@ -48,11 +50,23 @@ export function eachElement(
   const { b } = t;
   const [i, s, j] = params;
   const [invariant, varying] = splitInvariant(body, path ? [i, j] : params);
-  const loop = (from: Expr, to: Expr, steps: [Expr, Expr], locate: () => void): void =>
+  const ownPositions = (from: Expr, to: Expr, together: Expr): [[Expr, Expr], [Expr, Expr]] => {
+    if (!inRuns)
+      return [
+        [from, to],
+        [select(together, LANE, 0), b.let("step", select(together, TEAM_SIZE, 1))],
+      ];
+    const [start, end] = ownRun(b, from, to);
+    return [
+      [select(together, start, from), select(together, end, to)],
+      [int(0), int(1)],
+    ];
+  };
+  const loop = (from: Expr, to: Expr, together: Expr, locate: () => void): void =>
     // A load may be out of range where there is no element to ask for it.
     b.if(invariant.length > 0 ? lt(from, to) : bool(true), () => {
       translateBody(t, invariant);
-      stride(b, [from, to], steps, (position) => {
+      stride(b, ...ownPositions(from, to, together), (position) => {
         b.declare(i, position);
         locate();
         translateBody(t, varying);
@@ -60,7 +74,7 @@ export function eachElement(
       });
     });
   if (!path) {
-    return loop(range.low, range.high, [LANE, TEAM_SIZE], () => {
+    return loop(range.low, range.high, bool(true), () => {
       if (space.kind === "flat") return;
       b.declare(s, segmentAt(b, space, i));
       b.declare(j, sub(i, segmentBegin(space, s)));
@@ -69,8 +83,8 @@ export function eachElement(
   const alone = (piece: Piece): void => {
     const { begin, from, to, together } = piece;
     b.declare(s, piece.s);
-    const step = b.let("step", select(together, TEAM_SIZE, 1));
-    loop(from, to, [select(together, LANE, 0), step], () => b.declare(j, sub(i, begin)));
+
+    loop(from, to, together, () => b.declare(j, sub(i, begin)));
     afterPiece?.(piece);
   };
   eachPiece(b, path, short, range, { alone, together: isBrief ? alone : undefined });

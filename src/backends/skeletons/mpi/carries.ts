@@ -3,7 +3,7 @@ import { bool, int, type Var } from "../../../ir/syntax.ts";
 import { lt, ne, or } from "../../imp/arithmetic.ts";
 import { runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { scalarOf, type Expr } from "../../imp/ir.ts";
-import { combine } from "../../imp/monoids.ts";
+import { combine } from "../operators.ts";
 import type { Plan } from "../plan.ts";
 import { carriesOf, type Range } from "../range.ts";
 
@@ -27,7 +27,9 @@ export function crossRanks(
 ): Crossing {
   const carries = carriesOf(plan);
   const totals = own.map((values) => values.map((value) => b.let("total", value)));
-  const before = carries.map(({ identity }) => identity.map((value) => b.let("before", value)));
+  const before = carries.map(({ operator }) =>
+    operator.laws.identity.map((value) => b.let("before", value)),
+  );
   if (carries.length === 0) return { totals, before };
 
   // A last cell says that a segment has ended, which stops the segmented carries.
@@ -38,13 +40,17 @@ export function crossRanks(
   const combiner = b.define({ name: `${plan.name}_combine`, role: "rare" }, [], () => {
     const mark = int(cells.length);
     const ended = marksEnds ? b.let("ended", runtime("right_carry", [mark], "bool")) : bool(false);
-    carries.forEach(({ monoid, segmented }, k) => {
+    carries.forEach(({ operator, segmented }, k) => {
       const [left, right] = (["left_carry", "right_carry"] as const).map((side) =>
         totals[k].map((total) => b.let(side, cell(side, total))),
       );
-      const keep = (values: readonly Expr[]) => (): void =>
+      const keep = (values: readonly Expr[]): void =>
         values.forEach((value, n) => b.run("set_carry", int(cells.indexOf(totals[k][n])), value));
-      b.if(segmented ? ended : bool(false), keep(right), keep(combine(monoid, left, right)));
+      b.if(
+        segmented ? ended : bool(false),
+        () => keep(right),
+        () => keep(combine(b, operator, left, right)),
+      );
     });
     if (marksEnds)
       b.run("set_carry", mark, or(ended, b.let("", runtime("left_carry", [mark], "bool"))));
@@ -52,7 +58,8 @@ export function crossRanks(
   });
 
   const scans = marksEnds || plan.filters.length > 0 || plan.folds.some((fold) => fold.prefixes);
-  const simple = carries.every(({ monoid }) => monoid !== "mul");
+  // A control network adds and takes extremes. It neither multiplies nor runs the user's code.
+  const simple = carries.every(({ operator: { laws } }) => laws.commutes && laws.name !== "mul");
   b.if(ne(block, 0), () => {
     for (const total of cells) b.run("add_carry", total);
     if (marksEnds) b.run("add_carry", lt(range.firstSegment, range.lastSegment));

@@ -2,21 +2,23 @@
  * What a simulated machine charges for a kernel: its operations, and the bytes that it reads and
  * writes. A conditional costs as much as its dearer branch. Loops are metered as they run.
  */
-import { Builder, freshLike } from "../../../ir/builder.ts";
-import type { ScalarOp } from "../../../ir/scalars.ts";
-import { constant, scalarTypeOf, variable, type Atom, type Var } from "../../../ir/syntax.ts";
+import { Builder } from "../../../ir/builder.ts";
+import { BYTES } from "../../../ir/scalar-types.ts";
+import { COSTS, SCALAR_PRIMITIVES, type ScalarOp } from "../../../ir/scalars.ts";
+import { constant, freshLike, scalarTypeOf, variable } from "../../../ir/syntax.ts";
+import type { Atom, Var } from "../../../ir/syntax.ts";
 import { someStmt } from "../../../ir/traverse.ts";
-import type { Consumer, CuBlock, CuOp, CuStmt, Kernel } from "../../../lambda-cu/ir/ir.ts";
+import { reduction } from "../../../lambda-cu/ir/ir.ts";
+import type { CuBlock, CuOp, CuStmt, Kernel } from "../../../lambda-cu/ir/ir.ts";
 import { planKernel } from "../plan.ts";
 
 type Cost = readonly [operations: number, bytes: number];
 
-/** These are routines, not instructions. */
-const ROUTINES = new Set<ScalarOp>([
-  ...(["sqrt", "pow", "exp", "ln", "sin", "cos", "tan", "asin", "acos", "atan"] as const),
-  ...(["sinh", "cosh", "tanh", "decimal_digits", "decimal_exponent", "from_decimal"] as const),
-]);
-const OPERATIONS_PER_ROUTINE = 20;
+/** The simulated processors have an instruction for division, but not for square roots. */
+function operationsOf(op: ScalarOp): number {
+  const { cost = 1 } = SCALAR_PRIMITIVES[op];
+  return op === "sqrt" || cost >= COSTS.routine ? COSTS.routine : 1;
+}
 
 export interface Metered {
   /** The kernel, whose last consumers sum what its loops cost, if it has any. */
@@ -26,13 +28,12 @@ export interface Metered {
   readonly perElement: Cost;
 }
 
-export function meter(kernel: Kernel, floatBits: number): Metered {
-  const bytesOf = (atom: Atom): number =>
-    ({ bool: 1, int: 4, float: floatBits / 8 })[scalarTypeOf(atom)];
+export function meter(kernel: Kernel): Metered {
+  const bytesOf = (atom: Atom): number => BYTES[scalarTypeOf(atom)];
   const costOf = (body: readonly CuStmt[]): Cost =>
     sum(
       body.map(({ op, blocks, results }): Cost => {
-        if (op.kind === "scalar") return [ROUTINES.has(op.op) ? OPERATIONS_PER_ROUTINE : 1, 0];
+        if (op.kind === "scalar") return [operationsOf(op.op), 0];
         if (op.kind === "load") return [0, bytesOf(results[0])];
         if (op.kind !== "if") return [0, 0];
         const [yes, no] = blocks.map((branch) => costOf(branch.body));
@@ -71,9 +72,8 @@ export function meter(kernel: Kernel, floatBits: number): Metered {
       return after;
     }, before);
   const [body, totals] = b.collect(() => thread(kernel.body, [real(0), real(0)]));
-  const meters = ["operations", "bytes"].map((name) => variable(name, "float"));
-  const soac = { kind: "reduce", monoid: "add", segmented: false } as const;
-  const sums = meters.map((m, k): Consumer => ({ soac, inputs: [totals[k]], outputs: [m] }));
+  const meters = ["operations", "bytes"].map((name) => variable(name, "f64"));
+  const sums = meters.map((m, k) => reduction("add", totals[k], m));
   const consumers = [...kernel.consumers, ...sums];
   return { kernel: { ...kernel, body, consumers }, meters, perElement };
 }
@@ -83,7 +83,7 @@ function iterates(body: readonly CuStmt[]): boolean {
 }
 
 function real(value: number): Atom {
-  return constant("float", value);
+  return constant("f64", value);
 }
 
 function sum(costs: readonly Cost[]): Cost {

@@ -36,7 +36,7 @@ export function resolveFarReads(
   const passed = head.flatMap((stmt) => stmt.results).filter((v) => needed.has(v));
   const temporaries = passed.map((v) => b.allocate(vectorLike(v), space.size));
   const scope = [...freeVars({ params, body: head, results: [] }), ...temporaries];
-  const owners = variable("piece_at", vectorOf("int"));
+  const owners = variable("piece_at", vectorOf("i32"));
   if (space.kind === "segmented") {
     b.declare(owners, runtime("piece_at", [], owners.type));
     scope.push(owners, asVar(space.offsets));

@@ -9,11 +9,10 @@
  * A short kernel has a block of 0: every rank runs all of it, and its results are replicated.
  */
 import type { Space } from "../../../flatten/vcode/ir.ts";
-import { identityOf } from "../../../ir/operators.ts";
-import { MAX_INT } from "../../../ir/scalars.ts";
+import { MAX_INT } from "../../../ir/scalar-types.ts";
 import { bool, int, variable, type Var } from "../../../ir/syntax.ts";
 import { runtime, type ImpBuilder } from "../../imp/builder.ts";
-import { scalarOf, type Expr, type ImpFn } from "../../imp/ir.ts";
+import type { Expr, ImpFn } from "../../imp/ir.ts";
 import { correctFolds } from "../parallel.ts";
 import { buffersOf, planKernel, segmentCount, type Plan } from "../plan.ts";
 import type { Range } from "../range.ts";
@@ -32,10 +31,10 @@ interface Setting {
   readonly results: Map<Var, Expr>;
 }
 
-export function rankKernel(t: Translation, whole: Plan, floatBits: number): ImpFn {
+export function rankKernel(t: Translation, whole: Plan): ImpFn {
   const { b } = t;
   const { space } = whole.kernel;
-  const { kernel, meters, perElement } = meter(whole.kernel, floatBits);
+  const { kernel, meters, perElement } = meter(whole.kernel);
   const share = shareOf(kernel);
   return b.define({ name: whole.name, role: "rare" }, whole.inputs, () => {
     const sizes = [space.size, segmentCount(space), bool(meters.length > 0)];
@@ -145,13 +144,13 @@ function publishFolds(
 ): void {
   const { b, space, results } = setting;
   const homes = new Map<Var, Var>();
-  folds.forEach(({ monoid, values, segmented, prefixes, totals }, k) => {
-    if (prefixes) publish(setting, prefixes);
+  folds.forEach(({ operator, segmented, prefixes, totals }, k) => {
+    prefixes?.forEach((vector) => publish(setting, vector));
     totals.forEach((total, n) => {
       if (!segmented) return void results.set(total, crossed.totals[k][n]);
       const home = b.let(total.name, runtime("global_allocate", [segmentCount(space)], total.type));
-      const [i, held] = [variable("i", "int"), b.let("held", runtime("held_count", [home]))];
-      b.for(i, int(0), held, () => b.store(home, i, identityOf(monoid, scalarOf(values[0]))[n]));
+      const [i, held] = [variable("i", "i32"), b.let("held", runtime("held_count", [home]))];
+      b.for(i, int(0), held, () => b.store(home, i, operator.laws.identity[n]));
       homes.set(total, home);
       results.set(total, home);
     });

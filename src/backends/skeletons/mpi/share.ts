@@ -6,8 +6,8 @@
  * vector that holds just those. Every other read is `far`, and is left to `far-reads.ts`.
  */
 import { flat, type Space } from "../../../flatten/vcode/ir.ts";
-import { freshLike } from "../../../ir/builder.ts";
-import { int, isVar, variable, vectorOf, type Atom, type Var } from "../../../ir/syntax.ts";
+import { freshLike, int, isVar, variable, vectorOf } from "../../../ir/syntax.ts";
+import type { Atom, Var } from "../../../ir/syntax.ts";
 import { forEachStmt, freeVars, lookup, rewriteStmts } from "../../../ir/traverse.ts";
 import type { Consumer, CuStmt, Kernel } from "../../../lambda-cu/ir/ir.ts";
 import { apply } from "../../imp/builder.ts";
@@ -51,8 +51,8 @@ interface Affine {
 
 export function shareOf(whole: Kernel): Share {
   const [i, s, j] = whole.params;
-  const [low, numbers] = [variable("low", "int"), variable("numbers", vectorOf("int"))];
-  const local = { position: variable("at", "int"), segment: variable("piece", "int") };
+  const [low, numbers] = [variable("low", "i32"), variable("numbers", vectorOf("i32"))];
+  const local = { position: variable("at", "i32"), segment: variable("piece", "i32") };
   const numbering: CuStmt[] = [
     { results: [i], op: { kind: "scalar", op: "add" }, args: [local.position, low], blocks: [] },
   ];
@@ -85,7 +85,7 @@ export function shareOf(whole: Kernel): Share {
   const consumers = whole.consumers.map((consumer): Consumer => {
     const { soac, inputs, outputs, targets = [] } = consumer;
     if (soac.kind !== "permute") return consumer;
-    const [count, positions] = [variable("writes", "int"), variable("positions", vectorOf("int"))];
+    const [count, positions] = [variable("writes", "i32"), variable("positions", vectorOf("i32"))];
     const values = outputs.map(freshLike);
     outboxes.push({ count, positions, values, targets, results: outputs });
     const filter = { kind: "filter", segmented: false } as const;
@@ -103,10 +103,10 @@ export function shareOf(whole: Kernel): Share {
 
 /** A segment that began on an earlier rank has a negative offset. */
 function localSpace({ kind }: Space): Space {
-  const size = variable("owned", "int");
+  const size = variable("owned", "i32");
   if (kind === "flat") return flat(size);
-  const [lengths, offsets] = ["lengths", "offsets"].map((name) => variable(name, vectorOf("int")));
-  return { kind: "segmented", size, count: variable("pieces", "int"), lengths, offsets };
+  const [lengths, offsets] = ["lengths", "offsets"].map((name) => variable(name, vectorOf("i32")));
+  return { kind: "segmented", size, count: variable("pieces", "i32"), lengths, offsets };
 }
 
 function affineForms({ params, body }: Kernel): (index: Atom) => Affine | undefined {
@@ -118,7 +118,7 @@ function affineForms({ params, body }: Kernel): (index: Atom) => Affine | undefi
   forEachStmt(body, ({ op, args, results }) => {
     const [a, b, guarded] = args.map(formOf);
     if (op.kind === "guard" && guarded) forms.set(results[0], guarded);
-    if (op.kind !== "scalar" || !a || !b || results[0].type !== "int") return;
+    if (op.kind !== "scalar" || !a || !b || results[0].type !== "i32") return;
     const isAffine = op.op === "add" ? !(a.by && b.by) : op.op === "sub" && !b.by;
     // A shift is a tree, so sums of sums could double in size at every step.
     if (isAffine && (a.shift.kind !== "apply" || b.shift.kind !== "apply"))

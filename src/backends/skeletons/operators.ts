@@ -1,0 +1,57 @@
+/** Applies the operators of reductions and scans in imp. */
+import { builtIn, primitiveOf } from "../../ir/operators.ts";
+import { isFloat } from "../../ir/scalar-types.ts";
+import type { Var } from "../../ir/syntax.ts";
+import { instantiate, someStmt } from "../../ir/traverse.ts";
+import type { CuOperator } from "../../lambda-cu/ir/ir.ts";
+import { apply, type ImpBuilder } from "../imp/builder.ts";
+import type { Expr } from "../imp/ir.ts";
+import { translateBody } from "./statements.ts";
+
+/** A reduction or scan in progress. */
+export interface Running {
+  readonly operator: CuOperator;
+  readonly variables: readonly Var[];
+}
+
+/** The operator of counts. */
+export const COUNTING: CuOperator = builtIn("add", "i32");
+
+/** Emits `earlier ⊕ later`. */
+export function combine(
+  b: ImpBuilder,
+  { block }: CuOperator,
+  earlier: readonly Expr[],
+  later: readonly Expr[],
+): readonly Expr[] {
+  const [operands, primitive] = [[...earlier, ...later], primitiveOf(block)];
+  if (primitive) {
+    const [first] = block.body[0].args;
+    return [apply(primitive, ...(first === block.params[0] ? operands : operands.reverse()))];
+  }
+  const atoms = operands.map((x) => (x.kind === "var" || x.kind === "constant" ? x : b.let("", x)));
+  const { body, results } = instantiate(block, atoms);
+  translateBody({ b }, body);
+  return results;
+}
+
+export function startFold(b: ImpBuilder, operator: CuOperator): Running {
+  return { operator, variables: operator.laws.identity.map((x) => b.let("total", x)) };
+}
+
+export function restart(b: ImpBuilder, { operator, variables }: Running): void {
+  b.set(variables, operator.laws.identity);
+}
+
+export function accumulate(b: ImpBuilder, fold: Running, values: readonly Expr[]): void {
+  b.set(fold.variables, combine(b, fold.operator, fold.variables, values));
+}
+
+/** Whether the operator rounds, so that the result depends on how the elements are grouped. */
+export function isInexact({ block }: CuOperator): boolean {
+  return someStmt(
+    block.body,
+    ({ op, results }) =>
+      op.kind === "scalar" && isFloat(results[0].type) && !["max", "min", "select"].includes(op.op),
+  );
+}
