@@ -7,7 +7,7 @@ import { resolve } from "node:path";
 import { promisify } from "node:util";
 import { bundle, dist, FOR_NODE, install, root } from "./build-bundler.js";
 
-// A cached script cannot `import()`, and Dawn's package cannot be required, so start.js lends a hand.
+// A cached script cannot `import()`, and Dawn's package cannot be required, so start.js imports it.
 const borrowImport = {
   name: "borrow-import",
   setup(builder) {

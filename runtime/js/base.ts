@@ -182,7 +182,7 @@ export abstract class RuntimeBase<Vector extends object> {
     return this.systemCalls.serve(requests.subarray(start, start + count) as Int32Array);
   }
 
-  protected raise(site: number, text: Elements, start: number, count: number): never {
+  protected throwError(site: number, text: Elements, start: number, count: number): never {
     throw this.failure(
       site,
       new TextDecoder().decode(new Uint8Array(text.subarray(start, start + count))),

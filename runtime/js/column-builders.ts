@@ -5,15 +5,15 @@ import { itemsOf, typeText, unwrapped } from "./value-types.ts";
 import type { BaseType, Column, OpenType, ValueType } from "./value-types.ts";
 
 /** A value that does not fit its type. */
-export class Misfit extends TypeError {
+export class ConversionError extends TypeError {
   /** The indices that lead to it. */
   readonly path: number[] = [];
 }
 
-/** A value from a notation that says more than JavaScript can: `1.0`, a char, `(1, 2)`, `[] float`. */
-export class Spelt {
+/** A value whose notation says more than JavaScript can: `1.0`, a char, `(1, 2)`, `[] float`. */
+export class Tagged {
   constructor(
-    readonly as: OpenType | "tuple" | "sequence",
+    readonly tag: OpenType | "tuple" | "sequence",
     readonly value: unknown,
   ) {}
 }
@@ -29,12 +29,12 @@ export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && !(value instanceof DataView));
 }
 
-export function plain(value: unknown): unknown {
-  return value instanceof Spelt ? value.value : value;
+export function untagged(value: unknown): unknown {
+  return value instanceof Tagged ? value.value : value;
 }
 
-export function isSpelt(value: unknown, as: "tuple" | "sequence"): boolean {
-  return value instanceof Spelt && value.as === as;
+export function hasTag(value: unknown, tag: "tuple" | "sequence"): boolean {
+  return value instanceof Tagged && value.tag === tag;
 }
 
 export function builderFor(wrapped: ValueType, floatBits: 32 | 64): Builder {
@@ -44,22 +44,22 @@ export function builderFor(wrapped: ValueType, floatBits: 32 | 64): Builder {
   return new Scalars(type.kind, floatBits);
 }
 
-function misfit(type: ValueType, value: unknown): Misfit {
-  return new Misfit(`expected ${typeText(type)}, but found ${describe(value)}`);
+function typeMismatch(type: ValueType, value: unknown): ConversionError {
+  return new ConversionError(`expected ${typeText(type)}, but found ${describe(value)}`);
 }
 
 function describe(given: unknown): string {
-  const value = plain(given);
+  const value = untagged(given);
   if (typeof value === "string")
     return `the text ${JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}...` : value)}`;
   if (!isList(value)) return Object(value) === value ? "an object" : String(value);
   const what =
-    given instanceof Spelt && typeof given.as === "string" ? `a ${given.as}` : "an array";
+    given instanceof Tagged && typeof given.tag === "string" ? `a ${given.tag}` : "an array";
   return `${what} of ${value.length} ${value.length === 1 ? "item" : "items"}`;
 }
 
 function within(error: unknown, index: number): unknown {
-  if (error instanceof Misfit) error.path.unshift(index);
+  if (error instanceof ConversionError) error.path.unshift(index);
   return error;
 }
 
@@ -87,7 +87,7 @@ class Scalars implements Builder {
 
   add(value: unknown): void {
     this.reserve(1);
-    this.values[this.count++] = this.convert(plain(value));
+    this.values[this.count++] = this.convert(untagged(value));
   }
 
   addAll(values: ArrayLike<unknown>): void {
@@ -128,25 +128,26 @@ class Scalars implements Builder {
     if (kind === "bool" && typeof value === "boolean") return Number(value);
     if (kind === "char" && typeof value === "string" && value.length === 1) {
       if (value < "\x80") return value.charCodeAt(0);
-      throw new Misfit(`a char is one byte, and ${JSON.stringify(value)} takes several`);
+      throw new ConversionError(`a char is one byte, and ${JSON.stringify(value)} takes several`);
     }
     if (kind === "float" && NOT_IN_JSON.includes(value)) return Number(value);
-    if (typeof value !== "number" && typeof value !== "bigint") throw misfit({ kind }, value);
+    if (typeof value !== "number" && typeof value !== "bigint") throw typeMismatch({ kind }, value);
     const x = Number(value);
     if (kind === "float") {
       if (this.floatBits === 64 || Number.isFinite(Math.fround(x)) || !Number.isFinite(x)) return x;
-      throw new Misfit(`${value} is too large for a 32-bit float`);
+      throw new ConversionError(`${value} is too large for a 32-bit float`);
     }
     if (kind === "int" && (x | 0) === x) return x;
     if (kind === "bool" && (x === 0 || x === 1)) return x;
-    if (kind !== "int" || !Number.isInteger(x)) throw misfit({ kind }, value);
-    throw new Misfit(`${value} does not fit an int, which has 32 bits`);
+    if (kind !== "int" || !Number.isInteger(x)) throw typeMismatch({ kind }, value);
+    throw new ConversionError(`${value} does not fit an int, which has 32 bits`);
   }
 
   private reserve(more: number): void {
     const needed = this.count + more;
     if (needed <= this.values.length) return;
-    if (needed > LONGEST_SEQUENCE) throw new Misfit(`more than ${LONGEST_SEQUENCE} elements`);
+    if (needed > LONGEST_SEQUENCE)
+      throw new ConversionError(`more than ${LONGEST_SEQUENCE} elements`);
     const larger = this.allocate(Math.min(Math.max(needed, 2 * this.count), LONGEST_SEQUENCE));
     larger.set(this.values);
     this.values = larger;
@@ -173,14 +174,14 @@ class Sequences implements Builder {
   }
 
   add(given: unknown): void {
-    const value = plain(given);
+    const value = untagged(given);
     if (typeof value === "string" && this.chars) {
       const before = this.chars.count;
       if (/[^\0-\x7f]/.test(value)) this.chars.copy(ENCODER.encode(value));
       else this.chars.copyAscii(value);
       return this.lengths.add(this.chars.count - before);
     }
-    if (!isList(value) || isSpelt(given, "tuple")) throw misfit(this.type, given);
+    if (!isList(value) || hasTag(given, "tuple")) throw typeMismatch(this.type, given);
     this.elements.addAll(value);
     this.lengths.add(value.length);
   }
@@ -209,10 +210,10 @@ class Pairs implements Builder {
   }
 
   add(given: unknown): void {
-    const value = plain(given);
-    if (!isList(value) || isSpelt(given, "sequence") || !this.takes(value, 0)) {
+    const value = untagged(given);
+    if (!isList(value) || hasTag(given, "sequence") || !this.takes(value, 0)) {
       const wanted = `${typeText(this.type)}, a tuple of ${itemsOf(this.type).length}`;
-      throw new Misfit(`expected ${wanted}, but found ${describe(given)}`);
+      throw new ConversionError(`expected ${wanted}, but found ${describe(given)}`);
     }
     this.addFrom(value, 0);
   }
@@ -228,7 +229,7 @@ class Pairs implements Builder {
   private takes(items: ArrayLike<unknown>, from: number): boolean {
     const left = items.length - from;
     if (!(this.rest instanceof Pairs) || left < 2) return left === 2;
-    return left === 2 ? isList(plain(items[from + 1])) : this.rest.takes(items, from + 1);
+    return left === 2 ? isList(untagged(items[from + 1])) : this.rest.takes(items, from + 1);
   }
 
   private addFrom(items: ArrayLike<unknown>, from: number): void {

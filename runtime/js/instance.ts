@@ -1,5 +1,5 @@
 /**
- * A runtime that stays, with the program's globals, while a JavaScript caller makes calls on it.
+ * A runtime that keeps the program's globals between the calls of a JavaScript caller.
  * A failed call leaves it as it was.
  */
 import { RuntimeFailure, type RuntimeBase, type Tables } from "./base.ts";
@@ -17,13 +17,13 @@ export interface Settings {
 }
 
 /** A value for the ports from `port` on. */
-export interface Supply {
+export interface PortInput {
   readonly port: number;
   readonly column: Column;
 }
 
 /** Runs a unit. Only one that is supplied with an argument has a result. */
-export type Run<Result = Outcome> = (supplies: readonly Supply[]) => Result;
+export type Run<Result = Outcome> = (inputs: readonly PortInput[]) => Result;
 export type Outcome = TypedValue | undefined;
 
 export const NO_TABLES: Tables = { floatBits: 64, sites: [], messages: [] };
@@ -78,8 +78,8 @@ export class Caller implements Io {
 }
 
 /** Fills the ports, and gives the function that empties them again. */
-export function lend(rt: RuntimeBase<object>, supplies: readonly Supply[]): () => void {
-  const ports = supplies.flatMap(({ port, column }) => {
+export function fillPorts(rt: RuntimeBase<object>, inputs: readonly PortInput[]): () => void {
+  const ports = inputs.flatMap(({ port, column }) => {
     const leaves = leavesOf(column);
     rt.supply(port, leaves);
     return leaves.map((_, k) => port + k);
@@ -99,17 +99,17 @@ export class JsInstance {
     const { rt, caller } = this;
     rt.tables = program.tables;
     const main = program.link(rt);
-    return (supplies) => {
+    return (inputs) => {
       if (this.isRunning) throw new NeslError("argument", "`print` may not call the program");
       [rt.tables, rt.depth] = [program.tables, 0];
-      const withdraw = lend(rt, supplies);
+      const clearPorts = fillPorts(rt, inputs);
       this.isRunning = true;
       try {
         main(caller.seed);
         return caller.end();
       } finally {
         this.isRunning = false;
-        withdraw();
+        clearPorts();
         caller.end();
       }
     };
@@ -117,11 +117,11 @@ export class JsInstance {
 }
 
 /** Lets asynchronous calls run one at a time, in the order in which they were made. */
-export class Turns {
+export class CallQueue {
   private last: Promise<unknown> = Promise.resolve();
   private closing: Promise<void> | undefined;
 
-  take<T>(work: () => Promise<T>): Promise<T> {
+  enqueue<T>(work: () => Promise<T>): Promise<T> {
     if (this.closing) return Promise.reject(disposed());
     const result = this.last.then(work);
     // Keeping the result here would keep it alive.

@@ -1,7 +1,7 @@
 /** What the modules of `compile --target js --entry` contain besides their program. */
 import { Caller, disposed, JsInstance } from "./instance.ts";
-import type { Outcome, Run, Settings, Supply } from "./instance.ts";
-import { structured } from "./nesl-error.ts";
+import type { Outcome, Run, Settings, PortInput } from "./instance.ts";
+import { toNeslError } from "./nesl-error.ts";
 import type { Program } from "./program.ts";
 import type { Runtime } from "./runtime.ts";
 import { convertArguments, type Parameter } from "./values-in.ts";
@@ -19,11 +19,11 @@ export interface Callable {
 
 const PART_PORT = 0;
 
-export function suppliesFor(
+export function inputsFor(
   { parameters, part, port }: Callable,
   args: readonly unknown[],
   floatBits: 32 | 64,
-): Supply[] {
+): PortInput[] {
   const { column } = convertArguments(parameters, args, floatBits);
   return [
     { port: PART_PORT, column: { kind: "int", values: Int32Array.of(part) } },
@@ -42,19 +42,19 @@ export function load(
   settings: Settings = {},
 ): object {
   let run: Run | undefined = new JsInstance(new Caller(settings)).load(program);
-  const attempt = (supplies: () => Supply[]): Outcome => {
+  const attempt = (inputs: () => PortInput[]): Outcome => {
     if (!run) throw disposed();
     try {
-      return run(supplies());
+      return run(inputs());
     } catch (error) {
-      throw structured(error);
+      throw toNeslError(error);
     }
   };
   attempt(() => []);
   const functions = callables.map((callable) => [
     callable.name,
     (...args: unknown[]) =>
-      resultOf(attempt(() => suppliesFor(callable, args, program.tables.floatBits))),
+      resultOf(attempt(() => inputsFor(callable, args, program.tables.floatBits))),
   ]);
   return { ...Object.fromEntries(functions), dispose: () => void (run = undefined) };
 }

@@ -30,7 +30,7 @@ export class NeslError extends Error {
 const REPORT = /^(.*?):(\d+):(\d+): error: ([^]*)\n {2}[^\n]*\n[ \t]*\^+\n$/;
 
 /** A failure of the program or of its argument, as a `NeslError`. Anything else stays as it is. */
-export function structured(error: unknown): unknown {
+export function toNeslError(error: unknown): unknown {
   if (error instanceof ArgumentError) return new NeslError("argument", error.message);
   if (!(error instanceof RuntimeFailure)) return error;
   const report = error.message.trimEnd();

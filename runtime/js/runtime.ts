@@ -13,7 +13,7 @@ export class Vector {
     readonly data: Elements,
     public length: number,
     /** The free list that it goes back to. */
-    readonly home: Vector[],
+    readonly freeList: Vector[],
     readonly floats: boolean,
   ) {}
 }
@@ -62,9 +62,10 @@ export class Runtime extends RuntimeBase<Vector> {
 
   release(vector: Vector): void {
     if (--vector.references > 0) return;
-    const { home, data, floats } = vector;
+    const { freeList, data, floats } = vector;
     this.account(-data.length * this.elementBytes(floats));
-    if (home.length < 2 || home.length * data.length < POOLED_ELEMENTS) home.push(vector);
+    if (freeList.length < 2 || freeList.length * data.length < POOLED_ELEMENTS)
+      freeList.push(vector);
   }
 
   length(vector: Vector): number {
@@ -170,7 +171,7 @@ export class Runtime extends RuntimeBase<Vector> {
   }
 
   error(site: number, text: Vector, start: number, count: number): never {
-    this.raise(site, text.data, start, count);
+    this.throwError(site, text.data, start, count);
   }
 
   echo(format: string, leaves: readonly (number | Vector)[]): void {

@@ -4,7 +4,14 @@
  * they meet a fraction or come in an array of floats, and an array is a tuple only if its items have
  * no type in common.
  */
-import { builderFor, isList, isSpelt, Misfit, plain, Spelt } from "./column-builders.ts";
+import {
+  builderFor,
+  isList,
+  hasTag,
+  ConversionError,
+  untagged,
+  Tagged,
+} from "./column-builders.ts";
 import { tupleColumn } from "./columns.ts";
 import { ANYTHING, isOpen, join, tupleType, Unknowns } from "./unknowns.ts";
 import { unwrapped, type Column, type OpenType, type ValueType } from "./value-types.ts";
@@ -47,14 +54,14 @@ export function convertArguments(
     try {
       return convertValue(unknowns.close(type), values[k], floatBits);
     } catch (error) {
-      if (!(error instanceof Misfit)) throw error;
+      if (!(error instanceof ConversionError)) throw error;
       throw new ArgumentError(name + error.path.map((i) => `[${i}]`).join(""), error.message);
     }
   });
   return { types: unknowns.types(), column: tupleColumn(columns) };
 }
 
-/** Throws a `Misfit`. */
+/** Throws a `ConversionError`. */
 export function convertValue(type: ValueType, value: unknown, floatBits: 32 | 64): Column {
   const builder = builderFor(type, floatBits);
   builder.add(value);
@@ -64,16 +71,16 @@ export function convertValue(type: ValueType, value: unknown, floatBits: 32 | 64
 /** Offers each part of the value to the unknown at its place in the type. */
 export function offerValue(wrapped: OpenType, given: unknown, unknowns: Unknowns): void {
   if (!isOpen(wrapped)) return;
-  const [type, value] = [unwrapped(wrapped), plain(given)];
+  const [type, value] = [unwrapped(wrapped), untagged(given)];
   if (type.kind === "unknown") {
     const isChar = type.members && typeof value === "string" && value.length === 1;
     unknowns.offer(type, isChar ? CHAR : shapeOf(given, 0));
   } else if (type.kind === "pair" && isList(value) && value.length >= 2) {
     const [first, ...rest] = Array.from(value);
     offerValue(type.first, first, unknowns);
-    offerValue(type.rest, rest.length === 1 ? rest[0] : new Spelt("tuple", rest), unknowns);
+    offerValue(type.rest, rest.length === 1 ? rest[0] : new Tagged("tuple", rest), unknowns);
   } else if (type.kind === "sequence") {
-    const shape = Array.isArray(given) || isSpelt(given, "sequence") ? ANYTHING : shapeOf(given, 0);
+    const shape = Array.isArray(given) || hasTag(given, "sequence") ? ANYTHING : shapeOf(given, 0);
     if (shape.kind === "sequence") offerShape(type.element, shape.element, unknowns);
     if (Array.isArray(value)) for (const item of value) offerValue(type.element, item, unknowns);
   }
@@ -105,15 +112,15 @@ function shapeOf(value: unknown, depth: number): OpenType {
   if (typeof value === "bigint") return INT;
   if (typeof value === "boolean") return BOOL;
   if (typeof value === "string") return STRING;
-  if (value instanceof Spelt && typeof value.as !== "string") return value.as;
-  const items = plain(value);
+  if (value instanceof Tagged && typeof value.tag !== "string") return value.tag;
+  const items = untagged(value);
   if (!isList(items) || depth > DEEPEST) return ANYTHING;
   if (!Array.isArray(items)) {
     const isFloats = items instanceof Float64Array || items instanceof Float32Array;
     return { kind: "sequence", element: isFloats ? FLOAT : INT };
   }
   const shapes = Array.from(items, (item) => shapeOf(item, depth + 1));
-  if (isSpelt(value, "tuple")) return tupleType(shapes);
+  if (hasTag(value, "tuple")) return tupleType(shapes);
   let element: OpenType = ANYTHING;
   for (const shape of shapes) {
     const joined = join(element, shape);

@@ -46,8 +46,8 @@ export async function listAdapters(): Promise<Adapter[]> {
   const adapters: Adapter[] = [];
   for await (const create of drivers()) {
     // Dawn has no call that lists its adapters, but names them when asked for one that it lacks.
-    const complaint = await create(["adapter=\n"]).requestAdapter().then(String, String);
-    for (const [, backend, name] of complaint.matchAll(/backend: '(\w+)', name: '(.*)'/g)) {
+    const errorText = await create(["adapter=\n"]).requestAdapter().then(String, String);
+    for (const [, backend, name] of errorText.matchAll(/backend: '(\w+)', name: '(.*)'/g)) {
       const found = await request(create([`backend=${backend}`, `adapter=${name}`]), name);
       if (found && !adapters.some((known) => known.name === name)) adapters.push(found);
     }
@@ -89,7 +89,7 @@ async function* drivers(): AsyncGenerator<(options: string[]) => GPU> {
   };
   const chosen = process.env.VK_ICD_FILENAMES ?? process.env.VK_DRIVER_FILES;
   const software = chosen === undefined ? SOFTWARE_DRIVERS.filter((path) => existsSync(path)) : [];
-  // Asking the system's drivers where there is no GPU only makes them complain.
+  // Asking the system's drivers where there is no GPU only makes them print warnings.
   const mayHaveHardware =
     process.platform !== "linux" || GPU_DEVICE_FILES.some((path) => existsSync(path));
   if (!mayHaveHardware) process.env.NODEVICE_SELECT ??= "1";

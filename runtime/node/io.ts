@@ -1,4 +1,4 @@
-/** The surroundings of a Node process. Output is synchronous, so that it precedes any error. */
+/** The standard streams of a Node process. Output is synchronous, so that it precedes any error. */
 import type * as ChildProcess from "node:child_process";
 import type * as Fs from "node:fs";
 import { STDOUT, type Io, type System } from "../js/system.ts";
@@ -9,9 +9,12 @@ import { NodeSystem } from "./system.ts";
 export class OutputClosed extends Error {}
 
 const BUFFERED_BYTES = 1 << 16;
-/** So many writes in a row go out at once, lest one wait behind a long computation. */
+/**
+ * Flushes are limited by a token bucket of this size. Occasional writes go out at once, so that none
+ * waits behind a long computation, and frequent ones are buffered.
+ */
 const BURST = 100;
-/** The time in which a program earns one more. */
+/** The bucket gains a token this often. */
 const FLUSH_MILLISECONDS = 20;
 
 export class ProcessIo implements Io {
@@ -19,7 +22,7 @@ export class ProcessIo implements Io {
   private readonly output: Stream;
   private readonly pending = new Uint8Array(BUFFERED_BYTES);
   private filled = 0;
-  private credit = BURST;
+  private tokens = BURST;
   private writtenAt = 0;
 
   /** The modules are passed in because a standalone program may be a script or a module. */
@@ -34,10 +37,10 @@ export class ProcessIo implements Io {
     this.pending.set(bytes, this.filled);
     this.filled += bytes.length;
     const now = performance.now();
-    this.credit = Math.min(BURST, this.credit + (now - this.writtenAt) / FLUSH_MILLISECONDS);
+    this.tokens = Math.min(BURST, this.tokens + (now - this.writtenAt) / FLUSH_MILLISECONDS);
     this.writtenAt = now;
-    if (this.credit < 1) return;
-    this.credit--;
+    if (this.tokens < 1) return;
+    this.tokens--;
     this.flush();
   }
 

@@ -25,12 +25,12 @@ function attempt(transfer: () => number): number | undefined {
   }
 }
 
-/** Node cannot poll, so this retries, ever less often. */
-function patiently(transfer: () => number, meanwhile?: () => void): number {
+/** Node cannot poll, so this retries with backoff. */
+function withBackoff(transfer: () => number, onBlocked?: () => void): number {
   for (let milliseconds = 0.02; ; milliseconds = Math.min(2 * milliseconds, 5)) {
     const moved = attempt(transfer);
     if (moved !== undefined) return moved;
-    meanwhile?.();
+    onBlocked?.();
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
   }
 }
@@ -44,14 +44,14 @@ export class Stream {
   constructor(
     private readonly fs: typeof Fs,
     readonly descriptor: number,
-    /** For a pipe from a child: a second descriptor of it, which never waits. */
-    private readonly impatient?: number,
+    /** For a pipe from a child: a second, non-blocking descriptor of it. */
+    private readonly nonBlocking?: number,
   ) {}
 
-  /** Calls `meanwhile` whenever the other end takes no more. */
-  write(bytes: Uint8Array, meanwhile?: () => void): void {
+  /** Calls `onBlocked` whenever the write would block. */
+  write(bytes: Uint8Array, onBlocked?: () => void): void {
     for (let sent = 0; sent < bytes.length;)
-      sent += patiently(() => this.fs.writeSync(this.descriptor, bytes, sent), meanwhile);
+      sent += withBackoff(() => this.fs.writeSync(this.descriptor, bytes, sent), onBlocked);
   }
 
   /** The bytes are good until the next use of this stream. */
@@ -62,18 +62,19 @@ export class Stream {
       count = this.find(delimiters, this.start + count, this.start + reach) - this.start;
       if (count < reach) return this.take(count, this.buffer[this.start + count]);
       if (count === most) return this.take(count, LIMIT_REACHED);
-      if (patiently(() => this.fill(this.descriptor)) === 0) return this.take(count, END_OF_INPUT);
+      if (withBackoff(() => this.fill(this.descriptor)) === 0)
+        return this.take(count, END_OF_INPUT);
     }
   }
 
-  /** Takes in what a child has written so far, so that it can go on. */
+  /** Buffers what a child has written so far, so that its writes do not block. */
   drain(): void {
-    const { impatient } = this;
-    while (impatient !== undefined && attempt(() => this.fill(impatient)));
+    const { nonBlocking } = this;
+    while (nonBlocking !== undefined && attempt(() => this.fill(nonBlocking)));
   }
 
   close(): void {
-    if (this.impatient !== undefined) this.fs.closeSync(this.impatient);
+    if (this.nonBlocking !== undefined) this.fs.closeSync(this.nonBlocking);
     this.fs.closeSync(this.descriptor);
   }
 

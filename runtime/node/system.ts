@@ -46,7 +46,7 @@ export class NodeSystem implements System {
   constructor(
     private readonly fs: typeof Fs,
     private readonly processes: typeof ChildProcess,
-    /** Sends standard output on its way, before anything that somebody could see overtake it. */
+    /** Flushes standard output, so that no visible effect overtakes it. */
     private readonly flush: () => void,
   ) {
     for (const descriptor of [STDIN, STDOUT, STDERR]) this.add(new Stream(fs, descriptor));
@@ -136,12 +136,12 @@ export class NodeSystem implements System {
     const child = this.processes.spawn(command, args, { stdio }).on("error", () => {});
     child.unref();
     if (child.pid !== undefined) return;
-    // `spawn` keeps its reason for the event loop. `spawnSync` fails alike, and tells.
+    // `spawn` reports its error only through the event loop. `spawnSync` fails alike, and returns it.
     const { error } = this.processes.spawnSync(command, args, { stdio: "ignore", timeout: 1 });
     throw error ?? systemError("EINVAL");
   }
 
-  /** Node's own pipes work only through the event loop, so this is a named one that loses its name. */
+  /** Node's own pipes work only through the event loop, so this is a FIFO, unlinked once it is open. */
   private pipe(toChild: boolean): Pipe {
     const { fs } = this;
     const { O_RDONLY, O_WRONLY, O_NONBLOCK } = fs.constants;

@@ -1,18 +1,18 @@
 /** What to ask of an adapter, wherever it comes from. */
 
-interface Found {
+interface GpuAndAdapter {
   readonly gpu: GPU;
   readonly adapter: GPUAdapter;
 }
 
 /** Teams are subgroups only if a shader can tell which subgroup it is in. */
-export function hasSubgroups({ gpu, adapter }: Found): boolean {
+export function hasSubgroups({ gpu, adapter }: GpuAndAdapter): boolean {
   return adapter.features.has("subgroups") && gpu.wgslLanguageFeatures.has("subgroup_id");
 }
 
 /** With the largest buffers, subgroups and timestamps, as far as the adapter has them. */
 export function requestDevice(
-  found: Found,
+  found: GpuAndAdapter,
   { largest = true, subgroups = true } = {},
 ): Promise<GPUDevice> {
   const { adapter } = found;

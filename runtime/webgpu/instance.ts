@@ -1,6 +1,6 @@
 /** The WebGPU counterpart of `runtime/js/instance.ts`. */
 import type { Frame } from "../js/base.ts";
-import { lend, NO_TABLES, type Caller, type Outcome, type Run } from "../js/instance.ts";
+import { fillPorts, NO_TABLES, type Caller, type Outcome, type Run } from "../js/instance.ts";
 import { NeslError } from "../js/nesl-error.ts";
 import type { Program } from "../js/program.ts";
 import { requestDevice } from "./device.ts";
@@ -26,14 +26,14 @@ export class GpuInstance {
     const { rt, caller } = this;
     rt.tables = program.tables;
     const main = program.link(rt);
-    return async (supplies) => {
+    return async (inputs) => {
       rt.tables = program.tables;
-      const withdraw = lend(rt, supplies);
+      const clearPorts = fillPorts(rt, inputs);
       try {
         await rt.run(main(caller.seed));
         return caller.end();
       } finally {
-        withdraw();
+        clearPorts();
         caller.end();
       }
     };

@@ -1,8 +1,8 @@
 /** What the modules of `compile --target wgsl --entry` contain besides their program. */
 import type { Frame } from "../js/base.ts";
-import { Caller, Turns, type Settings } from "../js/instance.ts";
-import { resultOf, suppliesFor, type Callable } from "../js/module.ts";
-import { structured } from "../js/nesl-error.ts";
+import { Caller, CallQueue, type Settings } from "../js/instance.ts";
+import { resultOf, inputsFor, type Callable } from "../js/module.ts";
+import { toNeslError } from "../js/nesl-error.ts";
 import type { Program } from "../js/program.ts";
 import type { JsValue } from "../js/values-out.ts";
 import { borrow, GpuInstance, leaseFromNavigator } from "./instance.ts";
@@ -22,17 +22,17 @@ export async function load(
   const run = instance.load(program);
   await run([]).catch((error: unknown) => {
     instance.close();
-    throw structured(error);
+    throw toNeslError(error);
   });
-  const turns = new Turns();
+  const queue = new CallQueue();
   const call = async (callable: Callable, args: readonly unknown[]): Promise<JsValue> => {
     try {
-      const supplies = suppliesFor(callable, args, 32);
-      return resultOf(await turns.take(() => run(supplies)));
+      const inputs = inputsFor(callable, args, 32);
+      return resultOf(await queue.enqueue(() => run(inputs)));
     } catch (error) {
-      throw structured(error);
+      throw toNeslError(error);
     }
   };
   const functions = callables.map((one) => [one.name, (...args: unknown[]) => call(one, args)]);
-  return { ...Object.fromEntries(functions), dispose: () => turns.close(() => instance.close()) };
+  return { ...Object.fromEntries(functions), dispose: () => queue.close(() => instance.close()) };
 }

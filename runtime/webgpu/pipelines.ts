@@ -79,7 +79,7 @@ export class Pipelines {
         buffer: { type },
       })),
     });
-    // Dawn prints warnings on standard output, and a thunk that always fails would earn one.
+    // Dawn prints warnings on standard output, and a thunk that always fails would cause one.
     const quiet = code.replace(/^(?=@compute)/m, "diagnostic(off, chromium.unreachable_code);\n");
     const pipeline = device.createComputePipeline({
       layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
@@ -102,7 +102,7 @@ function weight({ args }: Binding, lengths: readonly number[]): number {
   return args.reduce((sum, k) => sum + lengths[k], 0);
 }
 
-/** Sharing a binding costs a copy, so it falls to the shortest vectors. */
+/** Sharing a binding costs a copy, so the shortest vectors share. */
 function assignBindings({ params }: Shader, lengths: readonly number[], limit: number): Binding[] {
   let bindings = params.flatMap(({ kind }, k): Binding[] =>
     kind === "int" || kind === "float" ? [] : [{ args: [k], access: kind }],
@@ -119,7 +119,7 @@ function assignBindings({ params }: Shader, lengths: readonly number[], limit: n
   return bindings;
 }
 
-/** The shader's code with its resources declared. A vector with company is found by its offset. */
+/** The shader's code with its resources declared. A vector that shares a binding is found by its offset. */
 function bind({ code, params, workgroupSize }: Shader, bindings: readonly Binding[]): string {
   const fields = params.map(({ name, kind }) => `${name}: ${kind === "float" ? "f32" : "i32"}`);
   const places = new Map<string, string>();

@@ -11,7 +11,7 @@ export interface Words {
 }
 
 /** The device cannot do what the program asks. */
-export class DeviceRefusal extends Error {}
+export class DeviceError extends Error {}
 
 const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 };
 const MAP_READ = 1;
@@ -29,7 +29,7 @@ export class Queue {
   private readonly pool = new Map<number, GPUBuffer[]>();
   private pooledBytes = 0;
   /** Buffers to destroy, and buffers not to overwrite, until the open batch is submitted. */
-  private readonly doomed: GPUBuffer[] = [];
+  private readonly toDestroy: GPUBuffer[] = [];
   private readonly inBatch = new Set<GPUBuffer>();
   private encoder: GPUCommandEncoder | undefined;
   private pass: GPUComputePassEncoder | undefined;
@@ -37,7 +37,7 @@ export class Queue {
   private stagedBytes = 0;
   private readonly parameters: GPUBuffer;
   private readonly failure: GPUBuffer;
-  private readonly inbox: GPUBuffer;
+  private readonly readbackBuffer: GPUBuffer;
   private isWatching = false;
   private recorder: DeviceRecorder | undefined;
   private loss: string | undefined;
@@ -54,7 +54,7 @@ export class Queue {
       size: FAILURE_BYTES,
       usage: USAGE.storage | USAGE.copySource | USAGE.copyTarget,
     });
-    this.inbox = this.newInbox(SMALL_READ);
+    this.readbackBuffer = this.newReadbackBuffer(SMALL_READ);
   }
 
   /** From now on, times the kernels that the recorder is told of. */
@@ -69,7 +69,7 @@ export class Queue {
     if (4 * words > limit) {
       const name =
         limit < maxStorageBufferBindingSize ? "maxBufferSize" : "maxStorageBufferBindingSize";
-      throw new DeviceRefusal(
+      throw new DeviceError(
         `${words} elements do not fit in one buffer: the device's ${name} allows ${limit} bytes`,
       );
     }
@@ -139,27 +139,28 @@ export class Queue {
     const since = this.recorder?.now() ?? 0;
     const parts = [{ buffer: this.failure, start: 0, count: FAILURE_BYTES / 4 }, ...sources];
     const bytes = parts.reduce((sum, { count }) => sum + 4 * count, 0);
-    const inbox = bytes <= SMALL_READ ? this.inbox : this.newInbox(bytes);
+    const readbackBuffer =
+      bytes <= SMALL_READ ? this.readbackBuffer : this.newReadbackBuffer(bytes);
     let end = 0;
     const ranges = parts.map(({ buffer, start, count }) => {
-      this.copy(inbox, end / 4, buffer, start, count);
+      this.copy(readbackBuffer, end / 4, buffer, start, count);
       return [end, (end += 4 * count)];
     });
     this.submit();
     const errors = this.stopWatching();
-    const mapping = inbox.mapAsync(MAP_READ, 0, bytes).then(() => undefined, String);
-    const [bug, refusal, shortage] = await errors;
+    const mapping = readbackBuffer.mapAsync(MAP_READ, 0, bytes).then(() => undefined, String);
+    const [bug, driverError, shortage] = await errors;
     const loss = (await mapping) ?? this.loss;
     this.watchForErrors();
-    if (inbox !== this.inbox) this.doomed.push(inbox);
-    if (shortage) throw new DeviceRefusal(`the device is out of memory: ${shortage.message}`);
-    if (refusal) throw new DeviceRefusal(`the device's driver failed: ${refusal.message}`);
+    if (readbackBuffer !== this.readbackBuffer) this.toDestroy.push(readbackBuffer);
+    if (shortage) throw new DeviceError(`the device is out of memory: ${shortage.message}`);
+    if (driverError) throw new DeviceError(`the device's driver failed: ${driverError.message}`);
     if (bug) throw new Error(`WebGPU refused a command: ${bug.message}`);
-    if (loss !== undefined) throw new DeviceRefusal(`the device was lost: ${this.loss ?? loss}`);
-    const mapped = inbox.getMappedRange(0, bytes);
+    if (loss !== undefined) throw new DeviceError(`the device was lost: ${this.loss ?? loss}`);
+    const mapped = readbackBuffer.getMappedRange(0, bytes);
     const results = ranges.map(([from, to]) => mapped.slice(from, to));
-    inbox.unmap();
-    if (inbox !== this.inbox) this.doomed.pop()?.destroy();
+    readbackBuffer.unmap();
+    if (readbackBuffer !== this.readbackBuffer) this.toDestroy.pop()?.destroy();
     if (this.recorder) await this.recorder.collect(since);
     this.isBusy = false;
     return results;
@@ -185,23 +186,23 @@ export class Queue {
     this.encoder = this.pass = undefined;
     this.drainPool();
     this.submit();
-    this.inbox.unmap();
+    this.readbackBuffer.unmap();
     this.device.queue.writeBuffer(this.failure, 0, new Int32Array(FAILURE_BYTES / 4));
     this.isBusy = false;
   }
 
   close(): void {
     this.reset();
-    for (const buffer of [this.parameters, this.failure, this.inbox]) buffer.destroy();
+    for (const buffer of [this.parameters, this.failure, this.readbackBuffer]) buffer.destroy();
   }
 
   private drainPool(): void {
-    this.doomed.push(...[...this.pool.values()].flat());
+    this.toDestroy.push(...[...this.pool.values()].flat());
     this.pool.clear();
     this.pooledBytes = 0;
   }
 
-  private newInbox(bytes: number): GPUBuffer {
+  private newReadbackBuffer(bytes: number): GPUBuffer {
     return this.device.createBuffer({
       size: bytes,
       usage: USAGE.mapRead | USAGE.copyTarget,
@@ -211,7 +212,7 @@ export class Queue {
   /** Gives the offset at which the words will be in the parameters' buffer, during this batch. */
   private stage(words: Int32Array): number {
     const size = Math.ceil(words.byteLength / PARAMETER_ALIGNMENT) * PARAMETER_ALIGNMENT;
-    if (this.stagedBytes + size > PARAMETER_BYTES || this.doomed.length > 0) this.submit();
+    if (this.stagedBytes + size > PARAMETER_BYTES || this.toDestroy.length > 0) this.submit();
     const offset = this.stagedBytes;
     this.staged.set(words, offset / 4);
     this.stagedBytes += size;
@@ -235,7 +236,7 @@ export class Queue {
       this.device.queue.writeBuffer(this.parameters, 0, this.staged.buffer, 0, this.stagedBytes);
     if (this.encoder) this.recorder?.save(this.encoder);
     if (this.encoder) this.device.queue.submit([this.encoder.finish()]);
-    for (const buffer of this.doomed.splice(0)) buffer.destroy();
+    for (const buffer of this.toDestroy.splice(0)) buffer.destroy();
     this.inBatch.clear();
     this.encoder = undefined;
     this.stagedBytes = 0;

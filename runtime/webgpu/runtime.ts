@@ -9,7 +9,7 @@ import type { Recorder } from "../js/profile.ts";
 import type { Program } from "../js/program.ts";
 import { sortingOrder } from "../js/sort.ts";
 import { LOOPS_CUT_SHORT, Pipelines, type Shader } from "./pipelines.ts";
-import { DeviceRefusal, Queue, type Words } from "./queue.ts";
+import { DeviceError, Queue, type Words } from "./queue.ts";
 
 class Vector {
   references = 1;
@@ -58,7 +58,7 @@ export class GpuRuntime extends RuntimeBase<Vector> {
       // What outlives a failed run was there before it, on one side or the other.
       for (const [vector, run] of this.residents) if (run === this.runs) this.dropBuffer(vector);
       this.queue.reset();
-      throw error instanceof DeviceRefusal ? this.failure(-1, error.message) : error;
+      throw error instanceof DeviceError ? this.failure(-1, error.message) : error;
     } finally {
       void this.queue.stopWatching();
     }
@@ -194,7 +194,7 @@ export class GpuRuntime extends RuntimeBase<Vector> {
 
   async error(site: number, text: Vector, start: number, count: number): Promise<never> {
     await this.settle(text);
-    this.raise(site, this.elements(text, false), start, count);
+    this.throwError(site, this.elements(text, false), start, count);
   }
 
   async echo(format: string, leaves: readonly (number | Vector)[]): Promise<void> {
@@ -244,7 +244,7 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     const [record, ...contents] = await this.queue.read(sources);
     const [failures, site, message, first, second] = new Int32Array(record);
     if (failures !== 0 && message === LOOPS_CUT_SHORT)
-      throw new DeviceRefusal("the device's driver ended a long loop before it had finished");
+      throw new DeviceError("the device's driver ended a long loop before it had finished");
     if (failures !== 0) this.fail(site, message, first, second);
     return contents;
   }

@@ -2,9 +2,9 @@
  * A program that JavaScript calls. Its top-level statements are one unit. A function becomes another
  * when it is first called, and again for each new choice of its type variables.
  */
-import { Caller, disposed, Turns, type Outcome, type Run } from "../../runtime/js/instance.ts";
+import { Caller, disposed, CallQueue, type Outcome, type Run } from "../../runtime/js/instance.ts";
 import { resultOf } from "../../runtime/js/module.ts";
-import { NeslError, structured } from "../../runtime/js/nesl-error.ts";
+import { NeslError, toNeslError } from "../../runtime/js/nesl-error.ts";
 import type { ValueType } from "../../runtime/js/value-types.ts";
 import { convertArguments } from "../../runtime/js/values-in.ts";
 import { borrow } from "../../runtime/webgpu/instance.ts";
@@ -51,27 +51,27 @@ export async function openProgram(
     );
   };
   let program: OpenProgram | undefined;
-  const turns = new Turns();
+  const queue = new CallQueue();
   const dispose = (): Promise<void> =>
-    turns.close(async () => {
+    queue.close(async () => {
       await program?.engine.close();
       system?.closeAll();
       program = undefined;
     });
   try {
     inPass("check", () => session.add(fileOf(options.file ?? "<source>", source)));
-    program = new OpenProgram(session, await startEngine(), float, turns);
+    program = new OpenProgram(session, await startEngine(), float, queue);
     await program.prepareGlobals();
   } catch (error) {
     await dispose();
-    throw explained(error);
+    throw toApiError(error);
   }
   const call = async (name: string, ...args: readonly unknown[]): Promise<unknown> => {
     try {
       if (!program) throw disposed();
       return await program.call(name, args);
     } catch (error) {
-      throw explained(error);
+      throw toApiError(error);
     }
   };
   return { call: call as api.Program["call"], dispose };
@@ -85,7 +85,7 @@ class OpenProgram {
     private readonly session: Session,
     readonly engine: Engine,
     private readonly floatBits: 32 | 64,
-    private readonly turns: Turns,
+    private readonly queue: CallQueue,
   ) {}
 
   async prepareGlobals(): Promise<void> {
@@ -101,7 +101,7 @@ class OpenProgram {
     const signature = this.signatureOf(name);
     const { types, column } = convertArguments(signature.parameters, args, this.floatBits);
     const chosen = signature.types.length > 0 ? valueTypes(signature.types) : types;
-    return this.turns.take(async () => {
+    return this.queue.enqueue(async () => {
       const key = JSON.stringify([signature.name, chosen]);
       const unit = this.units.get(key) ?? this.compile(signature.name, chosen);
       this.units.set(key, unit);
@@ -136,14 +136,14 @@ function fileOf(name: string, text: string): SourceFile {
   return { name, text: text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n") };
 }
 
-function explained(error: unknown): unknown {
+function toApiError(error: unknown): unknown {
   if (error instanceof NoEntry) return new NeslError("name", error.message);
   if (error instanceof Diagnostic) {
     const { file, line, column } = error.span;
     const kind = error.kind === "input" ? "argument" : error.kind;
     return new NeslError(kind, error.message, { file: file.name, line, column }, error.render());
   }
-  if (!(error instanceof InternalError)) return structured(error);
+  if (!(error instanceof InternalError)) return toNeslError(error);
   if (error.cause instanceof NeslError) return error.cause;
   const bug = new NeslError("internal", `a bug in the pass "${error.pass}": ${error.message}`);
   return Object.assign(bug, { cause: error.cause });

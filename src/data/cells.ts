@@ -105,7 +105,7 @@ function trim(cells: string[], padding: RegExp): void {
 }
 
 /** Greater is better, from left to right. */
-function merit(sample: string, delimiter: string): number[] {
+function score(sample: string, delimiter: string): number[] {
   const widths: number[] = [];
   let digits = 0;
   const visit: RowVisitor = (cells, _, paddedWidth) => {
@@ -135,10 +135,10 @@ export function findCells(text: string, usual = ","): Cells {
     (one) => sample.includes(one) && (usual !== "\t" || one === usual || !sample.includes(usual)),
   );
   if (isSpaced(last, sample)) return new Cells(text, " ");
-  let best = { delimiter: usual, merit: [] as number[] };
+  let best = { delimiter: usual, score: [] as number[] };
   for (const delimiter of candidates) {
-    const found = merit(sample, delimiter);
-    if (isBetter(found, best.merit)) best = { delimiter, merit: found };
+    const found = score(sample, delimiter);
+    if (isBetter(found, best.score)) best = { delimiter, score: found };
   }
   return new Cells(text, best.delimiter);
 }

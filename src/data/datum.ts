@@ -1,5 +1,5 @@
 /** What every reader gives: data that has been parsed, and waits for the type that it must take. */
-import { Misfit } from "../../runtime/js/column-builders.ts";
+import { ConversionError } from "../../runtime/js/column-builders.ts";
 import type { Unknowns } from "../../runtime/js/unknowns.ts";
 import type { Column, OpenType, ValueType } from "../../runtime/js/value-types.ts";
 
@@ -14,11 +14,11 @@ export interface Datum {
 export class DataError extends Error {}
 
 /** Runs a conversion, and says where a value that does not fit stands. */
-export function placing<T>(placeOf: (path: readonly number[]) => string, convert: () => T): T {
+export function withLocation<T>(placeOf: (path: readonly number[]) => string, convert: () => T): T {
   try {
     return convert();
   } catch (error) {
-    if (!(error instanceof Misfit)) throw error;
+    if (!(error instanceof ConversionError)) throw error;
     const place = placeOf(error.path);
     throw new DataError(place ? `${place}: ${error.message}` : error.message);
   }

@@ -17,7 +17,7 @@ export interface Heading {
   readonly skipped: number;
   readonly header?: Row;
   /** The choice that had to be made without evidence. */
-  readonly doubt?: string;
+  readonly warning?: string;
 }
 
 const SAMPLE_ROWS = 200;
@@ -79,8 +79,8 @@ export function findHeading(rows: readonly Row[], wants: "text" | "numbers" | "e
       !first.cells.some((cell) => isNumeral(cell) || isFailedNumeral(cell))
     )
       return headingAt(first);
-    const doubt = `row ${first.row} was read as data, not as a header`;
-    return rows.length > 1 ? { ...afterTitles, doubt } : afterTitles;
+    const warning = `row ${first.row} was read as data, not as a header`;
+    return rows.length > 1 ? { ...afterTitles, warning } : afterTitles;
   }
 
   const typed = tests.filter(Boolean).length;
@@ -105,9 +105,9 @@ export function findHeading(rows: readonly Row[], wants: "text" | "numbers" | "e
     const isSure = wants !== "text" && rows.slice(0, k).every(isPlainTitle);
     return {
       ...headingAt(rows[k]),
-      doubt: isSure ? undefined : `the data was taken to start after row ${rows[k].row}`,
+      warning: isSure ? undefined : `the data was taken to start after row ${rows[k].row}`,
     };
   }
   if (titles === 0 || tested(rows[titles - 1]).length > 0) return afterTitles;
-  return { ...afterTitles, doubt: `row ${afterTitles.skipped} was skipped as a title` };
+  return { ...afterTitles, warning: `row ${afterTitles.skipped} was skipped as a title` };
 }

@@ -8,7 +8,7 @@ import type { Unknowns } from "../../runtime/js/unknowns.ts";
 import { typeText, unwrapped } from "../../runtime/js/value-types.ts";
 import type { Column, OpenType, ValueType } from "../../runtime/js/value-types.ts";
 import { offerShape } from "../../runtime/js/values-in.ts";
-import { DataError, MOST_EMPTY_ROWS, placing, type Datum } from "./datum.ts";
+import { DataError, MOST_EMPTY_ROWS, withLocation, type Datum } from "./datum.ts";
 import { isWhole, normalised } from "./numerals.ts";
 import { counted, quote } from "./text.ts";
 
@@ -124,7 +124,7 @@ export class MatrixDatum implements Datum {
     const { lengths, order } = this.byRows();
     const { columns, values, lines } = this.entries;
     const builder = builderFor(value, floatBits);
-    placing(
+    withLocation(
       ([k]) => `line ${lines[order[k]]}`,
       () => builder.addAll(new Float64Array(order).map((k) => values[k])),
     );

@@ -2,7 +2,7 @@
  * Reads JSON, and NESL's literals and number lists. They differ so little that one reader serves.
  * `JSON.parse` would not do: it forgets that `1.0` is a float, and which of two equal keys was meant.
  */
-import { plain, Spelt } from "../../runtime/js/column-builders.ts";
+import { untagged, Tagged } from "../../runtime/js/column-builders.ts";
 import type { OpenType } from "../../runtime/js/value-types.ts";
 import { DataError } from "./datum.ts";
 import { quote } from "./text.ts";
@@ -127,7 +127,7 @@ abstract class Reader {
     if (!Number.isFinite(x))
       this.fail(`${quote(digits)} is too large for a float`, this.at - digits.length);
     if (!Number.isInteger(x)) return x;
-    if (/[.e]/i.test(digits)) return new Spelt(FLOAT, x);
+    if (/[.e]/i.test(digits)) return new Tagged(FLOAT, x);
     return Number.isSafeInteger(x) ? x : BigInt(digits.replace("\u2212", "-"));
   }
 }
@@ -162,7 +162,7 @@ class NeslReader extends Reader {
   protected other(first: string): unknown {
     if (first === '"') return this.quoted().slice(1, -1).replace(/\\(.)/gs, "$1");
     if (first === "`" && this.at + 1 < this.text.length)
-      return new Spelt({ kind: "char" }, this.text[(this.at += 2) - 1]);
+      return new Tagged({ kind: "char" }, this.text[(this.at += 2) - 1]);
     if (this.take("(")) return this.parenthesised();
     if (this.take("[")) return this.sequence();
     // The parameter's type says which datatype it is, so a constructor's name adds nothing.
@@ -177,15 +177,15 @@ class NeslReader extends Reader {
       if (this.peek() === "" || this.peek() === ",") this.expected("a number or )");
       items.push(this.value());
     }
-    return new Spelt("sequence", items);
+    return new Tagged("sequence", items);
   }
 
   private parenthesised(): unknown {
     if (this.peek() === ")") return this.numberList();
     const first = this.value();
     if (this.take(")")) return first;
-    if (this.take(",")) return new Spelt("tuple", [first, this.value(), ...this.more(")")]);
-    return typeof plain(first) === "object"
+    if (this.take(",")) return new Tagged("tuple", [first, this.value(), ...this.more(")")]);
+    return typeof untagged(first) === "object"
       ? this.expected("a comma or )")
       : this.numberList([first]);
   }
@@ -197,8 +197,8 @@ class NeslReader extends Reader {
 
   private sequence(): unknown {
     const items = this.list("]", () => this.value());
-    if (items.length > 0 || !/[a-z([]/i.test(this.peek())) return new Spelt("sequence", items);
-    return new Spelt({ kind: "sequence", element: this.type() }, items);
+    if (items.length > 0 || !/[a-z([]/i.test(this.peek())) return new Tagged("sequence", items);
+    return new Tagged({ kind: "sequence", element: this.type() }, items);
   }
 
   private type(): OpenType {
@@ -234,6 +234,6 @@ export function readLiteral(text: string): unknown {
 /** The same, but `( 4 )` is a list. */
 export function readLiteralFile(text: string): unknown {
   const value = readLiteral(text);
-  const isOneNumber = /^\s*\(/.test(text) && typeof plain(value) !== "object";
-  return isOneNumber ? new Spelt("sequence", [value]) : value;
+  const isOneNumber = /^\s*\(/.test(text) && typeof untagged(value) !== "object";
+  return isOneNumber ? new Tagged("sequence", [value]) : value;
 }

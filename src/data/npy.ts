@@ -4,7 +4,7 @@ import { LONGEST_SEQUENCE } from "../../runtime/js/columns.ts";
 import { tupleType, type Unknowns } from "../../runtime/js/unknowns.ts";
 import { itemsOf, typeText, unwrapped } from "../../runtime/js/value-types.ts";
 import type { BaseType, Column, OpenType, ValueType } from "../../runtime/js/value-types.ts";
-import { DataError, MOST_EMPTY_ROWS, pathText, placing, type Datum } from "./datum.ts";
+import { DataError, MOST_EMPTY_ROWS, pathText, withLocation, type Datum } from "./datum.ts";
 import { readHeader } from "./npy-header.ts";
 import { quote } from "./text.ts";
 
@@ -146,7 +146,7 @@ export class NpyDatum implements Datum {
     const builder = builderFor(type, floatBits);
     const indicesOf = (row: number): number[] =>
       sizes.map((size, k) => firsts[k] + (Math.floor(row / product(sizes.slice(k + 1))) % size));
-    placing(
+    withLocation(
       ([row]) => pathText([...indicesOf(row), ...(this.fields.length > 1 ? [at.field ?? 0] : [])]),
       () => builder.addAll(values),
     );

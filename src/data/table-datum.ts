@@ -84,7 +84,7 @@ export class TableDatum implements Datum {
     const { how, fields } = this.arrange(type, table);
     this.requireFit(type, how, fields, table);
     const columns = readFields(table, fields as ValueType[], floatBits);
-    for (const doubt of table.doubts) this.note(doubt);
+    for (const warning of table.warnings) this.note(warning);
     const lengths = Int32Array.of(table.rowCount);
     const whole = (elements: Column): Column => ({ kind: "sequence", lengths, elements });
     if (how === "rows") return whole(assemble(elementOf(type) ?? type, columns));

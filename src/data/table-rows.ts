@@ -1,5 +1,5 @@
 /** Converts the rows of a table, cell by cell. */
-import { builderFor, Misfit } from "../../runtime/js/column-builders.ts";
+import { builderFor, ConversionError } from "../../runtime/js/column-builders.ts";
 import { isString, unwrapped, type Column, type ValueType } from "../../runtime/js/value-types.ts";
 import { DataError } from "./datum.ts";
 import { boolOf } from "./numerals.ts";
@@ -49,7 +49,7 @@ export function readFields(
           builders[field].add(valueOf(table, cells[columns[k]] ?? "", columns[k], types[field]));
       }
     } catch (error) {
-      if (!(error instanceof Misfit)) throw error;
+      if (!(error instanceof ConversionError)) throw error;
       const mayBeHeading =
         done === 0 && table.rowCount > 1 && /^\D+$/.test(cells[columns[k]] ?? "");
       const hint = mayBeHeading ? "; if this row is not data, use --skip-rows" : "";
@@ -78,7 +78,7 @@ function wholeColumn(
     builder.addAll(values);
     return builder.finish();
   } catch (error) {
-    if (error instanceof Misfit) return undefined;
+    if (error instanceof ConversionError) return undefined;
     throw error;
   }
 }
@@ -88,5 +88,7 @@ function valueOf(table: Table, cell: string, column: number, { kind }: ValueType
   const value =
     (kind === "bool" ? boolOf(cell) : undefined) ?? table.number(cell, column, kind === "int");
   if (value !== undefined) return value;
-  throw new Misfit(`expected ${kind}, but ${cell ? `found ${quote(cell)}` : "the cell is empty"}`);
+  throw new ConversionError(
+    `expected ${kind}, but ${cell ? `found ${quote(cell)}` : "the cell is empty"}`,
+  );
 }

@@ -1,5 +1,5 @@
 /** The data rows of a table, cut down to the chosen columns, and the meaning of each cell. */
-import { Misfit } from "../../runtime/js/column-builders.ts";
+import { ConversionError } from "../../runtime/js/column-builders.ts";
 import { ANYTHING } from "../../runtime/js/unknowns.ts";
 import type { OpenType } from "../../runtime/js/value-types.ts";
 import type { Cells } from "./cells.ts";
@@ -7,7 +7,7 @@ import { DataError } from "./datum.ts";
 import { findHeading, headingAt, sampleOf, type Heading, type Row } from "./heading.ts";
 import { isNumeral, isWhole, normalised, type DecimalMark } from "./numerals.ts";
 import type { Selection } from "./selection.ts";
-import { Survey } from "./survey.ts";
+import { ColumnStatistics } from "./column-statistics.ts";
 import { counted, quote } from "./text.ts";
 
 export interface TableOptions {
@@ -16,7 +16,7 @@ export interface TableOptions {
   readonly skipRows?: number;
 }
 
-type Wants = Parameters<typeof findHeading>[1];
+type TableRequest = Parameters<typeof findHeading>[1];
 
 const MOST_NAMES_SHOWN = 8;
 /** A table that is wider is read by rows. */
@@ -28,10 +28,10 @@ export class Table {
   /** The chosen columns, by their positions in the file. */
   readonly columns: readonly number[];
   /** What the user should know of how it was read. */
-  readonly doubts: string[];
+  readonly warnings: string[];
   rowCount = 0;
   isRagged = false;
-  private readonly surveys: Survey[] = [];
+  private readonly statistics: ColumnStatistics[] = [];
   private readonly marks: (DecimalMark | undefined)[];
   /** Those of a selection. */
   readonly chosen?: number[];
@@ -41,7 +41,7 @@ export class Table {
   constructor(
     private readonly cells: Cells,
     private readonly options: TableOptions,
-    wants: Wants,
+    wants: TableRequest,
   ) {
     this.heading = headingOf(cells, options, wants);
     this.usualMark = cells.delimiter === ";" ? "comma" : "point";
@@ -54,26 +54,33 @@ export class Table {
       this.isRagged ||= last !== undefined && all.length !== last.cells.length;
       last = { cells: all, row };
       for (let k = 0; k < all.length; k++)
-        (this.surveys[k] ??= new Survey(likelyMark, k < MOST_KEPT_COLUMNS)).add(all[k], row);
+        (this.statistics[k] ??= new ColumnStatistics(likelyMark, k < MOST_KEPT_COLUMNS)).add(
+          all[k],
+          row,
+        );
     });
     this.columns = this.chosen ?? this.columnsInUse(names);
     const beyond =
       this.rowCount > 0 &&
-      this.columns.find((k) => k >= Math.max(this.surveys.length, names.length));
+      this.columns.find((k) => k >= Math.max(this.statistics.length, names.length));
     if (typeof beyond === "number")
-      throw new DataError(`there is no column ${beyond + 1}; the table has ${this.surveys.length}`);
-    const { doubt } = this.heading;
-    this.doubts = doubt ? [`${doubt}; --skip-rows says how many rows come before the data`] : [];
+      throw new DataError(
+        `there is no column ${beyond + 1}; the table has ${this.statistics.length}`,
+      );
+    const { warning } = this.heading;
+    this.warnings = warning
+      ? [`${warning}; --skip-rows says how many rows come before the data`]
+      : [];
     if (last && this.rowCount > 2 && last.cells.some((cell) => TOTAL.test(cell)))
-      this.doubts.push(`row ${last.row} looks like a total, but was read as data`);
-    const shown = new Set(this.surveys.map((one) => one.isNumeric && one.evidence?.mark));
+      this.warnings.push(`row ${last.row} looks like a total, but was read as data`);
+    const shown = new Set(this.statistics.map((one) => one.isNumeric && one.evidence?.mark));
     const shared =
       shown.has("point") === shown.has("comma")
         ? undefined
         : shown.has("point")
           ? "point"
           : "comma";
-    this.marks = this.surveys.map((one) => options.decimal ?? one.evidence?.mark ?? shared);
+    this.marks = this.statistics.map((one) => options.decimal ?? one.evidence?.mark ?? shared);
   }
 
   /** Gives all the cells of each data row, of which `columns` are wanted. */
@@ -95,12 +102,12 @@ export class Table {
   }
 
   shape(column: number): OpenType {
-    return this.surveys.at(column)?.shape(this.marks[column]) ?? ANYTHING;
+    return this.statistics.at(column)?.shape(this.marks[column]) ?? ANYTHING;
   }
 
   /** The whole column, if it is plainly one of numbers. */
   numbers(column: number): Float64Array | undefined {
-    return this.surveys.at(column)?.numbers(this.rowCount);
+    return this.statistics.at(column)?.numbers(this.rowCount);
   }
 
   place(row: number, column: number): string {
@@ -117,25 +124,27 @@ export class Table {
     );
   }
 
-  /** The number in a cell, if it has one. Throws a `Misfit` rather than guess. */
+  /** The number in a cell, if it has one. Throws a `ConversionError` rather than guess. */
   number(cell: string, column: number, isInt: boolean): number | bigint | undefined {
     const digits = isWhole(cell) ? cell : this.digitsOf(cell, column, isInt);
     if (digits === undefined) return undefined;
     const x = Number(digits);
     if (Math.abs(x) <= Number.MAX_SAFE_INTEGER || !/\d/.test(digits)) return x;
-    if (!Number.isFinite(x)) throw new Misfit(`${quote(cell)} is too large for a float`);
+    if (!Number.isFinite(x)) throw new ConversionError(`${quote(cell)} is too large for a float`);
     return isWhole(digits) ? BigInt(digits) : x;
   }
 
   private digitsOf(cell: string, column: number, isInt: boolean): string | undefined {
-    const { evidence } = this.surveys[column] ?? {};
+    const { evidence } = this.statistics[column] ?? {};
     const mark = this.marks[column];
     const given = this.options.decimal;
     if (mark && (given || evidence)) {
       const digits = normalised(cell, mark);
       if (digits !== undefined || !isNumeral(cell)) return digits;
       const reason = given ? "--decimal asks for" : `row ${evidence?.row} has`;
-      throw new Misfit(`${quote(cell)} is no number with a decimal ${mark}, which ${reason}`);
+      throw new ConversionError(
+        `${quote(cell)} is no number with a decimal ${mark}, which ${reason}`,
+      );
     }
     const readings = { point: normalised(cell, "point"), comma: normalised(cell, "comma") };
     if (readings.point === readings.comma) return readings.point;
@@ -145,13 +154,13 @@ export class Table {
     if (!mark && asFraction === this.usualMark && !(isInt && asFraction === "comma"))
       return readings[asFraction];
     const both = `${readings.point} (--decimal point) or ${readings.comma} (--decimal comma)`;
-    throw new Misfit(`${quote(cell)} is ambiguous: it could be ${both}`);
+    throw new ConversionError(`${quote(cell)} is ambiguous: it could be ${both}`);
   }
 
   /** Without a header, an empty column between others may be missing data, so it stays. */
   private columnsInUse(names: readonly string[]): number[] {
-    const all = Array.from({ length: Math.max(this.surveys.length, names.length) }, (_, k) => k);
-    const used = all.filter((k) => names[k] || this.surveys[k]?.isEmpty === false);
+    const all = Array.from({ length: Math.max(this.statistics.length, names.length) }, (_, k) => k);
+    const used = all.filter((k) => names[k] || this.statistics[k]?.isEmpty === false);
     return names.length > 0 ? used : all.slice(used[0]);
   }
 
@@ -184,7 +193,11 @@ function positionsOf(name: string, names: readonly string[]): number[] {
   return exact.length > 0 ? exact : where((one) => loose(one) === loose(name));
 }
 
-function headingOf(cells: Cells, { selection, skipRows }: TableOptions, wants: Wants): Heading {
+function headingOf(
+  cells: Cells,
+  { selection, skipRows }: TableOptions,
+  wants: TableRequest,
+): Heading {
   const rows = sampleOf(cells);
   if (skipRows !== undefined)
     return { skipped: skipRows, header: rows.findLast(({ row }) => row <= skipRows) };

@@ -1,7 +1,7 @@
 /** A value from `notation.ts` as a datum. JSON's objects have no order, so their fields must be named. */
-import { plain, Spelt } from "../../runtime/js/column-builders.ts";
+import { untagged, Tagged } from "../../runtime/js/column-builders.ts";
 import { convertValue, offerValue } from "../../runtime/js/values-in.ts";
-import { DataError, pathText, placing, type Datum } from "./datum.ts";
+import { DataError, pathText, withLocation, type Datum } from "./datum.ts";
 import type { Selection } from "./selection.ts";
 import { quote } from "./text.ts";
 
@@ -17,7 +17,7 @@ export function treeDatum(root: unknown, selection?: Selection): Datum {
   return {
     offer: (type, unknowns) => offerValue(type, value, unknowns),
     convert: (type, floatBits) =>
-      placing(
+      withLocation(
         (path) => pathText(originalPath(root, steps, path)),
         () => convertValue(type, value, floatBits),
       ),
@@ -56,7 +56,7 @@ function select(
       ? inside(key, fields.get(key), steps.slice(1))
       : refuse(`there is no field ${quote(key)}`),
   );
-  return items.length === 1 ? items[0] : new Spelt("tuple", items);
+  return items.length === 1 ? items[0] : new Tagged("tuple", items);
 }
 
 /** A path in the selected value, as a path in the file. */
@@ -68,7 +68,7 @@ function originalPath(
   const isOnlyField = value instanceof Map && steps[0].length === 1;
   if (path.length === 0 && !isOnlyField) return [];
   if (!(value instanceof Map)) {
-    const item = (plain(value) as unknown[])[path[0]];
+    const item = (untagged(value) as unknown[])[path[0]];
     return [path[0], ...originalPath(item, steps, path.slice(1))];
   }
   const key = steps[0][isOnlyField ? 0 : path[0]];

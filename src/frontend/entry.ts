@@ -49,9 +49,9 @@ export class Entry {
     this.parameters = parametersOf(definition, this.argument.type);
     const parameters = this.parameters.map((parameter) => ({
       name: parameter.name,
-      type: this.outline(parameter.type, `\`${name}\` takes`),
+      type: this.openType(parameter.type, `\`${name}\` takes`),
     }));
-    const result = this.outline(this.call.type, `\`${name}\` returns`);
+    const result = this.openType(this.call.type, `\`${name}\` returns`);
     this.signature = { name, parameters, result };
   }
 
@@ -63,7 +63,7 @@ export class Entry {
     });
   }
 
-  private outline(type: Type, subject: string): OpenType {
+  private openType(type: Type, subject: string): OpenType {
     const known = resolve(type);
     if (known.kind === "variable") {
       if (!this.unknowns.includes(known)) this.unknowns.push(known);
@@ -71,7 +71,7 @@ export class Entry {
       return { kind: "unknown", id: this.unknowns.indexOf(known), members };
     }
     const { head, args } = known;
-    const part = (inner: Type): OpenType => this.outline(inner, subject);
+    const part = (inner: Type): OpenType => this.openType(inner, subject);
     if (head === "pair") return { kind: head, first: part(args[0]), rest: part(args[1]) };
     if (head === "sequence") return { kind: head, element: part(args[0]) };
     if (isDatatype(head)) {

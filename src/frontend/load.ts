@@ -6,7 +6,7 @@ import type * as ast from "./syntax/ast.ts";
 import type { Parser } from "./syntax/parser.ts";
 import { withDependencies } from "./units.ts";
 
-/** What the front end needs from its surroundings. */
+/** What the front end needs from the program that embeds it. */
 export interface Host {
   /** Relative paths start at the working directory. */
   readFile(path: string): SourceFile | undefined;

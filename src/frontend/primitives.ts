@@ -26,7 +26,7 @@ export type Operation =
   | { readonly kind: "get_state" }
   | { readonly kind: "set_state" };
 
-/** The operations that are spelt out once their types are known. */
+/** The operations that are expanded once their types are known. */
 export type StaticOperation =
   /** The argument, at another type with the same representation. */
   | { readonly kind: "retype" }

@@ -4,7 +4,7 @@ import { OutputClosed } from "../../runtime/node/io.ts";
 import { includes, selfContained } from "../backends/c/includes.ts";
 import { InternalError } from "../source/internal-error.ts";
 import { Reported } from "./errors.ts";
-import type { Ending } from "./processes.ts";
+import type { ExitStatus } from "./processes.ts";
 
 /** The exit statuses with which the C runtime ends after it has written a report. */
 const REPORTED_STATUSES = [2, 3];
@@ -14,7 +14,7 @@ export function forCaller(source: string): string {
   return selfContained(`${source}\n${includes("c/program/caller.h")}`);
 }
 
-export function failureOf({ code, signal }: Ending): Error {
+export function failureOf({ code, signal }: ExitStatus): Error {
   if (code !== null && REPORTED_STATUSES.includes(code)) return new Reported(code);
   if (signal === "SIGPIPE") return new OutputClosed();
   if (signal === "SIGTERM" || signal === "SIGXCPU" || signal === "SIGXFSZ")

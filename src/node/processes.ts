@@ -2,7 +2,7 @@
 import { spawn, type SpawnOptions } from "node:child_process";
 import { Signalled } from "./errors.ts";
 
-export interface Ending {
+export interface ExitStatus {
   readonly code: number | null;
   readonly signal: NodeJS.Signals | null;
   /** What the child wrote to the descriptors that are pipes. */
@@ -12,15 +12,15 @@ export interface Ending {
 const INTERRUPTS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /**
- * A `detached` child is stopped together with its own children. `hear` gets its output instead, and
- * stops it by throwing.
+ * A `detached` child is stopped together with its own children. `onOutput` gets its output
+ * instead, and stops it by throwing.
  */
 export async function runChild(
   command: string,
   args: readonly string[],
   options: SpawnOptions,
-  hear?: (chunk: Buffer, descriptor: number) => void,
-): Promise<Ending> {
+  onOutput?: (chunk: Buffer, descriptor: number) => void,
+): Promise<ExitStatus> {
   let interrupt: NodeJS.Signals | undefined;
   let stop = (): void => undefined;
   const forward = (signal: NodeJS.Signals): void => {
@@ -40,21 +40,21 @@ export async function runChild(
     child.stdio.forEach((stream, descriptor) => {
       stream?.on("data", (chunk: Buffer) => {
         try {
-          if (!hear) output += chunk.toString();
-          else if (thrown.length === 0) hear(chunk, descriptor);
+          if (!onOutput) output += chunk.toString();
+          else if (thrown.length === 0) onOutput(chunk, descriptor);
         } catch (error) {
           thrown.push(error);
           stop();
         }
       });
     });
-    const ending = await new Promise<Ending>((resolve, reject) => {
+    const status = await new Promise<ExitStatus>((resolve, reject) => {
       child.on("error", reject).on("close", (code, signal) => resolve({ code, signal, output }));
     });
-    if (ending.signal === "SIGINT") interrupt = "SIGINT";
+    if (status.signal === "SIGINT") interrupt = "SIGINT";
     if (interrupt) throw new Signalled(interrupt);
     if (thrown.length > 0) throw thrown[0];
-    return ending;
+    return status;
   } finally {
     INTERRUPTS.forEach((signal) => process.off(signal, forward));
   }

@@ -119,7 +119,7 @@ test.for([
   ["price in EUR\nabc\n2\n", "[int]", "taken to start after row 2"],
   ["k,v\na,1\nb,2\nTotal,3\n", "a", "row 4 looks like a total"],
   [Buffer.from("\xcf\xee\xe1\xe0,1\n", "latin1"), "a", "its text looks garbled"],
-])("a doubt is noted, case %#", ([contents, type, note]) => {
+])("a guess is noted, case %#", ([contents, type, note]) => {
   const notes = [];
   read("t.csv", contents, type, { notes });
   expect(notes).toEqual([expect.stringContaining(note)]);

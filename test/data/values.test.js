@@ -65,6 +65,6 @@ test.for([
   ["(%i, %i, %i)", [1, 2, "3"], 'x[2]: expected int, but found the text "3"'],
   ["(%i, %i, %i)", [1, [2, true]], "x[1][1]: expected int, but found true"],
   ["%c", "é", "a char is one byte"],
-])("%s refuses a misfit, case %#", ([format, value, message]) => {
+])("%s refuses a value that does not fit, case %#", ([format, value, message]) => {
   expect(() => convert([typeOfFormat(format)], [value], 32)).toThrow(message);
 });

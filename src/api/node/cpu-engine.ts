@@ -10,7 +10,7 @@ import type { Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { RuntimeFailure } from "../../../runtime/js/base.ts";
-import type { Caller, Outcome, Run, Supply } from "../../../runtime/js/instance.ts";
+import type { Caller, Outcome, Run, PortInput } from "../../../runtime/js/instance.ts";
 import { NeslError } from "../../../runtime/js/nesl-error.ts";
 import { CPrinter } from "../../backends/c/print.ts";
 import { selfContained } from "../../backends/c/includes.ts";
@@ -57,12 +57,12 @@ export class CpuEngine implements Engine {
       ].join("\n"),
     );
     let current: Server | undefined;
-    return async (supplies) => {
+    return async (inputs) => {
       if (!current?.isAlive) current = await this.start(source, unit.floatBits);
       try {
-        await current.call(supplies.at(0));
+        await current.call(inputs.at(0));
         // The top-level statements run only once.
-        if (supplies.length === 0) await current.stop();
+        if (inputs.length === 0) await current.stop();
         return this.caller.end();
       } finally {
         this.caller.end();
@@ -84,7 +84,7 @@ export class CpuEngine implements Engine {
       });
       await once(started, "spawn");
       return started;
-    }).catch(refusal);
+    }).catch(throwUnavailable);
     const started = new Server(child, mark, floatBits, this.caller);
     this.servers.add(started);
     child.on("close", () => this.servers.delete(started));
@@ -92,7 +92,7 @@ export class CpuEngine implements Engine {
   }
 }
 
-function refusal(error: unknown): never {
+function throwUnavailable(error: unknown): never {
   if (error instanceof Signalled) {
     // We have caught a signal in order to stop the C compiler. It was meant for the application.
     const { signal } = error;
@@ -105,7 +105,7 @@ function refusal(error: unknown): never {
 
 class Server {
   isAlive = true;
-  private readonly line: Socket;
+  private readonly socket: Socket;
   private readonly output: Socket;
   private readonly ended: Promise<void>;
   private waiting?: { resolve(): void; reject(error: unknown): void };
@@ -116,7 +116,7 @@ class Server {
     floatBits: 32 | 64,
     caller: Caller,
   ) {
-    [this.output, this.line] = [child.stdio[1] as Socket, child.stdio[3] as Socket];
+    [this.output, this.socket] = [child.stdio[1] as Socket, child.stdio[3] as Socket];
     const decoder = new ValueDecoder(mark, floatBits, {
       write: (bytes) => caller.write(bytes),
       echo: (value) => (value.format === "" ? this.waiting?.resolve() : caller.echo(value)),
@@ -131,7 +131,7 @@ class Server {
         child.kill("SIGKILL");
       }
     });
-    this.line.on("data", (chunk: Buffer) => report.push(chunk)).on("error", () => undefined);
+    this.socket.on("data", (chunk: Buffer) => report.push(chunk)).on("error", () => undefined);
     this.ended = new Promise((resolve) => {
       child.on("close", (code, signal) => {
         this.isAlive = false;
@@ -147,15 +147,15 @@ class Server {
     });
   }
 
-  async call(supply: Supply | undefined): Promise<void> {
+  async call(input: PortInput | undefined): Promise<void> {
     this.holdProcess("ref");
     try {
       await new Promise<void>((resolve, reject) => {
         this.waiting = { resolve, reject };
-        const pieces = supply ? encodeArgument(supply.port, supply.column) : [NO_ARGUMENT];
-        this.line.cork();
-        for (const piece of pieces) this.line.write(piece);
-        this.line.uncork();
+        const pieces = input ? encodeArgument(input.port, input.column) : [NO_ARGUMENT];
+        this.socket.cork();
+        for (const piece of pieces) this.socket.write(piece);
+        this.socket.uncork();
       });
     } finally {
       this.waiting = undefined;
@@ -165,7 +165,7 @@ class Server {
 
   stop(): Promise<void> {
     this.holdProcess("ref");
-    this.line.end();
+    this.socket.end();
     // A process that the program has spawned may hold its standard output open.
     this.output.destroy();
     return this.ended;
@@ -173,6 +173,6 @@ class Server {
 
   /** A child that is idle must not keep Node from exiting. It ends when Node does. */
   private holdProcess(method: "ref" | "unref"): void {
-    if (this.isAlive) for (const handle of [this.child, this.line, this.output]) handle[method]();
+    if (this.isAlive) for (const handle of [this.child, this.socket, this.output]) handle[method]();
   }
 }

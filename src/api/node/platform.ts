@@ -10,8 +10,8 @@ import { readIfThere } from "../../node/source-files.ts";
 import type { Platform } from "../engines.ts";
 import { CpuEngine } from "./cpu-engine.ts";
 
-/** The process outlives the program, so somebody must close what the program has left open. */
-class TidySystem extends NodeSystem {
+/** The process outlives the program, so `closeAll` closes the streams that it has left open. */
+class StreamTrackingSystem extends NodeSystem {
   private readonly unclosed = new Set<number>();
 
   override open(path: Uint8Array, mode: OpenMode): number {
@@ -44,7 +44,7 @@ export const platform: Platform = {
       throw error instanceof Unavailable ? new NeslError("unavailable", error.message) : error;
     }
   },
-  newSystem: () => new TidySystem(fs, processes, () => undefined),
+  newSystem: () => new StreamTrackingSystem(fs, processes, () => undefined),
   async leaseDevice() {
     const open = await openDevice().catch((error: unknown) => {
       throw error instanceof NoDevice ? new NeslError("unavailable", error.message) : error;

@@ -8,7 +8,7 @@ import type {
   Expr,
   Fn,
   Layout,
-  Pass,
+  Clause,
   Pattern,
   Primitive,
   Variable,
@@ -130,7 +130,11 @@ class CodeWriter {
   }
 
   /** A sieve leaves what it keeps of each sequence on the stack, for the pass over the body. */
-  private pass({ bindings, inTurn, site }: Each, { value, effects }: Pass, isSieve: boolean): void {
+  private pass(
+    { bindings, inTurn, site }: Each,
+    { value, effects }: Clause,
+    isSieve: boolean,
+  ): void {
     const [next, exit] = [{ at: 0 }, { at: 0 }];
     this.emit({
       kind: "begin",

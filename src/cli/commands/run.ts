@@ -70,7 +70,7 @@ async function runOn(
   // Notes come last, so that an error is always the first thing on standard error.
   const notes: string[] = [];
   const read = performance.now();
-  if (!(isatty(0) && flags.arg?.some(isStandardInput))) progress.say("reading the arguments");
+  if (!(isatty(0) && flags.arg?.some(isStandardInput))) progress.show("reading the arguments");
   const { program, argument } =
     flags.entry === undefined
       ? { program: session.script.whole(), argument: undefined }
@@ -89,16 +89,16 @@ async function runOn(
   let compiled = begun;
   const started = (): void => {
     compiled = performance.now();
-    results.watch((place) => progress.say(`running on ${backend}${place}`));
+    results.watch((place) => progress.show(`running on ${backend}${place}`));
     if (use !== "none") progress.stop();
   };
-  progress.say(`compiling for ${backend}`);
+  progress.show(`compiling for ${backend}`);
   const request = { program, flags, io: caller, started };
   const { device, runSeconds, ...counts } = await BACKENDS[backend](request);
   io.flush();
   const finished = performance.now();
 
-  progress.say("writing the result");
+  progress.show("writing the result");
   results.save();
   if (results.wasAbbreviated)
     notes.push(

@@ -37,7 +37,7 @@ export function prepareCall(
   const signature = signatureOf(session, entry);
   const args = flags.arg ?? [];
   const slots = slotsOf(signature, args);
-  const blaming = <T>(k: number, step: () => T): T => {
+  const withArgumentContext = <T>(k: number, step: () => T): T => {
     try {
       return step();
     } catch (error) {
@@ -46,21 +46,21 @@ export function prepareCall(
       const source = args[k].startsWith("@") ? nameOf(args[k]) : `--arg ${k + 1}`;
       const role =
         names.length > 1
-          ? miscount(signature, 1)
+          ? arityMessage(signature, 1)
           : `it is for ${names[0]} : ${typeText(type)}, of \`${signature.name}\``;
       throw new UsageError(`${source}: ${error.message}\n  ${role}`);
     }
   };
   const unknowns = new Unknowns();
   const data = slots.map((slot, k) =>
-    blaming(k, () => {
+    withArgumentContext(k, () => {
       const datum = read(args[k], slot, flags, note);
       datum.offer(slot.type, unknowns);
       return datum;
     }),
   );
   const columns = data.map((datum, k) =>
-    blaming(k, () => datum.convert(unknowns.close(slots[k].type), floatBits)),
+    withArgumentContext(k, () => datum.convert(unknowns.close(slots[k].type), floatBits)),
   );
   return inPass("check", () => {
     const call = session.call(entry, unknowns.types());
@@ -79,7 +79,7 @@ function signatureOf(session: Session, entry: string): Signature {
   }
 }
 
-function miscount({ name, parameters }: Signature, given: number): string {
+function arityMessage({ name, parameters }: Signature, given: number): string {
   const list = parameters.map((one) => `${one.name} : ${typeText(one.type)}`).join(", ");
   return `\`${name}\` takes ${counted(parameters.length, "argument")} (${list}), but was given ${given}`;
 }
@@ -96,7 +96,7 @@ function slotsOf(signature: Signature, args: readonly string[]): Slot[] {
   const last = slots[slots.length - 1];
   const finer = [...slots.slice(0, -1), ...itemsOf(last.type).map((type) => ({ ...last, type }))];
   if (args.length === finer.length) return finer;
-  throw new UsageError(`${miscount(signature, args.length)}; give each with --arg`);
+  throw new UsageError(`${arityMessage(signature, args.length)}; give each with --arg`);
 }
 
 /** `@FILE#PARTS`. A file whose own name has a # in it comes first. */

@@ -20,7 +20,7 @@ export class Reports {
 
   constructor(private readonly passOn: (bytes: Buffer) => void) {}
 
-  readonly hear = (chunk: Buffer): void => {
+  readonly receive = (chunk: Buffer): void => {
     this.held += chunk.toString("latin1");
     const end = this.start.exec(this.held)?.index ?? this.held.length;
     this.passOn(Buffer.from(this.held.slice(0, end), "latin1"));

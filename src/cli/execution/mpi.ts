@@ -8,7 +8,7 @@ import type { TypedProgram } from "../../frontend/program.ts";
 import { messagingArguments, type Simulation } from "../../machines/simulation.ts";
 import { Reported } from "../../node/errors.ts";
 import { forCaller } from "../../node/native-programs.ts";
-import { runChild, type Ending } from "../../node/processes.ts";
+import { runChild, type ExitStatus } from "../../node/processes.ts";
 import type { Compiler } from "../../node/toolchains/c.ts";
 import { withExecutable, withScratchFolder } from "../../node/toolchains/cache.ts";
 import { findMpi } from "../../node/toolchains/mpi.ts";
@@ -19,7 +19,7 @@ import { prepareSimulation } from "../options/machine.ts";
 import { SIMULATED_RANKS, type MpiFlags } from "../options/mpi.ts";
 import type { Caller } from "./caller.ts";
 import { Reports } from "./mpi-reports.ts";
-import { withCaller, type Line } from "./native.ts";
+import { withCaller, type Channel } from "./native.ts";
 
 interface Request {
   readonly program: TypedProgram;
@@ -35,7 +35,7 @@ interface Launch {
   readonly path: string;
   readonly args: readonly string[];
   readonly reports: Reports;
-  readonly line: Line;
+  readonly channel: Channel;
 }
 
 /** Asking Node for its stream would make the descriptor non-blocking, for the program too. */
@@ -56,7 +56,7 @@ const OPEN_MPI = {
 /** `failureOf` explains a process that has ended without a word. */
 export async function runOnRanks(
   { program, flags, io, started }: Request,
-  failureOf: (ending: Ending) => Error,
+  failureOf: (status: ExitStatus) => Error,
 ): Promise<Stats & { device: string }> {
   const { machine, launcherArg = [] } = flags;
   const ranks = flags.ranks ?? (machine === undefined ? availableParallelism() : SIMULATED_RANKS);
@@ -72,12 +72,12 @@ export async function runOnRanks(
   const imp = await translate(program, flags, { machine: "ranks", floatBits });
   const source = inPass("print MPI", () => forCaller(printMpi(imp)));
   const reports = new Reports((bytes) => io.writeError(bytes));
-  const ending = await withExecutable(source, recipe, ({ path }) => {
+  const status = await withExecutable(source, recipe, ({ path }) => {
     started();
     const options = [...launcher.flags, "-n", String(ranks), ...launcherArg];
     const args = ["--seed", flags.seed, "--stats-fd", 2, "--mark", reports.mark].map(String);
-    return withCaller(io, (line) => {
-      const launch = { launcher, options, path, args, reports, line };
+    return withCaller(io, (channel) => {
+      const launch = { launcher, options, path, args, reports, channel };
       return simulation ? simulate(launch, simulation) : launchRanks(launch, flags);
     });
   });
@@ -87,7 +87,7 @@ export async function runOnRanks(
     io.writeError(report.text);
     throw new Reported(report.code);
   }
-  if (ending.code !== 0 || !report) throw unreported(launcher, ending, reports, failureOf);
+  if (status.code !== 0 || !report) throw unreported(launcher, status, reports, failureOf);
   io.writeError(reports.rest);
   const [, layer, , router] = messagingArguments(simulation ?? flags);
   const place = simulation ? `${simulation.name}, simulated` : launcher.path;
@@ -99,25 +99,25 @@ export async function runOnRanks(
 }
 
 function launchRanks(
-  { launcher, options, path, args, reports, line }: Launch,
+  { launcher, options, path, args, reports, channel }: Launch,
   flags: MpiFlags,
-): Promise<Ending> {
+): Promise<ExitStatus> {
   return runChild(
     launcher.path,
     [...options, path, ...args, ...messagingArguments(flags)],
     {
-      env: { ...OPEN_MPI, ...process.env, ...line.env },
-      stdio: ["inherit", line.readOutput ? "pipe" : "inherit", "pipe"],
+      env: { ...OPEN_MPI, ...process.env, ...channel.env },
+      stdio: ["inherit", channel.readOutput ? "pipe" : "inherit", "pipe"],
     },
-    (chunk, descriptor) => (descriptor === 2 ? reports.hear : line.readOutput)?.(chunk),
+    (chunk, descriptor) => (descriptor === 2 ? reports.receive : channel.readOutput)?.(chunk),
   );
 }
 
 /** smpirun splits its arguments again, so all its paths lead into a folder with a plain name. */
 function simulate(
-  { launcher, options, path, args, reports, line }: Launch,
+  { launcher, options, path, args, reports, channel }: Launch,
   machine: Simulation,
-): Promise<Ending> {
+): Promise<ExitStatus> {
   const parent = /^[\w/.+-]+$/.test(tmpdir()) ? tmpdir() : "/tmp";
   return withScratchFolder(parent, (folder) => {
     const [platform, hosts, program] = ["platform.xml", "hosts", "program"].map((name) =>
@@ -132,10 +132,10 @@ function simulate(
       launcher.path,
       ["-quiet", ...files, ...machine.options, ...options, program, ...ownArgs],
       {
-        env: { ...process.env, ...line.env, TMPDIR: folder },
-        stdio: ["inherit", "ignore", "pipe", "ignore", line.readOutput ? "pipe" : STDOUT],
+        env: { ...process.env, ...channel.env, TMPDIR: folder },
+        stdio: ["inherit", "ignore", "pipe", "ignore", channel.readOutput ? "pipe" : STDOUT],
       },
-      (chunk, descriptor) => (descriptor === 2 ? reports.hear : line.readOutput)?.(chunk),
+      (chunk, descriptor) => (descriptor === 2 ? reports.receive : channel.readOutput)?.(chunk),
     );
   });
 }
@@ -143,16 +143,16 @@ function simulate(
 /** A launcher ends with 128 plus the number of the signal that ended a rank. */
 function unreported(
   launcher: Compiler,
-  ending: Ending,
+  status: ExitStatus,
   { rest }: Reports,
-  failureOf: (ending: Ending) => Error,
+  failureOf: (status: ExitStatus) => Error,
 ): Error {
   const signals = Object.keys(constants.signals) as NodeJS.Signals[];
   const signal =
-    ending.signal ?? signals.find((name) => 128 + constants.signals[name] === ending.code);
-  if (signal) return failureOf({ ...ending, signal });
+    status.signal ?? signals.find((name) => 128 + constants.signals[name] === status.code);
+  if (signal) return failureOf({ ...status, signal });
   const reason = rest.toString().trim();
   return new UsageError(
-    `${launcher.path} ended with code ${ending.code} before the program did${reason && `:\n${reason}`}`,
+    `${launcher.path} ended with code ${status.code} before the program did${reason && `:\n${reason}`}`,
   );
 }

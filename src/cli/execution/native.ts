@@ -9,14 +9,17 @@ import { withScratchFolder } from "../../node/toolchains/cache.ts";
 import { writeAtomically } from "../files.ts";
 import type { Caller } from "./caller.ts";
 
-export interface Line {
+export interface Channel {
   /** To be added to the program's environment. */
   readonly env: Record<string, string>;
   /** If present, this must be given the program's standard output. */
   readonly readOutput?: (chunk: Uint8Array) => void;
 }
 
-export async function withCaller<T>(caller: Caller, use: (line: Line) => Promise<T>): Promise<T> {
+export async function withCaller<T>(
+  caller: Caller,
+  use: (channel: Channel) => Promise<T>,
+): Promise<T> {
   const { argument, floatBits } = caller;
   const mark = caller.echo ? `\x1e${randomBytes(16).toString("hex")}` : "";
   const decoder = mark ? new ValueDecoder(mark, floatBits, caller) : undefined;
@@ -42,7 +45,7 @@ export async function runNative<T>(
   const errors: Buffer[] = [];
   const passErrors = (): void => errors.splice(0).forEach((chunk) => caller.writeError(chunk));
   let stats = "";
-  const ending = await withCaller(caller, ({ env, readOutput }) =>
+  const status = await withCaller(caller, ({ env, readOutput }) =>
     runChild(
       path,
       [...args, "--stats-fd", 3].map(String),
@@ -63,6 +66,6 @@ export async function runNative<T>(
       },
     ),
   ).finally(passErrors);
-  if (ending.code !== 0) throw failureOf(ending);
+  if (status.code !== 0) throw failureOf(status);
   return JSON.parse(stats) as T;
 }

@@ -33,25 +33,27 @@ export class Progress {
   }
 
   /** Nothing is shown before this has been called. */
-  say(text: string): void {
+  show(text: string): void {
     if (!this.isShown) return;
     // A line that wraps could not be erased.
     const room = Math.min(LONGEST_LABEL, (process.stderr.columns || Infinity) - CLOCK_WIDTH);
-    this.aside(() => this.label.fill(0).set(Buffer.from(text).subarray(0, Math.max(room, 0))));
+    this.withLineHeld(() =>
+      this.label.fill(0).set(Buffer.from(text).subarray(0, Math.max(room, 0))),
+    );
   }
 
   /** Writes to the terminal. Progress stays away until the line has been ended. */
   writing(bytes: Uint8Array, write: () => void): void {
     if (bytes.length > 0) this.isMidLine = bytes.at(-1) !== 10;
-    this.aside(write);
+    this.withLineHeld(write);
   }
 
   stop(): void {
     this.isStopped = true;
-    this.aside(() => undefined);
+    this.withLineHeld(() => undefined);
   }
 
-  private aside(action: () => void): void {
+  private withLineHeld(action: () => void): void {
     for (;;) {
       const seen = Atomics.load(this.state, 0);
       if (seen === DRAWING || Atomics.compareExchange(this.state, 0, seen, HELD) !== seen) continue;

@@ -16,5 +16,5 @@ export function replCommand(
       new Option("--float <bits>", "the width of floats (default: 64)").choices(["32", "64"]),
     )
     .option("--seed <n>", "the seed of rand", parseSeed, 0)
-    .action((flags: ReplFlags) => new Repl(flags, io).converse());
+    .action((flags: ReplFlags) => new Repl(flags, io).run());
 }

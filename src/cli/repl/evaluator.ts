@@ -19,14 +19,14 @@ export type ReplFlags = Pick<CompilerFlags, "float"> & { readonly seed: number }
 
 export class Interrupted extends Error {}
 
-/** Hears of each statement that has succeeded. */
+/** Is notified of each statement that has succeeded. */
 export interface Listener {
   /** `value` is valid only during the call. */
   echo(statement: CheckedStatement, value?: Echoed): void;
   accepted(statement: CheckedStatement): void;
 }
 
-/** Holds exports back, since an interrupt may come between two of them. */
+/** Defers exports, since an interrupt may come between two of them. */
 class StagingRuntime extends Runtime {
   private staged: [number, number | Vector][] = [];
 
@@ -91,7 +91,7 @@ export class Evaluator {
   }
 
   /** Takes a statement through the compiler and forgets it, so that the next finds the compiler warm. */
-  async rehearse(statement: ast.Statement): Promise<void> {
+  async warmUp(statement: ast.Statement): Promise<void> {
     const undo = this.session.checkpoint();
     this.session.check(statement, true);
     await this.compile(this.session.script.nextUnit()).finally(undo);

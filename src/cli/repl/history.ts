@@ -28,7 +28,7 @@ export function readHistory(): string[] {
 }
 
 /** Appends, so that sessions side by side lose nothing of each other's. */
-export function remember(line: string): void {
+export function appendHistory(line: string): void {
   if (line.trim() === "") return;
   withHistoryFile((path) => {
     mkdirSync(dirname(path), { recursive: true });

@@ -4,7 +4,7 @@ import { createInterface, type CompleterResult, type Interface } from "node:read
 import { END_OF_INPUT, STDIN, SystemFailure, type System } from "../../../runtime/js/system.ts";
 import { decodeText } from "../../data/text.ts";
 import { UsageError } from "../errors.ts";
-import { HISTORY_LINES, readHistory, remember } from "./history.ts";
+import { HISTORY_LINES, readHistory, appendHistory } from "./history.ts";
 
 export const CANCELLED = Symbol("Ctrl-C");
 
@@ -61,17 +61,17 @@ export class TerminalInput implements Input {
       historySize: HISTORY_LINES,
     });
     this.editor.on("line", (line) => {
-      remember(line);
-      this.arrive(line);
+      appendHistory(line);
+      this.enqueue(line);
     });
     this.editor.on("SIGINT", () => {
       this.editor.write("", { ctrl: true, name: "e" });
       process.stdout.write("^C\n");
       this.editor.setPrompt("");
       this.editor.write("", { ctrl: true, name: "u" });
-      this.arrive(CANCELLED);
+      this.enqueue(CANCELLED);
     });
-    this.editor.on("close", () => this.arrive(undefined));
+    this.editor.on("close", () => this.enqueue(undefined));
   }
 
   async next(prompt: string): Promise<Line> {
@@ -87,7 +87,7 @@ export class TerminalInput implements Input {
     return this.lines.shift();
   }
 
-  private arrive(line: Line): void {
+  private enqueue(line: Line): void {
     this.lines.push(line);
     this.wake?.();
   }

@@ -1,4 +1,4 @@
-/** The conversation: lines are cut into statements, and each is answered or refused in turn. */
+/** The read-eval-print loop: lines are cut into statements, and each is evaluated in turn. */
 import { isatty } from "node:tty";
 import { version } from "../../../package.json";
 import { OutputClosed, type ProcessIo } from "../../../runtime/node/io.ts";
@@ -20,7 +20,7 @@ const [PROMPT, CONTINUATION] = ["nesl> ", "  ... "];
 const SOURCE_NAME = "<stdin>";
 /** Whoever needs one of these may not know about `;`. */
 const NEEDS_NO_TERMINATOR = /^\s*(exit|help|\?)\s*$/i;
-const REHEARSAL = "let s = {float(x) : x in [0:9] | x > 1} in sum(s), @(s[0]), plus_scan(s ++ s);";
+const WARM_UP = "let s = {float(x) : x in [0:9] | x > 1} in sum(s), @(s[0]), plus_scan(s ++ s);";
 
 export class Repl {
   private readonly isInteractive = isatty(0) && isatty(1);
@@ -50,11 +50,11 @@ export class Repl {
     );
   }
 
-  async converse(): Promise<void> {
+  async run(): Promise<void> {
     const input = await this.start();
     const splitter = new Splitter(SOURCE_NAME, !this.isInteractive);
     while (!this.session.exited) {
-      this.transcript.say("");
+      this.transcript.print("");
       this.io.flush();
       const line = await input.next(splitter.isIdle ? PROMPT : CONTINUATION);
       if (line === undefined) return this.finish(splitter.rest());
@@ -64,26 +64,26 @@ export class Repl {
       }
       const isBare = splitter.isIdle && NEEDS_NO_TERMINATOR.test(line);
       for (const fragment of splitter.push(isBare ? `${line};` : line)) {
-        if (!this.session.exited && !(await this.answer(fragment))) break;
+        if (!this.session.exited && !(await this.evaluate(fragment))) break;
       }
     }
   }
 
   private async start(): Promise<Input> {
     if (!this.isInteractive) return new PipedInput(this.io.system);
-    this.transcript.say(`nessie-ts ${version}. Statements end with ";". Try "help".\n`);
+    this.transcript.print(`nessie-ts ${version}. Statements end with ";". Try "help".\n`);
     this.io.flush();
     // A second Ctrl-C may come just after the statement has stopped.
     process.on("SIGINT", () => {});
-    await this.evaluator.rehearse(this.session.parser.parse({ name: "", text: REHEARSAL })[0]);
+    await this.evaluator.warmUp(this.session.parser.parse({ name: "", text: WARM_UP })[0]);
     return new TerminalInput(() => this.help.names());
   }
 
   /** The last statement of a pipe may do without its terminator. */
   private async finish(rest: Fragment): Promise<void> {
-    if (this.isInteractive) return this.transcript.say("\n");
+    if (this.isInteractive) return this.transcript.print("\n");
     const terminated = { ...rest, text: `${rest.text};` };
-    await this.answer(this.isWellFormed(terminated) ? terminated : rest);
+    await this.evaluate(this.isWellFormed(terminated) ? terminated : rest);
   }
 
   private isWellFormed(fragment: Fragment): boolean {
@@ -97,31 +97,31 @@ export class Repl {
   }
 
   /** False if it was interrupted. */
-  private async answer(fragment: Fragment): Promise<boolean> {
+  private async evaluate(fragment: Fragment): Promise<boolean> {
     try {
       for (const one of this.session.parser.parseWithCommands(fragment)) {
-        if (one.kind === "command") this.obey(one);
+        if (one.kind === "command") this.runCommand(one);
         else await this.evaluator.run(one);
       }
     } catch (error) {
       if (error instanceof OutputClosed) throw error;
       const isInterrupt = error instanceof Interrupted;
-      this.transcript.complain(isInterrupt ? "\ninterrupted\n" : explain(error).text);
+      this.transcript.printError(isInterrupt ? "\ninterrupted\n" : explain(error).text);
       return !isInterrupt;
     }
     return true;
   }
 
-  private obey({ word, operand, span }: Command): void {
+  private runCommand({ word, operand, span }: Command): void {
     const { transcript, help } = this;
     const subject = unquoted(operand).toLowerCase();
     if (word === "help" || word === "?") {
-      transcript.say(subject === "" ? HELP : help.describe(subject, span));
+      transcript.print(subject === "" ? HELP : help.describe(subject, span));
     } else if (word === "describe" || word === "apropos") {
       if (subject === "") throw new Diagnostic("syntax", `expected a name after \`${word}\``, span);
-      transcript.say(word === "describe" ? help.describe(subject, span) : help.apropos(subject));
+      transcript.print(word === "describe" ? help.describe(subject, span) : help.apropos(subject));
     } else if (this.isInteractive) {
-      transcript.complain(`nessie-ts: note: \`${word}\` has no effect\n`);
+      transcript.printError(`nessie-ts: note: \`${word}\` has no effect\n`);
     }
   }
 }

@@ -22,23 +22,23 @@ export class Transcript {
   };
 
   /** Starts on a line of its own. */
-  say(text: string): void {
+  print(text: string): void {
     this.write(Buffer.from(this.isAtLineStart ? text : `\n${text}`));
   }
 
   /** Goes to standard error, after all that was written before. */
-  complain(text: string): void {
-    this.say("");
+  printError(text: string): void {
+    this.print("");
     this.io.system.write(2, Buffer.from(text));
   }
 
   echo({ syntax, defines, value: typed }: CheckedStatement, value?: Echoed): void {
     if (!typed || !value) {
       for (const { name, definition } of defines)
-        this.say(`${name} = fn : ${printSignature(definition.type)}\n`);
+        this.print(`${name} = fn : ${printSignature(definition.type)}\n`);
       return;
     }
-    this.say(`${syntax.kind === "binding" ? patternText(syntax.pattern) : "it"} = `);
+    this.print(`${syntax.kind === "binding" ? patternText(syntax.pattern) : "it"} = `);
     const type = printSignature(typed.type).replace(/[%[\]]/g, "%$&");
     const format = `${value.format} : ${type}`;
     if (this.abbreviates) abbreviate({ ...value, format }, this.write);

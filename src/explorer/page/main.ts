@@ -15,7 +15,7 @@ const FIRST_EXAMPLE = "line-fit.nesl";
 const AFFECT_A_RUN = ["fusion", "serialise", "shortcuts", "float", "backend"] as const;
 const TYPING_PAUSE_MS = 250;
 /** An unwanted compilation may take this long to end, since a new thread starts cold. */
-const PATIENCE_MS = 1000;
+const GRACE_PERIOD_MS = 1000;
 
 class Explorer {
   private readonly address = new Address();
@@ -45,7 +45,7 @@ class Explorer {
     this.menu.onchange = () => this.choose(programs[this.menu.selectedIndex - 1]);
     byId("run").onclick = () => void this.runOrStop();
     byId("share").onclick = () => void this.copyLink();
-    byId("notice").onclick = () => tell("");
+    byId("notice").onclick = () => showMessage("");
     onSwitch((settings) => this.change(settings));
     addEventListener("hashchange", () => void this.restore());
     addEventListener("keydown", ({ key, ctrlKey, metaKey, repeat }) => {
@@ -57,16 +57,16 @@ class Explorer {
     let session: Session | undefined;
     try {
       session = await fromFragment(location.hash);
-      tell("");
+      showMessage("");
     } catch (error) {
       if (!(error instanceof BadLink)) throw error;
-      tell(error.message);
+      showMessage(error.message);
     }
     this.open(session ?? { program: this.programs[0], settings: DEFAULTS });
   }
 
   private choose(program: Program): void {
-    tell("");
+    showMessage("");
     void this.address.replace(this.session);
     this.open({ ...this.session, program });
     void this.address.push(this.session);
@@ -109,7 +109,7 @@ class Explorer {
   }
 
   private commit(): void {
-    tell("");
+    showMessage("");
     void this.address.replace(this.session);
     void this.compile();
   }
@@ -119,7 +119,7 @@ class Explorer {
     const { pane } = session.settings;
     await Promise.race([
       this.compilation,
-      new Promise((resolve) => setTimeout(resolve, PATIENCE_MS)),
+      new Promise((resolve) => setTimeout(resolve, GRACE_PERIOD_MS)),
     ]);
     if (session !== this.session) return;
     const reply = await (this.compilation = this.compiler.ask({ kind: "view", session }));
@@ -151,14 +151,14 @@ class Explorer {
     await this.address.replace(this.session);
     try {
       await navigator.clipboard.writeText(location.href);
-      tell("Copied a link to this program and these settings.");
+      showMessage("Copied a link to this program and these settings.");
     } catch {
-      tell("The link is in the address bar.");
+      showMessage("The link is in the address bar.");
     }
   }
 }
 
-function tell(notice: string): void {
+function showMessage(notice: string): void {
   byId("notice").textContent = notice;
 }
 

@@ -6,10 +6,10 @@ import { inPass } from "../../source/internal-error.ts";
 import type { SourceFile } from "../../source/span.ts";
 import { fixedBy, LARGEST_PROGRAM, sizeOf, TOO_LARGE } from "../session.ts";
 import type { Pane, Program, Settings } from "../session.ts";
-import { Refusal } from "./problems.ts";
+import { Unsupported } from "./problems.ts";
 
 export function check(program: Program, { floatBits }: Options): TypedProgram {
-  if (sizeOf(program) > LARGEST_PROGRAM) throw new Refusal(TOO_LARGE);
+  if (sizeOf(program) > LARGEST_PROGRAM) throw new Unsupported(TOO_LARGE);
   const { name, text, loads } = program;
   const readFile = (path: string): SourceFile | undefined =>
     Object.hasOwn(loads, path) ? { name: path, text: loads[path] } : undefined;

@@ -6,7 +6,7 @@ import type { Problem } from "../protocol.ts";
 import type { Program } from "../session.ts";
 
 /** Something that this page or this browser cannot do. */
-export class Refusal extends Error {}
+export class Unsupported extends Error {}
 
 export function problemOf(error: unknown, program: Program): Problem {
   if (error instanceof AggregateError) return problemOf(error.errors[0], program);
@@ -22,7 +22,7 @@ export function problemOf(error: unknown, program: Program): Problem {
       report: error.message.trimEnd(),
       mark: placeOf(error.message, program),
     };
-  if (error instanceof Refusal) return { kind: "problem", report: `error: ${error.message}` };
+  if (error instanceof Unsupported) return { kind: "problem", report: `error: ${error.message}` };
   const { pass, message } =
     error instanceof InternalError ? error : new InternalError("run", error);
   const report = `internal error in the pass "${pass}": ${message}\nThis is a bug in nessie-ts. Please report it to the project, with a link to this page.`;

@@ -13,7 +13,7 @@ import type { Finished } from "../protocol.ts";
 import type { Session } from "../session.ts";
 import { check, optionsFor } from "./compile.ts";
 import { Origins } from "./origins.ts";
-import { Refusal } from "./problems.ts";
+import { Unsupported } from "./problems.ts";
 
 const SEED = 0;
 /** More would make the page too slow to press Stop. */
@@ -76,7 +76,7 @@ async function openDevice(): Promise<GPUDevice> {
   const { gpu } = navigator;
   const adapter = await gpu?.requestAdapter({ powerPreference: "high-performance" });
   if (!adapter)
-    throw new Refusal("this browser offers no WebGPU adapter; choose JavaScript instead");
+    throw new Unsupported("this browser offers no WebGPU adapter; choose JavaScript instead");
   return requestDevice({ gpu, adapter });
 }
 

@@ -30,7 +30,7 @@ export interface Binding {
 type Sited<Fields> = Readonly<Fields> & { readonly site?: Site };
 
 /** The sieve or the body of an apply-to-each. */
-export interface Pass {
+export interface Clause {
   readonly value: Expr;
   readonly effects: Effects;
 }
@@ -38,8 +38,8 @@ export interface Pass {
 export type Each = Sited<{
   kind: "each";
   bindings: readonly Binding[];
-  sieve?: Pass;
-  body: Pass;
+  sieve?: Clause;
+  body: Clause;
   /** Whether the cost model takes the elements one after another. */
   inTurn: boolean;
 }>;

@@ -1,7 +1,14 @@
 /**
- * Monomorphisation and defunctionalisation, one statement at a time, against the definitions
- * current there. Each function that the statement reaches is copied once per ground type; the
- * identity in that type names the target of every call through a function value.
+ * Monomorphisation and defunctionalisation: copies each function once for each type that it is used
+ * at, and turns every call of a function value into a direct call.
+ *
+ *   function app(g, y) = g(y);      function app(g : int, y : int) = lambda(g, y)
+ *   let k = 2                       function lambda(k : int, x : int) = x * k
+ *   in app(x => x * k, 5);          let k = 2 in app(k, 5)
+ *
+ * A function value becomes the tuple of what it captures. Its type names the function (see
+ * `../types/type.ts`), which gives each call its target. Statements are translated one at a time,
+ * against the definitions current there, and a function that none reaches is left out.
  */
 import type { FloatType } from "../../ir/scalar-types.ts";
 import { Diagnostic } from "../../source/diagnostic.ts";
@@ -14,21 +21,21 @@ import { isIdentity, type Type } from "../types/type.ts";
 import { Effects } from "./effects.ts";
 import { displayOf, GroundTypes, matchFunction, type Ground } from "./ground.ts";
 import { UNIT, type Fn, type Generator, type Statement, type Variable } from "./ir.ts";
-import { Translation, type Given, type Surroundings } from "./translate.ts";
+import { Translation, type FreeVariable, type ProgramContext } from "./translate.ts";
 
 /** For one statement. A few lines can ask for exponentially many. */
 const MAX_INSTANCES = 50_000;
 
 type Instances = Map<FunctionDefinition, Map<Ground, Fn>>;
 
-export class Monomorphiser implements Surroundings {
+export class Monomorphiser implements ProgramContext {
   readonly types: GroundTypes;
   generator?: Generator;
   /** Library functions that are passed no function, and so cannot reach the program's own. */
-  private readonly lasting: Instances = new Map();
-  private readonly current: Instances = new Map();
+  private readonly libraryInstances: Instances = new Map();
+  private readonly programInstances: Instances = new Map();
   private globals = new Map<Slot, Variable>();
-  /** The slots that the `current` instances were built from. */
+  /** The slots that the `programInstances` were built from. */
   private readonly consulted = new Set<Slot>();
   private pending: (() => void)[] = [];
   private parallel: { effects: Effects; span?: Span }[] = [];
@@ -46,7 +53,7 @@ export class Monomorphiser implements Surroundings {
     this.globals.delete(slot);
     if (!this.consulted.has(slot)) return;
     this.consulted.clear();
-    this.current.clear();
+    this.programInstances.clear();
   }
 
   /** Gives a function that goes back to the present globals. Any instance may be half-built by then. */
@@ -54,15 +61,16 @@ export class Monomorphiser implements Surroundings {
     const globals = new Map(this.globals);
     return () => {
       [this.globals, this.pending, this.parallel] = [globals, [], []];
-      for (const cache of [this.lasting, this.current, this.consulted]) cache.clear();
+      for (const cache of [this.libraryInstances, this.programInstances, this.consulted])
+        cache.clear();
     };
   }
 
   /** The value of a statement, and every function that it reaches. */
-  evaluation(value: typed.Expr, span: Span, given?: Given): Omit<Statement, "pattern"> {
+  evaluation(value: typed.Expr, span: Span, free?: FreeVariable): Omit<Statement, "pattern"> {
     this.statementSpan = span;
     const effects = new Effects();
-    const translated = new Translation(this, new Map(), effects, false).statement(value, given);
+    const translated = new Translation(this, new Map(), effects, false).statement(value, free);
     this.finishPending();
     const serial = this.parallel.find((code) => code.effects.isSerial);
     if (serial) throw serialUnderEach("a function called here", serial.span ?? span);
@@ -100,7 +108,8 @@ export class Monomorphiser implements Surroundings {
   }
 
   instance(slot: Slot, definition: FunctionDefinition, type: Ground): Fn {
-    const cache = slot.inLibrary && !passesFunction(type) ? this.lasting : this.current;
+    const cache =
+      slot.inLibrary && !passesFunction(type) ? this.libraryInstances : this.programInstances;
     const instances = cache.get(definition) ?? new Map<Ground, Fn>();
     cache.set(definition, instances);
     const fn = instances.get(type) ?? this.createInstance(slot, definition, type);

@@ -11,10 +11,10 @@ import { Effects } from "./effects.ts";
 import { blank, matchFunction } from "./ground.ts";
 import type { Ground, GroundTypes, Substitution } from "./ground.ts";
 import { tuple, UNIT } from "./ir.ts";
-import type { Binding, Expr, Fn, Pass, Pattern, Variable } from "./ir.ts";
+import type { Binding, Expr, Fn, Clause, Pattern, Variable } from "./ir.ts";
 
 /** What a translation needs from the rest of the program. */
-export interface Surroundings {
+export interface ProgramContext {
   readonly types: GroundTypes;
   instance(slot: Slot, definition: FunctionDefinition, type: Ground): Fn;
   global(slot: Slot): Variable;
@@ -27,7 +27,7 @@ export interface Surroundings {
 }
 
 /** The value of a variable that is free in a statement. */
-export interface Given {
+export interface FreeVariable {
   readonly local: typed.Local;
   /** The items of its tuple, whose names the value goes by in dumps and generated code. */
   readonly parts: readonly typed.Local[];
@@ -38,7 +38,7 @@ export class Translation {
   private readonly variables = new Map<typed.Local, Variable>();
 
   constructor(
-    private readonly program: Surroundings,
+    private readonly program: ProgramContext,
     private readonly substitution: Substitution,
     /** Those of the innermost function, sieve or body. */
     private effects: Effects,
@@ -52,13 +52,13 @@ export class Translation {
     return { pattern: captures.length > 0 ? tuple([captured, own]) : own, value: this.expr(body) };
   }
 
-  statement(value: typed.Expr, given?: Given): Expr {
+  statement(value: typed.Expr, free?: FreeVariable): Expr {
     const body = this.expr(value);
-    if (!given) return body;
-    const parts = tuple(given.parts.map((part) => this.variable(part)));
+    if (!free) return body;
+    const parts = tuple(free.parts.map((part) => this.variable(part)));
     const bindings = [
-      { pattern: parts, value: given.value },
-      { pattern: this.variable(given.local), value: parts },
+      { pattern: parts, value: free.value },
+      { pattern: this.variable(free.local), value: parts },
     ];
     return { kind: "let", bindings, body };
   }
@@ -172,7 +172,7 @@ export class Translation {
     const bindings = this.bindings(expr.bindings);
     const site = this.site(expr.span);
     const inTurn = isInTurn(expr.bindings[0].value);
-    const pass = (value: typed.Expr): Pass => {
+    const clause = (value: typed.Expr): Clause => {
       const outer = this.effects;
       const effects = (this.effects = new Effects());
       const translated = this.expr(value);
@@ -181,8 +181,8 @@ export class Translation {
       if (!inTurn) this.program.runsInParallel(effects, site && value.span);
       return { value: translated, effects };
     };
-    const sieve = expr.sieve && pass(expr.sieve);
-    return { kind: "each", bindings, sieve, body: pass(expr.body), inTurn, site };
+    const sieve = expr.sieve && clause(expr.sieve);
+    return { kind: "each", bindings, sieve, body: clause(expr.body), inTurn, site };
   }
 
   private apply({ callee, argument, span }: typed.Apply): Expr {

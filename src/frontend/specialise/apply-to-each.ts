@@ -5,7 +5,7 @@
  */
 import { elementsOf, sequenceOf, variable, type Atom } from "../../ir/syntax.ts";
 import { tuple, UNEQUAL_LENGTHS } from "../mono/ir.ts";
-import type { Each, Expr, Pass, Pattern } from "../mono/ir.ts";
+import type { Each, Expr, Clause, Pattern } from "../mono/ir.ts";
 import { freshVars, namesOf, type Frame, type Names } from "./frame.ts";
 
 /** Something to iterate over. */
@@ -31,7 +31,7 @@ export function lowerEach(
   });
 
   // Each element draws from a state of its own, so the numbers do not depend on the schedule.
-  const run = (source: Source, { value, effects }: Pass, resultNames: Names): Atom => {
+  const run = (source: Source, { value, effects }: Clause, resultNames: Names): Atom => {
     const { state, unit } = frame;
     const result = tabulate(frame, source.length(), resultNames, (position) => {
       frame.bind(patterns, source.elementAt(position));

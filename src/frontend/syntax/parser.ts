@@ -1,4 +1,7 @@
-/** The grammar of statements and commands, and the way into the parser. */
+/**
+ * The grammar of statements and commands, and the entry to the parser. Shorthands become calls of
+ * the library, as `v[i]` becomes `elt(v, i)`.
+ */
 import { EOF } from "chevrotain";
 import { Diagnostic } from "../../source/diagnostic.ts";
 import type { SourceFile } from "../../source/span.ts";

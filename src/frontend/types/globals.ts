@@ -52,7 +52,7 @@ export class Globals {
   private readonly datatypes = new History<Datatype>();
   private clock = 0;
 
-  /** `onReplace` hears of each slot that gets a different definition. */
+  /** `onReplace` is called for each slot that gets a different definition. */
   constructor(
     private readonly library: Scope,
     private readonly onReplace: (slot: Slot) => void,

@@ -1,6 +1,11 @@
 /**
- * Hindley-Milner inference for expressions, building the typed tree as it goes. Local variables and
- * `=>` are monomorphic, so the only instantiation is at a reference to a global.
+ * Hindley-Milner inference for expressions, which turns the syntax tree into the typed tree.
+ *
+ *   function scale(k, v) =        scale : (a, [a]) -> [a] :: a in number
+ *     {k * x : x in v};             k : a,  v : [a],  x : a
+ *
+ * Names are resolved, operators become calls of the library, and default arguments are filled in.
+ * Local variables and `=>` are monomorphic, so the only instantiation is at a reference to a global.
  */
 import { Diagnostic } from "../../source/diagnostic.ts";
 import type { Span } from "../../source/span.ts";

@@ -11,7 +11,7 @@ import { cpus } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { InternalError } from "../../source/internal-error.ts";
 import { Unavailable } from "../errors.ts";
-import { runChild, type Ending } from "../processes.ts";
+import { runChild, type ExitStatus } from "../processes.ts";
 import type { Recipe } from "./cache.ts";
 
 export interface Compiler {
@@ -88,7 +88,7 @@ export function runCompiler(
   { path }: Compiler,
   args: readonly string[],
   folder: string,
-): Promise<Ending> {
+): Promise<ExitStatus> {
   const env = { ...process.env, TMPDIR: folder };
   return runChild(path, args, {
     cwd: folder,
@@ -113,7 +113,7 @@ export async function buildIn(
   source: string,
   compiler: Compiler,
 ): Promise<{ openMp: boolean }> {
-  const attempt = (text: string, features: readonly string[]): Promise<Ending> => {
+  const attempt = (text: string, features: readonly string[]): Promise<ExitStatus> => {
     writeFileSync(join(folder, "program.c"), text);
     const args = [...FLAGS, ...features, ...compiler.flags, "program.c", "-o", "program", "-lm"];
     return runCompiler(compiler, args, folder);

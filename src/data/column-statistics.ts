@@ -6,8 +6,8 @@ import { boolOf, isWhole, normalised, type DecimalMark } from "./numerals.ts";
 /** Passes over most text at once. */
 const MAY_BE_NUMERAL = /^(?:[^a-z]|nan|inf)/i;
 
-export class Survey {
-  /** The mark that the first cell to leave no doubt has, and that cell's row. */
+export class ColumnStatistics {
+  /** The decimal mark of the first unambiguous cell, and that cell's row. */
   evidence?: { readonly mark: DecimalMark; readonly row: number };
   private numerals = 0;
   private bools = 0;
@@ -31,7 +31,7 @@ export class Survey {
     if (this.values) this.keep(this.values, Number(digits));
   }
 
-  /** The number in each of so many rows, if none is in doubt. This spares a second pass. */
+  /** The number in each of so many rows, if none is ambiguous. This spares a second pass. */
   numbers(rows: number): Float64Array | undefined {
     const isCertain = this.areWhole || this.evidence?.mark === this.likelyMark;
     return isCertain && this.numerals === rows ? this.values?.subarray(0, rows) : undefined;
