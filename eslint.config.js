@@ -4,7 +4,7 @@ import globals from "globals";
 import ts from "typescript-eslint";
 
 export default defineConfig(
-  { ignores: ["dist"] },
+  { ignores: ["dist", "test/compatibility/releases"] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

@@ -7,10 +7,10 @@ import { headersForVite } from "./scripts/build-headers.js";
 // Dawn has crashed in worker threads, so tests run in forked processes.
 const shared = { pool: "forks", testTimeout: 600_000, maxWorkers: availableParallelism() };
 
-/** The files that go through the corpus take longest. Last, they would leave the other cores idle. */
+/** The files that go through the corpus or the releases take longest. Last, they would leave cores idle. */
 class CorpusFirst extends BaseSequencer {
   async sort(files) {
-    const isLong = ({ moduleId }) => readFileSync(moduleId, "utf8").includes("CONFORMANCE");
+    const isLong = ({ moduleId }) => /CONFORMANCE|RELEASES/.test(readFileSync(moduleId, "utf8"));
     return (await super.sort(files)).toSorted((a, b) => isLong(b) - isLong(a));
   }
 }
