@@ -1,7 +1,7 @@
 // Vector code at every register width. The portable forms stand in for machines that are not here.
 import { describe, expect, test } from "vitest";
 import { checkPrograms } from "../support/corpus.js";
-import { execute, lacks, nessie, outputOf } from "../support/nessie.js";
+import { execute, invoke, lacks, outputOf } from "../support/nessie.js";
 
 const PROGRAM = "test/programs/lanes.nesl";
 
@@ -14,7 +14,7 @@ for (const bytes of [16, 64]) {
 
 describe.skipIf(lacks("cpu"))("lanes", () => {
   test.skipIf(process.arch !== "x64")("the AVX-512 forms compile", async () => {
-    const { stdout: input } = await nessie(["compile", PROGRAM, "--target", "c", "-o", "-"]);
+    const { stdout: input } = await invoke(["compile", PROGRAM, "--target", "c", "-o", "-"]);
     const { stdout, stderr } = await execute(
       "gcc",
       ["-O1", "-march=skylake-avx512", "-S", "-x", "c", "-", "-o", "-"],

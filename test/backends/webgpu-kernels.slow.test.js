@@ -1,5 +1,5 @@
-import { checkPrograms, CONFORMANCE, sample } from "../support/corpus.js";
+import { checkPrograms, CONFORMANCE, OWN } from "../support/corpus.js";
 
-checkPrograms(sample(CONFORMANCE, 2), "webgpu", "--no-shortcuts", {
+checkPrograms([...CONFORMANCE, ...OWN], "webgpu", "--no-shortcuts", {
   NESSIE_WEBGPU_LIMITS: "default",
 });

@@ -1,6 +1,6 @@
 // What flattening and fusion promise a GPU, in dispatches, read-backs and bytes.
 import { describe, expect, test } from "vitest";
-import { lacks, measure, nessie, outputOf } from "../support/nessie.js";
+import { invoke, lacks, measure, outputOf } from "../support/nessie.js";
 
 const QUICKSORT = `function quicksort(v) =
     if #v <= 1 then v
@@ -57,7 +57,7 @@ describe.skipIf(lacks("webgpu"))("webgpu", () => {
 
   test("so does one reduction that is equally long for every element", async () => {
     const source = `b = {rem(i, 7) : i in [0:50]}; sum({sum({x * y : y in b}) : x in [0:20000]});`;
-    const { stdout } = await nessie(["compile", "-", "--explain"], { input: source });
+    const { stdout } = await invoke(["compile", "-", "--explain"], { input: source });
     expect(stdout).toContain("both versions");
     expect(await outputOf(source, "--backend webgpu")).toBe(await outputOf(source, "--backend js"));
   });

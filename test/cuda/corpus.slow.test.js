@@ -1,17 +1,12 @@
-// The conformance corpus on the emulator, under AddressSanitizer.
-import { describe, expect, test } from "vitest";
-import { lacksEmulator, ORDERS } from "../gpu/targets.js";
-import { CONFORMANCE, isSweep } from "../support/corpus.js";
-import { execute } from "../support/nessie.js";
+// Programs with known results on the emulator, under AddressSanitizer.
+import { describe, test } from "vitest";
+import { emulated, lacksEmulator, ORDERS } from "../gpu/targets.js";
+import { checkProgram, CONFORMANCE, OWN, sample } from "../support/corpus.js";
 
-describe.skipIf(lacksEmulator)("the CUDA emulator", () => {
-  test.for(CONFORMANCE)("%s", async (file) => {
-    const inTurn = ORDERS[CONFORMANCE.indexOf(file) % ORDERS.length];
-    for (const EMULATOR_ORDER of isSweep ? ORDERS : [inTurn]) {
-      const env = { NESSIE_CLI: "test/cuda/emulate.js", EMULATOR_SANITIZE: "1", EMULATOR_ORDER };
-      const args = ["test/conformance/check.cjs", file, "--", "--no-shortcuts"];
-      const { stdout } = await execute(process.execPath, args, { env });
-      expect(stdout, EMULATOR_ORDER).toBe("1 passed, 0 failed\n");
-    }
+describe.skipIf(lacksEmulator).for(ORDERS)("the CUDA emulator, in %s order", (EMULATOR_ORDER) => {
+  const files = sample([...CONFORMANCE, ...OWN], ORDERS.length, ORDERS.indexOf(EMULATOR_ORDER));
+  test.for(files)("%s", (file) => {
+    const { env } = emulated({ sanitize: true, EMULATOR_ORDER });
+    return checkProgram(file, "cuda", "--no-shortcuts", env);
   });
 });

@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { beforeEach, describe, expect, test } from "vitest";
 import { emulated, lacksEmulator, ORDERS } from "../gpu/targets.js";
-import { execute, nessie, outputOf, ROOT, run, scratch } from "../support/nessie.js";
+import { execute, invoke, outputOf, ROOT, run, scratch } from "../support/nessie.js";
 
 const SORT = `xs = {rem(i * 7919, 251) : i in [0:5000]};
               sum({x * i : x in sort(xs); i in [0:5000]});`;
@@ -28,7 +28,7 @@ describe.skipIf(lacksEmulator)("the emulator", () => {
   };
 
   beforeEach(async () => {
-    source ??= (await nessie(["compile", "-"], { input: SORT })).stdout;
+    source ??= (await invoke(["compile", "-"], { input: SORT })).stdout;
     right ??= await outputOf(SORT, "--backend js");
   });
 

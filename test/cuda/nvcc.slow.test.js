@@ -2,7 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { isInstalled, read } from "../gpu/targets.js";
 import { CONFORMANCE, isSweep } from "../support/corpus.js";
-import { execute, nessie, run, scratch } from "../support/nessie.js";
+import { execute, invoke, run, scratch } from "../support/nessie.js";
 
 const SAMPLE = [
   ["test/gpu/skeletons.nesl", 64],
@@ -16,7 +16,7 @@ if (!hasNvcc) console.warn("nvcc was not found, so it has compiled none of the C
 
 async function nvcc(text, bits, flags) {
   const cwd = scratch({ "foo.nesl": text });
-  const compiled = await nessie(["compile", "foo.nesl", "--float", String(bits)], { cwd });
+  const compiled = await invoke(["compile", "foo.nesl", "--float", String(bits)], { cwd });
   expect(compiled.code, compiled.stderr).toBe(0);
   return execute("nvcc", [...flags, "foo.cu"], { cwd });
 }

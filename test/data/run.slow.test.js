@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, writeFile } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { emulatorEnvironment } from "../cuda/toolchain.js";
-import { CLI, execute, lacks, nessie, scratch } from "../support/nessie.js";
+import { CLI, execute, invoke, lacks, scratch } from "../support/nessie.js";
 
 const PROGRAM = `
 datatype pt(float, float);
@@ -19,7 +19,7 @@ function nth(xs, i) = xs[i];
 function start(files = {}) {
   const cwd = scratch({ "p.nesl": PROGRAM, ...files });
   const run = (args, { env, input } = {}) =>
-    nessie(["run", ...args.split(" ")], { cwd, input, env: { NESSIE_CFLAGS: "-O0", ...env } });
+    invoke(["run", ...args.split(" ")], { cwd, input, env: { NESSIE_CFLAGS: "-O0", ...env } });
   return { cwd, run, contents: (name) => readFileSync(join(cwd, name), "utf8") };
 }
 

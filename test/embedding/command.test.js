@@ -2,14 +2,14 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { nessie, scratch } from "../support/nessie.js";
+import { invoke, scratch } from "../support/nessie.js";
 
 const SOURCE = `n = 1; function twice(g, x) = g(g(x)); function inc(x) = x + 1;
   function pick(xs, flag) = xs[0], not(flag); function dispose(x) = x + 1;`;
 
 async function compile(flags, files = {}) {
   const cwd = scratch({ "my-lib.nesl": SOURCE, ...files });
-  const ending = await nessie(["compile", "my-lib.nesl", ...flags.split(" ")], { cwd });
+  const ending = await invoke(["compile", "my-lib.nesl", ...flags.split(" ")], { cwd });
   const written = readdirSync(cwd).filter((name) => name !== "my-lib.nesl");
   return {
     ...ending,

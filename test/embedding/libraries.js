@@ -2,7 +2,7 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { execute, nessie, ROOT, scratch } from "../support/nessie.js";
+import { execute, invoke, ROOT, scratch } from "../support/nessie.js";
 
 export const ZOO = `add scalars lookup overwrite quicksort:int quicksort:float multiply:float words
   backwards swap draw say depth nested refuse hoard repeat free`.split(/\s+/);
@@ -29,7 +29,7 @@ export function workshop(files) {
 /** `command` is what follows `nessie-ts compile`. */
 export async function compileLibrary(cwd, command, entries) {
   const args = [...command.split(" "), ...entries.flatMap((entry) => ["--entry", entry])];
-  expect(await nessie(["compile", ...args], { cwd })).toEqual({ code: 0, stdout: "", stderr: "" });
+  expect(await invoke(["compile", ...args], { cwd })).toEqual({ code: 0, stdout: "", stderr: "" });
 }
 
 /** The output of a command that must succeed. Its arguments are separated by spaces. */

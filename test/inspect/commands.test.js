@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { execute, lacks, measure, nessie, scratch } from "../support/nessie.js";
+import { execute, invoke, lacks, measure, scratch } from "../support/nessie.js";
 
 const NORM2 = readFileSync(new URL("papers/norm2.nesl", import.meta.url), "utf8");
 
@@ -9,7 +9,7 @@ describe("compile", () => {
   test("--json is one object, --ilp a file, and no program is written", async () => {
     const cwd = scratch({ "lib.nesl": NORM2, "p.nesl": 'load "lib";\nnorm2(xs);' });
     const flags = "--dump fused,pdg --explain --json --function norm2 --ilp p.lp".split(" ");
-    const { stdout, stderr } = await nessie(["compile", "p.nesl", ...flags], { cwd });
+    const { stdout, stderr } = await invoke(["compile", "p.nesl", ...flags], { cwd });
     expect(stderr).toBe("");
     const { fused, pdg, explanations } = JSON.parse(stdout);
     expect(fused.map(({ name }) => name)).toEqual(["KF1", "KF2", "line_2"]);
@@ -21,7 +21,7 @@ describe("compile", () => {
   });
 
   test("Graphviz draws the pdg", async ({ skip }) => {
-    const { stdout } = await nessie(["compile", "-", "--dump", "pdg"], { input: NORM2 });
+    const { stdout } = await invoke(["compile", "-", "--dump", "pdg"], { input: NORM2 });
     const drawing = await execute("dot", ["-Tsvg"], { input: stdout }).catch((error) => {
       if (process.env.CI) throw error;
       skip("Graphviz is not installed");
@@ -37,7 +37,7 @@ test.for([
   ["run p.nesl --backend interp --profile", "need --backend cpu, js or webgpu"],
 ])("refuses %s", async ([command, message]) => {
   const cwd = scratch({ "p.nesl": NORM2 });
-  const outcome = await nessie(command.split(" "), { cwd });
+  const outcome = await invoke(command.split(" "), { cwd });
   expect(outcome).toEqual({ code: 2, stdout: "", stderr: expect.stringContaining(message) });
   expect(readFileSync(join(cwd, "p.nesl"), "utf8")).toBe(NORM2);
 });

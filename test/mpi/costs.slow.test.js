@@ -2,13 +2,13 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { lacks, nessie, outputOf, scratch } from "../support/nessie.js";
+import { invoke, lacks, outputOf, scratch } from "../support/nessie.js";
 import { QUICK_BUILD, read } from "./ranks.js";
 
 /** Runs the case of `costs.nesl` that the character names. */
 async function cost(name, flags) {
   const file = join(scratch(), "stats.json");
-  const { code, stdout, stderr } = await nessie(
+  const { code, stdout, stderr } = await invoke(
     ["run", "test/mpi/costs.nesl", ...flags.split(" "), "--stats-json", file],
     { input: name, env: QUICK_BUILD },
   );

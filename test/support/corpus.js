@@ -3,7 +3,7 @@ import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { fault } from "../conformance/check.cjs";
-import { invoke, lacks, ROOT } from "./nessie.js";
+import { invoke, invokeWithStats, lacks, ROOT } from "./nessie.js";
 
 function programsIn(folder) {
   return readdirSync(join(ROOT, folder))
@@ -36,11 +36,25 @@ export function expectKnownResult(file, options, { code, stdout, stderr }) {
   expect(fault(join(ROOT, file), options, { status: code, stdout, stderr }), stderr).toBeNull();
 }
 
-export function checkPrograms(files, backend, flags = "", env = {}) {
+/** Whether its sequences are long enough to reach a GPU, or other ranks, in spite of the shortcuts. */
+export const isLarge = (file) => basename(file).startsWith("large-");
+
+/** On a GPU, right answers are not enough: the host could have computed them all. */
+export async function checkProgram(file, backend, flags, env) {
   const options = ["--backend", backend, ...flags.split(" ").filter(Boolean)];
+  const mustDispatch =
+    ["webgpu", "cuda"].includes(backend) && (options.includes("--no-shortcuts") || isLarge(file));
+  const ending = await (mustDispatch ? invokeWithStats : invoke)(["run", file, ...options], {
+    env,
+  });
+  expectKnownResult(file, options, ending);
+  // A run that fails has no statistics.
+  if (mustDispatch && ending.code === 0 && ending.stats.kernels !== 0)
+    expect(ending.stats.dispatches).toBeGreaterThan(0);
+}
+
+export function checkPrograms(files, backend, flags = "", env = {}) {
   describe.skipIf(lacks(backend))(`${backend} ${flags}`, () => {
-    test.for(files)("%s", async (file) => {
-      expectKnownResult(file, options, await invoke(["run", file, ...options], { env }));
-    });
+    test.for(files)("%s", (file) => checkProgram(file, backend, flags, env));
   });
 }
