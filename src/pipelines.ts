@@ -45,8 +45,7 @@ export interface Observer {
 
 type Pass<Ir> = [name: string, transform: (ir: Ir) => Ir];
 
-export interface Options extends GenerateOptions {
-  readonly floatBits: 32 | 64;
+export interface Options extends Omit<GenerateOptions, "float"> {
   readonly fusion: Fusion;
   readonly serialise: boolean;
   /** Checks the IR after every pass. */
@@ -90,7 +89,9 @@ export async function compileToImp(program: TypedProgram, options: Options): Pro
     ...(onGpu ? forGpu : options.machine === "ranks" ? [] : forCpu),
     ["plan memory", planMemory],
   ]);
-  return runStage("imp", validateImp, options, [["generate", () => generate(fused, options)]]);
+  return runStage("imp", validateImp, options, [
+    ["generate", () => generate(fused, { ...options, float: program.float })],
+  ]);
 }
 
 /** The first pass of a stage makes its IR, and the others transform that. */

@@ -1,5 +1,6 @@
 /** What a running program needs wherever its vectors are: text, the clock, counts and failure. */
 import { echoText, type Leaf } from "./echo.ts";
+import { ARRAYS, elementTypeOf, type Elements, type ElementType } from "./elements.ts";
 import { decimalDigits, decimalExponent, fromDecimal } from "./float-text.ts";
 import { Recorder, type Timings } from "./profile.ts";
 import { SystemCalls, type Io, type Replies } from "./system.ts";
@@ -8,7 +9,6 @@ export type { Io };
 
 /** What the compiler tells the runtime about a program. */
 export interface Tables {
-  readonly floatBits: 32 | 64;
   /** The text before and after the message of an error at each site. */
   readonly sites: readonly (readonly [string, string])[];
   /** In these, the characters 1 and 2 stand for the details of a failure. */
@@ -29,8 +29,6 @@ export class RuntimeFailure extends Error {}
 
 /** A suspended call. It yields the calls, and the promises, that it waits for. */
 export type Frame = Generator<unknown, unknown, unknown>;
-
-export type Elements = Int32Array | Float32Array | Float64Array;
 
 const DEEPEST_RECURSION = 2097152;
 
@@ -56,7 +54,7 @@ export abstract class RuntimeBase<Vector extends object> {
 
   abstract retain(vector: Vector): Vector;
   abstract release(vector: Vector): void;
-  abstract literal(values: ArrayLike<number>, floats: boolean): Vector;
+  abstract literal(values: ArrayLike<number>, type: ElementType): Vector;
 
   /** What a port holds. Of a vector, it is a new reference. */
   import(port: number): number | Vector {
@@ -75,7 +73,7 @@ export abstract class RuntimeBase<Vector extends object> {
   supply(port: number, leaves: readonly (number | Elements)[]): void {
     leaves.forEach((leaf, k) => {
       if (typeof leaf === "number") return this.export(port + k, leaf);
-      const vector = this.literal(leaf, !(leaf instanceof Int32Array));
+      const vector = this.literal(leaf, elementTypeOf(leaf));
       this.export(port + k, vector);
       this.release(vector);
     });
@@ -164,10 +162,9 @@ export abstract class RuntimeBase<Vector extends object> {
     if (this.liveBytes > this.stats.peakBytes) this.stats.peakBytes = this.liveBytes;
   }
 
-  protected newElements(length: number, floats: boolean): Elements {
+  protected newElements(length: number, type: ElementType): Elements {
     try {
-      if (!floats) return new Int32Array(length);
-      return this.tables.floatBits === 64 ? new Float64Array(length) : new Float32Array(length);
+      return new ARRAYS[type](length);
     } catch {
       throw this.failure(-1, `out of memory: could not allocate ${length} elements`);
     }
@@ -190,9 +187,8 @@ export abstract class RuntimeBase<Vector extends object> {
   }
 
   protected writeValue(format: string, leaves: readonly Leaf[]): void {
-    const { floatBits } = this.tables;
-    if (this.io.echo) this.io.echo({ format, leaves, floatBits });
-    else echoText(format, leaves, floatBits, (bytes) => this.io.write(bytes));
+    if (this.io.echo) this.io.echo({ format, leaves });
+    else echoText(format, leaves, (bytes) => this.io.write(bytes));
   }
 }
 

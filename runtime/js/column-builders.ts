@@ -1,8 +1,8 @@
 /** Builds a column of a given type from JavaScript values, row by row. Nothing converts inexactly but a float. */
-import type { Elements } from "./base.ts";
-import { LONGEST_SEQUENCE, newFloats } from "./columns.ts";
+import { LONGEST_SEQUENCE } from "./columns.ts";
+import { ARRAYS, type Elements } from "./elements.ts";
 import { itemsOf, typeText, unwrapped } from "./value-types.ts";
-import type { BaseType, Column, OpenType, ValueType } from "./value-types.ts";
+import type { BaseType, Column, Scalar, Shape, ValueType } from "./value-types.ts";
 
 /** A value that does not fit its type. */
 export class ConversionError extends TypeError {
@@ -13,7 +13,7 @@ export class ConversionError extends TypeError {
 /** A value whose notation says more than JavaScript can: `1.0`, a char, `(1, 2)`, `[] float`. */
 export class Tagged {
   constructor(
-    readonly tag: OpenType | "tuple" | "sequence",
+    readonly tag: Shape | "tuple" | "sequence",
     readonly value: unknown,
   ) {}
 }
@@ -37,11 +37,11 @@ export function hasTag(value: unknown, tag: "tuple" | "sequence"): boolean {
   return value instanceof Tagged && value.tag === tag;
 }
 
-export function builderFor(wrapped: ValueType, floatBits: 32 | 64): Builder {
+export function builderFor(wrapped: ValueType): Builder {
   const type = unwrapped(wrapped);
-  if (type.kind === "pair") return new Pairs(type, floatBits);
-  if (type.kind === "sequence") return new Sequences(type, floatBits);
-  return new Scalars(type.kind, floatBits);
+  if (type.kind === "pair") return new Pairs(type);
+  if (type.kind === "sequence") return new Sequences(type);
+  return new Scalars(type);
 }
 
 function typeMismatch(type: ValueType, value: unknown): ConversionError {
@@ -77,11 +77,10 @@ const NOT_IN_JSON: readonly unknown[] = ["NaN", "Infinity", "-Infinity"];
 class Scalars implements Builder {
   values: Elements;
   count = 0;
+  private readonly kind: BaseType;
 
-  constructor(
-    private readonly kind: BaseType,
-    private readonly floatBits: 32 | 64,
-  ) {
+  constructor(private readonly type: Scalar) {
+    this.kind = type.kind;
     this.values = this.allocate(0);
   }
 
@@ -131,15 +130,21 @@ class Scalars implements Builder {
       throw new ConversionError(`a char is one byte, and ${JSON.stringify(value)} takes several`);
     }
     if (kind === "float" && NOT_IN_JSON.includes(value)) return Number(value);
-    if (typeof value !== "number" && typeof value !== "bigint") throw typeMismatch({ kind }, value);
+    if (typeof value !== "number" && typeof value !== "bigint")
+      throw typeMismatch(this.type, value);
     const x = Number(value);
     if (kind === "float") {
-      if (this.floatBits === 64 || Number.isFinite(Math.fround(x)) || !Number.isFinite(x)) return x;
+      if (
+        this.values instanceof Float64Array ||
+        Number.isFinite(Math.fround(x)) ||
+        !Number.isFinite(x)
+      )
+        return x;
       throw new ConversionError(`${value} is too large for a 32-bit float`);
     }
     if (kind === "int" && (x | 0) === x) return x;
     if (kind === "bool" && (x === 0 || x === 1)) return x;
-    if (kind !== "int" || !Number.isInteger(x)) throw typeMismatch({ kind }, value);
+    if (kind !== "int" || !Number.isInteger(x)) throw typeMismatch(this.type, value);
     throw new ConversionError(`${value} does not fit an int, which has 32 bits`);
   }
 
@@ -154,23 +159,20 @@ class Scalars implements Builder {
   }
 
   private allocate(length: number): Elements {
-    return this.kind === "float" ? newFloats(length, this.floatBits) : new Int32Array(length);
+    return new ARRAYS[this.type.kind === "float" ? this.type.precision : "i32"](length);
   }
 }
 
 const ENCODER = new TextEncoder();
 
 class Sequences implements Builder {
-  private readonly lengths = new Scalars("int", 64);
+  private readonly lengths = new Scalars({ kind: "int" });
   private readonly elements: Builder;
   private readonly chars?: Scalars;
 
-  constructor(
-    private readonly type: Extract<ValueType, { kind: "sequence" }>,
-    floatBits: 32 | 64,
-  ) {
-    if (unwrapped(type.element).kind === "char") this.chars = new Scalars("char", floatBits);
-    this.elements = this.chars ?? builderFor(type.element, floatBits);
+  constructor(private readonly type: Extract<ValueType, { kind: "sequence" }>) {
+    if (unwrapped(type.element).kind === "char") this.chars = new Scalars({ kind: "char" });
+    this.elements = this.chars ?? builderFor(type.element);
   }
 
   add(given: unknown): void {
@@ -201,12 +203,9 @@ class Pairs implements Builder {
   private readonly first: Builder;
   private readonly rest: Builder;
 
-  constructor(
-    private readonly type: Extract<ValueType, { kind: "pair" }>,
-    floatBits: 32 | 64,
-  ) {
-    this.first = builderFor(type.first, floatBits);
-    this.rest = builderFor(type.rest, floatBits);
+  constructor(private readonly type: Extract<ValueType, { kind: "pair" }>) {
+    this.first = builderFor(type.first);
+    this.rest = builderFor(type.rest);
   }
 
   add(given: unknown): void {

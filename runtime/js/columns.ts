@@ -2,8 +2,8 @@
  * Between columns and leaves. A program holds a sequence as a start and a length into a store, and
  * lists a value's leaves in that order: scalars outside all sequences, vectors inside.
  */
-import type { Elements } from "./base.ts";
 import type { Echoed, Leaf } from "./echo.ts";
+import { ARRAYS, type Elements } from "./elements.ts";
 import { typeOfFormat } from "./formats.ts";
 import type { Column, ValueType } from "./value-types.ts";
 
@@ -13,10 +13,6 @@ export const LONGEST_SEQUENCE = 2 ** 31 - 1;
 export interface TypedValue {
   readonly type: ValueType;
   readonly column: Column;
-}
-
-export function newFloats(length: number, floatBits: 32 | 64): Float32Array | Float64Array {
-  return floatBits === 64 ? new Float64Array(length) : new Float32Array(length);
 }
 
 /** The column of tuples that has these items. */
@@ -72,7 +68,7 @@ function gather<T extends Elements>(leaf: Leaf, { starts, lengths }: Runs, into:
 }
 
 /** Copies a value out of its leaves. Throws a `RangeError` if it is too large for that. */
-export function columnOf(type: ValueType, leaves: readonly Leaf[], floatBits: 32 | 64): Column {
+export function columnOf(type: ValueType, leaves: readonly Leaf[]): Column {
   let taken = 0;
   const ints = (rows: Runs): Int32Array =>
     gather(leaves[taken++], rows, new Int32Array(rows.total));
@@ -87,7 +83,7 @@ export function columnOf(type: ValueType, leaves: readonly Leaf[], floatBits: 32
         return { kind: "sequence", lengths: inner.lengths, elements: visit(part.element, inner) };
       }
       case "float": {
-        const values = gather(leaves[taken++], rows, newFloats(rows.total, floatBits));
+        const values = gather(leaves[taken++], rows, new ARRAYS[part.precision](rows.total));
         return { kind: "float", values };
       }
       default:
@@ -98,7 +94,7 @@ export function columnOf(type: ValueType, leaves: readonly Leaf[], floatBits: 32
 }
 
 /** A copy of what `Io.echo` receives. It must have no function in it. */
-export function copyEchoed({ format, leaves, floatBits }: Echoed): TypedValue {
+export function copyEchoed({ format, leaves }: Echoed): TypedValue {
   const type = typeOfFormat(format);
-  return { type, column: columnOf(type, leaves, floatBits) };
+  return { type, column: columnOf(type, leaves) };
 }

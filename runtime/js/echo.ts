@@ -1,10 +1,10 @@
 /**
  * Prints a top-level value, given as a format and its leaves.
  *
- * In a format, `%i`, `%f`, `%b` and `%c` take one leaf: an int, float, bool or char. `[...]` takes
- * a start and a length, and repeats its contents for that many rows of the leaves that follow; `%s`
- * is the same for a string. Any other character, or one after `%`, stands for itself. Leaves are
- * scalars outside all brackets and vectors inside.
+ * In a format, `%i`, `%f`, `%d`, `%b` and `%c` take one leaf: an int, f32, f64, bool or char.
+ * `[...]` takes a start and a length, and repeats its contents for that many rows of the leaves that
+ * follow; `%s` is the same for a string. Any other character, or one after `%`, stands for itself.
+ * Leaves are scalars outside all brackets and vectors inside.
  */
 import { floatText } from "./float-text.ts";
 
@@ -14,7 +14,6 @@ export type Leaf = number | ArrayLike<number>;
 export interface Echoed {
   readonly format: string;
   readonly leaves: readonly Leaf[];
-  readonly floatBits: 32 | 64;
 }
 
 type RowWriter = (row: number) => void;
@@ -26,7 +25,6 @@ const CHARS_PER_ELEMENT = 16;
 export function echoText(
   format: string,
   leaves: readonly Leaf[],
-  floatBits: 32 | 64,
   write: (bytes: Uint8Array) => void,
   edge = Infinity,
 ): void {
@@ -79,7 +77,8 @@ export function echoText(
   };
   const fields: Partial<Record<string, () => RowWriter>> = {
     i: () => scalar((n) => text(String(n))),
-    f: () => scalar((x) => text(floatText(x, floatBits))),
+    f: () => scalar((x) => text(floatText(x, "f32"))),
+    d: () => scalar((x) => text(floatText(x, "f64"))),
     b: () => scalar((flag) => text(flag ? "t" : "f")),
     c: () => scalar((code) => (text("`"), byte(code))),
     s: () => sequence('"', "", '"', () => scalar(quoted), edge * CHARS_PER_ELEMENT),

@@ -1,4 +1,5 @@
 /** Conversions between floats and decimal text or digits. */
+import type { Precision } from "./value-types.ts";
 
 /** The digits without their point, and the power of ten of the first. */
 function split(scientific: string): [digits: string, exponent: number] {
@@ -7,8 +8,8 @@ function split(scientific: string): [digits: string, exponent: number] {
 }
 
 /** The fewest digits that read back as the positive, finite `x`. */
-function shortest(x: number, floatBits: 32 | 64): string {
-  for (let decimals = 0; floatBits === 32 && decimals < 9; decimals++) {
+function shortest(x: number, precision: Precision): string {
+  for (let decimals = 0; precision === "f32" && decimals < 9; decimals++) {
     const text = x.toExponential(decimals);
     if (Math.fround(Number(text)) === x) return text;
   }
@@ -16,11 +17,11 @@ function shortest(x: number, floatBits: 32 | 64): string {
 }
 
 /** The shortest text that reads back as `x`, always with a point. */
-export function floatText(x: number, floatBits: 32 | 64): string {
+export function floatText(x: number, precision: Precision): string {
   if (Number.isNaN(x)) return "nan";
-  if (x < 0 || Object.is(x, -0)) return `-${floatText(-x, floatBits)}`;
+  if (x < 0 || Object.is(x, -0)) return `-${floatText(-x, precision)}`;
   if (x === Infinity) return "inf";
-  const [digits, exponent] = split(shortest(x, floatBits));
+  const [digits, exponent] = split(shortest(x, precision));
   if (exponent < -5 || exponent >= 16) {
     return `${digits[0]}.${digits.slice(1) || "0"}e${exponent < 0 ? "" : "+"}${exponent}`;
   }

@@ -1,7 +1,7 @@
 /** Between a type and the format that echoes its values. `echo.ts` describes formats. */
-import type { BaseType, TypeTree, ValueType } from "./value-types.ts";
+import type { Scalar, TypeTree, ValueType } from "./value-types.ts";
 
-type Shown = TypeTree<{ readonly kind: "function" }>;
+type Shown = TypeTree<Scalar | { readonly kind: "function" }>;
 
 export function formatOf(type: Shown): string {
   switch (type.kind) {
@@ -13,6 +13,8 @@ export function formatOf(type: Shown): string {
       return type.element.kind === "char" ? "%s" : `[${formatOf(type.element)}]`;
     case "function":
       return "fn";
+    case "float":
+      return type.precision === "f32" ? "%f" : "%d";
     default:
       return `%${type.kind[0]}`;
   }
@@ -24,11 +26,17 @@ function components(type: Shown): string {
     : formatOf(type);
 }
 
-const FIELDS: Record<string, BaseType> = { i: "int", f: "float", b: "bool", c: "char" };
+const FIELDS: Record<string, Scalar> = {
+  i: { kind: "int" },
+  f: { kind: "float", precision: "f32" },
+  d: { kind: "float", precision: "f64" },
+  b: { kind: "bool" },
+  c: { kind: "char" },
+};
 
 /** The inverse of `formatOf`, for a value with no function in it. */
 export function typeOfFormat(format: string): ValueType {
-  const token = /%([ifbcs])|\[|((?:%[%[\]]|[^%[\](), ])*)\(/y;
+  const token = /%([ifdbcs])|\[|((?:%[%[\]]|[^%[\](), ])*)\(/y;
   const items = (): ValueType => {
     const first = item();
     if (format[token.lastIndex++] !== ",") return first;
@@ -40,7 +48,7 @@ export function typeOfFormat(format: string): ValueType {
     if (!match) throw new Error("a function cannot leave the program");
     const [text, field, name] = match;
     if (field === "s") return { kind: "sequence", element: { kind: "char" } };
-    if (field) return { kind: FIELDS[field] };
+    if (field) return FIELDS[field];
     if (text === "[") return { kind: "sequence", element: items() };
     return name ? { kind: "datatype", name: name.replace(/%(.)/g, "$1"), inner: items() } : items();
   };

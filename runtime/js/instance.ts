@@ -26,7 +26,7 @@ export interface PortInput {
 export type Run<Result = Outcome> = (inputs: readonly PortInput[]) => Result;
 export type Outcome = TypedValue | undefined;
 
-export const NO_TABLES: Tables = { floatBits: 64, sites: [], messages: [] };
+export const NO_TABLES: Tables = { sites: [], messages: [] };
 
 /** The caller's side of a run: it takes the text that is printed, and the result. */
 export class Caller implements Io {

@@ -22,9 +22,8 @@ const PART_PORT = 0;
 export function inputsFor(
   { parameters, part, port }: Callable,
   args: readonly unknown[],
-  floatBits: 32 | 64,
 ): PortInput[] {
-  const { column } = convertArguments(parameters, args, floatBits);
+  const { column } = convertArguments(parameters, args);
   return [
     { port: PART_PORT, column: { kind: "int", values: Int32Array.of(part) } },
     { port, column },
@@ -53,8 +52,7 @@ export function load(
   attempt(() => []);
   const functions = callables.map((callable) => [
     callable.name,
-    (...args: unknown[]) =>
-      resultOf(attempt(() => inputsFor(callable, args, program.tables.floatBits))),
+    (...args: unknown[]) => resultOf(attempt(() => inputsFor(callable, args))),
   ]);
   return { ...Object.fromEntries(functions), dispose: () => void (run = undefined) };
 }

@@ -2,19 +2,20 @@
  * The runtime of the `js` back end: vectors as pooled, reference-counted typed arrays. Its methods
  * are the runtime functions of imp, and are described here for all targets.
  */
-import { RuntimeBase, type Elements, type Frame } from "./base.ts";
+import { RuntimeBase, type Frame } from "./base.ts";
+import type { Elements, ElementType } from "./elements.ts";
 import { sortingOrder } from "./sort.ts";
 
 export class Vector {
   references = 1;
 
   constructor(
-    /** May be longer than the vector. Bools are the ints 0 and 1. */
+    /** May be longer than the vector. */
     readonly data: Elements,
     public length: number,
     /** The free list that it goes back to. */
     readonly freeList: Vector[],
-    readonly floats: boolean,
+    readonly type: ElementType,
   ) {}
 }
 
@@ -24,11 +25,18 @@ const MOST_BLOCKS = 1024;
 /** Each free list holds this many elements, or two vectors. */
 const POOLED_ELEMENTS = 1 << 18;
 
+/** One for each size class. */
+const freeLists = (): Vector[][] => Array.from({ length: 32 }, () => []);
+
 export class Runtime extends RuntimeBase<Vector> {
   /** How many calls are nested on JavaScript's own stack. */
   depth = 0;
-  /** By size class, for ints and then for floats. */
-  private readonly pools: Vector[][] = Array.from({ length: 64 }, () => []);
+  private readonly pools = {
+    bool: freeLists(),
+    i32: freeLists(),
+    f32: freeLists(),
+    f64: freeLists(),
+  };
   private readonly parts = new Map<Vector, Vector[]>();
 
   /** Runs a call on a stack that has room for deep recursion. */
@@ -37,19 +45,18 @@ export class Runtime extends RuntimeBase<Vector> {
   }
 
   /** A vector with any contents. */
-  allocate(length: number, floats: boolean): Vector {
+  allocate(length: number, type: ElementType): Vector {
     const sizeClass = length <= 8 ? 3 : 32 - Math.clz32(length - 1);
-    const pool = this.pools[floats ? sizeClass + 32 : sizeClass];
-    const vector =
-      pool.pop() ?? new Vector(this.newElements(2 ** sizeClass, floats), 0, pool, floats);
+    const pool = this.pools[type][sizeClass];
+    const vector = pool.pop() ?? new Vector(this.newElements(2 ** sizeClass, type), 0, pool, type);
     vector.references = 1;
     vector.length = length;
-    this.account(vector.data.length * this.elementBytes(floats));
+    this.account(vector.data.length * vector.data.BYTES_PER_ELEMENT);
     return vector;
   }
 
-  literal(values: ArrayLike<number>, floats: boolean): Vector {
-    const vector = this.allocate(values.length, floats);
+  literal(values: ArrayLike<number>, type: ElementType): Vector {
+    const vector = this.allocate(values.length, type);
     if (values.length > SHORT_COPY) vector.data.set(values);
     else for (let i = 0; i < values.length; i++) vector.data[i] = values[i];
     return vector;
@@ -62,8 +69,8 @@ export class Runtime extends RuntimeBase<Vector> {
 
   release(vector: Vector): void {
     if (--vector.references > 0) return;
-    const { freeList, data, floats } = vector;
-    this.account(-data.length * this.elementBytes(floats));
+    const { freeList, data } = vector;
+    this.account(-data.length * data.BYTES_PER_ELEMENT);
     if (freeList.length < 2 || freeList.length * data.length < POOLED_ELEMENTS)
       freeList.push(vector);
   }
@@ -94,8 +101,8 @@ export class Runtime extends RuntimeBase<Vector> {
   }
 
   /** An empty growing vector. `room` is a guess, and negative if it has overflowed. */
-  reserve(room: number, floats: boolean): Vector {
-    const vector = this.allocate(Math.max(room, 0), floats);
+  reserve(room: number, type: ElementType): Vector {
+    const vector = this.allocate(Math.max(room, 0), type);
     vector.length = 0;
     return vector;
   }
@@ -128,14 +135,14 @@ export class Runtime extends RuntimeBase<Vector> {
 
   /** A handle for the pieces that `count` blocks add to the growing vector `first`. */
   new_parts(first: Vector, count: number): Vector {
-    const handle = this.allocate(count, false);
+    const handle = this.allocate(count, "i32");
     this.parts.set(handle, [first]);
     return handle;
   }
 
   /** The vector for a block to grow. With threads it may be the finished piece of the block before. */
-  take_part(_handle: Vector, _block: number, floats: boolean): Vector {
-    return this.reserve(0, floats);
+  take_part(_handle: Vector, _block: number, type: ElementType): Vector {
+    return this.reserve(0, type);
   }
 
   put_part(handle: Vector, block: number, piece: Vector): void {
@@ -184,7 +191,7 @@ export class Runtime extends RuntimeBase<Vector> {
   /** See `system.ts`. */
   system(requests: Vector, start: number, count: number): Vector {
     const replies = this.serve(requests.data, start, count);
-    const vector = this.allocate(replies.length, false);
+    const vector = this.allocate(replies.length, "i32");
     replies.copyTo(vector.data);
     return vector;
   }
@@ -194,12 +201,8 @@ export class Runtime extends RuntimeBase<Vector> {
     return this.readClock();
   }
 
-  private elementBytes(floats: boolean): number {
-    return floats ? this.tables.floatBits >> 3 : 4;
-  }
-
   private move(vector: Vector, start: number, count: number, room: number): Vector {
-    const fresh = this.allocate(room, vector.floats);
+    const fresh = this.allocate(room, vector.type);
     this.copy(fresh, 0, vector, start, count);
     fresh.length = count;
     this.release(vector);

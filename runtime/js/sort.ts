@@ -1,5 +1,5 @@
 /** A stable sort: by insertion if short, and otherwise by bytes, least significant first. */
-import type { Elements } from "./base.ts";
+import type { Elements } from "./elements.ts";
 
 const SHORT = 48;
 

@@ -2,17 +2,27 @@
  * Lets data decide the unknowns of a polymorphic function. Each datum offers a shape, which is a
  * type with gaps, and an unknown becomes the least type that all its offers convert to.
  */
-import type { OpenType, Unknown, ValueType } from "./value-types.ts";
+import type {
+  Base,
+  ClosedShape,
+  Gap,
+  OpenType,
+  Scalar,
+  Shape,
+  TypeTree,
+  Unknown,
+  ValueType,
+} from "./value-types.ts";
 
 /** The gap that an empty sequence leaves in a shape. */
-export const ANYTHING: Unknown = { kind: "unknown", id: -1 };
+export const ANYTHING: Shape = { kind: "unknown", id: -1 };
 
-export function tupleType([first, ...rest]: readonly OpenType[]): OpenType {
+export function tupleType<Leaf>([first, ...rest]: readonly TypeTree<Leaf>[]): TypeTree<Leaf> {
   return rest.length === 0 ? first : { kind: "pair", first, rest: tupleType(rest) };
 }
 
 /** The least shape that both convert to, if there is one. */
-export function join(a: OpenType, b: OpenType): OpenType | undefined {
+export function join(a: Shape, b: Shape): Shape | undefined {
   if (a === b || b.kind === "unknown") return a;
   if (a.kind === "unknown") return b;
   if (a.kind === "sequence" && b.kind === "sequence") {
@@ -34,33 +44,51 @@ export function isOpen(type: OpenType): boolean {
 }
 
 export class Unknowns {
-  private readonly shapes: (OpenType | undefined)[] = [];
+  /** What is known of each, by their numbers. */
+  constructor(private readonly shapes: (Shape | undefined)[] = []) {}
 
   /** An offer that conflicts is ignored: converting that datum will fail, and say where it is. */
-  offer({ id, members }: Unknown, shape: OpenType): void {
+  offer({ id, members }: Unknown, shape: Shape): void {
     if (members && !members.some((member) => member === shape.kind)) return;
     const known = this.shapes[id] ?? ANYTHING;
     this.shapes[id] = join(known, shape) ?? known;
   }
 
-  /** What nothing has decided is `int`, which is in every class. */
   close(type: OpenType): ValueType {
-    switch (type.kind) {
-      case "unknown":
-        return this.close(this.shapes[type.id] ?? { kind: "int" });
-      case "pair":
-        return { kind: "pair", first: this.close(type.first), rest: this.close(type.rest) };
-      case "sequence":
-        return { kind: "sequence", element: this.close(type.element) };
-      case "datatype":
-        return { ...type, inner: this.close(type.inner) };
-      default:
-        return type;
-    }
+    return mapLeaves<Scalar | Unknown, Scalar>(type, (leaf) => {
+      if (leaf.kind !== "unknown") return leaf;
+      const { id, precision } = leaf;
+      return mapLeaves<Base, Scalar>(withoutGaps(this.shapes[id]), ({ kind }) =>
+        kind === "float" ? { kind, precision } : { kind },
+      );
+    });
   }
 
   /** By their numbers, for `Session.call`. */
-  types(): (ValueType | undefined)[] {
-    return Array.from(this.shapes, (shape) => shape && this.close(shape));
+  types(): ClosedShape[] {
+    return Array.from(this.shapes, withoutGaps);
+  }
+}
+
+/** What nothing has decided is `int`, which is in every class. */
+function withoutGaps(shape: Shape = ANYTHING): ClosedShape {
+  return mapLeaves<Base | Gap, Base>(shape, (leaf) =>
+    leaf.kind === "unknown" ? { kind: "int" } : leaf,
+  );
+}
+
+function mapLeaves<From extends Base | Gap, To>(
+  type: TypeTree<From>,
+  map: (leaf: From) => TypeTree<To>,
+): TypeTree<To> {
+  switch (type.kind) {
+    case "pair":
+      return { kind: "pair", first: mapLeaves(type.first, map), rest: mapLeaves(type.rest, map) };
+    case "sequence":
+      return { kind: "sequence", element: mapLeaves(type.element, map) };
+    case "datatype":
+      return { ...type, inner: mapLeaves(type.inner, map) };
+    default:
+      return map(type);
   }
 }

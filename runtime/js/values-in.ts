@@ -6,15 +6,16 @@
  */
 import {
   builderFor,
-  isList,
-  hasTag,
   ConversionError,
-  untagged,
+  hasTag,
+  isList,
   Tagged,
+  untagged,
 } from "./column-builders.ts";
 import { tupleColumn } from "./columns.ts";
 import { ANYTHING, isOpen, join, tupleType, Unknowns } from "./unknowns.ts";
-import { unwrapped, type Column, type OpenType, type ValueType } from "./value-types.ts";
+import { unwrapped } from "./value-types.ts";
+import type { ClosedShape, Column, OpenType, Shape, ValueType } from "./value-types.ts";
 
 export interface Parameter {
   readonly name: string;
@@ -33,7 +34,7 @@ export class ArgumentError extends TypeError {
 
 export interface Arguments {
   /** Of the unknowns, by their numbers. */
-  readonly types: readonly (ValueType | undefined)[];
+  readonly types: readonly ClosedShape[];
   /** The tuple of all the arguments, in one row. It shares nothing with them. */
   readonly column: Column;
 }
@@ -42,7 +43,6 @@ export interface Arguments {
 export function convertArguments(
   parameters: readonly Parameter[],
   values: readonly unknown[],
-  floatBits: 32 | 64,
 ): Arguments {
   if (values.length !== parameters.length) {
     const wanted = `${parameters.length} (${parameters.map(({ name }) => name).join(", ")})`;
@@ -52,7 +52,7 @@ export function convertArguments(
   parameters.forEach(({ type }, k) => offerValue(type, values[k], unknowns));
   const columns = parameters.map(({ name, type }, k) => {
     try {
-      return convertValue(unknowns.close(type), values[k], floatBits);
+      return convertValue(unknowns.close(type), values[k]);
     } catch (error) {
       if (!(error instanceof ConversionError)) throw error;
       throw new ArgumentError(name + error.path.map((i) => `[${i}]`).join(""), error.message);
@@ -62,8 +62,8 @@ export function convertArguments(
 }
 
 /** Throws a `ConversionError`. */
-export function convertValue(type: ValueType, value: unknown, floatBits: 32 | 64): Column {
-  const builder = builderFor(type, floatBits);
+export function convertValue(type: ValueType, value: unknown): Column {
+  const builder = builderFor(type);
   builder.add(value);
   return builder.finish();
 }
@@ -87,7 +87,7 @@ export function offerValue(wrapped: OpenType, given: unknown, unknowns: Unknowns
 }
 
 /** The same for data whose shape is known as a whole. */
-export function offerShape(wrapped: OpenType, shape: OpenType, unknowns: Unknowns): void {
+export function offerShape(wrapped: OpenType, shape: Shape, unknowns: Unknowns): void {
   const type = unwrapped(wrapped);
   if (type.kind === "unknown") {
     unknowns.offer(type, shape);
@@ -102,12 +102,12 @@ export function offerShape(wrapped: OpenType, shape: OpenType, unknowns: Unknown
 const [INT, FLOAT, BOOL, CHAR] = (["int", "float", "bool", "char"] as const).map((kind) => ({
   kind,
 }));
-const STRING: OpenType = { kind: "sequence", element: CHAR };
+const STRING: Shape = { kind: "sequence", element: CHAR };
 /** Also stops at an array that contains itself. */
 const DEEPEST = 32;
 const LONGEST_GUESSED_TUPLE = 16;
 
-function shapeOf(value: unknown, depth: number): OpenType {
+function shapeOf(value: unknown, depth: number): Shape {
   if (typeof value === "number") return Number.isInteger(value) ? INT : FLOAT;
   if (typeof value === "bigint") return INT;
   if (typeof value === "boolean") return BOOL;
@@ -121,7 +121,7 @@ function shapeOf(value: unknown, depth: number): OpenType {
   }
   const shapes = Array.from(items, (item) => shapeOf(item, depth + 1));
   if (hasTag(value, "tuple")) return tupleType(shapes);
-  let element: OpenType = ANYTHING;
+  let element: Shape = ANYTHING;
   for (const shape of shapes) {
     const joined = join(element, shape);
     if (!joined && items === value && items.length <= LONGEST_GUESSED_TUPLE)

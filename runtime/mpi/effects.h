@@ -82,7 +82,7 @@ static void collect_leaves(Collector *at, const Rows *rows) {
       Rows inner = collect_views(at, rows);
       if (c == '[') collect_leaves(at, &inner);
       else collect_column(at, inner);
-    } else if (code && strchr("ifbc", code)) {
+    } else if (code && strchr("ifdbc", code)) {
       if (rows) collect_column(at, *rows);
       else at->leaf++;
     }

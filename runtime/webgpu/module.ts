@@ -27,7 +27,7 @@ export async function load(
   const queue = new CallQueue();
   const call = async (callable: Callable, args: readonly unknown[]): Promise<JsValue> => {
     try {
-      const inputs = inputsFor(callable, args, 32);
+      const inputs = inputsFor(callable, args);
       return resultOf(await queue.enqueue(() => run(inputs)));
     } catch (error) {
       throw toNeslError(error);

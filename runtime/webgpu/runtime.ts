@@ -3,8 +3,8 @@
  * and move only when the other side needs them. `runtime/js/runtime.ts` describes the methods.
  * Those that may have to wait return a promise, which the program yields to its driver.
  */
-import { RuntimeBase } from "../js/base.ts";
-import type { Elements, Frame, Io, Stats, Tables } from "../js/base.ts";
+import { RuntimeBase, type Frame, type Io, type Stats, type Tables } from "../js/base.ts";
+import { ARRAYS, type Elements, type ElementType } from "../js/elements.ts";
 import type { Recorder } from "../js/profile.ts";
 import type { Program } from "../js/program.ts";
 import { sortingOrder } from "../js/sort.ts";
@@ -18,7 +18,7 @@ class Vector {
 
   constructor(
     public length: number,
-    readonly floats: boolean,
+    readonly type: ElementType,
   ) {}
 
   get isRemote(): boolean {
@@ -70,12 +70,12 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     this.queue.close();
   }
 
-  allocate(length: number, floats: boolean): Vector {
-    return new Vector(length, floats);
+  allocate(length: number, type: ElementType): Vector {
+    return new Vector(length, type);
   }
 
-  literal(values: ArrayLike<number>, floats: boolean): Vector {
-    const vector = new Vector(values.length, floats);
+  literal(values: ArrayLike<number>, type: ElementType): Vector {
+    const vector = new Vector(values.length, type);
     this.elements(vector, true).set(values);
     return vector;
   }
@@ -135,9 +135,9 @@ export class GpuRuntime extends RuntimeBase<Vector> {
 
   /** For a kernel on the host. One with no work is given nothing of a vector that is on the device. */
   elements(vector: Vector, forWriting: boolean): Elements {
-    if (vector.isRemote) return this.newElements(0, vector.floats);
+    if (vector.isRemote) return this.newElements(0, vector.type);
     if (forWriting) this.dropBuffer(vector);
-    return vector.data ?? this.setData(vector, this.newElements(vector.length, vector.floats));
+    return vector.data ?? this.setData(vector, this.newElements(vector.length, vector.type));
   }
 
   launch(shader: Shader, blocks: number, args: readonly (number | Vector)[]): void {
@@ -174,12 +174,12 @@ export class GpuRuntime extends RuntimeBase<Vector> {
 
   /** One element, for the host. */
   fetch(vector: Vector, index: number): number | Promise<number> {
-    const { data, buffer, floats } = vector;
+    const { data, buffer, type } = vector;
     if (data) return data[index];
     if (!buffer || this.isWorthMoving([vector], 0))
       return this.settle(vector).then(() => this.elements(vector, false)[index]);
     const word = { buffer, start: index, count: 1 };
-    return this.read([word]).then(([bytes]) => elementsOf(bytes, floats)[0]);
+    return this.read([word]).then(([bytes]) => new ARRAYS[type](bytes)[0]);
   }
 
   /** Brings the vectors to the host in one read-back, if any is not there. */
@@ -206,7 +206,7 @@ export class GpuRuntime extends RuntimeBase<Vector> {
   async system(requests: Vector, start: number, count: number): Promise<Vector> {
     await this.settle(requests);
     const replies = this.serve(this.elements(requests, false), start, count);
-    const vector = this.allocate(replies.length, false);
+    const vector = this.allocate(replies.length, "i32");
     replies.copyTo(this.elements(vector, true));
     return vector;
   }
@@ -227,7 +227,7 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     const contents = await this.read(
       remote.map((v) => ({ buffer: this.onDevice(v, false), start: 0, count: v.length })),
     );
-    remote.forEach((vector, k) => this.setData(vector, elementsOf(contents[k], vector.floats)));
+    remote.forEach((vector, k) => this.setData(vector, new ARRAYS[vector.type](contents[k])));
   }
 
   /** Renting before buying: vectors move once the trips that this would have saved have cost as much. */
@@ -250,7 +250,7 @@ export class GpuRuntime extends RuntimeBase<Vector> {
   }
 
   private move(vector: Vector, start: number, count: number): Vector {
-    const fresh = new Vector(count, vector.floats);
+    const fresh = new Vector(count, vector.type);
     this.copy(fresh, 0, vector, start, count);
     this.release(vector);
     return fresh;
@@ -284,10 +284,6 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     this.residents.delete(vector);
     vector.buffer = undefined;
   }
-}
-
-function elementsOf(bytes: ArrayBuffer, floats: boolean): Elements {
-  return floats ? new Float32Array(bytes) : new Int32Array(bytes);
 }
 
 export async function runOnWebGpu(

@@ -2,15 +2,15 @@
  * A program that JavaScript calls. Its top-level statements are one unit. A function becomes another
  * when it is first called, and again for each new choice of its type variables.
  */
-import { Caller, disposed, CallQueue, type Outcome, type Run } from "../../runtime/js/instance.ts";
+import { Caller, CallQueue, disposed, type Outcome, type Run } from "../../runtime/js/instance.ts";
 import { resultOf } from "../../runtime/js/module.ts";
 import { NeslError, toNeslError } from "../../runtime/js/nesl-error.ts";
-import type { ValueType } from "../../runtime/js/value-types.ts";
+import type { ClosedShape } from "../../runtime/js/value-types.ts";
 import { convertArguments } from "../../runtime/js/values-in.ts";
 import { borrow } from "../../runtime/webgpu/instance.ts";
 import { evaluateLoadPath } from "../backends/interp/interpret.ts";
 import { NoEntry } from "../frontend/entry.ts";
-import { findRequested, valueTypes, type Requested } from "../frontend/exports.ts";
+import { findRequested, shapesOf, type Requested } from "../frontend/exports.ts";
 import { Session, type TypedProgram } from "../frontend/program.ts";
 import { compileToImp } from "../pipelines.ts";
 import { Diagnostic } from "../source/diagnostic.ts";
@@ -60,7 +60,7 @@ export async function openProgram(
     });
   try {
     inPass("check", () => session.add(fileOf(options.file ?? "<source>", source)));
-    program = new OpenProgram(session, await startEngine(), float, queue);
+    program = new OpenProgram(session, await startEngine(), queue);
     await program.prepareGlobals();
   } catch (error) {
     await dispose();
@@ -84,7 +84,6 @@ class OpenProgram {
   constructor(
     private readonly session: Session,
     readonly engine: Engine,
-    private readonly floatBits: 32 | 64,
     private readonly queue: CallQueue,
   ) {}
 
@@ -99,8 +98,8 @@ class OpenProgram {
   /** The arguments are copied before this returns. */
   call(name: string, args: readonly unknown[]): Promise<api.Value> {
     const signature = this.signatureOf(name);
-    const { types, column } = convertArguments(signature.parameters, args, this.floatBits);
-    const chosen = signature.types.length > 0 ? valueTypes(signature.types) : types;
+    const { types, column } = convertArguments(signature.parameters, args);
+    const chosen = signature.types.length > 0 ? shapesOf(signature.types) : types;
     return this.queue.enqueue(async () => {
       const key = JSON.stringify([signature.name, chosen]);
       const unit = this.units.get(key) ?? this.compile(signature.name, chosen);
@@ -118,15 +117,15 @@ class OpenProgram {
     return signature;
   }
 
-  private async compile(name: string, types: readonly (ValueType | undefined)[]): Promise<Unit> {
+  private async compile(name: string, types: readonly ClosedShape[]): Promise<Unit> {
     const call = inPass("check", () => this.session.call(name, types));
     return { port: call.port, run: await this.load(this.session.script.unitOf(call)) };
   }
 
   private async load(unit: TypedProgram): Promise<Unit["run"]> {
-    const { engine, floatBits } = this;
+    const { engine } = this;
     const settings = { fusion: "ilp", serialise: true, shortcuts: true } as const;
-    const imp = await compileToImp(unit, { ...settings, machine: engine.machine, floatBits });
+    const imp = await compileToImp(unit, { ...settings, machine: engine.machine });
     return inPass("print", () => engine.load(imp));
   }
 }

@@ -9,7 +9,7 @@ class TooLong extends Error {}
 
 /** Shows as much of the ends of each sequence as fits, and says whether that left anything out. */
 export function abbreviate(
-  { format, leaves, floatBits }: Echoed,
+  { format, leaves }: Echoed,
   write: (bytes: Uint8Array) => void,
 ): boolean {
   const ifShort = (bytes: Uint8Array): void => {
@@ -18,7 +18,7 @@ export function abbreviate(
   };
   for (const edge of EDGES) {
     try {
-      echoText(format, leaves, floatBits, edge === EDGES.at(-1) ? write : ifShort, edge);
+      echoText(format, leaves, edge === EDGES.at(-1) ? write : ifShort, edge);
       return edge !== Infinity;
     } catch (error) {
       if (!(error instanceof TooLong)) throw error;

@@ -1,6 +1,6 @@
 /** What a pass over a table shows of one column: what its cells are, and how it writes decimals. */
 import { ANYTHING } from "../../runtime/js/unknowns.ts";
-import type { OpenType } from "../../runtime/js/value-types.ts";
+import type { Shape } from "../../runtime/js/value-types.ts";
 import { boolOf, isWhole, normalised, type DecimalMark } from "./numerals.ts";
 
 /** Passes over most text at once. */
@@ -47,7 +47,7 @@ export class ColumnStatistics {
   }
 
   /** Without a mark, `1.234` and `1,234` count as fractions. */
-  shape(mark: DecimalMark | undefined): OpenType {
+  shape(mark: DecimalMark | undefined): Shape {
     const { point, comma } = this.hasFractions;
     if (this.isNumeric)
       return { kind: (mark ? this.hasFractions[mark] : point || comma) ? "float" : "int" };

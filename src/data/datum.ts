@@ -7,7 +7,7 @@ export interface Datum {
   /** Says what the data would make of the unknowns in the type. */
   offer(type: OpenType, unknowns: Unknowns): void;
   /** One row. */
-  convert(type: ValueType, floatBits: 32 | 64): Column;
+  convert(type: ValueType): Column;
 }
 
 /** The data cannot be read, or does not fit. The message has the place within it, and the cause. */

@@ -6,7 +6,7 @@ import { builderFor } from "../../runtime/js/column-builders.ts";
 import { startsOf } from "../../runtime/js/columns.ts";
 import type { Unknowns } from "../../runtime/js/unknowns.ts";
 import { typeText, unwrapped } from "../../runtime/js/value-types.ts";
-import type { Column, OpenType, ValueType } from "../../runtime/js/value-types.ts";
+import type { Column, OpenType, Shape, ValueType } from "../../runtime/js/value-types.ts";
 import { offerShape } from "../../runtime/js/values-in.ts";
 import { DataError, MOST_EMPTY_ROWS, withLocation, type Datum } from "./datum.ts";
 import { isWhole, normalised } from "./numerals.ts";
@@ -108,12 +108,12 @@ export class MatrixDatum implements Datum {
 
   offer(type: OpenType, unknowns: Unknowns): void {
     const entry = entryOf(type);
-    const pair: OpenType = { kind: "pair", first: { kind: "int" }, rest: { kind: "float" } };
+    const pair: Shape = { kind: "pair", first: { kind: "int" }, rest: { kind: "float" } };
     const element = entry?.kind === "unknown" && entry.members ? pair.rest : pair;
     offerShape(type, { kind: "sequence", element: { kind: "sequence", element } }, unknowns);
   }
 
-  convert(type: ValueType, floatBits: 32 | 64): Column {
+  convert(type: ValueType): Column {
     const entry = entryOf(type) as ValueType | undefined;
     const isSparse = entry?.kind === "pair" && unwrapped(entry.first).kind === "int";
     const value = isSparse ? unwrapped(entry.rest) : entry;
@@ -123,7 +123,7 @@ export class MatrixDatum implements Datum {
       );
     const { lengths, order } = this.byRows();
     const { columns, values, lines } = this.entries;
-    const builder = builderFor(value, floatBits);
+    const builder = builderFor(value);
     withLocation(
       ([k]) => `line ${lines[order[k]]}`,
       () => builder.addAll(new Float64Array(order).map((k) => values[k])),

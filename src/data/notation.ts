@@ -3,7 +3,7 @@
  * `JSON.parse` would not do: it forgets that `1.0` is a float, and which of two equal keys was meant.
  */
 import { untagged, Tagged } from "../../runtime/js/column-builders.ts";
-import type { OpenType } from "../../runtime/js/value-types.ts";
+import type { Shape } from "../../runtime/js/value-types.ts";
 import { DataError } from "./datum.ts";
 import { quote } from "./text.ts";
 
@@ -21,7 +21,7 @@ const WORD = /[-+\u2212]?[\w.~]+/y;
 const BLANKS = /[\s\u200b]*/y;
 const STRING_STOP = /["\\]/g;
 const DEEPEST = 100;
-const FLOAT: OpenType = { kind: "float" };
+const FLOAT: Shape = { kind: "float" };
 const BASE_TYPES = ["int", "float", "bool", "char"] as const;
 
 const WORDS = new Map<string, unknown>([
@@ -201,8 +201,8 @@ class NeslReader extends Reader {
     return new Tagged({ kind: "sequence", element: this.type() }, items);
   }
 
-  private type(): OpenType {
-    const until = (close: string): OpenType => {
+  private type(): Shape {
+    const until = (close: string): Shape => {
       const first = this.nested(() => this.type());
       if (this.take(",")) return { kind: "pair", first, rest: this.nested(() => until(close)) };
       return this.take(close) ? first : this.expected(close);

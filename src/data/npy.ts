@@ -1,9 +1,10 @@
 /** A NumPy array as a datum. Each axis is a sequence or a tuple, as the type says; a record is a tuple. */
 import { builderFor } from "../../runtime/js/column-builders.ts";
 import { LONGEST_SEQUENCE } from "../../runtime/js/columns.ts";
+import { ARRAYS } from "../../runtime/js/elements.ts";
 import { tupleType, type Unknowns } from "../../runtime/js/unknowns.ts";
 import { itemsOf, typeText, unwrapped } from "../../runtime/js/value-types.ts";
-import type { BaseType, Column, OpenType, ValueType } from "../../runtime/js/value-types.ts";
+import type { BaseType, Column, OpenType, Shape, ValueType } from "../../runtime/js/value-types.ts";
 import { DataError, MOST_EMPTY_ROWS, pathText, withLocation, type Datum } from "./datum.ts";
 import { readHeader } from "./npy-header.ts";
 import { quote } from "./text.ts";
@@ -85,7 +86,7 @@ export class NpyDatum implements Datum {
     visit(type, this.start());
   }
 
-  convert(type: ValueType, floatBits: 32 | 64): Column {
+  convert(type: ValueType): Column {
     const visit = (wrapped: ValueType, at: Position): Column => {
       const part = unwrapped(wrapped);
       const parts = this.partsOf(part, at);
@@ -96,7 +97,7 @@ export class NpyDatum implements Datum {
       const columns = parts.map(([inner, next]) => visit(inner as ValueType, next));
       if (part.kind === "pair")
         return columns.reduceRight((rest, first) => ({ kind: "pair", first, rest }));
-      if (part.kind !== "sequence") return this.scalars(part, at, floatBits);
+      if (part.kind !== "sequence") return this.scalars(part, at);
       const lengths = new Int32Array(product(this.sizes(at))).fill(this.shape[at.indices.length]);
       return { kind: "sequence", lengths, elements: columns[0] };
     };
@@ -124,26 +125,27 @@ export class NpyDatum implements Datum {
     return items.map((item, k) => [item, size === undefined ? { ...at, field: k } : along(k)]);
   }
 
-  private shapeAt({ indices, field }: Position): OpenType {
+  private shapeAt({ indices, field }: Position): Shape {
     const fields = field === undefined ? this.fields : [this.fields[field]];
     const record = tupleType(fields.map(({ kind }) => ({ kind })));
     return this.shape
       .slice(indices.length)
-      .reduce<OpenType>((element) => ({ kind: "sequence", element }), record);
+      .reduce<Shape>((element) => ({ kind: "sequence", element }), record);
   }
 
   private sizes({ indices }: Position): number[] {
     return indices.map((index, axis) => (index === "all" ? this.shape[axis] : 1));
   }
 
-  private scalars(type: ValueType, at: Position, floatBits: 32 | 64): Column {
+  private scalars(type: ValueType, at: Position): Column {
     const sizes = this.sizes(at);
     const firsts = at.indices.map((index) => (index === "all" ? 0 : index));
     const values = pick(this.fields[at.field ?? 0].values, firsts, sizes, this.strides);
     if (type.kind === "int" && values instanceof Int32Array) return { kind: "int", values };
-    const floats = floatBits === 64 ? Float64Array : Float32Array;
-    if (type.kind === "float" && values instanceof floats) return { kind: "float", values };
-    const builder = builderFor(type, floatBits);
+
+    if (type.kind === "float" && values instanceof ARRAYS[type.precision])
+      return { kind: "float", values };
+    const builder = builderFor(type);
     const indicesOf = (row: number): number[] =>
       sizes.map((size, k) => firsts[k] + (Math.floor(row / product(sizes.slice(k + 1))) % size));
     withLocation(

@@ -5,7 +5,7 @@
  */
 import { ANYTHING, join, tupleType, type Unknowns } from "../../runtime/js/unknowns.ts";
 import { isString, typeText, unwrapped } from "../../runtime/js/value-types.ts";
-import type { Column, OpenType, ValueType } from "../../runtime/js/value-types.ts";
+import type { Column, OpenType, Shape, ValueType } from "../../runtime/js/value-types.ts";
 import { offerShape } from "../../runtime/js/values-in.ts";
 import { Cells, findCells } from "./cells.ts";
 import { DataError, type Datum } from "./datum.ts";
@@ -79,11 +79,11 @@ export class TableDatum implements Datum {
     });
   }
 
-  convert(type: ValueType, floatBits: 32 | 64): Column {
+  convert(type: ValueType): Column {
     const table = this.table(type);
     const { how, fields } = this.arrange(type, table);
     this.requireFit(type, how, fields, table);
-    const columns = readFields(table, fields as ValueType[], floatBits);
+    const columns = readFields(table, fields as ValueType[]);
     for (const warning of table.warnings) this.note(warning);
     const lengths = Int32Array.of(table.rowCount);
     const whole = (elements: Column): Column => ({ kind: "sequence", lengths, elements });
@@ -173,8 +173,8 @@ export class TableDatum implements Datum {
 }
 
 /** What a row is when the type leaves that open. */
-function rowShape(table: Table, shapes: readonly OpenType[]): OpenType {
-  const element = shapes.reduce<OpenType | undefined>((a, b) => a && join(a, b), ANYTHING);
+function rowShape(table: Table, shapes: readonly Shape[]): Shape {
+  const element = shapes.reduce<Shape | undefined>((a, b) => a && join(a, b), ANYTHING);
   if (shapes.length === 0) return ANYTHING;
   if (shapes.length <= WIDEST_GUESSED_TUPLE && !(table.isRagged && element))
     return tupleType(shapes);

@@ -7,21 +7,17 @@ import type { Table } from "./table.ts";
 import { counted, quote } from "./text.ts";
 
 /** A column for each field of a row. If the last is a sequence, it takes the cells that are left. */
-export function readFields(
-  table: Table,
-  fields: readonly ValueType[],
-  floatBits: 32 | 64,
-): Column[] {
+export function readFields(table: Table, fields: readonly ValueType[]): Column[] {
   const { columns } = table;
   const last = fields[fields.length - 1];
   const rest = last.kind === "sequence" && !isString(last) ? unwrapped(last.element) : undefined;
   const types = rest ? [...fields.slice(0, -1), rest] : fields;
-  const builders = types.map((type) => builderFor(type, floatBits));
+  const builders = types.map((type) => builderFor(type));
   const fixed = rest ? types.length - 1 : types.length;
   const lengths = new Int32Array(rest ? table.rowCount : 0);
   const isRectangle = !rest && !table.isRagged && columns.length === fixed;
   const ready = types.map((type, k) =>
-    isRectangle ? wholeColumn(table.numbers(columns[k]), type, floatBits) : undefined,
+    isRectangle ? wholeColumn(table.numbers(columns[k]), type) : undefined,
   );
   if (ready.every((column) => column !== undefined)) return ready;
   /** How many of the columns a row of this width has. */
@@ -66,15 +62,11 @@ export function readFields(
 }
 
 /** Gives up on a number that does not fit, which is then reported with its row. */
-function wholeColumn(
-  values: Float64Array | undefined,
-  type: ValueType,
-  floatBits: 32 | 64,
-): Column | undefined {
+function wholeColumn(values: Float64Array | undefined, type: ValueType): Column | undefined {
   if (!values || (type.kind !== "int" && type.kind !== "float")) return undefined;
-  if (type.kind === "float" && floatBits === 64) return { kind: "float", values };
+  if (type.kind === "float" && type.precision === "f64") return { kind: "float", values };
   try {
-    const builder = builderFor(type, floatBits);
+    const builder = builderFor(type);
     builder.addAll(values);
     return builder.finish();
   } catch (error) {

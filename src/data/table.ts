@@ -1,13 +1,13 @@
 /** The data rows of a table, cut down to the chosen columns, and the meaning of each cell. */
 import { ConversionError } from "../../runtime/js/column-builders.ts";
 import { ANYTHING } from "../../runtime/js/unknowns.ts";
-import type { OpenType } from "../../runtime/js/value-types.ts";
+import type { Shape } from "../../runtime/js/value-types.ts";
 import type { Cells } from "./cells.ts";
+import { ColumnStatistics } from "./column-statistics.ts";
 import { DataError } from "./datum.ts";
 import { findHeading, headingAt, sampleOf, type Heading, type Row } from "./heading.ts";
 import { isNumeral, isWhole, normalised, type DecimalMark } from "./numerals.ts";
 import type { Selection } from "./selection.ts";
-import { ColumnStatistics } from "./column-statistics.ts";
 import { counted, quote } from "./text.ts";
 
 export interface TableOptions {
@@ -101,7 +101,7 @@ export class Table {
     }, skipped);
   }
 
-  shape(column: number): OpenType {
+  shape(column: number): Shape {
     return this.statistics.at(column)?.shape(this.marks[column]) ?? ANYTHING;
   }
 

@@ -16,10 +16,10 @@ export function treeDatum(root: unknown, selection?: Selection): Datum {
     throw new DataError(`there is no object to take ${quote(steps[0][0])} from`);
   return {
     offer: (type, unknowns) => offerValue(type, value, unknowns),
-    convert: (type, floatBits) =>
+    convert: (type) =>
       withLocation(
         (path) => pathText(originalPath(root, steps, path)),
-        () => convertValue(type, value, floatBits),
+        () => convertValue(type, value),
       ),
   };
 }

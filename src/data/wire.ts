@@ -2,10 +2,17 @@
 import type { Io } from "../../runtime/js/base.ts";
 import { leavesOf } from "../../runtime/js/columns.ts";
 import type { Leaf } from "../../runtime/js/echo.ts";
+import { ARRAYS, type ElementType } from "../../runtime/js/elements.ts";
 import type { Column } from "../../runtime/js/value-types.ts";
 
 const SCALAR = -1;
 const HEADER_BYTES = 8;
+/** Bools and the text of a format travel as bytes. */
+const WIDE_KINDS: Partial<Record<string, (typeof ARRAYS)[ElementType]>> = {
+  i: ARRAYS.i32,
+  f: ARRAYS.f32,
+  d: ARRAYS.f64,
+};
 
 export function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
   return new Uint8Array(buffer, byteOffset, byteLength);
@@ -23,7 +30,8 @@ export function encodeArgument(port: number, value: Column): Uint8Array[] {
     const owner = owners[k];
     const header = (kind: string): Int32Array =>
       Int32Array.of(kind.charCodeAt(0), typeof leaf === "number" ? SCALAR : leaf.length);
-    if (owner.kind === "float") return [header("f"), owner.values];
+    if (owner.kind === "float")
+      return [header(owner.values instanceof Float32Array ? "f" : "d"), owner.values];
     if (typeof leaf === "number") return [header("i"), Int32Array.of(leaf)];
     return owner.kind === "bool" ? [header("b"), new Uint8Array(leaf)] : [header("i"), leaf];
   });
@@ -41,7 +49,6 @@ export class ValueDecoder {
 
   constructor(
     mark: string,
-    private readonly floatBits: 32 | 64,
     private readonly io: Pick<Io, "write" | "echo">,
   ) {
     this.mark = new TextEncoder().encode(mark);
@@ -85,22 +92,15 @@ export class ValueDecoder {
   }
 
   private *readValue(): Generator<Uint8Array, undefined> {
-    const { floatBits } = this;
-    const floats = floatBits === 64 ? Float64Array : Float32Array;
     const leaves: Leaf[] = [];
     for (;;) {
       const header = new Int32Array(HEADER_BYTES / 4);
       yield bytesOf(header);
       const [kind, length] = [String.fromCharCode(header[0]), header[1]];
-      const Kind = kind === "f" ? floats : kind === "i" ? Int32Array : Uint8Array;
-      const elements = new Kind(length === SCALAR ? 1 : length);
+      const elements = new (WIDE_KINDS[kind] ?? Uint8Array)(length === SCALAR ? 1 : length);
       yield bytesOf(elements);
       if (kind === "s")
-        return void this.io.echo?.({
-          format: new TextDecoder().decode(elements),
-          leaves,
-          floatBits,
-        });
+        return void this.io.echo?.({ format: new TextDecoder().decode(elements), leaves });
       leaves.push(length === SCALAR ? elements[0] : elements);
     }
   }

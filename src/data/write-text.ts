@@ -32,9 +32,11 @@ function cellText(
 ): (row: number) => string {
   if (column.kind === "float") {
     const { values } = column;
-    const bits = values instanceof Float32Array ? 32 : 64;
+    const precision = values instanceof Float32Array ? "f32" : "f64";
     return (row) =>
-      Number.isFinite(values[row]) ? floatText(values[row], bits) : notFinite(String(values[row]));
+      Number.isFinite(values[row])
+        ? floatText(values[row], precision)
+        : notFinite(String(values[row]));
   }
   const read = rowReader(type, column);
   const isText = column.kind === "char" || column.kind === "sequence";

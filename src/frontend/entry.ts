@@ -1,5 +1,6 @@
 /** A call of one of the program's functions from outside, on an argument that comes at run time. */
-import type { OpenType, TypeTree, ValueType } from "../../runtime/js/value-types.ts";
+import type { ClosedShape, OpenType } from "../../runtime/js/value-types.ts";
+import type { FloatType } from "../ir/scalar-types.ts";
 import { Diagnostic } from "../source/diagnostic.ts";
 import type { Span } from "../source/span.ts";
 import type * as ast from "./syntax/ast.ts";
@@ -30,7 +31,12 @@ export class Entry {
   private readonly unknowns: TypeVariable[] = [];
 
   /** Faults are reported at the function's definition, or `elsewhere` if the program has none. */
-  constructor(name: string, scope: Scope, elsewhere: Span) {
+  constructor(
+    name: string,
+    scope: Scope,
+    elsewhere: Span,
+    private readonly precision: FloatType,
+  ) {
     const slot = scope.value(name);
     const definition = slot?.definition;
     const span =
@@ -56,7 +62,7 @@ export class Entry {
   }
 
   /** Gives each unknown the type at its number. One that has none is `int`. */
-  fix(types: readonly (ValueType | undefined)[]): void {
+  fix(types: readonly ClosedShape[]): void {
     const subject = `the argument of \`${this.signature.name}\``;
     this.unknowns.forEach((unknown, id) => {
       expectType(subject, unknown, typeFrom(types[id] ?? { kind: "int" }), this.call.span);
@@ -64,11 +70,12 @@ export class Entry {
   }
 
   private openType(type: Type, subject: string): OpenType {
+    const { precision } = this;
     const known = resolve(type);
     if (known.kind === "variable") {
       if (!this.unknowns.includes(known)) this.unknowns.push(known);
       const members = known.typeClass === "any" ? undefined : CLASS_MEMBERS[known.typeClass];
-      return { kind: "unknown", id: this.unknowns.indexOf(known), members };
+      return { kind: "unknown", id: this.unknowns.indexOf(known), members, precision };
     }
     const { head, args } = known;
     const part = (inner: Type): OpenType => this.openType(inner, subject);
@@ -78,6 +85,7 @@ export class Entry {
       const copies = new Map(head.parameters.map((parameter, i) => [parameter, args[i]]));
       return { kind: "datatype", name: head.name, inner: part(instantiate(head.inner, copies)) };
     }
+    if (head === "float") return { kind: head, precision };
     if (typeof head === "string" && head !== "arrow" && head !== "unit") return { kind: head };
     const text = new TypePrinter([known]).item(known);
     throw new NoEntry(`${subject} a function (${text}), which cannot cross to or from a caller`);
@@ -101,7 +109,7 @@ function parametersOf(definition: Definition | undefined, type: Type): Local[] {
   });
 }
 
-function typeFrom(type: TypeTree<never>): Type {
+function typeFrom(type: ClosedShape): Type {
   switch (type.kind) {
     case "pair":
       return construct("pair", [typeFrom(type.first), typeFrom(type.rest)]);

@@ -2,7 +2,14 @@
  * The functions that a library offers. Each is asked for as `NAME`, or as `NAME:TYPE,...` with a
  * base type for each type variable of a polymorphic function, or one for them all.
  */
-import type { BaseType, OpenType, Unknown, ValueType } from "../../runtime/js/value-types.ts";
+import { Unknowns } from "../../runtime/js/unknowns.ts";
+import type {
+  BaseType,
+  ClosedShape,
+  OpenType,
+  Unknown,
+  ValueType,
+} from "../../runtime/js/value-types.ts";
 import { NoEntry, type Signature } from "./entry.ts";
 import type { Session, TypedProgram } from "./program.ts";
 
@@ -39,7 +46,7 @@ export function exportsOf(
     const types = [...one.types, ...defaults];
     const isRepeated = wanted.some((other) => other !== one && other.name === one.name);
     const words = isRepeated ? [one.name, ...new Set(one.types)] : [one.name];
-    const call = session.call(one.name, valueTypes(types));
+    const call = session.call(one.name, shapesOf(types));
     const names = new Set<string>();
     const exported: Export = {
       name: claimName(words.join("_"), taken),
@@ -68,7 +75,7 @@ export function findRequested(session: Session, request: string): Requested {
   return { name: signature.name, parameters, result: closed(signature.result, types), types };
 }
 
-export function valueTypes(types: readonly BaseType[]): ValueType[] {
+export function shapesOf(types: readonly BaseType[]): ClosedShape[] {
   return types.map((kind) => ({ kind }));
 }
 
@@ -113,16 +120,5 @@ function unknownsOf({ parameters, result }: Signature): Unknown[] {
 }
 
 function closed(type: OpenType, types: readonly BaseType[]): ValueType {
-  switch (type.kind) {
-    case "unknown":
-      return { kind: types[type.id] };
-    case "pair":
-      return { kind: "pair", first: closed(type.first, types), rest: closed(type.rest, types) };
-    case "sequence":
-      return { kind: "sequence", element: closed(type.element, types) };
-    case "datatype":
-      return { ...type, inner: closed(type.inner, types) };
-    default:
-      return type;
-  }
+  return new Unknowns(shapesOf(types)).close(type);
 }

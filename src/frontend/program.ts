@@ -2,7 +2,7 @@
  * Checks a whole program: parses it, follows its loads, infers each statement and monomorphises it
  * against the definitions current there. Whatever can refuse a program happens here.
  */
-import type { ValueType } from "../../runtime/js/value-types.ts";
+import type { ClosedShape } from "../../runtime/js/value-types.ts";
 import type { FloatType } from "../ir/scalar-types.ts";
 import { Diagnostic } from "../source/diagnostic.ts";
 import type { SourceFile, Span } from "../source/span.ts";
@@ -103,7 +103,7 @@ export class Session {
   }
 
   /** `types` are those of the signature's unknowns, by their numbers. */
-  call(name: string, types: readonly (ValueType | undefined)[]): Call {
+  call(name: string, types: readonly ClosedShape[]): Call {
     const { monomorphiser } = this;
     const entry = this.entry(name);
     entry.fix(types);
@@ -121,7 +121,7 @@ export class Session {
 
   private entry(name: string): Entry {
     if (!this.start) throw new Error("no source has been added");
-    return new Entry(name.toLowerCase(), this.globals.scope(), this.start);
+    return new Entry(name.toLowerCase(), this.globals.scope(), this.start, this.float);
   }
 
   private statement(syntax: ast.Statement, echo: boolean): CheckedStatement {

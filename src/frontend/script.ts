@@ -1,4 +1,5 @@
 /** The statements that have been checked, and the ways of making units of them. See `units.ts`. */
+import type { FloatType } from "../ir/scalar-types.ts";
 import type * as mono from "./mono/ir.ts";
 import type { Monomorphiser } from "./mono/monomorphise.ts";
 import type * as ast from "./syntax/ast.ts";
@@ -20,6 +21,7 @@ export interface TypedProgram {
   /** In order, with those of loaded files in place. */
   readonly statements: readonly CheckedStatement[];
   readonly monomorphic: mono.Program;
+  readonly float: FloatType;
 }
 
 /** A statement that calls a function on a value in the ports from `port` on, and echoes the result. */
@@ -81,8 +83,12 @@ export class Script {
   }
 
   private program(statements: mono.Statement[], laterParts?: mono.Statement[][]): TypedProgram {
-    const { generator } = this.monomorphiser;
-    return { statements: this.checked, monomorphic: { statements, laterParts, generator } };
+    const { generator, types } = this.monomorphiser;
+    return {
+      statements: this.checked,
+      monomorphic: { statements, laterParts, generator },
+      float: types.float,
+    };
   }
 }
 

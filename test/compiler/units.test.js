@@ -8,7 +8,7 @@ import { Session } from "../../src/frontend/program.ts";
 import { PART_PORT } from "../../src/frontend/units.ts";
 import { compileToImp } from "../../src/pipelines.ts";
 
-const OPTIONS = { machine: "one-thread", floatBits: 64, fusion: "greedy", validate: true };
+const OPTIONS = { machine: "one-thread", fusion: "greedy", validate: true };
 
 function start(text) {
   const session = new Session({ readFile: () => undefined, evaluate: evaluateLoadPath });
@@ -51,7 +51,7 @@ test("a program in parts prepares its globals once", async () => {
     u = print_string("ready"); base = sum([0:5]); sum([0:9]);
     function totals(rows, by := 1) = {by * #r : r in rows}, {sum(r) : r in rows};
     function shifted(n) = n + base;`);
-  const number = { kind: "unknown", id: 0, members: ["int", "float"] };
+  const number = { kind: "unknown", id: 0, members: ["int", "float"], precision: "f64" };
   expect(session.signature("totals").parameters).toEqual([
     { name: "rows", type: { kind: "sequence", element: { kind: "sequence", element: number } } },
   ]);

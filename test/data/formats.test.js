@@ -122,7 +122,7 @@ describe(".npy", () => {
 
   test("a float beyond 32 bits is refused where floats have only those", () => {
     const bytes = npy("'<f8'", "1,", Float64Array.of(1e300));
-    expect(() => read("a.npy", bytes, "a", { floatBits: 32 })).toThrow("too large for a 32-bit");
+    expect(() => read("a.npy", bytes, "a", { precision: "f32" })).toThrow("too large for a 32-bit");
   });
 
   const npyOf = (json, type) => written(writeNpy, read("a.json", json, type));
@@ -187,7 +187,7 @@ test("a frame is found among text, wherever the chunks end", () => {
   const stream = Buffer.concat(["a\x1em\x1emark", ...leaves, "b\x1ema"].map((x) => Buffer.from(x)));
   for (let size = 1; size <= stream.length; size++) {
     let seen = "";
-    const decoder = new ValueDecoder("\x1emark", 64, {
+    const decoder = new ValueDecoder("\x1emark", {
       write: (bytes) => (seen += Buffer.from(bytes)),
       echo: (value) => (seen += `<${value.format} ${value.leaves.join(";")}>`),
     });

@@ -6,30 +6,31 @@ import { readDatum } from "../../src/data/read.ts";
 import { Selection } from "../../src/data/selection.ts";
 import { writeJson } from "../../src/data/write-text.ts";
 
-const FIELDS = { int: "%i", float: "%f", bool: "%b", char: "%c", text: "%s" };
+const FIELDS = { int: "%i", bool: "%b", char: "%c", text: "%s" };
 
 /** A type in NESL's syntax, with `text` for `[char]`. `a` and `b` are any types, and `n` any number. */
-export function typeOf(text) {
+export function typeOf(text, precision = "f64") {
+  const fields = { ...FIELDS, float: precision === "f32" ? "%f" : "%d" };
   const unknowns = { a: { id: 0 }, b: { id: 1 }, n: { id: 2, members: ["int", "float"] } };
   const open = (type) => {
     if (type.kind === "datatype" && unknowns[type.name])
-      return { kind: "unknown", ...unknowns[type.name] };
+      return { kind: "unknown", precision, ...unknowns[type.name] };
     const parts = Object.entries(type).map(([key, part]) => [key, part.kind ? open(part) : part]);
     return Object.fromEntries(parts);
   };
-  const field = (word) => FIELDS[word] ?? (unknowns[word] ? `${word}(%i)` : word);
+  const field = (word) => fields[word] ?? (unknowns[word] ? `${word}(%i)` : word);
   return open(typeOfFormat(text.replace(/\w+/g, field)));
 }
 
-export function convert(datum, text, floatBits = 64) {
-  const [open, unknowns] = [typeOf(text), new Unknowns()];
+export function convert(datum, text, precision) {
+  const [open, unknowns] = [typeOf(text, precision), new Unknowns()];
   datum.offer(open, unknowns);
   const type = unknowns.close(open);
-  return { type, column: datum.convert(type, floatBits) };
+  return { type, column: datum.convert(type) };
 }
 
 /** `name` may end in a selection. */
-export function read(name, contents, text, { notes = [], parameters, floatBits, ...options } = {}) {
+export function read(name, contents, text, { notes = [], parameters, precision, ...options } = {}) {
   const [path, parts] = name.split(/#(.*)/);
   const file = {
     ...options,
@@ -38,7 +39,7 @@ export function read(name, contents, text, { notes = [], parameters, floatBits, 
     selection: new Selection(parts, parameters),
     note: (note) => notes.push(note),
   };
-  return convert(readDatum(file, typeOf(text)), text, floatBits);
+  return convert(readDatum(file, typeOf(text)), text, precision);
 }
 
 export function written(write, value) {

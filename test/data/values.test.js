@@ -6,18 +6,17 @@ import { typeText } from "../../runtime/js/value-types.ts";
 import { convertArguments } from "../../runtime/js/values-in.ts";
 import { toJsValue } from "../../runtime/js/values-out.ts";
 
-const any = (id, members) => ({ kind: "unknown", id, members });
+const any = (id, members) => ({ kind: "unknown", id, members, precision: "f64" });
 const sequence = (element) => ({ kind: "sequence", element });
 const NUMBER = any(0, ["int", "float"]);
-const convert = (types, values, bits = 64) =>
+const convert = (types, values) =>
   convertArguments(
     types.map((type, k) => ({ name: "xy"[k], type })),
     values,
-    bits,
   );
 
 test.for([
-  ["(%i, %f, %b, %c, %s)", [-1, 0.5, true, "a", "né"]],
+  ["(%i, %f, %d, %b, %c, %s)", [-1, 0.5, 0.1, true, "a", "né"]],
   ["[[%i]]", [Int32Array.of(1, 2), Int32Array.of(), Int32Array.of(3)]],
   [
     "[((%b, %s), a%%b(%f, [%b]))]",
@@ -32,12 +31,12 @@ test.for([
   const type = typeOfFormat(format);
   expect(formatOf(type)).toBe(format);
   const leaves = leavesOf(convert([type], [value]).column);
-  expect(toJsValue(copyEchoed({ format, leaves, floatBits: 64 }))).toEqual(value);
+  expect(toJsValue(copyEchoed({ format, leaves }))).toEqual(value);
 });
 
 test("views may share and skip", () => {
   const leaves = [1, 3, [9, 2, 99, 1], [9, 2, 0, 2], [10, 11, 12, 13]];
-  expect(columnOf(typeOfFormat("[[%i]]"), leaves, 64).elements).toEqual({
+  expect(columnOf(typeOfFormat("[[%i]]"), leaves).elements).toEqual({
     kind: "sequence",
     lengths: Int32Array.of(2, 0, 2),
     elements: { kind: "int", values: Int32Array.of(12, 13, 11, 12) },
@@ -66,5 +65,5 @@ test.for([
   ["(%i, %i, %i)", [1, [2, true]], "x[1][1]: expected int, but found true"],
   ["%c", "é", "a char is one byte"],
 ])("%s refuses a value that does not fit, case %#", ([format, value, message]) => {
-  expect(() => convert([typeOfFormat(format)], [value], 32)).toThrow(message);
+  expect(() => convert([typeOfFormat(format)], [value])).toThrow(message);
 });

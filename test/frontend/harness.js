@@ -9,7 +9,7 @@ export function check(text, files = {}, float) {
 }
 
 /** The lines that a program prints, and the steps that it took. */
-export function execute(text, { files, input = [], floatBits = 64, seed = 0 } = {}) {
+export function execute(text, { files, input = [], float, seed = 0 } = {}) {
   const chunks = [];
   const unread = [...input];
   const read = () => {
@@ -17,11 +17,7 @@ export function execute(text, { files, input = [], floatBits = 64, seed = 0 } = 
     return { stop: line.endsWith("\n") ? 10 : -1, bytes: Buffer.from(line.replace("\n", "")) };
   };
   const io = { write: (bytes) => chunks.push(bytes), system: { read } };
-  const { steps } = interpret(
-    check(text, files, `f${floatBits}`),
-    { floatBits, seed, validate: true },
-    io,
-  );
+  const { steps } = interpret(check(text, files, float), { seed, validate: true }, io);
   return { lines: Buffer.concat(chunks).toString().split("\n").slice(0, -1), steps };
 }
 

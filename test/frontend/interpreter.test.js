@@ -16,7 +16,7 @@ test("reports a fault of the library at the program's call", () => {
 
 test("rounds every operation under 32-bit floats", () => {
   const text = "16777216.0 + 1.0 - 16777216.0, 0.1, 1e39;";
-  expect(run(text, { floatBits: 32 })).toEqual(["(0.0, 0.1, inf)"]);
+  expect(run(text, { float: "f32" })).toEqual(["(0.0, 0.1, inf)"]);
   expect(run(text)).toEqual(["(1.0, 0.1, 1.0e+39)"]);
 });
 

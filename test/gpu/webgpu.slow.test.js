@@ -15,7 +15,7 @@ const opened = [];
 
 /** Runs a program on a device of which `tamper` has replaced some methods. */
 async function runTampered(text, tamper) {
-  const options = { machine: "gpu", floatBits: 32, fusion: "greedy", shortcuts: false };
+  const options = { machine: "gpu", fusion: "greedy", shortcuts: false };
   const program = new Function(
     `return ${printWgsl(await compileToImp(check(text, {}, "f32"), options))}`,
   )();

@@ -7,7 +7,7 @@ import { Parser } from "../../src/frontend/syntax/parser.ts";
 import { check } from "../frontend/harness.js";
 
 const costsOf = (text) =>
-  interpret(check(text), { floatBits: 64, seed: 0, costs: true }, { write: () => undefined }).costs;
+  interpret(check(text), { seed: 0, costs: true }, { write: () => undefined }).costs;
 
 const CASES = [
   ["1 + 2 * 3", 2, 2],

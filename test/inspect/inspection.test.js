@@ -8,7 +8,7 @@ import { checkSource, inspect } from "../../src/inspect/inspection.ts";
 import { loadSolver } from "../../src/lambda-cu/fusion/highs.ts";
 import { compileToImp } from "../../src/pipelines.ts";
 
-const GPU = { machine: "gpu", floatBits: 64, fusion: "ilp", serialise: true, shortcuts: true };
+const GPU = { machine: "gpu", fusion: "ilp", serialise: true, shortcuts: true };
 const CPU = { machine: "threads" };
 
 const inspected = (text, options) => inspect(checkSource(text), { ...GPU, ...options });

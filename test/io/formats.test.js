@@ -10,7 +10,7 @@ import { run, scratch } from "../support/nessie.js";
 
 function printed(program, system) {
   const chunks = [];
-  interpret(program, { floatBits: 64, seed: 0 }, { write: (bytes) => chunks.push(bytes), system });
+  interpret(program, { seed: 0 }, { write: (bytes) => chunks.push(bytes), system });
   return Buffer.concat(chunks).toString().trimEnd();
 }
 

@@ -62,9 +62,9 @@ static void write_string(Cursor *at, int32_t row) {
 
 static void write_field(Cursor *at, char code, int32_t row) {
   if (code == 's') return write_string(at, row);
-  if (!strchr("ifbc", code)) return (void)(row == SKIP || putchar(code));
+  if (!strchr("ifdbc", code)) return (void)(row == SKIP || putchar(code));
   if (row == SKIP) return (void)at->leaf++;
-  if (code == 'f') return write_float(row == TOP_LEVEL ? at->leaf++->f : FLOATS(at->leaf++->v)[row]);
+  if (code == 'f' || code == 'd') return write_float(row == TOP_LEVEL ? at->leaf++->f : FLOATS(at->leaf++->v)[row]);
   int32_t value = next_int(at, row);
   if (code == 'i') printf("%d", value);
   else if (code == 'b') putchar(value ? 't' : 'f');

@@ -11,7 +11,7 @@
 #include "../io/ports.h"
 
 typedef struct {
-  /* 'i', 'f' or 'b', or 's' for the bytes of a format. */
+  /* 'i', 'f', 'd' or 'b', as in a format, or 's' for the bytes of a format. */
   int32_t kind;
   /* -1 for a scalar. */
   int32_t length;
@@ -19,7 +19,7 @@ typedef struct {
 
 static const char *value_mark;
 
-static int leaf_element_size(int32_t kind) { return kind == 'f' ? (int)sizeof(real) : kind == 'i' ? 4 : 1; }
+static int leaf_element_size(int32_t kind) { return kind == 'd' ? 8 : kind == 'f' || kind == 'i' ? 4 : 1; }
 
 /* Of several ranks only the first reads the argument, since the others may be on other hosts. */
 #ifdef ON_RANKS
@@ -76,9 +76,10 @@ static void send_elements(int32_t kind, int32_t count, const void *elements) {
   if (count != 0) fwrite(elements, leaf_element_size(kind), count < 0 ? 1 : count, stdout);
 }
 
-static void send_leaf(const Leaf *leaf, bool is_float, bool is_scalar) {
-  if (is_scalar) return send_elements(is_float ? 'f' : 'i', -1, leaf);
-  send_elements(is_float ? 'f' : leaf->v->element_size == 1 ? 'b' : 'i', leaf->v->length, INTS(leaf->v));
+static void send_leaf(const Leaf *leaf, char code, bool is_scalar) {
+  int32_t kind = code == 'f' || code == 'd' ? code : 'i';
+  if (is_scalar) return send_elements(kind, -1, leaf);
+  send_elements(leaf->v->element_size == 1 ? 'b' : kind, leaf->v->length, INTS(leaf->v));
 }
 
 static void send_value(const char *format, const Leaf *leaf) {
@@ -87,8 +88,8 @@ static void send_value(const char *format, const Leaf *leaf) {
   for (const char *at = format; *at; at++) {
     char code = *at == '%' ? at[1] : 0;
     if (*at == '[' || code == 's')
-      for (int k = 0; k < 2; k++) send_leaf(leaf++, false, depth == 0);
-    if (code && strchr("ifbcs", code)) send_leaf(leaf++, code == 'f', depth == 0 && code != 's');
+      for (int k = 0; k < 2; k++) send_leaf(leaf++, 'i', depth == 0);
+    if (code && strchr("ifdbcs", code)) send_leaf(leaf++, code, depth == 0 && code != 's');
     depth += (*at == '[') - (*at == ']');
     if (code) at++;
   }

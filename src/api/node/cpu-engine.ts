@@ -58,7 +58,7 @@ export class CpuEngine implements Engine {
     );
     let current: Server | undefined;
     return async (inputs) => {
-      if (!current?.isAlive) current = await this.start(source, unit.floatBits);
+      if (!current?.isAlive) current = await this.start(source);
       try {
         await current.call(inputs.at(0));
         // The top-level statements run only once.
@@ -75,7 +75,7 @@ export class CpuEngine implements Engine {
     closeSync(this.globals);
   }
 
-  private async start(source: string, floatBits: 32 | 64): Promise<Server> {
+  private async start(source: string): Promise<Server> {
     const mark = `\x1e${randomBytes(16).toString("hex")}`;
     const child = await withExecutable(source, this.recipe, async ({ path }) => {
       const started = spawn(path, ["--seed", String(this.caller.seed)], {
@@ -85,7 +85,7 @@ export class CpuEngine implements Engine {
       await once(started, "spawn");
       return started;
     }).catch(throwUnavailable);
-    const started = new Server(child, mark, floatBits, this.caller);
+    const started = new Server(child, mark, this.caller);
     this.servers.add(started);
     child.on("close", () => this.servers.delete(started));
     return started;
@@ -113,11 +113,10 @@ class Server {
   constructor(
     private readonly child: ChildProcess,
     mark: string,
-    floatBits: 32 | 64,
     caller: Caller,
   ) {
     [this.output, this.socket] = [child.stdio[1] as Socket, child.stdio[3] as Socket];
-    const decoder = new ValueDecoder(mark, floatBits, {
+    const decoder = new ValueDecoder(mark, {
       write: (bytes) => caller.write(bytes),
       echo: (value) => (value.format === "" ? this.waiting?.resolve() : caller.echo(value)),
     });

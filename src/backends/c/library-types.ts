@@ -13,16 +13,13 @@ export class LibraryTypes {
   readonly definitions = new Map<string, string>();
   readonly tables = new Map<string, string>();
 
-  constructor(
-    private readonly prefix: string,
-    private readonly floatBits: 32 | 64,
-  ) {}
+  constructor(private readonly prefix: string) {}
 
   /** The C type, which is defined if it is new. */
   nameOf(wrapped: ValueType): string {
     const type = unwrapped(wrapped);
     if (type.kind === "int") return "int32_t";
-    if (type.kind === "float") return this.floatBits === 64 ? "double" : "float";
+    if (type.kind === "float") return type.precision === "f64" ? "double" : "float";
     if (type.kind !== "sequence" && type.kind !== "pair") return type.kind;
     const name = `${this.prefix}_${wordsFor(type)}`;
     if (this.definitions.has(name)) return name;

@@ -46,7 +46,7 @@ export function withInterface(
   printer: CPrinter,
 ): LibraryText {
   const prefix = claimName(name, new Set());
-  const types = new LibraryTypes(prefix, program.floatBits);
+  const types = new LibraryTypes(prefix);
   for (const { parameters, result } of exports)
     for (const type of [...parameters.map((p) => p.type), ...itemsOf(result)]) types.tableOf(type);
   const taken = new Set([

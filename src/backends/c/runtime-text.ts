@@ -1,4 +1,5 @@
 /** Which of the runtime's headers a program includes. */
+import { BYTES } from "../../ir/scalar-types.ts";
 import type { ImpProgram } from "../imp/ir.ts";
 import { includes } from "./includes.ts";
 
@@ -18,6 +19,6 @@ export const CPU_HEADERS = [
   "c/lanes/exp-ln.h",
 ];
 
-export function runtimeText({ floatBits }: ImpProgram, headers: readonly string[]): string {
-  return `#define FLOAT_BITS ${floatBits}\n${includes(...headers)}`;
+export function runtimeText({ float }: ImpProgram, headers: readonly string[]): string {
+  return `#define FLOAT_BITS ${8 * BYTES[float]}\n${includes(...headers)}`;
 }

@@ -2,7 +2,7 @@
  * imp: the imperative IR under every target. Functions of loops, loads and stores, over the scalars
  * and vectors of λcu. A variable may be assigned, and may be a parameter of several functions.
  */
-import type { ScalarType } from "../../ir/scalar-types.ts";
+import type { FloatType, ScalarType } from "../../ir/scalar-types.ts";
 import { resultType, type ScalarOp } from "../../ir/scalars.ts";
 import { scalarTypeOf } from "../../ir/syntax.ts";
 import type { Atom, Constant, Site, Type, Var } from "../../ir/syntax.ts";
@@ -220,7 +220,8 @@ export interface ImpProgram {
   readonly sites: readonly Site[];
   /** In these, the characters 1 and 2 stand for the details of a `fail`. */
   readonly messages: readonly string[];
-  readonly floatBits: 32 | 64;
+  /** The C runtime's `real`. */
+  readonly float: FloatType;
   readonly shortcuts: boolean;
   /** Whether it times its kernels. */
   readonly profile?: boolean;

@@ -6,18 +6,18 @@ import type { Display } from "../../frontend/core/ir.ts";
 import { asNumber, asPair, asSequence, type Value } from "./values.ts";
 
 /** The line that echoes a value. */
-export function echo(value: Value, display: Display, floatBits: 32 | 64): Uint8Array {
-  const line = `${text(value, display, floatBits)}\n`;
+export function echo(value: Value, display: Display): Uint8Array {
+  const line = `${text(value, display)}\n`;
   return new Uint8Array(line.length).map((_, i) => line.charCodeAt(i));
 }
 
 /** Each character of the text stands for one byte. */
-function text(value: Value, display: Display, floatBits: 32 | 64): string {
+function text(value: Value, display: Display): string {
   switch (display.kind) {
     case "int":
       return String(asNumber(value));
     case "float":
-      return floatText(asNumber(value), floatBits);
+      return floatText(asNumber(value), display.precision);
     case "bool":
       return value === 0 ? "f" : "t";
     case "char":
@@ -25,25 +25,25 @@ function text(value: Value, display: Display, floatBits: 32 | 64): string {
     case "function":
       return "fn";
     case "pair":
-      return `(${items(value, display, floatBits)})`;
+      return `(${items(value, display)})`;
     case "datatype": {
       const name = String.fromCharCode(...new TextEncoder().encode(display.name));
-      return `${name}(${items(value, display.inner, floatBits)})`;
+      return `${name}(${items(value, display.inner)})`;
     }
     case "sequence": {
       const elements = asSequence(value).toArray();
       if (display.element.kind === "char") {
         return `"${elements.map(character).join("").replace(/["\\]/g, "\\$&")}"`;
       }
-      return `[${elements.map((element) => text(element, display.element, floatBits)).join(", ")}]`;
+      return `[${elements.map((element) => text(element, display.element)).join(", ")}]`;
     }
   }
 }
 
-function items(value: Value, display: Display, floatBits: 32 | 64): string {
-  if (display.kind !== "pair") return text(value, display, floatBits);
+function items(value: Value, display: Display): string {
+  if (display.kind !== "pair") return text(value, display);
   const { first, rest } = asPair(value);
-  return `${text(first, display.first, floatBits)}, ${items(rest, display.rest, floatBits)}`;
+  return `${text(first, display.first)}, ${items(rest, display.rest)}`;
 }
 
 function character(code: Value): string {

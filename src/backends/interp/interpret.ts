@@ -25,7 +25,6 @@ export type { InputOutput };
 const MAX_COMPILE_TIME_CALLS = 5_000_000;
 
 export interface InterpreterOptions {
-  readonly floatBits: 32 | 64;
   readonly seed: number;
   /** Whether to count work and depth by the cost model, which takes time. */
   readonly costs?: boolean;
@@ -39,7 +38,7 @@ export interface InterpreterOptions {
  */
 export function interpret(
   program: TypedProgram,
-  { floatBits, seed, costs, validate }: InterpreterOptions,
+  { seed, costs, validate }: InterpreterOptions,
   io: InputOutput & { echo?(value: Echoed): void },
 ): { steps: number; costs?: Costs } {
   if (validate) inPass("monomorphise", () => validateMono(program.monomorphic));
@@ -51,8 +50,8 @@ export function interpret(
     const value = execute(statement, machine);
     const { display } = statement;
     if (!display) continue;
-    if (!io.echo) io.write(echo(value, display, floatBits));
-    else io.echo({ format: formatOf(display), leaves: leavesOf([value], display), floatBits });
+    if (!io.echo) io.write(echo(value, display));
+    else io.echo({ format: formatOf(display), leaves: leavesOf([value], display) });
   }
   return { steps: machine.work, costs: meter?.costs() };
 }

@@ -1,4 +1,5 @@
 /** Prints a program in parts as an ES module that needs nothing else, and its declarations. */
+import { ARRAYS } from "../../../runtime/js/elements.ts";
 import common from "../../../runtime/js/module-declarations.txt?raw";
 import runtime from "../../../runtime/js/module.ts?bundle";
 import { itemsOf, unwrapped, type ValueType } from "../../../runtime/js/value-types.ts";
@@ -39,19 +40,15 @@ export function printModule(library: Library, program: string, kind: ModuleKind)
     "export const load = (options) => nessie.load(program, functions, options);",
     "export const NeslError = nessie.NeslError;\n",
   ].join("\n");
-  return { code, declarations: declarationsOf(exports, library.program.floatBits, kind) };
+  return { code, declarations: declarationsOf(exports, kind) };
 }
 
-function declarationsOf(
-  exports: readonly Export[],
-  floatBits: 32 | 64,
-  { hasDevice }: ModuleKind,
-): string {
+function declarationsOf(exports: readonly Export[], { hasDevice }: ModuleKind): string {
   const eventually = (type: string): string => (hasDevice ? `Promise<${type}>` : type);
   const members = exports.map(({ name, parameters, result }) => {
     const taken = new Set(RESERVED);
     const list = parameters.map((p) => `${claimName(p.name, taken)}: ${argumentType(p.type)}`);
-    return `  readonly ${name}: (${list.join(", ")}) => ${eventually(resultType(result, floatBits))};`;
+    return `  readonly ${name}: (${list.join(", ")}) => ${eventually(resultType(result))};`;
   });
   const device = [
     "  /** Your own device, which is never destroyed. Otherwise one is requested from the browser. */",
@@ -80,15 +77,15 @@ function argumentType(wrapped: ValueType): string {
   return `${element === "number" ? "ArrayLike" : "ReadonlyArray"}<${element}>`;
 }
 
-function resultType(wrapped: ValueType, floatBits: 32 | 64): string {
+function resultType(wrapped: ValueType): string {
   const type = unwrapped(wrapped);
-  const inner = (part: ValueType): string => resultType(part, floatBits);
-  if (type.kind === "pair") return `[${itemsOf(type).map(inner).join(", ")}]`;
+
+  if (type.kind === "pair") return `[${itemsOf(type).map(resultType).join(", ")}]`;
   if (type.kind !== "sequence") return SCALARS[type.kind];
-  const { kind } = unwrapped(type.element);
-  if (kind === "int") return "Int32Array";
-  if (kind === "float") return `Float${floatBits}Array`;
-  return kind === "char" ? "string" : `${inner(type.element)}[]`;
+  const element = unwrapped(type.element);
+  if (element.kind === "int") return "Int32Array";
+  if (element.kind === "float") return ARRAYS[element.precision].name;
+  return element.kind === "char" ? "string" : `${resultType(type.element)}[]`;
 }
 
 const SCALARS = { int: "number", float: "number", bool: "boolean", char: "string" };

@@ -6,7 +6,7 @@
  * recursive calls are yielded to a driver with a stack of its own. The plain version runs until the
  * calls nest deeply. With a device, all host code is generators, since it must wait for read-backs.
  */
-import { isFloat, type ScalarType } from "../../ir/scalar-types.ts";
+import type { ScalarType } from "../../ir/scalar-types.ts";
 import type { ScalarOp } from "../../ir/scalars.ts";
 import { isVar, scalarTypeOf, type Constant, type Var } from "../../ir/syntax.ts";
 import { lookup } from "../../ir/traverse.ts";
@@ -55,7 +55,7 @@ class JsPrinter extends ImpPrinter {
   }
 
   text(): string {
-    const { functions, floatBits, sites, messages, main } = this.program;
+    const { functions, sites, messages, main } = this.program;
     const list = (name: string, items: readonly string[]): string =>
       `    ${name}: [\n${items.map((item) => `      ${item},\n`).join("")}    ],`;
     return this.capture(() =>
@@ -67,7 +67,7 @@ class JsPrinter extends ImpPrinter {
           ),
           list("messages", messages.map(stringLiteral)),
         ];
-        this.line(["tables: {", `    floatBits: ${floatBits},`, ...tables, "  },"].join("\n"));
+        this.line(["tables: {", ...tables, "  },"].join("\n"));
         this.braces(
           "link(rt)",
           () => {
@@ -150,7 +150,7 @@ class JsPrinter extends ImpPrinter {
     const { name, args } = call;
     // With one thread, nothing is shared.
     if (name === "pin" || name === "unpin") return "0";
-    const text = `rt.${name}(${this.list(args)}${ALLOCATING.has(name) ? `, ${isFloat(scalarOf(call))}` : ""})`;
+    const text = `rt.${name}(${this.list(args)}${ALLOCATING.has(name) ? `, "${scalarOf(call)}"` : ""})`;
     return this.printShader && MAY_WAIT.has(name) ? `(yield ${text})` : text;
   }
 
@@ -203,7 +203,7 @@ class JsPrinter extends ImpPrinter {
   }
 
   private literal(vector: Var, values: readonly Expr[]): string {
-    return `rt.literal([${this.list(values)}], ${isFloat(scalarTypeOf(vector))})`;
+    return `rt.literal([${this.list(values)}], "${scalarTypeOf(vector)}")`;
   }
 
   private invoke(callee: string, args: string): string {

@@ -1,6 +1,7 @@
 /** From λcu to imp: host functions statement by statement, and each distinct kernel by a skeleton. */
 import { CallGraph } from "../../analysis/call-graph.ts";
 import { Effects } from "../../analysis/effects.ts";
+import type { FloatType } from "../../ir/scalar-types.ts";
 import { structureOf } from "../../ir/structure.ts";
 import { int } from "../../ir/syntax.ts";
 import { lookup, usesOf } from "../../ir/traverse.ts";
@@ -18,7 +19,7 @@ import { translateBody, type Translation } from "./statements.ts";
 
 export interface GenerateOptions {
   readonly machine: "one-thread" | "threads" | "gpu" | "ranks";
-  readonly floatBits: 32 | 64;
+  readonly float: FloatType;
   /** Short inputs may skip the parallel skeletons. */
   readonly shortcuts: boolean;
   /** The program times its kernels, and has `timings` in its statistics. Not for CUDA or MPI. */
@@ -27,7 +28,7 @@ export interface GenerateOptions {
 
 export function generate(
   unit: CuUnit,
-  { machine, shortcuts, profile, floatBits }: GenerateOptions,
+  { machine, shortcuts, profile, float }: GenerateOptions,
 ): ImpProgram {
   const graph = new CallGraph(unit);
   const effects = new Effects(unit, graph);
@@ -77,7 +78,7 @@ export function generate(
     main,
     sites,
     messages: b.messages,
-    floatBits,
+    float,
     shortcuts,
     profile,
   };

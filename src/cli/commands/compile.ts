@@ -9,10 +9,10 @@ import { printWgsl } from "../../backends/wgsl/print.ts";
 import type { Options } from "../../pipelines.ts";
 import { inPass } from "../../source/internal-error.ts";
 import { checkNotSource, writeAtomically } from "../files.ts";
+import { floatTypeOf, translate, type CompilerFlags } from "../options/compiler.ts";
 import { inspecting, isInspecting, type InspectFlags } from "../options/inspect.ts";
-import { LibraryPlan } from "./compile-library.ts";
 import { readSession } from "../sources.ts";
-import { floatBitsOf, translate, type CompilerFlags } from "../options/compiler.ts";
+import { LibraryPlan } from "./compile-library.ts";
 
 interface Target {
   readonly machine: Options["machine"];
@@ -52,12 +52,12 @@ export async function compile(
   const path =
     flags.output ?? (file === "-" ? "-" : file.replace(/\.nesl$/i, "") + target.extension);
   if (wantsFile) checkNotSource(path, file);
-  const floatBits = floatBitsOf(flags, flags.target === "wgsl");
-  const session = readSession(file, `f${floatBits}`);
+
+  const session = readSession(file, floatTypeOf(flags, flags.target === "wgsl"));
   const library = flags.entry && new LibraryPlan(session, flags.entry, flags.target);
   const program = library?.program ?? session.script.whole();
   const imp = await inspecting({ program, file, flags }, show, (watch) =>
-    translate(program, { ...flags, watch }, { machine: target.machine, floatBits }),
+    translate(program, { ...flags, watch }, target.machine),
   );
   if (!wantsFile) return;
   if (library) return library.write(imp, file, path, show);

@@ -1,17 +1,17 @@
 /** `nessie-ts run` */
 import { isatty } from "node:tty";
+import { findCompiler } from "../../node/toolchains/c.ts";
+import { UsageError } from "../errors.ts";
 import { BACKENDS, type RunReport, type RunRequest } from "../execution/backends.ts";
 import { isStandardInput, prepareCall } from "../execution/call.ts";
 import { callerOf, outputOf, terminalUse, type BufferedIo } from "../execution/caller.ts";
-import type { DataFlags } from "../options/data.ts";
-import { UsageError } from "../errors.ts";
-import { checkNotSource, writeAtomically } from "../files.ts";
-import { costText, profilerFor, type ProfileFlags } from "../options/profile.ts";
 import { Progress } from "../execution/progress.ts";
 import { checkOutput, Results } from "../execution/results.ts";
+import { checkNotSource, writeAtomically } from "../files.ts";
+import { floatTypeOf } from "../options/compiler.ts";
+import type { DataFlags } from "../options/data.ts";
+import { costText, profilerFor, type ProfileFlags } from "../options/profile.ts";
 import { readSession } from "../sources.ts";
-import { findCompiler } from "../../node/toolchains/c.ts";
-import { floatBitsOf } from "../options/compiler.ts";
 
 export type RunFlags = RunRequest["flags"] &
   DataFlags &
@@ -65,8 +65,8 @@ async function runOn(
   progress: Progress,
 ): Promise<RunReport & { backend: string; compileSeconds: number; runSeconds: number }> {
   const begun = performance.now();
-  const floatBits = floatBitsOf(flags, backend === "webgpu");
-  const session = readSession(file, `f${floatBits}`);
+
+  const session = readSession(file, floatTypeOf(flags, backend === "webgpu"));
   // Notes come last, so that an error is always the first thing on standard error.
   const notes: string[] = [];
   const read = performance.now();
@@ -74,7 +74,7 @@ async function runOn(
   const { program, argument } =
     flags.entry === undefined
       ? { program: session.script.whole(), argument: undefined }
-      : prepareCall(session, flags.entry, flags, floatBits, (note) => notes.push(note));
+      : prepareCall(session, flags.entry, flags, (note) => notes.push(note));
   const reading = performance.now() - read;
 
   const use = terminalUse(program);
@@ -85,7 +85,7 @@ async function runOn(
     outputOf(io, progress),
   );
   const ownsErrors = results.wantsValues || (progress.isShown && use === "none");
-  const caller = callerOf(io, progress, results, { floatBits, argument, ownsErrors });
+  const caller = callerOf(io, progress, results, { argument, ownsErrors });
   let compiled = begun;
   const started = (): void => {
     compiled = performance.now();

@@ -20,7 +20,7 @@ import { withExecutable } from "../../node/toolchains/cache.ts";
 import { cudaRecipe, findCuda } from "../../node/toolchains/cuda.ts";
 import { inPass } from "../../source/internal-error.ts";
 import { UsageError } from "../errors.ts";
-import { floatBitsOf, isValidating, translate, type CompilerFlags } from "../options/compiler.ts";
+import { isValidating, translate, type CompilerFlags } from "../options/compiler.ts";
 import type { MpiFlags } from "../options/mpi.ts";
 import type { Caller } from "./caller.ts";
 import { runOnRanks } from "./mpi.ts";
@@ -59,7 +59,6 @@ function supplied<R extends Pick<RuntimeBase<object>, "supply">, Result>(
 
 async function interp({ program, flags, io, started }: RunRequest): Promise<RunReport> {
   const options = {
-    floatBits: floatBitsOf(flags, false),
     seed: flags.seed,
     costs: flags.costs,
     validate: isValidating(),
@@ -77,20 +76,14 @@ async function interp({ program, flags, io, started }: RunRequest): Promise<RunR
 }
 
 async function js({ program, flags, io, started }: RunRequest): Promise<RunReport> {
-  const imp = await translate(program, flags, {
-    machine: "one-thread",
-    floatBits: floatBitsOf(flags, false),
-  });
+  const imp = await translate(program, flags, "one-thread");
   const compiled = inPass("print JavaScript", () => evaluate<Runtime, undefined>(printJs(imp)));
   started();
   return { device: NODE, ...runOnJs(supplied(compiled, io), io, flags.seed) };
 }
 
 async function webgpu({ program, flags, io, started }: RunRequest): Promise<RunReport> {
-  const imp = await translate(program, flags, {
-    machine: "gpu",
-    floatBits: floatBitsOf(flags, true),
-  });
+  const imp = await translate(program, flags, "gpu");
   const compiled = inPass("print WGSL", () => evaluate<GpuRuntime, Frame>(printWgsl(imp)));
   const open = await openDevice(flags.adapter);
   started();
@@ -105,10 +98,7 @@ async function webgpu({ program, flags, io, started }: RunRequest): Promise<RunR
 async function cpu({ program, flags, io, started }: RunRequest): Promise<RunReport> {
   const compiler = findCompiler();
   if (!compiler) throw new UsageError(`${NO_COMPILER}, or use --backend js`);
-  const imp = await translate(program, flags, {
-    machine: "threads",
-    floatBits: floatBitsOf(flags, false),
-  });
+  const imp = await translate(program, flags, "threads");
   return withExecutable(
     inPass("print C", () => forCaller(printC(imp))),
     cRecipe(compiler),
@@ -132,10 +122,7 @@ async function cpu({ program, flags, io, started }: RunRequest): Promise<RunRepo
 
 async function cuda({ program, flags, io, started }: RunRequest): Promise<RunReport> {
   const toolchain = await findCuda();
-  const imp = await translate(program, flags, {
-    machine: "gpu",
-    floatBits: floatBitsOf(flags, false),
-  });
+  const imp = await translate(program, flags, "gpu");
   const source = inPass("print CUDA", () => forCaller(printCuda(imp)));
   return withExecutable(source, cudaRecipe(toolchain), async ({ path }) => {
     started();

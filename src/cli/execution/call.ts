@@ -31,7 +31,6 @@ export function prepareCall(
   session: Session,
   entry: string,
   flags: DataFlags,
-  floatBits: 32 | 64,
   note: (message: string) => void,
 ): { program: TypedProgram; argument: Caller["argument"] } {
   const signature = signatureOf(session, entry);
@@ -60,7 +59,7 @@ export function prepareCall(
     }),
   );
   const columns = data.map((datum, k) =>
-    withArgumentContext(k, () => datum.convert(unknowns.close(slots[k].type), floatBits)),
+    withArgumentContext(k, () => datum.convert(unknowns.close(slots[k].type))),
   );
   return inPass("check", () => {
     const call = session.call(entry, unknowns.types());

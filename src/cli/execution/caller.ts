@@ -14,7 +14,6 @@ export interface BufferedIo extends Io {
 }
 
 export interface Caller extends BufferedIo {
-  readonly floatBits: 32 | 64;
   readonly argument?: { readonly port: number; readonly value: Column };
   /** Writes to standard error, after all earlier output. */
   writeError(text: string | Uint8Array): void;
@@ -32,7 +31,7 @@ export function callerOf(
   io: BufferedIo,
   progress: Progress,
   results: Results,
-  call: Pick<Caller, "floatBits" | "argument" | "ownsErrors">,
+  call: Pick<Caller, "argument" | "ownsErrors">,
 ): Caller {
   const errors = new Stream(fs, STDERR);
   return {

@@ -14,7 +14,7 @@ import { withExecutable, withScratchFolder } from "../../node/toolchains/cache.t
 import { findMpi } from "../../node/toolchains/mpi.ts";
 import { inPass } from "../../source/internal-error.ts";
 import { UsageError } from "../errors.ts";
-import { floatBitsOf, translate, type CompilerFlags } from "../options/compiler.ts";
+import { translate, type CompilerFlags } from "../options/compiler.ts";
 import { prepareSimulation } from "../options/machine.ts";
 import { SIMULATED_RANKS, type MpiFlags } from "../options/mpi.ts";
 import type { Caller } from "./caller.ts";
@@ -68,8 +68,8 @@ export async function runOnRanks(
     );
   }
   const { launcher, recipe } = findMpi(simulation ? "simulated" : "real");
-  const floatBits = floatBitsOf(flags, false);
-  const imp = await translate(program, flags, { machine: "ranks", floatBits });
+
+  const imp = await translate(program, flags, "ranks");
   const source = inPass("print MPI", () => forCaller(printMpi(imp)));
   const reports = new Reports((bytes) => io.writeError(bytes));
   const status = await withExecutable(source, recipe, ({ path }) => {

@@ -20,9 +20,9 @@ export async function withCaller<T>(
   caller: Caller,
   use: (channel: Channel) => Promise<T>,
 ): Promise<T> {
-  const { argument, floatBits } = caller;
+  const { argument } = caller;
   const mark = caller.echo ? `\x1e${randomBytes(16).toString("hex")}` : "";
-  const decoder = mark ? new ValueDecoder(mark, floatBits, caller) : undefined;
+  const decoder = mark ? new ValueDecoder(mark, caller) : undefined;
   const readOutput = decoder && ((chunk: Uint8Array) => (decoder.push(chunk), caller.flush()));
   const open = (path: string): Promise<T> =>
     use({ env: { NESSIE_ARGUMENT: path, NESSIE_MARK: mark }, readOutput }).finally(() =>

@@ -77,7 +77,7 @@ export class Results {
       );
     const type = typeOfFormat(formatOf(asData[asData.length - 1].display));
     const zeros = Array<number>(2 * formatOf(type).length).fill(0);
-    this.encode({ type, column: columnOf(type, zeros, 64) }, output, () => undefined);
+    this.encode({ type, column: columnOf(type, zeros) }, output, () => undefined);
   }
 
   /** Whether values must come as values, since their plain text will not do. */
@@ -96,7 +96,7 @@ export class Results {
     const isLast = ++this.received === this.spans.length;
     if (isLast && this.flags.output !== undefined) this.last = copyOf(value);
     else if (this.flags.json) writeJson(copyOf(value), (text) => this.write(Buffer.from(text)));
-    else if (!this.abbreviates) echoText(value.format, value.leaves, value.floatBits, this.write);
+    else if (!this.abbreviates) echoText(value.format, value.leaves, this.write);
     else if (abbreviate(value, this.write)) this.wasAbbreviated = true;
     if (this.watcher) this.watch(this.watcher);
   }

@@ -1,6 +1,7 @@
 /** Turns the flags that `run` and `compile` share into a run of the compiler. */
 import type { ImpProgram } from "../../backends/imp/ir.ts";
 import type { TypedProgram } from "../../frontend/program.ts";
+import type { FloatType } from "../../ir/scalar-types.ts";
 import { compileToImp, type Options } from "../../pipelines.ts";
 import { UsageError } from "../errors.ts";
 
@@ -13,10 +14,10 @@ export interface CompilerFlags {
   readonly watch?: Pick<Options, "observer" | "profile">;
 }
 
-export function floatBitsOf({ float }: Pick<CompilerFlags, "float">, onWebGpu: boolean): 32 | 64 {
+export function floatTypeOf({ float }: Pick<CompilerFlags, "float">, onWebGpu: boolean): FloatType {
   if (onWebGpu && float === "64")
     throw new UsageError("WebGPU has only 32-bit floats, so --float 64 cannot be used with it");
-  return onWebGpu || float === "32" ? 32 : 64;
+  return onWebGpu || float === "32" ? "f32" : "f64";
 }
 
 export function isValidating(): boolean {
@@ -26,11 +27,11 @@ export function isValidating(): boolean {
 export function translate(
   program: TypedProgram,
   flags: CompilerFlags,
-  target: Pick<Options, "machine" | "floatBits">,
+  machine: Options["machine"],
 ): Promise<ImpProgram> {
   const { serialise, shortcuts, fusion } = flags;
   return compileToImp(program, {
-    ...target,
+    machine,
     ...flags.watch,
     serialise,
     shortcuts,

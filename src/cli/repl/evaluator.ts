@@ -6,6 +6,7 @@ import { setImmediate } from "node:timers/promises";
 import { runInThisContext } from "node:vm";
 import type { Io } from "../../../runtime/js/base.ts";
 import type { Echoed } from "../../../runtime/js/echo.ts";
+import { NO_TABLES } from "../../../runtime/js/instance.ts";
 import type { Program } from "../../../runtime/js/program.ts";
 import { Runtime, type Vector } from "../../../runtime/js/runtime.ts";
 import { codeOf } from "../../../runtime/node/streams.ts";
@@ -13,7 +14,7 @@ import { printJs } from "../../backends/js/print.ts";
 import type { CheckedStatement, Session, TypedProgram } from "../../frontend/program.ts";
 import type * as ast from "../../frontend/syntax/ast.ts";
 import { inPass } from "../../source/internal-error.ts";
-import { floatBitsOf, translate, type CompilerFlags } from "../options/compiler.ts";
+import { translate, type CompilerFlags } from "../options/compiler.ts";
 
 export type ReplFlags = Pick<CompilerFlags, "float"> & { readonly seed: number };
 
@@ -60,10 +61,10 @@ export class Evaluator {
     private readonly listener: Listener,
   ) {
     // Loading the solver would take longer than a statement may.
-    this.compilerFlags = { float: flags.float, fusion: "greedy", serialise: true, shortcuts: true };
-    const tables = { floatBits: floatBitsOf(this.compilerFlags, false), sites: [], messages: [] };
+    this.compilerFlags = { fusion: "greedy", serialise: true, shortcuts: true };
+
     const echo = (value: Echoed): void => this.running && listener.echo(this.running, value);
-    this.runtime = new StagingRuntime(tables, { write, system, echo });
+    this.runtime = new StagingRuntime(NO_TABLES, { write, system, echo });
   }
 
   /** Throws the first error. Of a loaded file, the statements before it stay in force. */
@@ -98,8 +99,7 @@ export class Evaluator {
   }
 
   private async compile(unit: TypedProgram): Promise<Program<Runtime, void>> {
-    const { floatBits } = this.runtime.tables;
-    const imp = await translate(unit, this.compilerFlags, { machine: "one-thread", floatBits });
+    const imp = await translate(unit, this.compilerFlags, "one-thread");
     return inPass("print JavaScript", () => runInThisContext(`"use strict"; (${printJs(imp)})`));
   }
 

@@ -10,7 +10,7 @@ import { Splitter } from "../../frontend/syntax/splitter.ts";
 import { readIfThere } from "../../node/source-files.ts";
 import { Diagnostic } from "../../source/diagnostic.ts";
 import { explain } from "../errors.ts";
-import { floatBitsOf } from "../options/compiler.ts";
+import { floatTypeOf } from "../options/compiler.ts";
 import { Evaluator, Interrupted, type ReplFlags } from "./evaluator.ts";
 import { Help, HELP } from "./help.ts";
 import { CANCELLED, PipedInput, TerminalInput, type Input } from "./input.ts";
@@ -35,7 +35,7 @@ export class Repl {
   ) {
     this.session = new Session(
       { readFile: readIfThere, evaluate: evaluateLoadPath },
-      `f${floatBitsOf(flags, false)}`,
+      floatTypeOf(flags, false),
     );
     this.help = new Help(this.session);
     const transcript = (this.transcript = new Transcript(io, isatty(1)));

@@ -42,7 +42,7 @@ export class Transcript {
     const type = printSignature(typed.type).replace(/[%[\]]/g, "%$&");
     const format = `${value.format} : ${type}`;
     if (this.abbreviates) abbreviate({ ...value, format }, this.write);
-    else echoText(format, value.leaves, value.floatBits, this.write);
+    else echoText(format, value.leaves, this.write);
   }
 }
 

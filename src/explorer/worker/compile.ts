@@ -5,25 +5,31 @@ import type { Options } from "../../pipelines.ts";
 import { inPass } from "../../source/internal-error.ts";
 import type { SourceFile } from "../../source/span.ts";
 import { fixedBy, LARGEST_PROGRAM, sizeOf, TOO_LARGE } from "../session.ts";
-import type { Pane, Program, Settings } from "../session.ts";
+import type { Pane, Session, Settings } from "../session.ts";
 import { Unsupported } from "./problems.ts";
 
-export function check(program: Program, { floatBits }: Options): TypedProgram {
+type Target = Pane | Settings["backend"];
+
+export function check({ program, settings }: Session, target: Target): TypedProgram {
   if (sizeOf(program) > LARGEST_PROGRAM) throw new Unsupported(TOO_LARGE);
   const { name, text, loads } = program;
   const readFile = (path: string): SourceFile | undefined =>
     Object.hasOwn(loads, path) ? { name: path, text: loads[path] } : undefined;
   return inPass("check", () =>
-    checkProgram({ name, text }, { readFile, evaluate: evaluateLoadPath }, `f${floatBits}`),
+    checkProgram(
+      { name, text },
+      { readFile, evaluate: evaluateLoadPath },
+      `f${fixedBy(target).float ?? settings.float}`,
+    ),
   );
 }
 
-export function optionsFor(target: Pane | Settings["backend"], settings: Settings): Options {
-  const { machine, float, fusion, serialise, shortcuts } = { ...settings, ...fixedBy(target) };
+export function optionsFor(target: Target, settings: Settings): Options {
+  const { machine, fusion, serialise, shortcuts } = { ...settings, ...fixedBy(target) };
   const onCpu = target === "js" ? "one-thread" : "threads";
   return {
     machine: machine === "gpu" ? "gpu" : onCpu,
-    floatBits: float,
+
     fusion,
     serialise,
     shortcuts,

@@ -25,7 +25,7 @@ export async function run(
 ): Promise<Finished> {
   const { backend } = settings;
   const options = { ...optionsFor(backend, settings), profile: true };
-  const inspection = await inspect(check(program, options), options);
+  const inspection = await inspect(check({ program, settings }, backend), options);
   const print = backend === "js" ? printJs : printWgsl;
   // It is linked to the runtime that it was printed for.
   const compiled = inPass(`print ${backend}`, () =>

@@ -18,8 +18,8 @@ const END_OF_RUNTIME = "/* The program. */";
 
 export async function view({ program, settings }: Session): Promise<View> {
   const { pane } = settings;
-  const options = optionsFor(pane, settings);
-  const inspection = await inspect(check(program, options), options);
+
+  const inspection = await inspect(check({ program, settings }, pane), optionsFor(pane, settings));
   const origins = new Origins(program.name, inspection);
   switch (pane) {
     case "pdg": {

@@ -5,16 +5,14 @@
  * ints, and globals and the random generator's state are ordinary parameters and results.
  * Sequence operations check nothing: a `guard` establishes each precondition named below.
  */
+import type { Scalar, TypeTree } from "../../../runtime/js/value-types.ts";
 import type { Laws } from "../../ir/operators.ts";
 import type { Block, ControlOp, Fn, Stmt, Type, Unit } from "../../ir/syntax.ts";
 
 /** How to echo a value. Its leaves, left to right, describe consecutive core values. */
-export type Display =
-  | { readonly kind: "int" | "float" | "bool" | "char" }
-  | { readonly kind: "pair"; readonly first: Display; readonly rest: Display }
-  | { readonly kind: "sequence"; readonly element: Display }
-  | { readonly kind: "datatype"; readonly name: string; readonly inner: Display }
-  | { readonly kind: "function"; readonly captured: readonly Type[] };
+export type Display = TypeTree<
+  Scalar | { readonly kind: "function"; readonly captured: readonly Type[] }
+>;
 
 /** Comments give `results = op(args) blocks`. */
 export type SequenceOp =

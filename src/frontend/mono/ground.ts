@@ -129,8 +129,9 @@ export function displayOf({ head, args, representation, layout }: Ground): Displ
     return { kind: "datatype", name: head.name, inner: displayOf(representation) };
   }
   switch (head) {
-    case "int":
     case "float":
+      return { kind: head, precision: layout[0] === "f32" ? "f32" : "f64" };
+    case "int":
     case "bool":
     case "char":
       return { kind: head };
