@@ -59,8 +59,8 @@ static void both_ways(size_t bytes) {
 }
 
 static void pass(int from, size_t bytes) {
-  if (net_rank == from) net_give(!from, scratch, bytes);
-  else net_take(from, scratch, bytes);
+  if (net_rank == from) net_send_to(!from, scratch, bytes);
+  else net_receive_from(from, scratch, bytes);
 }
 
 static void one_way(size_t bytes) { pass(0, bytes); }

@@ -1,12 +1,12 @@
-/* What a library needs from the CUDA runtime. Its crew is one thread. */
+/* What a library needs from the CUDA runtime. Its thread pool is one thread. */
 #ifndef NESSIE_LIBRARY_TARGET_H
 #define NESSIE_LIBRARY_TARGET_H
 
 #include "../c/library/state.h"
 #include "vectors.cuh"
 
-static int crew_size_for(int) { return 1; }
-static void prepare_crew(int) {}
+static int pool_size_for(int) { return 1; }
+static void prepare_pool(int) {}
 static void begin_work(int) {}
 static void end_work() {}
 
@@ -21,7 +21,7 @@ static void open_target() {
   end_failure(where);
 }
 
-static void finish_part() { settle({}); }
+static void finish_part() { synchronise({}); }
 
 /* Cleaning up must not fail in its turn. If the device is broken, the next call says so. */
 static void ignore(cudaError_t) {}
@@ -31,7 +31,7 @@ static void reset_target() {
   if (!stream) return;
   if (failure_record) ignore(cudaMemsetAsync(failure_record, 0, sizeof(Failure), stream));
   ignore(cudaStreamSynchronize(stream));
-  inbox.filled = inbox.count = 0;
+  staging.filled = staging.count = 0;
   is_busy = false;
 }
 
@@ -43,21 +43,21 @@ static void release_target(bool is_closing) {
     ignore(cudaMemPoolSetAttribute(pool, cudaMemPoolAttrReleaseThreshold, &keep));
   if (failure_record) ignore(cudaFreeAsync(failure_record, stream));
   ignore(cudaStreamSynchronize(stream));
-  ignore(cudaFreeHost(inbox.memory));
+  ignore(cudaFreeHost(staging.memory));
   ignore(cudaStreamDestroy(stream));
-  stream = NULL, failure_record = NULL, inbox.memory = NULL;
+  stream = NULL, failure_record = NULL, staging.memory = NULL;
 }
 
 static void copy_bytes(char *to, const char *from, size_t bytes) { memcpy(to, from, bytes); }
-static void bring_to_host(Vector *vector) { download({vector}); }
+static void copy_to_host(Vector *vector) { download({vector}); }
 
 /* A host copy may be one that a read never filled. Where there are two, the device's is whole. */
-static void forget_references(Vector *vector) {
+static void reset_references(Vector *vector) {
   vector->references = 0;
   if (vector->device) drop_host_copy(vector);
 }
 
-static void discard(Vector *vector) {
+static void force_free(Vector *vector) {
   if (vector->device) ignore(cudaFreeAsync(vector->device, stream));
   vector->device = NULL;
   vector->references = 1;

@@ -12,12 +12,12 @@ static int seed, stats_descriptor = -1;
 static size_t stack_bytes = (size_t)1 << 30;
 
 static void *run_program(void *) {
-  stack_floor = (uintptr_t)__builtin_frame_address(0) - stack_bytes + stack_bytes / 4;
+  stack_limit = (uintptr_t)__builtin_frame_address(0) - stack_bytes + stack_bytes / 4;
   open_stream();
   double started = clock_seconds();
   started += clock_fraction() * 1e-9;
   program->main(seed);
-  settle({});
+  synchronise({});
   double seconds = clock_seconds() - started;
   seconds += clock_fraction() * 1e-9;
   close_stream();

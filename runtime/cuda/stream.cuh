@@ -24,14 +24,14 @@ static void check_call(cudaError_t status, const char *call) {
 
 #define CHECK(function, ...) check_call(function(__VA_ARGS__), #function)
 
-static void account(long long bytes) {
+static void count_bytes(long long bytes) {
   stats.live_bytes += bytes;
   if (stats.live_bytes > stats.peak_bytes) stats.peak_bytes = stats.live_bytes;
 }
 
 INLINE void count_kernel() { stats.kernels++; }
 
-static void *take_device_memory(size_t bytes) {
+static void *allocate_on_device(size_t bytes) {
   void *memory;
   CHECK(cudaMallocAsync, &memory, bytes, stream);
   return memory;
@@ -50,7 +50,7 @@ static void launch(void (*kernel)(Grid, Params...), int32_t blocks, Args... args
 }
 
 /* Short reads land in page-locked memory, so that any number of them cost one wait. */
-enum { INBOX_BYTES = 1 << 16, MOST_LETTERS = 64 };
+enum { STAGING_BYTES = 1 << 16, MAX_STAGED_READS = 64 };
 
 static struct {
   char *memory;
@@ -59,15 +59,15 @@ static struct {
   struct {
     void *to;
     size_t bytes;
-  } letters[MOST_LETTERS];
-} inbox;
+  } reads[MAX_STAGED_READS];
+} staging;
 
 /* The bytes arrive by the end of the next `finish_reads`. */
 static void start_read(void *to, const void *from, size_t bytes) {
-  if (inbox.count < MOST_LETTERS && inbox.filled + bytes <= INBOX_BYTES) {
-    inbox.letters[inbox.count++] = {to, bytes};
-    to = inbox.memory + inbox.filled;
-    inbox.filled += bytes;
+  if (staging.count < MAX_STAGED_READS && staging.filled + bytes <= STAGING_BYTES) {
+    staging.reads[staging.count++] = {to, bytes};
+    to = staging.memory + staging.filled;
+    staging.filled += bytes;
   }
   CHECK(cudaMemcpyAsync, to, from, bytes, cudaMemcpyDeviceToHost, stream);
 }
@@ -77,10 +77,10 @@ static void finish_reads() {
   Failure failure;
   start_read(&failure, failure_record, sizeof failure);
   CHECK(cudaStreamSynchronize, stream);
-  const char *next = inbox.memory;
-  for (int k = 0; k < inbox.count; next += inbox.letters[k++].bytes)
-    memcpy(inbox.letters[k].to, next, inbox.letters[k].bytes);
-  inbox.filled = inbox.count = 0;
+  const char *next = staging.memory;
+  for (int k = 0; k < staging.count; next += staging.reads[k++].bytes)
+    memcpy(staging.reads[k].to, next, staging.reads[k].bytes);
+  staging.filled = staging.count = 0;
   stats.readbacks++;
   is_busy = false;
   if (failure.count) fail(failure.site, failure.message, failure.first, failure.second);
@@ -93,15 +93,15 @@ static void open_stream() {
   uint64_t keep = UINT64_MAX;
   CHECK(cudaDeviceGetDefaultMemPool, &pool, 0);
   CHECK(cudaMemPoolSetAttribute, pool, cudaMemPoolAttrReleaseThreshold, &keep);
-  CHECK(cudaMallocHost, (void **)&inbox.memory, INBOX_BYTES);
-  failure_record = (Failure *)take_device_memory(sizeof(Failure));
+  CHECK(cudaMallocHost, (void **)&staging.memory, STAGING_BYTES);
+  failure_record = (Failure *)allocate_on_device(sizeof(Failure));
   CHECK(cudaMemsetAsync, failure_record, 0, sizeof(Failure), stream);
 }
 
-RARE void close_stream() {
+NOINLINE void close_stream() {
   CHECK(cudaFreeAsync, failure_record, stream);
   CHECK(cudaStreamSynchronize, stream);
-  CHECK(cudaFreeHost, inbox.memory);
+  CHECK(cudaFreeHost, staging.memory);
   CHECK(cudaStreamDestroy, stream);
 }
 

@@ -20,9 +20,9 @@ struct Grid {
 enum { WARP_BITS = 5, WARP_SIZE = 1 << WARP_BITS };
 static const unsigned WHOLE_WARP = 0xffffffffu;
 
-template <int TEAM_SIZE> DEVICE int32_t own_lane() { return threadIdx.x % TEAM_SIZE; }
+template <int TEAM_SIZE> DEVICE int32_t lane_index() { return threadIdx.x % TEAM_SIZE; }
 
-template <int TEAM_SIZE> DEVICE int32_t own_block() {
+template <int TEAM_SIZE> DEVICE int32_t block_index() {
   return blockIdx.x * (WORKGROUP_SIZE / TEAM_SIZE) + threadIdx.x / TEAM_SIZE;
 }
 
@@ -56,11 +56,11 @@ DEVICE int32_t broadcast(int32_t x, int32_t source) { return shuffle(x, source);
 /* The sum of `x` over the lanes, in all of them. */
 template <class T> DEVICE T butterfly_sum(T x) {
   for (int32_t distance = 1; distance < WARP_SIZE; distance *= 2)
-    x += shuffle(x, own_lane<WARP_SIZE>() ^ distance);
+    x += shuffle(x, lane_index<WARP_SIZE>() ^ distance);
   return x;
 }
 
-DEVICE real sum_lanes(real x) { return butterfly_sum(x); }
+template <class T> DEVICE T sum_lanes(T x) { return butterfly_sum(x); }
 DEVICE int32_t sum_lanes(int32_t x) { return (int32_t)butterfly_sum((uint32_t)x); }
 
 /* The lowest lane whose flag is set, or else WARP_SIZE. */
@@ -68,28 +68,28 @@ DEVICE int32_t first_vote(bool flag) { return __clz(__brev(__ballot_sync(WHOLE_W
 
 /* How many lower lanes have their flags set. */
 DEVICE int32_t votes_before(bool flag) {
-  return __popc(__ballot_sync(WHOLE_WARP, flag) & ((1u << own_lane<WARP_SIZE>()) - 1));
+  return __popc(__ballot_sync(WHOLE_WARP, flag) & ((1u << lane_index<WARP_SIZE>()) - 1));
 }
 
 /* Compilers fuse `*` with `+` unless a flag forbids it, but never these products. */
-PRIMITIVE real mul_float(real a, real b) {
 #ifdef __CUDA_ARCH__
-  return FLOAT_BITS == 64 ? __dmul_rn(a, b) : __fmul_rn(a, b);
+PRIMITIVE float mul_f32(float a, float b) { return __fmul_rn(a, b); }
+PRIMITIVE double mul_f64(double a, double b) { return __dmul_rn(a, b); }
 #else
-  volatile real product = a * b;
-  return product;
+PRIMITIVE float mul_f32(float a, float b) { volatile float product = a * b; return product; }
+PRIMITIVE double mul_f64(double a, double b) { volatile double product = a * b; return product; }
 #endif
-}
 
-PRIMITIVE real div_float(real a, real b) { return a / b; }
-PRIMITIVE real ln_float(real a) { return MATH(log)(a); }
-FROM_LIBM(exp)
+PRIMITIVE float div_f32(float a, float b) { return a / b; }
+PRIMITIVE double div_f64(double a, double b) { return a / b; }
+PRIMITIVE double exp_f64(double a) { return exp(a); }
+PRIMITIVE double ln_f64(double a) { return log(a); }
 
 /* Bits that, read as unsigned, are ordered like the values, with the zeros equal and nan last. */
 PRIMITIVE uint64_t sort_bits(int32_t x) { return (uint32_t)x ^ 0x80000000u; }
 
-PRIMITIVE uint64_t sort_bits(real x) {
-  const uint64_t sign = (uint64_t)1 << (FLOAT_BITS - 1), all = 2 * sign - 1;
+template <class T> PRIMITIVE uint64_t sort_bits(T x) {
+  const uint64_t sign = (uint64_t)1 << (8 * sizeof x - 1), all = 2 * sign - 1;
   uint64_t bits = 0;
   if (x != 0) memcpy(&bits, &x, sizeof x);
   return x != x ? all : bits ^ (bits & sign ? all : sign);

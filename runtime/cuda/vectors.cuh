@@ -24,15 +24,15 @@ enum { PATIENCE = 32 };
 /* The trips made for next to nothing since the device last had real work. */
 static long long wasted_trips;
 
-static void *take_host_memory(size_t bytes) {
+static void *allocate_on_host(size_t bytes) {
   void *memory = malloc(bytes);
   if (!memory) fail_with(-1, "out of memory: could not allocate \1 MB more", (int32_t)(bytes >> 20) + 1, 0);
   return memory;
 }
 
-RARE Vector *allocate(int32_t count, int32_t element_size) {
-  Vector *vector = (Vector *)take_host_memory(sizeof(Vector));
-  *vector = {1, count, element_size, (size_t)max_int(count, 1) * element_size, NULL, NULL, {}};
+NOINLINE Vector *allocate(int32_t count, int32_t element_size) {
+  Vector *vector = (Vector *)allocate_on_host(sizeof(Vector));
+  *vector = {1, count, element_size, (size_t)max_i32(count, 1) * element_size, NULL, NULL, {}};
   link_live(&vector->link);
   return vector;
 }
@@ -42,26 +42,26 @@ INLINE bool is_remote(Vector *vector) { return vector->device && !vector->host; 
 INLINE size_t bytes_of(Vector *vector, int32_t count) { return (size_t)count * vector->element_size; }
 
 static void add_host_copy(Vector *vector) {
-  vector->host = (char *)take_host_memory(vector->bytes);
-  account(vector->bytes);
+  vector->host = (char *)allocate_on_host(vector->bytes);
+  count_bytes(vector->bytes);
 }
 
 static void drop_host_copy(Vector *vector) {
-  if (vector->host) account(-(long long)vector->bytes);
+  if (vector->host) count_bytes(-(long long)vector->bytes);
   free(vector->host);
   vector->host = NULL;
 }
 
 static void drop_device_copy(Vector *vector) {
   if (!vector->device) return;
-  account(-(long long)vector->bytes);
+  count_bytes(-(long long)vector->bytes);
   CHECK(cudaFreeAsync, vector->device, stream);
   vector->device = NULL;
 }
 
 INLINE void retain(Vector *vector) { vector->references++; }
 
-RARE void release(Vector *vector) {
+NOINLINE void release(Vector *vector) {
   if (--vector->references > 0) return;
   drop_host_copy(vector);
   drop_device_copy(vector);
@@ -72,7 +72,7 @@ RARE void release(Vector *vector) {
 enum Access { READ, WRITE };
 
 /* A kernel with no work is given nothing of a vector that is on the device. */
-RARE void *host_elements(Vector *vector, Access access) {
+NOINLINE void *host_elements(Vector *vector, Access access) {
   if (is_remote(vector)) return NULL;
   if (access == WRITE) drop_device_copy(vector);
   if (!vector->host) add_host_copy(vector);
@@ -80,13 +80,14 @@ RARE void *host_elements(Vector *vector, Access access) {
 }
 
 #define INTS(vector) ((int32_t *)host_elements(vector, READ))
-#define FLOATS(vector) ((real *)host_elements(vector, READ))
+#define FLOATS(vector) ((float *)host_elements(vector, READ))
+#define DOUBLES(vector) ((double *)host_elements(vector, READ))
 #define BOOLS(vector) ((uint8_t *)host_elements(vector, READ))
 
-RARE void *device_elements(Vector *vector, Access access) {
+NOINLINE void *device_elements(Vector *vector, Access access) {
   if (!vector->device) {
-    vector->device = (char *)take_device_memory(vector->bytes);
-    account(vector->bytes);
+    vector->device = (char *)allocate_on_device(vector->bytes);
+    count_bytes(vector->bytes);
     /* CUDA has read pageable memory by the time this returns. */
     if (vector->host)
       CHECK(cudaMemcpyAsync, vector->device, vector->host, bytes_of(vector, vector->length), cudaMemcpyHostToDevice, stream);
@@ -106,7 +107,7 @@ template <class T> static Vector *literal(std::initializer_list<T> values) {
 }
 
 /* Brings the vectors to the host in one read-back, if any is not there. */
-RARE void download(Vectors vectors) {
+NOINLINE void download(Vectors vectors) {
   bool any = false;
   for (Vector *vector : vectors) {
     if (!is_remote(vector)) continue;
@@ -118,7 +119,7 @@ RARE void download(Vectors vectors) {
 }
 
 /* Comes before any effect, since a failure on the device must be reported instead of it. */
-RARE void settle(Vectors needed) {
+NOINLINE void synchronise(Vectors needed) {
   download(needed);
   if (is_busy) finish_reads();
 }
@@ -135,7 +136,7 @@ static bool move_if_worth_it(Vectors vectors, int patience) {
 }
 
 /* Whether a kernel should run on the host: it has no work, or little and its inputs are there. */
-RARE bool on_host(int32_t work, int32_t limit, Vectors inputs) {
+NOINLINE bool on_host(int32_t work, int32_t limit, Vectors inputs) {
   if (work == 0) return true;
   if (work > limit) return wasted_trips = 0, false;
   for (Vector *vector : inputs)
@@ -152,7 +153,7 @@ template <class T> static T fetch(Vector *vector, int32_t index) {
   return value;
 }
 
-RARE void copy(Vector *to, int32_t at, Vector *from, int32_t start, int32_t count) {
+NOINLINE void copy(Vector *to, int32_t at, Vector *from, int32_t start, int32_t count) {
   if (count == 0) return;
   size_t target = bytes_of(to, at), source = bytes_of(from, start), bytes = bytes_of(from, count);
   if (from->host && !to->device && (!from->device || to->length <= ELEMENTS_PER_TRIP)) {
@@ -163,7 +164,7 @@ RARE void copy(Vector *to, int32_t at, Vector *from, int32_t start, int32_t coun
   }
 }
 
-RARE Vector *move_to_new(Vector *vector, int32_t start, int32_t count) {
+NOINLINE Vector *move_to_new(Vector *vector, int32_t start, int32_t count) {
   Vector *fresh = allocate(count, vector->element_size);
   copy(fresh, 0, vector, start, count);
   release(vector);
@@ -174,7 +175,7 @@ INLINE Vector *own(Vector *vector, int32_t start, int32_t count) {
   return vector->references == 1 && start == 0 ? vector : move_to_new(vector, start, count);
 }
 
-RARE Vector *truncate_vector(Vector *vector, int32_t count) {
+NOINLINE Vector *truncate_vector(Vector *vector, int32_t count) {
   if (vector->length > ELEMENTS_PER_TRIP && count < vector->length / 4) return move_to_new(vector, 0, count);
   vector->length = count;
   return vector;

@@ -8,7 +8,7 @@
 
 static Vector *to_rank_0(Vector *vector, int32_t start, int32_t count) {
   Vector *collected = allocate_in_blocks(count, ON_RANK_0, vector->element_size);
-  move(collected, 0, vector, start, min_int(count, global_length(vector) - start));
+  move(collected, 0, vector, start, min_i32(count, global_length(vector) - start));
   finish_moves();
   return collected;
 }
@@ -20,19 +20,19 @@ static Vector *from_rank_0(Vector *local) {
   return rebalance(with_layout(local ? local : allocate(0, 4), count, ON_RANK_0), 0, count);
 }
 
-RARE void global_print(Vector *text, int32_t start, int32_t count) {
+NOINLINE void global_print(Vector *text, int32_t start, int32_t count) {
   text = to_rank_0(text, start, count);
   if (begin_effect()) print(text, 0, count);
   global_release(text);
 }
 
-RARE _Noreturn void global_error(int32_t site, Vector *text, int32_t start, int32_t count) {
+NOINLINE _Noreturn void global_error(int32_t site, Vector *text, int32_t start, int32_t count) {
   text = to_rank_0(text, start, count);
   if (net_rank == 0) error(site, text, 0, count);
   for (;;) sleep(GRACE_SECONDS);
 }
 
-RARE Vector *global_system_call(Vector *calls, int32_t start, int32_t count) {
+NOINLINE Vector *global_system_call(Vector *calls, int32_t start, int32_t count) {
   calls = to_rank_0(calls, start, count);
   Vector *replies = begin_effect() ? system_call(calls, 0, count) : NULL;
   global_release(calls);
@@ -58,8 +58,8 @@ static Vector *collect_column(Collector *at, Rows rows) {
 /* Collects the starts and lengths of sequences, and makes them count from the rows that it gives. */
 static Rows collect_views(Collector *at, const Rows *rows) {
   if (!rows) {
-    Rows inner = {at->leaf[0].i, at->leaf[1].i};
-    at->leaf->i = 0;
+    Rows inner = {at->leaf[0].i32, at->leaf[1].i32};
+    at->leaf->i32 = 0;
     at->leaf += 2;
     return inner;
   }
@@ -67,9 +67,9 @@ static Rows collect_views(Collector *at, const Rows *rows) {
   int32_t low = INT32_MAX, high = 0;
   for (int32_t k = 0; k < starts->length; k++)
     if (INTS(lengths)[k] > 0)
-      low = min_int(low, INTS(starts)[k]), high = max_int(high, INTS(starts)[k] + INTS(lengths)[k]);
+      low = min_i32(low, INTS(starts)[k]), high = max_i32(high, INTS(starts)[k] + INTS(lengths)[k]);
   Rows inner = low < high ? (Rows){low, high - low} : (Rows){0, 0};
-  for (int32_t k = 0; k < starts->length; k++) INTS(starts)[k] = sub_int(INTS(starts)[k], inner.start);
+  for (int32_t k = 0; k < starts->length; k++) INTS(starts)[k] = sub_i32(INTS(starts)[k], inner.start);
   if (rows->count > 0) broadcast(&inner, sizeof inner);
   return inner;
 }
@@ -82,14 +82,14 @@ static void collect_leaves(Collector *at, const Rows *rows) {
       Rows inner = collect_views(at, rows);
       if (c == '[') collect_leaves(at, &inner);
       else collect_column(at, inner);
-    } else if (code && strchr("ifdbc", code)) {
+    } else if (code && strchr(SCALAR_CODES, code)) {
       if (rows) collect_column(at, *rows);
       else at->leaf++;
     }
   }
 }
 
-RARE void global_echo(const char *format, Leaf *leaves) {
+NOINLINE void global_echo(const char *format, Leaf *leaves) {
   Collector at = {format, leaves};
   collect_leaves(&at, NULL);
   if (begin_effect()) echo(format, leaves);

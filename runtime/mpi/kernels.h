@@ -10,30 +10,30 @@ enum { OPERATIONS_PER_KERNEL = 40 };
  * The size of the ranks' shares, or WHOLE if every rank runs all of the kernel. A few elements that
  * iterate may still be much work.
  */
-RARE int32_t begin_kernel(int32_t size, int32_t segments, bool iterates) {
+NOINLINE int32_t begin_kernel(int32_t size, int32_t segments, bool iterates) {
   count_kernel();
   net_charge(OPERATIONS_PER_KERNEL, 0);
-  bool is_short = block_for(max_int(size, segments)) == WHOLE;
+  bool is_short = block_for(max_i32(size, segments)) == WHOLE;
   if (is_short && (!iterates || size <= 1 || net_ranks == 1)) return WHOLE;
   confirm_effects();
-  ranks.work_is_unconfirmed = ranks.is_on_its_own = true;
+  ranks.work_is_unconfirmed = ranks.is_in_kernel = true;
   return equal_blocks(size);
 }
 
 /* The cost of each element, and what the loops in all of them have cost besides. */
 INLINE void end_kernel(int32_t elements, double operations, double bytes, double loop_operations, double loop_bytes) {
   net_charge(elements * operations + loop_operations, elements * bytes + loop_bytes);
-  ranks.is_on_its_own = false;
+  ranks.is_in_kernel = false;
 }
 
 /* Makes the ranks' local results one vector. */
-RARE Vector *publish(Vector *local, int32_t total, int32_t block) {
+NOINLINE Vector *publish(Vector *local, int32_t total, int32_t block) {
   with_layout(local, total, block);
   return block == block_for(total) ? local : rebalance(local, 0, total);
 }
 
 /* Likewise for what a filter kept, which is there after `finish_moves`. */
-RARE Vector *publish_kept(Vector *local, int32_t kept, int32_t before, int32_t total, int32_t block) {
+NOINLINE Vector *publish_kept(Vector *local, int32_t kept, int32_t before, int32_t total, int32_t block) {
   if (block == WHOLE) return truncate_vector(local, kept);
   Vector *packed = global_allocate(total, local->element_size);
   send_run((Run){packed, local, before, 0, kept}, 0, total);
@@ -64,7 +64,7 @@ static void combine_carries(void *left, const void *right, void *combine) {
  * Combines the carries that have been added. The totals are then on the left. If `scans`, the
  * combination of the lower ranks is on the right, and the result says whether there are any.
  */
-RARE bool cross_ranks(void (*combine)(void), bool scans, bool simple) {
+NOINLINE bool cross_ranks(void (*combine)(void), bool scans, bool simple) {
   size_t count = carries.mine.count;
   for (size_t k = 0; k < count; k++) add_carry(0);
   double *total = ITEMS(double, carries.mine), *before = total + count;

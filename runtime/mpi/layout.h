@@ -1,7 +1,10 @@
 /*
- * Distributed vectors. Rank r holds the elements from r * block on, in an ordinary local vector whose
- * header also has the layout. A vector whose block is WHOLE, as every new local one is, is the same on
- * all ranks.
+ * Distributed vectors. Rank r holds the elements from r * block on:
+ *
+ *   total 10, block 4     rank 0: 0 1 2 3     rank 1: 4 5 6 7     rank 2: 8 9
+ *
+ * Each part is an ordinary local vector, whose header also has the layout.
+ * A vector whose block is WHOLE, as every new local one is, is the same on all ranks.
  */
 #ifndef NESSIE_MPI_LAYOUT_H
 #define NESSIE_MPI_LAYOUT_H
@@ -9,8 +12,8 @@
 #include "ranks.h"
 
 /* The longest that is kept whole by choice: working on it costs each rank about as much as an exchange would. */
-#ifndef MOST_REPLICATED
-#define MOST_REPLICATED 256
+#ifndef MAX_REPLICATED
+#define MAX_REPLICATED 256
 #endif
 
 enum { WHOLE = 0, ON_RANK_0 = INT32_MAX };
@@ -34,10 +37,10 @@ INLINE int32_t global_length(Vector *vector) {
   return block_of(vector) == WHOLE ? vector->length : layout(vector)->total;
 }
 
-INLINE int32_t equal_blocks(int32_t total) { return (max_int(total, 1) - 1) / net_ranks + 1; }
+INLINE int32_t equal_blocks(int32_t total) { return (max_i32(total, 1) - 1) / net_ranks + 1; }
 
 INLINE int32_t block_for(int32_t total) {
-  return total <= MOST_REPLICATED || (MOST_REPLICATED > 0 && net_ranks == 1) ? WHOLE : equal_blocks(total);
+  return total <= MAX_REPLICATED || (MAX_REPLICATED > 0 && net_ranks == 1) ? WHOLE : equal_blocks(total);
 }
 
 INLINE int32_t block_start(int32_t total, int32_t block, int rank) {
@@ -63,11 +66,11 @@ static Vector *allocate_in_blocks(int32_t total, int32_t block, int element_size
   return with_layout(allocate(owned_count(total, block), element_size), total, block);
 }
 
-RARE Vector *global_allocate(int32_t total, int element_size) {
+NOINLINE Vector *global_allocate(int32_t total, int element_size) {
   return allocate_in_blocks(total, block_for(total), element_size);
 }
 
-RARE void global_release(Vector *vector) {
+NOINLINE void global_release(Vector *vector) {
   if (vector->references == 1) layout(vector)->block = WHOLE;
   release(vector);
 }
@@ -92,8 +95,8 @@ static void clear(List *list) {
   *list = (List){0};
 }
 
-RARE void make_room(List *list, size_t count, size_t item_bytes) {
-  Vector *room = take_block(count * item_bytes + OVERHEAD);
+NOINLINE void make_room(List *list, size_t count, size_t item_bytes) {
+  Vector *room = allocate_block(count * item_bytes + OVERHEAD);
   if (list->room) memcpy(room + 1, list->room + 1, list->count * item_bytes), free_block(list->room);
   list->room = room;
 }
@@ -108,18 +111,18 @@ INLINE void *push(List *list, size_t item_bytes) {
 typedef struct {
   size_t record_bytes;
   List records, destinations;
-} Outbox;
+} SendBuffer;
 
-INLINE void *post(Outbox *outbox, int rank) {
-  PUSH(int32_t, outbox->destinations) = rank;
-  return push(&outbox->records, outbox->record_bytes);
+INLINE void *add_record(SendBuffer *outgoing, int rank) {
+  PUSH(int32_t, outgoing->destinations) = rank;
+  return push(&outgoing->records, outgoing->record_bytes);
 }
 
-static NetDelivery deliver(Outbox *outbox) {
-  NetDelivery delivery = exchange(ITEMS(char, outbox->records), ITEMS(int32_t, outbox->destinations),
-                                  outbox->records.count, outbox->record_bytes);
-  clear(&outbox->records);
-  clear(&outbox->destinations);
+static NetDelivery send_all(SendBuffer *outgoing) {
+  NetDelivery delivery = exchange(ITEMS(char, outgoing->records), ITEMS(int32_t, outgoing->destinations),
+                                  outgoing->records.count, outgoing->record_bytes);
+  clear(&outgoing->records);
+  clear(&outgoing->destinations);
   return delivery;
 }
 

@@ -13,7 +13,7 @@
 static struct {
   bool work_is_unconfirmed, effects_are_unconfirmed;
   /* Whether this rank is running its own share of a kernel, and not what every rank runs. */
-  bool is_on_its_own;
+  bool is_in_kernel;
   /* If not 0, the number that frames each report on standard error, for a launcher to find. */
   int mark;
   char *stack_top;
@@ -51,23 +51,23 @@ static void reduce(void *value, size_t bytes, void (*combine)(void *, const void
   if (bytes > 0) net_reduce(value, (NetOperator){bytes, combine, &bytes, true});
 }
 
-static void either(void *left, const void *right, void *bytes) {
+static void combine_or(void *left, const void *right, void *bytes) {
   for (size_t k = 0, count = *(size_t *)bytes; k < count; k++) ((char *)left)[k] |= ((const char *)right)[k];
 }
 
-static void larger(void *left, const void *right, void *unused) {
+static void combine_max(void *left, const void *right, void *unused) {
   *(double *)left = fmax(*(double *)left, *(const double *)right);
 }
 
-static double largest(double value) {
-  reduce(&value, sizeof value, larger);
+static double max_over_ranks(double value) {
+  reduce(&value, sizeof value, combine_max);
   return value;
 }
 
 /* The clock reads the same on all ranks: the time at which the last one got here. */
 static double shared_reading;
 
-RARE int32_t global_clock_seconds(void) { return (int32_t)(shared_reading = largest(net_clock())); }
+NOINLINE int32_t global_clock_seconds(void) { return (int32_t)(shared_reading = max_over_ranks(net_clock())); }
 
 INLINE int32_t global_clock_fraction(void) { return (int32_t)(fmod(shared_reading, 1) * 1e9); }
 
@@ -89,13 +89,13 @@ static void claim_failure(void) {
     /* Nothing returns from here, so the ranks need not all hold the frames of an endless recursion. */
     char *kept = (char *)(((uintptr_t)__builtin_frame_address(0) + 2 * KEPT_STACK) & -KEPT_STACK);
     if (kept < ranks.stack_top) madvise(kept, ranks.stack_top - kept, MADV_DONTNEED);
-    if (!ranks.is_on_its_own) sleep(GRACE_SECONDS);
+    if (!ranks.is_in_kernel) sleep(GRACE_SECONDS);
     confirm_effects();
   }
   begin_report(stderr);
 }
 
-static _Noreturn void give_up(void) {
+static _Noreturn void abort_ranks(void) {
   end_report(stderr, EXIT_RUNTIME_ERROR);
   net_abort(EXIT_RUNTIME_ERROR);
 }

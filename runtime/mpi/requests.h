@@ -56,9 +56,9 @@ INLINE uint32_t hash(uint32_t vector, uint32_t index, int bits) {
  * Lets a kernel with shares of `block` request the vector's elements, and gives what to ask instead.
  * A vector no longer than a share is simply copied to all ranks.
  */
-RARE Vector *open_source(Vector *vector, int32_t block) {
+NOINLINE Vector *open_source(Vector *vector, int32_t block) {
   int32_t total = global_length(vector);
-  vector = window(vector, 0, total, MOST_REPLICATED > 0 && total <= block ? WHOLE : block_of(vector));
+  vector = window(vector, 0, total, MAX_REPLICATED > 0 && total <= block ? WHOLE : block_of(vector));
   Layout *where = layout(vector);
   where->low = low_of(vector);
   where->readable = block == WHOLE && where->block != WHOLE ? 0 : vector->length;
@@ -79,7 +79,7 @@ static void add_request(void *place, int32_t source, int32_t index) {
 }
 
 /* Whether the answer has to wait for the end of the round. */
-RARE bool request_remote(void *place, Vector *vector, int32_t index) {
+NOINLINE bool request_remote(void *place, Vector *vector, int32_t index) {
   const Layout *where = layout(vector);
   /* Other targets can afford a read out of range whose value is then unused. */
   if ((uint32_t)index >= (uint32_t)global_length(vector)) return memset(place, 0, vector->element_size), false;
@@ -92,7 +92,7 @@ RARE bool request_remote(void *place, Vector *vector, int32_t index) {
     if (is_same && is_past && tag->is_fetched)
       return copy_element(place, pages->elements[slot] + (index - first) * size, size), false;
     bool walks = is_same && is_past && abs(index - tag->index) <= LONGEST_STEP;
-    for (int32_t k = 0; walks && k < min_int(PAGE, where->total - first); k++)
+    for (int32_t k = 0; walks && k < min_i32(PAGE, where->total - first); k++)
       add_request(pages->elements[slot] + k * size, where->source, first + k);
     if (is_past || !tag->is_fetched) *tag = (PageTag){where->version, index, pages->round, walks};
   }
@@ -121,13 +121,13 @@ static void ask_owners(char *answers, size_t size) {
   make_room(&owners, requests.asked.count, sizeof(int32_t));
   for (size_t k = 0; k < requests.asked.count; k++) PUSH(int32_t, owners) = owner_of(asked[k]);
   NetDelivery questions = exchange(asked, ITEMS(int32_t, owners), owners.count, sizeof(Request));
-  Outbox outbox = {size};
+  SendBuffer outgoing = {size};
   for (int rank = 0; rank < net_ranks; rank++)
     for (size_t k = questions.starts[rank]; k < questions.starts[rank + 1]; k++)
-      look_up(post(&outbox, rank), ((Request *)questions.records)[k]);
+      look_up(add_record(&outgoing, rank), ((Request *)questions.records)[k]);
   net_charge(owners.count, questions.count * (sizeof(Request) + 2.0 * size));
   net_release(questions);
-  NetDelivery replies = deliver(&outbox);
+  NetDelivery replies = send_all(&outgoing);
   for (int rank = 0; rank < net_ranks; rank++) PUSH(size_t, next) = replies.starts[rank];
   for (size_t k = 0; k < owners.count; k++) {
     size_t reply = ITEMS(size_t, next)[ITEMS(int32_t, owners)[k]]++;
@@ -141,18 +141,18 @@ static void ask_owners(char *answers, size_t size) {
 /* Ends a round, unless no rank has any request. */
 static bool answer_requests(void) {
   bool any = requests.asked.count > 0;
-  if (!requests.is_replicated && requests.sources.count > 0) reduce(&any, sizeof any, either);
+  if (!requests.is_replicated && requests.sources.count > 0) reduce(&any, sizeof any, combine_or);
   if (!any) return false;
   const Request *asked = ITEMS(Request, requests.asked);
   size_t count = requests.asked.count, size = 1;
   for (size_t k = 0; k < requests.sources.count; k++)
-    size = max_int((int32_t)size, ITEMS(Vector *, requests.sources)[k]->element_size);
-  Vector *room = take_block(count * size + OVERHEAD);
+    size = max_i32((int32_t)size, ITEMS(Vector *, requests.sources)[k]->element_size);
+  Vector *room = allocate_block(count * size + OVERHEAD);
   char *answers = memset(room + 1, 0, count * size);
   if (requests.is_replicated) {
     for (size_t k = 0; k < count; k++)
       if (owner_of(asked[k]) == net_rank) look_up(answers + k * size, asked[k]);
-    reduce(answers, count * size, either);
+    reduce(answers, count * size, combine_or);
   } else {
     ask_owners(answers, size);
   }
@@ -185,13 +185,13 @@ INLINE int32_t take_resume(void) {
 }
 
 /* More elements are started only while the suspended ones take less than this. */
-enum { MOST_FRAME_BYTES = 4 << 20 };
+enum { MAX_FRAME_BYTES = 4 << 20 };
 
 /* Runs `count` elements to their ends. Every rank calls this, and goes on answering until all have done. */
-RARE void run_in_rounds(void (*step)(void *, int32_t), void *environment, int32_t count, size_t frame_bytes) {
-  size_t room = requests.sources.count == 0 ? 1 : MOST_FRAME_BYTES / frame_bytes + 1, suspended = 0;
+NOINLINE void run_in_rounds(void (*step)(void *, int32_t), void *environment, int32_t count, size_t frame_bytes) {
+  size_t room = requests.sources.count == 0 ? 1 : MAX_FRAME_BYTES / frame_bytes + 1, suspended = 0;
   if (room > (size_t)count) room = count;
-  Vector *pool = take_block(room * frame_bytes + OVERHEAD);
+  Vector *pool = allocate_block(room * frame_bytes + OVERHEAD);
   char *frames = (char *)(pool + 1);
   int32_t started = 0, rounds = 0;
   do {
@@ -211,7 +211,7 @@ RARE void run_in_rounds(void (*step)(void *, int32_t), void *environment, int32_
 }
 
 /* One element, for host code. */
-RARE void fetch(void *place, Vector *vector, int32_t index) {
+NOINLINE void fetch(void *place, Vector *vector, int32_t index) {
   if (block_of(vector) == WHOLE) return copy_element(place, bytes_at(vector, index), vector->element_size);
   if (request_remote(place, open_source(vector, WHOLE), index)) answer_requests();
   requests.sources.count = 0;

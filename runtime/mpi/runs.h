@@ -42,18 +42,18 @@ static void send_run(Run run, int32_t first, int32_t span) {
   size_t bytes = (size_t)span * run.to->element_size;
   memset(bytes_at(run.to, first), 0, bytes);
   copy_local(run.to, run.at, run.from, run.start, run.count);
-  reduce(bytes_at(run.to, first), bytes, either);
+  reduce(bytes_at(run.to, first), bytes, combine_or);
 }
 
-static void post_run(Outbox *outbox, int32_t number, Run run) {
+static void add_run(SendBuffer *outgoing, int32_t number, Run run) {
   int32_t block = block_of(run.to), size = run.to->element_size;
   while (run.count > 0) {
-    int32_t rank = run.at / block, at = run.at % block, count = min_int(run.count, block - at);
+    int32_t rank = run.at / block, at = run.at % block, count = min_i32(run.count, block - at);
     if (rank == net_rank) {
       copy_local(run.to, at, run.from, run.start, count);
     } else {
-      count = min_int(count, (int32_t)(outbox->record_bytes - sizeof(Piece)) / size);
-      Piece *piece = memset(post(outbox, rank), 0, outbox->record_bytes);
+      count = min_i32(count, (int32_t)(outgoing->record_bytes - sizeof(Piece)) / size);
+      Piece *piece = memset(add_record(outgoing, rank), 0, outgoing->record_bytes);
       *piece = (Piece){number, at, count};
       memcpy(piece->elements, bytes_at(run.from, run.start), (size_t)count * size);
       net_charge(0, 2.0 * count * size);
@@ -67,14 +67,14 @@ static void finish_moves(void) {
   Run *runs = ITEMS(Run, queued_runs);
   size_t bytes = (size_t)equal_blocks(global_length(runs->to)) * runs->to->element_size / PIECES_PER_BLOCK;
   bytes = bytes < SMALLEST_PIECE ? SMALLEST_PIECE : bytes > LARGEST_PIECE ? LARGEST_PIECE : bytes & -8;
-  Outbox outbox = {sizeof(Piece) + bytes};
+  SendBuffer outgoing = {sizeof(Piece) + bytes};
   for (size_t k = 0; k < queued_runs.count; k++) {
-    post_run(&outbox, (int32_t)k, runs[k]);
+    add_run(&outgoing, (int32_t)k, runs[k]);
     global_release(runs[k].from);
   }
-  NetDelivery delivery = deliver(&outbox);
+  NetDelivery delivery = send_all(&outgoing);
   for (size_t k = 0; k < delivery.count; k++) {
-    const Piece *piece = (Piece *)((char *)delivery.records + k * outbox.record_bytes);
+    const Piece *piece = (Piece *)((char *)delivery.records + k * outgoing.record_bytes);
     Vector *to = runs[piece->run].to;
     memcpy(bytes_at(to, piece->at), piece->elements, (size_t)piece->count * to->element_size);
     net_charge(0, 2.0 * piece->count * to->element_size);
@@ -85,9 +85,9 @@ static void finish_moves(void) {
 
 /* Of `count` elements from `start` on, how many this rank holds, and how many come before those. */
 static int32_t held_part(Vector *vector, int32_t start, int32_t count, int32_t *skipped) {
-  int32_t low = low_of(vector), first = max_int(start, low);
+  int32_t low = low_of(vector), first = max_i32(start, low);
   *skipped = first - start;
-  return max_int(0, min_int(start + count, low + vector->length) - first);
+  return max_i32(0, min_i32(start + count, low + vector->length) - first);
 }
 
 /* All positions are global. The elements are there after `finish_moves`. */
@@ -106,7 +106,7 @@ static void move(Vector *to, int32_t at, Vector *from, int32_t start, int32_t co
 }
 
 /* Element k is the vector's k + shift, where it has one. The elements are there after `finish_moves`. */
-RARE Vector *window(Vector *vector, int32_t shift, int32_t total, int32_t block) {
+NOINLINE Vector *window(Vector *vector, int32_t shift, int32_t total, int32_t block) {
   if (shift == 0 && block_of(vector) == block && global_length(vector) >= total) return retain(vector), vector;
   Vector *view = allocate_in_blocks(total, block, vector->element_size);
   int64_t first = shift < 0 ? -(int64_t)shift : 0, end = (int64_t)global_length(vector) - shift;
@@ -124,13 +124,13 @@ static Vector *rebalance(Vector *vector, int32_t start, int32_t count) {
   return fresh;
 }
 
-RARE Vector *global_own(Vector *vector, int32_t start, int32_t count) {
+NOINLINE Vector *global_own(Vector *vector, int32_t start, int32_t count) {
   bool is_unshared = vector->sharing != PINNED && vector->references == 1;
   return is_unshared && start == 0 && block_of(vector) == block_for(count) ? vector : rebalance(vector, start, count);
 }
 
 /* One part of an append. The parts fill the vector, so the one that reaches its end sends them all. */
-RARE void global_copy(Vector *to, int32_t at, Vector *from, int32_t start, int32_t count) {
+NOINLINE void global_copy(Vector *to, int32_t at, Vector *from, int32_t start, int32_t count) {
   move(to, at, from, start, count);
   if (at + count == global_length(to)) finish_moves();
 }

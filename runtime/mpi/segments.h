@@ -1,8 +1,11 @@
 /*
- * The segments that overlap this rank's share of a kernel, here called pieces. A descriptor is in
- * blocks by segment, and a kernel by position, so the home of each segment sends it to the ranks that
- * have its elements. Empty segments go nowhere, so no rank gets more pieces than it has elements.
- * The last descriptor is remembered, with the way that its segments went.
+ * The segments that overlap this rank's share of a kernel, here called pieces.
+ *
+ *   lengths 3 0 4 1, shares of 4     rank 0: segments 0 and 2     rank 1: segments 2 and 3
+ *
+ * A descriptor is in blocks by segment, and a kernel by position, so the owner of each segment sends it
+ * to the ranks that have its elements. Empty segments go nowhere, so no rank gets more pieces than it
+ * has elements. The last descriptor is cached, with the ranks that its segments went to.
  */
 #ifndef NESSIE_MPI_SEGMENTS_H
 #define NESSIE_MPI_SEGMENTS_H
@@ -33,12 +36,12 @@ INLINE Vector *piece_offsets(void) { return pieces.offsets; }
 INLINE Vector *piece_lengths(void) { return pieces.lengths; }
 
 /* All pieces end in this share, except perhaps the last. */
-RARE int32_t pieces_ended(void) {
+NOINLINE int32_t pieces_ended(void) {
   int32_t last = pieces.numbers->length - 1, owned = owned_count(pieces.of.size, pieces.of.block);
   return last + 1 - (last >= 0 && INTS(pieces.offsets)[last] + INTS(pieces.lengths)[last] > owned);
 }
 
-RARE Vector *piece_at(void) {
+NOINLINE Vector *piece_at(void) {
   if (pieces.piece_at) return pieces.piece_at;
   int32_t owned = owned_count(pieces.of.size, pieces.of.block);
   pieces.piece_at = allocate(owned, 4);
@@ -97,20 +100,20 @@ static void route_segments(Descriptor of, Vector *lengths, Vector *offsets) {
   clear(&found);
 }
 
-static bool is_remembered(Descriptor of) { return pieces.numbers && memcmp(&of, &pieces.of, sizeof of) == 0; }
+static bool is_cached(Descriptor of) { return pieces.numbers && memcmp(&of, &pieces.of, sizeof of) == 0; }
 
 /* These two give the number of pieces. */
-RARE int32_t uniform_pieces(int32_t block, int32_t size, int32_t count, int32_t width) {
+NOINLINE int32_t uniform_pieces(int32_t block, int32_t size, int32_t count, int32_t width) {
   Descriptor of = {size, block, count, width};
-  if (!is_remembered(of)) route_segments(of, NULL, NULL);
+  if (!is_cached(of)) route_segments(of, NULL, NULL);
   return pieces.numbers->length;
 }
 
-RARE int32_t segmented_pieces(int32_t block, int32_t size, int32_t count, Vector *lengths, Vector *offsets) {
+NOINLINE int32_t segmented_pieces(int32_t block, int32_t size, int32_t count, Vector *lengths, Vector *offsets) {
   Descriptor of = {size, block, count, -1, layout(offsets)->version};
   /* A replicated vector may have no version. */
   if (block_of(offsets) == WHOLE) of.version = ++versions;
-  if (is_remembered(of)) return pieces.numbers->length;
+  if (is_cached(of)) return pieces.numbers->length;
   lengths = window(lengths, 0, count, block_for(count));
   offsets = window(offsets, 0, count, block_for(count));
   finish_moves();
@@ -121,7 +124,7 @@ RARE int32_t segmented_pieces(int32_t block, int32_t size, int32_t count, Vector
 }
 
 /* For each piece, the vector's element at the segment's number plus `shift`, after `finish_windows`. */
-RARE Vector *segment_window(Vector *vector, int32_t shift) {
+NOINLINE Vector *segment_window(Vector *vector, int32_t shift) {
   int32_t count = pieces.of.count, size = vector->element_size;
   Vector *local = allocate(pieces.numbers->length, size);
   net_charge(0, 2.0 * local->length * size);
@@ -132,25 +135,25 @@ RARE Vector *segment_window(Vector *vector, int32_t shift) {
   if (block_of(vector) == WHOLE) retain(vector);
   else vector = window(vector, shift, count, WHOLE), shift = 0;
   for (int32_t k = 0; k < local->length; k++) {
-    int32_t index = add_int(INTS(pieces.numbers)[k], shift);
+    int32_t index = add_i32(INTS(pieces.numbers)[k], shift);
     if ((uint32_t)index < (uint32_t)vector->length) copy_element(bytes_at(local, k), bytes_at(vector, index), size);
   }
   global_release(vector);
   return local;
 }
 
-RARE void finish_windows(void) {
+NOINLINE void finish_windows(void) {
   finish_moves();
   int width = (int)pieces.leaving.count;
   if (width == 0) return;
   Vector **leaving = ITEMS(Vector *, pieces.leaving);
-  Outbox outbox = {row_bytes(leaving, width)};
+  SendBuffer outgoing = {row_bytes(leaving, width)};
   for (size_t k = 0; k < pieces.sent.count; k++)
-    pack_row(post(&outbox, ITEMS(int32_t, pieces.destinations)[k]), leaving, width, ITEMS(int32_t, pieces.sent)[k]);
-  net_charge(0, 2.0 * pieces.sent.count * outbox.record_bytes);
-  NetDelivery delivery = deliver(&outbox);
+    pack_row(add_record(&outgoing, ITEMS(int32_t, pieces.destinations)[k]), leaving, width, ITEMS(int32_t, pieces.sent)[k]);
+  net_charge(0, 2.0 * pieces.sent.count * outgoing.record_bytes);
+  NetDelivery delivery = send_all(&outgoing);
   for (size_t k = 0; k < delivery.count; k++)
-    unpack_row((char *)delivery.records + k * outbox.record_bytes, ITEMS(Vector *, pieces.arriving), width, (int32_t)k);
+    unpack_row((char *)delivery.records + k * outgoing.record_bytes, ITEMS(Vector *, pieces.arriving), width, (int32_t)k);
   net_release(delivery);
   for (int c = 0; c < width; c++) global_release(leaving[c]);
   pieces.leaving.count = pieces.arriving.count = 0;

@@ -10,7 +10,7 @@
 #include "scatter.h"
 #include "../c/sort.h"
 
-enum { FEWEST_DIGIT_BITS = 8, MOST_DIGIT_BITS = 16 };
+enum { MIN_DIGIT_BITS = 8, MAX_DIGIT_BITS = 16 };
 
 static void add_counts(void *left, const void *right, void *buckets) {
   for (int32_t k = 0; k < *(int32_t *)buckets; k++) ((int32_t *)left)[k] += ((const int32_t *)right)[k];
@@ -20,11 +20,11 @@ static void add_counts(void *left, const void *right, void *buckets) {
 static uint64_t differing_bits(Vector *values, bool floats) {
   uint64_t seen[2] = {0, 0};
   for (int32_t i = 0; i < values->length; i++) {
-    uint64_t key = sort_key(values + 1, i, floats);
+    uint64_t key = sort_key(values + 1, i, floats ? values->element_size : 0);
     seen[0] |= key, seen[1] |= ~key;
   }
   net_charge(2.0 * values->length, (double)values->length * values->element_size);
-  reduce(seen, sizeof seen, either);
+  reduce(seen, sizeof seen, combine_or);
   return seen[0] & seen[1];
 }
 
@@ -33,7 +33,7 @@ static Vector *places_by_digit(Vector *values, bool floats, int shift, int32_t b
   Vector *places = allocate(values->length, 4), *counts = allocate(2 * buckets, 4);
   int32_t *totals = memset(INTS(counts), 0, 8 * (size_t)buckets), *next = totals + buckets;
   for (int32_t i = 0; i < values->length; i++)
-    totals[INTS(places)[i] = sort_key(values + 1, i, floats) >> shift & (buckets - 1)]++;
+    totals[INTS(places)[i] = sort_key(values + 1, i, floats ? values->element_size : 0) >> shift & (buckets - 1)]++;
   net_scan(totals, next, (NetOperator){4 * (size_t)buckets, add_counts, &buckets, false});
   for (int32_t digit = 0, lower = 0; digit < buckets; lower += totals[digit++]) next[digit] += lower;
   for (int32_t i = 0; i < values->length; i++) INTS(places)[i] = next[INTS(places)[i]]++;
@@ -43,7 +43,7 @@ static Vector *places_by_digit(Vector *values, bool floats, int shift, int32_t b
 }
 
 /* Fills `sorted` and `order`; one that is empty is not wanted. */
-RARE void global_sort(Vector *values, int32_t start, int32_t count, Vector *sorted, Vector *order, bool floats) {
+NOINLINE void global_sort(Vector *values, int32_t start, int32_t count, Vector *sorted, Vector *order, bool floats) {
   int32_t block = block_for(count), size = values->element_size, width = global_length(order) > 0 ? 2 : 1;
   Vector *columns[2] = {window(values, start, count, block)};
   finish_moves();
@@ -57,7 +57,7 @@ RARE void global_sort(Vector *values, int32_t start, int32_t count, Vector *sort
     for (int32_t i = 0; i < columns[1]->length; i++) INTS(columns[1])[i] = first_owned(count, block) + i;
   }
   /* The counts cross the machine in every pass, so they should be far fewer than a rank's keys. */
-  int bits = max_int(FEWEST_DIGIT_BITS, min_int(MOST_DIGIT_BITS, 28 - __builtin_clz(block)));
+  int bits = max_i32(MIN_DIGIT_BITS, min_i32(MAX_DIGIT_BITS, 28 - __builtin_clz(block)));
   for (uint64_t differing = differing_bits(columns[0], floats); differing;) {
     int shift = __builtin_ctzll(differing);
     differing &= ~((((uint64_t)1 << bits) - 1) << shift);

@@ -20,7 +20,7 @@ static void run_on_large_stack(void) {
   const int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
   while ((stack = mmap(NULL, bytes, PROT_READ | PROT_WRITE, flags, -1, 0)) == MAP_FAILED)
     if ((bytes /= 2) <= STACK_MARGIN) out_of_memory(bytes);
-  stack_floor = (uintptr_t)stack + STACK_MARGIN;
+  stack_limit = (uintptr_t)stack + STACK_MARGIN;
   ranks.stack_top = stack + bytes;
   ucontext_t caller, callee;
   getcontext(&callee);
@@ -40,7 +40,7 @@ static double real_seconds(void) {
 
 static void write_stats(double started) {
   NetTotals totals = net_totals();
-  double peak = largest((double)heap.peak);
+  double peak = max_over_ranks((double)heap.peak);
   FILE *stream = net_rank == 0 ? fdopen(stats_descriptor, "w") : NULL;
   if (!stream) return;
   begin_report(stream);
@@ -55,7 +55,7 @@ static void write_stats(double started) {
 
 static int start(const Program *given, int argc, char **argv) {
   program = given;
-  failure_handler.claim = claim_failure, failure_handler.stop = give_up;
+  failure_handler.claim = claim_failure, failure_handler.stop = abort_ranks;
   if (!net_start(&argc, &argv)) return EXIT_USAGE;
   const Option options[] = {{"--seed", &seed}, {"--stats-fd", &stats_descriptor},
                             {"--output-fd", &output_descriptor}, {"--mark", &ranks.mark}, {NULL, NULL}};

@@ -151,8 +151,8 @@ static void ping(void) {
     net_align();
     double start = net_clock();
     for (int trip = 0; trip < (k ? 1 : TRIPS); trip++)
-      if (net_rank == 0) net_give(1, data, k ? LONG : 8), net_take(1, data, 8);
-      else net_take(0, data, k ? LONG : 8), net_give(0, data, 8);
+      if (net_rank == 0) net_send_to(1, data, k ? LONG : 8), net_receive_from(1, data, 8);
+      else net_receive_from(0, data, k ? LONG : 8), net_send_to(0, data, 8);
     times[k] = (net_clock() - start) * 1e6;
   }
   if (net_rank == 0) printf("{\"roundTrip\":%f,\"peakRate\":%f}\n", times[0] / TRIPS, LONG / times[1]);

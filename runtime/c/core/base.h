@@ -35,11 +35,11 @@
 #define _Noreturn __attribute__((noreturn))
 #define _Thread_local thread_local
 #define PRIMITIVE static __host__ __device__ __forceinline__
-#define RARE_PRIMITIVE __host__ __device__ RARE
+#define NOINLINE_PRIMITIVE __host__ __device__ NOINLINE
 #else
 #include <stdatomic.h>
 #define PRIMITIVE INLINE
-#define RARE_PRIMITIVE RARE
+#define NOINLINE_PRIMITIVE NOINLINE
 /* A name that macros paste into others must not be a macro itself. */
 #ifdef bool
 #undef bool
@@ -55,19 +55,8 @@ enum { IS_LIBRARY = false };
 #endif
 
 #define INLINE static inline __attribute__((always_inline, unused))
-#define RARE static __attribute__((noinline, unused))
+#define NOINLINE static __attribute__((noinline, unused))
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
-
-#ifndef FLOAT_BITS
-#define FLOAT_BITS 64
-#endif
-#if FLOAT_BITS == 64
-typedef double real;
-#define MATH(name) name
-#else
-typedef float real;
-#define MATH(name) name##f
-#endif
 
 #endif

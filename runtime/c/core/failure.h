@@ -73,7 +73,7 @@ static _Noreturn void end_failure(const Site *where) {
   stop_after_failure();
 }
 
-RARE __attribute__((cold)) _Noreturn void fail_with(int32_t site, const char *text, int32_t first,
+NOINLINE __attribute__((cold)) _Noreturn void fail_with(int32_t site, const char *text, int32_t first,
                                                     int32_t second) {
   const Site *where = begin_failure(site);
   for (; *text; text++) {
@@ -83,7 +83,7 @@ RARE __attribute__((cold)) _Noreturn void fail_with(int32_t site, const char *te
   end_failure(where);
 }
 
-RARE __attribute__((cold)) _Noreturn void fail(int32_t site, int message, int32_t first,
+NOINLINE __attribute__((cold)) _Noreturn void fail(int32_t site, int message, int32_t first,
                                                int32_t second) {
   fail_with(site, program->messages[message], first, second);
 }

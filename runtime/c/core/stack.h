@@ -5,21 +5,21 @@
 #include "failure.h"
 
 /* Calls are counted, and not only their bytes: a compiler may turn endless recursion into a loop. */
-enum { DEEPEST_RECURSION = 2097152 };
+enum { MAX_CALL_DEPTH = 2097152 };
 static _Thread_local int32_t call_depth;
-static _Thread_local uintptr_t stack_floor;
+static _Thread_local uintptr_t stack_limit;
 
 INLINE void enter_recursion(int32_t site) {
   check_cancelled();
-  if (UNLIKELY(++call_depth > DEEPEST_RECURSION ||
-               (uintptr_t)__builtin_frame_address(0) < stack_floor))
+  if (UNLIKELY(++call_depth > MAX_CALL_DEPTH ||
+               (uintptr_t)__builtin_frame_address(0) < stack_limit))
     fail_with(site, "recursion is too deep: \1 calls have not returned", call_depth - 1, 0);
 }
 
 INLINE void leave_recursion(void) { call_depth--; }
 
 /* Stacks take address space, not memory, so they are large unless address space is rationed. */
-RARE size_t stack_bytes_for(int threads) {
+NOINLINE size_t stack_bytes_for(int threads) {
   size_t bytes = (size_t)1 << 30;
   const int resources[] = {RLIMIT_AS, RLIMIT_DATA};
   for (int k = 0; k < 2; k++) {

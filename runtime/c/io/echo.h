@@ -1,18 +1,27 @@
-/* Prints top-level values. `runtime/js/echo.ts` describes formats. */
+/*
+ * Prints top-level values. `runtime/js/echo.ts` describes formats.
+ *
+ *   echo("(%i, [%d])", (Leaf[]){{.i32 = 7}, {.i32 = start}, {.i32 = 2}, {.v = xs}});     (7, [0.5, 1.5])
+ */
 #ifndef NESSIE_IO_ECHO_H
 #define NESSIE_IO_ECHO_H
 
 #include "../vectors/vectors.h"
 
+#include <float.h>
+
+/* What follows `%` for an int, a float, a double, a bool and a char. */
+#define SCALAR_CODES "ifdbc"
+
 /* The shortest text that reads back exactly, as `floatText` in `runtime/js/float-text.ts`. */
-static void write_float(real x) {
+static void write_float(double x, bool is_double) {
   if (x != x) return (void)fputs("nan", stdout);
   if (signbit(x)) putchar('-'), x = -x;
   if (x == INFINITY) return (void)fputs("inf", stdout);
   char text[40], digits[24];
-  for (int decimals = !isnormal(x) ? 0 : FLOAT_BITS == 64 ? 14 : 5;; decimals++) {
-    snprintf(text, sizeof text, "%.*e", decimals, (double)x);
-    if ((FLOAT_BITS == 64 ? strtod(text, NULL) : strtof(text, NULL)) == x) break;
+  for (int decimals = x < (is_double ? DBL_MIN : FLT_MIN) ? 0 : is_double ? 14 : 5;; decimals++) {
+    snprintf(text, sizeof text, "%.*e", decimals, x);
+    if ((is_double ? strtod(text, NULL) : strtof(text, NULL)) == x) break;
   }
   int count = 0, exponent = atoi(strchr(text, 'e') + 1);
   for (const char *c = text; *c != 'e'; c++)
@@ -20,7 +29,7 @@ static void write_float(real x) {
   while (count > 1 && digits[count - 1] == '0') count--;
   bool positional = exponent >= -5 && exponent < 16;
   int point = positional ? exponent + 1 : 1;
-  for (int k = min_int(0, point - 1); k < max_int(count, point + 1); k++) {
+  for (int k = min_i32(0, point - 1); k < max_i32(count, point + 1); k++) {
     if (k == point) putchar('.');
     putchar(k >= 0 && k < count ? digits[k] : '0');
   }
@@ -29,8 +38,9 @@ static void write_float(real x) {
 
 /* A scalar at the top level, and a vector inside a sequence. */
 typedef union {
-  int32_t i;
-  real f;
+  int32_t i32;
+  float f32;
+  double f64;
   Vector *v;
 } Leaf;
 
@@ -43,7 +53,7 @@ enum { TOP_LEVEL = -1, SKIP = -2 };
 
 static int32_t next_int(Cursor *at, int32_t row) {
   const Leaf *leaf = at->leaf++;
-  if (row < 0) return row == TOP_LEVEL ? leaf->i : 0;
+  if (row < 0) return row == TOP_LEVEL ? leaf->i32 : 0;
   return leaf->v->element_size == 1 ? BOOLS(leaf->v)[row] : INTS(leaf->v)[row];
 }
 
@@ -62,9 +72,10 @@ static void write_string(Cursor *at, int32_t row) {
 
 static void write_field(Cursor *at, char code, int32_t row) {
   if (code == 's') return write_string(at, row);
-  if (!strchr("ifdbc", code)) return (void)(row == SKIP || putchar(code));
+  if (!strchr(SCALAR_CODES, code)) return (void)(row == SKIP || putchar(code));
   if (row == SKIP) return (void)at->leaf++;
-  if (code == 'f' || code == 'd') return write_float(row == TOP_LEVEL ? at->leaf++->f : FLOATS(at->leaf++->v)[row]);
+  if (code == 'f') return write_float(row == TOP_LEVEL ? at->leaf++->f32 : FLOATS(at->leaf++->v)[row], false);
+  if (code == 'd') return write_float(row == TOP_LEVEL ? at->leaf++->f64 : DOUBLES(at->leaf++->v)[row], true);
   int32_t value = next_int(at, row);
   if (code == 'i') printf("%d", value);
   else if (code == 'b') putchar(value ? 't' : 'f');
@@ -97,7 +108,7 @@ static Cursor write_row(Cursor at, int32_t row) {
 /* If set, this takes the values in place of their text. */
 static void (*value_sink)(const char *format, const Leaf *leaves);
 
-RARE void echo(const char *format, const Leaf *leaves) {
+NOINLINE void echo(const char *format, const Leaf *leaves) {
   if (value_sink) return value_sink(format, leaves);
   write_row((Cursor){format, leaves}, TOP_LEVEL);
   putchar('\n');

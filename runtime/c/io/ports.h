@@ -16,7 +16,7 @@ static int32_t port_count;
 static void (*argument_source)(void);
 
 /* Ports that are new hold 0, unless the caller has filled them. */
-RARE Port *port_at(int32_t port) {
+NOINLINE Port *port_at(int32_t port) {
   if (port >= port_count) {
     bool is_first_use = port_count == 0;
     size_t count = 2 * (size_t)port + 8;
@@ -29,28 +29,29 @@ RARE Port *port_at(int32_t port) {
   return &ports[port];
 }
 
-RARE Port *clear_port(int32_t port) {
+NOINLINE Port *clear_port(int32_t port) {
   Port *place = port_at(port);
   if (place->holds_vector) release(place->leaf.v);
   memset(place, 0, sizeof(Port));
   return place;
 }
 
-INLINE int32_t import_int(int32_t port) { return port_at(port)->leaf.i; }
-INLINE real import_float(int32_t port) { return port_at(port)->leaf.f; }
+#define SCALAR_PORT(name, type)                                                 \
+  INLINE type import_##name(int32_t port) { return port_at(port)->leaf.name; } \
+  INLINE void export_##name(int32_t port, type value) { clear_port(port)->leaf.name = value; }
+SCALAR_PORT(i32, int32_t)
+SCALAR_PORT(f32, float)
+SCALAR_PORT(f64, double)
 
 /* A new reference. */
-RARE Vector *import_vector(int32_t port) {
+NOINLINE Vector *import_vector(int32_t port) {
   Vector *vector = port_at(port)->leaf.v;
   retain(vector);
   return vector;
 }
 
-INLINE void export_int(int32_t port, int32_t value) { clear_port(port)->leaf.i = value; }
-INLINE void export_float(int32_t port, real value) { clear_port(port)->leaf.f = value; }
-
 /* The port keeps a reference of its own. */
-RARE void export_vector(int32_t port, Vector *vector) {
+NOINLINE void export_vector(int32_t port, Vector *vector) {
   retain(vector);
   Port *place = clear_port(port);
   place->leaf.v = vector;

@@ -20,7 +20,7 @@ extern char **environ;
 
 enum { NO_STREAM = -1, END_OF_INPUT = -1, LIMIT_REACHED = -2 };
 /* A reply has a few ints besides the bytes, and must fit in a sequence. */
-enum { CHUNK_BYTES = 1 << 16, MOST_BYTES = INT32_MAX - 15 };
+enum { CHUNK_BYTES = 1 << 16, MAX_BYTES = INT32_MAX - 15 };
 
 typedef struct Stream {
   struct Stream *next;
@@ -37,7 +37,7 @@ static Stream *open_streams;
 /* Numbers are not used twice, so a closed stream stays closed. */
 static int32_t next_stream_number = 3;
 
-static void *resized(void *memory, size_t bytes) {
+static void *checked_realloc(void *memory, size_t bytes) {
   memory = realloc(memory, bytes + 1);
   if (!memory) fail_with(-1, "out of memory: could not allocate \1 MB more", (int32_t)(bytes >> 20) + 1, 0);
   return memory;
@@ -45,7 +45,7 @@ static void *resized(void *memory, size_t bytes) {
 
 static Stream *add_stream(int descriptor, bool comes_from_child) {
   Stream fresh = {open_streams, next_stream_number++, descriptor, comes_from_child};
-  open_streams = (Stream *)resized(NULL, sizeof fresh);
+  open_streams = (Stream *)checked_realloc(NULL, sizeof fresh);
   *open_streams = fresh;
   return open_streams;
 }
@@ -76,10 +76,10 @@ static bool is_ready(int descriptor, short event, int milliseconds) {
 static ssize_t fill_stream(Stream *stream) {
   if (stream->end == stream->room) {
     size_t unread = stream->end - stream->start, room = 2 * unread + CHUNK_BYTES;
-    if (unread == MOST_BYTES) return errno = EFBIG, -1;
+    if (unread == MAX_BYTES) return errno = EFBIG, -1;
     if (unread > 0) memmove(stream->buffer, stream->buffer + stream->start, unread);
-    stream->start = 0, stream->end = unread, stream->room = room < MOST_BYTES ? room : (size_t)MOST_BYTES;
-    stream->buffer = (unsigned char *)resized(stream->buffer, stream->room);
+    stream->start = 0, stream->end = unread, stream->room = room < MAX_BYTES ? room : (size_t)MAX_BYTES;
+    stream->buffer = (unsigned char *)checked_realloc(stream->buffer, stream->room);
   }
   for (;; is_ready(stream->descriptor, POLLIN, -1)) {
     ssize_t count = read(stream->descriptor, stream->buffer + stream->end, stream->room - stream->end);

@@ -17,7 +17,7 @@ static int32_t *reply_room(Replies *replies, size_t count) {
   if (replies->count + count > INT32_MAX) fail_with(-1, "a sequence would have more than \1 elements", INT32_MAX, 0);
   if (replies->count + count >= replies->room) {
     replies->room = 2 * replies->count + count + 16;
-    replies->ints = (int32_t *)resized(replies->ints, replies->room * sizeof(int32_t));
+    replies->ints = (int32_t *)checked_realloc(replies->ints, replies->room * sizeof(int32_t));
   }
   replies->count += count;
   return replies->ints + replies->count - count;
@@ -58,7 +58,7 @@ static int serve_read(Replies *replies, Stream *stream, int32_t limit, const cha
 
 /* Each word of the command ends with a 0. */
 static int spawn_command(char *command, int32_t bytes, int32_t numbers[3], pid_t *child) {
-  char **words = (char **)resized(NULL, ((size_t)bytes + 1) * sizeof(char *)), **next = words;
+  char **words = (char **)checked_realloc(NULL, ((size_t)bytes + 1) * sizeof(char *)), **next = words;
   for (char *word = command; word < command + bytes; word += strlen(word) + 1) *next++ = word;
   *next = NULL;
   int failure = spawn_child(words, numbers, child);
@@ -71,7 +71,7 @@ static int serve_spawn(Replies *replies, const int32_t *streams, char *command, 
   static size_t count;
   for (size_t k = count; k-- > 0;)
     if (waitpid(children[k], NULL, WNOHANG) != 0) children[k] = children[--count];
-  children = (pid_t *)resized(children, (count + 1) * sizeof(pid_t));
+  children = (pid_t *)checked_realloc(children, (count + 1) * sizeof(pid_t));
   int32_t *numbers = (int32_t *)memcpy(reply_room(replies, 3), streams, 3 * sizeof(int32_t));
   int failure = spawn_command(command, bytes, numbers, &children[count]);
   count += !failure;
@@ -128,12 +128,12 @@ static int serve_request(Replies *replies, int32_t call, int32_t operand, const 
 }
 
 /* The length of each reply, and then the replies. */
-RARE Replies serve_requests(const int32_t *requests, int32_t size) {
+NOINLINE Replies serve_requests(const int32_t *requests, int32_t size) {
   Replies replies = {NULL, 0, 0};
   for (int32_t at = 0; at < size; at += 3 + requests[at + 2]) reply_int(&replies, 0);
   for (int32_t at = 0, k = 0; at < size; at += 3 + requests[at + 2], k++) {
     const int32_t count = requests[at + 2], *data = requests + at + 3;
-    char *bytes = (char *)resized(NULL, count);
+    char *bytes = (char *)checked_realloc(NULL, count);
     for (int32_t i = 0; i < count; i++) bytes[i] = (char)data[i];
     bytes[count] = 0;
     size_t before = replies.count;
@@ -150,7 +150,7 @@ RARE Replies serve_requests(const int32_t *requests, int32_t size) {
   return replies;
 }
 
-RARE Vector *system_call(Vector *requests, int32_t start, int32_t count) {
+NOINLINE Vector *system_call(Vector *requests, int32_t start, int32_t count) {
   Replies replies = serve_requests(INTS(requests) + start, count);
   Vector *result = allocate((int32_t)replies.count, 4);
   if (replies.count > 0) memcpy(INTS(result), replies.ints, replies.count * sizeof(int32_t));

@@ -8,9 +8,9 @@ static void write_text(FILE *stream, Vector *text, int32_t start, int32_t count)
   for (int32_t i = 0; i < count; i++) putc_unlocked(INTS(text)[start + i], stream);
 }
 
-RARE void print(Vector *text, int32_t start, int32_t count) { write_text(stdout, text, start, count); }
+NOINLINE void print(Vector *text, int32_t start, int32_t count) { write_text(stdout, text, start, count); }
 
-RARE _Noreturn void error(int32_t site, Vector *text, int32_t start, int32_t count) {
+NOINLINE _Noreturn void error(int32_t site, Vector *text, int32_t start, int32_t count) {
   const Site *where = begin_failure(site);
   write_text(failure_stream, text, start, count);
   end_failure(where);
@@ -18,7 +18,7 @@ RARE _Noreturn void error(int32_t site, Vector *text, int32_t start, int32_t cou
 
 static _Thread_local struct timespec last_reading;
 
-RARE int32_t clock_seconds(void) {
+NOINLINE int32_t clock_seconds(void) {
   clock_gettime(CLOCK_MONOTONIC, &last_reading);
   return (int32_t)last_reading.tv_sec;
 }

@@ -9,27 +9,27 @@
 #endif
 #define ALL ((L(bool))-1)
 
-INLINE L(int) L(spread)(L(packed) a) { return a; }
-INLINE L(packed) L(pack)(L(int) a) { return a; }
+INLINE L(i32) L(spread)(L(packed) a) { return a; }
+INLINE L(packed) L(pack)(L(i32) a) { return a; }
 
 INLINE L(bool) L(all_bool)(bool x) { return (L(bool))-x; }
 INLINE uint32_t L(bits)(L(bool) mask) { return mask; }
 
 #define COMPARISON(name, of_ints, of_floats)                                                      \
-  INLINE L(bool) L(name##_int)(L(int) a, L(int) b) { return ON_INTS(cmpd)(a, b, of_ints, ALL); } \
-  INLINE L(bool) L(name##_float)(L(float) a, L(float) b) {                                       \
+  INLINE L(bool) L(name##_i32)(L(i32) a, L(i32) b) { return ON_INTS(cmpd)(a, b, of_ints, ALL); } \
+  INLINE L(bool) F(name)(L(float) a, L(float) b) {                                       \
     return ON_FLOATS(cmp, )(a, b, of_floats, ALL, CURRENT_ROUNDING);                             \
   }
 COMPARISON(eq, 0, 0) COMPARISON(lt, 1, 1) COMPARISON(le, 2, 2) COMPARISON(ne, 4, 4)
 
-INLINE L(int) L(select_int)(L(bool) mask, L(int) a, L(int) b) { return ON_INTS(blendmd_)(b, a, mask); }
-INLINE L(float) L(select_float)(L(bool) mask, L(float) a, L(float) b) { return ON_FLOATS(blendm, _)(b, a, mask); }
+INLINE L(i32) L(select_i32)(L(bool) mask, L(i32) a, L(i32) b) { return ON_INTS(blendmd_)(b, a, mask); }
+INLINE L(float) F(select)(L(bool) mask, L(float) a, L(float) b) { return ON_FLOATS(blendm, _)(b, a, mask); }
 
-INLINE L(float) L(max_float)(L(float) a, L(float) b) { return ON_FLOATS(max, )(a, b, a, ALL, CURRENT_ROUNDING); }
-INLINE L(float) L(min_float)(L(float) a, L(float) b) { return ON_FLOATS(min, )(a, b, a, ALL, CURRENT_ROUNDING); }
-INLINE L(float) L(sqrt_float)(L(float) a) { return ON_FLOATS(sqrt, )(a, a, ALL, CURRENT_ROUNDING); }
+INLINE L(float) F(max)(L(float) a, L(float) b) { return ON_FLOATS(max, )(a, b, a, ALL, CURRENT_ROUNDING); }
+INLINE L(float) F(min)(L(float) a, L(float) b) { return ON_FLOATS(min, )(a, b, a, ALL, CURRENT_ROUNDING); }
+INLINE L(float) F(sqrt)(L(float) a) { return ON_FLOATS(sqrt, )(a, a, ALL, CURRENT_ROUNDING); }
 
-INLINE L(float) L(to_float_int)(L(int) a) {
+INLINE L(float) JOIN(F(to), _i32)(L(i32) a) {
 #if LANE_BITS == 64
   return __builtin_ia32_cvtdq2pd512_mask(a, (L(float)){0}, ALL);
 #else
@@ -37,9 +37,9 @@ INLINE L(float) L(to_float_int)(L(int) a) {
 #endif
 }
 
-INLINE L(int) L(keep_int)(L(int) value, uint32_t bits) { return ON_INTS(compresssi)(value, value, (L(bool))bits); }
+INLINE L(i32) L(keep_i32)(L(i32) value, uint32_t bits) { return ON_INTS(compresssi)(value, value, (L(bool))bits); }
 
-INLINE L(float) L(keep_float)(L(float) value, uint32_t bits) {
+INLINE L(float) F(keep)(L(float) value, uint32_t bits) {
 #if LANE_BITS == 64
   return __builtin_ia32_compressdf512_mask(value, value, (L(bool))bits);
 #else
@@ -50,11 +50,11 @@ INLINE L(float) L(keep_float)(L(float) value, uint32_t bits) {
 INLINE L(bool) L(load_bool)(const uint8_t *from) {
   REGISTER(char, 16) bytes;
   memcpy(&bytes, from, sizeof bytes);
-  return L(ne_int)(ON_INTS(pmovzxbd)(bytes, (L(int)){0}, ALL), (L(int)){0});
+  return L(ne_i32)(ON_INTS(pmovzxbd)(bytes, (L(i32)){0}, ALL), (L(i32)){0});
 }
 
 INLINE L(bytes) L(to_bytes)(L(bool) value) {
-  REGISTER(char, 16) bytes = ON_INTS(pmovdb)(L(select_int)(value, L(all_int)(1), (L(int)){0}), (REGISTER(char, 16)){0}, ALL);
+  REGISTER(char, 16) bytes = ON_INTS(pmovdb)(L(select_i32)(value, L(all_i32)(1), (L(i32)){0}), (REGISTER(char, 16)){0}, ALL);
   return LOAD_LANES(bytes, &bytes);
 }
 

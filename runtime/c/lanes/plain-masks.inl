@@ -2,26 +2,26 @@
 #if !HAS_AVX512
 
 /* Between ints in lanes and ints side by side. */
-INLINE L(int) L(spread)(L(packed) a) {
+INLINE L(i32) L(spread)(L(packed) a) {
 #if LANE_BITS == 32
   return a;
 #elif HAS_AVX2
-  return __builtin_shuffle(__builtin_ia32_si256_si(a), LANES(int, INT_COUNT, lane / 2));
+  return __builtin_shuffle(__builtin_ia32_si256_si(a), LANES(i32, INT_COUNT, lane / 2));
 #else
   L(word) wide = (L(word))__builtin_convertvector((REGISTER(uint32_t, WIDTH * 4))a, FULL(uint64_t));
-  return (L(int))(wide | (L(word))((FULL(uint64_t))wide << 32));
+  return (L(i32))(wide | (L(word))((FULL(uint64_t))wide << 32));
 #endif
 }
 
-INLINE L(packed) L(pack)(L(int) a) {
+INLINE L(packed) L(pack)(L(i32) a) {
 #if HAS_AVX2 && LANE_BITS == 64
-  return __builtin_ia32_si_si256(__builtin_shuffle(a, LANES(int, INT_COUNT, lane * 2 % 8)));
+  return __builtin_ia32_si_si256(__builtin_shuffle(a, LANES(i32, INT_COUNT, lane * 2 % 8)));
 #else
   return __builtin_convertvector((L(word))a, L(packed));
 #endif
 }
 
-INLINE L(bool) L(all_bool)(bool x) { return (L(bool))L(all_int)(-x); }
+INLINE L(bool) L(all_bool)(bool x) { return (L(bool))L(all_i32)(-x); }
 
 /* One bit per lane. */
 INLINE uint32_t L(bits)(L(bool) mask) {
@@ -37,11 +37,11 @@ INLINE uint32_t L(bits)(L(bool) mask) {
 }
 
 #define COMPARISON(name, operator)                                                      \
-  INLINE L(bool) L(name##_int)(L(int) a, L(int) b) { return (L(bool))(a operator b); } \
-  INLINE L(bool) L(name##_float)(L(float) a, L(float) b) { return (L(bool))(a operator b); }
+  INLINE L(bool) L(name##_i32)(L(i32) a, L(i32) b) { return (L(bool))(a operator b); } \
+  INLINE L(bool) F(name)(L(float) a, L(float) b) { return (L(bool))(a operator b); }
 COMPARISON(eq, ==) COMPARISON(lt, <) COMPARISON(le, <=) COMPARISON(ne, !=)
 
-INLINE L(float) L(select_float)(L(bool) mask, L(float) a, L(float) b) {
+INLINE L(float) F(select)(L(bool) mask, L(float) a, L(float) b) {
 #if HAS_AVX2 && LANE_BITS == 64
   return __builtin_ia32_blendvpd256(b, a, (L(float))mask);
 #elif HAS_AVX2
@@ -51,24 +51,24 @@ INLINE L(float) L(select_float)(L(bool) mask, L(float) a, L(float) b) {
 #endif
 }
 
-INLINE L(int) L(select_int)(L(bool) mask, L(int) a, L(int) b) {
-  return (L(int))L(select_float)(mask, (L(float))a, (L(float))b);
+INLINE L(i32) L(select_i32)(L(bool) mask, L(i32) a, L(i32) b) {
+  return (L(i32))F(select)(mask, (L(float))a, (L(float))b);
 }
 
-INLINE L(float) L(max_float)(L(float) a, L(float) b) { return L(select_float)(L(lt_float)(b, a), a, b); }
-INLINE L(float) L(min_float)(L(float) a, L(float) b) { return L(select_float)(L(lt_float)(a, b), a, b); }
+INLINE L(float) F(max)(L(float) a, L(float) b) { return F(select)(F(lt)(b, a), a, b); }
+INLINE L(float) F(min)(L(float) a, L(float) b) { return F(select)(F(lt)(a, b), a, b); }
 
-INLINE L(float) L(sqrt_float)(L(float) a) {
+INLINE L(float) F(sqrt)(L(float) a) {
 #if HAS_AVX2 && LANE_BITS == 64
   return __builtin_ia32_sqrtpd256(a);
 #elif HAS_AVX2
   return __builtin_ia32_sqrtps256(a);
 #else
-  return LANES(float, WIDTH, sqrt_float(a[lane]));
+  return LANES(float, WIDTH, MATH(sqrt)(a[lane]));
 #endif
 }
 
-INLINE L(float) L(to_float_int)(L(int) a) {
+INLINE L(float) JOIN(F(to), _i32)(L(i32) a) {
 #if HAS_AVX2 && LANE_BITS == 64
   return __builtin_ia32_cvtdq2pd256(L(pack)(a));
 #else
@@ -77,18 +77,18 @@ INLINE L(float) L(to_float_int)(L(int) a) {
 }
 
 /* Moves the lanes in `bits` to the front. */
-INLINE L(int) L(keep_int)(L(int) value, uint32_t bits) {
+INLINE L(i32) L(keep_i32)(L(i32) value, uint32_t bits) {
 #if HAS_AVX2
   uint32_t sources = LANE_BITS == 64 ? kept_halves[bits] : kept_lanes[bits];
-  return __builtin_ia32_permvarsi256(value, (L(int))(sources >> LANES(unsigned, INT_COUNT, 4 * lane)));
+  return __builtin_ia32_permvarsi256(value, (L(i32))(sources >> LANES(u32, INT_COUNT, 4 * lane)));
 #else
   L(word) lanes = (L(word))value, kept = lanes;
   for (int lane = 0, at = 0; lane < WIDTH; at += bits >> lane++ & 1) kept[at] = lanes[lane];
-  return (L(int))kept;
+  return (L(i32))kept;
 #endif
 }
 
-INLINE L(float) L(keep_float)(L(float) value, uint32_t bits) { return (L(float))L(keep_int)((L(int))value, bits); }
+INLINE L(float) F(keep)(L(float) value, uint32_t bits) { return (L(float))L(keep_i32)((L(i32))value, bits); }
 
 /* Between masks and bools in memory. */
 INLINE L(bool) L(load_bool)(const uint8_t *from) {

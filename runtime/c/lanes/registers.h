@@ -28,6 +28,10 @@
 
 enum { CURRENT_ROUNDING = 4, PREFETCH_BYTES = 2048 };
 
+/* Joins two names, after expanding them. */
+#define JOIN(a, b) PASTE(a, b)
+#define PASTE(a, b) a##b
+
 #define REGISTER(type, bytes) type __attribute__((vector_size(bytes)))
 #define FULL(type) REGISTER(type, REGISTER_BYTES)
 

@@ -1,7 +1,7 @@
 /* Between lanes and memory. */
 
-INLINE L(int) L(load_int)(const int32_t *from) { return L(spread)(LOAD_LANES(packed, from)); }
-INLINE L(float) L(load_float)(const L(element) *from) { return LOAD_LANES(float, from); }
+INLINE L(i32) L(load_i32)(const int32_t *from) { return L(spread)(LOAD_LANES(packed, from)); }
+INLINE L(float) F(load)(const L(element) *from) { return LOAD_LANES(float, from); }
 
 /*
  * Stores write a whole register, or as much of one as there is room for. A call of memcpy, which a
@@ -11,8 +11,8 @@ INLINE L(float) L(load_float)(const L(element) *from) { return LOAD_LANES(float,
   __auto_type stored = value;                                      \
   if (LIKELY(room >= WIDTH)) memcpy(to, &stored, sizeof stored);   \
   else for (int lane = 0; lane < room; lane++) ((volatile __typeof__(*to) *)to)[lane] = stored[lane]
-INLINE void L(store_float)(L(element) *to, L(float) value, int32_t room) { STORE(to, value, room); }
-INLINE void L(store_int)(int32_t *to, L(int) value, int32_t room) { STORE(to, L(pack)(value), room); }
+INLINE void F(store)(L(element) *to, L(float) value, int32_t room) { STORE(to, value, room); }
+INLINE void L(store_i32)(int32_t *to, L(i32) value, int32_t room) { STORE(to, L(pack)(value), room); }
 INLINE void L(store_bool)(uint8_t *to, L(bool) value, int32_t room) { STORE(to, L(to_bytes)(value), room); }
 
 /* Indices in memory, from where scalar code gets them sooner than from a register. */
@@ -20,7 +20,7 @@ typedef struct {
   uint32_t of[WIDTH];
 } L(places);
 
-INLINE L(places) L(to_places)(L(int) indices) {
+INLINE L(places) L(to_places)(L(i32) indices) {
   L(packed) packed = L(pack)(indices);
   L(places) places;
   memcpy(&places, &packed, sizeof places);
@@ -41,9 +41,9 @@ INLINE L(places) L(to_places)(L(int) indices) {
 #else
 #define GATHERED {GATHER_2(0)}
 #endif
-INLINE L(float) L(gather_float)(const L(element) *from, L(places) places) { return (L(float))GATHERED; }
-INLINE L(int) L(gather_int)(const int32_t *from, L(places) places) { return L(spread)((L(packed))GATHERED); }
-INLINE L(bool) L(gather_bool)(const uint8_t *from, L(places) places) { return L(to_bool_int)(L(spread)((L(packed))GATHERED)); }
+INLINE L(float) F(gather)(const L(element) *from, L(places) places) { return (L(float))GATHERED; }
+INLINE L(i32) L(gather_i32)(const int32_t *from, L(places) places) { return L(spread)((L(packed))GATHERED); }
+INLINE L(bool) L(gather_bool)(const uint8_t *from, L(places) places) { return L(to_bool_i32)(L(spread)((L(packed))GATHERED)); }
 
 /* WIDTH consecutive words of one record per lane. */
 typedef struct {
@@ -75,18 +75,18 @@ INLINE L(word) L(field)(Vector *records, size_t record_bytes, L(places) places, 
   return L(load_fields)(BOOLS(records) + offset - within, record_bytes, places).words[within * 8 / LANE_BITS];
 }
 
-INLINE L(float) L(field_float)(Vector *records, size_t record_bytes, L(places) places, size_t offset) {
+INLINE L(float) F(field)(Vector *records, size_t record_bytes, L(places) places, size_t offset) {
   return (L(float))L(field)(records, record_bytes, places, offset);
 }
 
-INLINE L(int) L(field_int)(Vector *records, size_t record_bytes, L(places) places, size_t offset) {
+INLINE L(i32) L(field_i32)(Vector *records, size_t record_bytes, L(places) places, size_t offset) {
   L(word) word = L(field)(records, record_bytes, places, offset);
   bool is_upper = LANE_BITS == 64 && (offset % 8 != 0) == (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
   return L(spread)(__builtin_convertvector(is_upper ? word >> (LANE_BITS / 2) : word, L(packed)));
 }
 
 INLINE L(bool) L(field_bool)(Vector *records, size_t record_bytes, L(places) places, size_t offset) {
-  return L(to_bool_int)(L(field_int)(records, record_bytes, places, offset));
+  return L(to_bool_i32)(L(field_i32)(records, record_bytes, places, offset));
 }
 
 #undef GATHERED

@@ -1,4 +1,4 @@
-/* Lanes for loops that involve doubles: `w_add_int`, `w_load_float` and so on. */
+/* Lanes for loops that involve doubles: `w_add_i32`, `w_load_f64` and so on. */
 #ifndef NESSIE_LANES_WIDE_H
 #define NESSIE_LANES_WIDE_H
 
@@ -6,6 +6,8 @@
 #include "registers.h"
 
 #define L(name) w_##name
+#define FLOAT f64
+#define MATH(name) name
 #define LANE_BITS 64
 #include "family.inl"
 

@@ -10,11 +10,11 @@
 #include "thread-pool.h"
 #include "values.h"
 
-static pthread_mutex_t one_at_a_time = PTHREAD_MUTEX_INITIALIZER;
-static _Thread_local char last_error[LONGEST_MESSAGE + 1];
+static pthread_mutex_t call_lock = PTHREAD_MUTEX_INITIALIZER;
+static _Thread_local char last_error[MAX_MESSAGE_BYTES + 1];
 
 static void run_part(int32_t part) {
-  export_int(PART_PORT, part);
+  export_i32(PART_PORT, part);
   program->main(library.seed);
   finish_part();
 }
@@ -37,25 +37,25 @@ static void make_call(void) {
   port_at(end);
   for (int k = 0; k < request->arguments; port += request->slots[k++].shape->leaves) {
     library.slot = &request->slots[k];
-    take_argument(library.slot->shape, (char *)library.slot->value, &ports[port]);
+    import_argument(library.slot->shape, (char *)library.slot->value, &ports[port]);
   }
   run_part(request->part);
   for (port = request->port; port < end; port++) clear_port(port);
 }
 
 /* What a part echoes is the result of its call. */
-static void deliver(const char *format, const Leaf *leaves) {
+static void export_results(const char *format, const Leaf *leaves) {
   (void)format;
   const Slot *slot = library.request->slots + library.request->arguments;
   for (int k = 0; k < library.request->results; leaves += slot[k++].shape->leaves)
-    give_result(slot[k].shape, leaves, (char *)slot[k].value);
+    export_result(slot[k].shape, leaves, (char *)slot[k].value);
 }
-#define echo deliver
+#define echo export_results
 
-/* With no crew: frees all that the ports outside this range do not hold. */
+/* With no thread pool: frees all that the ports outside this range do not hold. */
 static void clean_up(int32_t from, int32_t to) {
   reset_target();
-  for (int32_t port = from; port < min_int(to, port_count); port++) memset(&ports[port], 0, sizeof(Port));
+  for (int32_t port = from; port < min_i32(to, port_count); port++) memset(&ports[port], 0, sizeof(Port));
   sweep();
 }
 
@@ -65,7 +65,7 @@ static void close_streams_after(int32_t number) {
 }
 
 static void close_now(void) {
-  disband_crew();
+  stop_pool();
   clean_up(0, port_count);
   release_target(true);
   close_streams_after(0);
@@ -76,28 +76,28 @@ static void close_now(void) {
   library.is_open = false;
 }
 
-static Status complain(Status status, const char *text) {
-  size_t length = strnlen(text, LONGEST_MESSAGE);
+static Status set_error(Status status, const char *text) {
+  size_t length = strnlen(text, MAX_MESSAGE_BYTES);
   if (length > 0 && text[length - 1] == '\n') length--;
   memcpy(last_error, text, length);
   last_error[length] = 0;
   return status;
 }
 
-static Status attempt(void (*task)(void)) {
-  if (crew.size == 0 && !form_crew(crew_size_for(library.threads)))
-    return complain(CANNOT_RUN, "error: the system refuses to start a thread");
+static Status run_task(void (*task)(void)) {
+  if (thread_pool.size == 0 && !start_pool(pool_size_for(library.threads)))
+    return set_error(CANNOT_RUN, "error: the system refuses to start a thread");
   library.status = CALL_FAILED;
   current_statement = -1;
-  if (run_on_crew(task)) return SUCCEEDED;
-  library.message[min_int((int32_t)ftell(failure_stream), LONGEST_MESSAGE)] = 0;
+  if (run_on_pool(task)) return SUCCEEDED;
+  library.message[min_i32((int32_t)ftell(failure_stream), MAX_MESSAGE_BYTES)] = 0;
   rewind(failure_stream);
-  return complain(library.status, library.message);
+  return set_error(library.status, library.message);
 }
 
 /* A child process has the library's memory, but none of its threads. */
-static void forget_crew(void) { crew.size = 0; }
-static void watch_for_forks(void) { pthread_atfork(NULL, NULL, forget_crew); }
+static void reset_pool_after_fork(void) { thread_pool.size = 0; }
+static void watch_for_forks(void) { pthread_atfork(NULL, NULL, reset_pool_after_fork); }
 
 static Status open_now(const Program *whole) {
   static pthread_once_t once = PTHREAD_ONCE_INIT;
@@ -106,9 +106,9 @@ static Status open_now(const Program *whole) {
   program = whole;
   /* Without a buffer, reporting a lack of memory needs none. */
   failure_stream = fmemopen(library.message, sizeof library.message, "w");
-  if (!failure_stream) return complain(CALL_FAILED, "error: out of memory");
+  if (!failure_stream) return set_error(CALL_FAILED, "error: out of memory");
   setvbuf(failure_stream, NULL, _IONBF, 0);
-  Status status = attempt(prepare_globals);
+  Status status = run_task(prepare_globals);
   library.is_open = true;
   if (status != SUCCEEDED) close_now();
   return status;
@@ -117,13 +117,13 @@ static Status open_now(const Program *whole) {
 static Status call_now(const Request *request) {
   library.request = request;
   int32_t newest_stream = open_streams ? open_streams->number : 0;
-  Status status = attempt(make_call);
+  Status status = run_task(make_call);
   if (status == SUCCEEDED) return status;
   clean_up(request->port, end_of_arguments(request));
   release_target(false);
   close_streams_after(newest_stream);
   const Slot *results = request->slots + request->arguments;
-  for (int k = 0; k < request->results; k++) take_back_result(results[k].shape, (char *)results[k].value);
+  for (int k = 0; k < request->results; k++) free_result(results[k].shape, (char *)results[k].value);
   return status;
 }
 
@@ -132,20 +132,20 @@ static const char *LastError(void) { return last_error; }
 
 static Status Open(const Program *whole, int threads, int seed) {
   last_error[0] = 0;
-  if (threads < 0) return complain(ARGUMENT_REFUSED, "error: the number of threads is negative");
-  pthread_mutex_lock(&one_at_a_time);
+  if (threads < 0) return set_error(BAD_ARGUMENT, "error: the number of threads is negative");
+  pthread_mutex_lock(&call_lock);
   close_now();
   library.threads = threads, library.seed = seed;
   Status status = open_now(whole);
-  pthread_mutex_unlock(&one_at_a_time);
+  pthread_mutex_unlock(&call_lock);
   return status;
 }
 
 static void Close(void) {
-  pthread_mutex_lock(&one_at_a_time);
+  pthread_mutex_lock(&call_lock);
   close_now();
   library.threads = library.seed = 0;
-  pthread_mutex_unlock(&one_at_a_time);
+  pthread_mutex_unlock(&call_lock);
 }
 
 static Status Call(const Program *whole, const Request *request) {
@@ -155,11 +155,11 @@ static Status Call(const Program *whole, const Request *request) {
     if (slot->value) memset(slot->value, 0, slot->shape->size);
     else snprintf(last_error, sizeof last_error, "error: the argument `%s` of %s is null", slot->name, request->name);
   }
-  if (last_error[0]) return ARGUMENT_REFUSED;
-  pthread_mutex_lock(&one_at_a_time);
+  if (last_error[0]) return BAD_ARGUMENT;
+  pthread_mutex_lock(&call_lock);
   Status status = open_now(whole);
   if (status == SUCCEEDED) status = call_now(request);
-  pthread_mutex_unlock(&one_at_a_time);
+  pthread_mutex_unlock(&call_lock);
   return status;
 }
 

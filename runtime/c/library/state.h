@@ -13,8 +13,8 @@ typedef struct {
   int shapes, leaves;  /* how many it takes, with its parts */
 } Shape;
 
-typedef enum { SUCCEEDED, ARGUMENT_REFUSED, CALL_FAILED, CANNOT_RUN } Status;
-enum { PART_PORT = 0, LONGEST_MESSAGE = 4095 };
+typedef enum { SUCCEEDED, BAD_ARGUMENT, CALL_FAILED, CANNOT_RUN } Status;
+enum { PART_PORT = 0, MAX_MESSAGE_BYTES = 4095 };
 
 /* An argument, or where a result goes. */
 typedef struct {
@@ -36,12 +36,12 @@ static struct {
   Status status; /* of a failure, if there is one now */
   const Request *request;
   const Slot *slot;
-  char message[LONGEST_MESSAGE + 1];
+  char message[MAX_MESSAGE_BYTES + 1];
 } library;
 
-static _Noreturn void refuse_argument(const char *why) {
+static _Noreturn void reject_argument(const char *why) {
   const Site *where = begin_failure(-1);
-  library.status = ARGUMENT_REFUSED;
+  library.status = BAD_ARGUMENT;
   fprintf(failure_stream, "the argument `%s` of %s %s", library.slot->name, library.request->name, why);
   end_failure(where);
 }

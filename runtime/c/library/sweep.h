@@ -16,16 +16,16 @@ static void each_live_vector(void (*visit)(Vector *)) {
     }
 }
 
-static void discard_if_unheld(Vector *vector) {
-  if (vector->references == 0) discard(vector);
+static void free_if_unreferenced(Vector *vector) {
+  if (vector->references == 0) force_free(vector);
 }
 
-/* Frees every vector that no port holds. There must be no crew. */
+/* Frees every vector that no port holds. There must be no thread_pool. */
 static void sweep(void) {
-  each_live_vector(forget_references);
+  each_live_vector(reset_references);
   for (int32_t port = 0; port < port_count; port++)
     if (ports[port].holds_vector) retain(ports[port].leaf.v);
-  each_live_vector(discard_if_unheld);
+  each_live_vector(free_if_unreferenced);
 }
 
 #endif

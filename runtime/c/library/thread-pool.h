@@ -1,6 +1,11 @@
 /*
- * A library's own threads. They have the large stacks that a caller's thread lacks, and last from
- * call to call. The caller and the first of them take turns. A failure disbands them all.
+ * A library's thread pool. Its threads have the large stacks that a caller's thread lacks, and last
+ * from call to call. The caller and thread 0 take turns:
+ *
+ *   caller     run_on_pool(task) ... waits ...... returns
+ *   thread 0   waits ............... task() ..... waits
+ *
+ * A failure unwinds every thread, and the next call starts a new pool.
  */
 #ifndef NESSIE_LIBRARY_THREAD_POOL_H
 #define NESSIE_LIBRARY_THREAD_POOL_H
@@ -12,8 +17,8 @@
 
 #include <setjmp.h>
 
-enum { MOST_HANDS = 1024, SPINS_BEFORE_WAIT = 1000 };
-typedef enum { CALLERS_TURN, CREWS_TURN, DISBANDED } Turn;
+enum { MAX_POOL_THREADS = 1024, SPINS_BEFORE_WAIT = 1000 };
+typedef enum { CALLERS_TURN, POOLS_TURN, STOPPED } Turn;
 
 static struct {
   pthread_mutex_t lock;
@@ -21,106 +26,106 @@ static struct {
   int size, spins, stopped, waiting, turn;
   size_t stack_bytes;
   void (*task)(void);
-  pthread_t threads[MOST_HANDS];
-} crew;
+  pthread_t threads[MAX_POOL_THREADS];
+} thread_pool;
 
-static _Thread_local jmp_buf way_out;
+static _Thread_local jmp_buf unwind_point;
 
 static void pass_turn(Turn turn) {
-  __atomic_store_n(&crew.turn, (int)turn, __ATOMIC_SEQ_CST);
-  if (__atomic_load_n(&crew.waiting, __ATOMIC_SEQ_CST) == 0) return;
-  pthread_mutex_lock(&crew.lock);
-  pthread_cond_broadcast(&crew.change);
-  pthread_mutex_unlock(&crew.lock);
+  __atomic_store_n(&thread_pool.turn, (int)turn, __ATOMIC_SEQ_CST);
+  if (__atomic_load_n(&thread_pool.waiting, __ATOMIC_SEQ_CST) == 0) return;
+  pthread_mutex_lock(&thread_pool.lock);
+  pthread_cond_broadcast(&thread_pool.change);
+  pthread_mutex_unlock(&thread_pool.lock);
 }
 
-static Turn current_turn(void) { return (Turn)__atomic_load_n(&crew.turn, __ATOMIC_SEQ_CST); }
+static Turn current_turn(void) { return (Turn)__atomic_load_n(&thread_pool.turn, __ATOMIC_SEQ_CST); }
 
 /* A short call, or the gap between two, is over sooner than a sleeping thread would wake. */
 static Turn turn_after(Turn turn) {
-  for (int spins = 0; spins < crew.spins; spins++) {
+  for (int spins = 0; spins < thread_pool.spins; spins++) {
     if (current_turn() != turn) return current_turn();
 #if defined(__x86_64__) && !defined(__NVCC__)
     __builtin_ia32_pause();
 #endif
   }
-  pthread_mutex_lock(&crew.lock);
-  __atomic_fetch_add(&crew.waiting, 1, __ATOMIC_SEQ_CST);
-  while (current_turn() == turn) pthread_cond_wait(&crew.change, &crew.lock);
-  __atomic_fetch_sub(&crew.waiting, 1, __ATOMIC_SEQ_CST);
-  pthread_mutex_unlock(&crew.lock);
+  pthread_mutex_lock(&thread_pool.lock);
+  __atomic_fetch_add(&thread_pool.waiting, 1, __ATOMIC_SEQ_CST);
+  while (current_turn() == turn) pthread_cond_wait(&thread_pool.change, &thread_pool.lock);
+  __atomic_fetch_sub(&thread_pool.waiting, 1, __ATOMIC_SEQ_CST);
+  pthread_mutex_unlock(&thread_pool.lock);
   return current_turn();
 }
 
 /* Jobs live on their owners' stacks, so no thread unwinds until all have stopped. */
-static _Noreturn void give_up(void) {
+static _Noreturn void unwind_thread(void) {
   __atomic_store_n(&is_cancelled, true, __ATOMIC_SEQ_CST);
   end_work();
-  pthread_mutex_lock(&crew.lock);
-  bool is_last = ++crew.stopped == crew.size;
-  if (is_last) __atomic_store_n(&crew.turn, (int)DISBANDED, __ATOMIC_SEQ_CST);
-  pthread_cond_broadcast(&crew.change);
-  while (crew.stopped < crew.size) pthread_cond_wait(&crew.change, &crew.lock);
-  pthread_mutex_unlock(&crew.lock);
-  longjmp(way_out, 1);
+  pthread_mutex_lock(&thread_pool.lock);
+  bool is_last = ++thread_pool.stopped == thread_pool.size;
+  if (is_last) __atomic_store_n(&thread_pool.turn, (int)STOPPED, __ATOMIC_SEQ_CST);
+  pthread_cond_broadcast(&thread_pool.change);
+  while (thread_pool.stopped < thread_pool.size) pthread_cond_wait(&thread_pool.change, &thread_pool.lock);
+  pthread_mutex_unlock(&thread_pool.lock);
+  longjmp(unwind_point, 1);
 }
 
 static void claim_failure(void) {
-  if (__atomic_exchange_n(&is_cancelled, true, __ATOMIC_SEQ_CST)) give_up();
+  if (__atomic_exchange_n(&is_cancelled, true, __ATOMIC_SEQ_CST)) unwind_thread();
 }
 
-static void *live(void *number) {
-  if (setjmp(way_out)) return NULL;
+static void *run_pool_thread(void *number) {
+  if (setjmp(unwind_point)) return NULL;
   thread_number = (int)(intptr_t)number;
   /* Until the lock is free, it is not known how many threads there are. */
-  pthread_mutex_lock(&crew.lock);
-  pthread_mutex_unlock(&crew.lock);
-  stack_floor = (uintptr_t)__builtin_frame_address(0) - crew.stack_bytes + crew.stack_bytes / 8;
+  pthread_mutex_lock(&thread_pool.lock);
+  pthread_mutex_unlock(&thread_pool.lock);
+  stack_limit = (uintptr_t)__builtin_frame_address(0) - thread_pool.stack_bytes + thread_pool.stack_bytes / 8;
   begin_work(thread_number);
-  for (; thread_number == 0 && turn_after(CALLERS_TURN) == CREWS_TURN; pass_turn(CALLERS_TURN)) crew.task();
-  give_up();
+  for (; thread_number == 0 && turn_after(CALLERS_TURN) == POOLS_TURN; pass_turn(CALLERS_TURN)) thread_pool.task();
+  unwind_thread();
 }
 
 /* Makes as many of the threads as the system allows. Says whether it made any. */
-static bool form_crew(int wanted) {
-  wanted = min_int(wanted, MOST_HANDS);
-  memset(&crew, 0, sizeof crew);
+static bool start_pool(int wanted) {
+  wanted = min_i32(wanted, MAX_POOL_THREADS);
+  memset(&thread_pool, 0, sizeof thread_pool);
   is_cancelled = false;
-  failure_handler.claim = claim_failure, failure_handler.stop = give_up;
-  crew.spins = count_processors() > 1 ? SPINS_BEFORE_WAIT : 0;
-  crew.stack_bytes = stack_bytes_for(wanted);
-  pthread_mutex_init(&crew.lock, NULL);
-  pthread_cond_init(&crew.change, NULL);
+  failure_handler.claim = claim_failure, failure_handler.stop = unwind_thread;
+  thread_pool.spins = count_processors() > 1 ? SPINS_BEFORE_WAIT : 0;
+  thread_pool.stack_bytes = stack_bytes_for(wanted);
+  pthread_mutex_init(&thread_pool.lock, NULL);
+  pthread_cond_init(&thread_pool.change, NULL);
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
-  pthread_mutex_lock(&crew.lock);
-  while (crew.size < wanted) {
-    pthread_attr_setstacksize(&attributes, crew.stack_bytes);
-    if (pthread_create(&crew.threads[crew.size], &attributes, live, (void *)(intptr_t)crew.size) == 0) crew.size++;
-    else if (crew.size == 0 && crew.stack_bytes > 1 << 20) crew.stack_bytes /= 2;
+  pthread_mutex_lock(&thread_pool.lock);
+  while (thread_pool.size < wanted) {
+    pthread_attr_setstacksize(&attributes, thread_pool.stack_bytes);
+    if (pthread_create(&thread_pool.threads[thread_pool.size], &attributes, run_pool_thread, (void *)(intptr_t)thread_pool.size) == 0) thread_pool.size++;
+    else if (thread_pool.size == 0 && thread_pool.stack_bytes > 1 << 20) thread_pool.stack_bytes /= 2;
     else break;
   }
-  prepare_crew(crew.size);
-  pthread_mutex_unlock(&crew.lock);
+  prepare_pool(thread_pool.size);
+  pthread_mutex_unlock(&thread_pool.lock);
   pthread_attr_destroy(&attributes);
-  return crew.size > 0;
+  return thread_pool.size > 0;
 }
 
-static void disband_crew(void) {
-  if (crew.size == 0) return;
-  pass_turn(DISBANDED);
-  for (int k = 0; k < crew.size; k++) pthread_join(crew.threads[k], NULL);
-  pthread_cond_destroy(&crew.change);
-  pthread_mutex_destroy(&crew.lock);
-  crew.size = 0;
+static void stop_pool(void) {
+  if (thread_pool.size == 0) return;
+  pass_turn(STOPPED);
+  for (int k = 0; k < thread_pool.size; k++) pthread_join(thread_pool.threads[k], NULL);
+  pthread_cond_destroy(&thread_pool.change);
+  pthread_mutex_destroy(&thread_pool.lock);
+  thread_pool.size = 0;
 }
 
-/* Says whether the task has run to its end. If not, there is no crew any more. */
-static bool run_on_crew(void (*task)(void)) {
-  crew.task = task;
-  pass_turn(CREWS_TURN);
-  if (turn_after(CREWS_TURN) == CALLERS_TURN) return true;
-  disband_crew();
+/* Says whether the task has run to its end. If not, there is no thread pool any more. */
+static bool run_on_pool(void (*task)(void)) {
+  thread_pool.task = task;
+  pass_turn(POOLS_TURN);
+  if (turn_after(POOLS_TURN) == CALLERS_TURN) return true;
+  stop_pool();
   return false;
 }
 

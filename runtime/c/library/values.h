@@ -1,6 +1,8 @@
 /*
- * Between the caller's values and the program's leaves. The caller has a struct for each tuple, and a
- * pointer and a length for each sequence; the program has one vector for each scalar of an element.
+ * Converts between the caller's values and the program's leaves.
+ *
+ *   [(1, 0.5), (2, 1.5)]     caller    {data: {{1, 0.5}, {2, 1.5}}, length: 2}
+ *                            program   start 0, length 2, and the vectors [1, 2] and [0.5, 1.5]
  */
 #ifndef NESSIE_LIBRARY_VALUES_H
 #define NESSIE_LIBRARY_VALUES_H
@@ -37,21 +39,21 @@ static Sequence sequence_in(Rows rows, size_t row) {
 }
 
 static int stored_size(const Shape *shape) {
-  return shape->kind == BOOL_SHAPE ? 1 : shape->kind == FLOAT_SHAPE ? (int)sizeof(real) : 4;
+  return shape->kind == BOOL_SHAPE ? 1 : shape->kind == FLOAT_SHAPE ? (int)shape->size : 4;
 }
 
 /* Checks a sequence, and adds to each of its ports the number of elements that it will need. */
 static void measure_argument(const Shape *shape, Rows rows, Port *port) {
   if (rows.count == 0) return;
-  if (!rows.first) refuse_argument("has a sequence with a length and no data");
+  if (!rows.first) reject_argument("has a sequence with a length and no data");
   if (shape->kind == TUPLE_SHAPE) {
     EACH_PART(part, shape, port) measure_argument(part, part_of(part, rows), port);
     return;
   }
-  if (rows.count > (size_t)(INT32_MAX - port->leaf.i)) refuse_argument("has more than 2147483647 elements at one level");
-  port->leaf.i += (int32_t)rows.count;
+  if (rows.count > (size_t)(INT32_MAX - port->leaf.i32)) reject_argument("has more than 2147483647 elements at one level");
+  port->leaf.i32 += (int32_t)rows.count;
   if (shape->kind != SEQUENCE_SHAPE) return;
-  port[1].leaf.i = port->leaf.i;
+  port[1].leaf.i32 = port->leaf.i32;
   for (size_t row = 0; row < rows.count; row++)
     measure_argument(shape + 1, rows_of(shape + 1, sequence_in(rows, row)), port + 2);
 }
@@ -60,7 +62,7 @@ static void measure_argument(const Shape *shape, Rows rows, Port *port) {
 static void allocate_argument(const Shape *shape, Port *port) {
   for (const Shape *part = shape; part < shape + shape->shapes; part++)
     for (int leaves = part->kind == TUPLE_SHAPE ? 0 : part->kind == SEQUENCE_SHAPE ? 2 : 1; leaves > 0; leaves--, port++) {
-      port->leaf.v = allocate(port->leaf.i, stored_size(part));
+      port->leaf.v = allocate(port->leaf.i32, stored_size(part));
       port->leaf.v->length = 0;
       port->holds_vector = true;
     }
@@ -104,20 +106,20 @@ static void fill_argument(const Shape *shape, Rows rows, Port *port) {
 }
 
 /* The ports must hold 0. */
-static void take_argument(const Shape *shape, char *value, Port *port) {
+static void import_argument(const Shape *shape, char *value, Port *port) {
   Rows one = {value, 1, 0};
   switch (shape->kind) {
-    case INT_SHAPE: port->leaf.i = *(int32_t *)value; break;
-    case FLOAT_SHAPE: port->leaf.f = *(real *)value; break;
-    case BOOL_SHAPE: port->leaf.i = *(bool *)value; break;
-    case CHAR_SHAPE: port->leaf.i = *(unsigned char *)value; break;
-    case TUPLE_SHAPE: EACH_PART(part, shape, port) take_argument(part, value + part->offset, port); break;
+    case INT_SHAPE: port->leaf.i32 = *(int32_t *)value; break;
+    case FLOAT_SHAPE: memcpy(&port->leaf, value, shape->size); break;
+    case BOOL_SHAPE: port->leaf.i32 = *(bool *)value; break;
+    case CHAR_SHAPE: port->leaf.i32 = *(unsigned char *)value; break;
+    case TUPLE_SHAPE: EACH_PART(part, shape, port) import_argument(part, value + part->offset, port); break;
     case SEQUENCE_SHAPE: {
       Rows elements = rows_of(shape + 1, sequence_in(one, 0));
       measure_argument(shape + 1, elements, port + 2);
       allocate_argument(shape + 1, port + 2);
       fill_argument(shape + 1, elements, port + 2);
-      port[1].leaf.i = (int32_t)elements.count;
+      port[1].leaf.i32 = (int32_t)elements.count;
     }
   }
 }
@@ -170,29 +172,29 @@ static void fill_result(const Shape *shape, const Leaf *leaf, int32_t start, Row
 }
 
 /* Each outermost sequence gets one block, which holds all that is inside it. */
-static void give_result(const Shape *shape, const Leaf *leaf, char *value) {
+static void export_result(const Shape *shape, const Leaf *leaf, char *value) {
   switch (shape->kind) {
-    case INT_SHAPE: *(int32_t *)value = leaf->i; break;
-    case FLOAT_SHAPE: *(real *)value = leaf->f; break;
-    case BOOL_SHAPE: *(bool *)value = leaf->i != 0; break;
-    case CHAR_SHAPE: *value = (char)leaf->i; break;
-    case TUPLE_SHAPE: EACH_PART(part, shape, leaf) give_result(part, leaf, value + part->offset); break;
+    case INT_SHAPE: *(int32_t *)value = leaf->i32; break;
+    case FLOAT_SHAPE: memcpy(value, leaf, shape->size); break;
+    case BOOL_SHAPE: *(bool *)value = leaf->i32 != 0; break;
+    case CHAR_SHAPE: *value = (char)leaf->i32; break;
+    case TUPLE_SHAPE: EACH_PART(part, shape, leaf) export_result(part, leaf, value + part->offset); break;
     case SEQUENCE_SHAPE: {
-      for (int k = 2; k < shape->leaves; k++) bring_to_host(leaf[k].v);
-      size_t bytes = array_bytes(shape + 1, leaf[1].i);
-      measure_result(shape + 1, leaf + 2, leaf[0].i, leaf[1].i, &bytes);
+      for (int k = 2; k < shape->leaves; k++) copy_to_host(leaf[k].v);
+      size_t bytes = array_bytes(shape + 1, leaf[1].i32);
+      measure_result(shape + 1, leaf + 2, leaf[0].i32, leaf[1].i32, &bytes);
       char *space = bytes < LARGEST_RESULT ? (char *)malloc(bytes + 1) : NULL;
       if (!space) fail_with(-1, "out of memory: the result needs \1 MB or more", (int32_t)(bytes >> 20), 0);
-      place_sequence(shape + 1, leaf + 2, leaf[0].i, leaf[1].i, value, &space);
+      place_sequence(shape + 1, leaf + 2, leaf[0].i32, leaf[1].i32, value, &space);
     }
   }
 }
 
 /* Frees as much of a result as has been given. */
-static void take_back_result(const Shape *shape, char *value) {
+static void free_result(const Shape *shape, char *value) {
   Rows one = {value, 1, 0};
   int leaves = 0;
-  if (shape->kind == TUPLE_SHAPE) EACH_PART(part, shape, leaves) take_back_result(part, value + part->offset);
+  if (shape->kind == TUPLE_SHAPE) EACH_PART(part, shape, leaves) free_result(part, value + part->offset);
   if (shape->kind == SEQUENCE_SHAPE) free((void *)sequence_in(one, 0).data);
   memset(value, 0, shape->size);
 }

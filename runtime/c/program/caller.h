@@ -19,17 +19,17 @@ typedef struct {
 
 static const char *value_mark;
 
-static int leaf_element_size(int32_t kind) { return kind == 'd' ? 8 : kind == 'f' || kind == 'i' ? 4 : 1; }
+static int leaf_element_size(int32_t kind) { return kind == 'd' ? 8 : kind == 'i' || kind == 'f' ? 4 : 1; }
 
 /* Of several ranks only the first reads the argument, since the others may be on other hosts. */
 #ifdef ON_RANKS
 #define IS_READER (net_rank == 0)
-#define TELL_OTHERS(variable) broadcast(&(variable), sizeof(variable))
-#define SPREAD(vector) from_rank_0(vector)
+#define BROADCAST(variable) broadcast(&(variable), sizeof(variable))
+#define DISTRIBUTE(vector) from_rank_0(vector)
 #else
 #define IS_READER true
-#define TELL_OTHERS(variable) (void)0
-#define SPREAD(vector) (vector)
+#define BROADCAST(variable) (void)0
+#define DISTRIBUTE(vector) (vector)
 #endif
 
 static void read_argument(FILE *file, void *into, size_t bytes) {
@@ -44,20 +44,20 @@ typedef struct {
 static PortRange receive_leaves(FILE *file) {
   PortRange filled;
   read_argument(file, &filled, sizeof filled);
-  TELL_OTHERS(filled);
+  BROADCAST(filled);
   for (int32_t k = 0; k < filled.count; k++) {
     LeafHeader header;
     read_argument(file, &header, sizeof header);
-    TELL_OTHERS(header);
+    BROADCAST(header);
     Port *place = port_at(filled.first + k);
     size_t size = leaf_element_size(header.kind);
     if (header.length < 0) {
       read_argument(file, &place->leaf, size);
-      TELL_OTHERS(place->leaf);
+      BROADCAST(place->leaf);
     } else {
       Vector *vector = allocate(IS_READER ? header.length : 0, (int)size);
       read_argument(file, INTS(vector), size * vector->length);
-      place->leaf.v = SPREAD(vector), place->holds_vector = true;
+      place->leaf.v = DISTRIBUTE(vector), place->holds_vector = true;
     }
   }
   return filled;
@@ -77,9 +77,9 @@ static void send_elements(int32_t kind, int32_t count, const void *elements) {
 }
 
 static void send_leaf(const Leaf *leaf, char code, bool is_scalar) {
-  int32_t kind = code == 'f' || code == 'd' ? code : 'i';
-  if (is_scalar) return send_elements(kind, -1, leaf);
-  send_elements(leaf->v->element_size == 1 ? 'b' : kind, leaf->v->length, INTS(leaf->v));
+  bool is_float = code == 'f' || code == 'd';
+  if (is_scalar) return send_elements(is_float ? code : 'i', -1, leaf);
+  send_elements(is_float ? code : leaf->v->element_size == 1 ? 'b' : 'i', leaf->v->length, INTS(leaf->v));
 }
 
 static void send_value(const char *format, const Leaf *leaf) {
@@ -89,7 +89,7 @@ static void send_value(const char *format, const Leaf *leaf) {
     char code = *at == '%' ? at[1] : 0;
     if (*at == '[' || code == 's')
       for (int k = 0; k < 2; k++) send_leaf(leaf++, 'i', depth == 0);
-    if (code && strchr("ifdbcs", code)) send_leaf(leaf++, code, depth == 0 && code != 's');
+    if (code && strchr(SCALAR_CODES "s", code)) send_leaf(leaf++, code, depth == 0 && code != 's');
     depth += (*at == '[') - (*at == ']');
     if (code) at++;
   }

@@ -10,7 +10,7 @@ typedef struct {
 } Option;
 
 /* The list ends with an option that has no name. Prints the usage if the arguments do not fit. */
-RARE bool parse_options(const Option *options, int argc, char **argv) {
+NOINLINE bool parse_options(const Option *options, int argc, char **argv) {
   for (int k = 1; k < argc; k += 2) {
     const Option *option = options;
     while (option->name && strcmp(option->name, argv[k])) option++;
@@ -25,7 +25,7 @@ RARE bool parse_options(const Option *options, int argc, char **argv) {
 }
 
 /* The exit code of a program that has run to its end. */
-RARE int finish_output(void) {
+NOINLINE int finish_output(void) {
   if (fflush(stdout) == 0 && !ferror(stdout)) return 0;
   perror("error: cannot write the output");
   return EXIT_USAGE;

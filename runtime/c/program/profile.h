@@ -25,7 +25,7 @@ typedef struct {
   size_t kernel_room, open_room, open_count;
 } Recorder;
 
-static Recorder recorders[MOST_THREADS];
+static Recorder recorders[MAX_THREADS];
 
 static struct {
   atomic_int count;
@@ -52,15 +52,15 @@ static void *with_room(void *items, size_t *room, size_t index, size_t item_byte
   return grown;
 }
 
-RARE void begin_kernel(int32_t kernel) {
-  Recorder *mine = &recorders[self - team.workers];
+NOINLINE void begin_kernel(int32_t kernel) {
+  Recorder *mine = &recorders[this_worker - team.workers];
   mine->kernels = with_room(mine->kernels, &mine->kernel_room, kernel, sizeof(KernelTotals));
   mine->open = with_room(mine->open, &mine->open_room, mine->open_count, sizeof(OpenLaunch));
   mine->open[mine->open_count++] = (OpenLaunch){nanoseconds_now(), 0};
 }
 
-RARE void end_kernel(int32_t kernel, int32_t positions, int32_t segments) {
-  int32_t thread = (int32_t)(self - team.workers);
+NOINLINE void end_kernel(int32_t kernel, int32_t positions, int32_t segments) {
+  int32_t thread = (int32_t)(this_worker - team.workers);
   Recorder *mine = &recorders[thread];
   OpenLaunch launch = mine->open[--mine->open_count];
   long long nanoseconds = nanoseconds_now() - launch.start;
@@ -99,7 +99,7 @@ static void write_totals(FILE *out) {
 }
 
 static void write_timeline(FILE *out) {
-  int count = min_int(timeline.count, TIMELINE_LONG);
+  int count = min_i32(timeline.count, TIMELINE_LONG);
   long long origin = timeline.launches[0].start;
   for (int k = 0; k < count; k++)
     if (timeline.launches[k].start < origin) origin = timeline.launches[k].start;

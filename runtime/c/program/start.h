@@ -18,7 +18,7 @@ static struct {
   size_t stack_bytes;
 } options = {.stats_descriptor = -1};
 
-static void find_stack_floor(int thread) {
+static void find_stack_limit(int thread) {
   uintptr_t here = (uintptr_t)__builtin_frame_address(0);
   size_t bytes = thread == 0 ? options.stack_bytes : 2 * STACK_MARGIN;
 #ifdef __linux__
@@ -28,21 +28,21 @@ static void find_stack_floor(int thread) {
     pthread_attr_destroy(&attributes);
   }
 #endif
-  stack_floor = here - bytes + (bytes < 4 * STACK_MARGIN ? bytes / 4 : STACK_MARGIN);
+  stack_limit = here - bytes + (bytes < 4 * STACK_MARGIN ? bytes / 4 : STACK_MARGIN);
 }
 
 static void join_team(int thread) {
-  self = &team.workers[thread];
-  find_stack_floor(thread);
+  this_worker = &team.workers[thread];
+  find_stack_limit(thread);
   if (thread == 0) {
     program->main(options.seed);
     atomic_store(&team.finished, true);
     wake_team();
   } else {
-    serve();
+    run_worker();
   }
   atomic_fetch_add(&team.kernels, kernels_run);
-  atomic_fetch_add(&team.dispatches, jobs_published);
+  atomic_fetch_add(&team.dispatches, jobs_launched);
 }
 
 static void *run_team(void *nothing) {
@@ -67,7 +67,7 @@ static bool read_options(int argc, char **argv) {
 #ifdef _OPENMP
   if (options.threads < 1) options.threads = omp_get_max_threads();
 #endif
-  options.threads = max_int(1, min_int(options.threads, MOST_THREADS));
+  options.threads = max_i32(1, min_i32(options.threads, MAX_THREADS));
   return true;
 }
 

@@ -4,10 +4,10 @@
 
 #include "scalars.h"
 
-enum { MOST_LIMBS = 80, LARGEST_POWER_OF_TEN = 400 };
+enum { MAX_LIMBS = 80, LARGEST_POWER_OF_TEN = 400 };
 
 typedef struct {
-  uint32_t limbs[MOST_LIMBS]; /* least significant first */
+  uint32_t limbs[MAX_LIMBS]; /* least significant first */
   int used;
   bool inexact;
 } Natural;
@@ -37,7 +37,7 @@ PRIMITIVE void divide_by_power(Natural *n, uint32_t base, int count) {
 }
 
 /* The whole part of m * 2^twos * 10^tens, which must fit. */
-RARE_PRIMITIVE uint64_t scaled(uint64_t m, int twos, int tens, bool *inexact) {
+NOINLINE_PRIMITIVE uint64_t scaled(uint64_t m, int twos, int tens, bool *inexact) {
   Natural n = {{(uint32_t)m, (uint32_t)(m >> 32)}, 2, false};
   multiply_by_power(&n, 2, twos);
   multiply_by_power(&n, 10, tens);
@@ -48,12 +48,12 @@ RARE_PRIMITIVE uint64_t scaled(uint64_t m, int twos, int tens, bool *inexact) {
 }
 
 /* Rounds to `count` digits, with exact halves going up, and gives the last nine. */
-RARE_PRIMITIVE int32_t round_decimal(real x, int32_t count, int32_t *exponent) {
+NOINLINE_PRIMITIVE int32_t round_decimal(double x, int32_t count, int32_t *exponent) {
   *exponent = 0;
   if (!(x > 0 && x < INFINITY) || count < 1 || count > 17) return 0;
   int twos;
   bool inexact;
-  uint64_t m = (uint64_t)ldexp(frexp((double)x, &twos), 53), limit = 1;
+  uint64_t m = (uint64_t)ldexp(frexp(x, &twos), 53), limit = 1;
   for (int k = 0; k < count; k++) limit *= 10;
   /* This is never too large, so there is at least one digit to spare. */
   *exponent = (int32_t)floor((twos - 1) * 0.30102999566398120);
@@ -64,16 +64,19 @@ RARE_PRIMITIVE int32_t round_decimal(real x, int32_t count, int32_t *exponent) {
   return (int32_t)(digits % 1000000000);
 }
 
-PRIMITIVE int32_t decimal_digits_float(real x, int32_t count) {
+PRIMITIVE int32_t decimal_digits_f64(double x, int32_t count) {
   int32_t exponent;
   return round_decimal(x, count, &exponent);
 }
 
-PRIMITIVE int32_t decimal_exponent_float(real x, int32_t count) {
+PRIMITIVE int32_t decimal_exponent_f64(double x, int32_t count) {
   int32_t exponent;
   round_decimal(x, count, &exponent);
   return exponent;
 }
+
+PRIMITIVE int32_t decimal_digits_f32(float x, int32_t count) { return decimal_digits_f64(x, count); }
+PRIMITIVE int32_t decimal_exponent_f32(float x, int32_t count) { return decimal_exponent_f64(x, count); }
 
 PRIMITIVE int bit_length(uint64_t m) {
   int bits = 0;
@@ -81,20 +84,27 @@ PRIMITIVE int bit_length(uint64_t m) {
   return bits;
 }
 
-/* Finds about 60 bits of the value, and rounds off those that a float has no room for. */
-RARE_PRIMITIVE real from_decimal_int(int32_t high, int32_t low, int32_t exponent) {
-  const int precision = FLOAT_BITS == 64 ? 53 : 24, smallest = FLOAT_BITS == 64 ? -1074 : -149;
+/* Finds about 60 bits of the value, and rounds off all but `precision` of them, and any below 2^smallest. */
+NOINLINE_PRIMITIVE double from_decimal(int32_t high, int32_t low, int32_t exponent, int precision, int smallest) {
   uint64_t digits = (uint64_t)high * 1000000000 + (uint64_t)low;
   if (digits == 0 || exponent < -LARGEST_POWER_OF_TEN) return 0;
   if (exponent > LARGEST_POWER_OF_TEN) return INFINITY;
   bool inexact;
   int twos = 60 - bit_length(digits) - (int)floor(exponent * 3.32192809488736235);
   uint64_t bits = scaled(digits, twos, exponent, &inexact);
-  int dropped = max_int(bit_length(bits) - precision, smallest + twos);
+  int dropped = max_i32(bit_length(bits) - precision, smallest + twos);
   if (dropped > 62) return 0;
   uint64_t half = (uint64_t)1 << (dropped - 1), kept = bits >> dropped, rest = bits & (2 * half - 1);
   kept += rest > half || (rest == half && (inexact || (kept & 1)));
-  return (real)ldexp((double)kept, dropped - twos);
+  return ldexp((double)kept, dropped - twos);
+}
+
+PRIMITIVE float decimal_to_f32_i32(int32_t high, int32_t low, int32_t exponent) {
+  return (float)from_decimal(high, low, exponent, 24, -149);
+}
+
+PRIMITIVE double decimal_to_f64_i32(int32_t high, int32_t low, int32_t exponent) {
+  return from_decimal(high, low, exponent, 53, -1074);
 }
 
 #endif

@@ -9,7 +9,7 @@ static int count_processors(void) {
   cpu_set_t allowed;
   if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
 #endif
-  return max_int(1, (int32_t)sysconf(_SC_NPROCESSORS_ONLN));
+  return max_i32(1, (int32_t)sysconf(_SC_NPROCESSORS_ONLN));
 }
 
 #endif

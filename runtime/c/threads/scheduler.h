@@ -1,7 +1,11 @@
 /*
- * Sharing work among the OpenMP team. A job is a numbered set of blocks; its owner publishes it and
- * starts on it, and idle threads claim blocks of the oldest job they can find. Jobs nest freely, and
- * an owner that waits for its helpers helps others meanwhile, which OpenMP's own tasks may not.
+ * A work-stealing scheduler. A job is a function and a count of blocks:
+ *
+ *   launch(run, &arguments, 3);     calls run(&arguments, k) for k = 0, 1, 2, and waits for all
+ *
+ * Its owner pushes it on its own stack of jobs and starts on it, and an idle worker steals blocks of
+ * the oldest job that it can find. Jobs nest freely, and an owner that waits for its thieves steals
+ * meanwhile, which OpenMP's own tasks may not; OpenMP only supplies the team of threads.
  * Nothing here affects results: which thread runs a block is the only thing decided.
  */
 #ifndef NESSIE_THREADS_SCHEDULER_H
@@ -10,31 +14,31 @@
 #include "../core/failure.h"
 #include "../scalars/scalars.h"
 
-enum { MOST_STRIPES = 16 };
+enum { MAX_STRIPES = 16 };
 
 typedef struct {
   void (*run)(void *environment, int32_t block);
   void *environment;
   int32_t count;
-  atomic_int next, helpers, taken[MOST_STRIPES];
+  atomic_int next, thieves, taken[MAX_STRIPES];
 } Job;
 
-enum { MOST_THREADS = 1024, MOST_NESTED_JOBS = 64, MOST_BLOCKS = 1024 };
+enum { MAX_THREADS = 1024, MAX_NESTED_JOBS = 64, MAX_BLOCKS = 1024 };
 /* Claiming a block stalls a kernel that streams, so once there are enough blocks they grow instead. */
-enum { ENOUGH_BLOCKS = 256, AMPLE_GRAINS = 16 };
-/* A thread keeps this many jobs on offer, so that a thief finds a large one; more would only cost. */
-enum { JOBS_ON_OFFER = 3 };
+enum { TARGET_BLOCKS = 256, MAX_GRAINS_PER_BLOCK = 16 };
+/* A thread keeps this many jobs stealable, so that a thief finds a large one; more would only cost. */
+enum { STEALABLE_JOBS = 3 };
 enum { SPINS_BEFORE_YIELD = 2000, SPINS_BEFORE_SLEEP = 12000 };
 
 typedef struct {
-  _Alignas(128) atomic_int open; /* the weights of its jobs that have unclaimed blocks */
+  _Alignas(128) atomic_int stealable; /* the weights of its jobs that have unclaimed blocks */
   _Alignas(128) atomic_bool locked;
   int depth;
-  Job *jobs[MOST_NESTED_JOBS];
+  Job *jobs[MAX_NESTED_JOBS];
 } Worker;
 
 static struct {
-  Worker workers[MOST_THREADS];
+  Worker workers[MAX_THREADS];
   int size;
   _Alignas(128) atomic_int idle;
   _Alignas(128) atomic_int sleeping;
@@ -42,15 +46,15 @@ static struct {
   atomic_llong kernels, dispatches;
 } team;
 
-static pthread_mutex_t bedroom = PTHREAD_MUTEX_INITIALIZER;
-static pthread_cond_t alarm_clock = PTHREAD_COND_INITIALIZER;
-static _Thread_local Worker *self;
-static _Thread_local const Job *helping; /* another thread's job that this one is working on */
-static _Thread_local int64_t kernels_run, jobs_published;
+static pthread_mutex_t sleep_lock = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t work_available = PTHREAD_COND_INITIALIZER;
+static _Thread_local Worker *this_worker;
+static _Thread_local const Job *stolen_job; /* another thread's job that this one is working on */
+static _Thread_local int64_t kernels_run, jobs_launched;
 
 INLINE void count_kernel(void) { kernels_run++; }
 
-static void relax(int spins) {
+static void back_off(int spins) {
   if (spins >= SPINS_BEFORE_YIELD) sched_yield();
 #if defined(__x86_64__)
   __builtin_ia32_pause();
@@ -59,25 +63,25 @@ static void relax(int spins) {
 
 static void lock_jobs(Worker *worker) {
   for (int spins = 0; atomic_exchange_explicit(&worker->locked, true, memory_order_acquire);)
-    relax(spins++);
+    back_off(spins++);
 }
 
 static void unlock_jobs(Worker *worker) {
   atomic_store_explicit(&worker->locked, false, memory_order_release);
 }
 
-/* One job of many blocks is offer enough. */
-static int weight_of(const Job *job) { return job->count > 2 * JOBS_ON_OFFER ? JOBS_ON_OFFER : 1; }
+/* One job of many blocks is as good as several small ones. */
+static int weight_of(const Job *job) { return job->count > 2 * STEALABLE_JOBS ? STEALABLE_JOBS : 1; }
 
 /*
  * `next` says whether a block is left, and the stripes say which. A thread starts on its own stripe,
  * so it streams through memory, and meets in its cache what it wrote in the last kernel.
  */
 static void claim_blocks(Job *job, Worker *owner) {
-  int stripes = weight_of(job) == 1 ? 1 : min_int(team.size, MOST_STRIPES);
-  int stripe = (int)(self - team.workers) % stripes;
+  int stripes = weight_of(job) == 1 ? 1 : min_i32(team.size, MAX_STRIPES);
+  int stripe = (int)(this_worker - team.workers) % stripes;
   for (int32_t ticket; (ticket = atomic_fetch_add(&job->next, 1)) < job->count;) {
-    if (ticket == job->count - 1) atomic_fetch_sub(&owner->open, weight_of(job));
+    if (ticket == job->count - 1) atomic_fetch_sub(&owner->stealable, weight_of(job));
     int32_t block = ticket;
     for (; stripes > 1; stripe = (stripe + 1) % stripes) {
       block = job->count * stripe / stripes + atomic_fetch_add(&job->taken[stripe], 1);
@@ -89,96 +93,96 @@ static void claim_blocks(Job *job, Worker *owner) {
 }
 
 /* Works on another thread's job, if there is one. The caller counts as idle before and after. */
-static bool help(void) {
-  int me = (int)(self - team.workers);
+static bool steal_work(void) {
+  int me = (int)(this_worker - team.workers);
   for (int k = 1; k < team.size; k++) {
     Worker *owner = &team.workers[(me + k) % team.size];
-    if (atomic_load(&owner->open) <= 0) continue;
+    if (atomic_load(&owner->stealable) <= 0) continue;
     Job *found = NULL;
     lock_jobs(owner);
     for (int d = 0; d < owner->depth && !found; d++)
       if (atomic_load(&owner->jobs[d]->next) < owner->jobs[d]->count) found = owner->jobs[d];
-    if (found) atomic_fetch_add(&found->helpers, 1);
+    if (found) atomic_fetch_add(&found->thieves, 1);
     unlock_jobs(owner);
     if (!found) continue;
     atomic_fetch_sub(&team.idle, 1);
-    const Job *outer = helping;
-    helping = found;
+    const Job *outer = stolen_job;
+    stolen_job = found;
     claim_blocks(found, owner);
-    helping = outer;
+    stolen_job = outer;
     atomic_fetch_add(&team.idle, 1);
-    atomic_fetch_sub(&found->helpers, 1);
+    atomic_fetch_sub(&found->thieves, 1);
     return true;
   }
   return false;
 }
 
 static void wake_team(void) {
-  pthread_mutex_lock(&bedroom);
-  pthread_cond_broadcast(&alarm_clock);
-  pthread_mutex_unlock(&bedroom);
+  pthread_mutex_lock(&sleep_lock);
+  pthread_cond_broadcast(&work_available);
+  pthread_mutex_unlock(&sleep_lock);
 }
 
-static void sleep_until_needed(void) {
-  pthread_mutex_lock(&bedroom);
+static void wait_for_work(void) {
+  pthread_mutex_lock(&sleep_lock);
   atomic_fetch_add(&team.sleeping, 1);
   bool needed = atomic_load(&team.finished);
-  for (int k = 0; k < team.size; k++) needed |= atomic_load(&team.workers[k].open) > 0;
-  if (!needed) pthread_cond_wait(&alarm_clock, &bedroom);
+  for (int k = 0; k < team.size; k++) needed |= atomic_load(&team.workers[k].stealable) > 0;
+  if (!needed) pthread_cond_wait(&work_available, &sleep_lock);
   atomic_fetch_sub(&team.sleeping, 1);
-  pthread_mutex_unlock(&bedroom);
+  pthread_mutex_unlock(&sleep_lock);
 }
 
-/* The life of every thread but the first. */
-RARE void serve(void) {
+/* What every thread but the first does, until the program ends. */
+NOINLINE void run_worker(void) {
   for (int spins = 0; !atomic_load(&team.finished);) {
-    if (help()) spins = 0;
-    else if (++spins < SPINS_BEFORE_SLEEP) relax(spins);
-    else sleep_until_needed(), spins = 0;
+    if (steal_work()) spins = 0;
+    else if (++spins < SPINS_BEFORE_SLEEP) back_off(spins);
+    else wait_for_work(), spins = 0;
   }
 }
 
-RARE void launch(void (*run)(void *, int32_t), void *environment, int32_t count) {
-  jobs_published++;
-  if (team.size == 1 || count == 1 || self->depth == MOST_NESTED_JOBS) {
+NOINLINE void launch(void (*run)(void *, int32_t), void *environment, int32_t count) {
+  jobs_launched++;
+  if (team.size == 1 || count == 1 || this_worker->depth == MAX_NESTED_JOBS) {
     for (int32_t block = 0; block < count; block++) run(environment, block);
     return;
   }
   Job job = {run, environment, count, 0, 0, {0}};
-  lock_jobs(self);
-  self->jobs[self->depth++] = &job;
-  atomic_fetch_add(&self->open, weight_of(&job));
-  unlock_jobs(self);
+  lock_jobs(this_worker);
+  this_worker->jobs[this_worker->depth++] = &job;
+  atomic_fetch_add(&this_worker->stealable, weight_of(&job));
+  unlock_jobs(this_worker);
   if (atomic_load(&team.sleeping) > 0) wake_team();
-  claim_blocks(&job, self);
-  lock_jobs(self);
-  self->depth--;
-  unlock_jobs(self);
-  if (atomic_load(&job.helpers) == 0) return;
+  claim_blocks(&job, this_worker);
+  lock_jobs(this_worker);
+  this_worker->depth--;
+  unlock_jobs(this_worker);
+  if (atomic_load(&job.thieves) == 0) return;
   atomic_fetch_add(&team.idle, 1);
-  for (int spins = 0; atomic_load(&job.helpers) > 0;) {
+  for (int spins = 0; atomic_load(&job.thieves) > 0;) {
     check_cancelled();
-    if (help()) spins = 0;
-    else relax(spins < SPINS_BEFORE_YIELD ? spins++ : spins);
+    if (steal_work()) spins = 0;
+    else back_off(spins < SPINS_BEFORE_YIELD ? spins++ : spins);
   }
   atomic_fetch_sub(&team.idle, 1);
 }
 
-/* Whether work of unknown size should be offered to other threads. */
-INLINE bool should_offer(void) {
-  return atomic_load_explicit(&self->open, memory_order_relaxed) < JOBS_ON_OFFER &&
-         team.size > 1 && self->depth < MOST_NESTED_JOBS &&
-         (!helping || helping->count - atomic_load_explicit(&helping->next, memory_order_relaxed) < JOBS_ON_OFFER);
+/* Whether work of unknown size should become a job that others can steal. */
+INLINE bool should_spawn(void) {
+  return atomic_load_explicit(&this_worker->stealable, memory_order_relaxed) < STEALABLE_JOBS &&
+         team.size > 1 && this_worker->depth < MAX_NESTED_JOBS &&
+         (!stolen_job || stolen_job->count - atomic_load_explicit(&stolen_job->next, memory_order_relaxed) < STEALABLE_JOBS);
 }
 
-RARE int32_t choose_block_size(int32_t work, int32_t grain, bool fixed) {
-  int32_t size = (work - 1) / MOST_BLOCKS + 1;
-  if (grain == 0) return max_int(size, 3);
-  int32_t ample = max_int(grain, min_int(work / ENOUGH_BLOCKS, AMPLE_GRAINS * grain));
-  size = grain == 1 ? size : (max_int(size, ample) + 63) & ~63;
+NOINLINE int32_t choose_block_size(int32_t work, int32_t grain, bool fixed) {
+  int32_t size = (work - 1) / MAX_BLOCKS + 1;
+  if (grain == 0) return max_i32(size, 3);
+  int32_t large = max_i32(grain, min_i32(work / TARGET_BLOCKS, MAX_GRAINS_PER_BLOCK * grain));
+  size = grain == 1 ? size : (max_i32(size, large) + 63) & ~63;
   if (fixed && size > 1) return size;
   bool wanted = grain > 64 ? atomic_load(&team.idle) > 0
-                           : should_offer() || (team.size > 1 && work >= MOST_BLOCKS * grain);
+                           : should_spawn() || (team.size > 1 && work >= MAX_BLOCKS * grain);
   return wanted ? size : 0;
 }
 

@@ -1,7 +1,11 @@
 /*
- * Where vectors live. Small blocks come from free lists of each thread, which spill into a shared
- * depot: one thread often frees what another has taken. Large ones are mapped, on huge pages where
- * there are any, and pooled. So a program in its steady state takes no page faults.
+ * The allocator of vectors.
+ *
+ *   up to 256 KB   the thread's free list for its size class, then the central one, then malloc
+ *   larger         the best fit in a pool of mappings, then mmap, on huge pages where there are any
+ *
+ * A thread's lists spill into the central ones, because one thread often frees what another has
+ * allocated. So a program in its steady state takes no page faults.
  */
 #ifndef NESSIE_VECTORS_ALLOCATOR_H
 #define NESSIE_VECTORS_ALLOCATOR_H
@@ -26,7 +30,7 @@ enum { PADDING = 64, OVERHEAD = sizeof(Vector) + PADDING };
 enum { LOOKAHEAD = 256 };
 enum { SMALLEST_CLASS = 8, LARGEST_CLASS = 18, LARGE = 0 };
 /* A free list keeps this many blocks, and this many bytes more. */
-enum { CACHED_BLOCKS = 2, CACHED_BYTES = 1 << 18, DEPOT_BYTES = 32 << 20 };
+enum { CACHED_BLOCKS = 2, CACHED_BYTES = 1 << 18, CENTRAL_BYTES = 32 << 20 };
 #ifdef __SANITIZE_ADDRESS__ /* which can only watch blocks that are really freed */
 enum { REUSES_BLOCKS = false };
 #else
@@ -40,8 +44,8 @@ static _Thread_local struct {
 } free_lists[LARGEST_CLASS + 1];
 
 static struct {
-  Vector *newest, *depot[LARGEST_CLASS + 1];
-  size_t live, peak_live, blocks_mapped, small, in_depot, peak;
+  Vector *pool, *central_lists[LARGEST_CLASS + 1];
+  size_t live, peak_live, blocks_mapped, small, in_central_lists, peak;
 } heap;
 
 static pthread_mutex_t heap_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -51,19 +55,19 @@ static _Noreturn void out_of_memory(size_t bytes) {
 }
 
 /* With the lock held. */
-static void note_peak(void) {
+static void update_peak(void) {
   if (heap.live + heap.small > heap.peak) heap.peak = heap.live + heap.small;
   if (heap.live > heap.peak_live) heap.peak_live = heap.live;
 }
 
-RARE Vector *new_small(int size_class) {
+NOINLINE Vector *allocate_small(int size_class) {
   size_t bytes = (size_t)1 << size_class;
   pthread_mutex_lock(&heap_lock);
-  Vector *vector = heap.depot[size_class];
-  if (vector) heap.depot[size_class] = vector->next, heap.in_depot -= bytes;
+  Vector *vector = heap.central_lists[size_class];
+  if (vector) heap.central_lists[size_class] = vector->next, heap.in_central_lists -= bytes;
   else if (!(vector = aligned_alloc(64, bytes + LOOKAHEAD))) pthread_mutex_unlock(&heap_lock), out_of_memory(bytes);
   heap.small += bytes;
-  note_peak();
+  update_peak();
   pthread_mutex_unlock(&heap_lock);
   *vector = (Vector){.size_class = (uint8_t)size_class, .capacity = bytes, .block = vector};
   link_live(&vector->link);
@@ -71,10 +75,10 @@ RARE Vector *new_small(int size_class) {
 }
 
 /* With the lock held, or no other thread. */
-static void empty_depot(void) {
+static void empty_central_lists(void) {
   for (int size_class = 0; size_class <= LARGEST_CLASS; size_class++)
-    for (Vector *vector; (vector = heap.depot[size_class]); free(vector)) heap.depot[size_class] = vector->next;
-  heap.in_depot = 0;
+    for (Vector *vector; (vector = heap.central_lists[size_class]); free(vector)) heap.central_lists[size_class] = vector->next;
+  heap.in_central_lists = 0;
 }
 
 static size_t mapped_bytes(size_t capacity) {
@@ -82,9 +86,9 @@ static size_t mapped_bytes(size_t capacity) {
 }
 
 /* With the lock held: unmaps the oldest pooled blocks until at most `bytes` are left. */
-static void drain_pool(size_t bytes) {
+static void trim_pool(size_t bytes) {
   size_t kept = 0;
-  for (Vector **link = &heap.newest, *vector; (vector = *link);) {
+  for (Vector **link = &heap.pool, *vector; (vector = *link);) {
     if (kept + vector->capacity <= bytes) {
       kept += vector->capacity;
       link = &vector->next;
@@ -113,10 +117,10 @@ static Vector *map_large(size_t capacity) {
   return vector;
 }
 
-RARE Vector *take_large(size_t bytes) {
+NOINLINE Vector *allocate_large(size_t bytes) {
   pthread_mutex_lock(&heap_lock);
   Vector **best = NULL, *vector;
-  for (Vector **link = &heap.newest; (vector = *link); link = &vector->next) {
+  for (Vector **link = &heap.pool; (vector = *link); link = &vector->next) {
     bool fits = vector->capacity >= bytes && vector->capacity / 4 <= bytes;
     if (fits && (!best || vector->capacity < (*best)->capacity)) best = link;
   }
@@ -128,39 +132,39 @@ RARE Vector *take_large(size_t bytes) {
     size_t step = (size_t)1 << (60 - __builtin_clzll(bytes));
     size_t capacity = (bytes + step - 1) & ~(step - 1), needed = heap.live + capacity;
     size_t allowed = (needed > heap.peak_live ? needed : heap.peak_live) / 2 * 3 + POOL_SLACK;
-    drain_pool(allowed - needed);
-    if (!(vector = map_large(capacity))) drain_pool(0), vector = map_large(capacity);
+    trim_pool(allowed - needed);
+    if (!(vector = map_large(capacity))) trim_pool(0), vector = map_large(capacity);
     if (!vector) pthread_mutex_unlock(&heap_lock), out_of_memory(bytes);
   }
   heap.live += vector->capacity;
-  note_peak();
+  update_peak();
   pthread_mutex_unlock(&heap_lock);
   link_live(&vector->link);
   return vector;
 }
 
-RARE void give_back(Vector *vector) {
+NOINLINE void free_to_heap(Vector *vector) {
   unlink_live(&vector->link);
   pthread_mutex_lock(&heap_lock);
   if (vector->size_class == LARGE) {
     heap.live -= vector->capacity;
-    vector->next = heap.newest;
-    heap.newest = vector;
+    vector->next = heap.pool;
+    heap.pool = vector;
   } else {
     heap.small -= vector->capacity;
-    heap.in_depot += vector->capacity;
-    vector->next = heap.depot[vector->size_class];
-    heap.depot[vector->size_class] = vector;
-    if (!REUSES_BLOCKS || heap.in_depot > DEPOT_BYTES) empty_depot();
+    heap.in_central_lists += vector->capacity;
+    vector->next = heap.central_lists[vector->size_class];
+    heap.central_lists[vector->size_class] = vector;
+    if (!REUSES_BLOCKS || heap.in_central_lists > CENTRAL_BYTES) empty_central_lists();
   }
   pthread_mutex_unlock(&heap_lock);
 }
 
-INLINE Vector *take_block(size_t bytes) {
-  if (UNLIKELY(bytes > (size_t)1 << LARGEST_CLASS)) return take_large(bytes);
+INLINE Vector *allocate_block(size_t bytes) {
+  if (UNLIKELY(bytes > (size_t)1 << LARGEST_CLASS)) return allocate_large(bytes);
   int size_class = 64 - __builtin_clzll((bytes - 1) | ((1 << SMALLEST_CLASS) - 1));
   Vector *vector = free_lists[size_class].head;
-  if (UNLIKELY(!vector)) return new_small(size_class);
+  if (UNLIKELY(!vector)) return allocate_small(size_class);
   free_lists[size_class].head = vector->next;
   free_lists[size_class].count--;
   return vector;
@@ -175,7 +179,7 @@ INLINE void free_block(Vector *vector) {
     free_lists[size_class].count++;
     return;
   }
-  give_back(vector);
+  free_to_heap(vector);
 }
 
 #endif

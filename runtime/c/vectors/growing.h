@@ -1,4 +1,10 @@
-/* Vectors that one owner fills from left to right. Each function uses up the one it is given. */
+/*
+ * Vectors that one owner fills from left to right, as for `a ++ b`:
+ *
+ *   v = reserve(m + n, 4);  v = extend(v, a, 0, m);  v = extend(v, b, 0, n);
+ *
+ * Each function takes over the reference to the vector that it is given, and may move it.
+ */
 #ifndef NESSIE_VECTORS_GROWING_H
 #define NESSIE_VECTORS_GROWING_H
 
@@ -10,29 +16,29 @@ INLINE bool has_room(Vector *vector, int64_t count) {
 
 /* An empty vector. `room` is a guess, and negative if it has overflowed. */
 INLINE Vector *reserve(int32_t room, int element_size) {
-  Vector *vector = allocate(max_int(room, 0), element_size);
+  Vector *vector = allocate(max_i32(room, 0), element_size);
   vector->length = 0;
   return vector;
 }
 
 /* One that starts as part of another, which is not copied if nothing else needs it. */
 INLINE Vector *reopen(Vector *vector, int32_t start, int32_t count, int32_t room) {
-  room = max_int(room, count);
+  room = max_i32(room, count);
   if (!is_unshared(vector) || start != 0 || !has_room(vector, room)) return move_to_new(vector, start, count, room);
   vector->length = count;
   return vector;
 }
 
-RARE Vector *outgrow(Vector *vector, int64_t length) {
+NOINLINE Vector *reallocate(Vector *vector, int64_t length) {
   if (length > INT32_MAX) fail_with(-1, "a sequence would have more than \1 elements", INT32_MAX, 0);
   int32_t doubled = vector->length > INT32_MAX / 2 ? INT32_MAX : 2 * vector->length;
-  return move_to_new(vector, 0, vector->length, max_int((int32_t)length, doubled));
+  return move_to_new(vector, 0, vector->length, max_i32((int32_t)length, doubled));
 }
 
 /* Adds elements with any contents. */
 INLINE Vector *grow(Vector *vector, int64_t count) {
   int64_t length = vector->length + count;
-  if (UNLIKELY(length > INT32_MAX || !has_room(vector, length))) vector = outgrow(vector, length);
+  if (UNLIKELY(length > INT32_MAX || !has_room(vector, length))) vector = reallocate(vector, length);
   vector->length = (int32_t)length;
   return vector;
 }
@@ -54,18 +60,18 @@ typedef struct {
   char *destination;
 } Part;
 
-enum { MOST_RELAYED = 8 };
+enum { MAX_CHAINED_BLOCKS = 8 };
 
 #define PARTS(vector) ((Part *)((vector) + 1))
 
-RARE Vector *new_parts(Vector *first, int32_t blocks) {
+NOINLINE Vector *new_parts(Vector *first, int32_t blocks) {
   Vector *parts = allocate(blocks + 1, sizeof(Part));
   for (int32_t k = 0; k <= blocks; k++) atomic_init(&PARTS(parts)[k].piece, k == 0 ? first : NULL);
   return parts;
 }
 
-RARE Vector *take_part(Vector *parts, int32_t block, int element_size) {
-  Vector *piece = parts->length - 1 > MOST_RELAYED ? NULL : atomic_exchange(&PARTS(parts)[block].piece, NULL);
+NOINLINE Vector *take_part(Vector *parts, int32_t block, int element_size) {
+  Vector *piece = parts->length - 1 > MAX_CHAINED_BLOCKS ? NULL : atomic_exchange(&PARTS(parts)[block].piece, NULL);
   return piece ? piece : reserve(0, element_size);
 }
 
@@ -75,11 +81,11 @@ static void place_part(void *parts, int32_t block) {
   Part *part = (Part *)parts + block;
   Vector *piece = part->piece;
   if (!piece) return;
-  transfer(part->destination, bytes_at(piece, 0), (size_t)piece->length * piece->element_size);
+  parallel_copy(part->destination, bytes_at(piece, 0), (size_t)piece->length * piece->element_size);
   release(piece);
 }
 
-RARE Vector *join_parts(Vector *parts) {
+NOINLINE Vector *join_parts(Vector *parts) {
   Part *part = PARTS(parts);
   int32_t count = parts->length - 1;
   while (!part->piece) part++, count--;
@@ -92,7 +98,7 @@ RARE Vector *join_parts(Vector *parts) {
     part[k].destination = bytes_at(joined, at);
     at += (piece = part[k].piece) ? piece->length : 0;
   }
-  if (added * joined->element_size >= TRANSFER_BLOCK) launch(place_part, part, count);
+  if (added * joined->element_size >= COPY_BLOCK_BYTES) launch(place_part, part, count);
   else for (int32_t k = 0; k < count; k++) place_part(part, k);
   release(parts);
   return joined;

@@ -12,7 +12,8 @@
 #include "allocator.h"
 
 #define INTS(vector) ((int32_t *)((vector) + 1))
-#define FLOATS(vector) ((real *)((vector) + 1))
+#define FLOATS(vector) ((float *)((vector) + 1))
+#define DOUBLES(vector) ((double *)((vector) + 1))
 #define BOOLS(vector) ((uint8_t *)((vector) + 1))
 
 #define CONSTANT_VECTOR(name, type, count, ...)                                              \
@@ -44,7 +45,7 @@ INLINE void prefetch(Vector *vector, Vector *indices, int32_t position, int32_t 
 }
 
 static inline Vector *allocate(int32_t count, int element_size) {
-  Vector *vector = take_block((size_t)count * element_size + OVERHEAD);
+  Vector *vector = allocate_block((size_t)count * element_size + OVERHEAD);
   vector->references = 1;
   vector->length = count;
   vector->sharing = LOCAL;
@@ -83,30 +84,30 @@ typedef struct {
   char *to;
   const char *from;
   size_t bytes;
-} Transfer;
+} CopyJob;
 
-enum { TRANSFER_BLOCK = 1 << 18 };
+enum { COPY_BLOCK_BYTES = 1 << 18 };
 
-static void transfer_block(void *environment, int32_t block) {
-  const Transfer *transfer = environment;
-  size_t at = (size_t)block * TRANSFER_BLOCK, left = transfer->bytes - at;
-  memcpy(transfer->to + at, transfer->from + at, left < TRANSFER_BLOCK ? left : TRANSFER_BLOCK);
+static void copy_block(void *environment, int32_t block) {
+  const CopyJob *job = environment;
+  size_t at = (size_t)block * COPY_BLOCK_BYTES, left = job->bytes - at;
+  memcpy(job->to + at, job->from + at, left < COPY_BLOCK_BYTES ? left : COPY_BLOCK_BYTES);
 }
 
-RARE void transfer(char *to, const char *from, size_t bytes) {
-  if (bytes < 2 * TRANSFER_BLOCK || atomic_load(&team.idle) == 0) memcpy(to, from, bytes);
-  else launch(transfer_block, &(Transfer){to, from, bytes}, (int32_t)((bytes - 1) / TRANSFER_BLOCK + 1));
+NOINLINE void parallel_copy(char *to, const char *from, size_t bytes) {
+  if (bytes < 2 * COPY_BLOCK_BYTES || atomic_load(&team.idle) == 0) memcpy(to, from, bytes);
+  else launch(copy_block, &(CopyJob){to, from, bytes}, (int32_t)((bytes - 1) / COPY_BLOCK_BYTES + 1));
 }
 
 /* Fills a vector from left to right: a short copy moves a fixed amount, and so runs on a little. */
 INLINE void copy(Vector *to, int32_t at, Vector *from, int32_t start, int32_t count) {
   size_t bytes = (size_t)count * from->element_size;
-  if (bytes > PADDING) transfer(bytes_at(to, at), bytes_at(from, start), bytes);
+  if (bytes > PADDING) parallel_copy(bytes_at(to, at), bytes_at(from, start), bytes);
   else if (count > 0) memcpy(bytes_at(to, at), bytes_at(from, start), PADDING);
 }
 
 /* A new vector of `room` elements that starts with part of the old one, which is released. */
-RARE Vector *move_to_new(Vector *vector, int32_t start, int32_t count, int32_t room) {
+NOINLINE Vector *move_to_new(Vector *vector, int32_t start, int32_t count, int32_t room) {
   Vector *fresh = allocate(room, vector->element_size);
   copy(fresh, 0, vector, start, count);
   fresh->length = count;

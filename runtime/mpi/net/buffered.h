@@ -7,7 +7,7 @@
 
 static char *net_unpacking;
 
-static void net_charge_copy(size_t bytes) { net_spend(net_work_seconds(0, 2.0 * bytes)); }
+static void net_charge_copy(size_t bytes) { net_advance(net_work_seconds(0, 2.0 * bytes)); }
 
 static void net_unpack(int peer, const NetPacket *packet, size_t bytes) {
   memcpy(net_unpacking, packet->payload, bytes);

@@ -7,11 +7,11 @@
 
 #include "wire.h"
 
-static void net_give(int peer, const void *data, size_t bytes) {
+static void net_send_to(int peer, const void *data, size_t bytes) {
   net_layer->swap((NetBlock){peer, (char *)data, bytes}, NET_NOTHING);
 }
 
-static void net_take(int peer, void *data, size_t bytes) {
+static void net_receive_from(int peer, void *data, size_t bytes) {
   net_layer->swap(NET_NOTHING, (NetBlock){peer, data, bytes});
 }
 
@@ -24,9 +24,9 @@ static int net_span(int node) {
 
 static void net_tree_broadcast(void *data, size_t bytes, int root) {
   int node = (net_rank - root + net_ranks) % net_ranks, span = net_span(node);
-  if (node) net_take((node - span + root) % net_ranks, data, bytes);
+  if (node) net_receive_from((node - span + root) % net_ranks, data, bytes);
   for (int step = span / 2; step; step /= 2)
-    if (node + step < net_ranks) net_give((node + step + root) % net_ranks, data, bytes);
+    if (node + step < net_ranks) net_send_to((node + step + root) % net_ranks, data, bytes);
 }
 
 /* Leaves the total at rank 0. `partials`, if given, gets the value as it was before each child's. */
@@ -35,10 +35,10 @@ static void net_sweep_up(void *value, char *partials, NetOperator op) {
   int span = net_span(net_rank);
   for (int step = 1; step < span && net_rank + step < net_ranks; step *= 2) {
     if (partials) memcpy(partials + __builtin_ctz(step) * op.bytes, value, op.bytes);
-    net_take(net_rank + step, child, op.bytes);
+    net_receive_from(net_rank + step, child, op.bytes);
     op.combine(value, child, op.context);
   }
-  if (net_rank) net_give(net_rank - span, value, op.bytes);
+  if (net_rank) net_send_to(net_rank - span, value, op.bytes);
   free(child);
 }
 
@@ -54,7 +54,7 @@ static void net_tree_scan(void *value, void *before, NetOperator op) {
   char *total = message + op.bytes, *partials = total + op.bytes;
   net_sweep_up(value, partials, op);
   if (net_rank) {
-    net_take(net_rank - span, message, 2 * op.bytes);
+    net_receive_from(net_rank - span, message, 2 * op.bytes);
     memcpy(before, message, op.bytes);
     memcpy(value, total, op.bytes);
   }
@@ -64,7 +64,7 @@ static void net_tree_scan(void *value, void *before, NetOperator op) {
     const char *partial = partials + __builtin_ctz(step) * op.bytes;
     memcpy(message, net_rank ? before : partial, op.bytes);
     if (net_rank) op.combine(message, partial, op.context);
-    net_give(net_rank + step, message, 2 * op.bytes);
+    net_send_to(net_rank + step, message, 2 * op.bytes);
   }
   free(message);
 }
@@ -119,7 +119,7 @@ static void net_synchronise(void) {
   else net_tree_reduce(&token, (NetOperator){1, net_keep_left});
 }
 
-static void net_spread(void *data, size_t bytes, int root) {
+static void net_broadcast_untimed(void *data, size_t bytes, int root) {
   if (net_ranks == 1 || bytes == 0) return;
   if (net_fits_control(net_costs.broadcast, bytes)) {
     const char *operands = net_control(data, bytes, net_costs.broadcast * net_control_words(bytes));
@@ -132,11 +132,11 @@ static void net_spread(void *data, size_t bytes, int root) {
 static void net_collect(char *all, size_t bytes) {
   int span = net_span(net_rank);
   for (int step = 1; step < span && net_rank + step < net_ranks; step *= 2)
-    net_take(net_rank + step, all + (net_rank + step) * bytes,
-             net_least(step, net_ranks - net_rank - step) * bytes);
+    net_receive_from(net_rank + step, all + (net_rank + step) * bytes,
+             net_min(step, net_ranks - net_rank - step) * bytes);
   if (net_rank)
-    net_give(net_rank - span, all + net_rank * bytes, net_least(span, net_ranks - net_rank) * bytes);
-  net_spread(all, net_ranks * bytes, 0);
+    net_send_to(net_rank - span, all + net_rank * bytes, net_min(span, net_ranks - net_rank) * bytes);
+  net_broadcast_untimed(all, net_ranks * bytes, 0);
 }
 
 NET_API void net_barrier(void) { NET_COMMUNICATE(net_synchronise()); }
@@ -147,7 +147,7 @@ NET_API void net_scan(void *value, void *before, NetOperator op) {
 }
 
 NET_API void net_broadcast(void *data, size_t bytes, int root) {
-  NET_COMMUNICATE(net_spread(data, bytes, root));
+  NET_COMMUNICATE(net_broadcast_untimed(data, bytes, root));
 }
 
 NET_API void net_all_gather(const void *mine, void *all, size_t bytes) {

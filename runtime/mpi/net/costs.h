@@ -25,29 +25,29 @@ static struct { NET_COSTS(NET_FIELD) } net_costs;
 
 static struct {
   /* Time that is charged and not yet slept: sleeping once per message keeps the simulation fast. */
-  double owed;
+  double pending;
   double origin, computing, communicating;
   int64_t messages, bytes;
-} net_meter;
+} net_stats;
 
 NET_API double net_clock(void) {
 #ifdef SMPI_H
-  return simgrid_get_clock() * NET_TICK + net_meter.owed - net_meter.origin;
+  return simgrid_get_clock() * NET_TICK + net_stats.pending - net_stats.origin;
 #else
-  return MPI_Wtime() - net_meter.origin;
+  return MPI_Wtime() - net_stats.origin;
 #endif
 }
 
-static void net_spend(double seconds) {
-  if (NET_SIMULATED && seconds > 0) net_meter.owed += seconds;
+static void net_advance(double seconds) {
+  if (NET_SIMULATED && seconds > 0) net_stats.pending += seconds;
 }
 
-static void net_spend_until(double time) { net_spend(time - net_clock()); }
+static void net_advance_to(double time) { net_advance(time - net_clock()); }
 
 /* Comes before anything that another rank can notice. */
-static void net_settle(void) {
+static void net_flush_clock(void) {
 #ifdef SMPI_H
-  if (net_meter.owed >= 1e-9) sg_actor_sleep_for(net_meter.owed / NET_TICK), net_meter.owed = 0;
+  if (net_stats.pending >= 1e-9) sg_actor_sleep_for(net_stats.pending / NET_TICK), net_stats.pending = 0;
 #endif
 }
 
@@ -57,8 +57,8 @@ static double net_work_seconds(double operations, double bytes) {
 
 NET_API void net_charge(double operations, double bytes) {
   double seconds = net_work_seconds(operations, bytes);
-  net_meter.computing += seconds;
-  net_spend(seconds);
+  net_stats.computing += seconds;
+  net_advance(seconds);
 }
 
 /* Runs a statement whose time counts as communication. */
@@ -66,7 +66,7 @@ NET_API void net_charge(double operations, double bytes) {
   do {                                                \
     double entered = net_clock();                     \
     __VA_ARGS__;                                      \
-    net_meter.communicating += net_clock() - entered; \
+    net_stats.communicating += net_clock() - entered; \
   } while (0)
 
 static void *net_allocate(size_t bytes) {
@@ -77,7 +77,7 @@ static void *net_allocate(size_t bytes) {
 
 static void *net_zeroed(size_t bytes) { return memset(net_allocate(bytes), 0, bytes); }
 
-static size_t net_least(size_t a, size_t b) { return a < b ? a : b; }
+static size_t net_min(size_t a, size_t b) { return a < b ? a : b; }
 
 NET_API _Noreturn void net_abort(int code) {
   /* SimGrid's ranks are all in this process. */

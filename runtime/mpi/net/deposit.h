@@ -40,7 +40,7 @@ static void net_put(NetBlock out) {
   net_await_reply(out.peer, net_note_address);
   while (!net_stores.have_address) net_wait();
   for (size_t done = 0, part; done < out.bytes; done += part) {
-    part = net_least(out.bytes - done, NET_LONGEST_PUT);
+    part = net_min(out.bytes - done, NET_LONGEST_PUT);
     double departure = net_begin_send(out.peer, part);
     MPI_Put(out.data + done, part, MPI_BYTE, out.peer, net_stores.address + done, part, MPI_BYTE,
             net_stores.window);

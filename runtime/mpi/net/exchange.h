@@ -1,4 +1,4 @@
-/* The exchange: records are grouped by destination, a census tells each rank how many will come from
+/* The exchange: records are grouped by destination, an exchange of counts tells each rank how many will come from
  * every other, and a router moves the groups.
  *
  * Sending every peer a count would take P² messages however little moves. Instead only the counts
@@ -49,56 +49,56 @@ static size_t *net_new_cursors(NetGroups groups) {
 
 NET_API void net_release(NetDelivery delivery) { free(delivery.records), free(delivery.starts); }
 
-enum { NET_MOST_RANKS = 1 << 16 };
+enum { NET_MAX_RANKS = 1 << 16 };
 
 typedef struct __attribute__((packed)) {
   uint16_t source, destination;
   uint64_t count;
-} NetTally;
+} NetCount;
 
-/* A step's first message says how many tallies there are, and has room for a sparse exchange's. */
-enum { NET_FIRST_TALLIES = 2 };
+/* A step's first message says how many counts there are, and has room for a sparse exchange's. */
+enum { NET_FIRST_COUNTS = 2 };
 typedef struct {
   uint32_t count;
-  NetTally tallies[];
-} NetTallies;
+  NetCount counts[];
+} NetCounts;
 
-static NetTallies *net_new_tallies(void) {
-  return net_zeroed(sizeof(NetTallies) + (net_ranks + NET_FIRST_TALLIES) * sizeof(NetTally));
+static NetCounts *net_new_count_list(void) {
+  return net_zeroed(sizeof(NetCounts) + (net_ranks + NET_FIRST_COUNTS) * sizeof(NetCount));
 }
 
-static NetBlock net_first_tallies(int peer, NetTallies *list) {
-  return (NetBlock){peer, (char *)list, sizeof *list + NET_FIRST_TALLIES * sizeof(NetTally)};
+static NetBlock net_first_counts(int peer, NetCounts *list) {
+  return (NetBlock){peer, (char *)list, sizeof *list + NET_FIRST_COUNTS * sizeof(NetCount)};
 }
 
-static NetBlock net_later_tallies(int peer, NetTallies *list) {
-  size_t later = list->count - net_least(list->count, NET_FIRST_TALLIES);
-  return (NetBlock){peer, (char *)(list->tallies + NET_FIRST_TALLIES), later * sizeof(NetTally)};
+static NetBlock net_later_counts(int peer, NetCounts *list) {
+  size_t later = list->count - net_min(list->count, NET_FIRST_COUNTS);
+  return (NetBlock){peer, (char *)(list->counts + NET_FIRST_COUNTS), later * sizeof(NetCount)};
 }
 
 /* Collective. Makes room for what the other ranks' `out` holds for this one. */
-static NetGroups net_census(NetGroups out, size_t record_bytes) {
-  /* A rank never holds two tallies whose source and destination are equally far apart, so P fit. */
-  NetTallies *held = net_new_tallies(), *leaving = net_new_tallies(), *arriving = net_new_tallies();
+static NetGroups net_exchange_counts(NetGroups out, size_t record_bytes) {
+  /* A rank never holds two counts whose source and destination are equally far apart, so P fit. */
+  NetCounts *held = net_new_count_list(), *leaving = net_new_count_list(), *arriving = net_new_count_list();
   for (int rank = 0; rank < net_ranks; rank++)
     if (net_group_size(out, rank))
-      held->tallies[held->count++] = (NetTally){net_rank, rank, net_group_size(out, rank)};
+      held->counts[held->count++] = (NetCount){net_rank, rank, net_group_size(out, rank)};
   for (int step = 1; step < net_ranks; step *= 2) {
     int to = (net_rank + step) % net_ranks, from = (net_rank - step + net_ranks) % net_ranks;
     uint32_t count = held->count;
     held->count = leaving->count = 0;
     for (uint32_t k = 0; k < count; k++) {
-      NetTally tally = held->tallies[k];
-      NetTallies *list = (tally.destination - net_rank + net_ranks) % net_ranks & step ? leaving : held;
-      list->tallies[list->count++] = tally;
+      NetCount entry = held->counts[k];
+      NetCounts *list = (entry.destination - net_rank + net_ranks) % net_ranks & step ? leaving : held;
+      list->counts[list->count++] = entry;
     }
-    net_layer->swap(net_first_tallies(to, leaving), net_first_tallies(from, arriving));
-    net_layer->swap(net_later_tallies(to, leaving), net_later_tallies(from, arriving));
-    memcpy(held->tallies + held->count, arriving->tallies, arriving->count * sizeof(NetTally));
+    net_layer->swap(net_first_counts(to, leaving), net_first_counts(from, arriving));
+    net_layer->swap(net_later_counts(to, leaving), net_later_counts(from, arriving));
+    memcpy(held->counts + held->count, arriving->counts, arriving->count * sizeof(NetCount));
     held->count += arriving->count;
   }
   size_t *counts = net_new_counts();
-  for (uint32_t k = 0; k < held->count; k++) counts[held->tallies[k].source] = held->tallies[k].count;
+  for (uint32_t k = 0; k < held->count; k++) counts[held->counts[k].source] = held->counts[k].count;
   free(held), free(leaving), free(arriving);
   return net_new_groups(counts, record_bytes);
 }
@@ -108,7 +108,7 @@ enum { NET_PLACING_OPERATIONS = 7 };
 
 static void net_copy_run(void *to, const void *from, size_t bytes) {
   memcpy(to, from, bytes);
-  net_spend(net_work_seconds(NET_PLACING_OPERATIONS, 2.0 * bytes));
+  net_advance(net_work_seconds(NET_PLACING_OPERATIONS, 2.0 * bytes));
 }
 
 static inline void net_copy_record(void *to, const void *from, size_t bytes) {
@@ -133,7 +133,7 @@ static NetGroups net_sort_by_rank(const char *records, const int32_t *ranks, siz
     net_copy_record((char *)groups.records + next[ranks[k]]++ * record_bytes, records + k * record_bytes,
                     record_bytes);
   free(next);
-  net_spend(net_work_seconds(NET_PLACING_OPERATIONS * count, 2.0 * count * record_bytes));
+  net_advance(net_work_seconds(NET_PLACING_OPERATIONS * count, 2.0 * count * record_bytes));
   return groups;
 }
 
@@ -143,7 +143,7 @@ NET_API NetDelivery net_exchange(const void *records, const int32_t *destination
   NET_COMMUNICATE({
     out = in = net_sort_by_rank(records, destinations, count, record_bytes);
     if (net_ranks > 1) {
-      in = net_census(out, record_bytes);
+      in = net_exchange_counts(out, record_bytes);
       net_router->route(out, in, record_bytes);
       net_release(out);
     }

@@ -35,7 +35,7 @@ static void net_start_hardware(void) {
 
 /* Every rank leaves at the same instant. */
 static void net_align(void) {
-  net_settle();
+  net_flush_clock();
   sg_barrier_wait(net_hardware.barrier);
 }
 
@@ -45,7 +45,7 @@ static const char *net_control(const void *operand, size_t bytes, double seconds
   char *operands = net_hardware.operands[turn ^= 1];
   if (bytes) memcpy(operands + net_rank * bytes, operand, bytes);
   net_align();
-  net_spend(seconds);
+  net_advance(seconds);
   return operands;
 }
 

@@ -47,7 +47,7 @@ static bool net_read_costs(const char *list) {
 /* Gives what is wrong, or null. */
 static const char *net_read_options(int *argc, char **argv) {
   static const struct {
-    const char *name, *complaint;
+    const char *name, *problem;
     bool (*read)(const char *value);
   } options[] = {{"--layer", "--layer takes buffered, active, stream or deposit", net_choose_layer},
                  {"--router", "--router takes direct, two-phase or phased", net_choose_router},
@@ -59,24 +59,24 @@ static const char *net_read_options(int *argc, char **argv) {
     int n = 0;
     while (options[n].name && strcmp(options[n].name, argv[k])) n++;
     if (!options[n].name) argv[kept++] = argv[k];
-    else if (++k == *argc || !options[n].read(argv[k])) return options[n].complaint;
+    else if (++k == *argc || !options[n].read(argv[k])) return options[n].problem;
   }
   argv[*argc = kept] = NULL;
   return NULL;
 }
 
 NET_API bool net_start(int *argc, char ***argv) {
-  const char *complaint = net_read_options(argc, *argv);
+  const char *problem = net_read_options(argc, *argv);
   if (net_layer == &net_deposit) net_permit_deposits();
   int threading;
   MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &threading);
   MPI_Comm_rank(MPI_COMM_WORLD, &net_rank);
   MPI_Comm_size(MPI_COMM_WORLD, &net_ranks);
-  if (net_ranks > NET_MOST_RANKS) complaint = "there are more than 65536 ranks";
+  if (net_ranks > NET_MAX_RANKS) problem = "there are more than 65536 ranks";
   if (net_costs.wormhole && net_ranks > net_costs.torus_width * net_costs.torus_height)
-    complaint = "there are more ranks than the torus has nodes";
-  if (complaint) {
-    if (net_rank == 0) fprintf(stderr, "error: %s\n", complaint);
+    problem = "there are more ranks than the torus has nodes";
+  if (problem) {
+    if (net_rank == 0) fprintf(stderr, "error: %s\n", problem);
     MPI_Finalize();
     return false;
   }
@@ -84,7 +84,7 @@ NET_API bool net_start(int *argc, char ***argv) {
   net_start_wire();
   if (net_layer->start && net_ranks > 1) net_layer->start();
   net_align();
-  net_meter.origin = net_clock();
+  net_stats.origin = net_clock();
   return true;
 }
 
@@ -103,8 +103,8 @@ static void net_add_totals(void *left, const void *right, void *context) {
 
 NET_API NetTotals net_totals(void) {
   double now = net_clock();
-  NetTotals totals = {net_meter.messages, net_meter.bytes, now,
-                      NET_SIMULATED ? net_meter.computing : now - net_meter.communicating};
+  NetTotals totals = {net_stats.messages, net_stats.bytes, now,
+                      NET_SIMULATED ? net_stats.computing : now - net_stats.communicating};
   net_reduce(&totals, (NetOperator){sizeof totals, net_add_totals});
   totals.computing /= net_ranks;
   totals.communicating = totals.seconds > totals.computing ? totals.seconds - totals.computing : 0;

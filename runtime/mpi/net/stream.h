@@ -64,7 +64,7 @@ static void net_send_gathered(void) {
 static void net_send_piece(const void *piece, size_t bytes) {
   for (size_t done = 0, part; done < bytes; done += part) {
     if (net_fm.packed == NET_STREAM_PAYLOAD) net_send_gathered(), net_poll();
-    part = net_least(bytes - done, NET_STREAM_PAYLOAD - net_fm.packed);
+    part = net_min(bytes - done, NET_STREAM_PAYLOAD - net_fm.packed);
     memcpy(net_packing() + net_fm.packed, (const char *)piece + done, part);
     net_fm.packed += part, net_fm.unsent -= part;
   }
@@ -81,7 +81,7 @@ static void net_steer_payload(void) { net_receive_piece(net_fm.target.data, net_
 
 static void net_extract(int peer, const NetPacket *packet, size_t bytes) {
   for (size_t done = 0, part; done < bytes; done += part) {
-    part = net_least(bytes - done, net_fm.wanted);
+    part = net_min(bytes - done, net_fm.wanted);
     memcpy(net_fm.cursor, packet->payload + done, part);
     net_fm.cursor += part, net_fm.wanted -= part;
     if (net_fm.wanted == 0 && net_fm.resume) net_fm.resume();
@@ -117,9 +117,9 @@ static void net_stream_multicast(void *message, size_t bytes, int root) {
   char *data = message;
   int node = (net_rank - root + net_ranks) % net_ranks, parent = ((node - 1) / 2 + root) % net_ranks;
   for (size_t done = 0, part; done < bytes; done += part) {
-    part = net_least(bytes - done, NET_STREAM_PAYLOAD);
+    part = net_min(bytes - done, NET_STREAM_PAYLOAD);
     double since = net_clock();
-    if (node == 0) net_spend(net_costs.send);
+    if (node == 0) net_advance(net_costs.send);
     net_wire.offloaded = true;
     if (node) {
       net_fm.cursor = data + done;
@@ -139,7 +139,7 @@ static void net_stream_multicast(void *message, size_t bytes, int root) {
 
 static void net_stream_start(void) {
   int share = NET_RECEIVE_SLOTS / net_ranks;
-  net_fm.window = share < 2 ? 2 : net_least(share, NET_WIDEST_WINDOW);
+  net_fm.window = share < 2 ? 2 : net_min(share, NET_WIDEST_WINDOW);
   net_fm.flows = net_zeroed(net_ranks * sizeof *net_fm.flows);
 }
 

@@ -26,7 +26,7 @@ static NetRingMove net_ring_move(int n, int round, bool backward, int position) 
   /* A round-robin tournament by the circle method, in which the last player stays put. */
   int circle = half - 1, pivot = round - 1, offset = (a - pivot + circle) % circle;
   int b = a == circle ? pivot : a == pivot ? circle : (pivot - offset + circle) % circle;
-  int slot = a == circle ? 0 : net_least(offset, circle - offset);
+  int slot = a == circle ? 0 : net_min(offset, circle - offset);
   int next = (position + (b - a + half) % half) % n, previous = (next + half) % n;
   return backward ? (NetRingMove){slot, previous, next} : (NetRingMove){slot, next, previous};
 }

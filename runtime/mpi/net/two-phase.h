@@ -18,7 +18,7 @@ typedef struct {
 } NetShare;
 
 /* A group of records is cut into this many runs. */
-static int net_share_count(size_t records) { return net_least(records, net_ranks); }
+static int net_share_count(size_t records) { return net_min(records, net_ranks); }
 
 static NetShare net_share(int source, int destination, size_t records, int k) {
   return (NetShare){(source + destination + k) % net_ranks, (records - k + net_ranks - 1) / net_ranks};
@@ -79,7 +79,7 @@ static NetGroups net_rebin(NetGroups runs, size_t record_bytes) {
 
 /* Collective. Runs the first phase, and gives the second's bins. */
 static NetGroups net_first_phase(NetGroups out, size_t record_bytes) {
-  NetGroups bins = net_deal(out, record_bytes), runs = net_census(bins, 1);
+  NetGroups bins = net_deal(out, record_bytes), runs = net_exchange_counts(bins, 1);
   net_direct_route(bins, runs, 1);
   net_release(bins);
   bins = net_rebin(runs, record_bytes);

@@ -74,15 +74,15 @@ static void net_start_wire(void) {
   for (int peer = 0; peer < net_ranks; peer++) net_wire.awaited[peer].request = MPI_REQUEST_NULL;
 }
 
-static double net_long_bytes(size_t payload) { return payload - net_least(payload, NET_SHORT_PAYLOAD); }
+static double net_long_bytes(size_t payload) { return payload - net_min(payload, NET_SHORT_PAYLOAD); }
 
 /* These two stand round the MPI call that sends a message. The first gives the time of departure. */
 static double net_begin_send(int peer, size_t payload) {
-  net_meter.messages++, net_meter.bytes += payload;
+  net_stats.messages++, net_stats.bytes += payload;
   if (!NET_SIMULATED) return 0;
-  if (!net_wire.offloaded) net_spend(net_costs.send);
-  net_spend_until(net_wire.port_free);
-  net_settle();
+  if (!net_wire.offloaded) net_advance(net_costs.send);
+  net_advance_to(net_wire.port_free);
+  net_flush_clock();
   if (net_costs.wormhole) net_hold_route(peer);
   return net_clock();
 }
@@ -92,19 +92,19 @@ static void net_end_send(int peer, size_t payload, double departure) {
   double passing = payload * net_costs.port_byte;
   net_wire.port_free = departure + (passing > net_costs.gap ? passing : net_costs.gap);
   if (net_costs.wormhole) {
-    net_spend_until(departure + passing);
-    net_settle();
+    net_advance_to(departure + passing);
+    net_flush_clock();
     net_release_route(peer);
   }
   if (!net_wire.offloaded)
-    net_spend_until(departure + net_costs.after_send + net_long_bytes(payload) * net_costs.send_byte);
+    net_advance_to(departure + net_costs.after_send + net_long_bytes(payload) * net_costs.send_byte);
 }
 
 /* A receiver that was idle has drained the bytes as they came. */
 static void net_charge_receive(size_t payload, double idle) {
   if (net_wire.offloaded) return;
-  net_spend(net_costs.receive);
-  net_spend(net_long_bytes(payload) * net_costs.receive_byte - idle);
+  net_advance(net_costs.receive);
+  net_advance(net_long_bytes(payload) * net_costs.receive_byte - idle);
 }
 
 /* The handler gets each packet from the peer, up to the one marked last. */
@@ -130,7 +130,7 @@ static void net_progress(bool wait, MPI_Request *sending) {
   MPI_Request requests[] = {sending ? *sending : MPI_REQUEST_NULL, net_wire.receiving, awaited->request};
   MPI_Status status;
   int event, happened = true, bytes;
-  net_settle();
+  net_flush_clock();
   double since = net_clock();
   if (wait) MPI_Waitany(EVENTS, requests, &event, &status);
   else MPI_Testany(EVENTS, requests, &event, &happened, &status);
@@ -188,7 +188,7 @@ static void net_send(int peer, NetHeader header, const void *payload, size_t byt
 /* Sends a block as numbered packets, polling between them. `prepare`, if given, hears of each. */
 static void net_send_in_pieces(NetBlock out, uint8_t kind, void (*prepare)(size_t bytes)) {
   for (size_t sent = 0, part; sent < out.bytes; sent += part) {
-    part = net_least(out.bytes - sent, NET_PAYLOAD);
+    part = net_min(out.bytes - sent, NET_PAYLOAD);
     if (sent) net_poll();
     if (prepare) prepare(part);
     NetHeader header = {sent + part == out.bytes, kind, .argument = sent / NET_PAYLOAD};
@@ -198,7 +198,7 @@ static void net_send_in_pieces(NetBlock out, uint8_t kind, void (*prepare)(size_
 
 /* A header that the machine carries at the tail of the message just sent, so it is not counted. */
 static void net_send_trailer(int peer, NetHeader header) {
-  net_settle();
+  net_flush_clock();
   MPI_Send(&header, sizeof header, MPI_BYTE, peer, NET_DATA_TAG, MPI_COMM_WORLD);
 }
 

@@ -13,8 +13,8 @@ import { RuntimeFailure } from "../../../runtime/js/base.ts";
 import type { Caller, Outcome, Run, PortInput } from "../../../runtime/js/instance.ts";
 import { NeslError } from "../../../runtime/js/nesl-error.ts";
 import { CPrinter } from "../../backends/c/print.ts";
-import { selfContained } from "../../backends/c/includes.ts";
-import { CPU_HEADERS, runtimeText } from "../../backends/c/runtime-text.ts";
+import { includes, selfContained } from "../../backends/c/includes.ts";
+import { CPU_HEADERS } from "../../backends/c/runtime-text.ts";
 import type { ImpProgram } from "../../backends/imp/ir.ts";
 import { encodeArgument, ValueDecoder } from "../../data/wire.ts";
 import { Signalled, reasonOf, Unavailable } from "../../node/errors.ts";
@@ -50,11 +50,9 @@ export class CpuEngine implements Engine {
 
   load(unit: ImpProgram): Run<Promise<Outcome>> {
     const source = selfContained(
-      [
-        runtimeText(unit, [...CPU_HEADERS, "c/program/server.h"]),
-        new CPrinter(unit).definitions(),
-        MAIN,
-      ].join("\n"),
+      [includes(...CPU_HEADERS, "c/program/server.h"), new CPrinter(unit).definitions(), MAIN].join(
+        "\n",
+      ),
     );
     let current: Server | undefined;
     return async (inputs) => {

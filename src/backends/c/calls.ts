@@ -16,7 +16,7 @@ export function callText(
 }
 
 /**
- * Prints the fork, and gives the definitions that it needs. Usually it is plain calls. On offer it
+ * Prints the fork, and gives the definitions that it needs. Usually it is plain calls. Spawned, it
  * is a job, whose operands are in a structure and whose growing vectors are in parts.
  */
 export function printFork(p: ImpPrinter, { calls, relayed }: Fork, name: string): string {
@@ -30,7 +30,7 @@ export function printFork(p: ImpPrinter, { calls, relayed }: Fork, name: string)
 
   for (const result of calls.flatMap((call) => call.results))
     p.line(`${declare(result.type, p.name(result))};`);
-  p.braces("if (UNLIKELY(should_offer()))", () => {
+  p.braces("if (UNLIKELY(should_spawn()))", () => {
     for (const arg of args) if (!isScalar(typeOf(arg))) p.line(`share(${p.bare(arg)});`);
     const parts = firsts.map((first) => `new_parts(${p.bare(first)}, ${calls.length})`);
     const values = [...args.map((arg) => p.bare(arg)), ...parts];

@@ -1,21 +1,19 @@
 /** Values in vector lanes: how they are declared, computed, loaded and stored. See `lanes.ts`. */
-import { BYTES, type ScalarType } from "../../ir/scalar-types.ts";
+import { BYTES, isFloat, type ScalarType } from "../../ir/scalar-types.ts";
 import { operandType, type ScalarOp } from "../../ir/scalars.ts";
 import { scalarTypeOf, variable, type Var } from "../../ir/syntax.ts";
 import { scalarOf, type Expr, type Records } from "../imp/ir.ts";
 import { OPERATORS, type ImpPrinter } from "../imp/printer.ts";
 import { dividesByConstant, type LanePlan, type Row } from "./lane-plan.ts";
-import { ELEMENTS, primitiveCall, primitiveName, SUFFIX } from "./spelling.ts";
+import { ELEMENTS, primitiveCall, primitiveName } from "./spelling.ts";
 
 /** The text of a register, given which of the side-by-side copies is meant. */
 type Registers = (copy: number) => string;
 
 /** What C's own operators do rightly to a whole register. */
-const INFIX: Record<string, readonly ScalarOp[]> = {
-  float: ["add", "sub", "mul", "div"],
-  int: ["and", "or", "xor"],
-  bool: ["and", "or", "xor"],
-};
+function isInfix(op: ScalarOp, type: ScalarType): boolean {
+  return (isFloat(type) ? ["add", "sub", "mul", "div"] : ["and", "or", "xor"]).includes(op);
+}
 
 export class LaneRegisters {
   protected readonly copies: number[];
@@ -38,7 +36,7 @@ export class LaneRegisters {
   }
 
   protected declare(v: Var, value: Registers): void {
-    const type = `${this.plan.family}_${SUFFIX[scalarTypeOf(v)]}`;
+    const type = `${this.plan.family}_${scalarTypeOf(v)}`;
     for (const copy of this.copies)
       this.p.line(`${type} ${this.register(v)(copy)} = ${value(copy)};`);
   }
@@ -58,8 +56,7 @@ export class LaneRegisters {
     for (const copy of this.copies) {
       const old = this.register(v)(copy);
       const merged =
-        mask &&
-        this.call(`select_${SUFFIX[scalarTypeOf(v)]}`, this.register(mask)(copy), value(copy), old);
+        mask && this.call(`select_${scalarTypeOf(v)}`, this.register(mask)(copy), value(copy), old);
       this.p.line(`${old} = ${merged ?? value(copy)};`);
     }
   }
@@ -68,7 +65,7 @@ export class LaneRegisters {
   protected value(expr: Expr, mask?: Var): Registers {
     const { p, plan } = this;
     const type = scalarOf(expr);
-    if (!plan.varies(expr)) return () => this.call(`all_${SUFFIX[type]}`, p.expr(expr));
+    if (!plan.varies(expr)) return () => this.call(`all_${type}`, p.expr(expr));
     if (expr.kind === "var") return this.register(expr);
     if (expr.kind === "load") return this.load(expr.vector, expr.index, mask);
     if (expr.kind !== "apply") throw new Error(`${expr.kind} cannot run in lanes`);
@@ -78,17 +75,15 @@ export class LaneRegisters {
     if (plan.isLaneByLane(expr)) {
       const held = args.map((arg, k) => this.hold(scalarOf(expr.args[k]), arg));
       const inLane = (copy: number): string[] =>
-        held.map((arg, k) =>
-          this.call(`lane_${SUFFIX[scalarOf(expr.args[k])]}`, arg(copy), "lane"),
-        );
+        held.map((arg, k) => this.call(`lane_${scalarOf(expr.args[k])}`, arg(copy), "lane"));
       return (copy) =>
-        `EACH_LANE(${plan.family}, ${SUFFIX[type]}, ${primitiveCall(op, operand, inLane(copy))})`;
+        `EACH_LANE(${plan.family}, ${type}, ${primitiveCall(op, operand, inLane(copy))})`;
     }
     return (copy) => {
       const texts = args.map((arg) => arg(copy));
       if (dividesByConstant(expr))
         return `(${texts[0]} ${op === "div" ? "/" : "%"} ${p.expr(expr.args[1])})`;
-      return INFIX[SUFFIX[operand]].includes(op)
+      return isInfix(op, operand)
         ? `(${texts.join(` ${OPERATORS[op]} `)})`
         : this.call(primitiveName(op, operand), ...texts);
     };
@@ -103,15 +98,15 @@ export class LaneRegisters {
   /** Declares the indices of one copy as places in memory. Dead lanes get place 0. */
   private places(indices: Registers, copy: number, mask?: Var): string {
     const name = this.p.name(variable("at", "i32"));
-    const zero = this.call("all_int", "0");
-    const safe = mask && this.call("select_int", this.register(mask)(copy), indices(copy), zero);
+    const zero = this.call("all_i32", "0");
+    const safe = mask && this.call("select_i32", this.register(mask)(copy), indices(copy), zero);
     const places = this.call("to_places", safe ?? indices(copy));
     this.p.line(`${this.plan.family}_places ${name} = ${places};`);
     return name;
   }
 
   private gather(vector: Var, places: string): string {
-    return this.call(`gather_${SUFFIX[scalarTypeOf(vector)]}`, this.elements(vector), places);
+    return this.call(`gather_${scalarTypeOf(vector)}`, this.elements(vector), places);
   }
 
   private elements(vector: Var): string {
@@ -127,7 +122,7 @@ export class LaneRegisters {
     const type = scalarTypeOf(vector);
     const first = `${this.elements(vector)} + ${this.p.expr(index)}`;
     const loadFrom = (address: string): string =>
-      this.call(`load_${SUFFIX[type]}`, this.plan.onlyStreams ? address : `streamed(${address})`);
+      this.call(`load_${type}`, this.plan.onlyStreams ? address : `streamed(${address})`);
     if (!mask || this.plan.copies === 1) return () => loadFrom(first);
     // One of several copies may be wholly dead, and far outside the vector.
     return (copy) => {
@@ -164,18 +159,12 @@ export class LaneRegisters {
     const [bytes, offset] = [sizes.length, columns.indexOf(vector)].map((count) =>
       String(sizes.slice(0, count).reduce((a, b) => a + b, 0)),
     );
-    return this.call(
-      `field_${SUFFIX[scalarTypeOf(vector)]}`,
-      this.p.name(table),
-      bytes,
-      places,
-      offset,
-    );
+    return this.call(`field_${scalarTypeOf(vector)}`, this.p.name(table), bytes, places, offset);
   }
 
   /** `position` is what the place `at` counts as against the loop's limit. */
   protected store(vector: Var, at: string, value: string, position: string): string {
     const room = `${this.p.expr(this.plan.lanes.limit)} - ${position}`;
-    return `${this.call(`store_${SUFFIX[scalarTypeOf(vector)]}`, `${this.elements(vector)} + ${at}`, value, room)};`;
+    return `${this.call(`store_${scalarTypeOf(vector)}`, `${this.elements(vector)} + ${at}`, value, room)};`;
   }
 }

@@ -11,7 +11,7 @@ import { scalarOf, type Accumulator, type Expr, type ImpStmt } from "../imp/ir.t
 import { allExprs, allStmts } from "../imp/traverse.ts";
 import { continuesOf } from "./lane-plan.ts";
 import { LaneRegisters } from "./lane-registers.ts";
-import { declare, STORED, SUFFIX } from "./spelling.ts";
+import { declare, STORED } from "./spelling.ts";
 
 interface Iteration {
   readonly state: readonly Var[];
@@ -48,12 +48,12 @@ export class LanePrinter extends LaneRegisters {
     const { p, width } = this;
     const { index, to, body } = this.plan.loop;
     p.line(`const int32_t ${p.name(index)} = (int32_t)strip;`);
-    const first = (copy: number): string => `add_int(${p.name(index)}, ${copy} * ${width})`;
+    const first = (copy: number): string => `add_i32(${p.name(index)}, ${copy} * ${width})`;
     this.declare(index, (copy) => this.call("count_from", first(copy)));
     const inRange = (copy: number): string =>
       isFull
         ? this.call("all_bool", "true")
-        : this.call("first", `sub_int(${p.expr(to)}, ${first(copy)})`);
+        : this.call("first", `sub_i32(${p.expr(to)}, ${first(copy)})`);
     this.body(body, this.mask(inRange));
   }
 
@@ -102,7 +102,7 @@ export class LanePrinter extends LaneRegisters {
           p.line(`uint32_t kept = ${this.call("bits", `${flags} & ${this.register(mask)(0)}`)};`);
           for (const { vector, value } of stmt.writes) {
             const kept = this.call(
-              `keep_${SUFFIX[scalarTypeOf(vector)]}`,
+              `keep_${scalarTypeOf(vector)}`,
               this.value(value, mask)(0),
               "kept",
             );
@@ -217,7 +217,7 @@ export class LanePrinter extends LaneRegisters {
       const bits = this.call("bits", this.register(mask)(copy));
       const texts = args.map((arg) =>
         this.plan.varies(arg)
-          ? this.call("lane_int", this.value(arg, mask)(copy), `__builtin_ctz(${bits})`)
+          ? this.call("lane_i32", this.value(arg, mask)(copy), `__builtin_ctz(${bits})`)
           : this.p.expr(arg),
       );
       this.p.line(`if (${bits}) fail(${texts.join(", ")});`);
@@ -234,8 +234,8 @@ export class LanePrinter extends LaneRegisters {
             this.call(`swap_${type}`, x, "distance");
           const x = this.register(v)(copy);
           return v.type === "bool"
-            ? this.call("to_bool_int", swap("int", this.call("to_int_bool", x)))
-            : swap(SUFFIX[scalarTypeOf(v)], x);
+            ? this.call("to_bool_i32", swap("i32", this.call("to_i32_bool", x)))
+            : swap(scalarTypeOf(v), x);
         }),
       );
       this.body(
@@ -250,7 +250,7 @@ export class LanePrinter extends LaneRegisters {
           const value =
             v.type === "bool"
               ? `${this.call("bits", x)} & 1`
-              : this.call(`lane_${SUFFIX[scalarTypeOf(v)]}`, x, "0");
+              : this.call(`lane_${scalarTypeOf(v)}`, x, "0");
           p.line(`${declare(v.type, p.name(others[k]))} = ${value};`);
         });
         p.body(fold);

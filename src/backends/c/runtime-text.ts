@@ -1,7 +1,4 @@
 /** Which of the runtime's headers a program includes. */
-import { BYTES } from "../../ir/scalar-types.ts";
-import type { ImpProgram } from "../imp/ir.ts";
-import { includes } from "./includes.ts";
 
 /** What has nothing to do with threads, and so serves CUDA too. */
 export const SERIAL_HEADERS = [
@@ -18,7 +15,3 @@ export const CPU_HEADERS = [
   "c/lanes/narrow.h",
   "c/lanes/exp-ln.h",
 ];
-
-export function runtimeText({ float }: ImpProgram, headers: readonly string[]): string {
-  return `#define FLOAT_BITS ${8 * BYTES[float]}\n${includes(...headers)}`;
-}

@@ -7,23 +7,13 @@ const SCALAR: Record<ScalarType, string> = {
   i8: "int8_t",
   i32: "int32_t",
   i64: "int64_t",
-  f32: "real",
-  f64: "real",
+  f32: "float",
+  f64: "double",
   bool: "bool",
 };
 
 /** The type of an element in memory. */
 export const STORED: Record<ScalarType, string> = { ...SCALAR, bool: "uint8_t" };
-
-/** How the runtime's names spell a type. */
-export const SUFFIX: Record<ScalarType, string> = {
-  i8: "int",
-  i32: "int",
-  i64: "int",
-  f32: "float",
-  f64: "float",
-  bool: "bool",
-};
 
 /** The macro that gives a vector's elements. */
 export const ELEMENTS: Record<ScalarType, string> = {
@@ -31,23 +21,19 @@ export const ELEMENTS: Record<ScalarType, string> = {
   i32: "INTS",
   i64: "INTS",
   f32: "FLOATS",
-  f64: "FLOATS",
+  f64: "DOUBLES",
   bool: "BOOLS",
 };
 
 /** The runtime's function for a scalar operation. */
 export function primitiveName(op: ScalarOp, type: ScalarType): string {
-  const name = op
-    .replace(/^decimal_to_.*/, "from_decimal")
-    .replace(/^to_f\d+/, "to_float")
-    .replace("to_i32", "to_int");
-  return `${name}_${SUFFIX[type]}`;
+  return `${op}_${type}`;
 }
 
 /** A call of the operation: of the mathematical library, unless the runtime has its own. */
 export function primitiveCall(op: ScalarOp, type: ScalarType, args: readonly string[]): string {
   const { math } = SCALAR_PRIMITIVES[op];
-  const isOwn = math === undefined || op === "exp" || op === "ln";
+  const isOwn = math === undefined || (type === "f64" && (op === "exp" || op === "ln"));
   return `${isOwn ? primitiveName(op, type) : math + (type === "f32" ? "f" : "")}(${args.join(", ")})`;
 }
 

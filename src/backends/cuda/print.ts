@@ -30,7 +30,7 @@ const TEAM_SIZES: Record<Team, string> = {
 
 export function printCuda(program: ImpProgram): string {
   const text = new CudaPrinter(program).text();
-  const runtime = cudaRuntimeText(program, "cuda/start.cuh");
+  const runtime = cudaRuntimeText("cuda/start.cuh");
   return selfContained([HEADER, UNUSED_IS_FINE, runtime, "/* The program. */", text].join("\n"));
 }
 
@@ -64,8 +64,8 @@ export class CudaPrinter extends CPrinter {
         this.line("if (!should_run(grid, 0)) return;");
         return this.braces(`FOR_OWN_ELEMENTS(${this.name(block)}, grid)`, () => this.body(fn.body));
       }
-      this.line(`const ${this.declaration(block)} = own_block<${teamSizeOf(fn)}>();`);
-      this.line(`const int32_t lane = own_lane<${teamSizeOf(fn)}>();`);
+      this.line(`const ${this.declaration(block)} = block_index<${teamSizeOf(fn)}>();`);
+      this.line(`const int32_t lane = lane_index<${teamSizeOf(fn)}>();`);
       this.line(`if (!should_run(grid, ${this.name(block)})) return;`);
       this.body(fn.body);
     };
@@ -123,7 +123,7 @@ export class CudaPrinter extends CPrinter {
       case "error":
       case "system":
       case "clock":
-        return `(settle(${this.vectors(args)}), ${super.runtime(call)})`;
+        return `(synchronise(${this.vectors(args)}), ${super.runtime(call)})`;
       default:
         return super.runtime(call);
     }
@@ -153,7 +153,7 @@ export class CudaPrinter extends CPrinter {
       case "echo":
         return this.braces("", () => {
           this.line(`const Leaf leaves[] = {${this.leaves(stmt.leaves)}};`);
-          this.line(`settle(${this.vectors(stmt.leaves)});`);
+          this.line(`synchronise(${this.vectors(stmt.leaves)});`);
           this.line(`echo(${stringLiteral(stmt.format)}, leaves);`);
         });
       default:

@@ -1,7 +1,7 @@
 /** Which of the runtime's headers a CUDA program includes. */
 import { includes, selfContained } from "../c/includes.ts";
-import { runtimeText, SERIAL_HEADERS } from "../c/runtime-text.ts";
-import { WORKGROUP_SIZE, type ImpProgram } from "../imp/ir.ts";
+import { SERIAL_HEADERS } from "../c/runtime-text.ts";
+import { WORKGROUP_SIZE } from "../imp/ir.ts";
 
 /** A program that prints the GPU's name, or says why there is none and exits with 2. */
 export function probeText(): string {
@@ -14,6 +14,6 @@ int main() {
 }
 
 /** `first` is what starts a program, or what a library needs. */
-export function cudaRuntimeText(program: ImpProgram, first: string): string {
-  return `#define WORKGROUP_SIZE ${WORKGROUP_SIZE}\n${runtimeText(program, [first, ...SERIAL_HEADERS])}`;
+export function cudaRuntimeText(first: string): string {
+  return `#define WORKGROUP_SIZE ${WORKGROUP_SIZE}\n${includes(first, ...SERIAL_HEADERS)}`;
 }

@@ -5,9 +5,9 @@
  * frame, and jumps back to where it waited.
  */
 import { scalarTypeOf, type Atom, type Var } from "../../ir/syntax.ts";
-import { selfContained } from "../c/includes.ts";
+import { includes, selfContained } from "../c/includes.ts";
 import { CPrinter } from "../c/print.ts";
-import { CPU_HEADERS, runtimeText } from "../c/runtime-text.ts";
+import { CPU_HEADERS } from "../c/runtime-text.ts";
 import { declare, ELEMENTS, STORED, stringLiteral } from "../c/spelling.ts";
 import { scalarOf } from "../imp/ir.ts";
 import type { Expr, ImpFn, ImpProgram, ImpStmt, RuntimeCall } from "../imp/ir.ts";
@@ -30,8 +30,8 @@ const SAME_ON_HOST = new Set<RuntimeCall["name"]>(["retain", "at_statement", "im
 const ALWAYS_GLOBAL = new Set<RuntimeCall["name"]>(["length", "release"]);
 
 export function printMpi(program: ImpProgram): string {
-  const settings = program.shortcuts ? "" : "#define MOST_REPLICATED 0";
-  const runtime = runtimeText(program, [...MPI_HEADERS, ...CPU_HEADERS]);
+  const settings = program.shortcuts ? "" : "#define MAX_REPLICATED 0";
+  const runtime = includes(...MPI_HEADERS, ...CPU_HEADERS);
   const text = new MpiPrinter(program).text();
   return selfContained([HEADER, settings, runtime, "/* The program. */", text].join("\n"));
 }
