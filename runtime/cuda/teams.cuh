@@ -85,17 +85,4 @@ PRIMITIVE double div_f64(double a, double b) { return a / b; }
 PRIMITIVE double exp_f64(double a) { return exp(a); }
 PRIMITIVE double ln_f64(double a) { return log(a); }
 
-/* Bits that, read as unsigned, are ordered like the values, with the zeros equal and nan last. */
-PRIMITIVE uint64_t sort_bits(int32_t x) { return (uint32_t)x ^ 0x80000000u; }
-
-template <class T> PRIMITIVE uint64_t sort_bits(T x) {
-  const uint64_t sign = (uint64_t)1 << (8 * sizeof x - 1), all = 2 * sign - 1;
-  uint64_t bits = 0;
-  if (x != 0) memcpy(&bits, &x, sizeof x);
-  return x != x ? all : bits ^ (bits & sign ? all : sign);
-}
-
-/* One word of those, counted from the least significant. */
-template <class T> DEVICE int32_t sort_key(T x, int32_t word) { return (int32_t)(sort_bits(x) >> 32 * word); }
-
 #endif

@@ -19,10 +19,11 @@ typedef std::initializer_list<Vector *> Vectors;
 
 /* Moving this many elements costs about as much as one trip to the device. */
 enum { ELEMENTS_PER_TRIP = 16384 };
-/* So many short kernels in a row show that the program has left its parallel part. */
-enum { PATIENCE = 32 };
-/* The trips made for next to nothing since the device last had real work. */
-static long long wasted_trips;
+
+/* Kept for the program: see `src/backends/skeletons/gpu/residency.ts`. */
+static int32_t trips_wasted;
+INLINE int32_t wasted_trips() { return trips_wasted; }
+INLINE void set_wasted_trips(int32_t trips) { trips_wasted = trips; }
 
 static void *allocate_on_host(size_t bytes) {
   void *memory = malloc(bytes);
@@ -124,29 +125,16 @@ NOINLINE void synchronise(Vectors needed) {
   if (is_busy) finish_reads();
 }
 
-/* Renting before buying: vectors move once the trips that this would have saved have cost as much. */
-static bool move_if_worth_it(Vectors vectors, int patience) {
-  long long elements = 0;
-  for (Vector *vector : vectors) elements += is_remote(vector) ? vector->length : 0;
-  long long price = elements / ELEMENTS_PER_TRIP;
-  bool is_paid = wasted_trips >= patience + price;
-  wasted_trips += is_paid ? -price : 1;
-  if (is_paid) download(vectors);
-  return is_paid;
-}
-
-/* Whether a kernel should run on the host: it has no work, or little and its inputs are there. */
-NOINLINE bool on_host(int32_t work, int32_t limit, Vectors inputs) {
-  if (work == 0) return true;
-  if (work > limit) return wasted_trips = 0, false;
-  for (Vector *vector : inputs)
-    if (is_remote(vector)) return move_if_worth_it(inputs, PATIENCE);
-  return true;
+/* How many elements are only on the device, counting at least one for each such vector. */
+NOINLINE int32_t remote_elements(Vectors vectors) {
+  long long total = 0;
+  for (Vector *vector : vectors) total += !is_remote(vector) ? 0 : vector->length ? vector->length : 1;
+  return total < INT32_MAX ? (int32_t)total : INT32_MAX;
 }
 
 /* One element, for the host. */
 template <class T> static T fetch(Vector *vector, int32_t index) {
-  if (!is_remote(vector) || move_if_worth_it({vector}, 0)) return ((T *)host_elements(vector, READ))[index];
+  if (!is_remote(vector)) return ((T *)host_elements(vector, READ))[index];
   T value;
   start_read(&value, (T *)vector->device + index, sizeof value);
   finish_reads();
@@ -179,17 +167,6 @@ NOINLINE Vector *truncate_vector(Vector *vector, int32_t count) {
   if (vector->length > ELEMENTS_PER_TRIP && count < vector->length / 4) return move_to_new(vector, 0, count);
   vector->length = count;
   return vector;
-}
-
-/* For short vectors that are on the host. */
-template <class T> static void sort(Vector *values, int32_t start, int32_t count, Vector *sorted, Vector *order) {
-  if (count == 0) return;
-  const T *keys = (T *)host_elements(values, READ) + start;
-  int32_t *sources = INTS(order);
-  for (int32_t i = 0; i < count; i++) sources[i] = i;
-  std::stable_sort(sources, sources + count, [=](int32_t a, int32_t b) { return sort_bits(keys[a]) < sort_bits(keys[b]); });
-  T *results = (T *)host_elements(sorted, WRITE);
-  for (int32_t i = 0; i < count; i++) results[i] = keys[sources[i]];
 }
 
 #endif

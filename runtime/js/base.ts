@@ -7,6 +7,11 @@ import { SystemCalls, type Io, type Replies } from "./system.ts";
 
 export type { Io };
 
+/** Three views of eight little-endian bytes. As constants they cost a sort's loops no checks. */
+const WORDS = new Int32Array(2);
+const F32 = new Float32Array(WORDS.buffer);
+const F64 = new Float64Array(WORDS.buffer);
+
 /** What the compiler tells the runtime about a program. */
 export interface Tables {
   /** The text before and after the message of an error at each site. */
@@ -44,7 +49,6 @@ export abstract class RuntimeBase<Vector extends object> {
   private statement = -1;
   private recursionSite = -1;
   private nanoseconds = 0;
-  private readonly word = new DataView(new ArrayBuffer(4));
 
   constructor(
     /** Those of the unit that is running. */
@@ -115,8 +119,18 @@ export abstract class RuntimeBase<Vector extends object> {
   }
 
   float_bits(x: number): number {
-    this.word.setFloat32(0, x);
-    return this.word.getInt32(0);
+    F32[0] = x;
+    return WORDS[0];
+  }
+
+  low_bits(x: number): number {
+    F64[0] = x;
+    return WORDS[0];
+  }
+
+  high_bits(x: number): number {
+    F64[0] = x;
+    return WORDS[1];
   }
 
   /** The nanoseconds of the last reading of the clock. */

@@ -4,7 +4,6 @@
  */
 import { RuntimeBase, type Frame } from "./base.ts";
 import type { Elements, ElementType } from "./elements.ts";
-import { sortingOrder } from "./sort.ts";
 
 export class Vector {
   references = 1;
@@ -158,14 +157,6 @@ export class Runtime extends RuntimeBase<Vector> {
       this.release(piece);
       return longer;
     });
-  }
-
-  /** Sorts part of a vector into `sorted`, with the sources in `order`. An empty one is not wanted. */
-  sort(values: Vector, start: number, count: number, sorted: Vector, order: Vector): void {
-    const keys = values.data.subarray(start, start + count);
-    const sources = sortingOrder(keys);
-    if (order.length > 0) order.data.set(sources);
-    for (let i = 0; i < sorted.length; i++) sorted.data[i] = keys[sources[i]];
   }
 
   /** The size of a kernel's blocks, or 0 to run it whole. One thread has blocks only when forced to. */

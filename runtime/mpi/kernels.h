@@ -75,4 +75,21 @@ NOINLINE bool cross_ranks(void (*combine)(void), bool scans, bool simple) {
   return scans && net_rank > 0;
 }
 
+/* What a simulated machine pays for a loop, given the cost of each step. */
+INLINE void charge(int32_t steps, double operations, double bytes) { net_charge(steps * operations, steps * bytes); }
+
+/* Each of these local ints becomes the bitwise or of all the ranks'. */
+NOINLINE void or_ranks(Vector *ints) { reduce(INTS(ints), ints->length * sizeof(int32_t), combine_or); }
+
+static void add_ints(void *left, const void *right, void *count) {
+  for (int32_t k = 0; k < *(int32_t *)count; k++) ((int32_t *)left)[k] += ((const int32_t *)right)[k];
+  charge(*(int32_t *)count, 1, 3 * sizeof(int32_t));
+}
+
+/* Each becomes the sum of all the ranks', and except on rank 0 `before` gets that of the lower ranks'. */
+NOINLINE void scan_ranks(Vector *ints, Vector *before) {
+  confirm_effects();
+  net_scan(INTS(ints), INTS(before), (NetOperator){ints->length * sizeof(int32_t), add_ints, &ints->length, false});
+}
+
 #endif

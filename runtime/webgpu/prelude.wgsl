@@ -23,13 +23,6 @@ fn shuffle_f32(x: f32, source: i32, lane: i32) -> f32 {
 
 fn shuffle_bool(x: bool, source: i32, lane: i32) -> bool { return shuffle_i32(i32(x), source, lane) != 0; }
 
-fn sort_key_i32(x: i32, word: i32) -> i32 { return x ^ i32(-0x80000000); }
-
-fn sort_key_f32(x: f32, word: i32) -> i32 {
-  let bits = select(bitcast<i32>(x), 0, (bitcast<i32>(x) << 1) == 0);
-  return select(bits ^ ((bits >> 31) | i32(-0x80000000)), -1, is_nan(x));
-}
-
 fn from_bits(bits: i32) -> f32 { return bitcast<f32>(bits); }
 
 fn float_bits_f32(x: f32) -> i32 { return bitcast<i32>(x); }

@@ -7,7 +7,6 @@ import { RuntimeBase, type Frame, type Io, type Stats, type Tables } from "../js
 import { ARRAYS, type Elements, type ElementType } from "../js/elements.ts";
 import type { Recorder } from "../js/profile.ts";
 import type { Program } from "../js/program.ts";
-import { sortingOrder } from "../js/sort.ts";
 import { LOOPS_CUT_SHORT, Pipelines, type Shader } from "./pipelines.ts";
 import { DeviceError, Queue, type Words } from "./queue.ts";
 
@@ -28,13 +27,11 @@ class Vector {
 
 /** Moving this many elements costs about as much as one trip to the device. */
 const ELEMENTS_PER_TRIP = 16384;
-/** So many short kernels in a row show that the program has left its parallel part. */
-const PATIENCE = 32;
 
 export class GpuRuntime extends RuntimeBase<Vector> {
   private readonly queue: Queue;
   private readonly pipelines: Pipelines;
-  /** The trips made for next to nothing since the device last had real work. */
+  /** Kept for the program: see `src/backends/skeletons/gpu/residency.ts`. */
   private wastedTrips = 0;
   /** The vectors that have a buffer, and the run in which each got it. */
   private readonly residents = new Map<Vector, number>();
@@ -115,22 +112,18 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     }
   }
 
-  /** Whether a kernel should run on the host: it has no work, or little and its inputs are there. */
-  on_host(work: number, limit: number, ...vectors: Vector[]): boolean | Promise<boolean> {
-    if (work === 0) return true;
-    if (work > limit) {
-      this.wastedTrips = 0;
-      return false;
-    }
-    if (!vectors.some((vector) => vector.isRemote)) return true;
-    return this.isWorthMoving(vectors, PATIENCE) && this.settle(...vectors).then(() => true);
+  /** How many elements are only on the device, counting at least one for each such vector. */
+  remote_elements(...vectors: Vector[]): number {
+    const total = vectors.reduce((sum, v) => sum + (v.isRemote ? Math.max(v.length, 1) : 0), 0);
+    return Math.min(total, 2 ** 31 - 1);
   }
 
-  sort(values: Vector, start: number, count: number, sorted: Vector, order: Vector): void {
-    const keys = this.elements(values, false).subarray(start, start + count);
-    const sources = sortingOrder(keys);
-    this.elements(order, true).set(sources);
-    this.elements(sorted, true).set(keys.map((_, i) => keys[sources[i]]));
+  wasted_trips(): number {
+    return this.wastedTrips;
+  }
+
+  set_wasted_trips(trips: number): void {
+    this.wastedTrips = trips;
   }
 
   /** For a kernel on the host. One with no work is given nothing of a vector that is on the device. */
@@ -176,8 +169,7 @@ export class GpuRuntime extends RuntimeBase<Vector> {
   fetch(vector: Vector, index: number): number | Promise<number> {
     const { data, buffer, type } = vector;
     if (data) return data[index];
-    if (!buffer || this.isWorthMoving([vector], 0))
-      return this.settle(vector).then(() => this.elements(vector, false)[index]);
+    if (!buffer) return this.settle(vector).then(() => this.elements(vector, false)[index]);
     const word = { buffer, start: index, count: 1 };
     return this.read([word]).then(([bytes]) => new ARRAYS[type](bytes)[0]);
   }
@@ -228,15 +220,6 @@ export class GpuRuntime extends RuntimeBase<Vector> {
       remote.map((v) => ({ buffer: this.onDevice(v, false), start: 0, count: v.length })),
     );
     remote.forEach((vector, k) => this.setData(vector, new ARRAYS[vector.type](contents[k])));
-  }
-
-  /** Renting before buying: vectors move once the trips that this would have saved have cost as much. */
-  private isWorthMoving(vectors: readonly Vector[], patience: number): boolean {
-    const elements = vectors.reduce((sum, v) => sum + (v.isRemote ? v.length : 0), 0);
-    const price = Math.floor(elements / ELEMENTS_PER_TRIP);
-    const isPaid = this.wastedTrips >= patience + price;
-    this.wastedTrips += isPaid ? -price : 1;
-    return isPaid;
   }
 
   private async read(sources: readonly Words[]): Promise<ArrayBuffer[]> {

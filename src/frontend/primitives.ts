@@ -68,10 +68,10 @@ function signatureOf({ params, result, over = [], ordinal }: ScalarPrimitive): s
   return `(${params.map(name).join(", ")}) -> ${name(result)}${context}`;
 }
 
-/** The primitive `__op` for each scalar operation but those that give one width of float. */
+/** The primitive `__op` for each scalar operation but those that take or give one width of float. */
 function scalars(): Record<string, Primitive> {
   const ops = (Object.keys(SCALAR_PRIMITIVES) as ScalarOp[]).filter(
-    (op) => !isFloat(SCALAR_PRIMITIVES[op].result),
+    (op) => ![SCALAR_PRIMITIVES[op].result, ...SCALAR_PRIMITIVES[op].params].some(isFloat),
   );
   return Object.fromEntries(
     ops.map((op) => [`__${op}`, row(signatureOf(SCALAR_PRIMITIVES[op]), { kind: "scalar", op })]),

@@ -63,6 +63,12 @@ function decimal(params: readonly Slot[], result: Slot, evaluate: Evaluate): Sca
   return { params, result, over, evaluate, cost, approximate: true, partial: NUMBERS };
 }
 
+function half(shift: number): ScalarPrimitive {
+  const evaluate: Evaluate = (a) =>
+    Number(BigInt.asIntN(32, new BigInt64Array(Float64Array.of(a).buffer)[0] >> BigInt(shift)));
+  return { params: ["f64"], result: "i32", evaluate, approximate: true };
+}
+
 const division = { cost: COSTS.division, partial: INTS };
 
 const primitives = {
@@ -107,6 +113,9 @@ const primitives = {
     ...unary(FLOATS, (a) => new Int32Array(Float32Array.of(a).buffer)[0]),
     ...{ result: "i32", approximate: true },
   },
+  /** The two halves of the bits of an `f64`. */
+  low_bits: half(0),
+  high_bits: half(32),
 
   floor: { ...unary(FLOATS, Math.floor), math: "floor" },
   sqrt: { ...unary(FLOATS, Math.sqrt), math: "sqrt", cost: COSTS.division },

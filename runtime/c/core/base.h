@@ -30,7 +30,6 @@
 #ifdef __cplusplus
 #include <cuda_runtime.h>
 
-#include <algorithm>
 #include <initializer_list>
 #define _Noreturn __attribute__((noreturn))
 #define _Thread_local thread_local

@@ -44,4 +44,13 @@ PRIMITIVE int32_t add_sizes_i32(int32_t a, int32_t b) {
 FLOAT_PRIMITIVES(f32, float, fabsf)
 FLOAT_PRIMITIVES(f64, double, fabs)
 
+PRIMITIVE uint64_t bits_of_f64(double a) {
+  uint64_t bits;
+  memcpy(&bits, &a, sizeof bits);
+  return bits;
+}
+
+PRIMITIVE int32_t low_bits_f64(double a) { return (int32_t)bits_of_f64(a); }
+PRIMITIVE int32_t high_bits_f64(double a) { return (int32_t)(bits_of_f64(a) >> 32); }
+
 #endif

@@ -43,6 +43,8 @@ const LANE_BY_LANE: readonly ScalarOp[] = [
   ] as const),
 ];
 const NOT_IN_LANES: readonly ScalarOp[] = [
+  "low_bits",
+  "high_bits",
   "decimal_digits",
   "decimal_exponent",
   "decimal_to_f32",

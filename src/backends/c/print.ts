@@ -157,7 +157,6 @@ export class CPrinter extends ImpPrinter {
       const [readers, ...columns] = args;
       return `interleave(${this.bare(readers)}, ${columns.length}, (Vector *[]){${this.list(columns)}})`;
     }
-    if (name === "sort") return `sort(${this.list(args)}, ${isFloat(scalarOf(args[0]))})`;
     if (name === "import") return `import_${portKind(typeOf(call))}(${this.list(args)})`;
     if (name === "export") return `export_${portKind(typeOf(args[1]))}(${this.list(args)})`;
     return `${RENAMED[name] ?? name}(${this.list(args)})`;

@@ -11,7 +11,6 @@ export const SERIAL_HEADERS = [
 export const CPU_HEADERS = [
   ...SERIAL_HEADERS,
   "c/vectors/growing.h",
-  "c/sort.h",
   "c/lanes/narrow.h",
   "c/lanes/exp-ln.h",
 ];

@@ -112,12 +112,10 @@ export class CudaPrinter extends CPrinter {
         return "WARP_BITS";
       case "barrier":
         return "__syncthreads()";
-      case "on_host":
-        return `on_host(${this.list(args.slice(0, 2))}, ${this.vectors(args)})`;
+      case "remote_elements":
       case "download":
-        return `download(${this.vectors(args)})`;
+        return `${name}(${this.vectors(args)})`;
       case "fetch":
-      case "sort":
         return `${name}<${STORED[scalarOf(args[0])]}>(${this.list(args)})`;
       case "print":
       case "error":

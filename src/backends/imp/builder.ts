@@ -97,6 +97,12 @@ export class ImpBuilder {
     this.emit({ kind: "for", index, from, to, body: this.collect(fill), lanes });
   }
 
+  /** A plain loop over a new index. */
+  each(from: Expr, to: Expr, fill: (index: Var) => void, step?: Expr): void {
+    const index = variable("i", "i32");
+    this.emit({ kind: "for", index, from, to, step, body: this.collect(() => fill(index)) });
+  }
+
   call(fn: ImpFn, args: readonly Expr[]): Var[] {
     const results = fn.results.map((type) => variable("", type));
     this.emit({ kind: "call", results, callee: fn.name, args });

@@ -20,8 +20,7 @@ export type DeviceFunction =
   | "first_vote"
   | "votes_before"
   | "barrier"
-  | "shared_memory"
-  | "sort_key";
+  | "shared_memory";
 
 /** What `runtime/c` and `runtime/js` provide. `runtime/js/runtime.ts` describes each. */
 export type RuntimeFunction =
@@ -39,7 +38,6 @@ export type RuntimeFunction =
   | "grow"
   | "extend"
   | "interleave"
-  | "sort"
   | "fetch"
   | "prefetch"
   | "download"
@@ -50,7 +48,9 @@ export type RuntimeFunction =
   | "pin"
   | "unpin"
   | "block_size"
-  | "on_host"
+  | "remote_elements"
+  | "wasted_trips"
+  | "set_wasted_trips"
   | "count_kernel"
   | "begin_kernel"
   | "end_kernel"

@@ -2,10 +2,11 @@
 
 export type RankFunction =
   // layout.h, runs.h
-  | ("global_allocate" | "held_count" | "first_owned" | "owned_count")
+  | ("block_for" | "global_allocate" | "held_count" | "first_owned" | "owned_count")
   | ("window" | "finish_moves")
   // kernels.h
   | ("begin_kernel" | "end_kernel" | "publish" | "publish_kept")
+  | ("charge" | "or_ranks" | "scan_ranks")
   | ("add_carry" | "left_carry" | "right_carry" | "set_carry" | "cross_ranks")
   // segments.h
   | ("uniform_pieces" | "segmented_pieces" | "pieces_ended" | "segment_window" | "finish_windows")

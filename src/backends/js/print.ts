@@ -21,7 +21,7 @@ const PLAIN_DEPTH = 200;
 /** These are also told whether the elements are floats. */
 const ALLOCATING = new Set(["allocate", "reserve", "take_part"]);
 
-const MAY_WAIT = new Set(["on_host", "download", "fetch", "print", "error", "system", "clock"]);
+const MAY_WAIT = new Set(["download", "fetch", "print", "error", "system", "clock"]);
 
 /** `printShader` gives the JavaScript value of a device function, for a program that has a device. */
 export function printJs(program: ImpProgram, printShader?: (fn: ImpFn) => string): string {

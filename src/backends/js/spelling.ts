@@ -62,6 +62,8 @@ export function jsOperation(op: ScalarOp, type: ScalarType, args: readonly strin
     case "decimal_to_f64":
       return real(`rt.from_decimal(${args.join(", ")})`);
     case "float_bits":
+    case "low_bits":
+    case "high_bits":
     case "decimal_digits":
     case "decimal_exponent":
       return `rt.${op}(${args.join(", ")})`;

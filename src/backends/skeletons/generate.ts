@@ -15,6 +15,7 @@ import { GpuKernels } from "./gpu/kernel.ts";
 import { rankKernel } from "./mpi/kernel.ts";
 import { planKernel } from "./plan.ts";
 import { probing } from "./probes.ts";
+import { Sorts } from "./sort/sorts.ts";
 import { translateBody, type Translation } from "./statements.ts";
 
 export interface GenerateOptions {
@@ -63,7 +64,9 @@ export function generate(
   };
   const gpu = machine === "gpu" ? new GpuKernels({ b }, shortcuts) : undefined;
   const probe = profile ? probing(b, unit) : undefined;
-  const t: Translation = { b, remote: gpu && new GpuHost(gpu, unit), kernel, probe };
+  const sorts = new Sorts(b, machine, gpu);
+  const sort = sorts.of.bind(sorts);
+  const t: Translation = { b, remote: gpu && new GpuHost(gpu, unit), kernel, sort, probe };
   for (const { name, block, opaque, site } of graph.bottomUp) {
     const recursionSite = graph.loopBreakers.has(name) ? (site ?? -1) : undefined;
     b.define({ name, role: "host", recursionSite }, block.params, () => {

@@ -7,7 +7,7 @@ import { numberKernels } from "../../lambda-cu/ir/numbering.ts";
 import type { ImpBuilder } from "../imp/builder.ts";
 import { segmentCount } from "./plan.ts";
 
-/** The bulk operations of the runtime, and which argument of each says how many elements it moves. */
+/** The bulk operations that are not kernels, and which argument of each says how many elements it moves. */
 const SIZE_ARGUMENTS: Partial<Record<CuOp["kind"], number>> = {
   sort: 2,
   append: 0,
@@ -15,7 +15,7 @@ const SIZE_ARGUMENTS: Partial<Record<CuOp["kind"], number>> = {
   extend: 3,
 };
 
-/** The kernels by their numbers, and after them the bulk operations of the runtime. */
+/** The kernels by their numbers, and after them the other bulk operations. */
 export function numberProbes(unit: CuUnit): Map<CuStmt, number> {
   const numbers = numberKernels(unit);
   for (const { block } of unit.functions)

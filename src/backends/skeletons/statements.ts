@@ -1,10 +1,10 @@
 /** Translates λcu statements, of host code and of thunks alike. Kernels go to a skeleton. */
 import { formatOf } from "../../../runtime/js/formats.ts";
-import { freshLike, int, isVar, variable, vectorOf, type Atom, type Var } from "../../ir/syntax.ts";
+import { freshLike, int, isVar, variable, type Atom, type Var } from "../../ir/syntax.ts";
 import { freeVars } from "../../ir/traverse.ts";
 import type { CuBlock, CuStmt } from "../../lambda-cu/ir/ir.ts";
 import { apply, load, runtime, type ImpBuilder } from "../imp/builder.ts";
-import type { Call, Expr } from "../imp/ir.ts";
+import type { Call, Expr, ImpFn } from "../imp/ir.ts";
 
 /** What host code leaves to the GPU skeletons. */
 export interface Device {
@@ -12,8 +12,8 @@ export interface Device {
   run(stmt: CuStmt, call: Call): void;
   /** Waits for those totals if the next statement, or the end of the block, needs them. */
   prepare(next?: CuStmt): void;
-  /** The function that sorts such a vector. */
-  sort(values: Atom): string;
+  /** The function that reads an element of such a vector. */
+  read(vector: Atom): ImpFn;
 }
 
 export interface Translation {
@@ -22,6 +22,8 @@ export interface Translation {
   readonly remote?: Device;
   /** The call that runs a kernel. A thunk has none to run. */
   readonly kernel?: (stmt: CuStmt) => Call;
+  /** The function that sorts such a vector: see `sort/sorts.ts`. A thunk has none to sort. */
+  readonly sort?: (values: Atom, order: boolean) => ImpFn;
   /** Present in a program that is profiled: see `probes.ts`. */
   readonly probe?: (stmt: CuStmt, emit: () => void) => void;
 }
@@ -64,10 +66,9 @@ function translate(t: Translation, stmt: CuStmt): void {
       b.check(args[0], args[1], op.message, args.slice(3));
       return void b.declare(result, args[2]);
     case "load":
-      return void b.declare(
-        result,
-        t.remote ? runtime("fetch", args, result.type) : load(asVar(args[0]), args[1]),
-      );
+      if (t.remote)
+        return b.emit({ kind: "call", results, callee: t.remote.read(args[0]).name, args });
+      return void b.declare(result, load(asVar(args[0]), args[1]));
     case "if":
       results.forEach((r) => b.declare(r));
       return b.if(
@@ -100,17 +101,11 @@ function translate(t: Translation, stmt: CuStmt): void {
     case "append":
       return append(b, result, args);
     case "sort": {
-      const outputs = [
-        op.sorted ? result : variable("unused", args[0].type),
-        op.order ? results[results.length - 1] : variable("unused", vectorOf("i32")),
-      ];
-      if (t.remote) {
-        b.emit({ kind: "call", results: outputs, callee: t.remote.sort(args[0]), args });
-      } else {
-        outputs.forEach((v) => b.allocate(v, results.includes(v) ? args[2] : int(0)));
-        b.run("sort", ...args, ...outputs);
-      }
-      return outputs.filter((v) => !results.includes(v)).forEach((v) => b.run("release", v));
+      if (!t.sort) throw new Error("a thunk has a sort in it");
+      const unused = op.sorted ? [] : [variable("unused", args[0].type)];
+      const callee = t.sort(args[0], op.order).name;
+      b.emit({ kind: "call", results: [...unused, ...results], callee, args });
+      return unused.forEach((vector) => b.run("release", vector));
     }
     case "clock":
       b.declare(results[0], runtime("clock", []));

@@ -195,8 +195,6 @@ export class ShaderPrinter extends ImpPrinter {
       case "first_vote":
       case "votes_before":
         return `${name}(${this.list(args)}, lane)`;
-      case "sort_key":
-        return `${name}_${scalarOf(args[0])}(${this.list(args)})`;
       default:
         throw new Error(`a shader cannot call ${name}`);
     }

@@ -2,17 +2,15 @@
  * The host's side of GPU kernels. Their totals are not read back until a statement needs one, and
  * then those of all the kernels since the last wait come in one read-back.
  */
-import { BYTES } from "../../../ir/scalar-types.ts";
-import { int, isScalar, scalarTypeOf, type Atom, type Var } from "../../../ir/syntax.ts";
+import { int, isScalar, type Atom, type Var } from "../../../ir/syntax.ts";
 import { forEachStmt, usesOf } from "../../../ir/traverse.ts";
 import { asKernel, type CuStmt, type CuUnit } from "../../../lambda-cu/ir/ir.ts";
 import { apply, runtime } from "../../imp/builder.ts";
-import type { Call } from "../../imp/ir.ts";
+import type { Call, ImpFn } from "../../imp/ir.ts";
 import { planKernel, type Filter } from "../plan.ts";
 import type { Device } from "../statements.ts";
 import type { GpuKernels } from "./kernel.ts";
 import { scalarColumns, vectorFor } from "./layout.ts";
-import { defineSort } from "./sort.ts";
 
 /** These have no effect but failure, and no blocks whose ends would have to wait too. */
 const MAY_GO_AHEAD = new Set([
@@ -31,7 +29,6 @@ const MAY_GO_AHEAD = new Set([
 const MOST_UNCUT = 1 << 20;
 
 export class GpuHost implements Device {
-  private readonly sorts = new Map<string, string>();
   private readonly used = new Set<Atom>();
   /** Totals that are on their way, and filters whose vectors are too long until then. */
   private columns: { vector: Var; totals: readonly Var[] }[] = [];
@@ -104,11 +101,7 @@ export class GpuHost implements Device {
       this.gpu.b.set([vector], [runtime("truncate", [vector, count], vector.type)]);
   }
 
-  sort(values: Atom): string {
-    const element = scalarTypeOf(values);
-    const words = BYTES[element] / 4;
-    const name = this.sorts.get(element) ?? defineSort(this.gpu, values.type, words).name;
-    this.sorts.set(element, name);
-    return name;
+  read(vector: Atom): ImpFn {
+    return this.gpu.residency.read(vector);
   }
 }

@@ -9,18 +9,17 @@ import { apply, load, runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { WORKGROUP_SIZE, type Expr, type ImpFn, type Team } from "../../imp/ir.ts";
 import { blockCount, workOf } from "../blocks.ts";
 import { grainOf } from "../cpu.ts";
+import { Outliner } from "../outline.ts";
 import type { Plan, Scatter } from "../plan.ts";
 import { writeScatter } from "../range.ts";
 import { translateBody, type Translation } from "../statements.ts";
 import { outlineRange, runWhole } from "../whole.ts";
 import { firstPass } from "./first-pass.ts";
-import { Launcher } from "./launch.ts";
+import { MOST_ON_HOST, Residency } from "./residency.ts";
 import { Layout, scalarColumns, vectorFor } from "./layout.ts";
 import { revisitsBlocks, SecondPass } from "./second-pass.ts";
 import { blockRange, eachElement, type Tiling } from "./walk.ts";
 
-/** The most work that stays on the host, if the thunk is a plain one. */
-export const MOST_ON_HOST = 4096;
 /** The least block, and the longest piece for one lane: for plain thunks, and for those that loop. */
 const LIGHT = { least: 4 * WORKGROUP_SIZE, short: 16 };
 const HEAVY = { least: WORKGROUP_SIZE, short: 2 };
@@ -30,12 +29,15 @@ const EXERCISING = { least: 5, short: 2 };
 /** Longer thunks gain little from being written out several times, and take long to compile. */
 const LONGEST_REPEATED = 100;
 
-export class GpuKernels extends Launcher {
+export class GpuKernels extends Outliner {
+  readonly residency: Residency;
+
   constructor(
     private readonly thunks: Translation,
-    readonly shortcuts: boolean,
+    private readonly shortcuts: boolean,
   ) {
     super(thunks.b);
+    this.residency = new Residency(thunks.b, shortcuts);
   }
 
   /** The function that runs a kernel. It gives the vectors, and then the `scalarColumns`. */
@@ -46,9 +48,9 @@ export class GpuKernels extends Launcher {
     return b.define({ name, role: "host" }, inputs, () => {
       b.run("count_kernel");
       const work = workOf(b, kernel.space);
-      const limit = this.shortcuts ? Math.min(MOST_ON_HOST, grainOf(kernel)) : 0;
+      const limit = Math.min(MOST_ON_HOST, grainOf(kernel));
       const vectors = inputs.filter((v) => !isScalar(v.type));
-      b.if(runtime("on_host", [work, int(limit), ...vectors], "bool"), () => {
+      this.residency.returnOnHost(work, limit, vectors, () => {
         const results = runWhole(b, plan, run);
         const totals = scalarColumns(outputs).map((column) => {
           const values = column.map((total) => b.let("total", results[outputs.indexOf(total)]));
@@ -56,8 +58,7 @@ export class GpuKernels extends Launcher {
           b.emit({ kind: "literal", variable: vector, values });
           return vector;
         });
-        const values = [...results.filter((_, k) => !isScalar(outputs[k].type)), ...totals];
-        b.emit({ kind: "return", values });
+        return [...results.filter((_, k) => !isScalar(outputs[k].type)), ...totals];
       });
       return this.dispatch(plan, work);
     });
@@ -109,7 +110,7 @@ export class GpuKernels extends Launcher {
    * raise each claim to the highest position that wants the place, and let that position write.
    */
   private scatterInOrder(
-    head: Parameters<Launcher["launch"]>[0],
+    head: Parameters<Outliner["launch"]>[0],
     { kernel }: Plan,
     tiling: Tiling,
     scatter: Scatter,
