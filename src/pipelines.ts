@@ -1,117 +1,116 @@
-/** The map of the compiler: every pass from the typed program to imp, in order. */
+/** The map of the compiler: for each target, every pass that it runs, in order. */
 import type { ImpProgram } from "./backends/imp/ir.ts";
-import { validateImp } from "./backends/imp/validate.ts";
-import { generate, type GenerateOptions } from "./backends/skeletons/generate.ts";
-import type { Strategy } from "./flatten/translate/bodies.ts";
+import { interleave } from "./backends/passes/interleave.ts";
+import { prefetch } from "./backends/passes/prefetch.ts";
+import { vectorise } from "./backends/passes/vectorise/vectorise.ts";
+import { generate } from "./backends/skeletons/generate.ts";
+import type { TargetName } from "./backends/targets.ts";
 import { flatten } from "./flatten/translate/flatten.ts";
-import type { VcodeUnit } from "./flatten/vcode/ir.ts";
-import { simplifyVcode } from "./flatten/vcode/simplify.ts";
-import { validateVcode } from "./flatten/vcode/validate.ts";
-import type { CoreStmt, CoreUnit } from "./frontend/core/ir.ts";
-import { optimiseCore } from "./frontend/core/optimise.ts";
-import { validateCore } from "./frontend/core/validate.ts";
-import { validateMono } from "./frontend/mono/validate.ts";
-import type { TypedProgram } from "./frontend/program.ts";
+import { VCODE_RULES } from "./flatten/vcode/simplify.ts";
+import { hoistInvariants } from "./frontend/core/hoist.ts";
+import { CORE_RULES } from "./frontend/core/optimise.ts";
+import { unroll } from "./frontend/core/unroll.ts";
+import type { TypedProgram } from "./frontend/script.ts";
 import { specialise } from "./frontend/specialise/specialise.ts";
 import { forkCalls } from "./lambda-cu/cpu/fork.ts";
-import { fuse, type Fusion, type Schedule } from "./lambda-cu/fusion/fuse.ts";
+import { checkSizesFirst } from "./lambda-cu/fusion/equal-sizes.ts";
+import { fuse } from "./lambda-cu/fusion/fuse.ts";
+import { repeatCheapMaps } from "./lambda-cu/fusion/repeat.ts";
+import { postponeScalars } from "./lambda-cu/gpu/postpone.ts";
 import { keepResident } from "./lambda-cu/gpu/resident.ts";
 import { chooseVersions } from "./lambda-cu/gpu/versions.ts";
-import type { CuUnit } from "./lambda-cu/ir/ir.ts";
-import { distinguishKernels } from "./lambda-cu/ir/numbering.ts";
-import { validateLambdaCu } from "./lambda-cu/ir/validate.ts";
 import { lower } from "./lambda-cu/lower.ts";
 import { joinInPlace } from "./lambda-cu/memory/in-place.ts";
-import { planMemory } from "./lambda-cu/memory/reference-counts.ts";
-import { swapShortReductions } from "./lambda-cu/nests/interchange.ts";
-import { tidy } from "./lambda-cu/simplify.ts";
-import { blame, inPass } from "./source/internal-error.ts";
+import { countReferences } from "./lambda-cu/memory/reference-counts.ts";
+import { interchange } from "./lambda-cu/nests/interchange.ts";
+import { simplifyKernels } from "./lambda-cu/simplify.ts";
+import { onlyIf, pass, runPasses, type Options, type Pass } from "./pass-manager.ts";
+import { withRanges } from "./simplifier/remove-checks.ts";
+import { simplify } from "./simplifier/simplify.ts";
 
-/** The IR of each stage. */
-export interface Stages {
-  core: CoreUnit;
-  vcode: VcodeUnit;
-  "lambda-cu": CuUnit;
-  fused: CuUnit;
-  imp: ImpProgram;
-}
+const [CORE, VCODE, CU, IMP] = [
+  ["core", "core"],
+  ["vcode", "vcode"],
+  ["fused", "fused"],
+  ["imp", "imp"],
+] as const;
+const fuses = ({ fusion }: Options): boolean => fusion !== "none";
 
-/** Is told what the passes do. `src/inspect/` makes dumps and explanations of that. */
-export interface Observer {
-  passed<S extends keyof Stages>(stage: S, ir: Stages[S]): void;
-  readonly decided: (each: CoreStmt, strategy: Strategy) => void;
-  readonly scheduled: (schedule: Schedule) => void;
-}
+const p = {
+  // Checking does this work, a statement at a time, since `load` and the REPL run code before the end.
+  monomorphise: pass("monomorphise", ["checked", "mono"], (program) => program.monomorphic),
+  specialise: pass("specialise", ["mono", "core"], specialise),
+  simplifyCore: pass("simplify core", CORE, (unit) => simplify(unit, CORE_RULES)),
+  hoist: pass("hoist", CORE, hoistInvariants),
+  unroll: onlyIf((o) => o.serialise, pass("unroll", CORE, unroll)),
+  removeChecks: pass("remove checks", CORE, (unit) => simplify(unit, withRanges(CORE_RULES))),
 
-type Pass<Ir> = [name: string, transform: (ir: Ir) => Ir];
+  flatten: pass("flatten", ["core", "vcode"], (unit, o) =>
+    flatten(unit, { ...o.target, decided: o.observer?.decided }),
+  ),
+  simplifyVcode: pass("simplify VCODE", VCODE, (unit) => simplify(unit, VCODE_RULES)),
+  removeSizeChecks: pass("remove checks of sizes", VCODE, (unit) =>
+    simplify(unit, withRanges(VCODE_RULES)),
+  ),
 
-export interface Options extends Omit<GenerateOptions, "float"> {
-  readonly fusion: Fusion;
-  readonly serialise: boolean;
-  /** Checks the IR after every pass. */
-  readonly validate?: boolean;
-  readonly observer?: Observer;
-}
+  lower: pass("lower", ["vcode", "lambda-cu"], lower),
+  checkSizesFirst: pass("check sizes first", ["lambda-cu", "fused"], (unit, o) =>
+    fuses(o) ? checkSizesFirst(unit) : unit,
+  ),
+  repeatMaps: onlyIf(fuses, pass("repeat cheap maps", CU, repeatCheapMaps)),
+  fuse: pass("fuse", CU, (unit, o) => fuse(unit, o.fusion, o.observer?.scheduled)),
+  simplifyKernels: pass("simplify kernels", CU, simplifyKernels),
+  interchange: pass("interchange", CU, interchange),
+  // Without shortcuts, one thread runs forks too, which lets tests reach them.
+  fork: onlyIf((o) => o.target.threads || !o.shortcuts, pass("fork", CU, forkCalls)),
+  joinInPlace: pass("join in place", CU, joinInPlace),
+  chooseVersions: pass("choose versions", CU, (unit, o) => chooseVersions(unit, o.shortcuts)),
+  keepResident: pass("keep scalars resident", CU, keepResident),
+  postponeScalars: pass("postpone scalars", CU, postponeScalars),
+  countReferences: pass("count references", CU, countReferences),
 
-export async function compileToImp(program: TypedProgram, options: Options): Promise<ImpProgram> {
-  const { fusion, observer } = options;
-  const onGpu = options.machine === "gpu";
-  // A rank has only its own blocks of a vector, which serial code could not work with.
-  const flattensAll = !options.serialise || options.machine === "ranks";
-  const serialise = flattensAll ? "nothing" : onGpu ? "loops" : "anything";
+  generate: pass("generate", ["fused", "imp"], generate),
+  prefetch: pass("prefetch", IMP, prefetch),
+  vectorise: pass("vectorise", IMP, (program, o) => vectorise(program, o.target)),
+  interleave: pass("interleave", IMP, interleave),
+};
 
-  if (options.validate) inPass("monomorphise", () => validateMono(program.monomorphic));
-  const core = await runStage("core", validateCore, options, [
-    ["specialise", () => specialise(program.monomorphic)],
-    ["optimise", (unit) => optimiseCore(unit, { unroll: serialise === "anything" })],
-  ]);
-  const vcode = await runStage("vcode", validateVcode, options, [
-    ["flatten", () => flatten(core, { serialise, remote: onGpu, decided: observer?.decided })],
-    ["simplify", simplifyVcode],
-    // Dropping dead results and finding shapes each make way for more of the other.
-    ["simplify again", simplifyVcode],
-  ]);
-  const kernels = await runStage("lambda-cu", validateLambdaCu, options, [
-    ["lower", () => (observer ? distinguishKernels(lower(vcode)) : lower(vcode))],
-  ]);
-  const forThreads: Pass<CuUnit>[] = [["fork", forkCalls]];
-  const forCpu: Pass<CuUnit>[] = [
-    ["swap short reductions", (unit) => tidy(swapShortReductions(unit))],
-    ...(options.machine === "threads" || !options.shortcuts ? forThreads : []),
-    ["join in place", joinInPlace],
-  ];
-  const forGpu: Pass<CuUnit>[] = [
-    ["choose versions", (unit) => tidy(chooseVersions(unit, options.shortcuts))],
-    ["keep scalars resident", (unit) => tidy(keepResident(unit))],
-  ];
-  const fused = await runStage("fused", validateLambdaCu, options, [
-    ["fuse", () => fuse(kernels, fusion, observer?.scheduled)],
-    ...(onGpu ? forGpu : options.machine === "ranks" ? [] : forCpu),
-    ["plan memory", planMemory],
-  ]);
-  return runStage("imp", validateImp, options, [
-    ["generate", () => generate(fused, { ...options, float: program.float })],
-  ]);
-}
+// prettier-ignore
+const FOR_GPUS = [
+  p.monomorphise, p.specialise, p.simplifyCore, p.hoist, p.removeChecks,
+  p.flatten, p.simplifyVcode, p.removeSizeChecks,
+  p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
+  p.chooseVersions, p.simplifyKernels, p.keepResident, p.postponeScalars, p.simplifyKernels, p.countReferences,
+  p.generate,
+];
 
-/** The first pass of a stage makes its IR, and the others transform that. */
-async function runStage<S extends keyof Stages, Ir extends Stages[S] = Stages[S]>(
-  stage: S,
-  validate: (ir: Ir) => void,
-  options: Options,
-  [first, ...rest]: [[string, () => Ir | Promise<Ir>], ...Pass<Ir>[]],
-): Promise<Ir> {
-  const run = async (pass: string, work: () => Ir | Promise<Ir>): Promise<Ir> => {
-    try {
-      const ir = await work();
-      if (options.validate) validate(ir);
-      options.observer?.passed(stage, ir);
-      return ir;
-    } catch (error) {
-      throw blame(pass, error);
-    }
-  };
-  let ir = await run(...first);
-  for (const [pass, transform] of rest) ir = await run(pass, () => transform(ir));
-  return ir;
+// prettier-ignore
+export const PIPELINES: Readonly<Record<TargetName, readonly Pass[]>> = {
+  js: [
+    p.monomorphise, p.specialise, p.simplifyCore, p.hoist, p.unroll, p.removeChecks,
+    p.flatten, p.simplifyVcode, p.removeSizeChecks,
+    p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
+    p.interchange, p.simplifyKernels, p.fork, p.joinInPlace, p.countReferences,
+    p.generate,
+  ],
+  c: [
+    p.monomorphise, p.specialise, p.simplifyCore, p.hoist, p.unroll, p.removeChecks,
+    p.flatten, p.simplifyVcode, p.removeSizeChecks,
+    p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
+    p.interchange, p.simplifyKernels, p.fork, p.joinInPlace, p.countReferences,
+    p.generate, p.prefetch, p.vectorise, p.interleave,
+  ],
+  mpi: [
+    p.monomorphise, p.specialise, p.simplifyCore, p.hoist, p.removeChecks,
+    p.flatten, p.simplifyVcode, p.removeSizeChecks,
+    p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
+    p.countReferences,
+    p.generate, p.prefetch, p.vectorise,
+  ],
+  wgsl: FOR_GPUS,
+  cuda: FOR_GPUS,
+};
+
+export function compileToImp(program: TypedProgram, options: Options): Promise<ImpProgram> {
+  return runPasses(PIPELINES[options.target.name], program, options);
 }

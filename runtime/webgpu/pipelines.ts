@@ -18,7 +18,7 @@ export interface Shader {
     readonly name: string;
     readonly kind: "int" | "float" | Access;
     /** The vector is an array of vec4i instead. Shaders that may share bindings have none. */
-    readonly inFours?: boolean;
+    readonly asVec4?: boolean;
   }[];
 }
 
@@ -128,7 +128,7 @@ function bind({ code, params, workgroupSize }: Shader, bindings: readonly Bindin
     const array = names.length > 1 ? `shared${b}` : names[0];
     if (names.length > 1) for (const name of names) places.set(name, `${array}[params.${name} + `);
     const mode = access === "read" ? "read" : "read_write";
-    const element = access === "atomic" ? "atomic<i32>" : params[args[0]].inFours ? "vec4i" : "i32";
+    const element = access === "atomic" ? "atomic<i32>" : params[args[0]].asVec4 ? "vec4i" : "i32";
     return `@group(0) @binding(${b + 2}) var<storage, ${mode}> ${array}: array<${element}>;`;
   });
   return [

@@ -1,6 +1,13 @@
-/** What a statement does besides computing its results. */
+/**
+ * Effects: what a statement does besides computing its results, and so what may be done to it.
+ *
+ *     print (text)              ordered: nothing moves across it
+ *     error (site, text)        kept: it runs even if nothing uses it
+ *     x = guard i by i < n      may fail: dropped if unused, and never run where it was not asked for
+ *     x = a + b                 total: may run anywhere
+ */
 import { SCALAR_PRIMITIVES } from "../ir/scalars.ts";
-import { isControl, isVar, scalarTypeOf } from "../ir/syntax.ts";
+import { isControl, isScalar, isVar, scalarTypeOf } from "../ir/syntax.ts";
 import type { Operation, Stmt, Unit } from "../ir/syntax.ts";
 import { someStmt } from "../ir/traverse.ts";
 import { calleeOf, CallGraph } from "./call-graph.ts";
@@ -56,7 +63,13 @@ export function isTotal({ op, args }: Stmt<Operation>): boolean {
   return (op.op === "div" || op.op === "rem") && !isVar(args[1]) && args[1].value !== 0;
 }
 
-/** A total operation that takes about a cycle, and so may be repeated rather than stored. */
-export function isCheap(stmt: Stmt<Operation>): boolean {
-  return isTotal(stmt) && isControl(stmt.op, "scalar") && !SCALAR_PRIMITIVES[stmt.op.op].cost;
+/** Cannot fail, and costs next to nothing. */
+export function isHarmless(stmt: Stmt<Operation>): boolean {
+  if (stmt.op.kind === "literal") return stmt.args.every((arg) => isScalar(arg.type));
+  return isTotal(stmt) || ["length", "slice", "clock"].includes(stmt.op.kind);
+}
+
+/** Whether the statement may write in place to a vector that it is given. */
+export function mayOverwrite({ op, results }: Stmt<Operation>): boolean {
+  return ["own", "call", "if", "loop"].includes(op.kind) && results.some((r) => !isScalar(r.type));
 }

@@ -8,13 +8,13 @@ import type { GpuRuntime } from "../../runtime/webgpu/runtime.ts";
 import type { ImpProgram } from "../backends/imp/ir.ts";
 import { evaluate } from "../backends/js/evaluate.ts";
 import { printJs } from "../backends/js/print.ts";
+import { TARGETS, type Target } from "../backends/targets.ts";
 import { printWgsl } from "../backends/wgsl/print.ts";
-import type { Options } from "../pipelines.ts";
 import type { SourceFile } from "../source/span.ts";
 
 /** Runs the units of one program, which share its globals. */
 export interface Engine {
-  readonly machine: Options["machine"];
+  readonly target: Target;
   load(unit: ImpProgram): Run<Outcome | Promise<Outcome>>;
   close(): void | Promise<void>;
 }
@@ -30,7 +30,7 @@ export interface Platform {
 export function jsEngine(caller: Caller): Engine {
   const instance = new JsInstance(caller);
   return {
-    machine: "one-thread",
+    target: TARGETS.js,
     load: (unit) => instance.load(evaluate<Runtime, undefined>(printJs(unit))),
     close: () => undefined,
   };
@@ -39,7 +39,7 @@ export function jsEngine(caller: Caller): Engine {
 export function webGpuEngine(caller: Caller, lease: Lease): Engine {
   const instance = new GpuInstance(caller, lease);
   return {
-    machine: "gpu",
+    target: TARGETS.wgsl,
     load: (unit) => instance.load(evaluate<GpuRuntime, Frame>(printWgsl(unit))),
     close: () => instance.close(),
   };

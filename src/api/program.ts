@@ -125,7 +125,7 @@ class OpenProgram {
   private async load(unit: TypedProgram): Promise<Unit["run"]> {
     const { engine } = this;
     const settings = { fusion: "ilp", serialise: true, shortcuts: true } as const;
-    const imp = await compileToImp(unit, { ...settings, machine: engine.machine });
+    const imp = await compileToImp(unit, { ...settings, target: engine.target });
     return inPass("print", () => engine.load(imp));
   }
 }

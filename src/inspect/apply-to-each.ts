@@ -1,12 +1,13 @@
 /** Says what became of each apply-to-each of the source. The passes hand its span on. */
 import type { Strategy } from "../flatten/translate/bodies.ts";
-import { optimiseCore } from "../frontend/core/optimise.ts";
+import { CORE_RULES } from "../frontend/core/optimise.ts";
 import { applyToEachIn } from "../frontend/describe.ts";
 import type { TypedProgram } from "../frontend/program.ts";
 import { isVar, type Operation, type Stmt, type Unit } from "../ir/syntax.ts";
 import { isThunk } from "../ir/thunk.ts";
 import { forEachStmt, someStmt } from "../ir/traverse.ts";
 import { ENOUGH } from "../lambda-cu/gpu/versions.ts";
+import { simplify } from "../simplifier/simplify.ts";
 import type { Span } from "../source/span.ts";
 import { contains, placeOf } from "./places.ts";
 import type { Transcript } from "./transcript.ts";
@@ -117,7 +118,7 @@ class Fates {
   ) {
     for (const { each, strategy } of transcript.decisions)
       this.decisions.set(each.span, [...(this.decisions.get(each.span) ?? []), strategy]);
-    this.written = bySpan(transcript.ir("core", "earliest"));
+    this.written = bySpan(transcript.after("specialise", "core"));
     this.vcode = bySpan(transcript.ir("vcode"));
     this.fused = bySpan(transcript.ir("fused"));
     for (const { block } of transcript.ir("vcode").functions)
@@ -133,8 +134,7 @@ class Fates {
     const telling = all.filter(([outcome]) => outcome !== "thunk");
     if (all.length > 0) return telling.length > 0 ? telling : all;
     if (this.written(span).length === 0) return [NOT_COMPILED];
-    const core = this.transcript.ir("core", "earliest");
-    this.notUnrolled ??= bySpan(optimiseCore(core, { unroll: false }));
+    this.notUnrolled ??= bySpan(simplify(this.transcript.after("hoist", "core"), CORE_RULES));
     return [this.notUnrolled(span).some(({ op }) => op.kind === "each") ? UNROLLED : ELIMINATED];
   }
 

@@ -2,16 +2,16 @@
 import type { Strategy } from "../flatten/translate/bodies.ts";
 import type { CoreStmt } from "../frontend/core/ir.ts";
 import type { Schedule } from "../lambda-cu/fusion/fuse.ts";
-import type { Observer, Stages } from "../pipelines.ts";
+import type { Observer, Stages } from "../pass-manager.ts";
 
 export class Transcript implements Observer {
   readonly decisions: { each: CoreStmt; strategy: Strategy }[] = [];
   readonly schedules: Schedule[] = [];
-  private readonly earliest: Partial<Stages> = {};
+  private readonly byPass = new Map<string, Partial<Stages>>();
   private readonly latest: Partial<Stages> = {};
 
-  passed<S extends keyof Stages>(stage: S, ir: Stages[S]): void {
-    this.earliest[stage] ??= ir;
+  passed<S extends keyof Stages>(stage: S, ir: Stages[S], pass: string): void {
+    this.byPass.set(pass, { [stage]: ir });
     this.latest[stage] = ir;
   }
 
@@ -24,10 +24,19 @@ export class Transcript implements Observer {
     return stage in this.latest;
   }
 
-  /** The IR after the stage's last pass, or after its first. */
-  ir<S extends keyof Stages>(stage: S, when: "earliest" | "latest" = "latest"): Stages[S] {
-    const ir: Stages[S] | undefined = this[when][stage];
-    if (!ir) throw new Error(`the compiler has not reached ${stage}`);
-    return ir;
+  /** The IR after the stage's last pass. */
+  ir<S extends keyof Stages>(stage: S): Stages[S] {
+    return reached(this.latest, stage);
   }
+
+  /** The IR as the pass last left it. */
+  after<S extends keyof Stages>(pass: string, stage: S): Stages[S] {
+    return reached(this.byPass.get(pass) ?? {}, stage);
+  }
+}
+
+function reached<S extends keyof Stages>(irs: Partial<Stages>, stage: S): Stages[S] {
+  const ir: Stages[S] | undefined = irs[stage];
+  if (!ir) throw new Error(`the compiler has not reached ${stage}`);
+  return ir;
 }

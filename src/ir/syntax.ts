@@ -15,10 +15,11 @@ export interface SequenceType {
   readonly elements: readonly Type[];
 }
 
-/** After flattening: a buffer of scalars. */
+/** After flattening: a buffer of scalars. With `laneBits`, in imp: a vector register, with lanes that wide. */
 export interface VectorType {
   readonly kind: "vector";
   readonly element: ScalarType;
+  readonly laneBits?: 32 | 64;
 }
 
 export type Type = ScalarType | SequenceType | VectorType;
@@ -147,6 +148,10 @@ export function isScalar(type: Type): type is ScalarType {
   return typeof type === "string";
 }
 
+export function laneBitsOf(type: Type): VectorType["laneBits"] {
+  return isScalar(type) || type.kind === "sequence" ? undefined : type.laneBits;
+}
+
 export function isVar(atom: Atom): atom is Var {
   return atom.kind === "var";
 }
@@ -161,12 +166,12 @@ export function sameAtom(a: Atom, b: Atom): boolean {
 
 export function typeText(type: Type): string {
   if (isScalar(type)) return type;
-  if (type.kind === "vector") return `[${type.element}]`;
+  if (type.kind === "vector") return type.laneBits ? `<${type.element}>` : `[${type.element}]`;
   return `[${type.elements.map(typeText).join(", ")}]`;
 }
 
 /** The type of a scalar, or of the elements of a vector. */
-export function scalarTypeOf({ type }: Atom): ScalarType {
+export function scalarTypeOf({ type }: { readonly type: Type }): ScalarType {
   if (isScalar(type)) return type;
   if (type.kind === "vector") return type.element;
   throw new Error(`expected a scalar or a vector, found ${typeText(type)}`);

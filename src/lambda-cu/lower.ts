@@ -21,7 +21,10 @@ function lowerBlock(block: VcodeBlock): CuBlock {
   return { ...block, body };
 }
 
-function lowerInstruction({ args, blocks, results, span }: VcodeStmt, op: Instruction): CuStmt {
+function lowerInstruction(stmt: VcodeStmt, op: Instruction): CuStmt {
+  const { args, blocks, results } = stmt;
+  // Passes hand spans on, so with one of its own a kernel can be traced through fusion.
+  const span = stmt.span && { ...stmt.span };
   const [space, operands] = splitSpace(op.space, args);
   if (op.kind === "map") {
     const { params, body, results: values } = lowerBlock(blocks[0]);

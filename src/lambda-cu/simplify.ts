@@ -8,7 +8,7 @@ import { asKernel, isSegmented, keptBy, kernelStmt, reduction } from "./ir/ir.ts
 import type { Consumer, CuOp, CuStmt, CuUnit, Kernel } from "./ir/ir.ts";
 import { readsOf } from "./ir/reads.ts";
 
-export function tidy(unit: CuUnit): CuUnit {
+export function simplifyKernels(unit: CuUnit): CuUnit {
   const simplified = simplify<CuOp>(unit, {
     iterates: (op) => op.kind === "kernel",
     isGenerative: (op) =>

@@ -1,11 +1,19 @@
 /**
  * The simplifier: one forward walk that rebuilds every function while it inlines calls, folds
- * constants, shares common subexpressions and applies the rules of the IR at hand. Each statement
- * goes through `add`, and so does each statement that a rule makes, so one walk does the work of
- * many. Dead code is removed afterwards.
+ * constants, shares common subexpressions and applies the rules of the IR at hand.
+ *
+ *     x = a + 0                     y = a * b
+ *     y = x * b                     return y + y
+ *     z = twice(a * b)
+ *     return if true then z else y
+ *
+ * Each statement goes through `add`, and so does each statement that a rule makes, so one walk does
+ * the work of many. Dead code is removed afterwards.
  */
 import { CallGraph } from "../analysis/call-graph.ts";
-import { Effects, isCheap } from "../analysis/effects.ts";
+import { isWorthSpeculating } from "../analysis/cost.ts";
+import { Effects } from "../analysis/effects.ts";
+import type { Assumption, Point } from "../analysis/ranges.ts";
 import { Builder } from "../ir/builder.ts";
 import { resultType, SCALAR_PRIMITIVES, type ScalarOp } from "../ir/scalars.ts";
 import { structureOf } from "../ir/structure.ts";
@@ -31,7 +39,7 @@ import {
 import { sizeOf } from "../ir/traverse.ts";
 import type { Span } from "../source/span.ts";
 import { removeDeadCode, type Prune } from "./dead-code.ts";
-import { foldScalar, type Facts } from "./fold-scalars.ts";
+import { foldScalar } from "./fold-scalars.ts";
 
 export interface Rules<Op extends Operation> {
   /** The atoms that replace a statement's results, or nothing to keep the statement. */
@@ -46,8 +54,6 @@ export interface Rules<Op extends Operation> {
 /** Functions up to this many statements are always inlined; up to the second, if called once. */
 const SMALL_FUNCTION = 80;
 const SINGLE_CALL = 300;
-/** A conditional with at most this many cheap statements becomes selects. */
-const SMALL_CONDITIONAL = 4;
 /** Statements with more than this many statements or arguments inside are not worth comparing. */
 const LARGEST_SHARED = 64;
 
@@ -69,11 +75,11 @@ export function simplify<Op extends Operation>(
   return { ...unit, functions: new CallGraph({ ...unit, functions }).bottomUp };
 }
 
-export class Simplifier<Op extends Operation> implements Facts {
+export class Simplifier<Op extends Operation> implements Point {
   private readonly builder = new Builder<Op>();
   private readonly substitution = new Map<Var, Atom>();
   private readonly definitions = new Map<Atom, Stmt<Op | ControlOp>>();
-  private readonly limits = new Map<Atom, Atom>();
+  readonly assumptions: Assumption[] = [];
   private readonly numbers = new Map<Var, number>();
   /** Statements in scope by their text, and conditions whose value a branch has settled. */
   private readonly available = new Map<string | Var, readonly Atom[]>();
@@ -93,17 +99,18 @@ export class Simplifier<Op extends Operation> implements Facts {
     return this.definitions.get(atom);
   }
 
-  limit(atom: Atom): Atom | undefined {
-    return this.limits.get(atom);
-  }
-
   /** A simplified copy of the block. `enter` sees its parameters, and may record facts about them. */
   rebuild(block: Block<Op | ControlOp>, enter?: (params: Var[]) => void): Block<Op | ControlOp> {
     const params = block.params.map(freshLike);
-    const mark = this.undo.length;
+    const [mark, depth, assumed] = [
+      this.undo.length,
+      this.enclosing.length,
+      this.assumptions.length,
+    ];
     enter?.(params);
     const rebuilt = this.builder.block(params, () => this.inline(block, params));
     for (const key of this.undo.splice(mark)) this.available.delete(key);
+    [this.enclosing.length, this.assumptions.length] = [depth, assumed];
     return rebuilt;
   }
 
@@ -170,20 +177,22 @@ export class Simplifier<Op extends Operation> implements Facts {
       const [condition] = args;
       if (!isVar(condition)) return this.inline(stmt.blocks[condition.value ? 0 : 1], []);
       const branches = stmt.blocks.map((block, k) =>
-        this.rebuild(block, () => this.remember(condition, [bool(k === 0)])),
+        this.rebuild(block, () => {
+          this.remember(condition, [bool(k === 0)]);
+          this.assumptions.push({ atom: condition, isTrue: k === 0 });
+        }),
       );
       return this.add(op, args, results, branches);
     }
-    const depth = this.enclosing.length;
+
     const blocks = stmt.blocks.map((block, k) =>
       this.rebuild(block, (params) => {
-        this.enclosing.length = depth;
         if (k > 0 || !this.rules.iterates(op)) return;
-        this.limits.set(params[0], args[0]);
+        this.assumptions.push({ atom: args[0], position: params[0] });
         this.enclosing.push({ args, op, params });
       }),
     );
-    this.enclosing.length = depth;
+
     return this.add(op, args, results, blocks);
   }
 
@@ -196,7 +205,7 @@ export class Simplifier<Op extends Operation> implements Facts {
     if (op.kind === "guard") return isConstant(args[0], 1) ? [args[2]] : undefined;
     if (op.kind !== "if" || !results.every((result) => isScalar(result.type))) return undefined;
     const body = blocks.flatMap((block) => block.body);
-    if (body.length > SMALL_CONDITIONAL || !body.every(isCheap)) return undefined;
+    if (!isWorthSpeculating(body)) return undefined;
     const [yes, no] = blocks.map((block) => this.inline(block, []));
     return yes.map((value, k) => this.scalar("select", args[0], value, no[k]));
   }

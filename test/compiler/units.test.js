@@ -6,9 +6,10 @@ import { evaluate } from "../../src/backends/js/evaluate.ts";
 import { printJs } from "../../src/backends/js/print.ts";
 import { Session } from "../../src/frontend/program.ts";
 import { PART_PORT } from "../../src/frontend/units.ts";
+import { TARGETS } from "../../src/backends/targets.ts";
 import { compileToImp } from "../../src/pipelines.ts";
 
-const OPTIONS = { machine: "one-thread", fusion: "greedy", validate: true };
+const OPTIONS = { target: TARGETS.js, fusion: "greedy", validate: true };
 
 function start(text) {
   const session = new Session({ readFile: () => undefined, evaluate: evaluateLoadPath });

@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { openDevice } from "../../runtime/node/gpu.ts";
 import { runOnWebGpu } from "../../runtime/webgpu/runtime.ts";
 import { printWgsl } from "../../src/backends/wgsl/print.ts";
+import { TARGETS } from "../../src/backends/targets.ts";
 import { compileToImp } from "../../src/pipelines.ts";
 import { check } from "../frontend/harness.js";
 import { lacks, measure, nessie, outputOf, run } from "../support/nessie.js";
@@ -15,7 +16,7 @@ const opened = [];
 
 /** Runs a program on a device of which `tamper` has replaced some methods. */
 async function runTampered(text, tamper) {
-  const options = { machine: "gpu", fusion: "greedy", shortcuts: false };
+  const options = { target: TARGETS.wgsl, fusion: "greedy", shortcuts: false };
   const program = new Function(
     `return ${printWgsl(await compileToImp(check(text, {}, "f32"), options))}`,
   )();

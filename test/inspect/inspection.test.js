@@ -6,10 +6,11 @@ import { dumpText } from "../../src/inspect/dumps.ts";
 import { graphvizText } from "../../src/inspect/graphviz.ts";
 import { checkSource, inspect } from "../../src/inspect/inspection.ts";
 import { loadSolver } from "../../src/lambda-cu/fusion/highs.ts";
+import { TARGETS } from "../../src/backends/targets.ts";
 import { compileToImp } from "../../src/pipelines.ts";
 
-const GPU = { machine: "gpu", fusion: "ilp", serialise: true, shortcuts: true };
-const CPU = { machine: "threads" };
+const GPU = { target: TARGETS.wgsl, fusion: "ilp", serialise: true, shortcuts: true };
+const CPU = { target: TARGETS.c };
 
 const inspected = (text, options) => inspect(checkSource(text), { ...GPU, ...options });
 const paper = (name) => readFileSync(new URL(`papers/${name}.nesl`, import.meta.url), "utf8");

@@ -14,7 +14,7 @@ const LAYERS = [
   ["src/flatten"],
   ["src/lambda-cu"],
   ["src/backends"],
-  ["src/pipelines.ts"],
+  ["src/pass-manager.ts", "src/pipelines.ts"],
   ["src/data", "src/machines", "src/inspect", "src/node"],
   ["src/api", "src/index.ts", "src/explorer"],
   ["src/cli"],

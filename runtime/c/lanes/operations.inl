@@ -62,9 +62,6 @@ INLINE L(float) F(swap)(L(float) a, int distance) {
   return SHUFFLE(float, WIDTH, a, a, LANES(word, WIDTH, lane) ^ distance);
 }
 
-/* The folds of a mask's lanes. */
-INLINE bool L(fold_or)(L(bool) a) { return L(bits)(a) != 0; }
-INLINE bool L(fold_and)(L(bool) a) { return L(bits)(a) == (1u << WIDTH) - 1; }
-INLINE bool L(fold_xor)(L(bool) a) { return __builtin_parity(L(bits)(a)); }
-
+INLINE bool L(lane_bool)(L(bool) a, int lane) { return L(bits)(a) >> lane & 1; }
+INLINE L(bool) L(swap_bool)(L(bool) a, int distance) { return L(to_bool_i32)(L(swap_i32)(L(to_i32_bool)(a), distance)); }
 INLINE L(bool) L(keep_bool)(L(bool) value, uint32_t bits) { return L(to_bool_i32)(L(keep_i32)(L(to_i32_bool)(value), bits)); }

@@ -10,14 +10,15 @@ import type { Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { RuntimeFailure } from "../../../runtime/js/base.ts";
-import type { Caller, Outcome, Run, PortInput } from "../../../runtime/js/instance.ts";
+import type { Caller, Outcome, PortInput, Run } from "../../../runtime/js/instance.ts";
 import { NeslError } from "../../../runtime/js/nesl-error.ts";
 import { CPrinter } from "../../backends/c/print.ts";
 import { includes, selfContained } from "../../backends/c/includes.ts";
 import { CPU_HEADERS } from "../../backends/c/runtime-text.ts";
 import type { ImpProgram } from "../../backends/imp/ir.ts";
+import { TARGETS } from "../../backends/targets.ts";
 import { encodeArgument, ValueDecoder } from "../../data/wire.ts";
-import { Signalled, reasonOf, Unavailable } from "../../node/errors.ts";
+import { reasonOf, Signalled, Unavailable } from "../../node/errors.ts";
 import { failureOf } from "../../node/native-programs.ts";
 import { cRecipe, findCompiler, NO_COMPILER } from "../../node/toolchains/c.ts";
 import { withExecutable, type Recipe } from "../../node/toolchains/cache.ts";
@@ -29,7 +30,7 @@ const MAIN = "int main(int argc, char **argv) { return start_server(&whole, argc
 const NO_ARGUMENT = new Uint8Array(8);
 
 export class CpuEngine implements Engine {
-  readonly machine = "threads";
+  readonly target = TARGETS.c;
   private readonly recipe: Recipe;
   /** A file without a name, through which the children share the globals. */
   private readonly globals: number;

@@ -1,16 +1,24 @@
 /** Prints imp as one self-contained C program. */
 import { isFloat, isInt, MIN_INT, type ScalarType } from "../../ir/scalar-types.ts";
 import type { ScalarOp } from "../../ir/scalars.ts";
-import { int, isScalar, isVar, scalarTypeOf } from "../../ir/syntax.ts";
+import { int, isScalar, isVar, laneBitsOf, scalarTypeOf } from "../../ir/syntax.ts";
 import type { Atom, Constant, Type, Var } from "../../ir/syntax.ts";
-import { scalarOf, typeOf } from "../imp/ir.ts";
-import type { Expr, For, ImpFn, ImpProgram, RuntimeCall } from "../imp/ir.ts";
+import {
+  scalarOf,
+  typeOf,
+  type Expr,
+  type For,
+  type Gather,
+  type ImpFn,
+  type ImpProgram,
+  type ImpStmt,
+  type LaneCall,
+  type RuntimeCall,
+} from "../imp/ir.ts";
 import { ImpPrinter, OPERATORS, siteTexts, type TargetStmt } from "../imp/printer.ts";
 import { callText, printFork } from "./calls.ts";
 import { includes, selfContained } from "./includes.ts";
-import { planLanes } from "./lane-plan.ts";
-import { LanePrinter } from "./lanes.ts";
-import { withPrefetches } from "./prefetch.ts";
+import { laneCall, laneOperation, printGather } from "./lanes.ts";
 import { CPU_HEADERS } from "./runtime-text.ts";
 import { declare, ELEMENTS, primitiveCall, STORED, stringLiteral, struct } from "./spelling.ts";
 
@@ -152,7 +160,7 @@ export class CPrinter extends ImpPrinter {
     if (name === "allocate" || name === "reserve" || name === "take_part")
       return `${name}(${this.list(args)}, sizeof(${STORED[scalarOf(call)]}))`;
     if (name === "prefetch")
-      return `prefetch(${this.list(args)}, sizeof(${STORED[scalarOf(args[0])]}), 1)`;
+      return `prefetch(${this.list(args.slice(0, -1))}, sizeof(${STORED[scalarOf(args[0])]}), ${this.list(args.slice(-1))})`;
     if (name === "interleave") {
       const [readers, ...columns] = args;
       return `interleave(${this.bare(readers)}, ${columns.length}, (Vector *[]){${this.list(columns)}})`;
@@ -162,23 +170,39 @@ export class CPrinter extends ImpPrinter {
     return `${RENAMED[name] ?? name}(${this.list(args)})`;
   }
 
-  protected override for(given: For): void {
-    const loop = withPrefetches(given);
-    const plan = planLanes(loop);
-    const inScalars = (): void => super.for(loop);
-    if (!plan) return inScalars();
-    const inLanes = (): void => new LanePrinter(this, plan).print();
-    if (plan.shortest === 0) return this.braces("", inLanes);
-    const isShort = `${this.expr(loop.to)} - ${this.expr(loop.from)} < ${plan.shortest}`;
-    this.braces(`if (${isShort})`, inScalars);
-    this.braces("else", inLanes);
+  protected override for(loop: For): void {
+    if (loop.unrolled) this.line("#pragma GCC unroll 8");
+    super.for(loop);
+  }
+
+  protected override test(stmt: Extract<ImpStmt, { kind: "if" }>): string {
+    return stmt.isLikely ? `LIKELY(${super.test(stmt)})` : super.test(stmt);
+  }
+
+  protected override stmt(stmt: ImpStmt): void {
+    const isBlank = stmt.kind === "let" && !stmt.value && laneBitsOf(stmt.variable.type);
+    if (isBlank) this.line(`${this.declaration(stmt.variable)} = {0};`);
+    else super.stmt(stmt);
+  }
+
+  protected override apply(expr: Extract<Expr, { kind: "apply" }>): string {
+    const laneBits = laneBitsOf(typeOf(expr));
+    return laneBits ? laneOperation(this, expr, laneBits) : super.apply(expr);
+  }
+
+  protected override lanes(call: LaneCall): string {
+    return laneCall(this, call);
+  }
+
+  protected override gather(stmt: Gather): void {
+    printGather(this, stmt);
   }
 
   protected special(stmt: TargetStmt): void {
     switch (stmt.kind) {
       case "store":
         return this.line(`${this.load(stmt.vector, stmt.index)} = ${this.bare(stmt.value)};`);
-      case "raise":
+      case "atomic_max":
         throw new Error("the CPU skeletons use no atomics");
       case "call":
         if (stmt.results.length === 1)

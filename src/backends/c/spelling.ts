@@ -1,7 +1,7 @@
 /** How C spells types and text. */
 import type { ScalarType } from "../../ir/scalar-types.ts";
 import { SCALAR_PRIMITIVES, type ScalarOp } from "../../ir/scalars.ts";
-import { isScalar, type Type } from "../../ir/syntax.ts";
+import { isScalar, laneBitsOf, scalarTypeOf, type Type } from "../../ir/syntax.ts";
 
 const SCALAR: Record<ScalarType, string> = {
   i8: "int8_t",
@@ -37,7 +37,12 @@ export function primitiveCall(op: ScalarOp, type: ScalarType, args: readonly str
   return `${isOwn ? primitiveName(op, type) : math + (type === "f32" ? "f" : "")}(${args.join(", ")})`;
 }
 
+/** The prefix of the runtime's names for lanes of a width: narrow or wide. */
+export const FAMILY = { 32: "n", 64: "w" } as const;
+
 export function declare(type: Type, name: string): string {
+  const laneBits = laneBitsOf(type);
+  if (laneBits) return `${FAMILY[laneBits]}_${scalarTypeOf({ type })} ${name}`;
   return isScalar(type) ? `${SCALAR[type]} ${name}` : `Vector *${name}`;
 }
 

@@ -10,7 +10,7 @@ import { selfContained } from "../c/includes.ts";
 import { CPrinter } from "../c/print.ts";
 import { primitiveCall, STORED, stringLiteral } from "../c/spelling.ts";
 import { scalarOf, typeOf } from "../imp/ir.ts";
-import type { Expr, For, ImpFn, ImpProgram, ImpStmt, RuntimeCall, Team } from "../imp/ir.ts";
+import type { Expr, ImpFn, ImpProgram, ImpStmt, RuntimeCall, Team } from "../imp/ir.ts";
 import type { TargetStmt } from "../imp/printer.ts";
 import { accessedVectors, writtenVectors } from "../imp/traverse.ts";
 import { cudaRuntimeText } from "./runtime-text.ts";
@@ -88,10 +88,6 @@ export class CudaPrinter extends CPrinter {
     this.line(`__shared__ int32_t ${this.name(stmt.variable)}[${this.list(stmt.value.args)}];`);
   }
 
-  protected override for(loop: For): void {
-    this.plainFor(loop);
-  }
-
   protected override operation(op: ScalarOp, type: ScalarType, args: readonly string[]): string {
     const isCalled = isFloat(type) && (op === "mul" || op === "div");
     return isCalled ? primitiveCall(op, type, args) : super.operation(op, type, args);
@@ -134,7 +130,7 @@ export class CudaPrinter extends CPrinter {
 
   protected override special(stmt: TargetStmt): void {
     switch (stmt.kind) {
-      case "raise":
+      case "atomic_max":
         return this.line(
           `atomicMax(&${this.load(stmt.vector, stmt.index)}, ${this.bare(stmt.value)});`,
         );

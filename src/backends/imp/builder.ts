@@ -1,6 +1,7 @@
 /** Builds imp functions by emitting statements in order. */
+import type { Shift } from "../../analysis/access.ts";
 import type { ScalarOp } from "../../ir/scalars.ts";
-import { isConstant, variable, type Type, type Var } from "../../ir/syntax.ts";
+import { int, isConstant, variable, type Atom, type Type, type Var } from "../../ir/syntax.ts";
 import type { Span } from "../../source/span.ts";
 import { typeOf } from "./ir.ts";
 import type { Expr, ImpFn, ImpStmt, Lanes, Role, RuntimeCall, RuntimeFunction } from "./ir.ts";
@@ -10,6 +11,11 @@ export function apply(op: ScalarOp, ...args: Expr[]): Expr {
     expr.kind === "constant" && expr.type === "i32" && isConstant(expr, 0);
   if ((op === "add" || op === "sub") && isZero(args[1])) return args[0];
   return op === "add" && isZero(args[0]) ? args[1] : { kind: "apply", op, args };
+}
+
+/** The shift of an access pattern, as one expression. */
+export function sumOf(shift: Shift<Expr>): Expr {
+  return shift.reduce<Expr>((sum, [op, term]) => apply(op, sum, term), int(0));
 }
 
 export function load(vector: Var, index: Expr): Expr {
@@ -41,7 +47,7 @@ export class ImpBuilder {
 
   /** Adds a function that returns what `fill` gives. */
   define(
-    head: { name: string; role: Role; span?: Span; recursionSite?: number },
+    head: { name: string; role: Role; span?: Span; recursionSite?: number; positions?: Atom },
     params: readonly Var[],
     fill: () => readonly Expr[],
   ): ImpFn {

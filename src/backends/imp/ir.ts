@@ -2,9 +2,9 @@
  * imp: the imperative IR under every target. Functions of loops, loads and stores, over the scalars
  * and vectors of λcu. A variable may be assigned, and may be a parameter of several functions.
  */
-import type { FloatType, ScalarType } from "../../ir/scalar-types.ts";
+import type { ScalarType } from "../../ir/scalar-types.ts";
 import { resultType, type ScalarOp } from "../../ir/scalars.ts";
-import { scalarTypeOf } from "../../ir/syntax.ts";
+import { laneBitsOf, scalarTypeOf } from "../../ir/syntax.ts";
 import type { Atom, Constant, Site, Type, Var } from "../../ir/syntax.ts";
 import type { Span } from "../../source/span.ts";
 import type { RankFunction } from "./rank-functions.ts";
@@ -67,7 +67,33 @@ export type Expr =
   | Atom
   | { readonly kind: "apply"; readonly op: ScalarOp; readonly args: readonly Expr[] }
   | { readonly kind: "load"; readonly vector: Var; readonly index: Expr }
-  | RuntimeCall;
+  | RuntimeCall
+  | LaneCall;
+
+/** What a vector loop needs besides `apply`, which works on registers lane by lane. Masks are registers of bools. */
+export type LaneOp =
+  /** `width()` is the number of lanes, a power of two, and `width_bits()` its logarithm. */
+  | ("width" | "width_bits")
+  /** `all(x)` has `x` in every lane, and `count_from(i)` has `i`, `i + 1` and so on. */
+  | ("all" | "count_from")
+  /** `first(n)` is the mask of the first `n` lanes, and `bits(mask)` an int with a bit for each. */
+  | ("first" | "bits")
+  /** Of such `bits`: how many are set, and the lowest that is. */
+  | ("count" | "lowest")
+  /** `lane(r, k)` is one lane. `swap(r, d)` exchanges lanes `d` apart. `keep(r, bits)` moves those to the front. */
+  | ("lane" | "swap" | "keep")
+  /** `load(v, i)` takes consecutive elements. `stream(v, i)` also prefetches those further on. */
+  | ("load" | "stream")
+  /** `store(v, i, r, room)` writes as many lanes as there is room for. */
+  | "store";
+
+export interface LaneCall {
+  readonly kind: "lanes";
+  readonly op: LaneOp;
+  readonly laneBits: 32 | 64;
+  readonly args: readonly Expr[];
+  readonly type: Type;
+}
 
 export interface RuntimeCall {
   readonly kind: "runtime";
@@ -110,10 +136,17 @@ export interface Accumulator {
   readonly others: readonly Var[];
 }
 
-/** Unless it is empty, the table holds the columns interleaved: see `runtime/c/vectors/records.h`. */
-export interface Records {
-  readonly table: Var;
-  readonly columns: readonly Var[];
+/** Assigns to each register the elements of its vector at the indices, which are a register too. */
+export interface Gather {
+  readonly kind: "gather";
+  readonly indices: Expr;
+  readonly fields: readonly { readonly register: Var; readonly vector: Var }[];
+  /** If present, the vectors are read from this table of records, of so many bytes each, at these offsets. */
+  readonly records?: {
+    readonly table: Var;
+    readonly bytes: number;
+    readonly offsets: readonly number[];
+  };
 }
 
 export interface Lanes {
@@ -121,8 +154,6 @@ export interface Lanes {
   readonly accumulators: readonly Accumulator[];
   /** Stores may scribble past the last iteration up to here, or into a vector's padding. */
   readonly limit: Expr;
-  /** What may serve a run of loads from all its columns at one index. */
-  readonly records?: readonly Records[];
 }
 
 export interface For {
@@ -133,6 +164,8 @@ export interface For {
   /** 1 if absent. */
   readonly step?: Expr;
   readonly body: readonly ImpStmt[];
+  /** Whether it is to be written out in full, once its bounds are known. */
+  readonly unrolled?: boolean;
   /** Present if the iterations may run side by side in vector lanes. */
   readonly lanes?: Lanes;
 }
@@ -141,9 +174,8 @@ export type ImpStmt =
   /** Without a value, the variable is assigned before it is read. */
   | { readonly kind: "let"; readonly variable: Var; readonly value?: Expr }
   | { readonly kind: "set"; readonly variable: Var; readonly value: Expr }
-  /** `raise` stores the maximum of the old and the new value, atomically. */
   | {
-      readonly kind: "store" | "raise";
+      readonly kind: "store" | "atomic_max";
       readonly vector: Var;
       readonly index: Expr;
       readonly value: Expr;
@@ -160,11 +192,15 @@ export type ImpStmt =
       readonly condition: Expr;
       readonly yes: readonly ImpStmt[];
       readonly no: readonly ImpStmt[];
+      /** Whether `yes` is the branch to give the registers to. */
+      readonly isLikely?: boolean;
     }
   | For
   /** Ends at the end of its body, unless a `continue` gives the state, declared before, new values. */
   | { readonly kind: "loop"; readonly state: readonly Var[]; readonly body: readonly ImpStmt[] }
   | { readonly kind: "continue"; readonly values: readonly Expr[] }
+  | { readonly kind: "break" }
+  | Gather
   | Call
   | Fork
   /** Runs a `block` or `device` function for each number below `count`, in any order. */
@@ -184,7 +220,8 @@ export type ImpStmt =
   | { readonly kind: "literal"; readonly variable: Var; readonly values: readonly Atom[] }
   /** `format` is described in `runtime/js/echo.ts`. */
   | { readonly kind: "echo"; readonly format: string; readonly leaves: readonly Atom[] }
-  | RuntimeCall;
+  | RuntimeCall
+  | LaneCall;
 
 /**
  * - `host`: control code, which must ask the runtime for a vector's elements if there is a device.
@@ -211,6 +248,8 @@ export interface ImpFn {
   readonly body: readonly ImpStmt[];
   /** Set on one function of every cycle of calls: where to report that they nest too deeply. */
   readonly recursionSite?: number;
+  /** Set on the function that runs a whole kernel: how many positions that has. */
+  readonly positions?: Atom;
   readonly span?: Span;
 }
 
@@ -221,7 +260,7 @@ export interface ImpProgram {
   /** In these, the characters 1 and 2 stand for the details of a `fail`. */
   readonly messages: readonly string[];
   /** The C runtime's `real`. */
-  readonly float: FloatType;
+
   readonly shortcuts: boolean;
   /** Whether it times its kernels. */
   readonly profile?: boolean;
@@ -229,8 +268,15 @@ export interface ImpProgram {
 
 export function typeOf(expr: Expr): Type {
   switch (expr.kind) {
-    case "apply":
-      return resultType(expr.op, expr.args.map(scalarOf));
+    case "apply": {
+      const types = expr.args.map(typeOf);
+      const element = resultType(
+        expr.op,
+        types.map((type) => scalarTypeOf({ type })),
+      );
+      const laneBits = types.map(laneBitsOf).find(Boolean);
+      return laneBits ? { kind: "vector", element, laneBits } : element;
+    }
     case "load":
       return scalarTypeOf(expr.vector);
     case "runtime":
@@ -240,7 +286,7 @@ export function typeOf(expr: Expr): Type {
   }
 }
 
-/** The type of a scalar expression, or of the elements of a vector. */
+/** The type of a scalar expression, or of the elements of a vector or register. */
 export function scalarOf(expr: Expr): ScalarType {
-  return scalarTypeOf({ kind: "var", name: "", type: typeOf(expr) });
+  return scalarTypeOf({ type: typeOf(expr) });
 }

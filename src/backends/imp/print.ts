@@ -48,9 +48,9 @@ class DumpPrinter extends ImpPrinter {
   protected special(stmt: TargetStmt): void {
     switch (stmt.kind) {
       case "store":
-      case "raise":
+      case "atomic_max":
         return this.line(
-          `${this.load(stmt.vector, stmt.index)} ${stmt.kind === "raise" ? "max" : ""}= ${this.bare(stmt.value)};`,
+          `${this.load(stmt.vector, stmt.index)} ${stmt.kind === "atomic_max" ? "max" : ""}= ${this.bare(stmt.value)};`,
         );
       case "call": {
         const results = stmt.results.map((result) => this.declaration(result)).join(", ");

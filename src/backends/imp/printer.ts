@@ -9,13 +9,16 @@ import { int, variable, type Constant, type Site, type Var } from "../../ir/synt
 import { excerpt, location, sourceLine, type Span } from "../../source/span.ts";
 import { apply } from "./builder.ts";
 import { scalarOf, typeOf } from "./ir.ts";
-import type { Expr, For, ImpFn, ImpProgram, ImpStmt, RuntimeCall } from "./ir.ts";
+import type { Expr, For, Gather, ImpFn, ImpProgram, ImpStmt, LaneCall, RuntimeCall } from "./ir.ts";
 import { fallsThrough } from "./traverse.ts";
 
 /** The statements that each target prints in its own way. */
 export type TargetStmt = Extract<
   ImpStmt,
-  { kind: "store" | "raise" | "call" | "fork" | "launch" | "return" | "fail" | "literal" | "echo" }
+  {
+    kind:
+      "store" | "atomic_max" | "call" | "fork" | "launch" | "return" | "fail" | "literal" | "echo";
+  }
 >;
 
 export const OPERATORS: Partial<Record<ScalarOp, string>> = {
@@ -110,23 +113,41 @@ export abstract class ImpPrinter {
         return this.load(expr.vector, expr.index);
       case "runtime":
         return this.runtime(expr);
+      case "lanes":
+        return this.lanes(expr);
       case "apply":
-        return this.operation(
-          expr.op,
-          operandType(expr.op, expr.args.map(scalarOf)),
-          expr.args.map((arg) => this.expr(arg)),
-        );
+        return this.apply(expr);
     }
+  }
+
+  protected apply({ op, args }: Extract<Expr, { kind: "apply" }>): string {
+    return this.operation(
+      op,
+      operandType(op, args.map(scalarOf)),
+      args.map((arg) => this.expr(arg)),
+    );
+  }
+
+  /** This and `gather` are in the notation of dumps. A target that has vector lanes spells them itself. */
+  protected lanes({ op, args }: LaneCall): string {
+    return `lanes.${op}(${this.list(args)})`;
+  }
+
+  protected gather({ indices, fields, records }: Gather): void {
+    const registers = this.list(fields.map((field) => field.register));
+    const from = records
+      ? `records ${this.name(records.table)}`
+      : this.list(fields.map((field) => field.vector));
+    this.line(`${registers} = gather ${from} at ${this.bare(indices)};`);
   }
 
   /** An expression that stands alone, and so needs no parentheses. */
   bare(expr: Expr): string {
     const text = this.expr(expr);
-    let depth = 0;
-    const closes = [...text].findIndex(
-      (c) => (depth += Number(c === "(") - Number(c === ")")) === 0,
-    );
-    return text.startsWith("(") && closes === text.length - 1 ? text.slice(1, -1) : text;
+    if (!text.startsWith("(")) return text;
+    let [depth, closes] = [1, 0];
+    while (depth > 0) depth += text[++closes] === "(" ? 1 : text[closes] === ")" ? -1 : 0;
+    return closes === text.length - 1 ? text.slice(1, -1) : text;
   }
 
   protected list(exprs: readonly Expr[]): string {
@@ -146,9 +167,14 @@ export abstract class ImpPrinter {
       case "set":
         return this.line(`${this.name(stmt.variable)} = ${this.bare(stmt.value)};`);
       case "runtime":
+      case "lanes":
         return this.line(`${this.bare(stmt)};`);
+      case "gather":
+        return this.gather(stmt);
+      case "break":
+        return this.line("break;");
       case "if":
-        this.braces(`if (${this.bare(stmt.condition)})`, () => this.body(stmt.yes));
+        this.braces(`if (${this.test(stmt)})`, () => this.body(stmt.yes));
         if (stmt.no.length > 0) this.braces("else", () => this.body(stmt.no));
         return;
       case "for":
@@ -177,11 +203,11 @@ export abstract class ImpPrinter {
     }
   }
 
-  protected for(loop: For): void {
-    this.plainFor(loop);
+  protected test({ condition }: Extract<ImpStmt, { kind: "if" }>): string {
+    return this.bare(condition);
   }
 
-  protected plainFor({ index, from, to, step, body }: For): void {
+  protected for({ index, from, to, step, body }: For): void {
     const i = this.name(index);
     const advance = step ? `${i} += ${this.bare(step)}` : `${i}++`;
     const head = `for (${this.declaration(index)} = ${this.bare(from)}; ${i} < ${this.expr(to)}; ${advance})`;

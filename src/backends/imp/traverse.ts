@@ -1,5 +1,5 @@
 import type { Var } from "../../ir/syntax.ts";
-import type { Expr, ImpStmt } from "./ir.ts";
+import type { Expr, For, ImpProgram, ImpStmt } from "./ir.ts";
 
 export function innerStmts(stmt: ImpStmt): readonly ImpStmt[] {
   switch (stmt.kind) {
@@ -29,7 +29,7 @@ export function fallsThrough(body: readonly ImpStmt[]): boolean {
   return body.every((stmt) =>
     stmt.kind === "if"
       ? fallsThrough(stmt.yes) || fallsThrough(stmt.no)
-      : !["continue", "return", "fail"].includes(stmt.kind),
+      : !["continue", "break", "return", "fail"].includes(stmt.kind),
   );
 }
 
@@ -41,7 +41,7 @@ export function operandsOf(stmt: ImpStmt): readonly Expr[] {
     case "set":
       return [stmt.variable, stmt.value];
     case "store":
-    case "raise":
+    case "atomic_max":
       return [stmt.vector, stmt.index, stmt.value];
     case "compress":
       return [stmt.cursor, stmt.flag, ...stmt.writes.flatMap((w) => [w.vector, w.value])];
@@ -52,9 +52,13 @@ export function operandsOf(stmt: ImpStmt): readonly Expr[] {
     case "loop":
       return stmt.state;
     case "fork":
+    case "break":
       return [];
+    case "gather":
+      return [stmt.indices, ...stmt.fields.flatMap((field) => [field.register, field.vector])];
     case "call":
     case "runtime":
+    case "lanes":
       return stmt.args;
     case "launch":
       return [stmt.count, ...stmt.args];
@@ -69,14 +73,74 @@ export function operandsOf(stmt: ImpStmt): readonly Expr[] {
   }
 }
 
-export function subexpressions(expr: Expr): Expr[] {
-  if (expr.kind === "load") return [expr, expr.vector, ...subexpressions(expr.index)];
-  return "args" in expr ? [expr, ...expr.args.flatMap(subexpressions)] : [expr];
+/** The expression and all those inside it. */
+export function subexpressions(expr: Expr, found: Expr[] = []): Expr[] {
+  found.push(expr);
+  if (expr.kind === "load") found.push(expr.vector);
+  if (expr.kind === "load") subexpressions(expr.index, found);
+  else if ("args" in expr) for (const arg of expr.args) subexpressions(arg, found);
+  return found;
+}
+
+/** Those of the statement itself. */
+export function exprsOf(stmt: ImpStmt, found: Expr[] = []): Expr[] {
+  for (const expr of operandsOf(stmt)) subexpressions(expr, found);
+  return found;
 }
 
 /** Every expression anywhere in the statements. */
 export function allExprs(body: readonly ImpStmt[]): Expr[] {
-  return allStmts(body).flatMap(operandsOf).flatMap(subexpressions);
+  const found: Expr[] = [];
+  for (const stmt of allStmts(body)) exprsOf(stmt, found);
+  return found;
+}
+
+/** Replaces each statement, inner ones first, by those that `rewrite` gives for it. */
+export function rewriteBody(
+  body: readonly ImpStmt[],
+  rewrite: (stmt: ImpStmt) => readonly ImpStmt[],
+): ImpStmt[] {
+  const inner = (stmts: readonly ImpStmt[]): ImpStmt[] => rewriteBody(stmts, rewrite);
+  return body.flatMap((stmt) => {
+    if (stmt.kind === "if") return rewrite({ ...stmt, yes: inner(stmt.yes), no: inner(stmt.no) });
+    return rewrite("body" in stmt ? { ...stmt, body: inner(stmt.body) } : stmt);
+  });
+}
+
+/** Replaces each counted loop of the program, inner ones first. */
+export function rewriteLoops(
+  program: ImpProgram,
+  rewrite: (loop: For) => readonly ImpStmt[],
+): ImpProgram {
+  const functions = program.functions.map((fn) =>
+    allStmts(fn.body).some(({ kind }) => kind === "for")
+      ? {
+          ...fn,
+          body: rewriteBody(fn.body, (stmt) => (stmt.kind === "for" ? rewrite(stmt) : [stmt])),
+        }
+      : fn,
+  );
+  return { ...program, functions };
+}
+
+/** The value of each variable that the statements declare and never assign again. */
+export function singleAssignments(body: readonly ImpStmt[]): Map<Var, Expr> {
+  const values = new Map<Var, Expr>();
+  for (const stmt of allStmts(body)) {
+    if (stmt.kind === "let" && stmt.value) values.set(stmt.variable, stmt.value);
+    if (stmt.kind === "set") values.delete(stmt.variable);
+    if (stmt.kind === "compress") values.delete(stmt.cursor);
+    if (stmt.kind === "loop") stmt.state.forEach((v) => values.delete(v));
+  }
+  return values;
+}
+
+/** The values that each `continue` of the enclosing loop passes. */
+export function continuesOf(body: readonly ImpStmt[]): (readonly Expr[])[] {
+  return body.flatMap((stmt) => {
+    if (stmt.kind === "if") return continuesOf([...stmt.yes, ...stmt.no]);
+    return stmt.kind === "continue" ? [stmt.values] : [];
+  });
 }
 
 /** The variables that are declared anywhere in the statements. */
@@ -97,7 +161,7 @@ export function accessedVectors(body: readonly ImpStmt[]): Set<Expr> {
 export function writtenVectors(body: readonly ImpStmt[]): Set<Expr> {
   const written = allStmts(body).flatMap((stmt) => {
     if (stmt.kind === "compress") return stmt.writes.map((write) => write.vector);
-    return stmt.kind === "store" || stmt.kind === "raise" ? [stmt.vector] : [];
+    return stmt.kind === "store" || stmt.kind === "atomic_max" ? [stmt.vector] : [];
   });
   return new Set(written);
 }

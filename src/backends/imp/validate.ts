@@ -2,7 +2,7 @@
 import { typeText, type Type, type Var } from "../../ir/syntax.ts";
 import { lookup } from "../../ir/traverse.ts";
 import { scalarOf, typeOf, type Expr, type ImpFn, type ImpProgram, type ImpStmt } from "./ir.ts";
-import { operandsOf, subexpressions } from "./traverse.ts";
+import { exprsOf } from "./traverse.ts";
 
 export function validateImp(program: ImpProgram): void {
   const functions = new Map(program.functions.map((fn) => [fn.name, fn]));
@@ -23,7 +23,7 @@ function validateFunction(fn: ImpFn, functions: ReadonlyMap<string, ImpFn>): voi
     const declared = [...bound];
     bound.forEach((v) => scope.add(v));
     for (const stmt of body) {
-      for (const expr of operandsOf(stmt).flatMap(subexpressions)) {
+      for (const expr of exprsOf(stmt)) {
         if (expr.kind === "var" && !scope.has(expr))
           throw new Error(`${fn.name}: ${expr.name} is not declared`);
       }
@@ -44,7 +44,7 @@ function validateFunction(fn: ImpFn, functions: ReadonlyMap<string, ImpFn>): voi
       case "literal":
         return [stmt.variable];
       case "store":
-      case "raise":
+      case "atomic_max":
         expect([stmt.index, stmt.value], ["i32", scalarOf(stmt.vector)]);
         return [];
       case "if":

@@ -1,7 +1,7 @@
 /** Finds the variables that a suspended element must keep. */
 import type { Var } from "../../ir/syntax.ts";
 import type { ImpStmt } from "../imp/ir.ts";
-import { allStmts, innerStmts, operandsOf, subexpressions } from "../imp/traverse.ts";
+import { allStmts, exprsOf, innerStmts } from "../imp/traverse.ts";
 
 export function isAwait(stmt: ImpStmt): boolean {
   return stmt.kind === "runtime" && stmt.name === "await";
@@ -14,7 +14,7 @@ export function frameOf(body: readonly ImpStmt[]): Set<Var> {
   const declared = new Map<Var, number>();
   let awaits = 0;
   const use = (stmt: ImpStmt): void => {
-    for (const expr of operandsOf(stmt).flatMap(subexpressions))
+    for (const expr of exprsOf(stmt))
       if (expr.kind === "var" && (declared.get(expr) ?? awaits) < awaits) kept.add(expr);
   };
   const visit = (stmt: ImpStmt): void => {

@@ -1,7 +1,16 @@
-/** From λcu to imp: host functions statement by statement, and each distinct kernel by a skeleton. */
+/**
+ * From λcu to imp: host functions statement by statement, and each distinct kernel by a skeleton.
+ *
+ *     s = REDUCE { i => xs[i] * ys[i] } (n)        kernel_1(n, xs, ys):
+ *                                                    total = 0
+ *                                                    for i in 0..n: total = total + xs[i] * ys[i]
+ *                                                    return total
+ *
+ * Where the target's vectors are decides which skeleton: `cpu/`, `gpu/` or `mpi/`.
+ */
 import { CallGraph } from "../../analysis/call-graph.ts";
 import { Effects } from "../../analysis/effects.ts";
-import type { FloatType } from "../../ir/scalar-types.ts";
+import type { Capabilities } from "../../ir/capabilities.ts";
 import { structureOf } from "../../ir/structure.ts";
 import { int } from "../../ir/syntax.ts";
 import { lookup, usesOf } from "../../ir/traverse.ts";
@@ -9,7 +18,7 @@ import { asKernel, type CuStmt, type CuUnit } from "../../lambda-cu/ir/ir.ts";
 import { numberKernels } from "../../lambda-cu/ir/numbering.ts";
 import { ImpBuilder } from "../imp/builder.ts";
 import type { Call, ImpProgram } from "../imp/ir.ts";
-import { cpuKernel, frequentKernels } from "./cpu.ts";
+import { cpuKernel, frequentKernels } from "./cpu/kernel.ts";
 import { GpuHost } from "./gpu/host.ts";
 import { GpuKernels } from "./gpu/kernel.ts";
 import { rankKernel } from "./mpi/kernel.ts";
@@ -19,17 +28,17 @@ import { Sorts } from "./sort/sorts.ts";
 import { translateBody, type Translation } from "./statements.ts";
 
 export interface GenerateOptions {
-  readonly machine: "one-thread" | "threads" | "gpu" | "ranks";
-  readonly float: FloatType;
+  readonly target: Capabilities;
+
   /** Short inputs may skip the parallel skeletons. */
   readonly shortcuts: boolean;
-  /** The program times its kernels, and has `timings` in its statistics. Not for CUDA or MPI. */
+  /** The program times its kernels, and has `timings` in its statistics. */
   readonly profile?: boolean;
 }
 
 export function generate(
   unit: CuUnit,
-  { machine, shortcuts, profile, float }: GenerateOptions,
+  { target, shortcuts, profile }: GenerateOptions,
 ): ImpProgram {
   const graph = new CallGraph(unit);
   const effects = new Effects(unit, graph);
@@ -44,15 +53,14 @@ export function generate(
       // No NESL name has a space in it.
       const plan = planKernel(`kernel ${lookup(numbers, stmt)}`, parts);
       names.set(structure, plan.name);
-      const parallel = (machine === "threads" || !shortcuts) && !effects.isOrdered(stmt);
+      const parallel = (target.threads || !shortcuts) && !effects.isOrdered(stmt);
       if (gpu) gpu.define(plan);
-      else if (machine === "ranks") rankKernel(t, plan);
+      else if (target.memory === "ranks") rankKernel(t, plan);
       else
         cpuKernel(t, plan, {
           parallel,
           shortcuts,
           frequent: frequent.has(stmt),
-          lanes: machine === "threads",
         });
     }
     return {
@@ -62,7 +70,7 @@ export function generate(
       results: stmt.results,
     };
   };
-  const gpu = machine === "gpu" ? new GpuKernels({ b }, shortcuts) : undefined;
+  const gpu = target.memory === "device" ? new GpuKernels({ b }, shortcuts) : undefined;
   const probe = profile ? probing(b, unit) : undefined;
   const sorts = new Sorts(b, machine, gpu);
   const sort = sorts.of.bind(sorts);
@@ -81,7 +89,6 @@ export function generate(
     main,
     sites,
     messages: b.messages,
-    float,
     shortcuts,
     profile,
   };

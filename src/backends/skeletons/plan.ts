@@ -5,7 +5,7 @@ import { usesOf } from "../../ir/traverse.ts";
 import { keptBy, kernelStmt } from "../../lambda-cu/ir/ir.ts";
 import type { Consumer, CuOperator, Kernel } from "../../lambda-cu/ir/ir.ts";
 import { apply } from "../imp/builder.ts";
-import type { Expr, Records, Write } from "../imp/ir.ts";
+import type { Expr, Write } from "../imp/ir.ts";
 import { COUNTING } from "./operators.ts";
 import { asVar } from "./statements.ts";
 
@@ -57,14 +57,13 @@ export interface Plan {
   readonly filters: Filter[];
   readonly scatters: Scatter[];
   readonly concats: Concat[];
-  readonly records: readonly Records[];
 }
 
 export function planKernel(name: string, kernel: Kernel): Plan {
   const stmt = kernelStmt(kernel);
   const plan: Plan = {
     ...{ name, kernel, inputs: [...usesOf(stmt)], outputs: stmt.results },
-    ...{ maps: [], folds: [], filters: [], scatters: [], concats: [], records: [] },
+    ...{ maps: [], folds: [], filters: [], scatters: [], concats: [] },
   };
   for (const consumer of kernel.consumers) addConsumer(plan, consumer);
   return plan;
@@ -170,6 +169,5 @@ export function segmentCount(space: Space): Atom {
 
 /** The variables that running the elements reads or writes through. */
 export function environmentOf(plan: Plan): Var[] {
-  const tables = plan.records.map(({ table }) => table);
-  return [...plan.inputs, ...tables, ...buffersOf(plan).map(([vector]) => vector)];
+  return [...plan.inputs, ...buffersOf(plan).map(([vector]) => vector)];
 }

@@ -47,7 +47,7 @@ export function writeScatter(b: ImpBuilder, { position, writes }: Scatter): void
 
 export function runRange(t: Translation, plan: Plan, range: Range): RangeResult {
   const { b } = t;
-  const { kernel, maps, folds, filters, scatters, concats, records } = plan;
+  const { kernel, maps, folds, filters, scatters, concats } = plan;
   const {
     space,
     params: [i, s, j],
@@ -78,7 +78,7 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
     scatters.length + concats.length === 0 &&
     folds.every(({ prefixes, operator }) => !prefixes && operator.laws.commutes);
   const lanes = isIndependent
-    ? { accumulators: running.map((fold) => accumulatorOf(b, fold)), limit: range.limit, records }
+    ? { accumulators: running.map((fold) => accumulatorOf(b, fold)), limit: range.limit }
     : undefined;
 
   if (space.kind === "flat") {

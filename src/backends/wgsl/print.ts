@@ -1,7 +1,7 @@
 /** Prints imp for WebGPU: each device function as a WGSL shader, inside a JavaScript host program. */
 import type { ImpFn, ImpProgram } from "../imp/ir.ts";
 import { printJs } from "../js/print.ts";
-import { FoursPrinter } from "./fours.ts";
+import { Vec4Printer } from "./vec4.ts";
 import { ShaderPrinter } from "./shader.ts";
 
 export function printWgsl(program: ImpProgram): string {
@@ -14,5 +14,5 @@ export function printShader(program: ImpProgram, fn: ImpFn): string {
 }
 
 function printerOf(program: ImpProgram, fn: ImpFn): ShaderPrinter {
-  return fn.team === "thread" ? new FoursPrinter(program, fn) : new ShaderPrinter(program, fn);
+  return fn.team === "thread" ? new Vec4Printer(program, fn) : new ShaderPrinter(program, fn);
 }

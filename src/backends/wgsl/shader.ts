@@ -45,8 +45,8 @@ function isCollective(body: readonly ImpStmt[]): boolean {
 export class ShaderPrinter extends ImpPrinter {
   protected override readonly forever = "loop";
   /** The vectors that are declared as arrays of vec4i. */
-  protected readonly inFours = new Set<Expr>();
-  private readonly raised: ReadonlySet<Var>;
+  protected readonly asVec4 = new Set<Expr>();
+  private readonly atomics: ReadonlySet<Var>;
   protected readonly globals: string[] = [];
   /** Whether the innermost loop around this point is one that a lane may leave by itself. */
   private mayLeave = false;
@@ -59,7 +59,9 @@ export class ShaderPrinter extends ImpPrinter {
   ) {
     super(program);
     const stmts = allStmts(fn.body);
-    this.raised = new Set(stmts.flatMap((stmt) => (stmt.kind === "raise" ? [stmt.vector] : [])));
+    this.atomics = new Set(
+      stmts.flatMap((stmt) => (stmt.kind === "atomic_max" ? [stmt.vector] : [])),
+    );
   }
 
   code(): string {
@@ -73,12 +75,12 @@ export class ShaderPrinter extends ImpPrinter {
     const written = writtenVectors(this.fn.body);
     const kindOf = (param: Var): Shader["params"][number]["kind"] => {
       if (isScalar(param.type)) return isFloat(param.type) ? "float" : "int";
-      return this.raised.has(param) ? "atomic" : written.has(param) ? "write" : "read";
+      return this.atomics.has(param) ? "atomic" : written.has(param) ? "write" : "read";
     };
     const params = this.fn.params.slice(1).map((p) => ({
       name: this.name(p),
       kind: kindOf(p),
-      inFours: this.inFours.has(p) || undefined,
+      asVec4: this.asVec4.has(p) || undefined,
     }));
     const fields = [
       `team: "${this.fn.team}"`,
@@ -174,7 +176,7 @@ export class ShaderPrinter extends ImpPrinter {
 
   protected load(vector: Var, index: Expr): string {
     const cell = this.cell(vector, index);
-    if (this.raised.has(vector)) return `atomicLoad(&${cell})`;
+    if (this.atomics.has(vector)) return `atomicLoad(&${cell})`;
     const type = scalarTypeOf(vector);
     return type === "bool" ? `(${cell} != 0)` : type === "i32" ? cell : `bitcast<${type}>(${cell})`;
   }
@@ -206,12 +208,12 @@ export class ShaderPrinter extends ImpPrinter {
       this.line(`fault = vec4i(${this.failure(stmt)});`);
       return this.line("break;");
     }
-    if (stmt.kind !== "store" && stmt.kind !== "raise")
+    if (stmt.kind !== "store" && stmt.kind !== "atomic_max")
       throw new Error(`a shader cannot ${stmt.kind}`);
     const [cell, value] = [this.cell(stmt.vector, stmt.index), this.bare(stmt.value)];
-    if (this.raised.has(stmt.vector)) {
+    if (this.atomics.has(stmt.vector)) {
       return this.line(
-        `${stmt.kind === "raise" ? "atomicMax" : "atomicStore"}(&${cell}, ${value});`,
+        `${stmt.kind === "atomic_max" ? "atomicMax" : "atomicStore"}(&${cell}, ${value});`,
       );
     }
     const type = scalarTypeOf(stmt.vector);

@@ -2,34 +2,15 @@
 import { readFileSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import { typeText } from "../../../runtime/js/value-types.ts";
-import { printCLibrary } from "../../backends/c/library.ts";
-import { printCudaLibrary } from "../../backends/cuda/library.ts";
 import type { ImpProgram } from "../../backends/imp/ir.ts";
-import { printJsModule } from "../../backends/js/module.ts";
-import type { Library, LibraryText } from "../../backends/library.ts";
-import { printWgslModule } from "../../backends/wgsl/module.ts";
+import { PRINTERS, type LibraryPrinter } from "../../backends/printers.ts";
+import type { TargetName } from "../../backends/targets.ts";
 import { NoEntry } from "../../frontend/entry.ts";
 import { exportsOf, type Export } from "../../frontend/exports.ts";
 import type { Session, TypedProgram } from "../../frontend/program.ts";
 import { inPass } from "../../source/internal-error.ts";
 import { UsageError } from "../errors.ts";
 import { writeAtomically } from "../files.ts";
-
-interface Kind {
-  print(library: Library): LibraryText;
-  /** Where the declarations go. */
-  beside(path: string): string;
-}
-
-const header = (path: string): string => `${path.replace(/\.[^./\\]*$/, "")}.h`;
-const typings = (path: string): string => path.replace(/(?:\.(m?)js)?$/, ".d.$1ts");
-
-const KINDS: Partial<Record<string, Kind>> = {
-  c: { print: printCLibrary, beside: header },
-  cuda: { print: printCudaLibrary, beside: header },
-  js: { print: printJsModule, beside: typings },
-  wgsl: { print: printWgslModule, beside: typings },
-};
 
 export function collectEntry(name: string, earlier: readonly string[] = []): string[] {
   return [...earlier, name];
@@ -38,16 +19,20 @@ export function collectEntry(name: string, earlier: readonly string[] = []): str
 export class LibraryPlan {
   readonly program: TypedProgram;
   private readonly exports: readonly Export[];
-  private readonly kind: Kind;
+  private readonly kind: LibraryPrinter;
 
   constructor(
     session: Session,
     requests: readonly string[],
-    private readonly target: string,
+    private readonly target: TargetName,
   ) {
-    const kind = KINDS[target];
-    if (!kind)
-      throw new UsageError(`--entry needs one of the targets ${Object.keys(KINDS).join(", ")}`);
+    const kind = PRINTERS[target].library;
+    if (!kind) {
+      const able = Object.entries(PRINTERS).flatMap(([name, { library }]) =>
+        library ? [name] : [],
+      );
+      throw new UsageError(`--entry needs one of the targets ${able.join(", ")}`);
+    }
     this.kind = kind;
     ({ exports: this.exports, program: this.program } = inPass("check", () => {
       try {

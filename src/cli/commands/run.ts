@@ -1,5 +1,6 @@
 /** `nessie-ts run` */
 import { isatty } from "node:tty";
+import { targetOf } from "../../backends/targets.ts";
 import { findCompiler } from "../../node/toolchains/c.ts";
 import { UsageError } from "../errors.ts";
 import { BACKENDS, type RunReport, type RunRequest } from "../execution/backends.ts";
@@ -66,7 +67,7 @@ async function runOn(
 ): Promise<RunReport & { backend: string; compileSeconds: number; runSeconds: number }> {
   const begun = performance.now();
 
-  const session = readSession(file, floatTypeOf(flags, backend === "webgpu"));
+  const session = readSession(file, floatTypeOf(flags, targetOf(backend)));
   // Notes come last, so that an error is always the first thing on standard error.
   const notes: string[] = [];
   const read = performance.now();

@@ -12,6 +12,7 @@ import { interpret } from "../../backends/interp/interpret.ts";
 import type { Costs } from "../../backends/interp/meter.ts";
 import { evaluate } from "../../backends/js/evaluate.ts";
 import { printJs } from "../../backends/js/print.ts";
+import { TARGETS } from "../../backends/targets.ts";
 import { printWgsl } from "../../backends/wgsl/print.ts";
 import type { TypedProgram } from "../../frontend/program.ts";
 import { failureOf, forCaller } from "../../node/native-programs.ts";
@@ -76,14 +77,14 @@ async function interp({ program, flags, io, started }: RunRequest): Promise<RunR
 }
 
 async function js({ program, flags, io, started }: RunRequest): Promise<RunReport> {
-  const imp = await translate(program, flags, "one-thread");
+  const imp = await translate(program, flags, TARGETS.js);
   const compiled = inPass("print JavaScript", () => evaluate<Runtime, undefined>(printJs(imp)));
   started();
   return { device: NODE, ...runOnJs(supplied(compiled, io), io, flags.seed) };
 }
 
 async function webgpu({ program, flags, io, started }: RunRequest): Promise<RunReport> {
-  const imp = await translate(program, flags, "gpu");
+  const imp = await translate(program, flags, TARGETS.wgsl);
   const compiled = inPass("print WGSL", () => evaluate<GpuRuntime, Frame>(printWgsl(imp)));
   const open = await openDevice(flags.adapter);
   started();
@@ -98,7 +99,7 @@ async function webgpu({ program, flags, io, started }: RunRequest): Promise<RunR
 async function cpu({ program, flags, io, started }: RunRequest): Promise<RunReport> {
   const compiler = findCompiler();
   if (!compiler) throw new UsageError(`${NO_COMPILER}, or use --backend js`);
-  const imp = await translate(program, flags, "threads");
+  const imp = await translate(program, flags, TARGETS.c);
   return withExecutable(
     inPass("print C", () => forCaller(printC(imp))),
     cRecipe(compiler),
@@ -122,7 +123,7 @@ async function cpu({ program, flags, io, started }: RunRequest): Promise<RunRepo
 
 async function cuda({ program, flags, io, started }: RunRequest): Promise<RunReport> {
   const toolchain = await findCuda();
-  const imp = await translate(program, flags, "gpu");
+  const imp = await translate(program, flags, TARGETS.cuda);
   const source = inPass("print CUDA", () => forCaller(printCuda(imp)));
   return withExecutable(source, cudaRecipe(toolchain), async ({ path }) => {
     started();

@@ -4,6 +4,7 @@ import { availableParallelism, constants, tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Stats } from "../../../runtime/js/base.ts";
 import { printMpi } from "../../backends/mpi/print.ts";
+import { TARGETS } from "../../backends/targets.ts";
 import type { TypedProgram } from "../../frontend/program.ts";
 import { messagingArguments, type Simulation } from "../../machines/simulation.ts";
 import { Reported } from "../../node/errors.ts";
@@ -69,7 +70,7 @@ export async function runOnRanks(
   }
   const { launcher, recipe } = findMpi(simulation ? "simulated" : "real");
 
-  const imp = await translate(program, flags, "ranks");
+  const imp = await translate(program, flags, TARGETS.mpi);
   const source = inPass("print MPI", () => forCaller(printMpi(imp)));
   const reports = new Reports((bytes) => io.writeError(bytes));
   const status = await withExecutable(source, recipe, ({ path }) => {

@@ -1,8 +1,10 @@
 /** Turns the flags that `run` and `compile` share into a run of the compiler. */
 import type { ImpProgram } from "../../backends/imp/ir.ts";
+import { TARGETS, type Target } from "../../backends/targets.ts";
 import type { TypedProgram } from "../../frontend/program.ts";
-import type { FloatType } from "../../ir/scalar-types.ts";
-import { compileToImp, type Options } from "../../pipelines.ts";
+import { isFloat, type FloatType } from "../../ir/scalar-types.ts";
+import type { Options } from "../../pass-manager.ts";
+import { compileToImp } from "../../pipelines.ts";
 import { UsageError } from "../errors.ts";
 
 export interface CompilerFlags {
@@ -14,10 +16,12 @@ export interface CompilerFlags {
   readonly watch?: Pick<Options, "observer" | "profile">;
 }
 
-export function floatTypeOf({ float }: Pick<CompilerFlags, "float">, onWebGpu: boolean): FloatType {
-  if (onWebGpu && float === "64")
-    throw new UsageError("WebGPU has only 32-bit floats, so --float 64 cannot be used with it");
-  return onWebGpu || float === "32" ? "f32" : "f64";
+/** The interpreter has no target, and both types. */
+export function floatTypeOf({ float }: Pick<CompilerFlags, "float">, target?: Target): FloatType {
+  const floats = (target ?? TARGETS.js).scalars.filter(isFloat);
+  if (float === undefined) return floats[0];
+  if (floats.includes(`f${float}`)) return `f${float}`;
+  throw new UsageError(`WebGPU has only 32-bit floats, so --float ${float} cannot be used with it`);
 }
 
 export function isValidating(): boolean {
@@ -27,11 +31,11 @@ export function isValidating(): boolean {
 export function translate(
   program: TypedProgram,
   flags: CompilerFlags,
-  machine: Options["machine"],
+  target: Target,
 ): Promise<ImpProgram> {
   const { serialise, shortcuts, fusion } = flags;
   return compileToImp(program, {
-    machine,
+    target,
     ...flags.watch,
     serialise,
     shortcuts,

@@ -7,7 +7,7 @@ import { Inspection } from "../../inspect/inspection.ts";
 import { placeText } from "../../inspect/places.ts";
 import { Transcript } from "../../inspect/transcript.ts";
 import { STAGES, type Explanation } from "../../inspect/types.ts";
-import type { Options } from "../../pipelines.ts";
+import type { Options } from "../../pass-manager.ts";
 import { inPass } from "../../source/internal-error.ts";
 import { UsageError } from "../errors.ts";
 import { checkNotSource, writeAtomically } from "../files.ts";

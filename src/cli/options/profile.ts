@@ -2,16 +2,15 @@
 import type { Command } from "commander";
 import type { Timings } from "../../../runtime/js/profile.ts";
 import type { FunctionCost } from "../../backends/interp/meter.ts";
+import { targetOf } from "../../backends/targets.ts";
 import { placeText } from "../../inspect/places.ts";
 import { profileOf } from "../../inspect/profile.ts";
 import { traceText } from "../../inspect/trace.ts";
 import { Transcript } from "../../inspect/transcript.ts";
 import type { KernelProfile, Profile } from "../../inspect/types.ts";
-import type { Options } from "../../pipelines.ts";
+import type { Options } from "../../pass-manager.ts";
 import { UsageError } from "../errors.ts";
 import { checkNotSource, writeAtomically } from "../files.ts";
-
-const PROFILED_BACKENDS = ["cpu", "js", "webgpu"];
 
 export interface ProfileFlags {
   readonly profile?: boolean;
@@ -38,7 +37,8 @@ export function profilerFor(
 ): Profiler | undefined {
   const { trace } = flags;
   if (!flags.profile && trace === undefined) return undefined;
-  if (!PROFILED_BACKENDS.includes(backend)) {
+  const target = targetOf(backend);
+  if (!target?.profiles) {
     const hint = backend === "interp" ? "; on interp, --stats gives work and depth" : "";
     throw new UsageError(`--profile and --trace need --backend cpu, js or webgpu${hint}`);
   }
@@ -47,7 +47,7 @@ export function profilerFor(
   return {
     watch: { observer, profile: true },
     report(timings, runSeconds) {
-      const profile = profileOf(observer.ir("fused"), timings, backend === "cpu" ? 1 : 4);
+      const profile = profileOf(observer.ir("fused"), timings, target.boolBytes);
       if (flags.profile) process.stderr.write(profileText(profile, runSeconds));
       if (profile.untimed)
         process.stderr.write(

@@ -11,6 +11,7 @@ import type { Program } from "../../../runtime/js/program.ts";
 import { Runtime, type Vector } from "../../../runtime/js/runtime.ts";
 import { codeOf } from "../../../runtime/node/streams.ts";
 import { printJs } from "../../backends/js/print.ts";
+import { TARGETS } from "../../backends/targets.ts";
 import type { CheckedStatement, Session, TypedProgram } from "../../frontend/program.ts";
 import type * as ast from "../../frontend/syntax/ast.ts";
 import { inPass } from "../../source/internal-error.ts";
@@ -99,7 +100,7 @@ export class Evaluator {
   }
 
   private async compile(unit: TypedProgram): Promise<Program<Runtime, void>> {
-    const imp = await translate(unit, this.compilerFlags, "one-thread");
+    const imp = await translate(unit, this.compilerFlags, TARGETS.js);
     return inPass("print JavaScript", () => runInThisContext(`"use strict"; (${printJs(imp)})`));
   }
 

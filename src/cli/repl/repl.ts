@@ -35,7 +35,7 @@ export class Repl {
   ) {
     this.session = new Session(
       { readFile: readIfThere, evaluate: evaluateLoadPath },
-      floatTypeOf(flags, false),
+      floatTypeOf(flags),
     );
     this.help = new Help(this.session);
     const transcript = (this.transcript = new Transcript(io, isatty(1)));

@@ -1,7 +1,8 @@
 /** Calls the compiler as the command line would, with the session's files and switches. */
 import { evaluateLoadPath } from "../../backends/interp/interpret.ts";
+import { TARGETS } from "../../backends/targets.ts";
 import { checkProgram, type TypedProgram } from "../../frontend/program.ts";
-import type { Options } from "../../pipelines.ts";
+import type { Options } from "../../pass-manager.ts";
 import { inPass } from "../../source/internal-error.ts";
 import type { SourceFile } from "../../source/span.ts";
 import { fixedBy, LARGEST_PROGRAM, sizeOf, TOO_LARGE } from "../session.ts";
@@ -26,12 +27,9 @@ export function check({ program, settings }: Session, target: Target): TypedProg
 
 export function optionsFor(target: Target, settings: Settings): Options {
   const { machine, fusion, serialise, shortcuts } = { ...settings, ...fixedBy(target) };
-  const onCpu = target === "js" ? "one-thread" : "threads";
-  return {
-    machine: machine === "gpu" ? "gpu" : onCpu,
-
-    fusion,
-    serialise,
-    shortcuts,
-  };
+  const [onCpu, onGpu] = [
+    target === "js" ? TARGETS.js : TARGETS.c,
+    target === "cuda" ? TARGETS.cuda : TARGETS.wgsl,
+  ];
+  return { target: machine === "gpu" ? onGpu : onCpu, fusion, serialise, shortcuts };
 }

@@ -1,11 +1,11 @@
 /** Classifies core code by what it takes to run it once per element. */
 import { CallGraph } from "../../analysis/call-graph.ts";
-import { isTotal } from "../../analysis/effects.ts";
-import { isBulk } from "../../frontend/core/hoist.ts";
+import { isBulk } from "../../analysis/cost.ts";
+import { uniformityOf } from "../../analysis/uniformity.ts";
 import type { CoreBlock, CoreFn, CoreOp, CoreStmt, CoreUnit } from "../../frontend/core/ir.ts";
-import { isScalar, sameAtom, type Atom } from "../../ir/syntax.ts";
+import type { Capabilities } from "../../ir/capabilities.ts";
+import { isScalar, sameAtom } from "../../ir/syntax.ts";
 import { forEachStmt, lookup, someStmt } from "../../ir/traverse.ts";
-import type { FlattenOptions } from "./context.ts";
 
 /** A thunk has its calls inlined, which can grow exponentially. Past this size they stay calls. */
 const LARGEST_THUNK = 4000;
@@ -69,17 +69,17 @@ export class Bodies {
    * else is better done per element, where the target can, since its temporaries stay in the cache.
    * A GPU gets both versions of a body that may fuse into loops.
    */
-  strategy(body: CoreBlock, serialise: FlattenOptions["serialise"], perElement: boolean): Strategy {
+  strategy(body: CoreBlock, element: Capabilities["element"], perElement: boolean): Strategy {
     const choose = (versions: Strategy["versions"], reason: Strategy["reason"]): Strategy => ({
       versions,
       reason: this.isScalarCode(body.body) ? "scalar body" : reason,
     });
     const yieldsSequence = body.results.some(({ type }) => !isScalar(type));
-    if (serialise === "anything")
+    if (element === "anything")
       return yieldsSequence && this.isMapNest(body)
         ? choose("flattened", "nested maps")
         : choose("serial", "any serial code");
-    if (serialise === "nothing") return choose("flattened", "no serial code");
+    if (element === "thunk") return choose("flattened", "no serial code");
     if (yieldsSequence) return choose("flattened", "yields sequences");
     if (perElement) return choose("serial", "inside serial code");
     const nest = this.loopNest(body);
@@ -108,25 +108,16 @@ export class Bodies {
    */
   private loopNest({ params, body }: CoreBlock): Strategy["reason"] {
     const bulk: CoreStmt[] = [];
-    const local = new Set<Atom>(params);
-    forEachStmt(body, (stmt) => {
-      const isSame = stmt.blocks.length === 0 && !stmt.args.some((arg) => local.has(arg));
-      if (!isSame) stmt.results.forEach((result) => local.add(result));
-      stmt.blocks.forEach((block) => block.params.forEach((param) => local.add(param)));
-      if (this.scalarSize(stmt) === Infinity) bulk.push(stmt);
-    });
+    forEachStmt(body, (stmt) => this.scalarSize(stmt) === Infinity && bulk.push(stmt));
+    const uniformity = uniformityOf(body, params);
     const reductions = bulk.filter(({ op }) => op.kind === "reduce").length;
-    const isUniform = bulk.some(({ op, args }) => op.kind === "each" && !local.has(args[0]));
+    const isUniform = bulk.some(
+      ({ op, args }) => op.kind === "each" && !uniformity.varies(args[0]),
+    );
     if (bulk.some(({ op }) => op.kind === "call")) return "calls";
     if (reductions === 0 || !bulk.every(({ op }) => ["each", "pack", "reduce"].includes(op.kind)))
       return "needs memory";
     return isUniform || reductions > 1 ? "loop nest" : "one reduction";
-  }
-
-  /** Cannot fail, and costs next to nothing. */
-  isHarmless(stmt: CoreStmt): boolean {
-    if (stmt.op.kind === "literal") return stmt.args.every((arg) => isScalar(arg.type));
-    return isTotal(stmt) || ["length", "slice", "clock"].includes(stmt.op.kind);
   }
 
   private scalarSize(stmt: CoreStmt): number {

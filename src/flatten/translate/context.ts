@@ -1,18 +1,14 @@
 /** What the direct and the lifted translation share. */
 import type { Effects } from "../../analysis/effects.ts";
 import type { CoreBlock, CoreStmt } from "../../frontend/core/ir.ts";
+import type { Capabilities } from "../../ir/capabilities.ts";
 import type { Atom } from "../../ir/syntax.ts";
 import type { Emitter } from "../layout/emitter.ts";
 import type { Outline } from "../layout/outlines.ts";
 import type { Tree } from "../layout/trees.ts";
 import type { Bodies, Strategy } from "./bodies.ts";
 
-/** What flattening has to know of the target. */
-export interface FlattenOptions {
-  /** What an apply-to-each may do per element beyond a thunk: anything, or only inner loops. */
-  readonly serialise: "anything" | "loops" | "nothing";
-  /** The host must wait to learn a size that a kernel has found. */
-  readonly remote: boolean;
+export interface FlattenOptions extends Pick<Capabilities, "element" | "memory"> {
   /** Is told how each apply-to-each is translated. */
   readonly decided?: (each: CoreStmt, strategy: Strategy) => void;
 }

@@ -171,7 +171,7 @@ export class Direct {
     const flattened = (): Tree[] => context.flattenEach(count, body, this.lookup);
     const serial = (): Tree[] =>
       serialEach(e, count, (i) => new Direct(context, this.lookup, true).body(body, [i]));
-    const strategy = bodies.strategy(body, options.serialise, this.perElement);
+    const strategy = bodies.strategy(body, options.element, this.perElement);
     options.decided?.(stmt, strategy);
     if (strategy.versions !== "both")
       return strategy.versions === "serial" ? serial() : flattened();

@@ -4,6 +4,7 @@
  * element. A statement that uses no varying variable is translated directly, once. And consecutive
  * scalar statements, conditionals and tail recursion included, stay whole as one thunk.
  */
+import { isHarmless } from "../../analysis/effects.ts";
 import type { CoreBlock, CoreStmt } from "../../frontend/core/ir.ts";
 import { int, isScalar, isVar, vectorOf, type Atom, type Var } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
@@ -100,7 +101,7 @@ export class Lifted extends Levels {
   /** An invariant statement. Unless it is free of cost and risk, it waits for an element to exist. */
   private once(stmt: CoreStmt, level: Level): readonly Tree[] {
     const translate = (): readonly Tree[] => this.uniform().statement(stmt) ?? [];
-    return this.context.bodies.isHarmless(stmt) ? translate() : this.ifAny(level, translate);
+    return isHarmless(stmt) ? translate() : this.ifAny(level, translate);
   }
 
   /** Translates code that uses no varying variable. */

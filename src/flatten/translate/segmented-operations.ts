@@ -144,7 +144,7 @@ function pack({ e, options }: Context, count: Atom, sequences: View, flags: View
   const { segdes, columns } = expand(e, count, flags);
   const values = heads(elementsAlong(e, segdes, sequences));
   // Garbage would be dangerous as starts and lengths.
-  const mayPad = options.remote && values.length === sequences.store.length;
+  const mayPad = options.memory === "device" && values.length === sequences.store.length;
   const [size, lengths, ...kept] = e.emit(
     { kind: "pack", space: segdes.kind, tail: mayPad ? "harmless" : undefined },
     [...spaceArgs(segdes), ...heads(columns), ...values],

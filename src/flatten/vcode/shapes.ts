@@ -7,11 +7,11 @@
  *   common subexpression, and a read at `offsets[s] + j` of the current one is the aligned read `i`.
  * - Uniform descriptors: if all lengths are one value, offsets are products and need no vector.
  */
+import { operandsOf } from "../../analysis/definitions.ts";
 import { builtIn, primitiveOf } from "../../ir/operators.ts";
 import { MAX_INT } from "../../ir/scalar-types.ts";
 import { int, sameAtom, variable, type Atom } from "../../ir/syntax.ts";
 import { freeVars } from "../../ir/traverse.ts";
-import { operandsOf } from "../../simplifier/fold-scalars.ts";
 import type { Simplifier } from "../../simplifier/simplify.ts";
 import { spaceArgs, splitSpace, type Space, type VcodeOp, type VcodeStmt } from "./ir.ts";
 

@@ -1,27 +1,32 @@
-/** The simplifier's rules for VCODE. Those that need to know shapes are in `shapes.ts`. */
-import { isCheap } from "../../analysis/effects.ts";
+/**
+ * The simplifier's rules for VCODE. Those that need to know shapes are in `shapes.ts`.
+ *
+ *     u = DIST 5 (n)                              w = MAP { i => v[i] * 5 } (n)
+ *     c = MAP { i => v[i] } (n)
+ *     w = MAP { i => c[i] * u[i] } (n)
+ *
+ * Generators and copies never reach memory, and results that nothing reads are not computed.
+ */
+import { isWorthRepeating, LONGEST_FORMULA } from "../../analysis/cost.ts";
+import { sourcesOf, type Definitions } from "../../analysis/definitions.ts";
 import { isVar, sameAtom, type Atom, type Var } from "../../ir/syntax.ts";
 import { sliceFor } from "../../ir/traverse.ts";
 import { pruneResults } from "../../simplifier/dead-code.ts";
-import { derivesFrom, type Facts } from "../../simplifier/fold-scalars.ts";
-import { simplify, type Simplifier } from "../../simplifier/simplify.ts";
-import { spaceArgs, splitSpace, type VcodeOp, type VcodeStmt, type VcodeUnit } from "./ir.ts";
+import type { Rules, Simplifier } from "../../simplifier/simplify.ts";
+import { spaceArgs, splitSpace, type VcodeOp, type VcodeStmt } from "./ir.ts";
 import { applyShapes } from "./shapes.ts";
 
 type VcodeSimplifier = Simplifier<VcodeOp>;
 type Replacement = readonly Atom[] | undefined;
 
-const LONGEST_FORMULA = 3;
 const LONGEST_JOINED_LITERAL = 1024;
 
-export function simplifyVcode(unit: VcodeUnit): VcodeUnit {
-  return simplify<VcodeOp>(unit, {
-    iterates: (op) => op.kind === "map",
-    isGenerative: (op) => ["own", "allocate", "permute"].includes(op.kind),
-    rewrite: (stmt, s) => rewrite(stmt, s) ?? applyShapes(stmt, s),
-    prune,
-  });
-}
+export const VCODE_RULES: Rules<VcodeOp> = {
+  iterates: (op) => op.kind === "map",
+  isGenerative: (op) => ["own", "allocate", "permute"].includes(op.kind),
+  rewrite: (stmt, s) => rewrite(stmt, s) ?? applyShapes(stmt, s),
+  prune,
+};
 
 function rewrite(stmt: VcodeStmt, s: VcodeSimplifier): Replacement {
   switch (stmt.op.kind) {
@@ -45,7 +50,7 @@ function knownElement(vector: Atom, index: Atom, s: VcodeSimplifier): Replacemen
   if (k >= source.results.length - source.op.slices) return undefined;
   const [{ params, body, results }] = source.blocks;
   const formula = sliceFor(results[k], body, LONGEST_FORMULA);
-  if (!formula?.every(isCheap)) return undefined;
+  if (!formula || !isWorthRepeating(formula, { mayRead: false })) return undefined;
   const block = { params, body: formula, results: [results[k]] };
   const used = new Set([results[k], ...formula.flatMap((stmt) => stmt.args)]);
   if (!params.some((param) => used.has(param)) && isChecked(index, s)) return undefined;
@@ -62,13 +67,17 @@ function knownElement(vector: Atom, index: Atom, s: VcodeSimplifier): Replacemen
 }
 
 /** Whether a read that did without its index would lose a check of it. */
-function isChecked(index: Atom, facts: Facts): boolean {
+function isChecked(index: Atom, facts: Definitions): boolean {
   const isCheck = (atom: Atom): boolean =>
     ["guard", "if", "loop", "call"].includes(facts.definition(atom)?.op.kind ?? "");
-  return derivesFrom(index, isCheck, facts);
+  return [...sourcesOf([index], facts)].some(isCheck);
 }
 
-export function literalElement(elements: readonly Atom[], index: Atom, facts: Facts): Replacement {
+export function literalElement(
+  elements: readonly Atom[],
+  index: Atom,
+  facts: Definitions,
+): Replacement {
   if (elements.length === 1 && !isChecked(index, facts)) return elements;
   const element = isVar(index) ? undefined : elements[index.value];
   return element && [element];

@@ -1,19 +1,21 @@
 /**
- * Moves work that is the same for every element out of an apply-to-each, so that
- * `{x / sum(a) : x in a}` sums once and its body becomes a thunk. The moved statements run only if
- * there is an element, since they may fail.
+ * Moves work that is the same for every element out of an apply-to-each.
+ *
+ *     each (n) { i =>                total = if 0 < n then reduce (a) else 0.0
+ *       total = reduce (a)           each (n) { i => a[i] / total }
+ *       a[i] / total
+ *     }
+ *
+ * The sum is then taken once, and the body becomes a thunk. The moved statements run only if there
+ * is an element, since they may fail. Scalar work alone stays, and so does all of a body that does
+ * input or output: moved ahead of the output, a failure would lose it.
  */
+import { isBulk } from "../../analysis/cost.ts";
 import { Effects } from "../../analysis/effects.ts";
+import { splitUniform } from "../../analysis/uniformity.ts";
 import { Builder } from "../../ir/builder.ts";
 import { constant, int, isScalar, type Atom, type Type, type Var } from "../../ir/syntax.ts";
-import {
-  copyBlock,
-  freeVars,
-  mapFunctions,
-  rewriteStmts,
-  someStmt,
-  usesOf,
-} from "../../ir/traverse.ts";
+import { copyBlock, freeVars, mapFunctions, rewriteStmts, someStmt } from "../../ir/traverse.ts";
 import type { CoreOp, CoreStmt, CoreUnit } from "./ir.ts";
 
 export function hoistInvariants(unit: CoreUnit): CoreUnit {
@@ -23,23 +25,10 @@ export function hoistInvariants(unit: CoreUnit): CoreUnit {
   return mapFunctions(unit, (block) => rewriteStmts(block, hoist));
 }
 
-/** Whether a statement costs more than a few scalar operations, leaving its blocks aside. */
-export function isBulk({ op }: CoreStmt): boolean {
-  return !["scalar", "guard", "if", "length", "at", "slice"].includes(op.kind);
-}
-
 function hoistFrom(each: CoreStmt, effects: Effects): CoreStmt[] {
-  // Moved ahead of output, a failure would lose that output.
-  if (effects.isOrdered(each)) return [each];
   const [block] = each.blocks;
-  const varying = new Set<Var>(block.params);
-  const moved: CoreStmt[] = [];
-  const staying: CoreStmt[] = [];
-  for (const stmt of block.body) {
-    const stays = [...usesOf(stmt)].some((v) => varying.has(v));
-    if (stays) stmt.results.forEach((result) => varying.add(result));
-    (stays ? staying : moved).push(stmt);
-  }
+  if (!someStmt(block.body, isBulk) || effects.isOrdered(each)) return [each];
+  const { uniform: moved, rest: staying } = splitUniform(block.body, block.params);
   if (!someStmt(moved, isBulk)) return [each];
 
   const inner = { ...block, body: staying };

@@ -1,30 +1,26 @@
 /**
- * The simplifier's rules for sequences. They run before flattening, where a generator such as
- * `[a:b]` or `dist` can still be replaced by its formula at any depth of nesting.
+ * The simplifier's rules for sequences.
+ *
+ *     s = each (n) { i => 2 * i }         x = 2 * k
+ *     x = s[k]                            m = n
+ *     m = #s
+ *
+ * They run before flattening, where a generator such as `[a:b]` or `dist` can still be replaced by
+ * its formula at any depth of nesting.
  */
-import { isCheap } from "../../analysis/effects.ts";
+import { isWorthRepeating } from "../../analysis/cost.ts";
+import { isAtLeastAsChecked, sourcesOf } from "../../analysis/definitions.ts";
 import { bool, elementsOf, int, isConstant, isVar, typeText, type Atom } from "../../ir/syntax.ts";
-import { derivesFrom, isAtLeastAsChecked } from "../../simplifier/fold-scalars.ts";
-import { simplify, type Rules, type Simplifier } from "../../simplifier/simplify.ts";
-import { hoistInvariants } from "./hoist.ts";
-import type { CoreBlock, CoreOp, CoreStmt, CoreUnit } from "./ir.ts";
+import type { Rules, Simplifier } from "../../simplifier/simplify.ts";
+import type { CoreBlock, CoreOp, CoreStmt } from "./ir.ts";
 import { reduceFew } from "./reduce-few.ts";
-import { unroll } from "./unroll.ts";
 
 type CoreSimplifier = Simplifier<CoreOp>;
 type Replacement = readonly Atom[] | undefined;
 
-const LONGEST_FORMULA = 4;
 const WIDEST_APPEND = 16;
 
-/** `unroll` suits targets that run apply-to-each bodies as serial code; see `unroll.ts`. */
-export function optimiseCore(unit: CoreUnit, options: { unroll: boolean }): CoreUnit {
-  const rules = (unrolling: boolean): Rules<CoreOp> => ({
-    iterates: (op) => op.kind === "each",
-    rewrite: (stmt, s) => rewrite(stmt, s) ?? (unrolling ? unroll(stmt, s) : undefined),
-  });
-  return simplify(hoistInvariants(simplify(unit, rules(false))), rules(options.unroll));
-}
+export const CORE_RULES: Rules<CoreOp> = { iterates: (op) => op.kind === "each", rewrite };
 
 function rewrite(stmt: CoreStmt, s: CoreSimplifier): Replacement {
   const { op, args, results } = stmt;
@@ -94,8 +90,7 @@ function knownElement(source: CoreStmt, index: Atom, s: CoreSimplifier): Replace
 function keepCheck(index: Atom, element: readonly Atom[], s: CoreSimplifier): void {
   const guard = s.definition(index);
   if (guard?.op.kind !== "guard") return;
-  if (element.length > 0 && element.every((atom) => derivesFrom(atom, (a) => a === index, s)))
-    return;
+  if (element.length > 0 && element.every((atom) => sourcesOf([atom], s).has(index))) return;
   s.add({ ...guard.op, kept: true }, guard.args, guard.results);
 }
 
@@ -103,7 +98,7 @@ function keepCheck(index: Atom, element: readonly Atom[], s: CoreSimplifier): vo
 function isFormula({ params: [index], body }: CoreBlock): boolean {
   const rest = body.filter(({ op, args }) => op.kind !== "at" || args[1] !== index);
   if (rest.length < body.length) return rest.length === 0;
-  return rest.length <= LONGEST_FORMULA && rest.every(isCheap);
+  return isWorthRepeating(rest, { mayRead: false });
 }
 
 /** `{x : x in a}` is `a`. */

@@ -1,14 +1,21 @@
 /**
- * The simplifier's rules for short sequences of fixed length, on targets that run the body of an
- * apply-to-each as serial code. Such a sequence becomes one variable per element, and is never built.
+ * Unrolls short sequences of fixed length, which become one variable per element and are never built.
+ *
+ *     {sort(part) : part in [below, above]}          [parallel sort(below), parallel sort(above)]
+ *     sum({a[i + d] : d in [-1, 0, 1]})              0 + a[i - 1] + a[i] + a[i + 1]
+ *
+ * The first is done in recursive functions, and the second there and inside an apply-to-each. It
+ * suits targets that run the body of an apply-to-each as serial code; flattening needs the sequence.
  */
+import { isBulk } from "../../analysis/cost.ts";
 import { Builder } from "../../ir/builder.ts";
 import { elementsOf, int, isConstant, isVar, sameAtom, variable } from "../../ir/syntax.ts";
 import type { Atom } from "../../ir/syntax.ts";
 import { freeVars, rewriteStmts, sizeOf, someStmt } from "../../ir/traverse.ts";
-import type { Simplifier } from "../../simplifier/simplify.ts";
-import { blank, isBulk } from "./hoist.ts";
-import type { CoreBlock, CoreOp, CoreStmt } from "./ir.ts";
+import { simplify, type Simplifier } from "../../simplifier/simplify.ts";
+import { blank } from "./hoist.ts";
+import type { CoreBlock, CoreOp, CoreStmt, CoreUnit } from "./ir.ts";
+import { CORE_RULES } from "./optimise.ts";
 import { reduceFew } from "./reduce-few.ts";
 
 type CoreSimplifier = Simplifier<CoreOp>;
@@ -18,7 +25,14 @@ type Replacement = readonly Atom[] | undefined;
 const MOST_OF_CALLS = { elements: 8, statements: 240 };
 const MOST_OF_SCALARS = { elements: 16, statements: 400 };
 
-export function unroll(stmt: CoreStmt, s: CoreSimplifier): Replacement {
+export function unroll(unit: CoreUnit): CoreUnit {
+  return simplify<CoreOp>(unit, {
+    ...CORE_RULES,
+    rewrite: (stmt, s) => CORE_RULES.rewrite?.(stmt, s) ?? rewrite(stmt, s),
+  });
+}
+
+function rewrite(stmt: CoreStmt, s: CoreSimplifier): Replacement {
   const { op, args } = stmt;
   if (op.kind === "each" && s.inRecursiveFunction)
     return isVar(args[0]) ? unrollOverKept(stmt, s) : unrollCalls(stmt, s);

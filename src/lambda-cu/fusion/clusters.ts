@@ -1,7 +1,8 @@
 /** Merges the kernels of a region, where that is legal and suits the skeletons. */
+import { iterates } from "../../analysis/cost.ts";
 import { isScalar, type Var } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
-import { sizeOf, someStmt } from "../../ir/traverse.ts";
+import { sizeOf } from "../../ir/traverse.ts";
 import { asKernel, kernelStmt, type Kernel } from "../ir/ir.ts";
 import type { Node, Region } from "../ir/regions.ts";
 import { fuseKernels, type Refines } from "./rules.ts";
@@ -105,5 +106,5 @@ function isOrdered({ consumers }: Kernel): boolean {
 }
 
 function isIrregular({ body }: Kernel): boolean {
-  return !isThunk(body) || someStmt(body, ({ op }) => op.kind === "loop");
+  return !isThunk(body) || iterates(body);
 }

@@ -1,15 +1,23 @@
 /**
- * A region that checks two sizes to be equal may as well do so first. Then the kernels over either
- * have one space, and can fuse: `sum(xs)` and `sum(ys)`, when the two are zipped further on.
+ * Moves a check that two sizes are equal ahead of the kernels over either.
+ *
+ *     a = REDUCE xs (m)                  k = guard m by m == n
+ *     b = REDUCE ys (n)                  a = REDUCE xs (k)
+ *     k = guard m by m == n              b = REDUCE ys (k)
+ *
+ * The kernels then have one space, and can fuse. One that the check depends on stays as it is.
  */
 import { sameAtom, type Atom } from "../../ir/syntax.ts";
 import { usesOf } from "../../ir/traverse.ts";
-import { asKernel, kernelStmt } from "../ir/ir.ts";
+import { asKernel, kernelStmt, type CuUnit } from "../ir/ir.ts";
 import type { Node, Region } from "../ir/regions.ts";
+import { rearrangeKernels } from "./regions.ts";
 
-export function checkSizesFirst(region: Region): void {
-  const isKernel = ({ stmt }: Node): boolean => stmt.op.kind === "kernel";
-  if (region.nodes.filter(isKernel).length < 2) return;
+export function checkSizesFirst(unit: CuUnit): CuUnit {
+  return rearrangeKernels(unit, checkFirst);
+}
+
+function checkFirst(region: Region): void {
   for (const guard of region.nodes) {
     const sizes = equalSizes(guard, region);
     if (sizes.length === 0) continue;
@@ -25,7 +33,6 @@ export function checkSizesFirst(region: Region): void {
       node.uses = usesOf(node.stmt);
     }
   }
-  region.sort();
 }
 
 /** The two sizes, if the node compares them and gives one. */

@@ -1,19 +1,20 @@
-/** Fusion: in each control region, chooses clusters of kernels and merges each into one. */
+/**
+ * Fusion: in each control region, chooses clusters of kernels and merges each into one.
+ *
+ *     p = MAP { i => xs[i] * ys[i] } (n)        (s, m) = REDUCE { i => (xs[i] * ys[i], xs[i]) } (n)
+ *     s = REDUCE { i => p[i] } (n)
+ *     m = REDUCE { i => xs[i] } (n)
+ *
+ * `rules.ts` says which kernels can merge; `greedy.ts` or `optimal.ts` chooses which do.
+ */
 import { Effects } from "../../analysis/effects.ts";
-import type { Atom } from "../../ir/syntax.ts";
-import { forEachStmt, mapFunctions } from "../../ir/traverse.ts";
-import { isAtLeastAsChecked } from "../../simplifier/fold-scalars.ts";
-import type { CuBlock, CuFn, CuStmt, CuUnit } from "../ir/ir.ts";
-import { rearrangeRegions, type Region } from "../ir/regions.ts";
-import { tidy } from "../simplify.ts";
+import type { CuFn, CuStmt, CuUnit } from "../ir/ir.ts";
 import { Clusters } from "./clusters.ts";
-import { checkSizesFirst } from "./equal-sizes.ts";
 import { fuseGreedily } from "./greedy.ts";
 import { loadSolver } from "./highs.ts";
 import type { Solver } from "./ilp.ts";
 import { fuseOptimally, type Verdict } from "./optimal.ts";
-import { repeatCheapMaps } from "./repeat.ts";
-import type { Refines } from "./rules.ts";
+import { forEachRegion } from "./regions.ts";
 
 export type Fusion = "ilp" | "greedy" | "none";
 
@@ -64,29 +65,11 @@ export async function fuse(
     solver = await loadSolver();
     return optimally(fn);
   };
-  const repeated = tidy(mapFunctions(unit, (block) => forEachRegion(block, effects, prepare)));
   const functions: CuFn[] = [];
-  for (const fn of repeated.functions) {
+  for (const fn of unit.functions) {
     const [fused, schedules] = fusion === "greedy" ? schedule(fn, greedily) : await optimally(fn);
     functions.push(fused);
     if (scheduled) schedules.forEach(scheduled);
   }
-  return tidy({ ...repeated, functions });
-}
-
-function prepare(region: Region, refines: Refines): void {
-  checkSizesFirst(region);
-  repeatCheapMaps(region, refines);
-}
-
-export function forEachRegion(
-  block: CuBlock,
-  effects: Effects,
-  rearrange: (region: Region, refines: Refines) => void,
-): CuBlock {
-  const definitions = new Map<Atom, CuStmt>();
-  forEachStmt(block.body, (stmt) => stmt.results.forEach((r) => definitions.set(r, stmt)));
-  const facts = { definition: (atom: Atom) => definitions.get(atom) };
-  const refines: Refines = (a, b) => isAtLeastAsChecked(a, b, facts);
-  return rearrangeRegions(block, effects, (region) => rearrange(region, refines));
+  return { ...unit, functions };
 }

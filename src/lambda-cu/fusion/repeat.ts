@@ -1,19 +1,28 @@
 /**
- * A map that only reads a value or two, such as a view or a projection, is cheaper to repeat in
- * each consumer than to store. Doing that first leaves the scheduler only the real choices.
+ * Repeats a cheap map in each kernel that reads it, so that it need not be stored.
+ *
+ *     u = MAP { i => v[start + i] } (n)            s = REDUCE { i => v[start + i] } (n)
+ *     s = REDUCE { i => u[i] } (n)                 w = MAP { i => v[start + i] / s } (n)
+ *     w = MAP { i => u[i] / s } (n)
+ *
+ * Views and projections are such maps. Doing this first leaves the scheduler only the real choices.
+ * A map stays if something may write to what it reads before its consumer runs.
  */
-import { isCheap } from "../../analysis/effects.ts";
+import { isWorthRepeating, LONGEST_FORMULA } from "../../analysis/cost.ts";
+import { mayOverwrite } from "../../analysis/effects.ts";
 import { freshLike, isScalar, type Atom } from "../../ir/syntax.ts";
 import { instantiate, sliceFor, usesOf } from "../../ir/traverse.ts";
-import { asKernel, kernelStmt, type CuBlock, type Kernel } from "../ir/ir.ts";
+import { asKernel, kernelStmt, type CuBlock, type CuUnit, type Kernel } from "../ir/ir.ts";
 import { readsOf } from "../ir/reads.ts";
-import { mayOverwrite, type Node, type Region } from "../ir/regions.ts";
+import type { Node, Region } from "../ir/regions.ts";
+import { rearrangeKernels } from "./regions.ts";
 import { commonSpace, pullThrough, withInputs, type Refines } from "./rules.ts";
 
-const MOST_STATEMENTS = 5;
-const MOST_LOADS = 2;
+export function repeatCheapMaps(unit: CuUnit): CuUnit {
+  return rearrangeKernels(unit, repeatIn);
+}
 
-export function repeatCheapMaps(region: Region, refines: Refines): void {
+function repeatIn(region: Region, refines: Refines): void {
   for (const node of region.nodes) {
     const reads = asKernel(node.stmt);
     for (const [vector, tag] of reads ? readsOf(reads).tags : []) {
@@ -39,11 +48,9 @@ export function repeatCheapMaps(region: Region, refines: Refines): void {
 
 function cheapFormula({ params, body, consumers }: Kernel, vector: Atom): CuBlock | undefined {
   const map = consumers.find((c) => c.soac.kind === "map" && c.outputs[0] === vector);
-  const formula = map && sliceFor(map.inputs[0], body, MOST_STATEMENTS);
-  if (!map || !formula) return undefined;
-  const others = formula.filter((stmt) => stmt.op.kind !== "load");
-  const isWorthIt = formula.length - others.length <= MOST_LOADS && others.every(isCheap);
-  return isWorthIt ? { params, body: formula, results: map.inputs } : undefined;
+  const formula = map && sliceFor(map.inputs[0], body, LONGEST_FORMULA);
+  const isWorthIt = formula && isWorthRepeating(formula, { mayRead: true });
+  return map && isWorthIt ? { params, body: formula, results: map.inputs } : undefined;
 }
 
 function isOverwrittenBetween({ nodes }: Region, producer: Node, consumer: Node): boolean {

@@ -3,8 +3,9 @@
  * size for instance, would wait for one kernel's totals before the next was launched. Afterwards the
  * kernels are consecutive, and one read-back serves them all.
  */
+import { iterates } from "../../analysis/cost.ts";
 import { isThunk } from "../../ir/thunk.ts";
-import { mapFunctions, someStmt, usesOf } from "../../ir/traverse.ts";
+import { mapFunctions, usesOf } from "../../ir/traverse.ts";
 import { asKernel, type CuBlock, type CuStmt, type CuUnit } from "../ir/ir.ts";
 
 export function postponeScalars(unit: CuUnit): CuUnit {
@@ -17,7 +18,7 @@ function mayOvertake(stmt: CuStmt): boolean {
   return (
     kernel !== undefined &&
     kernel.consumers.every(({ soac }) => soac.kind !== "permute") &&
-    !someStmt(kernel.body, ({ op }) => op.kind === "loop")
+    !iterates(kernel.body)
   );
 }
 

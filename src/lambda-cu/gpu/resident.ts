@@ -13,11 +13,10 @@ import { copyBlock, freeVars, mapFunctions, usesOf } from "../../ir/traverse.ts"
 import { withInputs } from "../fusion/rules.ts";
 import { asKernel, kernelStmt } from "../ir/ir.ts";
 import type { Consumer, CuBlock, CuStmt, CuUnit, Kernel } from "../ir/ir.ts";
-import { postponeScalars } from "./postpone.ts";
 
 export function keepResident(unit: CuUnit): CuUnit {
   const effects = new Effects(unit);
-  return postponeScalars(mapFunctions(unit, (block) => placeScalars(block, effects)));
+  return mapFunctions(unit, (block) => placeScalars(block, effects));
 }
 
 /** The scalars that the host itself needs, and the statements that could run on the device. */

@@ -1,5 +1,5 @@
 /** Identifies kernels for people: in dumps, explanations, profiles and generated code alike. */
-import { forEachStmt, mapFunctions, rewriteStmts } from "../../ir/traverse.ts";
+import { forEachStmt } from "../../ir/traverse.ts";
 import type { CuStmt, CuUnit } from "./ir.ts";
 
 /** From 1, in the order of the unit's text. */
@@ -13,13 +13,4 @@ export function numberKernels(unit: CuUnit): Map<CuStmt, number> {
 /** As in the λcu paper: `K1` before fusion, and `KF1` after it. */
 export function nameKernels(unit: CuUnit, prefix: "K" | "KF"): Map<CuStmt, string> {
   return new Map([...numberKernels(unit)].map(([stmt, number]) => [stmt, prefix + number]));
-}
-
-/** Gives each kernel a span object of its own. Passes hand spans on, so it can be traced by that. */
-export function distinguishKernels(unit: CuUnit): CuUnit {
-  return mapFunctions(unit, (block) =>
-    rewriteStmts(block, (stmt) => [
-      stmt.op.kind === "kernel" && stmt.span ? { ...stmt, span: { ...stmt.span } } : stmt,
-    ]),
-  );
 }

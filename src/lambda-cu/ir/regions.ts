@@ -2,7 +2,7 @@
  * The program dependence graph of one control region: a run of statements with no input, output or
  * clock among them. Scheduling merges its nodes, and then puts what is left back in order.
  */
-import { continues, type Effects } from "../../analysis/effects.ts";
+import { continues, mayOverwrite, type Effects } from "../../analysis/effects.ts";
 import { isScalar, type Atom, type Var } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
 import { usesOf } from "../../ir/traverse.ts";
@@ -17,11 +17,6 @@ export interface Node {
 
 /** Longer regions are cut, which keeps scheduling linear in the size of the program. */
 const MOST_KERNELS = 96;
-
-/** Whether the statement may write in place to a vector that it is given. */
-export function mayOverwrite({ op, results }: CuStmt): boolean {
-  return ["own", "call", "if", "loop"].includes(op.kind) && results.some((r) => !isScalar(r.type));
-}
 
 export class Region {
   /** In an order that was valid before any merging. */

@@ -1,9 +1,9 @@
 /** What the vectors that a block joins are made of, and which parts can be made in their place. */
+import { definitionsIn, isAtLeastAsChecked, type Definitions } from "../../analysis/definitions.ts";
 import { primitiveOf } from "../../ir/operators.ts";
 import { isConstant, isVar, sameAtom, type Atom } from "../../ir/syntax.ts";
 import { forEachStmt } from "../../ir/traverse.ts";
-import { isAtLeastAsChecked } from "../../simplifier/fold-scalars.ts";
-import { asKernel, type CuBlock, type CuStmt, type Kernel } from "../ir/ir.ts";
+import { asKernel, type CuBlock, type CuOp, type CuStmt, type Kernel } from "../ir/ir.ts";
 
 export type Slice = readonly [vector: Atom, start: Atom, count: Atom];
 
@@ -30,7 +30,7 @@ export function slicesOf({ args }: CuStmt): Slice[] {
 /** What is known of the variables of one function. */
 export class Uses {
   private readonly counts = new Map<Atom, number>();
-  private readonly definitions = new Map<Atom, CuStmt>();
+  readonly definition: Definitions<CuOp>["definition"];
 
   constructor(root: CuBlock) {
     const count = (atom: Atom): void =>
@@ -39,12 +39,8 @@ export class Uses {
     forEachStmt(root.body, (stmt) => {
       stmt.args.forEach(count);
       stmt.blocks.forEach((block) => block.results.forEach(count));
-      stmt.results.forEach((result) => this.definitions.set(result, stmt));
     });
-  }
-
-  definition(atom: Atom): CuStmt | undefined {
-    return this.definitions.get(atom);
+    this.definition = definitionsIn(root).definition;
   }
 
   isUsedOnce(atom: Atom): boolean {

@@ -10,7 +10,7 @@ import { isThunk } from "../../ir/thunk.ts";
 import { freeVars, mapFunctions, usesOf } from "../../ir/traverse.ts";
 import { asKernel, type CuBlock, type CuStmt, type CuUnit } from "../ir/ir.ts";
 
-export function planMemory(unit: CuUnit): CuUnit {
+export function countReferences(unit: CuUnit): CuUnit {
   return mapFunctions(unit, (block) => plan(block, []));
 }
 

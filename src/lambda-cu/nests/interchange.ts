@@ -1,8 +1,16 @@
 /**
+ * Interchanges an apply-to-each and the short reductions inside it, as far as the lanes are concerned.
+ *
+ *     MAP { i =>                                    MAP { i =>
+ *       REDUCE { j => f(xs[i], cs[j]) } (k)           loop (j, total) { ... total + f(xs[i], cs[j]) }
+ *     } (n)                                         } (n)
+ *
  * Serial code runs an inner reduction in vector lanes, which a short one spends mostly on folding
- * them. If all elements reduce over the same few values, as points do over the centres of k-means,
- * the elements take the lanes instead: the reductions become loops, and the body a thunk.
+ * them. As a loop in a thunk it leaves the lanes to the elements. Both versions are kept, and the
+ * sizes choose at run time. It is done only where all elements read the same places, as points do the
+ * centres of k-means.
  */
+import { uniformityOf } from "../../analysis/uniformity.ts";
 import { Builder } from "../../ir/builder.ts";
 import { freshLike, int, isVar, type Atom } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
@@ -20,7 +28,7 @@ import { withLoops } from "./loops.ts";
 const FEWEST_ELEMENTS = 32;
 const LONGEST_LOOP = 64;
 
-export function swapShortReductions(unit: CuUnit): CuUnit {
+export function interchange(unit: CuUnit): CuUnit {
   return mapFunctions(unit, (block) => rewriteStmts(block, withBothVersions));
 }
 
@@ -49,16 +57,14 @@ function withBothVersions(stmt: CuStmt): CuStmt[] {
 
 /** The sizes of the inner kernels, if those and the places that they read are the same for all elements. */
 function sharedLengths({ params, body }: Kernel, outside: ReadonlySet<Atom>): Atom[] | undefined {
-  const varying = new Set<Atom>(params);
+  const uniformity = uniformityOf(body, params);
   const inner: Kernel[] = [];
   forEachStmt(body, (stmt) => {
     const kernel = asKernel(stmt);
     if (kernel) inner.push(kernel);
-    if (stmt.op.kind === "loop") stmt.blocks[0].params.forEach((param) => varying.add(param));
-    if (stmt.blocks.length > 0 || stmt.args.some((arg) => varying.has(arg)))
-      stmt.results.forEach((result) => varying.add(result));
   });
-  const gathers = ({ op, args }: CuStmt): boolean => op.kind === "load" && varying.has(args[1]);
+  const gathers = ({ op, args }: CuStmt): boolean =>
+    op.kind === "load" && uniformity.varies(args[1]);
   const isShared = ({ space: { size }, body }: Kernel): boolean =>
     (!isVar(size) || outside.has(size)) && !someStmt(body, gathers);
   return inner.length > 0 && inner.every(isShared)

@@ -2,13 +2,13 @@
  * Kernels on a GPU. One with only maps and permutes is one dispatch. Any other is two, whatever its
  * length and however many SOACs it has. Short inputs that are on the host already stay there.
  */
+import { grainOf, iterates } from "../../../analysis/cost.ts";
 import { int, isConstant, isScalar, variable, vectorOf, type Var } from "../../../ir/syntax.ts";
-import { forEachStmt, lookup, someStmt } from "../../../ir/traverse.ts";
+import { lookup, sizeOf } from "../../../ir/traverse.ts";
 import { add, div, eq, max, or } from "../../imp/arithmetic.ts";
 import { apply, load, runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { WORKGROUP_SIZE, type Expr, type ImpFn, type Team } from "../../imp/ir.ts";
 import { blockCount, workOf } from "../blocks.ts";
-import { grainOf } from "../cpu.ts";
 import { Outliner } from "../outline.ts";
 import type { Plan, Scatter } from "../plan.ts";
 import { writeScatter } from "../range.ts";
@@ -48,7 +48,7 @@ export class GpuKernels extends Outliner {
     return b.define({ name, role: "host" }, inputs, () => {
       b.run("count_kernel");
       const work = workOf(b, kernel.space);
-      const limit = Math.min(MOST_ON_HOST, grainOf(kernel));
+      const limit = Math.min(MOST_ON_HOST, grainOf(kernel.body));
       const vectors = inputs.filter((v) => !isScalar(v.type));
       this.residency.returnOnHost(work, limit, vectors, () => {
         const results = runWhole(b, plan, run);
@@ -121,7 +121,9 @@ export class GpuKernels extends Outliner {
     const claims = variable("claims", vectorOf("i32"));
     const claim = (): void => {
       b.if(eq(pass, 0), () => b.store(claims, position, int(-1)));
-      b.if(eq(pass, 1), () => b.emit({ kind: "raise", vector: claims, index: position, value: i }));
+      b.if(eq(pass, 1), () =>
+        b.emit({ kind: "atomic_max", vector: claims, index: position, value: i }),
+      );
       b.if(eq(pass, 2), () => b.if(eq(load(claims, position), i), () => writeScatter(b, scatter)));
     };
     b.allocate(claims, runtime("length", [writes[0].target]));
@@ -154,7 +156,7 @@ function isElementwise(plan: Plan, { space, isBrief }: Tiling): boolean {
 
 function tile(b: ImpBuilder, plan: Plan, work: Expr, shortcuts: boolean): Tiling {
   const { space, body } = plan.kernel;
-  const isHeavy = someStmt(body, ({ op }) => op.kind === "loop");
+  const isHeavy = iterates(body);
   // An element can find its own segment by a division, or by a search that a loop will dwarf.
   const needsPath = plan.folds.some((f) => f.segmented) || (space.kind === "segmented" && !isHeavy);
   const path = space.kind !== "flat" && needsPath ? space : undefined;
@@ -167,9 +169,8 @@ function tile(b: ImpBuilder, plan: Plan, work: Expr, shortcuts: boolean): Tiling
   const rounded = shortcuts ? add(or(wanted, WORKGROUP_SIZE - 1), 1) : wanted;
   const grows = hasPartials(plan) || !isHeavy;
   const size = b.let("block_size", grows ? max(least, rounded) : int(least));
-  let statements = 0;
-  forEachStmt(body, () => statements++);
-  const isBrief = !isHeavy && statements <= LONGEST_REPEATED;
+
+  const isBrief = !isHeavy && sizeOf(body) <= LONGEST_REPEATED;
   const ordered = plan.folds.filter(({ operator }) => !operator.laws.commutes);
   // A fold across the segments keeps its order only if the team takes them one after another.
   const longestAlone = ordered.some((fold) => !fold.segmented) ? -1 : short;

@@ -2,9 +2,10 @@
  * How a team gets through its block. Blocks of a segmented space are equal lengths of the merge
  * path (see `../blocks.ts`), so a huge segment is shared by the whole grid.
  */
+import { splitUniform } from "../../../analysis/uniformity.ts";
 import { flat, type Space } from "../../../flatten/vcode/ir.ts";
-import { bool, int, type Atom, type Var } from "../../../ir/syntax.ts";
-import type { CuStmt, Kernel } from "../../../lambda-cu/ir/ir.ts";
+import { bool, int, type Var } from "../../../ir/syntax.ts";
+import type { Kernel } from "../../../lambda-cu/ir/ir.ts";
 import { and, div, eq, lt, select, shr, sub } from "../../imp/arithmetic.ts";
 import type { ImpBuilder } from "../../imp/builder.ts";
 import type { Expr } from "../../imp/ir.ts";
@@ -49,7 +50,12 @@ export function eachElement(
 ): void {
   const { b } = t;
   const [i, s, j] = params;
-  const [invariant, varying] = splitInvariant(body, path ? [i, j] : params);
+  // Such as a resident scalar, or `x[s]`.
+  const { uniform: invariant, rest: varying } = splitUniform(
+    body,
+    path ? [i, j] : params,
+    ({ op }) => op.kind === "scalar" || op.kind === "load",
+  );
   const ownPositions = (from: Expr, to: Expr, together: Expr): [[Expr, Expr], [Expr, Expr]] => {
     if (!inRuns)
       return [
@@ -88,17 +94,6 @@ export function eachElement(
     afterPiece?.(piece);
   };
   eachPiece(b, path, short, range, { alone, together: isBrief ? alone : undefined });
-}
-
-/** Parts what does not depend on `indices`, such as a resident scalar or `x[s]`, from the rest. */
-function splitInvariant(body: readonly CuStmt[], indices: readonly Var[]): CuStmt[][] {
-  const dependent = new Set<Atom>(indices);
-  const varying = body.filter(({ op, args, results }) => {
-    const varies = !["scalar", "load"].includes(op.kind) || args.some((x) => dependent.has(x));
-    if (varies) results.forEach((result) => dependent.add(result));
-    return varies;
-  });
-  return [body.filter((stmt) => !varying.includes(stmt)), varying];
 }
 
 /** The last segment that starts at or before a position, which is the one that holds it. */

@@ -13,7 +13,7 @@ import type { CuStmt, Kernel } from "../../../lambda-cu/ir/ir.ts";
 import { sub } from "../../imp/arithmetic.ts";
 import { load, runtime } from "../../imp/builder.ts";
 import type { Expr, ImpStmt } from "../../imp/ir.ts";
-import { operandsOf, subexpressions } from "../../imp/traverse.ts";
+import { exprsOf } from "../../imp/traverse.ts";
 import { launch } from "../parallel.ts";
 import { asVar, translateBody, type Translation } from "../statements.ts";
 
@@ -94,9 +94,9 @@ function withSuspensions(body: readonly ImpStmt[], far: ReadonlySet<Atom>): ImpS
   };
   for (const stmt of body) {
     const isCheck = stmt.kind === "if" && stmt.no.length === 0 && stmt.yes[0]?.kind === "fail";
-    const operands = (isCheck ? [stmt, ...stmt.yes] : [stmt]).flatMap(operandsOf);
+    const operands = (isCheck ? [stmt, ...stmt.yes] : [stmt]).flatMap((one) => exprsOf(one));
     const branches = !isCheck && ["if", "loop", "continue"].includes(stmt.kind);
-    if (branches || operands.flatMap(subexpressions).some((expr) => pending.has(expr))) wait();
+    if (branches || operands.some((expr) => pending.has(expr))) wait();
     if (stmt.kind === "let" && stmt.value?.kind === "load" && far.has(stmt.value.vector)) {
       const { vector, index } = stmt.value;
       result.push({ ...stmt, value: runtime("request", [vector, index], stmt.variable.type) });

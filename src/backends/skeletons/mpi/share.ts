@@ -5,12 +5,12 @@
  * needs elements that are known before the kernel runs. It becomes a read of a `window`, a local
  * vector that holds just those. Every other read is `far`, and is left to `far-reads.ts`.
  */
+import { patternsIn } from "../../../analysis/access.ts";
 import { flat, type Space } from "../../../flatten/vcode/ir.ts";
-import { freshLike, int, isVar, variable, vectorOf } from "../../../ir/syntax.ts";
-import type { Atom, Var } from "../../../ir/syntax.ts";
-import { forEachStmt, freeVars, lookup, rewriteStmts } from "../../../ir/traverse.ts";
+import { freshLike, variable, vectorOf, type Atom, type Var } from "../../../ir/syntax.ts";
+import { lookup, rewriteStmts } from "../../../ir/traverse.ts";
 import type { Consumer, CuStmt, Kernel } from "../../../lambda-cu/ir/ir.ts";
-import { apply } from "../../imp/builder.ts";
+import { sumOf } from "../../imp/builder.ts";
 import type { Expr } from "../../imp/ir.ts";
 import { asVar } from "../statements.ts";
 
@@ -43,12 +43,6 @@ export interface Share {
   readonly outboxes: readonly Outbox[];
 }
 
-/** The position, the segment or neither, plus a sum of values from outside the thunk. */
-interface Affine {
-  readonly by?: Window["by"];
-  readonly shift: Expr;
-}
-
 export function shareOf(whole: Kernel): Share {
   const [i, s, j] = whole.params;
   const [low, numbers] = [variable("low", "i32"), variable("numbers", vectorOf("i32"))];
@@ -64,17 +58,18 @@ export function shareOf(whole: Kernel): Share {
       blocks: [],
     });
 
-  const formOf = affineForms(whole);
+  const patternOf = patternsIn({ params: whole.params, body: whole.body, results: [] });
   const windows: Window[] = [];
   const far = new Map<Var, Var>();
   const { body } = rewriteStmts({ params: [], body: whole.body, results: [] }, (stmt) => {
     if (stmt.op.kind !== "load") return [stmt];
     const source = asVar(stmt.args[0]);
-    const { by, shift } = formOf(stmt.args[1]) ?? { shift: int(0) };
-    if (!by) {
+    const access = patternOf(stmt.args[1]);
+    if (access.kind !== "affine" || access.index === j) {
       if (!far.has(source)) far.set(source, freshLike(source));
       return [{ ...stmt, args: [lookup(far, source), stmt.args[1]] }];
     }
+    const [by, shift] = [access.index === i ? "position" : "segment", sumOf(access.shift)] as const;
     const same = (w: Window): boolean =>
       w.source === source && w.by === by && sameExpr(w.shift, shift);
     if (!windows.some(same)) windows.push({ local: freshLike(source), source, by, shift });
@@ -107,24 +102,6 @@ function localSpace({ kind }: Space): Space {
   if (kind === "flat") return flat(size);
   const [lengths, offsets] = ["lengths", "offsets"].map((name) => variable(name, vectorOf("i32")));
   return { kind: "segmented", size, count: variable("pieces", "i32"), lengths, offsets };
-}
-
-function affineForms({ params, body }: Kernel): (index: Atom) => Affine | undefined {
-  const outside = freeVars({ params, body, results: [] });
-  const forms = new Map<Atom, Affine>([[params[0], { by: "position", shift: int(0) }]]);
-  if (params.length > 1) forms.set(params[1], { by: "segment", shift: int(0) });
-  const formOf = (atom: Atom): Affine | undefined =>
-    !isVar(atom) || outside.has(atom) ? { shift: atom } : forms.get(atom);
-  forEachStmt(body, ({ op, args, results }) => {
-    const [a, b, guarded] = args.map(formOf);
-    if (op.kind === "guard" && guarded) forms.set(results[0], guarded);
-    if (op.kind !== "scalar" || !a || !b || results[0].type !== "i32") return;
-    const isAffine = op.op === "add" ? !(a.by && b.by) : op.op === "sub" && !b.by;
-    // A shift is a tree, so sums of sums could double in size at every step.
-    if (isAffine && (a.shift.kind !== "apply" || b.shift.kind !== "apply"))
-      forms.set(results[0], { by: a.by ?? b.by, shift: apply(op.op, a.shift, b.shift) });
-  });
-  return formOf;
 }
 
 function sameExpr(a: Expr, b: Expr): boolean {

@@ -1,18 +1,18 @@
 /** Kernels on the CPU: whole on the calling thread, or in blocks that idle threads help with. */
-import type { CallGraph } from "../../analysis/call-graph.ts";
-import { bool, int, isScalar, isVar, variable, type Var } from "../../ir/syntax.ts";
-import { isThunk } from "../../ir/thunk.ts";
-import { forEachStmt, sizeOf, someStmt } from "../../ir/traverse.ts";
-import type { CuBlock, CuOp, CuStmt, Kernel } from "../../lambda-cu/ir/ir.ts";
-import { apply, runtime } from "../imp/builder.ts";
-import type { Expr, ImpFn } from "../imp/ir.ts";
-import { workOf } from "./blocks.ts";
-import { isInexact } from "./operators.ts";
-import { runBlocks } from "./parallel.ts";
-import type { Plan } from "./plan.ts";
-import { recordsFor } from "./records.ts";
-import type { Translation } from "./statements.ts";
-import { outlineRange, runWhole, type RangeRunner } from "./whole.ts";
+import type { CallGraph } from "../../../analysis/call-graph.ts";
+import { grainOf } from "../../../analysis/cost.ts";
+import { bool, int, isScalar, isVar, variable, type Var } from "../../../ir/syntax.ts";
+import { isThunk } from "../../../ir/thunk.ts";
+import { forEachStmt, sizeOf } from "../../../ir/traverse.ts";
+import type { CuBlock, CuOp, CuStmt } from "../../../lambda-cu/ir/ir.ts";
+import { apply, runtime } from "../../imp/builder.ts";
+import type { Expr, ImpFn } from "../../imp/ir.ts";
+import { workOf } from "../blocks.ts";
+import { isInexact } from "../operators.ts";
+import { runBlocks } from "../parallel.ts";
+import type { Plan } from "../plan.ts";
+import type { Translation } from "../statements.ts";
+import { outlineRange, runWhole, type RangeRunner } from "../whole.ts";
 
 export interface CpuOptions {
   /** Whether the elements may run out of order and on other threads. */
@@ -20,22 +20,10 @@ export interface CpuOptions {
   readonly shortcuts: boolean;
   /** Whether it runs per element or in recursion, and so mostly on short inputs. */
   readonly frequent: boolean;
-  /** Whether the target runs loops in vector lanes. */
-  readonly lanes: boolean;
 }
-
-/** About how many statements make a block worth handing to another thread. */
-const STATEMENTS_PER_BLOCK = 65536;
 
 /** A frequent kernel with more statements than this can afford a call. */
 const MOST_INLINED = 24;
-
-/** The fewest elements worth a block. */
-export function grainOf({ body }: Kernel): number {
-  if (!isThunk(body)) return 1;
-  if (someStmt(body, ({ op }) => op.kind === "loop")) return 64;
-  return 2 ** Math.max(8, Math.floor(Math.log2(STATEMENTS_PER_BLOCK / Math.max(4, sizeOf(body)))));
-}
 
 /** The kernels inside other kernels, and those of recursive functions. */
 export function frequentKernels({ bottomUp, loopBreakers }: CallGraph<CuOp>): Set<CuStmt> {
@@ -52,33 +40,24 @@ export function frequentKernels({ bottomUp, loopBreakers }: CallGraph<CuOp>): Se
 /** The function that runs the kernel. */
 export function cpuKernel(
   t: Translation,
-  given: Plan,
-  { parallel, shortcuts, frequent, lanes }: CpuOptions,
+  plan: Plan,
+  { parallel, shortcuts, frequent }: CpuOptions,
 ): ImpFn {
   const { b } = t;
-  const { kernel, name, inputs } = given;
+  const { kernel, name, inputs } = plan;
   const { space } = kernel;
-  const records = lanes && isThunk(kernel.body) ? recordsFor(kernel.body) : [];
-  const plan = { ...given, records };
-  const tables = records.map(({ table }) => table);
   const role =
     frequent && isThunk(kernel.body) && sizeOf(kernel.body) <= MOST_INLINED ? "hot" : "inner";
   const run = outlineRange(t, plan, role);
-  const grain = grainOf(kernel);
+  const grain = grainOf(kernel.body);
   const isShort =
     shortcuts && space.kind === "flat" && !isVar(space.size) && space.size.value <= grain;
   const inBlocks =
     parallel && !isShort && !plan.scatters.some((s) => s.ordered)
       ? blocked(t, plan, run)
       : undefined;
-  const finish = (results: Expr[]): Expr[] => {
-    tables.forEach((table) => b.run("release", table));
-    return results;
-  };
-  return b.define({ name, role }, inputs, () => {
+  return b.define({ name, role, positions: space.size }, inputs, () => {
     b.run("count_kernel");
-    for (const { table, columns } of records)
-      b.declare(table, runtime("interleave", [space.size, ...columns], table.type));
     if (inBlocks) {
       const work = workOf(b, space);
       // Float sums are grouped the same way whether or not any thread is free to help.
@@ -90,11 +69,11 @@ export function cpuKernel(
       b.if(apply("lt", int(0), size), () =>
         b.emit({
           kind: "return",
-          values: finish(b.call(inBlocks, [...inputs, ...tables, work, size])),
+          values: b.call(inBlocks, [...inputs, work, size]),
         }),
       );
     }
-    return finish(runWhole(b, plan, run));
+    return runWhole(b, plan, run);
   });
 }
 
@@ -106,7 +85,7 @@ function blocked({ b }: Translation, plan: Plan, run: RangeRunner): ImpFn {
   const shared = isThunk(plan.kernel.body) ? [] : plan.inputs.filter(isShared);
   return b.define(
     { name: `${plan.name}_parallel`, role: "rare" },
-    [...plan.inputs, ...plan.records.map(({ table }) => table), work, size],
+    [...plan.inputs, work, size],
     (): Expr[] => {
       const pinned = shared.map((vector) => b.let("pinned", runtime("pin", [vector], "bool")));
       const results = runBlocks(b, plan, run, work, size);

@@ -13,7 +13,7 @@ const SURE_BINDINGS = 7;
 
 const COMPONENTS = ["x", "y", "z", "w"];
 
-export class FoursPrinter extends ShaderPrinter {
+export class Vec4Printer extends ShaderPrinter {
   private readonly inputs: readonly Var[];
   private readonly outputs: readonly Var[];
   private readonly mayFail: boolean;
@@ -27,7 +27,7 @@ export class FoursPrinter extends ShaderPrinter {
       allExprs(fn.body).flatMap((e) => (e.kind === "load" && e.index !== position ? e.vector : [])),
     );
     const aligned = vectors.length <= SURE_BINDINGS ? vectors.filter((v) => !gathered.has(v)) : [];
-    aligned.forEach((vector) => this.inFours.add(vector));
+    aligned.forEach((vector) => this.asVec4.add(vector));
     this.inputs = aligned.filter((vector) => !written.has(vector));
     this.outputs = aligned.filter((vector) => written.has(vector));
     this.mayFail = allStmts(fn.body).some(({ kind }) => kind === "fail");
@@ -38,7 +38,7 @@ export class FoursPrinter extends ShaderPrinter {
     if (this.mayFail)
       this.globals.push(`const NO_FAULT = ${NO_FAULT};\nvar<private> fault = vec4i(NO_FAULT);`);
     this.element();
-    this.braces("fn run(group: i32, lane: i32, team_size: i32)", () => this.four());
+    this.braces("fn run(group: i32, lane: i32, team_size: i32)", () => this.quad());
   }
 
   private element(): void {
@@ -54,22 +54,22 @@ export class FoursPrinter extends ShaderPrinter {
     this.braces(`fn element(${params.map((p) => `${p}: i32`).join(", ")})${result}`, fill, "\n");
   }
 
-  private four(): void {
+  private quad(): void {
     const [inputs, outputs] = [this.inputs, this.outputs].map((vs) => vs.map((v) => this.name(v)));
-    this.line("let four = group * team_size + lane;");
-    this.line("if (4 * four >= params.blocks) { return; }");
-    this.line("let is_real = vec4i(0, 1, 2, 3) < vec4i(params.blocks - 4 * four);");
-    this.line("let positions = 4 * four + select(vec4i(), vec4i(0, 1, 2, 3), is_real);");
+    this.line("let quad = group * team_size + lane;");
+    this.line("if (4 * quad >= params.blocks) { return; }");
+    this.line("let is_real = vec4i(0, 1, 2, 3) < vec4i(params.blocks - 4 * quad);");
+    this.line("let positions = 4 * quad + select(vec4i(), vec4i(0, 1, 2, 3), is_real);");
     for (const v of inputs) {
-      this.line(`let ${v}_read = ${v}[four];`);
-      this.line(`let ${v}_four = select(${v}_read.xxxx, ${v}_read, is_real);`);
+      this.line(`let ${v}_read = ${v}[quad];`);
+      this.line(`let ${v}_vec4 = select(${v}_read.xxxx, ${v}_read, is_real);`);
     }
     for (const c of COMPONENTS) {
-      const args = ["positions", ...inputs.map((v) => `${v}_four`)].map((v) => `${v}.${c}`);
+      const args = ["positions", ...inputs.map((v) => `${v}_vec4`)].map((v) => `${v}.${c}`);
       this.line(`${outputs.length > 0 ? `let ${c} = ` : ""}element(${args.join(", ")});`);
     }
     outputs.forEach((v, k) =>
-      this.line(`${v}[four] = vec4i(${COMPONENTS.map((c) => `${c}[${k}]`).join(", ")});`),
+      this.line(`${v}[quad] = vec4i(${COMPONENTS.map((c) => `${c}[${k}]`).join(", ")});`),
     );
     if (this.mayFail) this.line("report_failure(fault);");
   }

@@ -1,0 +1,238 @@
+/**
+ * The statements of a loop's body, in vector lanes.
+ *
+ * A mask says which lanes are alive: it covers the end of the range, the branches of a conditional
+ * and the lanes still iterating in an inner loop. Dead lanes compute garbage, which does no harm: they
+ * get safe indices and divisors, their checks do not count, and nothing that touches memory or may
+ * trap runs unless some lane is alive. Values that are the same in all lanes stay scalars.
+ */
+import { costOf } from "../../../analysis/cost.ts";
+import { bool, int, variable, type Var } from "../../../ir/syntax.ts";
+import { add, and, lt, not, select, sub } from "../../imp/arithmetic.ts";
+import type { ImpBuilder } from "../../imp/builder.ts";
+import { typeOf, type Expr, type ImpStmt } from "../../imp/ir.ts";
+import { allExprs, allStmts, continuesOf } from "../../imp/traverse.ts";
+import type { LanePlan } from "./plan.ts";
+import type { Mask, Registers } from "./registers.ts";
+
+type Of<Kind> = Extract<ImpStmt, { kind: Kind }>;
+
+/** An inner loop, while its body is being translated. */
+interface Iteration {
+  readonly state: readonly Var[];
+  readonly next: readonly Var[];
+  /** The lanes that have not left the loop. */
+  readonly alive: Mask;
+  isFirst: boolean;
+}
+
+export class MaskedCode {
+  /** Variables not yet assigned, whose first assignment needs no mask unless it is in a loop. */
+  private unassigned = new Set<Var>();
+
+  constructor(
+    private readonly b: ImpBuilder,
+    private readonly plan: LanePlan,
+    private readonly r: Registers,
+  ) {}
+
+  body(stmts: readonly ImpStmt[], mask: Mask, iteration?: Iteration): void {
+    for (let k = 0; k < stmts.length;) {
+      const loads = this.gathersAt(stmts, k);
+      if (loads.length > 0) this.r.gather(loads, loads[0].index, mask);
+      else this.stmt(stmts[k], mask, iteration);
+      k += Math.max(1, loads.length);
+    }
+  }
+
+  /** The consecutive gathers at one index that begin at statement `first`. */
+  private gathersAt(
+    stmts: readonly ImpStmt[],
+    first: number,
+  ): { variable: Var; vector: Var; index: Expr }[] {
+    const loads = [];
+    for (let stmt = stmts.at(first); stmt?.kind === "let"; stmt = stmts.at(first + loads.length)) {
+      const { variable, value } = stmt;
+      if (value?.kind !== "load" || !this.plan.varies(value) || !this.plan.isLaneByLane(value))
+        break;
+      if (loads.length > 0 && value.index !== loads[0].index) break;
+      loads.push({ variable, vector: value.vector, index: value.index });
+    }
+    return loads;
+  }
+
+  private stmt(stmt: ImpStmt, mask: Mask, iteration?: Iteration): void {
+    const { b, plan, r } = this;
+    switch (stmt.kind) {
+      case "let": {
+        const { variable: v, value } = stmt;
+        // The scalar of a variable that steps is its first lane.
+        if (!plan.varies(v) || plan.steps(v)) b.emit(stmt);
+        if (!value) this.unassigned.add(v);
+        if (plan.varies(v)) r.declare(v, value && r.value(value, mask));
+        return;
+      }
+      case "set":
+        return r.assign(
+          r.of(stmt.variable),
+          r.value(stmt.value, mask),
+          this.unassigned.delete(stmt.variable) ? undefined : mask,
+        );
+      case "store":
+        return r.value(stmt.value, mask).forEach((value, copy) => {
+          const position = r.startOf(copy, plan.loop.index);
+          const isInside =
+            copy === 0
+              ? bool(true)
+              : lt(r.startOf(copy, int(0)), sub(plan.loop.to, plan.loop.index));
+          b.if(isInside, () =>
+            this.store(stmt.vector, r.startOf(copy, stmt.index), value, position),
+          );
+        });
+      case "compress":
+        return this.compress(stmt, mask);
+      case "if":
+        return this.conditional(stmt, mask, iteration);
+      case "loop":
+        return this.loop(stmt, mask);
+      case "continue":
+        return iteration && this.continue(stmt.values, mask, iteration);
+      case "fail":
+        return this.fail(stmt, mask);
+      case "runtime":
+        if (stmt.name !== "prefetch") throw new Error(`${stmt.name} cannot run in lanes`);
+        // Its position is that of the first lane. Several copies overlap their gathers enough.
+        if (plan.copies === 1) b.run("prefetch", ...stmt.args.slice(0, -1), r.width);
+        return;
+      default:
+        throw new Error(`${stmt.kind} cannot run in lanes`);
+    }
+  }
+
+  /** `position` is what the place `at` counts as against the loop's limit. */
+  private store(vector: Var, at: Expr, value: Expr, position: Expr): void {
+    this.b.emit(
+      this.r.call("store", "i32", vector, at, value, sub(this.plan.lanes.limit, position)),
+    );
+  }
+
+  /** A loop that filters has only one copy. */
+  private compress({ cursor, flag, writes }: Of<"compress">, mask: Mask): void {
+    const { b, r } = this;
+    const kept = b.let("kept", r.bits(and(r.value(flag, mask)[0], mask[0])));
+    for (const { vector, value } of writes) {
+      const [register] = r.value(value, mask);
+      this.store(vector, cursor, r.call("keep", typeOf(register), register, kept), cursor);
+    }
+    b.set([cursor], [add(cursor, r.call("count", "i32", kept))]);
+  }
+
+  private conditional(stmt: Of<"if">, mask: Mask, around?: Iteration): void {
+    const { b, r } = this;
+    const { condition, yes, no } = stmt;
+    const iteration = continuesOf([stmt]).length > 0 ? around : undefined;
+    const leaves = (branch: readonly ImpStmt[]): boolean =>
+      iteration !== undefined && continuesOf(branch).length === 0;
+    const run = (branch: readonly ImpStmt[], taken: Mask) => (): void => {
+      this.body(branch, taken, iteration);
+      if (iteration && leaves(branch)) this.leave(taken, iteration);
+    };
+    if (!this.plan.varies(condition)) return b.if(condition, run(yes, mask), run(no, mask));
+    const test = r.hold("", r.value(condition, mask));
+    const masks = [test, test.map((flags) => not(flags))].map((side) =>
+      r.hold(
+        "alive",
+        mask.map((alive, copy) => and(alive, side[copy])),
+      ),
+    );
+    const isWholeLoop = mask === iteration?.alive;
+    [yes, no].forEach((branch, k) => {
+      if (branch.length === 0 && !iteration) return;
+      // Lanes leave far less often than they go round, and once the last has left the loop has ended.
+      const isSure = isWholeLoop && k === 1 && leaves(yes);
+      const isTested = leaves(branch) || (needsLiveLane(branch) && !isSure);
+      const any = (isWholeLoop && k === 0 && this.anyOfEither(condition, mask)) || r.any(masks[k]);
+      b.if(isTested ? any : bool(true), run(branch, masks[k]));
+    });
+  }
+
+  /** For `uniform or varying` under a mask that is not empty, a test that keeps the two apart. */
+  private anyOfEither(condition: Expr, mask: Mask): Expr | undefined {
+    const { plan, r } = this;
+    const value = condition.kind === "var" ? plan.values.get(condition) : condition;
+    const sides = value?.kind === "apply" && value.op === "or" ? value.args : [];
+    const [uniform, varying] = [false, true].map((varies) =>
+      sides.find((side) => plan.varies(side) === varies),
+    );
+    if (!uniform || !varying) return undefined;
+    return select(
+      uniform,
+      bool(true),
+      r.any(r.value(varying, mask).map((flags, copy) => and(mask[copy], flags))),
+    );
+  }
+
+  private loop({ state, body }: Of<"loop">, mask: Mask): void {
+    const { b, plan, r } = this;
+    const alive = r.hold("alive", mask);
+    const next = state.map((v) => variable(`next_${v.name}`, v.type));
+    this.unassigned = new Set();
+    const round = b.collect(() => {
+      state.forEach((v, k) =>
+        plan.varies(v) ? r.declare(next[k], r.of(v)) : b.declare(next[k], v),
+      );
+      this.body(body, alive, { state, next, alive, isFirst: true });
+      if (continuesOf(body).length === 0) return;
+      state.forEach((v, k) =>
+        plan.varies(v) ? r.assign(r.of(v), r.of(next[k])) : b.set([v], [next[k]]),
+      );
+      b.emit({ kind: "continue", values: [] });
+    });
+    b.emit({ kind: "loop", state: [], body: round });
+  }
+
+  private leave(mask: Mask, { alive }: Iteration): void {
+    const { b, r } = this;
+    r.assign(
+      alive,
+      alive.map((flags, copy) => and(flags, not(mask[copy]))),
+    );
+    b.if(not(r.any(alive)), () => b.emit({ kind: "break" }));
+  }
+
+  /** Lanes that leave the loop no longer need its state, so the first `continue` needs no mask. */
+  private continue(values: readonly Expr[], mask: Mask, iteration: Iteration): void {
+    const { b, r } = this;
+    const { state, next, isFirst } = iteration;
+    iteration.isFirst = false;
+    values.forEach((value, k) => {
+      if (this.plan.varies(state[k]))
+        r.assign(r.of(next[k]), r.value(value, mask), isFirst ? undefined : mask);
+      else b.set([next[k]], [value]);
+    });
+  }
+
+  /** Reports the lowest lane that is alive. */
+  private fail(stmt: Of<"fail">, mask: Mask): void {
+    const { b, plan, r } = this;
+    mask.forEach((alive, copy) => {
+      const inLane = (expr: Expr): Expr =>
+        plan.varies(expr)
+          ? r.call("lane", "i32", r.value(expr, mask)[copy], r.call("lowest", "i32", r.bits(alive)))
+          : expr;
+      b.if(r.any([alive]), () =>
+        b.emit({ ...stmt, site: inLane(stmt.site), details: stmt.details.map(inLane) }),
+      );
+    });
+  }
+}
+
+/** Whether the statements must, or had better, be skipped when no lane takes them. */
+function needsLiveLane(stmts: readonly ImpStmt[]): boolean {
+  return (
+    allStmts(stmts).some(({ kind }) => kind === "fail" || kind === "loop") ||
+    allExprs(stmts).some(
+      (expr) => expr.kind === "load" || (expr.kind === "apply" && costOf(expr.op) > 1),
+    )
+  );
+}

@@ -1,0 +1,146 @@
+/** Decides whether a loop is worth running in vector lanes, in what shape, and which of its values vary by lane. */
+import { accessPatterns, type Access } from "../../../analysis/access.ts";
+import { costOf, gainInLanes } from "../../../analysis/cost.ts";
+import { Uniformity } from "../../../analysis/uniformity.ts";
+import type { Capabilities } from "../../../ir/capabilities.ts";
+import { isFloat } from "../../../ir/scalar-types.ts";
+import { COSTS, operandType } from "../../../ir/scalars.ts";
+import type { Var } from "../../../ir/syntax.ts";
+import { scalarOf, type Expr, type For, type ImpStmt, type Lanes } from "../../imp/ir.ts";
+import {
+  allExprs,
+  allStmts,
+  continuesOf,
+  singleAssignments,
+  subexpressions,
+  writtenVectors,
+} from "../../imp/traverse.ts";
+
+export type HasVectorForm = NonNullable<Capabilities["hasVectorForm"]>;
+
+/** Registers side by side, to hide the latency of each step of an inner loop, or of a routine's series. */
+const COPIES = { iterating: 4, routine: 2 };
+/** For loops that iterate or gather, whose dead lanes cost as much as live ones. */
+const SHORTEST_IN_LANES = 16;
+/** A scalar filter stores where its last gather has told it to, and so overlaps few of them. */
+const SHORTEST_GATHERING_FILTER = 4;
+/** Past this many statements, a mask costs too little to be worth a second copy of the loop. */
+const MOST_PEELED = 20;
+
+export class LanePlan {
+  /** The one value of each variable that has just one. */
+  readonly values: ReadonlyMap<Var, Expr>;
+  readonly laneBits: 32 | 64;
+  readonly copies: number;
+  /** Whether its only use of memory is to read from left to right, which the processor foresees best by itself. */
+  readonly onlyStreams: boolean;
+  /** Whether full strips get a loop without a mask: worth it for a short reduction of floats. */
+  readonly peelsTail: boolean;
+  /** Ranges shorter than this run as scalar code. */
+  readonly shortest: number;
+  readonly pays: boolean;
+  private readonly uniformity: Uniformity;
+  private readonly patternOf: (index: Expr) => Access<Expr>;
+
+  constructor(
+    readonly loop: For,
+    readonly lanes: Lanes,
+    private readonly hasVectorForm: HasVectorForm,
+  ) {
+    const { index, body } = loop;
+    const folds = lanes.accumulators.flatMap(({ fold }) => fold);
+    const stmts = allStmts(body);
+    this.values = singleAssignments(body);
+    this.uniformity = uniformityAcross(
+      [index, ...lanes.accumulators.flatMap(({ others }) => others)],
+      allStmts(folds, [...stmts]),
+    );
+    this.patternOf = accessPatterns<Expr>({
+      indices: [index],
+      isUniform: (expr) => !this.varies(expr),
+      definition: (v) => this.values.get(v),
+    });
+
+    const exprs = allExprs(body);
+    const types = new Set(exprs.map(scalarOf));
+    const loops = stmts.flatMap((stmt) => (stmt.kind === "loop" ? [stmt.body] : []));
+    const filters = stmts.some(({ kind }) => kind === "compress");
+    const varying = exprs.filter((expr) => expr.kind !== "var" && this.varies(expr));
+    const slow = varying.filter((expr) => this.isLaneByLane(expr));
+    const hasRoutine = varying.some(
+      (expr) => expr.kind === "apply" && costOf(expr.op) >= COSTS.routine && !slow.includes(expr),
+    );
+    const foldsFloats = lanes.accumulators.some(({ variables }) => isFloat(variables[0].type));
+    const onlyGathers = loops.length === 0 && slow.every(({ kind }) => kind === "load");
+
+    this.laneBits = types.has("f64") ? 64 : 32;
+    this.copies = filters
+      ? 1
+      : loops.length > 0
+        ? COPIES.iterating
+        : hasRoutine
+          ? COPIES.routine
+          : 1;
+    this.onlyStreams = slow.length === 0 && writtenVectors(body).size === 0;
+    this.peelsTail = foldsFloats && loops.length === 0 && stmts.length <= MOST_PEELED;
+    const shortest = onlyGathers && filters ? SHORTEST_GATHERING_FILTER : SHORTEST_IN_LANES;
+    this.shortest = loops.length + slow.length > 0 ? shortest : 0;
+    // A register's lanes are as wide as its floats.
+    const fits = !(types.has("f32") && types.has("f64")) && loops.every(endsInChoice);
+    this.pays = fits && [body, ...loops].every((part) => this.gain(part) >= 0);
+  }
+
+  varies(expr: Expr): boolean {
+    if (expr.kind === "load") return this.varies(expr.index);
+    return "args" in expr
+      ? expr.args.some((arg) => this.varies(arg))
+      : this.uniformity.varies(expr);
+  }
+
+  /** Whether the expression goes up by one from lane to lane. */
+  steps(expr: Expr): boolean {
+    return this.patternOf(expr).kind === "affine";
+  }
+
+  /** Whether the operation at the top of a varying expression has no vector form. */
+  isLaneByLane(expr: Expr): boolean {
+    if (expr.kind === "load") return !this.steps(expr.index);
+    return (
+      expr.kind === "apply" &&
+      !this.hasVectorForm(expr.op, operandType(expr.op, expr.args.map(scalarOf)))
+    );
+  }
+
+  private gain(body: readonly ImpStmt[]): number {
+    const gainOf = (expr: Expr): number =>
+      expr.kind === "apply" && this.varies(expr)
+        ? gainInLanes(expr.op, scalarOf(expr), !this.isLaneByLane(expr))
+        : 0;
+    return allExprs(body).reduce((sum, expr) => sum + gainOf(expr), 0);
+  }
+}
+
+/** A variable that is assigned varies, since some lanes may not reach the assignment. */
+function uniformityAcross(seeds: readonly Var[], stmts: readonly ImpStmt[]): Uniformity {
+  const uniformity = new Uniformity(seeds);
+  for (const stmt of stmts) {
+    if (stmt.kind === "let" && stmt.value)
+      uniformity.depend(stmt.variable, subexpressions(stmt.value));
+    else if (stmt.kind === "let" || stmt.kind === "set") uniformity.markVarying(stmt.variable);
+    if (stmt.kind !== "loop") continue;
+    // If all lanes that go on do so by one `continue`, they agree on what it passes them alike.
+    const nexts = continuesOf(stmt.body);
+    stmt.state.forEach((v, k) => {
+      if (nexts.length > 1) uniformity.markVarying(v);
+      else for (const values of nexts) uniformity.depend(v, subexpressions(values[k]));
+    });
+  }
+  return uniformity;
+}
+
+/** Whether nothing follows the choice between going round and leaving. */
+function endsInChoice(body: readonly ImpStmt[]): boolean {
+  const last = body.at(-1);
+  if (continuesOf(body.slice(0, -1)).length > 0) return false;
+  return last?.kind !== "if" || (endsInChoice(last.yes) && endsInChoice(last.no));
+}

@@ -1,0 +1,134 @@
+/** Values in vector lanes: how they are declared, computed, loaded and assigned. */
+import { isInt, type ScalarType } from "../../../ir/scalar-types.ts";
+import { int, scalarTypeOf, variable, type Type, type Var } from "../../../ir/syntax.ts";
+import { lookup } from "../../../ir/traverse.ts";
+import { add, mul, ne, or, select } from "../../imp/arithmetic.ts";
+import { apply, type ImpBuilder } from "../../imp/builder.ts";
+import { scalarOf, type Expr, type LaneCall, type LaneOp } from "../../imp/ir.ts";
+import type { LanePlan } from "./plan.ts";
+
+/** A value in all the lanes of a strip: one register for each of the copies side by side. */
+export type Wide = readonly Expr[];
+
+/** The lanes that are alive. */
+export type Mask = readonly Var[];
+
+export class Registers {
+  readonly width: Expr;
+  private readonly registers = new Map<Var, readonly Var[]>();
+
+  constructor(
+    private readonly b: ImpBuilder,
+    private readonly plan: LanePlan,
+    private readonly copies: number,
+  ) {
+    this.width = this.call("width", "i32");
+  }
+
+  call(op: LaneOp, type: Type, ...args: Expr[]): LaneCall {
+    return { kind: "lanes", op, laneBits: this.plan.laneBits, args, type };
+  }
+
+  typeFor(element: ScalarType): Type {
+    return { kind: "vector", element, laneBits: this.plan.laneBits };
+  }
+
+  each<T>(make: (copy: number) => T): T[] {
+    return Array.from({ length: this.copies }, (_, copy) => make(copy));
+  }
+
+  /** Where a copy's lanes begin, given where the strip's do. */
+  startOf(copy: number, first: Expr): Expr {
+    return copy === 0 ? first : add(first, mul(copy, this.width));
+  }
+
+  /** The registers that stand for a variable that varies. */
+  of(v: Var): readonly Var[] {
+    return lookup(this.registers, v);
+  }
+
+  declare(v: Var, value?: Wide): readonly Var[] {
+    const type = this.typeFor(scalarTypeOf(v));
+    const registers = this.each((copy) => this.b.declare(variable(v.name, type), value?.[copy]));
+    this.registers.set(v, registers);
+    return registers;
+  }
+
+  hold(name: string, value: Wide): readonly Var[] {
+    return this.declare(variable(name, scalarOf(value[0])), value);
+  }
+
+  /** Assigns in the lanes of the mask, or without one in all. */
+  assign(registers: readonly Var[], value: Wide, mask?: Mask): void {
+    registers.forEach((register, copy) =>
+      this.b.set([register], [mask ? select(mask[copy], value[copy], register) : value[copy]]),
+    );
+  }
+
+  bits(mask: Expr): Expr {
+    return this.call("bits", "i32", mask);
+  }
+
+  any(mask: Wide): Expr {
+    return ne(this.bits(mask.reduce((a, b) => or(a, b))), 0);
+  }
+
+  all(scalar: Expr): Wide {
+    return this.each(() => this.call("all", this.typeFor(scalarOf(scalar)), scalar));
+  }
+
+  value(expr: Expr, mask: Mask): Wide {
+    if (!this.plan.varies(expr)) return this.all(expr);
+    if (expr.kind === "var") return this.of(expr);
+    if (expr.kind === "load") return this.load(expr.vector, expr.index, mask);
+    if (expr.kind !== "apply") throw new Error(`${expr.kind} cannot run in lanes`);
+    const {
+      op,
+      args: [, divisor],
+    } = expr;
+    // Left as a scalar, such a divisor lets the target multiply and shift instead.
+    const isByConstant =
+      (op === "div" || op === "rem") &&
+      divisor.kind === "constant" &&
+      isInt(divisor.type) &&
+      divisor.value > 0;
+    const args = expr.args.map((arg, k) => {
+      if (isByConstant && k === 1) return this.each(() => arg);
+      return this.plan.isLaneByLane(expr)
+        ? this.hold("", this.value(arg, mask))
+        : this.value(arg, mask);
+    });
+    return this.each((copy) => apply(op, ...args.map((arg) => arg[copy])));
+  }
+
+  /** Declares each variable as its vector's element at the index. Dead lanes read element 0. */
+  gather(loads: readonly { variable: Var; vector: Var }[], index: Expr, mask: Mask): void {
+    const [indices, zero] = [this.value(index, mask), this.all(int(0))];
+    const registers = loads.map((one) => this.declare(one.variable));
+    // Copy by copy, which takes the fewest registers.
+    mask.forEach((alive, copy) => {
+      const fields = loads.map(({ vector }, k) => ({ register: registers[k][copy], vector }));
+      this.b.emit({ kind: "gather", indices: select(alive, indices[copy], zero[copy]), fields });
+    });
+  }
+
+  private load(vector: Var, index: Expr, mask: Mask): Wide {
+    const element = scalarTypeOf(vector);
+    if (!this.plan.steps(index)) {
+      const gathered = variable("", element);
+      this.gather([{ variable: gathered, vector }], index, mask);
+      return this.of(gathered);
+    }
+    return this.each((copy) => {
+      // One of several copies may be wholly dead, and far outside the vector.
+      const from =
+        this.copies === 1 ? index : select(this.any([mask[copy]]), this.startOf(copy, index), 0);
+      return this.call(
+        this.plan.onlyStreams ? "load" : "stream",
+        this.typeFor(element),
+        vector,
+        from,
+      );
+    });
+  }
+}
