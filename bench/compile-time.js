@@ -1,6 +1,6 @@
 // Times the whole process on a small program, and compilation as programs grow.
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -31,6 +31,14 @@ medianOfFive("quicksort on js", () => seconds(small("js")));
 medianOfFive("quicksort on cpu, warm cache", () => seconds(small("cpu")));
 medianOfFive("quicksort on cpu, cold cache", (round) =>
   seconds(small("cpu"), { cache: join(scratch, `${round}`) }),
+);
+
+const LONG = "bench/long-program.nesl";
+medianOfFive("700 lines to C", () => seconds(["compile", LONG, "--target", "c", "-o", "-"]));
+// The runtime's object is in the cache by now. A last statement makes it another program.
+const long = readFileSync(join(root, LONG), "utf8");
+medianOfFive("700 lines, built and run on cpu", (round) =>
+  seconds(["run", "-", "--backend", "cpu"], { input: `${long}\n${round};` }),
 );
 
 const lines = (count, line) => Array.from({ length: count }, (_, k) => line(k, k + 1)).join("\n");

@@ -1,6 +1,7 @@
 /** The map of the compiler: for each target, every pass that it runs, in order. */
 import type { ImpProgram } from "./backends/imp/ir.ts";
 import { interleave } from "./backends/passes/interleave.ts";
+import { outlineLoops } from "./backends/passes/outline-loops.ts";
 import { prefetch } from "./backends/passes/prefetch.ts";
 import { vectorise } from "./backends/passes/vectorise/vectorise.ts";
 import { generate } from "./backends/skeletons/generate.ts";
@@ -73,6 +74,7 @@ const p = {
   prefetch: pass("prefetch", IMP, prefetch),
   vectorise: pass("vectorise", IMP, (program, o) => vectorise(program, o.target)),
   interleave: pass("interleave", IMP, interleave),
+  outlineLoops: pass("outline loops", IMP, outlineLoops),
 };
 
 // prettier-ignore
@@ -98,14 +100,14 @@ export const PIPELINES: Readonly<Record<TargetName, readonly Pass[]>> = {
     p.flatten, p.simplifyVcode, p.removeSizeChecks,
     p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
     p.interchange, p.simplifyKernels, p.fork, p.joinInPlace, p.countReferences,
-    p.generate, p.prefetch, p.vectorise, p.interleave,
+    p.generate, p.prefetch, p.vectorise, p.interleave, p.outlineLoops,
   ],
   mpi: [
     p.monomorphise, p.specialise, p.simplifyCore, p.hoist, p.removeChecks,
     p.flatten, p.simplifyVcode, p.removeSizeChecks,
     p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
     p.countReferences,
-    p.generate, p.prefetch, p.vectorise,
+    p.generate, p.prefetch, p.vectorise, p.outlineLoops,
   ],
   wgsl: FOR_GPUS,
   cuda: FOR_GPUS,

@@ -21,7 +21,7 @@ NOINLINE int32_t begin_kernel(int32_t size, int32_t segments, bool iterates) {
 }
 
 /* The cost of each element, and what the loops in all of them have cost besides. */
-INLINE void end_kernel(int32_t elements, double operations, double bytes, double loop_operations, double loop_bytes) {
+NOINLINE void end_kernel(int32_t elements, double operations, double bytes, double loop_operations, double loop_bytes) {
   net_charge(elements * operations + loop_operations, elements * bytes + loop_bytes);
   ranks.is_in_kernel = false;
 }
@@ -45,12 +45,12 @@ NOINLINE Vector *publish_kept(Vector *local, int32_t kept, int32_t before, int32
  * Carries travel as doubles, which hold every scalar exactly. A kernel's own function combines
  * them, from `left` and `right` into `left`.
  */
-static struct {
+GLOBAL struct {
   List mine;
   double *left, *right;
 } carries;
 
-INLINE void add_carry(double value) { PUSH(double, carries.mine) = value; }
+NOINLINE void add_carry(double value) { PUSH(double, carries.mine) = value; }
 INLINE double left_carry(int k) { return carries.left[k]; }
 INLINE double right_carry(int k) { return carries.right[k]; }
 INLINE void set_carry(int k, double value) { carries.left[k] = value; }

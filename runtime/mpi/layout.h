@@ -55,7 +55,7 @@ INLINE int32_t owned_count(int32_t total, int32_t block) {
 
 INLINE int32_t low_of(Vector *vector) { return first_owned(global_length(vector), block_of(vector)); }
 
-static uint32_t versions;
+GLOBAL uint32_t versions;
 
 static inline Vector *with_layout(Vector *local, int32_t total, int32_t block) {
   *layout(local) = (Layout){block, total, ++versions};

@@ -10,7 +10,7 @@
 
 /* The library's timers must see work that has been charged, of which the simulator hears only later. */
 #ifdef SMPI_HELPERS_H
-static double net_clock(void);
+__attribute__((visibility("hidden"))) double net_clock(void);
 #undef clock_gettime
 #define clock_gettime(clock, reading) \
   (*(reading) = (struct timespec){(time_t)net_clock(), (long)(fmod(net_clock(), 1) * 1e9)})

@@ -8,9 +8,9 @@
 
 #include "prelude.h"
 #include "../c/vectors/vectors.h"
-#include "net/net.h"
+#include "net/interface.h"
 
-static struct {
+GLOBAL struct {
   bool work_is_unconfirmed, effects_are_unconfirmed;
   /* Whether this rank is running its own share of a kernel, and not what every rank runs. */
   bool is_in_kernel;
@@ -69,7 +69,7 @@ static double shared_reading;
 
 NOINLINE int32_t global_clock_seconds(void) { return (int32_t)(shared_reading = max_over_ranks(net_clock())); }
 
-INLINE int32_t global_clock_fraction(void) { return (int32_t)(fmod(shared_reading, 1) * 1e9); }
+NOINLINE int32_t global_clock_fraction(void) { return (int32_t)(fmod(shared_reading, 1) * 1e9); }
 
 /* How long a rank waits for rank 0 to report a failure that they probably share. */
 enum { GRACE_SECONDS = 5, KEPT_STACK = 1 << 16 };

@@ -175,7 +175,7 @@ typedef struct {
   int32_t resume;
 } Frame;
 
-static void *current_frame;
+GLOBAL void *current_frame;
 
 INLINE void suspend(int32_t point) { ((Frame *)current_frame)->resume = point; }
 

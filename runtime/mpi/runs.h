@@ -62,7 +62,7 @@ static void add_run(SendBuffer *outgoing, int32_t number, Run run) {
   }
 }
 
-static void finish_moves(void) {
+NOINLINE void finish_moves(void) {
   if (queued_runs.count == 0) return;
   Run *runs = ITEMS(Run, queued_runs);
   size_t bytes = (size_t)equal_blocks(global_length(runs->to)) * runs->to->element_size / PIECES_PER_BLOCK;
@@ -116,7 +116,7 @@ NOINLINE Vector *window(Vector *vector, int32_t shift, int32_t total, int32_t bl
 }
 
 /* Part of a vector, which is released, in the layout that goes with its length. */
-static Vector *rebalance(Vector *vector, int32_t start, int32_t count) {
+NOINLINE Vector *rebalance(Vector *vector, int32_t start, int32_t count) {
   Vector *fresh = global_allocate(count, vector->element_size);
   move(fresh, 0, vector, start, count);
   finish_moves();

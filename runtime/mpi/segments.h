@@ -21,7 +21,7 @@ typedef struct {
   int32_t number, offset, length;
 } Segment;
 
-static struct {
+GLOBAL struct {
   Descriptor of;
   /* For each piece: its segment's number, local offset and length. For each position: its piece. */
   Vector *numbers, *offsets, *lengths, *piece_at;

@@ -3,6 +3,7 @@
 #define NESSIE_MPI_START_H
 
 #include "ranks.h"
+#include "net/net.h"
 #include "../c/core/stack.h"
 #include "../c/lanes/registers.h"
 #include "../c/program/options.h"

@@ -1,4 +1,10 @@
-/** Turns each VCODE instruction into a kernel of its own, whose thunk reads the operands. */
+/**
+ * Turns each VCODE instruction into a kernel of its own, whose thunk reads the operands.
+ *
+ *     s = +_REDUCE xs (n)            s = REDUCE { i => xs[i] } (0) { (x, y) => x + y } (n)
+ *
+ * All instructions then have one form, so fusing two is a matter of joining their thunks.
+ */
 import { thunkParams } from "../flatten/layout/emitter.ts";
 import { splitSpace } from "../flatten/vcode/ir.ts";
 import type { Instruction, VcodeBlock, VcodeStmt, VcodeUnit } from "../flatten/vcode/ir.ts";

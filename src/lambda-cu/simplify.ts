@@ -1,4 +1,12 @@
-/** Simplifies fused kernels: shares work inside thunks, and drops the SOACs that nobody needs. */
+/**
+ * Simplifies kernels: shares work inside thunks, and drops the SOACs that nobody needs.
+ *
+ *     p, s = MAP & REDUCE { i => (xs[i] * xs[i], ...) }        s = REDUCE { i => x = xs[i]; x * x }
+ *     n, kept = FILTER { i => (0 < xs[i], xs[i]) }             n = REDUCE { i => 0 < xs[i] ? 1 : 0 }
+ *     return s, n                                              return s, n
+ *
+ * Fusion leaves every output in place, and relies on this pass to remove those that it made needless.
+ */
 import { flat } from "../flatten/vcode/ir.ts";
 import { literalElement } from "../flatten/vcode/simplify.ts";
 import { int, variable, type Atom } from "../ir/syntax.ts";

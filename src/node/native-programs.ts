@@ -9,7 +9,7 @@ import type { ExitStatus } from "./processes.ts";
 /** The exit statuses with which the C runtime ends after it has written a report. */
 const REPORTED_STATUSES = [2, 3];
 
-/** Makes C or CUDA source read its argument at run time, and send its values as frames. */
+/** Makes CUDA source read its argument at run time, and send its values as frames. */
 export function forCaller(source: string): string {
   return selfContained(`${source}\n${includes("c/program/caller.h")}`);
 }

@@ -11,6 +11,13 @@ export interface ExitStatus {
 
 const INTERRUPTS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
+/** One for each child. Node would warn of a leak if more than ten listened to the process itself. */
+const listeners = new Set<(signal: NodeJS.Signals) => void>();
+
+function tellListeners(signal: NodeJS.Signals): void {
+  for (const listener of listeners) listener(signal);
+}
+
 /**
  * A `detached` child is stopped together with its own children. `onOutput` gets its output
  * instead, and stops it by throwing.
@@ -28,7 +35,8 @@ export async function runChild(
     stop();
   };
   // Before the child exists, or an early signal would end us and leave it running.
-  INTERRUPTS.forEach((signal) => process.on(signal, forward));
+  if (listeners.size === 0) INTERRUPTS.forEach((signal) => process.on(signal, tellListeners));
+  listeners.add(forward);
   try {
     const child = spawn(command, args, options);
     stop = () => {
@@ -56,6 +64,7 @@ export async function runChild(
     if (thrown.length > 0) throw thrown[0];
     return status;
   } finally {
-    INTERRUPTS.forEach((signal) => process.off(signal, forward));
+    listeners.delete(forward);
+    if (listeners.size === 0) INTERRUPTS.forEach((signal) => process.off(signal, tellListeners));
   }
 }

@@ -89,7 +89,6 @@ export class Simplifier<Op extends Operation> implements Point {
 
   constructor(
     private readonly rules: Rules<Op>,
-
     readonly effects: Effects,
     private readonly inlinable: ReadonlyMap<string, Block<Op | ControlOp>>,
     readonly inRecursiveFunction: boolean,

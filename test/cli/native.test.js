@@ -34,12 +34,17 @@ function isRunning(pid) {
 describe.skipIf(lacks("cpu"))("the build cache", () => {
   test("is private, and keyed by source and flags but not by seed or threads", async () => {
     const { cache, calls, env } = workshop();
-    await outputOf(PROGRAM, "--backend cpu", { env });
-    expect(await outputOf(PROGRAM, "--backend cpu --seed 4 --threads 3", { env })).toBe(OUTPUT);
-    expect(calls()).toHaveLength(1);
-    await outputOf("1;", "--backend cpu", { env });
-    await outputOf(PROGRAM, "--backend cpu", { env: { ...env, NESSIE_CFLAGS: "-O1" } });
-    expect(calls()).toHaveLength(3);
+    const callsFor = async (source, flags, more) => {
+      const before = calls().length;
+      await outputOf(source, `--backend cpu${flags}`, { env: { ...env, ...more } });
+      return calls().length - before;
+    };
+    const first = await callsFor(PROGRAM, "");
+    expect(first).toBeGreaterThan(1);
+    expect(await callsFor(PROGRAM, " --seed 4 --threads 3")).toBe(0);
+    // Another program shares the runtime's object, but other flags do not.
+    expect(await callsFor("sum([0:999]);", "")).toBe(first - 1);
+    expect(await callsFor(PROGRAM, "", { NESSIE_CFLAGS: "-O1" })).toBe(first);
     expect(statSync(cache).mode & 0o777).toBe(0o700);
   });
 
@@ -59,7 +64,8 @@ describe.skipIf(lacks("cpu"))("the build cache", () => {
     truncateSync(old, 257 << 20);
     utimesSync(old, 1, 1);
     await outputOf("1;", "--backend cpu", { env });
-    expect(readdirSync(cache)).toHaveLength(2);
+    // Two programs, and the runtime's object.
+    expect(readdirSync(cache)).toHaveLength(3);
     expect(existsSync(old)).toBe(false);
   });
 
@@ -88,7 +94,7 @@ describe.skipIf(lacks("cpu"))("the toolchain", () => {
   });
 
   test("one that refuses only our code shows an internal fault", async () => {
-    const { env } = workshop('grep -q Vector program.c && exit 1; exec gcc "$@"');
+    const { env } = workshop('case "$*" in *unit0.c*) exit 1;; esac; exec gcc "$@"');
     const stderr = expect.stringMatching(/internal error in the pass "print C"[^]*Please report/);
     expect(await run(PROGRAM, "--backend cpu", { env })).toMatchObject({ code: 70, stderr });
   });

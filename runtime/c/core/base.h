@@ -37,7 +37,7 @@
 #define NOINLINE_PRIMITIVE __host__ __device__ NOINLINE
 #else
 #include <stdatomic.h>
-#define PRIMITIVE INLINE
+#define PRIMITIVE ALWAYS_INLINE
 #define NOINLINE_PRIMITIVE NOINLINE
 /* A name that macros paste into others must not be a macro itself. */
 #ifdef bool
@@ -53,8 +53,30 @@ enum { IS_LIBRARY = true };
 enum { IS_LIBRARY = false };
 #endif
 
-#define INLINE static inline __attribute__((always_inline, unused))
+/*
+ * A program is one file, or is built in units: `src/backends/c/units.ts`. There the runtime's object
+ * holds the NOINLINE functions and the GLOBAL variables, and the other units have their declarations.
+ * So a variable is GLOBAL if generated code, or a function that is compiled with it, uses it.
+ */
+#if defined(RUNTIME_UNIT)
+#define NOINLINE __attribute__((noinline, visibility("hidden")))
+#define GLOBAL __attribute__((visibility("hidden")))
+#elif defined(HOT_UNIT) || defined(COLD_UNIT)
+#define NOINLINE extern __attribute__((visibility("hidden")))
+#define GLOBAL NOINLINE
+#else
 #define NOINLINE static __attribute__((noinline, unused))
+#define GLOBAL static
+#endif
+
+/* In code that runs once, a call costs less than compiling a copy of the function would. */
+#define ALWAYS_INLINE static inline __attribute__((always_inline, unused))
+#ifdef COLD_UNIT
+#define INLINE static __attribute__((noinline, unused))
+#else
+#define INLINE ALWAYS_INLINE
+#endif
+
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 

@@ -25,7 +25,7 @@ enum { EXIT_USAGE = 2, EXIT_RUNTIME_ERROR = 3 };
 static const Program *program;
 static int32_t current_statement = -1;
 
-INLINE void at_statement(int32_t site) { current_statement = site; }
+NOINLINE void at_statement(int32_t site) { current_statement = site; }
 
 /* Standard error, unless it has been set. */
 static FILE *failure_stream;
@@ -50,7 +50,7 @@ static _Noreturn void stop_after_failure(void) {
 }
 
 /* Whether a library's threads must abandon their call. */
-static bool is_cancelled;
+GLOBAL bool is_cancelled;
 
 /* A cancellation point: stops this thread if another has failed. No lock may be held. */
 INLINE void check_cancelled(void) {

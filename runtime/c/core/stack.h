@@ -6,8 +6,8 @@
 
 /* Calls are counted, and not only their bytes: a compiler may turn endless recursion into a loop. */
 enum { MAX_CALL_DEPTH = 2097152 };
-static _Thread_local int32_t call_depth;
-static _Thread_local uintptr_t stack_limit;
+GLOBAL _Thread_local int32_t call_depth;
+GLOBAL _Thread_local uintptr_t stack_limit;
 
 INLINE void enter_recursion(int32_t site) {
   check_cancelled();

@@ -23,6 +23,6 @@ NOINLINE int32_t clock_seconds(void) {
   return (int32_t)last_reading.tv_sec;
 }
 
-INLINE int32_t clock_fraction(void) { return (int32_t)last_reading.tv_nsec; }
+NOINLINE int32_t clock_fraction(void) { return (int32_t)last_reading.tv_nsec; }
 
 #endif

@@ -36,7 +36,7 @@ enum { CURRENT_ROUNDING = 4, PREFETCH_BYTES = 2048 };
 #define FULL(type) REGISTER(type, REGISTER_BYTES)
 
 /* For each mask, the numbers of the lanes that it keeps, four bits each; and of their halves. */
-static uint32_t kept_lanes[256], kept_halves[16];
+GLOBAL uint32_t kept_lanes[256], kept_halves[16];
 
 static void prepare_lanes(void) {
   for (uint32_t mask = 0; mask < 256; mask++)

@@ -58,7 +58,7 @@ static void serve_calls(int32_t seed) {
   }
 }
 
-NOINLINE int start_server(const Program *unit, int argc, char **argv) {
+static int start_server(const Program *unit, int argc, char **argv) {
   served = unit;
   const Program server = {serve_calls, unit->sites, unit->messages};
   return start(&server, argc, argv);

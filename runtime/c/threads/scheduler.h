@@ -37,7 +37,7 @@ typedef struct {
   Job *jobs[MAX_NESTED_JOBS];
 } Worker;
 
-static struct {
+GLOBAL struct {
   Worker workers[MAX_THREADS];
   int size;
   _Alignas(128) atomic_int idle;
@@ -48,9 +48,9 @@ static struct {
 
 static pthread_mutex_t sleep_lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t work_available = PTHREAD_COND_INITIALIZER;
-static _Thread_local Worker *this_worker;
-static _Thread_local const Job *stolen_job; /* another thread's job that this one is working on */
-static _Thread_local int64_t kernels_run, jobs_launched;
+GLOBAL _Thread_local Worker *this_worker;
+GLOBAL _Thread_local const Job *stolen_job; /* another thread's job that this one is working on */
+GLOBAL _Thread_local int64_t kernels_run, jobs_launched;
 
 INLINE void count_kernel(void) { kernels_run++; }
 

@@ -38,7 +38,7 @@ enum { REUSES_BLOCKS = true };
 #endif
 enum { HUGE_PAGE = 2 << 20, POOL_SLACK = 32 << 20 };
 
-static _Thread_local struct {
+GLOBAL _Thread_local struct {
   Vector *head;
   int32_t count;
 } free_lists[LARGEST_CLASS + 1];

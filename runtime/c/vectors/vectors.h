@@ -28,7 +28,7 @@ INLINE char *bytes_at(Vector *vector, int32_t index) {
   return (char *)(vector + 1) + (size_t)index * vector->element_size;
 }
 
-INLINE int32_t length(Vector *vector) { return vector->length; }
+ALWAYS_INLINE int32_t length(Vector *vector) { return vector->length; }
 
 enum { GATHERS_AHEAD = 48, CACHED_VECTOR_BYTES = 1 << 18 };
 

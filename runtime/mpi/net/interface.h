@@ -1,5 +1,5 @@
 /* Messaging for SPMD programs: one exchange, a few collectives, a clock. This file is the whole
- * interface. It builds with mpicc and with SimGrid's smpicc, and needs nothing else of the runtime.
+ * interface. It builds with mpicc and with SimGrid's smpicc, and needs only `base.h` of the runtime.
  *
  *   net_exchange ─ router (direct, two-phase, phased) ─┐
  *   collectives ─ tree, or the control network ────────┴─ layer ─ MPI
@@ -11,19 +11,15 @@
 #ifndef NESSIE_NET_INTERFACE_H
 #define NESSIE_NET_INTERFACE_H
 
+#include "../../c/core/base.h"
+
 #include <mpi.h>
-#include <stdbool.h>
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
 
 /* Hidden, because SimGrid loads one copy of the program for each rank. */
 #define NET_API __attribute__((visibility("hidden")))
 
 /* Set by net_start. */
-static int net_rank, net_ranks;
+GLOBAL int net_rank, net_ranks;
 
 /* Starts MPI, and takes `--layer NAME`, `--router NAME` and `--costs LIST` out of the arguments.
  * If one is wrong, rank 0 says why and every rank gets false, with MPI already finished. */

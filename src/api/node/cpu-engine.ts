@@ -12,26 +12,24 @@ import { join } from "node:path";
 import { RuntimeFailure } from "../../../runtime/js/base.ts";
 import type { Caller, Outcome, PortInput, Run } from "../../../runtime/js/instance.ts";
 import { NeslError } from "../../../runtime/js/nesl-error.ts";
-import { CPrinter } from "../../backends/c/print.ts";
-import { includes, selfContained } from "../../backends/c/includes.ts";
-import { CPU_HEADERS } from "../../backends/c/runtime-text.ts";
+import { CPU } from "../../backends/c/print.ts";
+import { printUnits, SERVE_CALLS, type Units } from "../../backends/c/units.ts";
 import type { ImpProgram } from "../../backends/imp/ir.ts";
 import { TARGETS } from "../../backends/targets.ts";
 import { encodeArgument, ValueDecoder } from "../../data/wire.ts";
 import { reasonOf, Signalled, Unavailable } from "../../node/errors.ts";
 import { failureOf } from "../../node/native-programs.ts";
-import { cRecipe, findCompiler, NO_COMPILER } from "../../node/toolchains/c.ts";
+import { cRecipe } from "../../node/toolchains/c.ts";
+import { findCompiler, NO_COMPILER } from "../../node/toolchains/compilers.ts";
 import { withExecutable, type Recipe } from "../../node/toolchains/cache.ts";
 import type { Engine } from "../engines.ts";
-
-const MAIN = "int main(int argc, char **argv) { return start_server(&whole, argc, argv); }\n";
 
 /** A first port and a count of 0. */
 const NO_ARGUMENT = new Uint8Array(8);
 
 export class CpuEngine implements Engine {
   readonly target = TARGETS.c;
-  private readonly recipe: Recipe;
+  private readonly recipe: Recipe<Units>;
   /** A file without a name, through which the children share the globals. */
   private readonly globals: number;
   private readonly servers = new Set<Server>();
@@ -50,11 +48,7 @@ export class CpuEngine implements Engine {
   }
 
   load(unit: ImpProgram): Run<Promise<Outcome>> {
-    const source = selfContained(
-      [includes(...CPU_HEADERS, "c/program/server.h"), new CPrinter(unit).definitions(), MAIN].join(
-        "\n",
-      ),
-    );
+    const source = printUnits(unit, CPU, SERVE_CALLS);
     let current: Server | undefined;
     return async (inputs) => {
       if (!current?.isAlive) current = await this.start(source);
@@ -74,7 +68,7 @@ export class CpuEngine implements Engine {
     closeSync(this.globals);
   }
 
-  private async start(source: string): Promise<Server> {
+  private async start(source: Units): Promise<Server> {
     const mark = `\x1e${randomBytes(16).toString("hex")}`;
     const child = await withExecutable(source, this.recipe, async ({ path }) => {
       const started = spawn(path, ["--seed", String(this.caller.seed)], {

@@ -1,16 +1,41 @@
-/** Which of the runtime's headers a program includes. */
+/** Which of the runtime's headers generated code includes. */
+import type { ImpProgram } from "../imp/ir.ts";
+
+/** Headers that take long to compile, each with what shows that code needs it. */
+export type OptionalHeaders = Readonly<Record<string, RegExp>>;
+
+export function headersUsed(optional: OptionalHeaders, code: string): string[] {
+  return Object.keys(optional).filter((path) => optional[path].test(code));
+}
 
 /** What has nothing to do with threads, and so serves CUDA too. */
-export const SERIAL_HEADERS = [
-  "c/scalars/decimal.h",
-  "c/io/system.h",
-  "c/io/ports.h",
-  "c/core/stack.h",
-];
+export const SERIAL_HEADERS = ["c/core/stack.h", "c/io/text.h", "c/io/ports.h"];
+export const OPTIONAL_SERIAL_HEADERS: OptionalHeaders = {
+  "c/scalars/decimal.h": /\bdecimal_/,
+  "c/io/system.h": /system_call\(/,
+};
 
-export const CPU_HEADERS = [
-  ...SERIAL_HEADERS,
-  "c/vectors/growing.h",
-  "c/lanes/narrow.h",
-  "c/lanes/exp-ln.h",
-];
+/** These are all inline, so the runtime's own unit does without them. */
+const LANE_HEADERS: OptionalHeaders = {
+  "c/lanes/narrow.h": /\bn_(i32|bool|WIDTH)\b/,
+  "c/lanes/wide.h": /\bw_(i32|bool|WIDTH)\b/,
+  "c/lanes/exp-ln.h": /(exp|ln)_f64\(/,
+};
+
+export function cpuHeaders(
+  { profile }: ImpProgram,
+  code: string,
+  { lanes } = { lanes: true },
+): string[] {
+  return [
+    ...SERIAL_HEADERS,
+    "c/vectors/growing.h",
+    "c/vectors/records.h",
+    ...headersUsed({ ...OPTIONAL_SERIAL_HEADERS, ...(lanes && LANE_HEADERS) }, code),
+    ...(profile ? ["c/program/profile.h"] : []),
+  ];
+}
+
+export function mainText(start = "start"): string {
+  return `int main(int argc, char **argv) { return ${start}(&whole, argc, argv); }\n`;
+}

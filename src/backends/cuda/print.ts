@@ -8,6 +8,7 @@ import { isScalar, scalarTypeOf, type Var } from "../../ir/syntax.ts";
 import { lookup } from "../../ir/traverse.ts";
 import { selfContained } from "../c/includes.ts";
 import { CPrinter } from "../c/print.ts";
+import { mainText } from "../c/runtime-text.ts";
 import { primitiveCall, STORED, stringLiteral } from "../c/spelling.ts";
 import { scalarOf, typeOf } from "../imp/ir.ts";
 import type { Expr, ImpFn, ImpProgram, ImpStmt, RuntimeCall, Team } from "../imp/ir.ts";
@@ -29,8 +30,8 @@ const TEAM_SIZES: Record<Team, string> = {
 };
 
 export function printCuda(program: ImpProgram): string {
-  const text = new CudaPrinter(program).text();
-  const runtime = cudaRuntimeText("cuda/start.cuh");
+  const text = new CudaPrinter(program).definitions() + mainText();
+  const runtime = cudaRuntimeText("cuda/start.cuh", text);
   return selfContained([HEADER, UNUSED_IS_FINE, runtime, "/* The program. */", text].join("\n"));
 }
 

@@ -259,8 +259,6 @@ export interface ImpProgram {
   readonly sites: readonly Site[];
   /** In these, the characters 1 and 2 stand for the details of a `fail`. */
   readonly messages: readonly string[];
-  /** The C runtime's `real`. */
-
   readonly shortcuts: boolean;
   /** Whether it times its kernels. */
   readonly profile?: boolean;

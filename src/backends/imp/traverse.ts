@@ -123,15 +123,21 @@ export function rewriteLoops(
   return { ...program, functions };
 }
 
+/** The variables that the statements give a new value. */
+export function assignedIn(body: readonly ImpStmt[]): Set<Var> {
+  const assigned = allStmts(body).flatMap((stmt) => {
+    if (stmt.kind === "set") return stmt.variable;
+    return stmt.kind === "compress" ? stmt.cursor : stmt.kind === "loop" ? stmt.state : [];
+  });
+  return new Set(assigned);
+}
+
 /** The value of each variable that the statements declare and never assign again. */
 export function singleAssignments(body: readonly ImpStmt[]): Map<Var, Expr> {
-  const values = new Map<Var, Expr>();
-  for (const stmt of allStmts(body)) {
-    if (stmt.kind === "let" && stmt.value) values.set(stmt.variable, stmt.value);
-    if (stmt.kind === "set") values.delete(stmt.variable);
-    if (stmt.kind === "compress") values.delete(stmt.cursor);
-    if (stmt.kind === "loop") stmt.state.forEach((v) => values.delete(v));
-  }
+  const [values, assigned] = [new Map<Var, Expr>(), assignedIn(body)];
+  for (const stmt of allStmts(body))
+    if (stmt.kind === "let" && stmt.value && !assigned.has(stmt.variable))
+      values.set(stmt.variable, stmt.value);
   return values;
 }
 

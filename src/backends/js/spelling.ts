@@ -57,7 +57,6 @@ export function jsOperation(op: ScalarOp, type: ScalarType, args: readonly strin
       return `(${a} | 0)`;
     case "pow":
       return real(`${a} === 1 ? 1 : ${a} ** ${b}`);
-
     case "decimal_to_f32":
     case "decimal_to_f64":
       return real(`rt.from_decimal(${args.join(", ")})`);

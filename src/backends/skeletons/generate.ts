@@ -29,7 +29,6 @@ import { translateBody, type Translation } from "./statements.ts";
 
 export interface GenerateOptions {
   readonly target: Capabilities;
-
   /** Short inputs may skip the parallel skeletons. */
   readonly shortcuts: boolean;
   /** The program times its kernels, and has `timings` in its statistics. */
@@ -72,7 +71,7 @@ export function generate(
   };
   const gpu = target.memory === "device" ? new GpuKernels({ b }, shortcuts) : undefined;
   const probe = profile ? probing(b, unit) : undefined;
-  const sorts = new Sorts(b, machine, gpu);
+  const sorts = new Sorts(b, target, gpu);
   const sort = sorts.of.bind(sorts);
   const t: Translation = { b, remote: gpu && new GpuHost(gpu, unit), kernel, sort, probe };
   for (const { name, block, opaque, site } of graph.bottomUp) {

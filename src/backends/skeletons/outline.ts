@@ -11,14 +11,23 @@ import type { ImpBuilder } from "../imp/builder.ts";
 import { typeOf, type Expr, type ImpFn, type ImpStmt } from "../imp/ir.ts";
 import { allExprs, declaredIn } from "../imp/traverse.ts";
 
+type Head = Pick<ImpFn, "name" | "team" | "span">;
+
+/** Runs `fill` for each of `count` blocks: on the device if it has a team, and else on threads. */
+export function launch(b: ImpBuilder, head: Head, count: Expr, fill: (block: Var) => void): void {
+  new Outliner(b, { shares: false }).launch(head, count, fill);
+}
+
 export class Outliner {
   private readonly functions = new Map<string, ImpFn>();
 
-  constructor(readonly b: ImpBuilder) {}
+  constructor(
+    readonly b: ImpBuilder,
+    private readonly options = { shares: true },
+  ) {}
 
-  /** Runs `fill` for each of `count` blocks: on the device if it has a team, and else on threads. */
   launch(
-    head: Pick<ImpFn, "name" | "team" | "span">,
+    head: Head,
     count: Expr,
     fill: (block: Var) => void,
     block = variable("block", "i32"),
@@ -46,7 +55,9 @@ export class Outliner {
     const used = allExprs(open.body).filter((expr) => expr.kind === "var");
     const args = [...new Set(used)].filter((v) => !own.has(v));
     const params = [...open.params, ...args];
-    const key = (open.team ?? open.role) + structureOf(params, open.body);
+    const key = this.options.shares
+      ? (open.team ?? open.role) + structureOf(params, open.body)
+      : open.name;
     const fn = this.functions.get(key) ?? { ...open, params };
     if (!this.functions.has(key)) this.b.functions.push(fn);
     this.functions.set(key, fn);

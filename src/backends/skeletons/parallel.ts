@@ -8,12 +8,12 @@
 import { int, variable, type Var } from "../../ir/syntax.ts";
 import { lookup } from "../../ir/traverse.ts";
 import { apply, load, runtime, type ImpBuilder } from "../imp/builder.ts";
-import type { Expr, ImpFn } from "../imp/ir.ts";
-import { allExprs } from "../imp/traverse.ts";
+import type { Expr } from "../imp/ir.ts";
 import { blockCount, rangeOf } from "./blocks.ts";
 import { combine } from "./operators.ts";
+import { launch } from "./outline.ts";
 import { Partials } from "./partials.ts";
-import { buffersOf, environmentOf, targetsOf, type Plan } from "./plan.ts";
+import { buffersOf, targetsOf, type Plan } from "./plan.ts";
 import { carriesOf, segmentEnd, type Range } from "./range.ts";
 import type { RangeRunner } from "./whole.ts";
 
@@ -34,10 +34,8 @@ export function runBlocks(
   const parts = taken.map((first) =>
     b.let("parts", runtime("new_parts", [first, blocks], first.type)),
   );
-  const shared = environmentOf(plan).filter((v) => !taken.includes(v));
-  const scope = [...shared, size, ...partials.vectors, ...parts];
 
-  launch(b, { name: `${name}_run`, span: kernel.span }, blocks, scope, (block) => {
+  launch(b, { name: `${name}_run`, span: kernel.span }, blocks, (block) => {
     const range = rangeOf(b, kernel.space, block, size);
     taken.forEach((piece, k) =>
       b.declare(piece, runtime("take_part", [parts[k], block], piece.type)),
@@ -65,7 +63,7 @@ export function runBlocks(
       kept.set(vector, b.allocate(variable("kept", vector.type), count));
   }
   if (filters.length > 0 || folds.some((fold) => fold.segmented || fold.prefixes)) {
-    launch(b, { name: `${name}_finish` }, blocks, [...scope, ...kept.values()], (block) => {
+    launch(b, { name: `${name}_finish` }, blocks, (block) => {
       const range = rangeOf(b, kernel.space, block, size);
       correctFolds(b, plan, range, partials.read(block));
       filters.forEach(({ writes }, k) => {
@@ -80,22 +78,6 @@ export function runBlocks(
   for (const vector of [...kept.keys(), ...partials.vectors]) b.run("release", vector);
   const targets = targetsOf(plan);
   return plan.outputs.map((output) => kept.get(output) ?? targets.get(output) ?? output);
-}
-
-/** Emits a launch of `fill`, as a function of the block's number and of those `scope` that it uses. */
-export function launch(
-  b: ImpBuilder,
-  head: Pick<ImpFn, "name" | "span">,
-  count: Expr,
-  scope: readonly Var[],
-  fill: (block: Var) => void,
-): void {
-  const block = variable("block", "i32");
-  const body = b.collect(() => fill(block));
-  const used = new Set(allExprs(body));
-  const args = [...new Set(scope)].filter((v) => used.has(v));
-  b.functions.push({ ...head, role: "block", params: [block, ...args], results: [], body });
-  b.emit({ kind: "launch", callee: head.name, count, args });
 }
 
 export function correctFolds(

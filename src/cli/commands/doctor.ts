@@ -2,7 +2,8 @@
 import { tmpdir } from "node:os";
 import { hasSubgroups, listAdapters, NoDevice, openDevice } from "../../../runtime/node/gpu.ts";
 import { Unavailable } from "../../node/errors.ts";
-import { buildIn, findCompiler, NO_COMPILER } from "../../node/toolchains/c.ts";
+import { bestFeatures } from "../../node/toolchains/c.ts";
+import { findCompiler, NO_COMPILER } from "../../node/toolchains/compilers.ts";
 import { cacheFolder, withExecutable, withScratchFolder } from "../../node/toolchains/cache.ts";
 import { findCuda } from "../../node/toolchains/cuda.ts";
 import { findMpi } from "../../node/toolchains/mpi.ts";
@@ -45,10 +46,8 @@ async function checkAdapters(): Promise<string> {
 async function checkCompiler(): Promise<string> {
   const compiler = findCompiler();
   if (!compiler) throw new Unavailable(NO_COMPILER);
-  const source = "#ifdef _OPENMP\n#include <omp.h>\n#endif\nint main(void) { return 0; }\n";
-  const { openMp } = await withScratchFolder(tmpdir(), (folder) =>
-    buildIn(folder, source, compiler),
-  );
+  const features = await withScratchFolder(tmpdir(), (folder) => bestFeatures(compiler, folder));
+  const openMp = features.includes("-fopenmp");
   return `${compiler.path}, ${openMp ? "with OpenMP" : "on one thread: install gcc, or libomp for clang, to get OpenMP"}`;
 }
 
@@ -60,7 +59,7 @@ async function checkMpi(): Promise<string> {
     try {
       const { compiler, launcher, recipe } = findMpi(kind);
       return await withExecutable(
-        MPI_PROBE,
+        { runtime: MPI_PROBE, units: [] },
         recipe,
         async () => `${compiler.path}, ${launcher.path}`,
       );

@@ -1,7 +1,7 @@
 /** `nessie-ts run` */
 import { isatty } from "node:tty";
 import { targetOf } from "../../backends/targets.ts";
-import { findCompiler } from "../../node/toolchains/c.ts";
+import { findCompiler } from "../../node/toolchains/compilers.ts";
 import { UsageError } from "../errors.ts";
 import { BACKENDS, type RunReport, type RunRequest } from "../execution/backends.ts";
 import { isStandardInput, prepareCall } from "../execution/call.ts";

@@ -6,7 +6,8 @@ import { runOnJs, type Program } from "../../../runtime/js/program.ts";
 import type { Runtime } from "../../../runtime/js/runtime.ts";
 import { openDevice } from "../../../runtime/node/gpu.ts";
 import { runOnWebGpu, type GpuRuntime } from "../../../runtime/webgpu/runtime.ts";
-import { printC } from "../../backends/c/print.ts";
+import { CPU } from "../../backends/c/print.ts";
+import { printUnits } from "../../backends/c/units.ts";
 import { printCuda } from "../../backends/cuda/print.ts";
 import { interpret } from "../../backends/interp/interpret.ts";
 import type { Costs } from "../../backends/interp/meter.ts";
@@ -16,7 +17,8 @@ import { TARGETS } from "../../backends/targets.ts";
 import { printWgsl } from "../../backends/wgsl/print.ts";
 import type { TypedProgram } from "../../frontend/program.ts";
 import { failureOf, forCaller } from "../../node/native-programs.ts";
-import { cRecipe, findCompiler, NO_COMPILER } from "../../node/toolchains/c.ts";
+import { cRecipe } from "../../node/toolchains/c.ts";
+import { findCompiler, NO_COMPILER } from "../../node/toolchains/compilers.ts";
 import { withExecutable } from "../../node/toolchains/cache.ts";
 import { cudaRecipe, findCuda } from "../../node/toolchains/cuda.ts";
 import { inPass } from "../../source/internal-error.ts";
@@ -101,7 +103,7 @@ async function cpu({ program, flags, io, started }: RunRequest): Promise<RunRepo
   if (!compiler) throw new UsageError(`${NO_COMPILER}, or use --backend js`);
   const imp = await translate(program, flags, TARGETS.c);
   return withExecutable(
-    inPass("print C", () => forCaller(printC(imp))),
+    inPass("print C", () => printUnits(imp, CPU)),
     cRecipe(compiler),
     async ({ path, openMp }) => {
       if (!openMp)

@@ -3,15 +3,15 @@ import { symlinkSync, writeFileSync } from "node:fs";
 import { availableParallelism, constants, tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Stats } from "../../../runtime/js/base.ts";
-import { printMpi } from "../../backends/mpi/print.ts";
+import { printUnits } from "../../backends/c/units.ts";
+import { MPI } from "../../backends/mpi/print.ts";
 import { TARGETS } from "../../backends/targets.ts";
 import type { TypedProgram } from "../../frontend/program.ts";
 import { messagingArguments, type Simulation } from "../../machines/simulation.ts";
 import { Reported } from "../../node/errors.ts";
-import { forCaller } from "../../node/native-programs.ts";
 import { runChild, type ExitStatus } from "../../node/processes.ts";
-import type { Compiler } from "../../node/toolchains/c.ts";
 import { withExecutable, withScratchFolder } from "../../node/toolchains/cache.ts";
+import type { Compiler } from "../../node/toolchains/compilers.ts";
 import { findMpi } from "../../node/toolchains/mpi.ts";
 import { inPass } from "../../source/internal-error.ts";
 import { UsageError } from "../errors.ts";
@@ -71,7 +71,7 @@ export async function runOnRanks(
   const { launcher, recipe } = findMpi(simulation ? "simulated" : "real");
 
   const imp = await translate(program, flags, TARGETS.mpi);
-  const source = inPass("print MPI", () => forCaller(printMpi(imp)));
+  const source = inPass("print MPI", () => printUnits(imp, MPI));
   const reports = new Reports((bytes) => io.writeError(bytes));
   const status = await withExecutable(source, recipe, ({ path }) => {
     started();

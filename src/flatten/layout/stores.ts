@@ -3,7 +3,15 @@
  * literal, an append, a write, or the branches of a conditional) first gives them a common store;
  * after that only their starts and lengths move.
  */
-import { int, isConstant, sameAtom, scalarTypeOf, type Atom, type Type } from "../../ir/syntax.ts";
+import {
+  int,
+  isConstant,
+  sameAtom,
+  scalarTypeOf,
+  vectorOf,
+  type Atom,
+  type Type,
+} from "../../ir/syntax.ts";
 import { flat } from "../vcode/ir.ts";
 import { segmentsOf, type Emitter, type Segdes } from "./emitter.ts";
 import {
@@ -212,4 +220,11 @@ export function scatter(
     from.store,
     e.emit(op, [values.count, positions, ...heads(columns), ...owned], owned),
   );
+}
+
+/** The sorted values, and where each came from. */
+export function sortVector(e: Emitter, { start, length, store }: View): Atom[] {
+  const values = asAtom(store[0]);
+  const op = { kind: "sort", sorted: true, order: true } as const;
+  return e.emit(op, [values, start, length], [values, vectorOf("i32")]);
 }

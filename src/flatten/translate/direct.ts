@@ -1,8 +1,13 @@
 /**
- * Translates core that runs once: host code, and equally the thunk or the serial code of one
- * element. Sequence operations become flat instructions, and a function's calls of itself in tail
- * position become a loop. Conditionals and loops carry only the leaves that really differ, so code
- * that merely narrows a view binds no vector and can still be a thunk.
+ * Translates core that runs once: host code, and equally the thunk or the serial code of one element.
+ *
+ *     function skip (s) =                          function skip (start, length, store):
+ *       if s[0] < 0 then skip (drop (s, 1))          loop (start, length):
+ *       else s                                         if store[start] < 0: continue (start + 1, length - 1)
+ *
+ * Sequence operations become flat instructions, and a function's calls of itself in tail position a
+ * loop. Conditionals and loops carry only the leaves that really differ, so code that merely narrows a
+ * view binds no vector and can still be a thunk.
  */
 import { continues } from "../../analysis/effects.ts";
 import type { CoreBlock, CoreFn, CoreStmt } from "../../frontend/core/ir.ts";
@@ -144,7 +149,7 @@ export class Direct {
       case "scan":
         return flatFold(e, op.kind, this.operator(op.laws, stmt.blocks[0]), asView(args[0]));
       default:
-        return flatOperation(context, op, args, results);
+        return flatOperation(e, op, args, results);
     }
   }
 

@@ -5,20 +5,17 @@ import { elementsOf, int, isConstant, vectorOf } from "../../ir/syntax.ts";
 import type { Atom, Type, Var } from "../../ir/syntax.ts";
 import { segmentsOf, type Emitter } from "../layout/emitter.ts";
 import { exportTrees, importTrees } from "../layout/ports.ts";
-import { concatenate, expand, listOf, scatter, tableOf } from "../layout/stores.ts";
+import { concatenate, expand, listOf, scatter, sortVector, tableOf } from "../layout/stores.ts";
 import { asAtom, asView, heads, leaves, view, withHeads } from "../layout/trees.ts";
 import type { Tree, View } from "../layout/trees.ts";
 import { flat, type VcodeOp } from "../vcode/ir.ts";
-import type { Context } from "./context.ts";
-import { sortVector } from "./sort.ts";
 
 export function flatOperation(
-  context: Context,
+  e: Emitter,
   op: Exclude<SequenceOp, { kind: "each" | "reduce" | "scan" }> | EffectOp,
   args: readonly Tree[],
   results: readonly Var[],
 ): Tree[] {
-  const { e } = context;
   const sequence = (k: number): View => asView(args[k]);
   const vector = (k: number): Atom => asAtom(tableOf(e, sequence(k)).columns[0]);
   const sameLength = (store: readonly Tree[]): View => view(int(0), sequence(0).length, store);
@@ -61,7 +58,7 @@ export function flatOperation(
       return [sameLength(scatter(e, sequence(0), vector(1), values, op.ordered))];
     }
     case "sort":
-      return sortVector(context, sequence(0)).map((result) => sameLength([result]));
+      return sortVector(e, sequence(0)).map((result) => sameLength([result]));
     case "print":
       return e.emit(op, text(sequence(0)), []);
     case "error":

@@ -1,7 +1,16 @@
 /**
- * Flattening: from core, where apply-to-each nests, to VCODE. Functions are translated on demand,
- * directly (`direct.ts`) once per outline of their arguments, or lifted (`lifted.ts`) once per
- * pattern of varying arguments.
+ * Flattening: from core, where apply-to-each nests, to VCODE, where every vector is flat.
+ *
+ *     each (#rows) { i =>                        segdes = (lengths, offsets) of rows
+ *       row = rows[i]                            squares = MAP { i => xs[i] * xs[i] } (segdes)
+ *       reduce (each (#row) { j =>               +_REDUCE squares (segdes)
+ *         row[j] * row[j] })
+ *     }
+ *
+ * A sum per row has become one segmented sum, whose work is even however long the rows are. Functions
+ * are translated on demand: directly (`direct.ts`) once per outline of their arguments, or lifted
+ * (`lifted.ts`) once per pattern of varying arguments. `bodies.ts` says which apply-to-each are not
+ * flattened, but left as serial code for each element.
  */
 import { Effects } from "../../analysis/effects.ts";
 import type { CoreFn, CoreUnit } from "../../frontend/core/ir.ts";

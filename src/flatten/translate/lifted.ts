@@ -1,8 +1,15 @@
 /**
- * Translates core that runs for all elements at once: Blelloch's flattening, with three economies.
- * A variable stays at the level where it was bound and is read from there, never copied per
- * element. A statement that uses no varying variable is translated directly, once. And consecutive
- * scalar statements, conditionals and tail recursion included, stay whole as one thunk.
+ * Translates core that runs for all elements at once: Blelloch's flattening.
+ *
+ *     each (n) { i =>                      flags = MAP { i => xs[i] < k } (n)
+ *       if xs[i] < k                       yes, no = PARTITION the positions by flags
+ *       then f (xs[i])                     a = f^v (#yes, xs at yes)
+ *       else g (xs[i])                     b = g^v (#no, xs at no)
+ *     }                                    MAP { i => flags[i] ? a[rank[i]] : b[i - rank[i]] } (n)
+ *
+ * It has three economies. A variable stays at the level where it was bound and is read from there,
+ * never copied per element. A statement that uses no varying variable is translated directly, once.
+ * And consecutive scalar statements, conditionals and tail recursion included, stay whole as one thunk.
  */
 import { isHarmless } from "../../analysis/effects.ts";
 import type { CoreBlock, CoreStmt } from "../../frontend/core/ir.ts";
@@ -158,7 +165,6 @@ export class Lifted extends Levels {
       case "partition":
       case "pack":
       case "write":
-
       case "sort":
       case "print":
       case "system":

@@ -3,12 +3,18 @@ import type { EffectOp, SequenceOp } from "../../frontend/core/ir.ts";
 import type { Operator } from "../../ir/operators.ts";
 import { elementsOf, int, vectorOf, type Atom, type Var } from "../../ir/syntax.ts";
 import { segmentsOf, type Emitter } from "../layout/emitter.ts";
-import { elementsAlong, expand, scatter, shareStores, unify } from "../layout/stores.ts";
+import {
+  elementsAlong,
+  expand,
+  scatter,
+  shareStores,
+  sortVector,
+  unify,
+} from "../layout/stores.ts";
 import { asAtom, asView, heads, view, withHeads, type Tree, type View } from "../layout/trees.ts";
 import { flat, spaceArgs, type VcodeOp } from "../vcode/ir.ts";
 import type { Context } from "./context.ts";
 import { rowsOf } from "./flat-operations.ts";
-import { sortVector } from "./sort.ts";
 
 type BulkOp =
   | Exclude<SequenceOp, { kind: "each" | "length" | "at" | "slice" | "reduce" | "scan" }>
@@ -38,10 +44,10 @@ export function segmentedOperation(
     case "sort": {
       // Sort everything by value, and then, stably, by segment.
       const all = flat(segdes.size);
-      const [, byValue] = sortVector(context, view(int(0), all.size, columns));
+      const [, byValue] = sortVector(e, view(int(0), all.size, columns));
       const owner = e.vector(segdes, ({ s }) => s);
       const owners = e.vector(all, ({ i }) => e.load(owner, e.load(byValue, i)));
-      const [, byOwner] = sortVector(context, view(int(0), all.size, [owners]));
+      const [, byOwner] = sortVector(e, view(int(0), all.size, [owners]));
       const sorted = e.map(segdes, ({ i, s }) => {
         const source = e.load(byValue, e.load(byOwner, i));
         return [...e.row(columns, source), e.scalar("sub", source, e.load(segdes.offsets, s))];

@@ -1,6 +1,11 @@
 /**
- * The serial version of an apply-to-each: each element runs ordinary flat code. Sequences that an
- * element builds are concatenated, level by level; views of older data stay views.
+ * The serial version of an apply-to-each, in which each element runs ordinary flat code.
+ *
+ *     each (n) { i => pack (rows[i], ...) }        lengths, data = MAP & CONCAT { i =>
+ *                                                    m, kept = PACK ...
+ *                                                    (m, kept[0:m]) } (n)
+ *
+ * Sequences that an element builds are concatenated, level by level; views of older data stay views.
  */
 import { int, variable, type Atom } from "../../ir/syntax.ts";
 import { boundIn, segmentsOf, vectorLike, type Emitter } from "../layout/emitter.ts";

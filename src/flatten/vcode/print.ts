@@ -8,7 +8,7 @@ import { int, scalarTypeOf } from "../../ir/syntax.ts";
 import type { Atom, Operation, Stmt, Var } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
 import { join, type Listing, type Text } from "../../source/listing.ts";
-import { idiomOf } from "./idioms.ts";
+import { idiomOf, TYPE_NAMES } from "./idioms.ts";
 import { splitSpace, type Space, type VcodeOp, type VcodeStmt, type VcodeUnit } from "./ir.ts";
 
 export function printVcode(unit: VcodeUnit): Listing[] {
@@ -23,7 +23,7 @@ function operation(stmt: VcodeStmt, printer: Printer<VcodeOp>): Text | undefined
   const instruction = (name: string, given: readonly Atom[]): string =>
     [name, printer.atoms(given), over].filter(Boolean).join(" ");
   if ("laws" in op) {
-    const name = `${operatorName(op.laws)}_${op.kind} ${scalarTypeOf(operands[0])}`;
+    const name = `${operatorName(op.laws)}_${op.kind} ${TYPE_NAMES[scalarTypeOf(operands[0])]}`;
     return instruction(name.toUpperCase(), operands);
   }
   if (op.kind === "permute") return instruction("DPERMUTE", operands);

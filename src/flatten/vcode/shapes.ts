@@ -1,6 +1,10 @@
 /**
  * Shape analysis, as rules that the simplifier applies while it walks.
  *
+ *     lengths = DIST w (n)                            MAP { i, s, j => xs[i] } (n segments of w)
+ *     offsets = +_SCAN lengths (n)
+ *     MAP { i, s, j => xs[offsets[s] + j] } (lengths, offsets)
+ *
  * - Equal lengths: a guard that compares two lengths yields one that stands for both; see
  *   `isAtLeastAsChecked`, which fusion asks too.
  * - Equal descriptors: a descriptor is the scan of its lengths, so equal ones are shared like any

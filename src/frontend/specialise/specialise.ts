@@ -1,6 +1,14 @@
 /**
- * From the monomorphic program to core. Each top-level statement becomes an opaque function, and
- * `main` calls them in order, handing on the globals and the generator's state that later ones need.
+ * From the monomorphic program to core, where every step has a name and tuples are spread out.
+ *
+ *     {x * y : (x, y) in ps}             n = length (ps)
+ *                                        each (n) { i =>
+ *                                          x, y = ps[i]
+ *                                          x * y
+ *                                        }
+ *
+ * Each top-level statement becomes an opaque function, and `main` calls them in order, handing on the
+ * globals and the generator's state that later ones need.
  */
 import { int, variable } from "../../ir/syntax.ts";
 import type { CoreFn, CoreUnit } from "../core/ir.ts";

@@ -1,4 +1,11 @@
-/** Gathers the calls of an unrolled apply-to-each into a fork, so that threads can share them. */
+/**
+ * Gathers the calls of an unrolled apply-to-each into a fork, so that threads can share them.
+ *
+ *     a = parallel sort (below)           a, b = fork { sort (below) } { sort (above) }
+ *     b = parallel sort (above)
+ *
+ * Calls stay apart if one needs the other, or if input or output lies between them.
+ */
 import { Effects } from "../../analysis/effects.ts";
 import { freshLike } from "../../ir/syntax.ts";
 import { mapFunctions } from "../../ir/traverse.ts";

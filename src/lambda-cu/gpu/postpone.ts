@@ -1,7 +1,12 @@
 /**
- * Postpones the host's scalar work past the kernels that do not need it. Such work, a check of a
- * size for instance, would wait for one kernel's totals before the next was launched. Afterwards the
- * kernels are consecutive, and one read-back serves them all.
+ * Postpones the host's scalar work past the kernels that do not need it.
+ *
+ *     m = REDUCE xs (n)                     m = REDUCE xs (n)
+ *     size = guard m by 0 <= m              k = REDUCE ys (p)
+ *     k = REDUCE ys (p)                     size = guard m by 0 <= m
+ *
+ * The check would wait for one kernel's total before the next was launched. Afterwards the kernels are
+ * consecutive, and one read-back serves them all.
  */
 import { iterates } from "../../analysis/cost.ts";
 import { isThunk } from "../../ir/thunk.ts";

@@ -1,8 +1,11 @@
 /**
- * Keeps scalars on the device. A total that only kernels need stays there as a vector of one
- * element, and so does what the host would work out from such totals or read out of vectors on
- * their behalf, which becomes a ONCE kernel. Only what the host branches on, sizes a buffer with or
- * passes on is read back.
+ * Keeps scalars on the device, so that the host need not wait for them.
+ *
+ *     s = REDUCE xs (n)                     s = REDUCE xs (n)               a vector of one element
+ *     mean = s / float (n)                  mean = ONCE { s[0] / float (n) }
+ *     MAP { i => xs[i] - mean } (n)         MAP { i => xs[i] - mean[0] } (n)
+ *
+ * Only what the host branches on, sizes a buffer with or passes on is read back.
  */
 import { Effects } from "../../analysis/effects.ts";
 import { vectorLike } from "../../flatten/layout/emitter.ts";

@@ -1,8 +1,13 @@
 /**
- * Settles the apply-to-each that have two versions on a GPU. If fusion has left only reductions
- * inside the serial one, they become loops in its thunk, and the program chooses at run time: one
- * thread per element if there are enough elements and none has far more work than the rest, and the
- * flattened version if not. Otherwise only the flattened version stays.
+ * Settles the apply-to-each that have two versions on a GPU.
+ *
+ *     versions (n)                               if enough <= n and the work is balanced:
+ *       { MAP { i => REDUCE ... } (n) }            MAP { i => loop ... } (n)
+ *       { the flattened version }                else: the flattened version
+ *
+ * If fusion has left only reductions inside the serial version, they become loops in its thunk, and
+ * each element can have a thread. That pays if there are enough elements and none has far more work
+ * than the rest, which a dry run finds out. Otherwise only the flattened version stays.
  */
 import { flat } from "../../flatten/vcode/ir.ts";
 import { Builder } from "../../ir/builder.ts";

@@ -1,8 +1,14 @@
 /**
- * Destination passing, for the CPU: `++` and `flatten` become a growing vector, and whatever makes
- * a part that nothing else needs writes it at that vector's end. Maps, concatenations, conditionals
- * and forks can do so, and a recursive function gets a version, `f^onto`, that takes the growing
- * vectors as its last arguments. So divide and conquer writes each element once, not once per level.
+ * Destination passing: whatever makes a part of a `++` or a `flatten` writes it in its final place.
+ *
+ *     function sort (xs):                     function sort^onto (xs, out):
+ *       a = sort (below)                        out = sort^onto (below, out)
+ *       b = sort (above)                        out = extend (out, equal)
+ *       return a ++ equal ++ b                  return sort^onto (above, out)
+ *
+ * So divide and conquer writes each element once, not once per level. Maps, concatenations,
+ * conditionals, forks and recursive functions can write at the end of a growing vector. A part that
+ * something else needs too, or that a filter makes, is copied.
  */
 import { CallGraph } from "../../analysis/call-graph.ts";
 import { Effects } from "../../analysis/effects.ts";

@@ -1,8 +1,15 @@
 /**
- * Memory planning by reference counts. A block owns the vectors that it binds, and gives each up at
- * its last use: by moving it into a call, a loop, a write or a result, or else by a `release`. A
- * move that is not the last use takes a `retain` first. So a write finds its target unshared
- * whenever nothing else needs it, and a recursive call keeps alive only what follows it uses.
+ * Counts references: a block owns the vectors that it binds, and gives each up at its last use.
+ *
+ *     a = f (xs)                     retain (xs)
+ *     s = REDUCE xs, a               a = f (xs)              the call takes a reference
+ *     return s                       s = REDUCE xs, a
+ *                                    release (xs); release (a)
+ *                                    return s
+ *
+ * A call, a loop, a write or a result takes a reference over, after a `retain` unless that is the last
+ * use. So a write finds its target unshared whenever nothing else needs it, and a recursive call keeps
+ * alive only what follows it uses.
  */
 import { continues } from "../../analysis/effects.ts";
 import { isScalar, isVar, type Atom, type Var } from "../../ir/syntax.ts";

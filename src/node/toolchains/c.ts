@@ -1,28 +1,18 @@
-/** Finds the system's C compiler, and builds with it. */
-import {
-  accessSync,
-  constants,
-  readFileSync,
-  realpathSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
-import { cpus } from "node:os";
-import { delimiter, join, resolve } from "node:path";
+/**
+ * Builds C: the units side by side, the runtime's unless its object is in the cache, and then a link.
+ * If that fails, a small program finds out what the compiler lacks.
+ */
+import { readFileSync, writeFileSync } from "node:fs";
+import { availableParallelism, cpus } from "node:os";
+import { join } from "node:path";
+import type { Units } from "../../backends/c/units.ts";
 import { InternalError } from "../../source/internal-error.ts";
 import { Unavailable } from "../errors.ts";
-import { runChild, type ExitStatus } from "../processes.ts";
-import type { Recipe } from "./cache.ts";
-
-export interface Compiler {
-  readonly path: string;
-  /** From the environment. They come last, and so win. */
-  readonly flags: readonly string[];
-}
+import { obtainObject, type Recipe } from "./cache.ts";
+import { identityOf, runCompiler, type Compiler } from "./compilers.ts";
 
 const FLAGS = [
   "-std=gnu11",
-  "-O2",
   "-fno-math-errno",
   "-fno-trapping-math",
   "-ffp-contract=off",
@@ -31,71 +21,131 @@ const FLAGS = [
   "-w",
 ];
 
+/** The runtime's thread-local variables are in the executable, so their offsets are constants. */
+const UNIT_FLAGS = ["-c", "-pipe", "-ftls-model=local-exec"];
+
+/** gcc takes little longer over `-Og` than over `-O0`, and keeps variables in registers. */
+const LEVELS = { hot: "-O2", cold: "-Og" };
+
 /** What to ask for, best first. */
 const FEATURES = [["-fopenmp", "-march=native"], ["-fopenmp"], ["-march=native"], []];
 
-export const NO_COMPILER =
-  "no C compiler was found (looked for $CC, or else gcc, cc and clang); install gcc";
+const PROBE = `#ifdef _OPENMP
+#include <omp.h>
+#endif
+#include <stdatomic.h>
+#include <sys/mman.h>
+int main(void) { return 0; }
+`;
 
-function words(text: string | undefined): string[] {
-  return text?.match(/\S+/g) ?? [];
-}
+/** What a compiler has written before it failed. */
+class Refusal extends Error {}
 
-function locate(command: string): string | undefined {
-  const folders = command.includes("/")
-    ? [""]
-    : (process.env.PATH ?? "").split(delimiter).filter(Boolean);
-  return folders
-    .map((folder) => resolve(folder, command))
-    .find((path) => {
-      try {
-        accessSync(path, constants.X_OK);
-        return statSync(path).isFile();
-      } catch {
-        return false;
-      }
-    });
-}
-
-/** The command that the user has named, perhaps with flags, or else the first of the usual ones. */
-export function findCommand(
-  named: string | undefined,
-  usual: readonly string[],
-  moreFlags: string | undefined,
-): Compiler | undefined {
-  const [command, ...flags] = named && locate(named) ? [named] : words(named);
-  const path = (command ? [command] : usual).map(locate).find(Boolean);
-  return path === undefined ? undefined : { path, flags: [...flags, ...words(moreFlags)] };
-}
-
-export function findCompiler(): Compiler | undefined {
-  return findCommand(process.env.CC, ["gcc", "cc", "clang"], process.env.NESSIE_CFLAGS);
-}
-
-export function identityOf({ path, flags }: Compiler): unknown[] {
-  const { size, mtimeMs } = statSync(path);
-  return [realpathSync(path), size, mtimeMs, flags, process.arch];
-}
-
-export function cRecipe(compiler: Compiler): Recipe {
+export function cRecipe(compiler: Compiler): Recipe<Units> {
+  const fingerprint = JSON.stringify([
+    identityOf(compiler),
+    FLAGS,
+    UNIT_FLAGS,
+    LEVELS,
+    processor(),
+  ]);
   return {
-    fingerprint: JSON.stringify([identityOf(compiler), FLAGS, processor()]),
-    build: (folder, source) => buildIn(folder, source, compiler),
+    fingerprint,
+    async build(folder, source) {
+      const attempt = (features: readonly string[]): Promise<string | undefined> =>
+        refusalOf(buildUnits({ compiler, features, folder }, source, fingerprint));
+      let refusal = await attempt(FEATURES[0]);
+      if (refusal === undefined) return { openMp: true };
+      const features = await bestFeatures(compiler, folder);
+      if (features !== FEATURES[0]) refusal = await attempt(features);
+      if (refusal === undefined) return { openMp: features.includes("-fopenmp") };
+      throw new InternalError(
+        "print C",
+        `${compiler.path} refused the generated code:\n${refusal}`,
+      );
+    },
   };
 }
 
-export function runCompiler(
-  { path }: Compiler,
-  args: readonly string[],
-  folder: string,
-): Promise<ExitStatus> {
-  const env = { ...process.env, TMPDIR: folder };
-  return runChild(path, args, {
-    cwd: folder,
-    env,
-    detached: true,
-    stdio: ["ignore", "pipe", "pipe"],
-  });
+/** The first of `FEATURES` with which the compiler can build a program. */
+export async function bestFeatures(compiler: Compiler, folder: string): Promise<readonly string[]> {
+  writeFileSync(join(folder, "probe.c"), PROBE);
+  let refusal: string | undefined;
+  for (const features of FEATURES) {
+    refusal = await refusalOf(
+      invoke({ compiler, features, folder }, [], ["probe.c", "-o", "probe", "-lm"]),
+    );
+    if (refusal === undefined) return features;
+  }
+  throw new Unavailable(`${compiler.path} cannot build a C program:\n${refusal}`);
+}
+
+interface Build {
+  readonly compiler: Compiler;
+  readonly features: readonly string[];
+  readonly folder: string;
+}
+
+async function buildUnits(
+  build: Build,
+  { runtime, units }: Units,
+  fingerprint: string,
+): Promise<void> {
+  const { features, folder } = build;
+  const compile = (name: string, text: string, level: string): Promise<void> => {
+    writeFileSync(join(folder, `${name}.c`), text);
+    return invoke(build, [level, ...UNIT_FLAGS], [`${name}.c`, "-o", `${name}.o`]);
+  };
+  await inParallel([
+    () =>
+      obtainObject([fingerprint, ...features, runtime], join(folder, "runtime.o"), () =>
+        compile("runtime", runtime, LEVELS.hot),
+      ),
+    ...units.map(
+      ({ text, isHot }, k) =>
+        () =>
+          compile(`unit${k}`, text, isHot ? LEVELS.hot : LEVELS.cold),
+    ),
+  ]);
+  const objects = ["runtime.o", ...units.map((_, k) => `unit${k}.o`)];
+  await invoke(build, [LEVELS.hot], [...objects, "-o", "program", "-lm"]);
+}
+
+async function invoke(
+  { compiler, features, folder }: Build,
+  flags: readonly string[],
+  files: readonly string[],
+): Promise<void> {
+  const args = [...FLAGS, ...flags, ...features, ...compiler.flags, ...files];
+  const { code, output } = await runCompiler(compiler, args, folder);
+  if (code !== 0) throw new Refusal(output.slice(0, 2000));
+}
+
+async function refusalOf(work: Promise<void>): Promise<string | undefined> {
+  try {
+    return void (await work);
+  } catch (error) {
+    if (error instanceof Refusal) return error.message;
+    throw error;
+  }
+}
+
+/** Runs a job on each processor. After a failure it starts no more, but waits for those that have started. */
+async function inParallel(jobs: readonly (() => Promise<void>)[]): Promise<void> {
+  const queue = [...jobs];
+  const errors: unknown[] = [];
+  const work = async (): Promise<void> => {
+    for (let job; errors.length === 0 && (job = queue.shift());) {
+      try {
+        await job();
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+  };
+  await Promise.all(Array.from({ length: availableParallelism() }, work));
+  // A signal, or a fault of the system, matters more than what a compiler has said.
+  if (errors.length > 0) throw errors.find((error) => !(error instanceof Refusal)) ?? errors[0];
 }
 
 function processor(): string {
@@ -105,37 +155,4 @@ function processor(): string {
   } catch {
     return cpus().at(0)?.model ?? "";
   }
-}
-
-/** Builds `folder/program` with the best features that the compiler has, and says if OpenMP is one. */
-export async function buildIn(
-  folder: string,
-  source: string,
-  compiler: Compiler,
-): Promise<{ openMp: boolean }> {
-  const attempt = (text: string, features: readonly string[]): Promise<ExitStatus> => {
-    writeFileSync(join(folder, "program.c"), text);
-    const args = [...FLAGS, ...features, ...compiler.flags, "program.c", "-o", "program", "-lm"];
-    return runCompiler(compiler, args, folder);
-  };
-  let last = await attempt(source, FEATURES[0]);
-  if (last.code === 0) return { openMp: true };
-  for (const features of FEATURES) {
-    const probe =
-      "#ifdef _OPENMP\n#include <omp.h>\n#endif\n#include <stdatomic.h>\n#include <sys/mman.h>\nint main(void) { return 0; }\n";
-    const trial = await attempt(probe, features);
-    if (trial.code !== 0) {
-      last = trial;
-      continue;
-    }
-    if (features !== FEATURES[0]) last = await attempt(source, features);
-    if (last.code === 0) return { openMp: features.includes("-fopenmp") };
-    throw new InternalError(
-      "print C",
-      `${compiler.path} refused the generated code:\n${last.output.slice(0, 2000)}`,
-    );
-  }
-  throw new Unavailable(
-    `${compiler.path} cannot build a C program:\n${last.output.slice(0, 2000)}`,
-  );
 }

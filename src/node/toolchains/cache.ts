@@ -1,18 +1,19 @@
 /**
- * The cache of built programs. An entry is named `KEY.DIGEST.KIND`: the key covers the source, the
- * flags, the compiler and the processor, and the digest is that of the entry itself, so a damaged
- * one is noticed. Entries appear by renaming, so simultaneous runs never see half of one.
+ * The cache of built programs, and of the runtime's objects. An entry is named `KEY.DIGEST.KIND`: the
+ * key covers the source, the flags, the compiler and the processor, and the digest is that of the
+ * entry itself, so a damaged one is noticed. Entries appear by renaming, so simultaneous runs never
+ * see half of one.
  */
 import { createHash } from "node:crypto";
 import * as fs from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 
-export interface Recipe {
+export interface Recipe<Source = string> {
   /** Changes whenever the same source might build differently. */
   readonly fingerprint: string;
   /** Builds `folder/program`. */
-  build(folder: string, source: string): Promise<{ openMp: boolean }>;
+  build(folder: string, source: Source): Promise<{ openMp: boolean }>;
 }
 
 export interface Executable {
@@ -21,7 +22,7 @@ export interface Executable {
 }
 
 const MOST_BYTES = 256 << 20;
-const ENTRY = /^[0-9a-f]{32}\.[0-9a-f]{32}\.(openmp|serial)$/;
+const ENTRY = /^[0-9a-f]{32}\.[0-9a-f]{32}\.(openmp|serial|object)$/;
 
 function digest(...parts: (string | Uint8Array)[]): string {
   return parts
@@ -59,27 +60,61 @@ export async function withScratchFolder<T>(
 }
 
 /** Builds the source unless it has been built before. Without a cache, the build lasts for `use`. */
-export async function withExecutable<T>(
-  source: string,
-  recipe: Recipe,
+export async function withExecutable<Source, T>(
+  source: Source,
+  recipe: Recipe<Source>,
   use: (built: Executable) => Promise<T>,
 ): Promise<T> {
   const cache = cacheFolder();
-  const key = digest(recipe.fingerprint, source);
-  const obtain = async (folder: string): Promise<T> =>
-    use(find(folder, key) ?? (await add(folder, key, source, recipe)));
+  const key = digest(recipe.fingerprint, JSON.stringify(source));
+  const build = (parent: string): Promise<string> => {
+    evict(parent);
+    return withScratchFolder(parent, async (folder) => {
+      const { openMp } = await recipe.build(folder, source);
+      return add(parent, key, openMp ? "openmp" : "serial", join(folder, "program"));
+    });
+  };
+  const obtain = async (folder: string): Promise<T> => {
+    const path = find(folder, key, fs.constants.X_OK)?.path ?? (await build(folder));
+    return use({ path, openMp: path.endsWith(".openmp") });
+  };
   return cache ? obtain(cache) : withScratchFolder(tmpdir(), obtain);
 }
 
-function find(cache: string, key: string): Executable | undefined {
+/**
+ * Puts an object at `path`: the cached one, or else the one that `compile` makes there. The caller
+ * has a copy of its own, which no other run can evict before it is linked.
+ */
+export async function obtainObject(
+  inputs: readonly string[],
+  path: string,
+  compile: () => Promise<void>,
+): Promise<void> {
+  const cache = cacheFolder();
+  const key = digest(JSON.stringify(inputs));
+  const found = cache && find(cache, key, fs.constants.R_OK);
+  if (found) return fs.writeFileSync(path, found.contents);
+  await compile();
+  if (!cache) return;
+  await withScratchFolder(cache, async (folder) => {
+    fs.copyFileSync(path, join(folder, "object"));
+    add(cache, key, "object", join(folder, "object"));
+  });
+}
+
+function find(
+  cache: string,
+  key: string,
+  access: number,
+): { path: string; contents: Uint8Array } | undefined {
   for (const name of fs.readdirSync(cache).filter((entry) => entry.startsWith(key))) {
-    const [, expected, kind] = name.split(".");
     const path = join(cache, name);
     try {
-      fs.accessSync(path, fs.constants.X_OK);
-      if (digest(fs.readFileSync(path)) !== expected) continue;
+      fs.accessSync(path, access);
+      const contents = fs.readFileSync(path);
+      if (digest(contents) !== name.split(".")[1]) continue;
       fs.utimesSync(path, new Date(), new Date());
-      return { path, openMp: kind === "openmp" };
+      return { path, contents };
     } catch {
       // Another run has evicted it, or it is damaged. Either way it is built again.
     }
@@ -87,18 +122,11 @@ function find(cache: string, key: string): Executable | undefined {
   return undefined;
 }
 
-function add(cache: string, key: string, source: string, recipe: Recipe): Promise<Executable> {
-  evict(cache);
-  return withScratchFolder(cache, async (folder) => {
-    const { openMp } = await recipe.build(folder, source);
-    const built = join(folder, "program");
-    const path = join(
-      cache,
-      `${key}.${digest(fs.readFileSync(built))}.${openMp ? "openmp" : "serial"}`,
-    );
-    fs.renameSync(built, path);
-    return { path, openMp };
-  });
+/** Moves a file that is in a scratch folder of the cache into the cache, and gives its new path. */
+function add(cache: string, key: string, kind: string, built: string): string {
+  const path = join(cache, `${key}.${digest(fs.readFileSync(built))}.${kind}`);
+  fs.renameSync(built, path);
+  return path;
 }
 
 /** Removes the entries used longest ago, until the rest fit. */

@@ -5,7 +5,7 @@ import { probeText } from "../../backends/cuda/runtime-text.ts";
 import { InternalError } from "../../source/internal-error.ts";
 import { Unavailable } from "../errors.ts";
 import { runChild } from "../processes.ts";
-import { findCommand, identityOf, runCompiler, type Compiler } from "./c.ts";
+import { findCommand, identityOf, runCompiler, type Compiler } from "./compilers.ts";
 import { withExecutable, type Recipe } from "./cache.ts";
 
 export interface CudaToolchain {

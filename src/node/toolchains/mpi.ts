@@ -1,13 +1,15 @@
 /** Finds the compiler and the launcher of MPI, or those of SimGrid. */
+import type { Units } from "../../backends/c/units.ts";
 import { InternalError } from "../../source/internal-error.ts";
 import { Unavailable } from "../errors.ts";
-import { cRecipe, findCommand, type Compiler } from "./c.ts";
+import { cRecipe } from "./c.ts";
 import type { Recipe } from "./cache.ts";
+import { findCommand, type Compiler } from "./compilers.ts";
 
 export interface MpiToolchain {
   readonly compiler: Compiler;
   readonly launcher: Compiler;
-  readonly recipe: Recipe;
+  readonly recipe: Recipe<Units>;
 }
 
 const ENGINES = {
@@ -31,7 +33,7 @@ export function findMpi(kind: keyof typeof ENGINES): MpiToolchain {
   };
   const compiler = find(engine.compiler, process.env.NESSIE_CFLAGS);
   const plain = cRecipe(compiler);
-  const build: Recipe["build"] = (folder, source) =>
+  const build: Recipe<Units>["build"] = (folder, source) =>
     plain.build(folder, source).catch((error: unknown) => {
       if (error instanceof InternalError && /error.*\bmpi\.h\b/.test(error.message))
         throw new Unavailable(`${compiler.path} cannot find mpi.h; install ${engine.packages}`);

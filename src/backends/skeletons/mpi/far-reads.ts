@@ -14,7 +14,7 @@ import { sub } from "../../imp/arithmetic.ts";
 import { load, runtime } from "../../imp/builder.ts";
 import type { Expr, ImpStmt } from "../../imp/ir.ts";
 import { exprsOf } from "../../imp/traverse.ts";
-import { launch } from "../parallel.ts";
+import { launch } from "../outline.ts";
 import { asVar, translateBody, type Translation } from "../statements.ts";
 
 /** Emits the resumable part of a share's kernel. Gives the rest, and the vectors made for it. */
@@ -35,13 +35,9 @@ export function resolveFarReads(
   const needed = freeVars({ params, body: tail, results: consumers.flatMap((c) => c.inputs) });
   const passed = head.flatMap((stmt) => stmt.results).filter((v) => needed.has(v));
   const temporaries = passed.map((v) => b.allocate(vectorLike(v), space.size));
-  const scope = [...freeVars({ params, body: head, results: [] }), ...temporaries];
   const owners = variable("piece_at", vectorOf("i32"));
-  if (space.kind === "segmented") {
-    b.declare(owners, runtime("piece_at", [], owners.type));
-    scope.push(owners, asVar(space.offsets));
-  }
-  launch(b, { name: `${name}_far`, span: kernel.span }, space.size, scope, (position) => {
+  if (space.kind === "segmented") b.declare(owners, runtime("piece_at", [], owners.type));
+  launch(b, { name: `${name}_far`, span: kernel.span }, space.size, (position) => {
     const element = b.collect(() => {
       const [i, s, j] = params;
       b.declare(i, position);

@@ -5,12 +5,12 @@
  *
  * A short input is sorted in one memory: on a GPU's host if it is there, and by every rank alike.
  */
+import type { Capabilities } from "../../../ir/capabilities.ts";
 import { BYTES } from "../../../ir/scalar-types.ts";
 import { int, scalarTypeOf, variable, type Atom, type Var } from "../../../ir/syntax.ts";
 import { eq, le, ne } from "../../imp/arithmetic.ts";
 import { runtime, type ImpBuilder } from "../../imp/builder.ts";
 import type { ImpFn } from "../../imp/ir.ts";
-import type { GenerateOptions } from "../generate.ts";
 import type { GpuKernels } from "../gpu/kernel.ts";
 import { MOST_ON_HOST } from "../gpu/residency.ts";
 import { Outliner } from "../outline.ts";
@@ -31,7 +31,7 @@ export class Sorts {
 
   constructor(
     private readonly b: ImpBuilder,
-    private readonly machine: GenerateOptions["machine"],
+    private readonly target: Capabilities,
     private readonly gpu?: GpuKernels,
   ) {
     this.outliner = new Outliner(b);
@@ -48,9 +48,9 @@ export class Sorts {
   }
 
   private define(sort: Sort): ImpFn {
-    const { b, machine, gpu } = this;
+    const { b, target, gpu } = this;
     const { name, values, start, count } = sort;
-    if (!gpu && machine !== "ranks") return this.inOneMemory(sort);
+    if (target.memory === "host") return this.inOneMemory(sort);
     const local = this.inOneMemory({ ...sort, name: `${name} local` });
     return b.define({ name, role: "host" }, [values, start, count], () => {
       const rows = gpu ? this.onGpu(gpu, sort, local) : this.onRanks(sort, local);
@@ -62,7 +62,7 @@ export class Sorts {
     const { b, outliner } = this;
     const { name, values, start, count } = sort;
     return b.define({ name, role: "rare" }, [values, start, count], () => {
-      const passes = new BlockPasses(outliner, name, count, this.machine === "threads");
+      const passes = new BlockPasses(outliner, name, count, this.target.threads);
       const rows = rowsOf(sort, this.part(sort), passes);
       b.if(
         le(count, MOST_COMPARED),

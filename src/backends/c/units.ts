@@ -1,0 +1,109 @@
+/**
+ * Prints a program as translation units, for a build that is parallel and optimises only what repeats.
+ *
+ *   runtime   the runtime's NOINLINE functions, and `main`; the same for many programs, and so cached
+ *   hot       declarations and inline functions of the runtime, then some groups of hot functions
+ *   cold      the same, then functions that run once; the last has the program's tables
+ */
+import { lookup } from "../../ir/traverse.ts";
+import type { ImpFn, ImpProgram } from "../imp/ir.ts";
+import { findHotCode } from "./hot-code.ts";
+import { includes, selfContained } from "./includes.ts";
+import type { CTarget } from "./print.ts";
+import { mainText } from "./runtime-text.ts";
+
+export interface Unit {
+  readonly text: string;
+  readonly isHot: boolean;
+}
+
+export interface Units {
+  readonly runtime: string;
+  readonly units: readonly Unit[];
+}
+
+/**
+ * A unit has about this many characters of functions at most. Either is about a second of gcc's
+ * time, of which the headers that every unit repeats take a tenth.
+ */
+const UNIT_CHARACTERS = { hot: 100_000, cold: 400_000 };
+
+/** How the program is run: what the runtime's unit includes besides, and the function that `main` calls. */
+export const RUN_ONCE = { header: "c/program/caller.h", start: "start" };
+export const SERVE_CALLS = { header: "c/program/server.h", start: "start_server" };
+
+export function printUnits(
+  program: ImpProgram,
+  target: CTarget,
+  { header, start } = RUN_ONCE,
+): Units {
+  const { groups, cold, references } = findHotCode(program, target.repeats);
+  const outsiders = (fns: readonly ImpFn[]): ImpFn[] => {
+    const inside = new Set(fns);
+    return fns.flatMap((fn) => lookup(references, fn)).filter((fn) => !inside.has(fn));
+  };
+  const main = program.functions.filter((fn) => fn.name === program.main);
+  const external = new Set([...main, ...cold, ...[cold, ...groups].flatMap(outsiders)]);
+  const printer = new target.Printer(program, external);
+  const definitions = new Map(program.functions.map((fn) => [fn, printer.definitionText(fn)]));
+  const sizeOf = (fn: ImpFn): number => lookup(definitions, fn).length;
+  const code = (fns: readonly ImpFn[], declared: readonly ImpFn[] = []): string =>
+    [
+      printer.prototypesText([...new Set([...fns, ...outsiders(fns), ...declared])]),
+      ...fns.map((fn) => lookup(definitions, fn)),
+    ].join("\n");
+
+  const hotCode = pack(groups, sizeOf, UNIT_CHARACTERS.hot).map((fns) => code(fns));
+  const [first = [], ...rest] = pack(
+    cold.map((fn) => [fn]),
+    sizeOf,
+    UNIT_CHARACTERS.cold,
+  );
+  const coldCode = [
+    ...rest.map((fns) => code(fns)),
+    `${code(first, main)}\n${printer.tablesText()}`,
+  ];
+  const unit = (text: string, isHot: boolean): Unit => {
+    const runtime = declarationsOf(selfContained(target.runtimeFor(program, text)));
+    return { text: `#define ${isHot ? "HOT" : "COLD"}_UNIT\n${runtime}\n${text}`, isHot };
+  };
+  const runtime = [
+    "#define RUNTIME_UNIT",
+    target.runtimeFor(program, [...hotCode, ...coldCode].join(""), { lanes: false }),
+    includes(target.start, header),
+    "extern const Program whole;",
+    mainText(start),
+  ];
+  return {
+    runtime: selfContained(runtime.join("\n")),
+    units: [
+      ...hotCode.map((text) => unit(text, true)),
+      ...coldCode.map((text) => unit(text, false)),
+    ],
+  };
+}
+
+/** Joins the groups into as few lists of about equal size as keep to the limit, the largest first. */
+function pack(
+  groups: readonly (readonly ImpFn[])[],
+  sizeOf: (fn: ImpFn) => number,
+  limit: number,
+): ImpFn[][] {
+  const sized = groups.map((fns) => ({ fns, size: fns.reduce((sum, fn) => sum + sizeOf(fn), 0) }));
+  const total = sized.reduce((sum, { size }) => sum + size, 0);
+  const bins = Array.from({ length: Math.min(groups.length, Math.ceil(total / limit)) }, () => ({
+    fns: [] as ImpFn[],
+    size: 0,
+  }));
+  for (const { fns, size } of sized.sort((a, b) => b.size - a.size)) {
+    const emptiest = bins.reduce((a, b) => (b.size < a.size ? b : a));
+    for (const fn of fns) emptiest.fns.push(fn);
+    emptiest.size += size;
+  }
+  return bins.map(({ fns }) => fns);
+}
+
+/** Leaves a prototype of each NOINLINE function. Its body is one line, or ends in the first column. */
+function declarationsOf(headers: string): string {
+  return headers.replace(/^(NOINLINE[^{;]*) \{(?:.*\}|[^]*?\n\})$/gm, "$1;");
+}
