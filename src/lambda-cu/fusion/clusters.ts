@@ -76,6 +76,9 @@ export class Clusters {
 
   /** Merges `first` into `second` if it can. */
   merge(first: Node, second: Node): boolean {
+    // Only fusing under a filter removes dependences. Otherwise a cycle shows before the kernel is built.
+    if (!this.runsOverResultOf(first, second) && this.region.areSeparated(first, second))
+      return false;
     const kernel = this.fused(first, second);
     return kernel !== undefined && this.region.merge(first, second, kernelStmt(kernel));
   }

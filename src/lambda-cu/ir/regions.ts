@@ -23,6 +23,8 @@ export class Region {
   nodes: Node[] = [];
   private readonly mergedInto = new Map<Node, Node>();
   private readonly producers = new Map<Atom, Node>();
+  /** What `areSeparated` has found since the last merge. */
+  private readonly distant = new Map<Node, ReadonlySet<Node>>();
 
   /** `isUsedLater` tells whether anything after the region needs a variable. */
   constructor(
@@ -67,6 +69,14 @@ export class Region {
     return found;
   }
 
+  /** Whether a third node must run after the first and before the second. */
+  areSeparated(first: Node, second: Node): boolean {
+    const earlier = (node: Node): Node[] => [...this.predecessors(node)];
+    const distant = this.distant.get(second) ?? this.ancestors(earlier(second).flatMap(earlier));
+    this.distant.set(second, distant);
+    return distant.has(first);
+  }
+
   /** Replaces both nodes by `stmt`, unless something must run after one and before the other. */
   merge(first: Node, second: Node, stmt: CuStmt): boolean {
     const uses = usesOf(stmt);
@@ -77,6 +87,7 @@ export class Region {
     if (before.has(first) || before.has(second)) return false;
     this.nodes.splice(this.nodes.indexOf(first), 1);
     this.mergedInto.set(first, second);
+    this.distant.clear();
     for (const node of this.nodes) if (node.after.delete(first)) node.after.add(second);
     for (const result of stmt.results) this.producers.set(result, second);
     second.stmt = stmt;
