@@ -4,6 +4,7 @@ import { interleave } from "./backends/passes/interleave.ts";
 import { outlineLoops } from "./backends/passes/outline-loops.ts";
 import { prefetch } from "./backends/passes/prefetch.ts";
 import { vectorise } from "./backends/passes/vectorise/vectorise.ts";
+import { widenAccesses } from "./backends/passes/widen-accesses.ts";
 import { generate } from "./backends/skeletons/generate.ts";
 import type { TargetName } from "./backends/targets.ts";
 import { flatten } from "./flatten/translate/flatten.ts";
@@ -74,6 +75,7 @@ const p = {
   prefetch: pass("prefetch", IMP, prefetch),
   vectorise: pass("vectorise", IMP, (program, o) => vectorise(program, o.target)),
   interleave: pass("interleave", IMP, interleave),
+  widenAccesses: pass("widen accesses", IMP, widenAccesses),
   outlineLoops: pass("outline loops", IMP, outlineLoops),
 };
 
@@ -109,7 +111,7 @@ export const PIPELINES: Readonly<Record<TargetName, readonly Pass[]>> = {
     p.countReferences,
     p.generate, p.prefetch, p.vectorise, p.outlineLoops,
   ],
-  wgsl: FOR_GPUS,
+  wgsl: [...FOR_GPUS, p.widenAccesses],
   cuda: FOR_GPUS,
 };
 

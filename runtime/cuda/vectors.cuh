@@ -21,9 +21,9 @@ typedef std::initializer_list<Vector *> Vectors;
 enum { ELEMENTS_PER_TRIP = 16384 };
 
 /* Kept for the program: see `src/backends/skeletons/gpu/residency.ts`. */
-static int32_t trips_wasted;
-INLINE int32_t wasted_trips() { return trips_wasted; }
-INLINE void set_wasted_trips(int32_t trips) { trips_wasted = trips; }
+static int32_t needless_round_trips;
+INLINE int32_t round_trips() { return needless_round_trips; }
+INLINE void set_round_trips(int32_t trips) { needless_round_trips = trips; }
 
 static void *allocate_on_host(size_t bytes) {
   void *memory = malloc(bytes);

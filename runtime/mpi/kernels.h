@@ -64,7 +64,7 @@ static void combine_carries(void *left, const void *right, void *combine) {
  * Combines the carries that have been added. The totals are then on the left. If `scans`, the
  * combination of the lower ranks is on the right, and the result says whether there are any.
  */
-NOINLINE bool cross_ranks(void (*combine)(void), bool scans, bool simple) {
+NOINLINE bool combine_ranks(void (*combine)(void), bool scans, bool simple) {
   size_t count = carries.mine.count;
   for (size_t k = 0; k < count; k++) add_carry(0);
   double *total = ITEMS(double, carries.mine), *before = total + count;

@@ -32,7 +32,7 @@ export class GpuRuntime extends RuntimeBase<Vector> {
   private readonly queue: Queue;
   private readonly pipelines: Pipelines;
   /** Kept for the program: see `src/backends/skeletons/gpu/residency.ts`. */
-  private wastedTrips = 0;
+  private roundTrips = 0;
   /** The vectors that have a buffer, and the run in which each got it. */
   private readonly residents = new Map<Vector, number>();
   private runs = 0;
@@ -118,12 +118,12 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     return Math.min(total, 2 ** 31 - 1);
   }
 
-  wasted_trips(): number {
-    return this.wastedTrips;
+  round_trips(): number {
+    return this.roundTrips;
   }
 
-  set_wasted_trips(trips: number): void {
-    this.wastedTrips = trips;
+  set_round_trips(trips: number): void {
+    this.roundTrips = trips;
   }
 
   /** For a kernel on the host. One with no work is given nothing of a vector that is on the device. */

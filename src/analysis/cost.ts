@@ -56,12 +56,17 @@ export function iterates(body: readonly Stmt<Operation>[]): boolean {
 
 /** About how many statements make a block worth handing to another thread. */
 const STATEMENTS_PER_BLOCK = 65536;
+/** What a loop in a thunk is taken to run, and what even the shortest thunk costs in loads and stores. */
+const STATEMENTS_PER_ELEMENT = { iterating: 1024, least: 4 };
+/** Blocks of plain thunks are no shorter, so that several cache lines go to each. */
+const LEAST_GRAIN = 256;
 
 /** The fewest elements worth a block, of a kernel with this body. */
 export function grainOf(body: readonly Stmt<Operation>[]): number {
   if (!isThunk(body)) return 1;
-  if (iterates(body)) return 64;
-  return 2 ** Math.max(8, Math.floor(Math.log2(STATEMENTS_PER_BLOCK / Math.max(4, sizeOf(body)))));
+  if (iterates(body)) return STATEMENTS_PER_BLOCK / STATEMENTS_PER_ELEMENT.iterating;
+  const elements = STATEMENTS_PER_BLOCK / Math.max(STATEMENTS_PER_ELEMENT.least, sizeOf(body));
+  return Math.max(LEAST_GRAIN, 2 ** Math.floor(Math.log2(elements)));
 }
 
 /** Vector lanes pay if there is this much arithmetic for each operation that goes lane by lane. */

@@ -4,7 +4,7 @@
  */
 import standalone from "../../runtime/node/standalone.ts?bundle";
 import { printCLibrary } from "./c/library.ts";
-import { printC } from "./c/print.ts";
+import { printC } from "./c/program.ts";
 import { printCudaLibrary } from "./cuda/library.ts";
 import { printCuda } from "./cuda/print.ts";
 import type { ImpProgram } from "./imp/ir.ts";

@@ -1,7 +1,7 @@
 /**
  * Compilation units: lists of statements that run at different times, and share values through
  * numbered ports in the runtime. A value takes one port per leaf, in the layout of
- * `flatten/trees.ts`. A port that was never set holds 0.
+ * `flatten/layout/trees.ts`. A port that was never set holds 0.
  *
  * A unit imports the globals that earlier ones bound. It exports its own only after its last
  * statement, so a unit that fails changes nothing.
@@ -9,7 +9,7 @@
 import { isScalar, type Type } from "../ir/syntax.ts";
 import type { Span } from "../source/span.ts";
 import type { Operation } from "./primitives.ts";
-import { Effects } from "./mono/effects.ts";
+import { EffectSummary } from "./mono/effects.ts";
 import { tuple, UNIT, variablesOf } from "./mono/ir.ts";
 import type { Expr, Layout, Pattern, Statement, Variable } from "./mono/ir.ts";
 
@@ -115,9 +115,9 @@ function statement(
   pattern: Pattern,
   value: Expr,
   span: Span,
-  fact?: Parameters<Effects["add"]>[0],
+  fact?: Parameters<EffectSummary["add"]>[0],
 ): Statement {
-  const effects = new Effects();
+  const effects = new EffectSummary();
   if (fact) effects.add(fact);
   return { pattern, value, effects, span };
 }

@@ -141,7 +141,7 @@ class Fates {
   /** Later passes can overturn the strategy that flattening set out with. */
   private afterFlattening(span: Span, { versions, reason }: Strategy): Finding {
     if (reason === "loop nest" && !this.fused(span).some(choosesVersion)) {
-      const enough = this.shortcuts ? ENOUGH.real : ENOUGH.exercising;
+      const enough = this.shortcuts ? ENOUGH.real : ENOUGH.withoutShortcuts;
       const isShort = ({ op, args: [count] }: Stmt<Operation>): boolean =>
         op.kind === "versions" && !isVar(count) && count.value < enough;
       return this.vcode(span).some(isShort) ? TOO_FEW : NO_LOOPS;

@@ -1,4 +1,10 @@
-/** Removes statements, and results of statements, that nothing needs. */
+/**
+ * Removes statements, and results of statements, that nothing needs.
+ *
+ *     x = a * b                                   y = if c { 2 } else { 4 }
+ *     y, z = if c { 2, x } else { 4, 0 }          return y
+ *     return y
+ */
 import type { Effects } from "../analysis/effects.ts";
 import type { Atom, Block, Operation, Stmt } from "../ir/syntax.ts";
 

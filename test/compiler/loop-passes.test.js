@@ -49,4 +49,13 @@ test("a loop of host code gets a function of its own", async () => {
   const source = "function halve(n) = if oddp(n) then n else halve(n / 2); #a + halve(#a + 1)";
   expect(await impOf(source)).toMatch(/^host \w*loop_1/m);
   expect(await impOf(source, "js")).not.toMatch(/^host \w*loop_1/m);
+  const recursive = `function odd(n) = if n < 2 then n else if oddp(n) then odd(n / 2) + 1 else odd(n / 2);
+    odd(#a)`;
+  expect(await impOf(recursive)).not.toMatch(/^host odd_loop_1/m);
+});
+
+test("a thread moves in fours the vectors that it reads only at its own position", async () => {
+  const [, vectors] = /\) in fours (.*) \{/.exec(await impOf("{xs[i] : i in a}", "wgsl"));
+  expect(vectors).toMatch(/^\w+$/);
+  expect(vectors).not.toMatch(/xs/);
 });

@@ -35,7 +35,7 @@ goes on 1, repeats 1, differs 1
 ${sorted} sorted, 0 misplaced
 `;
 
-// A block that only a roll still points to has leaked too, so globals do not count as roots.
+// A block that only a live list still points to has leaked too, so globals do not count as roots.
 const FIND_ALL_LEAKS = { LSAN_OPTIONS: "use_globals=0:suppressions=libc.supp" };
 const LIBC_KEEPS = {
   "libc.supp": "leak:_IO_file_doallocate\nleak:_dl_allocate_tls\nleak:libstdc++\n",

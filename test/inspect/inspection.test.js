@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { printC } from "../../src/backends/c/print.ts";
+import { printC } from "../../src/backends/c/program.ts";
 import { printWgsl } from "../../src/backends/wgsl/print.ts";
 import { dumpText } from "../../src/inspect/dumps.ts";
 import { graphvizText } from "../../src/inspect/graphviz.ts";

@@ -49,8 +49,7 @@ export async function checkProgram(file, backend, flags, env) {
   });
   expectKnownResult(file, options, ending);
   // A run that fails has no statistics.
-  if (mustDispatch && ending.code === 0 && ending.stats.kernels !== 0)
-    expect(ending.stats.dispatches).toBeGreaterThan(0);
+  if (mustDispatch && ending.code === 0) expect(ending.stats.dispatches).toBeGreaterThan(0);
 }
 
 export function checkPrograms(files, backend, flags = "", env = {}) {

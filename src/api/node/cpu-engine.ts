@@ -12,7 +12,7 @@ import { join } from "node:path";
 import { RuntimeFailure } from "../../../runtime/js/base.ts";
 import type { Caller, Outcome, PortInput, Run } from "../../../runtime/js/instance.ts";
 import { NeslError } from "../../../runtime/js/nesl-error.ts";
-import { CPU } from "../../backends/c/print.ts";
+import { CPU } from "../../backends/c/program.ts";
 import { printUnits, SERVE_CALLS, type Units } from "../../backends/c/units.ts";
 import type { ImpProgram } from "../../backends/imp/ir.ts";
 import { TARGETS } from "../../backends/targets.ts";

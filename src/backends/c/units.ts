@@ -9,7 +9,7 @@ import { lookup } from "../../ir/traverse.ts";
 import type { ImpFn, ImpProgram } from "../imp/ir.ts";
 import { findHotCode } from "./hot-code.ts";
 import { includes, selfContained } from "./includes.ts";
-import type { CTarget } from "./print.ts";
+import type { CTarget } from "./program.ts";
 import { mainText } from "./runtime-text.ts";
 
 export interface Unit {
@@ -63,7 +63,7 @@ export function printUnits(
     ...rest.map((fns) => code(fns)),
     `${code(first, main)}\n${printer.tablesText()}`,
   ];
-  const unit = (text: string, isHot: boolean): Unit => {
+  const unit = ({ text, isHot }: Unit): Unit => {
     const runtime = declarationsOf(selfContained(target.runtimeFor(program, text)));
     return { text: `#define ${isHot ? "HOT" : "COLD"}_UNIT\n${runtime}\n${text}`, isHot };
   };
@@ -77,8 +77,8 @@ export function printUnits(
   return {
     runtime: selfContained(runtime.join("\n")),
     units: [
-      ...hotCode.map((text) => unit(text, true)),
-      ...coldCode.map((text) => unit(text, false)),
+      ...hotCode.map((text) => unit({ text, isHot: true })),
+      ...coldCode.map((text) => unit({ text, isHot: false })),
     ],
   };
 }

@@ -49,8 +49,8 @@ export type RuntimeFunction =
   | "unpin"
   | "block_size"
   | "remote_elements"
-  | "wasted_trips"
-  | "set_wasted_trips"
+  | "round_trips"
+  | "set_round_trips"
   | "count_kernel"
   | "begin_kernel"
   | "end_kernel"
@@ -237,12 +237,15 @@ export type Role = "host" | "inner" | "hot" | "rare" | "block" | "device";
  */
 export type Team = "workgroup" | "subgroup" | "thread";
 
+/** The most that WebGPU promises in its compatibility mode, and a multiple of every subgroup's size. */
 export const WORKGROUP_SIZE = 128;
 
 export interface ImpFn {
   readonly name: string;
   readonly role: Role;
   readonly team?: Team;
+  /** Of a function for one `thread`: the vectors of which it moves four elements at a time. */
+  readonly inFours?: readonly Var[];
   readonly params: readonly Var[];
   readonly results: readonly Type[];
   readonly body: readonly ImpStmt[];

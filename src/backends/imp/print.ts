@@ -21,7 +21,10 @@ class DumpPrinter extends ImpPrinter {
     return this.capture(() => {
       this.begin(fn);
       const params = fn.params.map((param) => this.declaration(param)).join(", ");
-      this.braces(`${fn.role} ${this.functionName(fn.name)}(${params})`, () => this.body(fn.body));
+      const wide = fn.inFours?.length ? ` in fours ${this.list(fn.inFours)}` : "";
+      this.braces(`${fn.role} ${this.functionName(fn.name)}(${params})${wide}`, () =>
+        this.body(fn.body),
+      );
     });
   }
 

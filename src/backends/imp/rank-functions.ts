@@ -7,7 +7,7 @@ export type RankFunction =
   // kernels.h
   | ("begin_kernel" | "end_kernel" | "publish" | "publish_kept")
   | ("charge" | "or_ranks" | "scan_ranks")
-  | ("add_carry" | "left_carry" | "right_carry" | "set_carry" | "cross_ranks")
+  | ("add_carry" | "left_carry" | "right_carry" | "set_carry" | "combine_ranks")
   // segments.h
   | ("uniform_pieces" | "segmented_pieces" | "pieces_ended" | "segment_window" | "finish_windows")
   | ("piece_numbers" | "piece_offsets" | "piece_lengths" | "piece_at")

@@ -2,8 +2,8 @@
  * The reference interpreter. It runs the monomorphic program element by element.
  *
  * It shares nothing with the passes from core onwards, so a disagreement shows a bug in one of those,
- * or here. It cannot judge what it does share: the parser, type inference, monomorphisation and the
- * library's NESL. A bug in those gives the same wrong answer on every back end, and only tests with
+ * or here. It cannot judge what it does share: the parser, type inference, monomorphisation, the library's NESL
+ * and the table of scalar operations. A bug in those gives the same wrong answer on every back end, and only tests with
  * recorded outputs, such as the corpus, can find it.
  */
 import type { Echoed } from "../../../runtime/js/echo.ts";

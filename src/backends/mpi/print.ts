@@ -7,7 +7,8 @@
 import { scalarTypeOf, type Atom, type Var } from "../../ir/syntax.ts";
 import { repeatsOnCpu } from "../c/hot-code.ts";
 import { includes } from "../c/includes.ts";
-import { CPrinter, printC, type CTarget } from "../c/print.ts";
+import { CPrinter } from "../c/print.ts";
+import { type CTarget, printC } from "../c/program.ts";
 import { cpuHeaders } from "../c/runtime-text.ts";
 import { declare, ELEMENTS, STORED, stringLiteral } from "../c/spelling.ts";
 import { scalarOf } from "../imp/ir.ts";

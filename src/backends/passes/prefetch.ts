@@ -32,7 +32,7 @@ function prefetchesFor({ index, body }: For): ImpStmt[] {
     isUniform: (expr) => expr.kind === "constant" || (expr.kind === "var" && !local.has(expr)),
     definition: (v) => values.get(v),
   });
-  const prefetchesOf = (stmt: ImpStmt, isInRow: boolean): ImpStmt[] => {
+  const prefetchesOf = (stmt: ImpStmt, { isInRow } = { isInRow: false }): ImpStmt[] => {
     if (stmt.kind !== "let" || stmt.value?.kind !== "load") return [];
     const [{ vector }, access] = [stmt.value, patternOf(stmt.value.index)];
     if (access.kind !== "indirect" && !(access.kind === "row" && isInRow)) return [];
@@ -42,8 +42,8 @@ function prefetchesFor({ index, body }: For): ImpStmt[] {
     return shifts.map((by) => runtime("prefetch", [vector, access.through, position, by, int(1)]));
   };
   return body.flatMap((stmt): ImpStmt[] => {
-    if (stmt.kind !== "for") return prefetchesOf(stmt, false);
-    const yes = stmt.body.flatMap((inner) => prefetchesOf(inner, true));
+    if (stmt.kind !== "for") return prefetchesOf(stmt);
+    const yes = stmt.body.flatMap((inner) => prefetchesOf(inner, { isInRow: true }));
     return yes.length > 0 ? [{ kind: "if", condition: lt(stmt.from, stmt.to), yes, no: [] }] : [];
   });
 }

@@ -1,15 +1,12 @@
 /**
- * The shader of a kernel that only maps. A thread takes four neighbouring elements, so whatever is
- * read or written at the element's own position moves as one vec4. The thunk is a function that the
+ * The shader of a kernel that only maps. A thread takes four neighbouring elements, and moves
+ * those of the vectors that are `inFours` as one vec4. The thunk is a function that the
  * thread calls four times; past the end of the vectors it repeats the thread's first element.
  */
-import { isScalar, type Var } from "../../ir/syntax.ts";
+import type { Var } from "../../ir/syntax.ts";
 import type { Expr, ImpFn, ImpProgram } from "../imp/ir.ts";
-import { allExprs, allStmts, writtenVectors } from "../imp/traverse.ts";
+import { allStmts, writtenVectors } from "../imp/traverse.ts";
 import { NO_FAULT, ShaderPrinter } from "./shader.ts";
-
-/** Every device can bind this many beside the failure record. More may have to share an array. */
-const SURE_BINDINGS = 7;
 
 const COMPONENTS = ["x", "y", "z", "w"];
 
@@ -20,13 +17,8 @@ export class Vec4Printer extends ShaderPrinter {
 
   constructor(program: ImpProgram, fn: ImpFn) {
     super(program, fn);
-    const [position, ...params] = fn.params;
-    const vectors = params.filter(({ type }) => !isScalar(type));
+    const { inFours: aligned = [] } = fn;
     const written = writtenVectors(fn.body);
-    const gathered = new Set(
-      allExprs(fn.body).flatMap((e) => (e.kind === "load" && e.index !== position ? e.vector : [])),
-    );
-    const aligned = vectors.length <= SURE_BINDINGS ? vectors.filter((v) => !gathered.has(v)) : [];
     aligned.forEach((vector) => this.asVec4.add(vector));
     this.inputs = aligned.filter((vector) => !written.has(vector));
     this.outputs = aligned.filter((vector) => written.has(vector));

@@ -6,7 +6,7 @@ import { runOnJs, type Program } from "../../../runtime/js/program.ts";
 import type { Runtime } from "../../../runtime/js/runtime.ts";
 import { openDevice } from "../../../runtime/node/gpu.ts";
 import { runOnWebGpu, type GpuRuntime } from "../../../runtime/webgpu/runtime.ts";
-import { CPU } from "../../backends/c/print.ts";
+import { CPU } from "../../backends/c/program.ts";
 import { printUnits } from "../../backends/c/units.ts";
 import { printCuda } from "../../backends/cuda/print.ts";
 import { interpret } from "../../backends/interp/interpret.ts";

@@ -1,5 +1,5 @@
 /** What each pane shows. */
-import { printC } from "../../backends/c/print.ts";
+import { printC } from "../../backends/c/program.ts";
 import { printCuda } from "../../backends/cuda/print.ts";
 import type { ImpProgram } from "../../backends/imp/ir.ts";
 import { printJs } from "../../backends/js/print.ts";

@@ -17,7 +17,7 @@ import {
 } from "../../ir/syntax.ts";
 import { typesOf } from "../../ir/validate.ts";
 import { flat, spaceArgs, type Space, type VcodeOp, type VcodeStmt } from "../vcode/ir.ts";
-import { freshTree, heads, leaves, mapHeads, view, withHeads } from "./trees.ts";
+import { freshValue, heads, leaves, mapHeads, view, withHeads } from "./trees.ts";
 import type { Tree, View } from "./trees.ts";
 
 export type Segdes = Extract<Space, { kind: "segmented" }>;
@@ -64,7 +64,7 @@ export class Emitter extends Builder<VcodeOp> {
   nameTrees(trees: readonly Tree[], variables: readonly Var[], mark: number): void {
     variables.forEach(({ name, type }, k) => {
       if (name === "") return;
-      const models = leaves([freshTree(name, type, false)]).filter(isVar);
+      const models = leaves([freshValue(name, type)]).filter(isVar);
       leaves([trees[k]]).forEach((leaf, n) => this.name(leaf, models[n].name, mark));
     });
   }

@@ -2,14 +2,14 @@
 import { int, type Atom, type Var } from "../../ir/syntax.ts";
 import type { Emitter } from "./emitter.ts";
 import { withOutline, type Outline } from "./outlines.ts";
-import { freshTree, heads, leaves, withLeaves, type Tree, type View } from "./trees.ts";
+import { freshValue, heads, leaves, type Tree, type View, withLeaves } from "./trees.ts";
 
 export function importTrees(
   e: Emitter,
   { port, packed }: { readonly port: number; readonly packed: boolean },
   results: readonly Var[],
 ): Tree[] {
-  const shape = results.map(({ name, type }) => freshTree(name, type, false));
+  const shape = results.map(({ name, type }) => freshValue(name, type));
   const atoms = leaves(shape).flatMap((leaf, k) =>
     e.emit({ kind: "import" }, [int(port + k)], [leaf]),
   );

@@ -17,15 +17,15 @@ import { segmentsOf, type Emitter, type Segdes } from "./emitter.ts";
 import {
   asAtom,
   asView,
-  freshTree,
+  freshColumn,
   heads,
   leaves,
   sameStore,
+  type Tree,
   view,
+  type View,
   withHeads,
   withLeaves,
-  type Tree,
-  type View,
 } from "./trees.ts";
 
 /** The first `count` rows of some columns. */
@@ -162,7 +162,7 @@ export function listOf(
   const count = int(rows.length);
   const store = types.map((type, c): Tree => {
     if (rows.length === 0) {
-      const shape = [freshTree("", type, true)];
+      const shape = [freshColumn("", type)];
       return withLeaves(
         shape,
         leaves(shape).map((leaf) => e.literal(scalarTypeOf(leaf), [])),

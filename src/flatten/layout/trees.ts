@@ -73,12 +73,21 @@ export function sameStore(a: View, b: View): boolean {
   return sameLeaves(a.store, b.store);
 }
 
-/** Fresh variables that hold one value of a core type, or a column of them. */
-export function freshTree(name: string, type: Type, column: boolean): Tree {
+/** Fresh variables that hold one value of a core type. */
+export function freshValue(name: string, type: Type): Tree {
+  return freshTree(name, type, (scalar) => scalar);
+}
+
+/** Fresh variables that hold a column of such values. */
+export function freshColumn(name: string, type: Type): Tree {
+  return freshTree(name, type, vectorOf);
+}
+
+function freshTree(name: string, type: Type, headType: (scalar: ScalarType) => Type): Tree {
   const head = (suffix: string, scalar: ScalarType): Var =>
-    variable(name && name + suffix, column ? vectorOf(scalar) : scalar);
+    variable(name && name + suffix, headType(scalar));
   if (isScalar(type)) return head("", type);
   if (type.kind === "vector") throw new Error("core has no vectors");
-  const store = type.elements.map((element) => freshTree(name, element, true));
+  const store = type.elements.map((element) => freshColumn(name, element));
   return view(head("_start", "i32"), head("_length", "i32"), store);
 }

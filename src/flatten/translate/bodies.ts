@@ -69,7 +69,11 @@ export class Bodies {
    * else is better done per element, where the target can, since its temporaries stay in the cache.
    * A GPU gets both versions of a body that may fuse into loops.
    */
-  strategy(body: CoreBlock, element: Capabilities["element"], perElement: boolean): Strategy {
+  strategy(
+    body: CoreBlock,
+    element: Capabilities["element"],
+    runs: "once" | "per element",
+  ): Strategy {
     const choose = (versions: Strategy["versions"], reason: Strategy["reason"]): Strategy => ({
       versions,
       reason: this.isScalarCode(body.body) ? "scalar body" : reason,
@@ -81,7 +85,7 @@ export class Bodies {
         : choose("serial", "any serial code");
     if (element === "thunk") return choose("flattened", "no serial code");
     if (yieldsSequence) return choose("flattened", "yields sequences");
-    if (perElement) return choose("serial", "inside serial code");
+    if (runs === "per element") return choose("serial", "inside serial code");
     const nest = this.loopNest(body);
     return choose(nest === "loop nest" ? "both" : "flattened", nest);
   }

@@ -18,12 +18,12 @@ import { freshSize, outlineOf, sizesIn, withOutline, worthKnowing } from "../lay
 import {
   asAtom,
   asView,
-  freshTree,
+  freshValue,
   leaves,
   sameLeaves,
+  type Tree,
   view,
   withLeaves,
-  type Tree,
 } from "../layout/trees.ts";
 import type { VcodeBlock, VcodeOp, VcodeStmt } from "../vcode/ir.ts";
 import { tailCalls } from "./bodies.ts";
@@ -49,8 +49,8 @@ export class Direct {
   constructor(
     private readonly context: Context,
     private readonly outer: Lookup,
-    /** Whether this code runs per element, so that calls of scalar functions are inlined. */
-    private readonly perElement: boolean,
+    /** In code that runs per element, calls of scalar functions are inlined. */
+    private readonly runs: "once" | "per element",
     private readonly loop?: Loop,
   ) {}
 
@@ -68,7 +68,7 @@ export class Direct {
     for (;;) {
       const assumed = new Set(carried);
       const pick = <T>(all: readonly T[]): T[] => all.filter((_, k) => assumed.has(k));
-      const fresh = leaves(fn.block.params.map((p) => freshTree(p.name, p.type, false)));
+      const fresh = leaves(fn.block.params.map((p) => freshValue(p.name, p.type)));
       const state = initial.map((leaf, k) => (assumed.has(k) ? fresh[k] : leaf));
       const next = (trees: readonly Tree[]): void => {
         leaves(trees).forEach((leaf, k) => sameAtom(leaf, state[k]) || carried.add(k));
@@ -82,7 +82,7 @@ export class Direct {
       const [body, outcome] = e.collect(() => inner.block(fn.block, current));
       if (carried.size > assumed.size) continue;
       const params = pick(fresh).filter(isVar);
-      const shape = fn.block.results.map(({ type }) => freshTree("", type, false));
+      const shape = fn.block.results.map(({ type }) => freshValue("", type));
       return inner.join({ kind: "loop" }, pick(initial), [{ params, body, outcome }], shape);
     }
   }
@@ -104,12 +104,12 @@ export class Direct {
 
   operator(laws: Laws, block: CoreBlock): Operator<VcodeOp> {
     const params = block.params.map(freshLike);
-    const direct = new Direct(this.context, this.lookup, true);
+    const direct = new Direct(this.context, this.lookup, "per element");
     return { laws, block: this.context.e.block(params, () => leaves(direct.body(block, params))) };
   }
 
   private inner(loop?: Loop): Direct {
-    return new Direct(this.context, this.lookup, this.perElement, loop);
+    return new Direct(this.context, this.lookup, this.runs, loop);
   }
 
   private block({ params, body, results }: CoreBlock, args: readonly Tree[]): Outcome {
@@ -122,7 +122,7 @@ export class Direct {
     const { e, bodies } = context;
     const { op, results } = stmt;
     const args = stmt.args.map(this.lookup);
-    const shape = (): Tree[] => results.map(({ name, type }) => freshTree(name, type, false));
+    const shape = (): Tree[] => results.map(({ name, type }) => freshValue(name, type));
     switch (op.kind) {
       case "scalar":
       case "guard":
@@ -138,7 +138,7 @@ export class Direct {
       }
       case "call": {
         if (this.loop?.calls.has(stmt)) return void this.loop.next(args);
-        if (this.perElement && bodies.isScalarFunction(op.callee)) {
+        if (this.runs === "per element" && bodies.isScalarFunction(op.callee)) {
           return this.apply(bodies.fn(op.callee), args);
         }
         return this.call(op, args, shape());
@@ -175,8 +175,8 @@ export class Direct {
     const { e, bodies, options } = context;
     const flattened = (): Tree[] => context.flattenEach(count, body, this.lookup);
     const serial = (): Tree[] =>
-      serialEach(e, count, (i) => new Direct(context, this.lookup, true).body(body, [i]));
-    const strategy = bodies.strategy(body, options.element, this.perElement);
+      serialEach(e, count, (i) => new Direct(context, this.lookup, "per element").body(body, [i]));
+    const strategy = bodies.strategy(body, options.element, this.runs);
     options.decided?.(stmt, strategy);
     if (strategy.versions !== "both")
       return strategy.versions === "serial" ? serial() : flattened();

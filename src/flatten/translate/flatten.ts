@@ -18,7 +18,7 @@ import { isVar, variable, type Var } from "../../ir/syntax.ts";
 import { forEachStmt } from "../../ir/traverse.ts";
 import { Emitter } from "../layout/emitter.ts";
 import { freshSize, outlineOf, sizesIn, withOutline, type Outline } from "../layout/outlines.ts";
-import { freshTree, leaves, type Tree } from "../layout/trees.ts";
+import { freshColumn, freshValue, leaves, type Tree } from "../layout/trees.ts";
 import { flat, type VcodeBlock, type VcodeFn, type VcodeUnit } from "../vcode/ir.ts";
 import { Bodies } from "./bodies.ts";
 import type { Context, FlattenOptions, Lookup } from "./context.ts";
@@ -88,11 +88,11 @@ function directBody(
   given: Outline,
   describe: (results: readonly Tree[]) => Outline,
 ): VcodeBlock {
-  const shape = fn.block.params.map(({ name, type }) => freshTree(name, type, false));
+  const shape = fn.block.params.map(({ name, type }) => freshValue(name, type));
   const sizes: Var[] = [];
   const args = withOutline(given, shape, () => freshSize(sizes));
   return context.e.block([...parameters(shape), ...sizes], () => {
-    const results = new Direct(context, closed, false).apply(fn, args);
+    const results = new Direct(context, closed, "once").apply(fn, args);
     return [...leaves(results), ...sizesIn(describe(results), results)];
   });
 }
@@ -102,7 +102,7 @@ function liftedBody(context: Context, { block }: CoreFn, varying: readonly boole
   const level = { space: flat(count), nonEmpty: true };
   const lifted = new Lifted(context, closed);
   const args = block.params.map((param, k) => {
-    const tree = freshTree(param.name, param.type, varying[k]);
+    const tree = (varying[k] ? freshColumn : freshValue)(param.name, param.type);
     lifted.bind(param, tree, varying[k] ? level : undefined);
     return tree;
   });

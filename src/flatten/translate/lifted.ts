@@ -21,12 +21,12 @@ import { unify } from "../layout/stores.ts";
 import {
   asAtom,
   asView,
-  freshTree,
+  freshColumn,
   heads,
   leaves,
+  type Tree,
   withHeads,
   withLeaves,
-  type Tree,
 } from "../layout/trees.ts";
 import { flat, type VcodeStmt } from "../vcode/ir.ts";
 import type { Lookup } from "./context.ts";
@@ -85,7 +85,12 @@ export class Lifted extends Levels {
   private startRun(level: Level): Run {
     const params = thunkParams(level.space);
     const fetch: Lookup = (atom) => this.fetch(atom, level, positionOf(params));
-    return { params, body: [], direct: new Direct(this.context, fetch, true), bound: new Set() };
+    return {
+      params,
+      body: [],
+      direct: new Direct(this.context, fetch, "per element"),
+      bound: new Set(),
+    };
   }
 
   /** Scalar code is still no thunk if it chooses between sequences of different stores. */
@@ -113,7 +118,7 @@ export class Lifted extends Levels {
 
   /** Translates code that uses no varying variable. */
   private uniform(): Direct {
-    return new Direct(this.context, (atom) => this.binding(atom).tree, false);
+    return new Direct(this.context, (atom) => this.binding(atom).tree, "once");
   }
 
   private ifAny(level: Level, work: () => readonly Tree[]): readonly Tree[] {
@@ -143,7 +148,7 @@ export class Lifted extends Levels {
           const trees = args.map((a, k) =>
             varying[k] ? this.column(a, level) : this.binding(a).tree,
           );
-          const shape = results.map(({ name, type }) => freshTree(name, type, true));
+          const shape = results.map(({ name, type }) => freshColumn(name, type));
           const call = { kind: "call", callee: context.lifted(op.callee, varying) } as const;
           return withLeaves(shape, e.emit(call, [count, ...leaves(trees)], leaves(shape)));
         });

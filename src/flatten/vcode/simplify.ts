@@ -19,6 +19,7 @@ import { applyShapes } from "./shapes.ts";
 type VcodeSimplifier = Simplifier<VcodeOp>;
 type Replacement = readonly Atom[] | undefined;
 
+/** Joining longer ones again and again would make compile time quadratic. */
 const LONGEST_JOINED_LITERAL = 1024;
 
 export const VCODE_RULES: Rules<VcodeOp> = {

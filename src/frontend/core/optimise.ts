@@ -18,6 +18,7 @@ import { reduceFew } from "./reduce-few.ts";
 type CoreSimplifier = Simplifier<CoreOp>;
 type Replacement = readonly Atom[] | undefined;
 
+/** A chain of `++` is cut after so many parts, which keeps compile time linear. */
 const WIDEST_APPEND = 16;
 
 export const CORE_RULES: Rules<CoreOp> = { iterates: (op) => op.kind === "each", rewrite };

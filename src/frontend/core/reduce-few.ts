@@ -3,6 +3,7 @@ import { isVar, type Atom } from "../../ir/syntax.ts";
 import type { Simplifier } from "../../simplifier/simplify.ts";
 import type { CoreOp, CoreStmt } from "./ir.ts";
 
+/** More would fill the widest vector register, and so are better reduced in lanes. */
 const MOST_ELEMENTS = 16;
 
 /** A reduction of scalars as applications of its operator, if `elements` knows them. */

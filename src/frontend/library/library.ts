@@ -65,7 +65,7 @@ export class Library implements Scope {
   }
 
   private load(name: string): Slot | undefined {
-    const slot = new Slot(name, true);
+    const slot = new Slot(name, this);
     const primitive = PRIMITIVES.get(name);
     if (primitive) return slot.define(this.primitive(slot, primitive));
     const text = this.texts.get(name);
@@ -81,7 +81,7 @@ export class Library implements Scope {
       case "datatype": {
         const datatype = declareDatatype(first, this);
         this.datatypes.set(name, datatype);
-        return constructorOf(datatype, true);
+        return constructorOf(datatype, this);
       }
       case "binding": {
         const value = new Inference(this).expr(first.value);
@@ -106,7 +106,7 @@ export class Library implements Scope {
       throw new Error(`a case in ${statement.span.file.name} lacks its type`);
     }
     // Under a name of its own, a case calls the family rather than itself.
-    const slot = new Slot(`${statement.name} case`, true);
+    const slot = new Slot(`${statement.name} case`, this);
     return {
       type: functionType(slot, statement.signature, this),
       slot: () => (slot.isDefined ? slot : slot.define(inferFunction(slot, statement, this))),

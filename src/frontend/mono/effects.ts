@@ -8,12 +8,12 @@ import type { Variable } from "./ir.ts";
 
 type Fact = Effect | Variable;
 
-export class Effects {
+export class EffectSummary {
   private readonly facts = new Set<Fact>();
-  private readonly includers = new Set<Effects>();
+  private readonly includers = new Set<EffectSummary>();
 
   add(fact: Fact): void {
-    const pending: Effects[] = [this];
+    const pending: EffectSummary[] = [this];
     for (const summary of pending) {
       if (summary.facts.has(fact)) continue;
       summary.facts.add(fact);
@@ -22,7 +22,7 @@ export class Effects {
   }
 
   /** Takes on the facts of code that this code runs, now and as they become known. */
-  include(inner: Effects): void {
+  include(inner: EffectSummary): void {
     if (inner.includers.has(this)) return;
     inner.includers.add(this);
     for (const fact of inner.facts) this.add(fact);
@@ -32,7 +32,7 @@ export class Effects {
     return this.facts.has(fact);
   }
 
-  covers(inner: Effects): boolean {
+  covers(inner: EffectSummary): boolean {
     return [...inner.facts].every((fact) => this.has(fact));
   }
 

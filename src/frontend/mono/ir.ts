@@ -7,7 +7,7 @@ import type { Constant, Site, Type } from "../../ir/syntax.ts";
 import type { Span } from "../../source/span.ts";
 import type { Display } from "../core/ir.ts";
 import type { Operation } from "../primitives.ts";
-import type { Effects } from "./effects.ts";
+import type { EffectSummary } from "./effects.ts";
 
 /** The core values that one value is spread over. */
 export type Layout = readonly Type[];
@@ -32,7 +32,7 @@ type Sited<Fields> = Readonly<Fields> & { readonly site?: Site };
 /** The sieve or the body of an apply-to-each. */
 export interface Clause {
   readonly value: Expr;
-  readonly effects: Effects;
+  readonly effects: EffectSummary;
 }
 
 export type Each = Sited<{
@@ -76,7 +76,7 @@ export type Expr =
   | Sited<{ kind: "call"; callee: Fn; argument: Expr }>
   | { readonly kind: "let"; readonly bindings: readonly Binding[]; readonly body: Expr }
   /** Whether these effects are ordered: a constant, once all functions are known. */
-  | { readonly kind: "is_ordered"; readonly effects: Effects };
+  | { readonly kind: "is_ordered"; readonly effects: EffectSummary };
 
 export interface Fn {
   readonly name: string;
@@ -85,7 +85,7 @@ export interface Fn {
   /** Whether it is the operand of `time`. */
   readonly timed: boolean;
   readonly result: Layout;
-  readonly effects: Effects;
+  readonly effects: EffectSummary;
   /** The parameter and the body, filled in after the first call is made, which allows recursion. */
   code: Binding;
 }
@@ -93,7 +93,7 @@ export interface Fn {
 /** Evaluates `value`, echoes it if there is a `display`, and binds the globals of `pattern`. */
 export interface Statement extends Binding {
   readonly display?: Display;
-  readonly effects: Effects;
+  readonly effects: EffectSummary;
   readonly span: Span;
 }
 

@@ -18,7 +18,7 @@ import type { FunctionDefinition, Scope, Slot } from "../types/definition.ts";
 import { serialUnderEach } from "../types/errors.ts";
 import type * as typed from "../types/tree.ts";
 import { isIdentity, type Type } from "../types/type.ts";
-import { Effects } from "./effects.ts";
+import { EffectSummary } from "./effects.ts";
 import { displayOf, GroundTypes, matchFunction, type Ground } from "./ground.ts";
 import { UNIT, type Fn, type Generator, type Statement, type Variable } from "./ir.ts";
 import { Translation, type FreeVariable, type ProgramContext } from "./translate.ts";
@@ -38,7 +38,7 @@ export class Monomorphiser implements ProgramContext {
   /** The slots that the `programInstances` were built from. */
   private readonly consulted = new Set<Slot>();
   private pending: (() => void)[] = [];
-  private parallel: { effects: Effects; span?: Span }[] = [];
+  private parallel: { effects: EffectSummary; span?: Span }[] = [];
   private statementSpan?: Span;
 
   constructor(
@@ -69,8 +69,11 @@ export class Monomorphiser implements ProgramContext {
   /** The value of a statement, and every function that it reaches. */
   evaluation(value: typed.Expr, span: Span, free?: FreeVariable): Omit<Statement, "pattern"> {
     this.statementSpan = span;
-    const effects = new Effects();
-    const translated = new Translation(this, new Map(), effects, false).statement(value, free);
+    const effects = new EffectSummary();
+    const translated = new Translation(this, new Map(), effects, { inLibrary: false }).statement(
+      value,
+      free,
+    );
     this.finishPending();
     const serial = this.parallel.find((code) => code.effects.isSerial);
     if (serial) throw serialUnderEach("a function called here", serial.span ?? span);
@@ -95,7 +98,7 @@ export class Monomorphiser implements ProgramContext {
     if (!slot.inLibrary) this.consulted.add(slot);
   }
 
-  runsInParallel(effects: Effects, span?: Span): void {
+  runsInParallel(effects: EffectSummary, span?: Span): void {
     this.parallel.push({ effects, span });
   }
 
@@ -133,11 +136,11 @@ export class Monomorphiser implements ProgramContext {
       span: slot.inLibrary ? undefined : span,
       timed,
       result: type.args[1].layout,
-      effects: new Effects(),
+      effects: new EffectSummary(),
       code: { pattern: UNIT, value: UNIT },
     };
     this.pending.push(() => {
-      const translation = new Translation(this, substitution, fn.effects, slot.inLibrary);
+      const translation = new Translation(this, substitution, fn.effects, slot);
       fn.code = translation.function(definition);
     });
     return fn;

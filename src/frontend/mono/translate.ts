@@ -7,7 +7,7 @@ import type { Family, FunctionDefinition, Slot } from "../types/definition.ts";
 import { isStorable } from "../types/storable.ts";
 import type * as typed from "../types/tree.ts";
 import { isIdentity, STRING, tupleOf, type Type } from "../types/type.ts";
-import { Effects } from "./effects.ts";
+import { EffectSummary } from "./effects.ts";
 import { blank, matchFunction } from "./ground.ts";
 import type { Ground, GroundTypes, Substitution } from "./ground.ts";
 import { tuple, UNIT } from "./ir.ts";
@@ -21,7 +21,7 @@ export interface ProgramContext {
   /** Notes that the code being built depends on what the slot holds now. */
   consult(slot: Slot): void;
   /** Notes that code with these effects runs under a parallel apply-to-each. */
-  runsInParallel(effects: Effects, span?: Span): void;
+  runsInParallel(effects: EffectSummary, span?: Span): void;
   /** Refuses the statement, because it can reach `what`. */
   refuse(what: string, span: Span, why: string): never;
 }
@@ -41,8 +41,8 @@ export class Translation {
     private readonly program: ProgramContext,
     private readonly substitution: Substitution,
     /** Those of the innermost function, sieve or body. */
-    private effects: Effects,
-    private readonly inLibrary: boolean,
+    private effects: EffectSummary,
+    private readonly origin: { readonly inLibrary: boolean },
   ) {}
 
   /** A function that captures something takes the pair of its captures and its argument. */
@@ -109,7 +109,7 @@ export class Translation {
   }
 
   private site(span: Span, callee?: string): Site | undefined {
-    return this.inLibrary ? undefined : { span, callee };
+    return this.origin.inLibrary ? undefined : { span, callee };
   }
 
   private variable(local: typed.Local): Variable {
@@ -174,7 +174,7 @@ export class Translation {
     const inTurn = isInTurn(expr.bindings[0].value);
     const clause = (value: typed.Expr): Clause => {
       const outer = this.effects;
-      const effects = (this.effects = new Effects());
+      const effects = (this.effects = new EffectSummary());
       const translated = this.expr(value);
       this.effects = outer;
       outer.include(effects);
@@ -257,9 +257,11 @@ export class Translation {
       case "guard":
         return guard(argument, operation.kept);
       case "is_ordered": {
-        const effects = new Effects();
+        const effects = new EffectSummary();
         const { head } = parameter.args[2];
-        const probe = new Translation(this.program, this.substitution, effects, true);
+        const probe = new Translation(this.program, this.substitution, effects, {
+          inLibrary: true,
+        });
         if (isIdentity(head)) probe.call(head, parameter, UNIT);
         return { kind: "is_ordered", effects };
       }

@@ -3,7 +3,7 @@
  * covers the globals and the callees of its code.
  */
 import { isScalar, sequenceOf, typeText } from "../../ir/syntax.ts";
-import type { Effects } from "./effects.ts";
+import type { EffectSummary } from "./effects.ts";
 import { layoutOf, UNIT, variablesOf } from "./ir.ts";
 import type { Binding, Each, Expr, Layout, Program, Statement, Variable } from "./ir.ts";
 import { functionsOf, partsOf } from "./traverse.ts";
@@ -35,7 +35,7 @@ class Checker {
   constructor(
     private readonly owner: string,
     /** Those of the innermost statement, function, sieve or body. */
-    private readonly effects: Effects,
+    private readonly effects: EffectSummary,
     private readonly scope: Set<Variable>,
   ) {}
 
@@ -129,7 +129,7 @@ class Checker {
     return this.fail(`expected a sequence, found (${layout.map(typeText).join(", ")})`);
   }
 
-  private requireEffects(what: string, inner: Effects): void {
+  private requireEffects(what: string, inner: EffectSummary): void {
     if (!this.effects.covers(inner)) this.fail(`the effects omit those of ${what}`);
   }
 

@@ -6,7 +6,7 @@
 import { Builder } from "../../ir/builder.ts";
 import { int, variable, type Atom, type Site, type Var } from "../../ir/syntax.ts";
 import type { CoreBlock, CoreOp } from "../core/ir.ts";
-import type { Effects } from "../mono/effects.ts";
+import type { EffectSummary } from "../mono/effects.ts";
 import { variablesOf, type Fn, type Layout, type Pattern, type Variable } from "../mono/ir.ts";
 import type { UnitBuilder } from "./unit.ts";
 
@@ -37,7 +37,11 @@ export class Frame extends Builder<CoreOp> {
 
   /** The block of a function whose own results are what `fill` returns. */
   function(
-    { pattern, effects, inLibrary }: { pattern: Pattern; effects: Effects; inLibrary: boolean },
+    {
+      pattern,
+      effects,
+      inLibrary,
+    }: { pattern: Pattern; effects: EffectSummary; inLibrary: boolean },
     fill: () => readonly Atom[],
   ): CoreBlock {
     this.callerSite = inLibrary ? variable("site", "i32") : undefined;
@@ -51,7 +55,7 @@ export class Frame extends Builder<CoreOp> {
   /** Calls a function that follows the convention, given what precedes the globals. */
   invoke(
     callee: string,
-    effects: Effects,
+    effects: EffectSummary,
     leading: readonly Atom[],
     results: readonly Var[],
   ): void {

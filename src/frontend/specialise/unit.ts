@@ -1,6 +1,6 @@
 /** The tables of the core unit under construction: the names of its functions, and its sites. */
 import type { Site } from "../../ir/syntax.ts";
-import type { Effects } from "../mono/effects.ts";
+import type { EffectSummary } from "../mono/effects.ts";
 import type { Expr, Fn, Generator, Variable } from "../mono/ir.ts";
 
 export class UnitBuilder {
@@ -22,7 +22,7 @@ export class UnitBuilder {
   }
 
   /** The globals that code with these effects takes as parameters. */
-  passedGlobals(effects: Effects): Variable[] {
+  passedGlobals(effects: EffectSummary): Variable[] {
     return effects.globals.filter((global) => !this.literals.has(global));
   }
 

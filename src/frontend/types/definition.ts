@@ -56,10 +56,14 @@ export class Slot {
   private current?: Definition;
   private lastCallable?: Callable;
 
+  readonly inLibrary: boolean;
+
   constructor(
     readonly name: string,
-    readonly inLibrary: boolean,
-  ) {}
+    { inLibrary }: Pick<Scope, "inLibrary">,
+  ) {
+    this.inLibrary = inLibrary;
+  }
 
   define(definition: Definition): this {
     this.current = definition;

@@ -60,7 +60,7 @@ function inferBody(
 function inferDefaults(statement: ast.FunctionStatement, scope: Scope): Defaults | undefined {
   if (statement.defaults.length === 0) return undefined;
   const keywords = statement.defaults.map(({ name, value, span }): [string, Slot] => {
-    const slot = new Slot(`${statement.name} default ${name}`, scope.inLibrary);
+    const slot = new Slot(`${statement.name} default ${name}`, scope);
     return [name, slot.define(inferBody(slot, { parameters: [], body: value, span }, scope))];
   });
   return { positional: statement.parameters.length, keywords: new Map(keywords) };

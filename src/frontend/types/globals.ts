@@ -93,7 +93,7 @@ export class Globals {
 
   defineFunction(statement: ast.FunctionStatement): Slot {
     const scope = this.scope();
-    const slot = new Slot(statement.name, false);
+    const slot = new Slot(statement.name, { inLibrary: false });
     const definition = inferFunction(slot, statement, scope);
     const old = this.replaceable(slot.name, definition.type);
     if (!old) return this.add(slot.define(definition));
@@ -102,14 +102,15 @@ export class Globals {
   }
 
   declareFunction({ name, signature, span }: ast.Declaration): Slot {
-    const slot = new Slot(name, false);
+    const slot = new Slot(name, { inLibrary: false });
     const type = functionType(slot, signature, this.scope());
     return this.replaceable(name, type) ?? this.add(slot.define({ kind: "declared", type, span }));
   }
 
   defineVariable(name: string, type: Type, span: Span): Slot {
     const old = this.replaceable(name, type);
-    if (!old) return this.add(new Slot(name, false).define({ kind: "variable", type }));
+    if (!old)
+      return this.add(new Slot(name, { inLibrary: false }).define({ kind: "variable", type }));
     if (old.definition.kind === "variable" && sameType(old.definition.type, type)) return old;
     return this.replace(old, { kind: "variable", type }, span);
   }
@@ -122,7 +123,7 @@ export class Globals {
     const repeats = old?.arity === declared.arity && sameType(outline(old), outline(declared));
     const datatype = repeats ? old : declared;
     this.datatypes.add(datatype.name, datatype, ++this.clock);
-    return this.add(constructorOf(datatype, false));
+    return this.add(constructorOf(datatype, this.scope()));
   }
 
   private add(slot: Slot): Slot {

@@ -192,7 +192,7 @@ export class Inference {
   private closure(expr: Form<"lambda" | "time">): Expr {
     const { scope, locals } = this.names;
     const owner = locals.frames.at(0)?.slot.name ?? `line_${expr.span.line}`;
-    const slot = scope.lambdas.get(expr) ?? new Slot(`${owner}_${expr.kind}`, scope.inLibrary);
+    const slot = scope.lambdas.get(expr) ?? new Slot(`${owner}_${expr.kind}`, scope);
     scope.lambdas.set(expr, slot);
     const definition = this.lambda(slot, expr);
     slot.define(definition);

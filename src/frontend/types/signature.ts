@@ -117,8 +117,8 @@ export function declareDatatype(
   return { kind: "datatype", name, parameters, arity: declared.length, inner };
 }
 
-export function constructorOf(datatype: Datatype, inLibrary: boolean): Slot {
-  const slot = new Slot(datatype.name, inLibrary);
+export function constructorOf(datatype: Datatype, scope: Scope): Slot {
+  const slot = new Slot(datatype.name, scope);
   const type = arrow(datatype.inner, construct(datatype, datatype.parameters), construct(slot));
   return slot.define({ kind: "constructor", type });
 }

@@ -10,7 +10,7 @@ export interface VectorUse {
   readonly readers: readonly number[];
   /** It is in memory whatever is fused. */
   readonly escapes: boolean;
-  /** Bytes per element. */
+  /** Bytes per element. A bool counts as one even where it takes a word, so all targets fuse alike. */
   readonly weight: number;
 }
 

@@ -21,14 +21,14 @@ import { withLoops } from "../nests/loops.ts";
 type CuBuilder = Builder<CuOp>;
 
 /** Enough threads to fill a device; or, without shortcuts, few enough for tests to reach both. */
-export const ENOUGH = { real: 8192, exercising: 3 };
+export const ENOUGH = { real: 8192, withoutShortcuts: 3 };
 /** An element may have this many inner steps, plus this many times the mean. */
 const SLACK = { steps: 256, means: 8 };
 
 const real = (value: number): Atom => constant("f32", value);
 
 export function chooseVersions(unit: CuUnit, shortcuts: boolean): CuUnit {
-  const enough = shortcuts ? ENOUGH.real : ENOUGH.exercising;
+  const enough = shortcuts ? ENOUGH.real : ENOUGH.withoutShortcuts;
   const settle = (stmt: CuStmt): CuStmt[] =>
     stmt.op.kind === "versions" ? choose(stmt, enough) : [stmt];
   return mapFunctions(unit, (block) => rewriteStmts(block, settle));

@@ -25,6 +25,7 @@ import {
 import { asKernel, type CuOp, type CuStmt, type CuUnit, type Kernel } from "../ir/ir.ts";
 import { withLoops } from "./loops.ts";
 
+/** The elements must fill four registers of eight lanes, and a longer reduction fills its own. */
 const FEWEST_ELEMENTS = 32;
 const LONGEST_LOOP = 64;
 

@@ -44,7 +44,7 @@ function inStrips(b: ImpBuilder, plan: LanePlan): void {
   } = plan;
   const r = new Registers(b, plan, plan.copies);
   const step = plan.copies === 1 ? r.width : mul(plan.copies, r.width);
-  const strip = (first: Expr, isFull: boolean): void => {
+  const strip = (first: Expr, { isFull } = { isFull: false }): void => {
     b.declare(index, first);
     r.declare(
       index,
@@ -70,11 +70,11 @@ function inStrips(b: ImpBuilder, plan: LanePlan): void {
     variables.forEach((v, k) => r.declare(v, r.all(identity[k])));
   if (plan.peelsTail) {
     const tail = b.let("tail", add(from, and(max(sub(to, from), 0), apply("neg", step))));
-    strips(from, tail, (counter) => strip(counter, true));
-    b.if(lt(tail, to), () => strip(tail, false));
+    strips(from, tail, (counter) => strip(counter, { isFull: true }));
+    b.if(lt(tail, to), () => strip(tail));
   } else {
     // Counting up to zero, since a position near the largest int could not take one more step.
-    strips(sub(from, to), int(0), (counter) => strip(add(to, counter), false));
+    strips(sub(from, to), int(0), (counter) => strip(add(to, counter)));
   }
   for (const accumulator of accumulators)
     foldLanes(

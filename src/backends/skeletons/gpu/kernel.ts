@@ -24,7 +24,7 @@ import { blockRange, eachElement, type Tiling } from "./walk.ts";
 const LIGHT = { least: 4 * WORKGROUP_SIZE, short: 16 };
 const HEAVY = { least: WORKGROUP_SIZE, short: 2 };
 /** Without shortcuts, short inputs have several blocks and pieces of both kinds. */
-const EXERCISING = { least: 5, short: 2 };
+const WITHOUT_SHORTCUTS = { least: 5, short: 2 };
 
 /** Longer thunks gain little from being written out several times, and take long to compile. */
 const LONGEST_REPEATED = 100;
@@ -107,7 +107,7 @@ export class GpuKernels extends Outliner {
 
   /**
    * The last write wins, in three passes that touch only the places written: clear their claims,
-   * raise each claim to the highest position that wants the place, and let that position write.
+   * claim each place by an atomic maximum of the positions, and let that position write.
    */
   private scatterInOrder(
     head: Parameters<Outliner["launch"]>[0],
@@ -162,7 +162,7 @@ function tile(b: ImpBuilder, plan: Plan, work: Expr, shortcuts: boolean): Tiling
   const path = space.kind !== "flat" && needsPath ? space : undefined;
   const length = path ? work : space.size;
   const cooperates = path !== undefined || hasPartials(plan);
-  const { least, short } = cooperates && !shortcuts ? EXERCISING : isHeavy ? HEAVY : LIGHT;
+  const { least, short } = cooperates && !shortcuts ? WITHOUT_SHORTCUTS : isHeavy ? HEAVY : LIGHT;
   const root = apply("to_i32", apply("sqrt", apply("to_f32", length)));
   // Loops need more teams to fill the device, and can afford them unless each must fold the rest.
   const wanted = isHeavy && !revisitsBlocks(plan) ? div(root, 8) : root;

@@ -19,7 +19,7 @@ export const MOST_ON_HOST = 4096;
 /** Moving this many elements costs about as much as one trip to the device. */
 const ELEMENTS_PER_TRIP = 16384;
 /** So many short kernels in a row show that the program has left its parallel part. */
-const PATIENCE = 32;
+const SHORT_KERNELS_IN_A_ROW = 32;
 
 export class Residency {
   private readonly functions = new Map<string, ImpFn>();
@@ -62,24 +62,24 @@ export class Residency {
     const answer = (value: boolean): void => b.emit({ kind: "return", values: [bool(value)] });
     return this.once({ name: "on host", role: "inner" }, [work, limit, remote], () => {
       b.if(lt(limit, work), () => {
-        b.run("set_wasted_trips", int(0));
+        b.run("set_round_trips", int(0));
         answer(false);
       });
       b.if(or(eq(work, 0), eq(remote, 0)), () => answer(true));
-      return b.call(this.isWorthMoving(), [remote, int(PATIENCE)]);
+      return b.call(this.isWorthMoving(), [remote, int(SHORT_KERNELS_IN_A_ROW)]);
     });
   }
 
-  /** Pays for a move out of the wasted trips if they are enough, and else counts one more. */
+  /** Whether the round trips so far have cost as much as the transfer. If not, it counts one more. */
   private isWorthMoving(): ImpFn {
     const { b } = this;
-    const [elements, patience] = ["elements", "patience"].map((v) => variable(v, "i32"));
-    return this.once({ name: "is worth moving", role: "inner" }, [elements, patience], () => {
-      const trips = b.let("trips", runtime("wasted_trips", []));
-      const price = b.let("price", div(elements, ELEMENTS_PER_TRIP));
-      const isPaid = b.let("is_paid", le(add(patience, price), trips));
-      b.run("set_wasted_trips", select(isPaid, sub(trips, price), add(trips, 1)));
-      return [isPaid];
+    const [elements, margin] = ["elements", "margin"].map((v) => variable(v, "i32"));
+    return this.once({ name: "is worth moving", role: "inner" }, [elements, margin], () => {
+      const trips = b.let("trips", runtime("round_trips", []));
+      const cost = b.let("cost", div(elements, ELEMENTS_PER_TRIP));
+      const isDue = b.let("is_due", le(add(margin, cost), trips));
+      b.run("set_round_trips", select(isDue, sub(trips, cost), add(trips, 1)));
+      return [isDue];
     });
   }
 

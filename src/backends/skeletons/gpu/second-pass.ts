@@ -14,7 +14,7 @@ import { FLAGS_PER_WORD, type Layout } from "./layout.ts";
 import { eachPiece, segmentBegin, type Piece } from "./pieces.ts";
 import {
   countLanes,
-  dealOut,
+  cyclicLoop,
   foldLanes,
   inRounds,
   IS_LEADER,
@@ -62,7 +62,7 @@ export class SecondPass {
         accumulate(b, folds[n], values);
       });
     };
-    if (folds.every(({ operator }) => operator.laws.commutes)) dealOut(b, from, to, addSlot);
+    if (folds.every(({ operator }) => operator.laws.commutes)) cyclicLoop(b, from, to, addSlot);
     else stride(b, ownRun(b, from, to), [int(0), int(1)], addSlot);
     foldLanes(b, folds);
     return folds;

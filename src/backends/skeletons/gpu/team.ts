@@ -114,7 +114,12 @@ export function stride(
 }
 
 /** Deals the positions out to the lanes, which go their own ways. */
-export function dealOut(b: ImpBuilder, from: Expr, to: Expr, fill: (position: Expr) => void): void {
+export function cyclicLoop(
+  b: ImpBuilder,
+  from: Expr,
+  to: Expr,
+  fill: (position: Expr) => void,
+): void {
   stride(b, [from, to], [LANE, TEAM_SIZE], fill);
 }
 

@@ -1,5 +1,7 @@
 /** The carries of a kernel's shares, combined across the ranks by one reduction or scan. */
 import { bool, int, type Var } from "../../../ir/syntax.ts";
+import { costOf } from "../../../analysis/cost.ts";
+import type { CuStmt } from "../../../lambda-cu/ir/ir.ts";
 import { lt, ne, or } from "../../imp/arithmetic.ts";
 import { runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { scalarOf, type Expr } from "../../imp/ir.ts";
@@ -9,7 +11,7 @@ import { carriesOf, type Range } from "../range.ts";
 
 type Values = readonly (readonly Expr[])[];
 
-export interface Crossing {
+export interface Combined {
   /** For each carry, the combination of all ranks' and that of the lower ranks'. */
   readonly totals: Values;
   readonly before: Values;
@@ -19,12 +21,12 @@ export interface Crossing {
  * `own` are this rank's carries. If the kernel's `block` is 0, it has had all the elements.
  * `correct` is emitted for the ranks that have others before them.
  */
-export function crossRanks(
+export function combineRanks(
   b: ImpBuilder,
   plan: Plan,
   { block, range, own }: { block: Var; range: Range; own: Values },
   correct: (before: Values) => void,
-): Crossing {
+): Combined {
   const carries = carriesOf(plan);
   const totals = own.map((values) => values.map((value) => b.let("total", value)));
   const before = carries.map(({ operator }) =>
@@ -58,12 +60,14 @@ export function crossRanks(
   });
 
   const scans = marksEnds || plan.filters.length > 0 || plan.folds.some((fold) => fold.prefixes);
-  // A control network adds and takes extremes. It neither multiplies nor runs the user's code.
-  const simple = carries.every(({ operator: { laws } }) => laws.commutes && laws.name !== "mul");
+  // A control network adds and takes extremes. It neither multiplies nor branches.
+  const simple = carries.every(
+    ({ operator: { laws, block } }) => laws.commutes && block.body.every(isInNetwork),
+  );
   b.if(ne(block, 0), () => {
     for (const total of cells) b.run("add_carry", total);
     if (marksEnds) b.run("add_carry", lt(range.firstSegment, range.lastSegment));
-    const cross = runtime("cross_ranks", [bool(scans), bool(simple)], "bool");
+    const cross = runtime("combine_ranks", [bool(scans), bool(simple)], "bool");
     const follows = b.let("follows", { ...cross, callback: combiner.name });
     for (const total of cells) b.set([total], [cell("left_carry", total)]);
     b.if(scans ? follows : bool(false), () => {
@@ -72,4 +76,8 @@ export function crossRanks(
     });
   });
   return { totals, before };
+}
+
+function isInNetwork({ op }: CuStmt): boolean {
+  return op.kind === "scalar" && op.op !== "mul" && costOf(op.op) === 1;
 }

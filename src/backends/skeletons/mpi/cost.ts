@@ -51,13 +51,13 @@ export function meter(kernel: Kernel): Metered {
     [folds.length + filters.length + scatters.length, 0],
     ...written.map((vector): Cost => [0, bytesOf(vector)]),
   ]);
-  if (!iterates(kernel.body)) return { kernel, meters: [], perElement };
+  if (!takesPartInLoop(kernel.body)) return { kernel, meters: [], perElement };
 
   const b = new Builder<CuOp>();
   /** Emits the statements with the running totals threaded through their loops. */
   const thread = (body: readonly CuStmt[], before: readonly Atom[]): readonly Atom[] =>
     body.reduce((totals, stmt) => {
-      if (!iterates([stmt])) return (b.push(stmt), totals);
+      if (!takesPartInLoop([stmt])) return (b.push(stmt), totals);
       const blocks = stmt.blocks.map((block): CuBlock => {
         const state = stmt.op.kind === "loop" ? totals.map(freshLike) : [];
         return b.block([...block.params, ...state], () => {
@@ -78,7 +78,7 @@ export function meter(kernel: Kernel): Metered {
   return { kernel: { ...kernel, body, consumers }, meters, perElement };
 }
 
-function iterates(body: readonly CuStmt[]): boolean {
+function takesPartInLoop(body: readonly CuStmt[]): boolean {
   return someStmt(body, ({ op }) => op.kind === "loop" || op.kind === "continue");
 }
 

@@ -18,7 +18,7 @@ import { buffersOf, planKernel, segmentCount, type Plan } from "../plan.ts";
 import type { Range } from "../range.ts";
 import { asVar, type Translation } from "../statements.ts";
 import { outlineRange } from "../whole.ts";
-import { crossRanks, type Crossing } from "./carries.ts";
+import { combineRanks, type Combined } from "./carries.ts";
 import { meter } from "./cost.ts";
 import { resolveFarReads } from "./far-reads.ts";
 import { shareOf, type Share } from "./share.ts";
@@ -56,7 +56,7 @@ export function rankKernel(t: Translation, whole: Plan): ImpFn {
     ];
     const ownOf = (counter: Var): Expr => carries[counters.indexOf(counter)][0];
     const isOwn = new Set<Var | undefined>([...meters, ...share.outboxes.map((o) => o.count)]);
-    const crossing = {
+    const shared = {
       ...plan,
       folds: plan.folds.filter((fold) => !isOwn.has(fold.totals.at(0))),
       filters: plan.filters.filter((filter) => !isOwn.has(filter.count)),
@@ -65,11 +65,11 @@ export function rankKernel(t: Translation, whole: Plan): ImpFn {
     b.run("end_kernel", range.high, ...perElement.map(int), ...loops);
 
     const own = carries.filter((_, k) => !isOwn.has(counters[k]));
-    const crossed = crossRanks(b, crossing, { block, range, own }, (before) =>
-      correctFolds(b, crossing, range, before),
+    const combined = combineRanks(b, shared, { block, range, own }, (before) =>
+      correctFolds(b, shared, range, before),
     );
-    publishFilters(setting, crossing, crossed, ownOf);
-    publishFolds(setting, crossing, crossed, [range.lastSegment, share.numbers]);
+    publishFilters(setting, shared, combined, ownOf);
+    publishFolds(setting, shared, combined, [range.lastSegment, share.numbers]);
     for (const { vector } of plan.maps) publish(setting, vector);
     for (const { count, positions, values, targets, results } of share.outboxes) {
       scatter(setting, [ownOf(count), positions], targets, values);
@@ -121,7 +121,7 @@ function publish({ b, space, block, results }: Setting, vector: Var): void {
 function publishFilters(
   { b, block, results }: Setting,
   { folds, filters }: Plan,
-  { totals, before }: Crossing,
+  { totals, before }: Combined,
   keptBy: (count: Var) => Expr,
 ): void {
   filters.forEach(({ writes, count }, k) => {
@@ -139,7 +139,7 @@ function publishFilters(
 function publishFolds(
   setting: Setting,
   { folds }: Plan,
-  crossed: Crossing,
+  combined: Combined,
   ended: readonly [Expr, Var],
 ): void {
   const { b, space, results } = setting;
@@ -147,7 +147,7 @@ function publishFolds(
   folds.forEach(({ operator, segmented, prefixes, totals }, k) => {
     prefixes?.forEach((vector) => publish(setting, vector));
     totals.forEach((total, n) => {
-      if (!segmented) return void results.set(total, crossed.totals[k][n]);
+      if (!segmented) return void results.set(total, combined.totals[k][n]);
       const home = b.let(total.name, runtime("global_allocate", [segmentCount(space)], total.type));
       const [i, held] = [variable("i", "i32"), b.let("held", runtime("held_count", [home]))];
       b.for(i, int(0), held, () => b.store(home, i, operator.laws.identity[n]));

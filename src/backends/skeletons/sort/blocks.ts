@@ -30,7 +30,7 @@ import { blockCount } from "../blocks.ts";
 import type { Outliner } from "../outline.ts";
 import { advance, mergeBits, moveRow, noteBits, type Interval } from "./counting.ts";
 import { keyWords, type Word } from "./keys.ts";
-import { replaceColumns, type Pass, type Passes, type Rows } from "./radix.ts";
+import { replaceColumns, type DigitMove, type SortSteps, type Rows } from "./radix.ts";
 
 const INTS = vectorOf("i32");
 const BITS = 8;
@@ -41,7 +41,7 @@ const MOST_BLOCKS = 256;
 /** Up to here, comparing all pairs takes fewer instructions than four passes over the counters. */
 export const MOST_COMPARED = 48;
 
-export class BlockPasses implements Passes {
+export class BlockSteps implements SortSteps {
   readonly digitBits = int(BITS);
   private readonly size?: Var;
   private readonly blocks: Expr = int(1);
@@ -77,7 +77,7 @@ export class BlockPasses implements Passes {
     return differing;
   }
 
-  move(pass: Pass): void {
+  move(pass: DigitMove): void {
     const { outliner } = this;
     const { b } = outliner;
     const cells = b.let("cells", mul(this.blocks, RADIX));

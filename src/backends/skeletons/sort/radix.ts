@@ -24,7 +24,7 @@ export interface Rows {
 }
 
 /** A stable move of the rows into the order of one digit. */
-export interface Pass {
+export interface DigitMove {
   readonly name: string;
   readonly digitOf: (row: Expr) => Var;
   readonly from: readonly Var[];
@@ -32,30 +32,30 @@ export interface Pass {
 }
 
 /** What a machine does to the rows of one sort. */
-export interface Passes {
+export interface SortSteps {
   readonly digitBits: Expr;
   /** A new column that numbers the rows. */
   positions(): Var;
   /** For each word, the bits that are set in some rows and clear in others. */
   differingBits(words: readonly Word[]): Expr[];
-  move(pass: Pass): void;
+  move(pass: DigitMove): void;
 }
 
-export function radixSort(b: ImpBuilder, name: string, passes: Passes, rows: Rows): void {
+export function radixSort(b: ImpBuilder, name: string, steps: SortSteps, rows: Rows): void {
   const { keys, payload, count } = rows;
   const words = keyWords(keys);
-  const mask = sub(shl(1, passes.digitBits), 1);
-  passes.differingBits(words).forEach((differing, k) => {
+  const mask = sub(shl(1, steps.digitBits), 1);
+  steps.differingBits(words).forEach((differing, k) => {
     const shift = b.let("shift", int(0));
     const digitOf = (row: Expr): Var => b.let("digit", and(shr(words[k](row, b), shift), mask));
     const step = (): void => {
       const differs = b.let("differs", ne(and(shr(differing, shift), 1), 0));
       b.if(differs, () =>
         replaceColumns(b, rows, (from, to) =>
-          passes.move({ name: `${name}_word${k}`, digitOf, from, to }),
+          steps.move({ name: `${name}_word${k}`, digitOf, from, to }),
         ),
       );
-      b.emit({ kind: "continue", values: [add(shift, select(differs, passes.digitBits, 1))] });
+      b.emit({ kind: "continue", values: [add(shift, select(differs, steps.digitBits, 1))] });
     };
     b.emit({ kind: "loop", state: [shift], body: b.collect(() => b.if(lt(shift, 32), step)) });
   });

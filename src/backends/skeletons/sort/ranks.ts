@@ -16,7 +16,7 @@ import type { Expr } from "../../imp/ir.ts";
 import type { Outliner } from "../outline.ts";
 import { advance, mergeBits, noteBits } from "./counting.ts";
 import type { Word } from "./keys.ts";
-import type { Pass, Passes } from "./radix.ts";
+import type { DigitMove, SortSteps } from "./radix.ts";
 
 const INTS = vectorOf("i32");
 /** The counts cross the machine in every pass, so a rank should have far more rows than counters. */
@@ -24,7 +24,10 @@ const ROWS_PER_COUNTER = 8;
 const FEWEST_BITS = 8;
 const MOST_BITS = 16;
 
-export class RankPasses implements Passes {
+/** The operations and bytes of the loops in `move`, counted in their text. A row's key comes on top. */
+const PASS_COSTS = { row: { operations: 4, bytes: 28 }, counter: { operations: 2, bytes: 12 } };
+
+export class RankSteps implements SortSteps {
   readonly digitBits: Var;
   private readonly held: Var;
 
@@ -72,7 +75,7 @@ export class RankPasses implements Passes {
     });
   }
 
-  move({ name, digitOf, from, to }: Pass): void {
+  move({ name, digitOf, from, to }: DigitMove): void {
     const { outliner, held } = this;
     const { b } = outliner;
     outliner.call(`${name}_move`, () => {
@@ -92,8 +95,9 @@ export class RankPasses implements Passes {
         b.set([lower], [add(lower, load(totals, digit))]);
       });
       b.each(int(0), held, (row) => b.store(places, row, advance(b, next, load(places, row))));
-      b.run("charge", held, int(4), int(28 + BYTES[scalarTypeOf(from[0])]));
-      b.run("charge", radix, int(2), int(12));
+      const { row, counter } = PASS_COSTS;
+      b.run("charge", held, int(row.operations), int(row.bytes + BYTES[scalarTypeOf(from[0])]));
+      b.run("charge", radix, int(counter.operations), int(counter.bytes));
       for (const vector of [totals, next]) b.run("release", vector);
       b.run("scatter", this.block, held, places, ...to, ...from);
       b.run("release", places);

@@ -14,10 +14,10 @@ import type { ImpFn } from "../../imp/ir.ts";
 import type { GpuKernels } from "../gpu/kernel.ts";
 import { MOST_ON_HOST } from "../gpu/residency.ts";
 import { Outliner } from "../outline.ts";
-import { BlockPasses, MOST_COMPARED, sortByComparing } from "./blocks.ts";
-import { RankPasses } from "./ranks.ts";
-import { radixSort, type Passes, type Rows } from "./radix.ts";
-import { TilePasses } from "./tiles.ts";
+import { BlockSteps, MOST_COMPARED, sortByComparing } from "./blocks.ts";
+import { RankSteps } from "./ranks.ts";
+import { radixSort, type SortSteps, type Rows } from "./radix.ts";
+import { TileSteps } from "./tiles.ts";
 
 /** One function's name and parameters, and whether it gives the order too. */
 interface Sort extends Readonly<Record<"values" | "start" | "count", Var>> {
@@ -62,12 +62,12 @@ export class Sorts {
     const { b, outliner } = this;
     const { name, values, start, count } = sort;
     return b.define({ name, role: "rare" }, [values, start, count], () => {
-      const passes = new BlockPasses(outliner, name, count, this.target.threads);
-      const rows = rowsOf(sort, this.part(sort), passes);
+      const steps = new BlockSteps(outliner, name, count, this.target.threads);
+      const rows = rowsOf(sort, this.part(sort), steps);
       b.if(
         le(count, MOST_COMPARED),
         () => sortByComparing(outliner, name, rows),
-        () => radixSort(b, name, passes, rows),
+        () => radixSort(b, name, steps, rows),
       );
       return [...rows.keys, ...rows.payload];
     });
@@ -79,9 +79,9 @@ export class Sorts {
     gpu.residency.returnOnHost(count, MOST_ON_HOST, [values], () =>
       b.call(local, [values, start, count]),
     );
-    const passes = new TilePasses(gpu, name, count);
-    const rows = rowsOf(sort, this.part(sort), passes);
-    radixSort(b, name, passes, rows);
+    const steps = new TileSteps(gpu, name, count);
+    const rows = rowsOf(sort, this.part(sort), steps);
+    radixSort(b, name, steps, rows);
     return rows;
   }
 
@@ -104,9 +104,9 @@ export class Sorts {
       b.run("release", window);
       b.emit({ kind: "return", values: results });
     });
-    const passes = new RankPasses(outliner, name, count, block);
-    const rows = rowsOf(sort, window, passes);
-    radixSort(b, name, passes, rows);
+    const steps = new RankSteps(outliner, name, count, block);
+    const rows = rowsOf(sort, window, steps);
+    radixSort(b, name, steps, rows);
     return rows;
   }
 
@@ -120,6 +120,6 @@ export class Sorts {
   }
 }
 
-function rowsOf({ order, count }: Sort, keys: Var, passes: Passes): Rows {
-  return { keys: [keys], payload: order ? [passes.positions()] : [], count };
+function rowsOf({ order, count }: Sort, keys: Var, steps: SortSteps): Rows {
+  return { keys: [keys], payload: order ? [steps.positions()] : [], count };
 }

@@ -12,12 +12,12 @@ import { load, runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { WORKGROUP_SIZE, type Expr } from "../../imp/ir.ts";
 import { blockCount } from "../blocks.ts";
 import type { GpuKernels } from "../gpu/kernel.ts";
-import { dealOut, LANE } from "../gpu/team.ts";
+import { cyclicLoop, LANE } from "../gpu/team.ts";
 import { COUNTING } from "../operators.ts";
 import { planKernel, type Plan } from "../plan.ts";
 import { advance, moveRow } from "./counting.ts";
 import type { Word } from "./keys.ts";
-import type { Pass, Passes } from "./radix.ts";
+import type { DigitMove, SortSteps } from "./radix.ts";
 
 const INTS = vectorOf("i32");
 const BITS = 4;
@@ -28,7 +28,7 @@ const TILE = KEYS_PER_LANE * WORKGROUP_SIZE;
 /** Each lane sums `RADIX` consecutive counters, so this many lanes cover one digit. */
 const LANES_PER_DIGIT = WORKGROUP_SIZE / RADIX;
 
-export class TilePasses implements Passes {
+export class TileSteps implements SortSteps {
   readonly digitBits = int(BITS);
   private readonly row = variable("i", "i32");
 
@@ -63,7 +63,7 @@ export class TilePasses implements Passes {
     return differing;
   }
 
-  move(pass: Pass): void {
+  move(pass: DigitMove): void {
     const { gpu, count } = this;
     const { b } = gpu;
     const tiles = blockCount(b, count, int(TILE));
@@ -100,7 +100,7 @@ class Tile {
 
   constructor(
     private readonly b: ImpBuilder,
-    private readonly pass: Pass & Readonly<Record<"count" | "tiles", Var>>,
+    private readonly pass: DigitMove & Readonly<Record<"count" | "tiles", Var>>,
     private readonly block: Var,
   ) {
     this.first = b.let("first", mul(block, TILE));
@@ -144,7 +144,7 @@ class Tile {
     b.run("barrier");
     this.tally((k, rank) => b.store(sources, rank, k));
     b.run("barrier");
-    dealOut(b, int(0), this.length, (rank) => {
+    cyclicLoop(b, int(0), this.length, (rank) => {
       const source = b.let("source", add(this.first, load(sources, rank)));
       const target = b.let("target", add(load(offsets, pass.digitOf(source)), rank));
       moveRow(b, pass, source, target);
