@@ -71,6 +71,8 @@ export interface Fn<Op> {
   readonly opaque: boolean;
   /** Where to report exhausted memory or stack while it runs. Library functions have none. */
   readonly site?: number;
+  /** The block as the simplifier last left it. If it still is that, there is no need to go over it again. */
+  readonly simplified?: Block<Operation>;
 }
 
 /** A place where a run-time error can be reported. Programs pass its index around as an int. */

@@ -89,22 +89,34 @@ export function instantiate<Op>(block: Block<Op>, args: readonly Atom[]): Block<
   return copyBlock({ ...block, params: [] }, substitution);
 }
 
-/** Replaces each statement, inner ones first, by those that `rewrite` gives for it. */
+/**
+ * Replaces each statement, inner ones first, by those that `rewrite` gives for it. A block in which
+ * nothing has changed stays the same object.
+ */
 export function rewriteStmts<Op>(
   block: Block<Op>,
   rewrite: (stmt: Stmt<Op>) => readonly Stmt<Op>[],
 ): Block<Op> {
-  const body = block.body.flatMap((stmt) =>
-    rewrite({ ...stmt, blocks: stmt.blocks.map((inner) => rewriteStmts(inner, rewrite)) }),
-  );
-  return { ...block, body };
+  const body = block.body.flatMap((stmt) => {
+    const blocks = stmt.blocks.map((inner) => rewriteStmts(inner, rewrite));
+    return rewrite(sameItems(blocks, stmt.blocks) ? stmt : { ...stmt, blocks });
+  });
+  return sameItems(body, block.body) ? block : { ...block, body };
+}
+
+function sameItems<T>(a: readonly T[], b: readonly T[]): boolean {
+  return a.length === b.length && a.every((item, k) => item === b[k]);
 }
 
 export function mapFunctions<From, To>(
   unit: Unit<From>,
   transform: (block: Block<From>) => Block<To>,
 ): Unit<To> {
-  return { ...unit, functions: unit.functions.map((f) => ({ ...f, block: transform(f.block) })) };
+  const functions = unit.functions.map(({ simplified, ...fn }) => {
+    const block = transform(fn.block);
+    return { ...fn, block, simplified: Object.is(block, simplified) ? simplified : undefined };
+  });
+  return { ...unit, functions };
 }
 
 /** `map.get(key)`, where a missing key is a bug in the compiler. */

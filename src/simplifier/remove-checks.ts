@@ -13,17 +13,28 @@
 import { losesNoCheck, operandsOf } from "../analysis/definitions.ts";
 import { Ranges, type Point } from "../analysis/ranges.ts";
 import type { ScalarOp } from "../ir/scalars.ts";
-import { bool, isConstant, isControl } from "../ir/syntax.ts";
+import { bool, type Fn, isConstant, isControl } from "../ir/syntax.ts";
 import type { Atom, ControlOp, Operation, Stmt } from "../ir/syntax.ts";
+import { someStmt } from "../ir/traverse.ts";
 import type { Rules, Simplifier } from "./simplify.ts";
 
 type Replacement = readonly Atom[] | undefined;
 
 const COMPARISONS: readonly ScalarOp[] = ["lt", "le", "eq", "ne"];
+const DECIDED: readonly ScalarOp[] = [...COMPARISONS, "min", "max", "add_sizes"];
 
 /** The rules of an IR, and these. */
 export function withRanges<Op extends Operation>(rules: Rules<Op>): Rules<Op> {
-  return { ...rules, rewrite: (stmt, s) => byRanges(stmt, s) ?? rules.rewrite?.(stmt, s) };
+  const concerns = ({ block }: Fn<Operation>): boolean =>
+    someStmt(
+      block.body,
+      ({ op }) => op.kind === "guard" || (isControl(op, "scalar") && DECIDED.includes(op.op)),
+    );
+  return {
+    ...rules,
+    concerns,
+    rewrite: (stmt, s) => byRanges(stmt, s) ?? rules.rewrite?.(stmt, s),
+  };
 }
 
 function byRanges<Op extends Operation>(

@@ -36,7 +36,7 @@ import {
   type Unit,
   type Var,
 } from "../ir/syntax.ts";
-import { sizeOf } from "../ir/traverse.ts";
+import { lookup, sizeOf } from "../ir/traverse.ts";
 import type { Span } from "../source/span.ts";
 import { removeDeadCode, type Prune } from "./dead-code.ts";
 import { foldScalar } from "./fold-scalars.ts";
@@ -49,6 +49,8 @@ export interface Rules<Op extends Operation> {
   /** Whether two equal statements must stay two, although they have no effect. */
   isGenerative?(op: Op | ControlOp): boolean;
   readonly prune?: Prune<Op | ControlOp>;
+  /** Whether these rules may find something in a function that is simplified already. */
+  concerns?(fn: Fn<Op | ControlOp>, isRecursive: boolean): boolean;
 }
 
 /** Functions up to this many statements are always inlined; up to the second, if called once. */
@@ -66,11 +68,17 @@ export function simplify<Op extends Operation>(
   const inlinable = new Map<string, Block<Op | ControlOp>>();
   const functions = graph.bottomUp.map((fn): Fn<Op | ControlOp> => {
     const recursive = graph.loopBreakers.has(fn.name);
+    const isDone =
+      fn.simplified === fn.block &&
+      !rules.concerns?.(fn, recursive) &&
+      !lookup(graph.callees, fn.name).some((callee) => inlinable.has(callee));
     const simplifier = new Simplifier(rules, effects, inlinable, recursive);
-    const block = removeDeadCode(simplifier.rebuild(fn.block), effects, rules.prune);
+    const block = isDone
+      ? fn.block
+      : removeDeadCode(simplifier.rebuild(fn.block), effects, rules.prune);
     const largest = graph.callSites.get(fn.name) === 1 ? SINGLE_CALL : SMALL_FUNCTION;
     if (!fn.opaque && !recursive && sizeOf(block.body) <= largest) inlinable.set(fn.name, block);
-    return { ...fn, block };
+    return { ...fn, block, simplified: block };
   });
   return { ...unit, functions: new CallGraph({ ...unit, functions }).bottomUp };
 }

@@ -55,7 +55,8 @@ test("a loop of host code gets a function of its own", async () => {
 });
 
 test("a thread moves in fours the vectors that it reads only at its own position", async () => {
-  const [, vectors] = /\) in fours (.*) \{/.exec(await impOf("{xs[i] : i in a}", "wgsl"));
-  expect(vectors).toMatch(/^\w+$/);
-  expect(vectors).not.toMatch(/xs/);
+  const dump = await impOf("let b = plus_scan(a) in {xs[i] : i in b}", "wgsl");
+  const [, params, vectors] = /^device .*\((.*xs_0.*)\) in fours (.*) \{/m.exec(dump);
+  expect(params).toContain("b_0");
+  expect(vectors.split(", ")).toEqual(["b_0", "t_0"]);
 });

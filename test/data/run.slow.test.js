@@ -50,11 +50,13 @@ test.skipIf(lacks("cpu"))(
     const { run } = start({ ...ROWS, "more.csv": "x,2\ny,6\nz,8\n" });
     const env = { NESSIE_CACHE: scratch(), TMPDIR: scratch() };
     expect((await run(`${MIX} --backend cpu`, { env })).stdout).toBe(`start\n${MIXED}\n`);
+    const built = readdirSync(env.NESSIE_CACHE);
     const more = MIX.replace("rows.csv", "more.csv").replace(" --json", "");
     expect((await run(`${more} --backend cpu`, { env })).stdout).toBe(
       'start\n([("x", -1.0), ("y", -3.0), ("z", -4.0)], [f, t, t], t, pt(1.0, 2.0), [("y", 6.0), ("y", 6.0)])\n',
     );
-    expect(readdirSync(env.NESSIE_CACHE)).toHaveLength(1);
+    expect(built).not.toEqual([]);
+    expect(readdirSync(env.NESSIE_CACHE)).toEqual(built);
     expect(readdirSync(env.TMPDIR)).toEqual([]);
   },
 );

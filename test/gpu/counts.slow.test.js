@@ -39,7 +39,7 @@ describe.for(["webgpu", "cuda"])("%s", (backend) => {
   test.runIf(works)("a sort skips the digits on which all keys agree", async () => {
     const { stdout, dispatches } = await counts(`${INPUT} sort(xs)[54321];`);
     expect(stdout).toBe("543\n");
-    expect(dispatches).toBe(1 + 4 + 3 * 4);
+    expect(dispatches).toBe(1 + 2 + 3 * 4);
   });
 
   test.runIf(works)("a long run of short steps leaves the device", async () => {

@@ -6,8 +6,8 @@
  *      └─ [quicksort ─ kernel_2 ─ kernel_2_range]                     [a hot group]
  *
  * A function is hot if it loops or recurs, or a hot one calls it. The rest run once for a statement
- * of the program, for a launch or for a block. Hot functions that call each other form a group, so
- * that the C compiler can inline and specialise them as it would in one file.
+ * of the program, for a launch or for a block. A function and those that it alone
+ * calls form a group, so that the C compiler can inline and specialise them as it would in one file.
  */
 import { lookup } from "../../ir/traverse.ts";
 import type { ImpFn, ImpProgram } from "../imp/ir.ts";
@@ -40,21 +40,23 @@ export function findHotCode({ functions }: ImpProgram, repeats: Repeats): HotCod
       (fn) => repeats(fn) || lookup(references, fn).some(({ role }) => role === "hot"),
     ),
   );
-  const neighbours = new Map<ImpFn, ImpFn[]>(functions.map((fn) => [fn, []]));
-  for (const fn of hot) {
-    for (const callee of lookup(references, fn).filter(({ role }) => role !== "rare")) {
-      hot.add(callee);
-      lookup(neighbours, fn).push(callee);
-      lookup(neighbours, callee).push(fn);
-    }
-  }
+  for (const fn of hot)
+    for (const callee of lookup(references, fn)) if (callee.role !== "rare") hot.add(callee);
+  const callers = new Map<ImpFn, ImpFn[]>(functions.map((fn) => [fn, []]));
+  for (const fn of hot)
+    for (const callee of lookup(references, fn)) lookup(callers, callee).push(fn);
+  const isPrivate = (fn: ImpFn): boolean => hot.has(fn) && lookup(callers, fn).length === 1;
+  const neighbours = (fn: ImpFn): ImpFn[] => [
+    ...lookup(references, fn).filter(isPrivate),
+    ...(isPrivate(fn) ? lookup(callers, fn) : []),
+  ];
   const cold = functions.filter((fn) => !hot.has(fn));
   const groups: ImpFn[][] = [];
   for (const first of hot) {
     const group = new Set([first]);
     for (const fn of group) {
       hot.delete(fn);
-      for (const other of lookup(neighbours, fn)) group.add(other);
+      for (const other of neighbours(fn)) group.add(other);
     }
     groups.push([...group]);
   }

@@ -7,6 +7,7 @@
  */
 import { lookup } from "../../ir/traverse.ts";
 import type { ImpFn, ImpProgram } from "../imp/ir.ts";
+import { allStmts } from "../imp/traverse.ts";
 import { findHotCode } from "./hot-code.ts";
 import { includes, selfContained } from "./includes.ts";
 import type { CTarget } from "./program.ts";
@@ -23,10 +24,10 @@ export interface Units {
 }
 
 /**
- * A unit has about this many characters of functions at most. Either is about a second of gcc's
- * time, of which the headers that every unit repeats take a tenth.
+ * A unit has about this many statements at most. Either is about a second of gcc's time, of which
+ * the headers that every unit repeats take a tenth.
  */
-const UNIT_CHARACTERS = { hot: 100_000, cold: 400_000 };
+const UNIT_STATEMENTS = { hot: 2500, cold: 8000 };
 
 /** How the program is run: what the runtime's unit includes besides, and the function that `main` calls. */
 export const RUN_ONCE = { header: "c/program/caller.h", start: "start" };
@@ -42,22 +43,28 @@ export function printUnits(
     const inside = new Set(fns);
     return fns.flatMap((fn) => lookup(references, fn)).filter((fn) => !inside.has(fn));
   };
+  /** What is always inlined is repeated in each unit that calls it. */
+  const withInlined = (fns: readonly ImpFn[]): ImpFn[] => {
+    const all = new Set(fns);
+    for (const fn of all)
+      for (const callee of lookup(references, fn)) if (callee.role === "hot") all.add(callee);
+    return [...all];
+  };
+  const hotUnits = pack(groups, UNIT_STATEMENTS.hot).map(withInlined);
   const main = program.functions.filter((fn) => fn.name === program.main);
-  const external = new Set([...main, ...cold, ...[cold, ...groups].flatMap(outsiders)]);
+  const external = new Set([...main, ...cold, ...[cold, ...hotUnits].flatMap(outsiders)]);
   const printer = new target.Printer(program, external);
   const definitions = new Map(program.functions.map((fn) => [fn, printer.definitionText(fn)]));
-  const sizeOf = (fn: ImpFn): number => lookup(definitions, fn).length;
   const code = (fns: readonly ImpFn[], declared: readonly ImpFn[] = []): string =>
     [
       printer.prototypesText([...new Set([...fns, ...outsiders(fns), ...declared])]),
       ...fns.map((fn) => lookup(definitions, fn)),
     ].join("\n");
 
-  const hotCode = pack(groups, sizeOf, UNIT_CHARACTERS.hot).map((fns) => code(fns));
+  const hotCode = hotUnits.map((fns) => code(fns));
   const [first = [], ...rest] = pack(
     cold.map((fn) => [fn]),
-    sizeOf,
-    UNIT_CHARACTERS.cold,
+    UNIT_STATEMENTS.cold,
   );
   const coldCode = [
     ...rest.map((fns) => code(fns)),
@@ -86,10 +93,13 @@ export function printUnits(
 /** Joins the groups into as few lists of about equal size as keep to the limit, the largest first. */
 function pack(
   groups: readonly (readonly ImpFn[])[],
-  sizeOf: (fn: ImpFn) => number,
+
   limit: number,
 ): ImpFn[][] {
-  const sized = groups.map((fns) => ({ fns, size: fns.reduce((sum, fn) => sum + sizeOf(fn), 0) }));
+  const sized = groups.map((fns) => ({
+    fns,
+    size: fns.reduce((sum, fn) => sum + allStmts(fn.body).length, 0),
+  }));
   const total = sized.reduce((sum, { size }) => sum + size, 0);
   const bins = Array.from({ length: Math.min(groups.length, Math.ceil(total / limit)) }, () => ({
     fns: [] as ImpFn[],

@@ -28,6 +28,8 @@ const MOST_OF_SCALARS = { elements: 16, statements: 400 };
 export function unroll(unit: CoreUnit): CoreUnit {
   return simplify<CoreOp>(unit, {
     ...CORE_RULES,
+    concerns: ({ block }, isRecursive) =>
+      isRecursive || someStmt(block.body, ({ op }) => op.kind === "reduce"),
     rewrite: (stmt, s) => CORE_RULES.rewrite?.(stmt, s) ?? rewrite(stmt, s),
   });
 }
