@@ -7,10 +7,12 @@ import { vectorise } from "./backends/passes/vectorise/vectorise.ts";
 import { widenAccesses } from "./backends/passes/widen-accesses.ts";
 import { generate } from "./backends/skeletons/generate.ts";
 import type { TargetName } from "./backends/targets.ts";
+import { settleOperators } from "./flatten/operators.ts";
 import { flatten } from "./flatten/translate/flatten.ts";
 import { VCODE_RULES } from "./flatten/vcode/simplify.ts";
 import { hoistInvariants } from "./frontend/core/hoist.ts";
 import { CORE_RULES } from "./frontend/core/optimise.ts";
+import { splitLongs } from "./frontend/core/split-longs.ts";
 import { unroll } from "./frontend/core/unroll.ts";
 import type { TypedProgram } from "./frontend/script.ts";
 import { specialise } from "./frontend/specialise/specialise.ts";
@@ -43,10 +45,15 @@ const p = {
   monomorphise: pass("monomorphise", ["checked", "mono"], (program) => program.monomorphic),
   specialise: pass("specialise", ["mono", "core"], specialise),
   simplifyCore: pass("simplify core", CORE, (unit) => simplify(unit, CORE_RULES)),
+  settleOperators: pass("settle operators", CORE, (unit, o) => settleOperators(unit, o.target)),
   hoist: pass("hoist", CORE, hoistInvariants),
   unroll: onlyIf((o) => o.serialise, pass("unroll", CORE, unroll)),
   removeChecks: pass("remove checks", CORE, (unit) => simplify(unit, withRanges(CORE_RULES))),
 
+  splitLongs: onlyIf(
+    (o) => !o.target.scalars.includes("i64"),
+    pass("split longs", CORE, splitLongs),
+  ),
   flatten: pass("flatten", ["core", "vcode"], (unit, o) =>
     flatten(unit, { ...o.target, decided: o.observer?.decided }),
   ),
@@ -81,7 +88,8 @@ const p = {
 
 // prettier-ignore
 const FOR_GPUS = [
-  p.monomorphise, p.specialise, p.simplifyCore, p.hoist, p.removeChecks,
+  p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators,
+    p.hoist, p.removeChecks, p.splitLongs,
   p.flatten, p.simplifyVcode, p.removeSizeChecks,
   p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
   p.chooseVersions, p.simplifyKernels, p.keepResident, p.postponeScalars, p.simplifyKernels, p.countReferences,
@@ -91,21 +99,24 @@ const FOR_GPUS = [
 // prettier-ignore
 export const PIPELINES: Readonly<Record<TargetName, readonly Pass[]>> = {
   js: [
-    p.monomorphise, p.specialise, p.simplifyCore, p.hoist, p.unroll, p.removeChecks,
+    p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators,
+    p.hoist, p.unroll, p.removeChecks, p.splitLongs,
     p.flatten, p.simplifyVcode, p.removeSizeChecks,
     p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
     p.interchange, p.simplifyKernels, p.fork, p.joinInPlace, p.countReferences,
     p.generate,
   ],
   c: [
-    p.monomorphise, p.specialise, p.simplifyCore, p.hoist, p.unroll, p.removeChecks,
+    p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators,
+    p.hoist, p.unroll, p.removeChecks,
     p.flatten, p.simplifyVcode, p.removeSizeChecks,
     p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
     p.interchange, p.simplifyKernels, p.fork, p.joinInPlace, p.countReferences,
     p.generate, p.prefetch, p.vectorise, p.interleave, p.outlineLoops,
   ],
   mpi: [
-    p.monomorphise, p.specialise, p.simplifyCore, p.hoist, p.removeChecks,
+    p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators,
+    p.hoist, p.removeChecks,
     p.flatten, p.simplifyVcode, p.removeSizeChecks,
     p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
     p.countReferences,

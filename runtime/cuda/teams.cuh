@@ -62,6 +62,7 @@ template <class T> DEVICE T butterfly_sum(T x) {
 
 template <class T> DEVICE T sum_lanes(T x) { return butterfly_sum(x); }
 DEVICE int32_t sum_lanes(int32_t x) { return (int32_t)butterfly_sum((uint32_t)x); }
+DEVICE int64_t sum_lanes(int64_t x) { return (int64_t)butterfly_sum((uint64_t)x); }
 
 /* The lowest lane whose flag is set, or else WARP_SIZE. */
 DEVICE int32_t first_vote(bool flag) { return __clz(__brev(__ballot_sync(WHOLE_WARP, flag))); }

@@ -81,6 +81,7 @@ NOINLINE void *host_elements(Vector *vector, Access access) {
 }
 
 #define INTS(vector) ((int32_t *)host_elements(vector, READ))
+#define LONGS(vector) ((int64_t *)host_elements(vector, READ))
 #define FLOATS(vector) ((float *)host_elements(vector, READ))
 #define DOUBLES(vector) ((double *)host_elements(vector, READ))
 #define BOOLS(vector) ((uint8_t *)host_elements(vector, READ))

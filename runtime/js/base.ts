@@ -1,7 +1,9 @@
 /** What a running program needs wherever its vectors are: text, the clock, counts and failure. */
+import type { ColumnLeaf } from "./columns.ts";
 import { echoText, type Leaf } from "./echo.ts";
 import { ARRAYS, elementTypeOf, type Elements, type ElementType } from "./elements.ts";
 import { decimalDigits, decimalExponent, fromDecimal } from "./float-text.ts";
+import { longOf, withLongsJoined, wordsOf } from "./longs.ts";
 import { Recorder, type Timings } from "./profile.ts";
 import { SystemCalls, type Io, type Replies } from "./system.ts";
 
@@ -16,7 +18,7 @@ const F64 = new Float64Array(WORDS.buffer);
 export interface Tables {
   /** The text before and after the message of an error at each site. */
   readonly sites: readonly (readonly [string, string])[];
-  /** In these, the characters 1 and 2 stand for the details of a failure. */
+  /** In these, the characters 1 and 2 stand for the details of a failure, and 3 for both as a long. */
   readonly messages: readonly string[];
 }
 
@@ -73,13 +75,15 @@ export abstract class RuntimeBase<Vector extends object> {
     if (typeof old !== "number") this.release(old);
   }
 
-  /** Copies the leaves of a caller's value to the ports from `port` on. */
-  supply(port: number, leaves: readonly (number | Elements)[]): void {
-    leaves.forEach((leaf, k) => {
-      if (typeof leaf === "number") return this.export(port + k, leaf);
-      const vector = this.literal(leaf, elementTypeOf(leaf));
-      this.export(port + k, vector);
-      this.release(vector);
+  /** Copies the leaves of a caller's value to the ports from `first` on, and gives those. */
+  supply(first: number, leaves: readonly ColumnLeaf[]): number[] {
+    const split = (leaf: ColumnLeaf): (number | Elements)[] =>
+      typeof leaf === "bigint" || leaf instanceof BigInt64Array ? wordsOf(leaf) : [leaf];
+    return leaves.flatMap(split).map((leaf, k) => {
+      const value = typeof leaf === "number" ? leaf : this.literal(leaf, elementTypeOf(leaf));
+      this.export(first + k, value);
+      if (typeof value !== "number") this.release(value);
+      return first + k;
     });
   }
 
@@ -106,7 +110,8 @@ export abstract class RuntimeBase<Vector extends object> {
   fail(site: number, message: number, first = 0, second = 0): never {
     const text = this.tables.messages[message]
       .replaceAll("\x01", `${first}`)
-      .replaceAll("\x02", `${second}`);
+      .replaceAll("\x02", `${second}`)
+      .replaceAll("\x03", `${longOf(first, second)}`);
     throw this.failure(site, text);
   }
 
@@ -131,6 +136,12 @@ export abstract class RuntimeBase<Vector extends object> {
   high_bits(x: number): number {
     F64[0] = x;
     return WORDS[1];
+  }
+
+  popcount(x: number): number {
+    const pairs = x - ((x >>> 1) & 0x55555555);
+    const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+    return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
   }
 
   /** The nanoseconds of the last reading of the clock. */
@@ -201,8 +212,9 @@ export abstract class RuntimeBase<Vector extends object> {
   }
 
   protected writeValue(format: string, leaves: readonly Leaf[]): void {
-    if (this.io.echo) this.io.echo({ format, leaves });
-    else echoText(format, leaves, (bytes) => this.io.write(bytes));
+    const value = withLongsJoined({ format, leaves });
+    if (this.io.echo) this.io.echo(value);
+    else echoText(value.format, value.leaves, (bytes) => this.io.write(bytes));
   }
 }
 

@@ -75,6 +75,7 @@ function addEach(builder: Builder, values: ArrayLike<unknown>): void {
 const NOT_IN_JSON: readonly unknown[] = ["NaN", "Infinity", "-Infinity"];
 
 class Scalars implements Builder {
+  /** For longs a BigInt64Array, which has the same methods. */
   values: Elements;
   count = 0;
   private readonly kind: BaseType;
@@ -86,12 +87,13 @@ class Scalars implements Builder {
 
   add(value: unknown): void {
     this.reserve(1);
-    this.values[this.count++] = this.convert(untagged(value));
+    this.values[this.count++] = this.convert(untagged(value)) as number;
   }
 
   addAll(values: ArrayLike<unknown>): void {
     const isExact =
-      (this.kind === "int" || this.kind === "float") &&
+      this.kind !== "bool" &&
+      this.kind !== "char" &&
       values.constructor === this.values.constructor;
     if (isExact || this.takesWhole(values)) return this.copy(values as Elements);
     this.reserve(values.length);
@@ -122,7 +124,7 @@ class Scalars implements Builder {
     return i === values.length;
   }
 
-  private convert(value: unknown): number {
+  private convert(value: unknown): number | bigint {
     const { kind } = this;
     if (kind === "bool" && typeof value === "boolean") return Number(value);
     if (kind === "char" && typeof value === "string" && value.length === 1) {
@@ -142,6 +144,8 @@ class Scalars implements Builder {
         return x;
       throw new ConversionError(`${value} is too large for a 32-bit float`);
     }
+    if (kind === "long" && (typeof value === "bigint" || Number.isInteger(x)))
+      return exactLong(value);
     if (kind === "int" && (x | 0) === x) return x;
     if (kind === "bool" && (x === 0 || x === 1)) return x;
     if (kind !== "int" || !Number.isInteger(x)) throw typeMismatch(this.type, value);
@@ -159,8 +163,19 @@ class Scalars implements Builder {
   }
 
   private allocate(length: number): Elements {
+    if (this.kind === "long") return new BigInt64Array(length) as unknown as Elements;
     return new ARRAYS[this.type.kind === "float" ? this.type.precision : "i32"](length);
   }
+}
+
+function exactLong(value: number | bigint): bigint {
+  const long = BigInt(value);
+  if (BigInt.asIntN(64, long) !== long)
+    throw new ConversionError(`${value} does not fit a long, which has 64 bits`);
+  if (typeof value === "bigint" || Number.isSafeInteger(value)) return long;
+  throw new ConversionError(
+    `${value} may have lost digits as a float; a long this large needs all of them, or a bigint`,
+  );
 }
 
 const ENCODER = new TextEncoder();

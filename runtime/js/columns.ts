@@ -27,9 +27,11 @@ export function startsOf(lengths: Int32Array): Int32Array {
   return starts;
 }
 
+export type ColumnLeaf = number | bigint | Elements | BigInt64Array;
+
 /** The leaves of a column of one row, for `RuntimeBase.supply`. They share the column's arrays. */
-export function leavesOf(value: Column): (number | Elements)[] {
-  const visit = (column: Column, isOutermost: boolean): (number | Elements)[] => {
+export function leavesOf(value: Column): ColumnLeaf[] {
+  const visit = (column: Column, isOutermost: boolean): ColumnLeaf[] => {
     if (column.kind === "pair")
       return [...visit(column.first, isOutermost), ...visit(column.rest, isOutermost)];
     if (column.kind !== "sequence") return [isOutermost ? column.values[0] : column.values];
@@ -56,13 +58,18 @@ function runsOf(starts: Int32Array, lengths: Int32Array): Runs {
 
 const SHORT_RUN = 64;
 
-function gather<T extends Elements>(leaf: Leaf, { starts, lengths }: Runs, into: T): T {
-  const from = typeof leaf === "number" ? [leaf] : leaf;
+function gather<T extends Elements | BigInt64Array>(
+  leaf: Leaf,
+  { starts, lengths }: Runs,
+  into: T,
+): T {
+  const from = (typeof leaf === "object" ? leaf : [leaf]) as Elements;
+  const to = into as Elements;
   for (let run = 0, at = 0; run < starts.length; at += lengths[run++]) {
     const [start, length] = [starts[run], lengths[run]];
     if (length > SHORT_RUN && ArrayBuffer.isView(from))
-      into.set((from as Elements).subarray(start, start + length), at);
-    else for (let i = 0; i < length; i++) into[at + i] = from[start + i];
+      to.set(from.subarray(start, start + length), at);
+    else for (let i = 0; i < length; i++) to[at + i] = from[start + i];
   }
   return into;
 }
@@ -86,6 +93,11 @@ export function columnOf(type: ValueType, leaves: readonly Leaf[]): Column {
         const values = gather(leaves[taken++], rows, new ARRAYS[part.precision](rows.total));
         return { kind: "float", values };
       }
+      case "long":
+        return {
+          kind: "long",
+          values: gather(leaves[taken++], rows, new BigInt64Array(rows.total)),
+        };
       default:
         return { kind: part.kind, values: ints(rows) };
     }

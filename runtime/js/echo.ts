@@ -1,14 +1,15 @@
 /**
  * Prints a top-level value, given as a format and its leaves.
  *
- * In a format, `%i`, `%f`, `%d`, `%b` and `%c` take one leaf: an int, f32, f64, bool or char.
+ * In a format, `%i`, `%l`, `%f`, `%d`, `%b` and `%c` take one leaf: an int, long, f32, f64, bool or char.
+ * `%w` is a long in two words, which `longs.ts` joins before anything else sees it.
  * `[...]` takes a start and a length, and repeats its contents for that many rows of the leaves that
  * follow; `%s` is the same for a string. Any other character, or one after `%`, stands for itself.
  * Leaves are scalars outside all brackets and vectors inside.
  */
 import { floatText } from "./float-text.ts";
 
-export type Leaf = number | ArrayLike<number>;
+export type Leaf = number | bigint | ArrayLike<number> | BigInt64Array;
 
 /** A top-level value. The leaves are the program's own, and last only until it goes on. */
 export interface Echoed {
@@ -41,11 +42,10 @@ export function echoText(
   };
   const codes = new TextEncoder().encode(format);
   let [at, taken] = [0, 0];
-  const take = (): ((row: number) => number) => {
+  const take = <T = number>(): ((row: number) => T) => {
     const leaf = leaves[taken++];
-    return typeof leaf === "number" ? () => leaf : (row) => leaf[row];
+    return (row) => (typeof leaf === "object" ? leaf[row] : leaf) as T;
   };
-
   const sequence = (
     open: string,
     between: string,
@@ -67,8 +67,8 @@ export function echoText(
       text(close);
     };
   };
-  const scalar = (show: (value: number) => void): RowWriter => {
-    const value = take();
+  const scalar = <T = number>(show: (value: T) => void): RowWriter => {
+    const value = take<T>();
     return (row) => show(value(row));
   };
   const quoted = (code: number): void => {
@@ -77,6 +77,7 @@ export function echoText(
   };
   const fields: Partial<Record<string, () => RowWriter>> = {
     i: () => scalar((n) => text(String(n))),
+    l: () => scalar<bigint>((n) => text(`${n}L`)),
     f: () => scalar((x) => text(floatText(x, "f32"))),
     d: () => scalar((x) => text(floatText(x, "f64"))),
     b: () => scalar((flag) => text(flag ? "t" : "f")),

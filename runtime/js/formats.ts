@@ -1,7 +1,7 @@
 /** Between a type and the format that echoes its values. `echo.ts` describes formats. */
 import type { Scalar, TypeTree, ValueType } from "./value-types.ts";
 
-type Shown = TypeTree<Scalar | { readonly kind: "function" }>;
+type Shown = TypeTree<Scalar | { readonly kind: "function" | "words" }>;
 
 export function formatOf(type: Shown): string {
   switch (type.kind) {
@@ -28,6 +28,7 @@ function components(type: Shown): string {
 
 const FIELDS: Record<string, Scalar> = {
   i: { kind: "int" },
+  l: { kind: "long" },
   f: { kind: "float", precision: "f32" },
   d: { kind: "float", precision: "f64" },
   b: { kind: "bool" },
@@ -36,7 +37,7 @@ const FIELDS: Record<string, Scalar> = {
 
 /** The inverse of `formatOf`, for a value with no function in it. */
 export function typeOfFormat(format: string): ValueType {
-  const token = /%([ifdbcs])|\[|((?:%[%[\]]|[^%[\](), ])*)\(/y;
+  const token = /%([ilfdbcs])|\[|((?:%[%[\]]|[^%[\](), ])*)\(/y;
   const items = (): ValueType => {
     const first = item();
     if (format[token.lastIndex++] !== ",") return first;

@@ -79,11 +79,7 @@ export class Caller implements Io {
 
 /** Fills the ports, and gives the function that empties them again. */
 export function fillPorts(rt: RuntimeBase<object>, inputs: readonly PortInput[]): () => void {
-  const ports = inputs.flatMap(({ port, column }) => {
-    const leaves = leavesOf(column);
-    rt.supply(port, leaves);
-    return leaves.map((_, k) => port + k);
-  });
+  const ports = inputs.flatMap(({ port, column }) => rt.supply(port, leavesOf(column)));
   return () => ports.forEach((port) => rt.export(port, 0));
 }
 

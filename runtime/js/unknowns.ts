@@ -21,6 +21,9 @@ export function tupleType<Leaf>([first, ...rest]: readonly TypeTree<Leaf>[]): Ty
   return rest.length === 0 ? first : { kind: "pair", first, rest: tupleType(rest) };
 }
 
+const [INT, LONG] = [{ kind: "int" }, { kind: "long" }] as const;
+const WIDENING: readonly string[] = ["int", "long", "float"];
+
 /** The least shape that both convert to, if there is one. */
 export function join(a: Shape, b: Shape): Shape | undefined {
   if (a === b || b.kind === "unknown") return a;
@@ -33,8 +36,9 @@ export function join(a: Shape, b: Shape): Shape | undefined {
     const [first, rest] = [join(a.first, b.first), join(a.rest, b.rest)];
     return first && rest && { kind: "pair", first, rest };
   }
-  if (a.kind === b.kind || (a.kind === "float" && b.kind === "int")) return a;
-  return a.kind === "int" && b.kind === "float" ? b : undefined;
+  const [first, second] = [a, b].map(({ kind }) => WIDENING.indexOf(kind));
+  if (first < 0 || second < 0) return a.kind === b.kind ? a : undefined;
+  return first < second ? b : a;
 }
 
 export function isOpen(type: OpenType): boolean {
@@ -91,4 +95,9 @@ function mapLeaves<From extends Base | Gap, To>(
     default:
       return map(type);
   }
+}
+
+/** A whole number is an int if it fits one, and else a long. */
+export function wholeShape(n: number | bigint): Base {
+  return n >= -(2 ** 31) && n < 2 ** 31 ? INT : LONG;
 }

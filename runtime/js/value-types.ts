@@ -1,11 +1,11 @@
 /** The types of values that pass between a program and its caller, and how such values are held. */
 
-export type BaseType = "int" | "float" | "bool" | "char";
+export type BaseType = "int" | "long" | "float" | "bool" | "char";
 
 export type Precision = "f32" | "f64";
 
 export type Scalar =
-  | { readonly kind: "int" | "bool" | "char" }
+  | { readonly kind: "int" | "long" | "bool" | "char" }
   | { readonly kind: "float"; readonly precision: Precision };
 
 export type TypeTree<Leaf> =
@@ -40,6 +40,7 @@ export type Gap = Pick<Unknown, "kind" | "id">;
  */
 export type Column =
   | { readonly kind: "int" | "bool" | "char"; readonly values: Int32Array }
+  | { readonly kind: "long"; readonly values: BigInt64Array }
   | { readonly kind: "float"; readonly values: Float32Array | Float64Array }
   | { readonly kind: "pair"; readonly first: Column; readonly rest: Column }
   | { readonly kind: "sequence"; readonly lengths: Int32Array; readonly elements: Column };

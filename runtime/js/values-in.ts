@@ -1,6 +1,6 @@
 /**
  * JavaScript values as the argument of a function: numbers, booleans, strings, typed arrays, and
- * arrays for sequences and tuples. Where the function is polymorphic, whole numbers are ints unless
+ * arrays for sequences and tuples. Where the function is polymorphic, whole numbers are ints, or longs if one needs that, unless
  * they meet a fraction or come in an array of floats, and an array is a tuple only if its items have
  * no type in common.
  */
@@ -13,7 +13,7 @@ import {
   untagged,
 } from "./column-builders.ts";
 import { tupleColumn } from "./columns.ts";
-import { ANYTHING, isOpen, join, tupleType, Unknowns } from "./unknowns.ts";
+import { ANYTHING, isOpen, join, tupleType, Unknowns, wholeShape } from "./unknowns.ts";
 import { unwrapped } from "./value-types.ts";
 import type { ClosedShape, Column, OpenType, Shape, ValueType } from "./value-types.ts";
 
@@ -99,17 +99,19 @@ export function offerShape(wrapped: OpenType, shape: Shape, unknowns: Unknowns):
   }
 }
 
-const [INT, FLOAT, BOOL, CHAR] = (["int", "float", "bool", "char"] as const).map((kind) => ({
-  kind,
-}));
+const [INT, LONG, FLOAT, BOOL, CHAR] = (["int", "long", "float", "bool", "char"] as const).map(
+  (kind) => ({
+    kind,
+  }),
+);
 const STRING: Shape = { kind: "sequence", element: CHAR };
 /** Also stops at an array that contains itself. */
 const DEEPEST = 32;
 const LONGEST_GUESSED_TUPLE = 16;
 
 function shapeOf(value: unknown, depth: number): Shape {
-  if (typeof value === "number") return Number.isInteger(value) ? INT : FLOAT;
-  if (typeof value === "bigint") return INT;
+  if (typeof value === "number") return Number.isSafeInteger(value) ? wholeShape(value) : FLOAT;
+  if (typeof value === "bigint") return wholeShape(value);
   if (typeof value === "boolean") return BOOL;
   if (typeof value === "string") return STRING;
   if (value instanceof Tagged && typeof value.tag !== "string") return value.tag;
@@ -117,7 +119,11 @@ function shapeOf(value: unknown, depth: number): Shape {
   if (!isList(items) || depth > DEEPEST) return ANYTHING;
   if (!Array.isArray(items)) {
     const isFloats = items instanceof Float64Array || items instanceof Float32Array;
-    return { kind: "sequence", element: isFloats ? FLOAT : INT };
+    const mayBeLong = [BigInt64Array, BigUint64Array, Uint32Array].some(
+      (kind) => items instanceof kind,
+    );
+    const isLong = mayBeLong && (items as BigInt64Array).some((n) => wholeShape(n).kind === "long");
+    return { kind: "sequence", element: isFloats ? FLOAT : isLong ? LONG : INT };
   }
   const shapes = Array.from(items, (item) => shapeOf(item, depth + 1));
   if (hasTag(value, "tuple")) return tupleType(shapes);

@@ -1,5 +1,5 @@
 /**
- * Columns as JavaScript values. `[int]` and `[float]` are typed arrays, `[char]` is a string, a char
+ * Columns as JavaScript values. `[int]`, `[long]` and `[float]` are typed arrays, `[char]` is a string, a char
  * is a string of one character, and any other sequence or tuple is an array. A datatype is what it
  * wraps.
  */
@@ -7,7 +7,15 @@ import { startsOf, type TypedValue } from "./columns.ts";
 import { unwrapped, type Column, type ValueType } from "./value-types.ts";
 
 export type JsValue =
-  number | boolean | string | Int32Array | Float32Array | Float64Array | JsValue[];
+  | number
+  | bigint
+  | boolean
+  | string
+  | Int32Array
+  | BigInt64Array
+  | Float32Array
+  | Float64Array
+  | JsValue[];
 
 type RowReader = (row: number) => JsValue;
 
@@ -46,7 +54,7 @@ export function rowReader(wrapped: ValueType, column: Column): RowReader {
 }
 
 function sliceReader(type: ValueType, column: Column): (start: number, end: number) => JsValue {
-  if (column.kind === "int" || column.kind === "float")
+  if (column.kind === "int" || column.kind === "long" || column.kind === "float")
     return (start, end) => column.values.subarray(start, end);
   if (column.kind === "char") {
     const bytes = new Uint8Array(column.values);

@@ -2,6 +2,7 @@
 #ifndef NESSIE_MPI_KERNELS_H
 #define NESSIE_MPI_KERNELS_H
 
+#include "operators.h"
 #include "runs.h"
 
 enum { OPERATIONS_PER_KERNEL = 40 };
@@ -41,37 +42,28 @@ NOINLINE Vector *publish_kept(Vector *local, int32_t kept, int32_t before, int32
   return packed;
 }
 
-/*
- * Carries travel as doubles, which hold every scalar exactly. A kernel's own function combines
- * them, from `left` and `right` into `left`.
- */
-GLOBAL struct {
-  List mine;
-  double *left, *right;
-} carries;
+/* Each carry has a cell of this many bytes. */
+typedef uint64_t Cell;
 
-NOINLINE void add_carry(double value) { PUSH(double, carries.mine) = value; }
-INLINE double left_carry(int k) { return carries.left[k]; }
-INLINE double right_carry(int k) { return carries.right[k]; }
-INLINE void set_carry(int k, double value) { carries.left[k] = value; }
+GLOBAL List own_carries;
 
-static void combine_carries(void *left, const void *right, void *combine) {
-  carries.left = left, carries.right = (double *)right;
-  (*(void (**)(void))combine)();
-}
+#define add_carry(type, value) SET_FIELD(type, memset(push(&own_carries, sizeof(Cell)), 0, sizeof(Cell)), 0, value)
+
+static void combine_carries(void *left, const void *right, void *combine) { combine_rows(*(Combiner *)combine, left, right); }
 
 /*
  * Combines the carries that have been added. The totals are then on the left. If `scans`, the
  * combination of the lower ranks is on the right, and the result says whether there are any.
  */
-NOINLINE bool combine_ranks(void (*combine)(void), bool scans, bool simple) {
-  size_t count = carries.mine.count;
-  for (size_t k = 0; k < count; k++) add_carry(0);
-  double *total = ITEMS(double, carries.mine), *before = total + count;
-  NetOperator op = {count * sizeof(double), combine_carries, &combine, simple};
+NOINLINE bool combine_ranks(Combiner combine, bool scans, bool simple) {
+  size_t count = own_carries.count;
+  for (size_t k = 0; k < count; k++) add_carry(Cell, 0);
+  Cell *total = ITEMS(Cell, own_carries), *before = total + count;
+  NetOperator op = {count * sizeof(Cell), combine_carries, &combine, simple};
   if (scans) net_scan(total, before, op);
   else net_reduce(total, op);
-  carries.left = total, carries.right = before, carries.mine.count = 0;
+  operands.left = (char *)total, operands.right = (char *)before;
+  own_carries.count = operands.captured.count = 0;
   return scans && net_rank > 0;
 }
 

@@ -53,6 +53,12 @@ fn add_sizes_i32(a: i32, b: i32) -> i32 { return select(a + b, -1, (a | b | (a +
 
 fn to_f32_i32(a: i32) -> f32 { return f32(a); }
 
+fn popcount_i32(a: i32) -> i32 { return countOneBits(a); }
+
+fn leading_zeros_i32(a: i32) -> i32 { return countLeadingZeros(a); }
+
+fn opaque_bool(a: bool) -> bool { return a; }
+
 fn not_bool(a: bool) -> bool { return !a; }
 
 fn xor_bool(a: bool, b: bool) -> bool { return a != b; }
@@ -137,6 +143,23 @@ fn atan_f32(x: f32) -> f32 {
   var series = 0.0f;
   for (var n = 17; n > 1; n -= 2) { series = r * r * (1 / f32(n) - series); }
   return select(1.0, -1.0, x < 0) * (base + (r - r * series));
+}
+
+// Zeros and infinities are told by their bits, and never divided.
+fn atan2_f32(y: f32, x: f32) -> f32 {
+  if (is_nan(y) || is_nan(x)) { return from_bits(0x7fc00000); }
+  let rise = bitcast<i32>(y) & 0x7fffffff;
+  let run = bitcast<i32>(x) & 0x7fffffff;
+  let lesser = min(rise, run);
+  var angle = 0.0f;
+  if (lesser != 0 && rise == run) {
+    angle = 0.785398163;
+  } else if (lesser != 0 && is_finite(from_bits(max(rise, run)))) {
+    angle = atan_f32(from_bits(lesser) / from_bits(max(rise, run)));
+  }
+  if (rise > run) { angle = 1.570796327 - angle; }
+  if (bitcast<i32>(x) < 0) { angle = 3.141592654 - angle; }
+  return select(angle, neg_f32(angle), bitcast<i32>(y) < 0);
 }
 
 fn asin_f32(x: f32) -> f32 {

@@ -21,11 +21,20 @@ export function costOf(op: ScalarOp): number {
   return SCALAR_PRIMITIVES[op].cost ?? 1;
 }
 
+/** A test that ends an `and` or `or` early is seldom foreseen, and a wrong guess costs about this much. */
+const MISPREDICTION = 16;
+
 /** Whether the statements are so cheap and harmless that they may run where they were not asked to. */
-export function isWorthSpeculating(body: readonly Stmt<Operation>[]): boolean {
-  const isCheap = (stmt: Stmt<Operation>): boolean =>
-    isControl(stmt.op, "scalar") && costOf(stmt.op.op) === 1 && isTotal(stmt);
-  return body.length <= STORING.arithmetic && body.every(isCheap);
+export function isWorthSpeculating(
+  body: readonly Stmt<Operation>[],
+  { isLogic } = { isLogic: false },
+): boolean {
+  const cost = (stmt: Stmt<Operation>): number => {
+    if (isControl(stmt.op, "scalar") && isTotal(stmt)) return costOf(stmt.op.op);
+    return isLogic && stmt.op.kind === "length" ? 0 : Infinity;
+  };
+  if (isLogic) return body.reduce((sum, stmt) => sum + cost(stmt), 0) <= MISPREDICTION;
+  return body.length <= STORING.arithmetic && body.every((stmt) => cost(stmt) === 1);
 }
 
 /** No formula that is worth repeating has more statements. */
@@ -55,7 +64,7 @@ export function iterates(body: readonly Stmt<Operation>[]): boolean {
 }
 
 /** About how many statements make a block worth handing to another thread. */
-const STATEMENTS_PER_BLOCK = 65536;
+export const STATEMENTS_PER_BLOCK = 65536;
 /** What a loop in a thunk is taken to run, and what even the shortest thunk costs in loads and stores. */
 const STATEMENTS_PER_ELEMENT = { iterating: 1024, least: 4 };
 /** Blocks of plain thunks are no shorter, so that several cache lines go to each. */

@@ -1,6 +1,6 @@
 /** Where values come from: the statement that defines each, and what following those a little way shows. */
 import type { ScalarOp } from "../ir/scalars.ts";
-import { isControl, sameAtom } from "../ir/syntax.ts";
+import { isControl, isScalar, sameAtom } from "../ir/syntax.ts";
 import type { Atom, Block, Operation, Stmt } from "../ir/syntax.ts";
 import { forEachStmt } from "../ir/traverse.ts";
 
@@ -66,9 +66,16 @@ export function losesNoCheck(
   const doubtful = new Set(dropped);
   for (const atom of doubtful) {
     const stmt = safe.has(atom) ? undefined : known.definition(atom);
-    if (!stmt || stmt.op.kind === "length") continue;
-    if (stmt.op.kind !== "scalar" || doubtful.size > MOST_SEARCHED) return false;
-    stmt.args.forEach((arg) => doubtful.add(arg));
+    if (!stmt || (stmt.op.kind === "length" && known.definition(stmt.args[0])?.op.kind !== "at"))
+      continue;
+    if (
+      !["scalar", "length", "at"].includes(stmt.op.kind) ||
+      (stmt.op.kind === "at" && isScalar(atom.type)) ||
+      doubtful.size > MOST_SEARCHED
+    )
+      return false;
+    // The length of a row rests on the check of its index.
+    stmt.args.slice(stmt.op.kind === "at" ? 1 : 0).forEach((arg) => doubtful.add(arg));
   }
   return true;
 }

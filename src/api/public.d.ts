@@ -3,8 +3,17 @@
 /** An argument. An array stands for a sequence or a tuple, and a string for `[char]` or a char. */
 export type Argument = number | bigint | boolean | string | ArrayLike<Argument>;
 
-/** A result. `[int]` and `[float]` are typed arrays; other sequences, and tuples, are arrays. */
-export type Value = number | boolean | string | Int32Array | Float32Array | Float64Array | Value[];
+/** A result. `[int]`, `[long]` and `[float]` are typed arrays; other sequences, and tuples, are arrays. */
+export type Value =
+  | number
+  | bigint
+  | boolean
+  | string
+  | Int32Array
+  | BigInt64Array
+  | Float32Array
+  | Float64Array
+  | Value[];
 
 export interface Options {
   /** `js` by default. `cpu` needs Node and a C compiler. None falls back on another. */

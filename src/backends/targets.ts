@@ -14,7 +14,7 @@ export interface Target extends Capabilities {
   readonly profiles: boolean;
 }
 
-const BOTH_FLOATS = ["i32", "f64", "f32", "bool"] as const;
+const ALL_SCALARS = ["i32", "i64", "f64", "f32", "bool"] as const;
 
 export const TARGETS: Readonly<Record<TargetName, Target>> = {
   cuda: {
@@ -22,7 +22,7 @@ export const TARGETS: Readonly<Record<TargetName, Target>> = {
     backend: "cuda",
     extension: ".cu",
     profiles: false,
-    scalars: BOTH_FLOATS,
+    scalars: ALL_SCALARS,
     boolBytes: 1,
     element: "loops",
     memory: "device",
@@ -34,7 +34,7 @@ export const TARGETS: Readonly<Record<TargetName, Target>> = {
     extension: ".c",
     profiles: true,
     hasVectorForm,
-    scalars: BOTH_FLOATS,
+    scalars: ALL_SCALARS,
     boolBytes: 1,
     element: "anything",
     memory: "host",
@@ -47,7 +47,7 @@ export const TARGETS: Readonly<Record<TargetName, Target>> = {
     extension: ".mpi.c",
     profiles: false,
     hasVectorForm,
-    scalars: BOTH_FLOATS,
+    scalars: ALL_SCALARS,
     boolBytes: 1,
     element: "thunk",
     memory: "ranks",
@@ -58,7 +58,7 @@ export const TARGETS: Readonly<Record<TargetName, Target>> = {
     backend: "js",
     extension: ".js",
     profiles: true,
-    scalars: BOTH_FLOATS,
+    scalars: ["i32", "f64", "f32", "bool"],
     boolBytes: 4,
     element: "anything",
     memory: "host",

@@ -3,8 +3,12 @@ import { evaluateLoadPath } from "../backends/interp/interpret.ts";
 import { Session, type TypedProgram } from "../frontend/program.ts";
 import type { FloatType } from "../ir/scalar-types.ts";
 import { isFile, readSource } from "../node/source-files.ts";
+import { type Warn, Warning } from "../source/diagnostic.ts";
 import { inPass } from "../source/internal-error.ts";
 import type { SourceFile } from "../source/span.ts";
+
+/** About a screen. */
+const MOST_WARNINGS = 10;
 
 /** `-` is standard input. `seen` is given each file as it is read, even if the program is refused. */
 export function readProgram(path: string, seen?: (file: SourceFile) => void): TypedProgram {
@@ -25,7 +29,15 @@ export function readSession(
   const file = path === "-" ? read(0, "<stdin>") : read(path, path);
   const readFile = (loaded: string): SourceFile | undefined =>
     isFile(loaded) ? read(loaded, loaded) : undefined;
-  const session = new Session({ readFile, evaluate: evaluateLoadPath }, float);
+  const warnings: Warning[] = [];
+  const warn: Warn = (warning) => warnings.push(warning);
+  const session = new Session({ readFile, evaluate: evaluateLoadPath, warn }, float);
   inPass("check", () => session.add(file));
+  for (const warning of warnings.slice(0, MOST_WARNINGS))
+    process.stderr.write(`${warning.render()}\n`);
+  if (warnings.length > MOST_WARNINGS)
+    process.stderr.write(
+      `nessie-ts: note: there are ${warnings.length - MOST_WARNINGS} more warnings\n`,
+    );
   return session;
 }

@@ -1,10 +1,12 @@
 /** What a pass over a table shows of one column: what its cells are, and how it writes decimals. */
-import { ANYTHING } from "../../runtime/js/unknowns.ts";
+import { ANYTHING, wholeShape } from "../../runtime/js/unknowns.ts";
 import type { Shape } from "../../runtime/js/value-types.ts";
 import { boolOf, isWhole, normalised, type DecimalMark } from "./numerals.ts";
 
 /** Passes over most text at once. */
 const MAY_BE_NUMERAL = /^(?:[^a-z]|nan|inf)/i;
+
+const DIGITS_OF_INT = 10;
 
 export class ColumnStatistics {
   /** The decimal mark of the first unambiguous cell, and that cell's row. */
@@ -16,6 +18,8 @@ export class ColumnStatistics {
   /** The numerals as `likelyMark` reads them, for as long as every cell is one. */
   private values?: Float64Array;
   private areWhole = true;
+  /** The shape of the largest whole number. */
+  private whole = wholeShape(0);
 
   constructor(
     private readonly likelyMark: DecimalMark,
@@ -28,6 +32,8 @@ export class ColumnStatistics {
     this.areWhole &&= isWhole(cell);
     const digits = this.areWhole ? cell : this.examine(cell, row);
     if (this.areWhole) this.numerals++;
+    if (cell.length >= DIGITS_OF_INT && this.whole.kind === "int" && digits !== undefined)
+      this.whole = wholeShape(Number(digits));
     if (this.values) this.keep(this.values, Number(digits));
   }
 
@@ -50,7 +56,7 @@ export class ColumnStatistics {
   shape(mark: DecimalMark | undefined): Shape {
     const { point, comma } = this.hasFractions;
     if (this.isNumeric)
-      return { kind: (mark ? this.hasFractions[mark] : point || comma) ? "float" : "int" };
+      return (mark ? this.hasFractions[mark] : point || comma) ? { kind: "float" } : this.whole;
     if (this.bools > this.texts) return { kind: "bool" };
     return this.texts > 0 ? { kind: "sequence", element: { kind: "char" } } : ANYTHING;
   }

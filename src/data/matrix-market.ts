@@ -117,7 +117,7 @@ export class MatrixDatum implements Datum {
     const entry = entryOf(type) as ValueType | undefined;
     const isSparse = entry?.kind === "pair" && unwrapped(entry.first).kind === "int";
     const value = isSparse ? unwrapped(entry.rest) : entry;
-    if (value?.kind !== "float" && value?.kind !== "int")
+    if (value?.kind !== "float" && value?.kind !== "int" && value?.kind !== "long")
       throw new DataError(
         `expected ${typeText(type)}, but a matrix is [[(int, float)]] or [[float]]`,
       );
@@ -204,7 +204,7 @@ export class MatrixDatum implements Datum {
       );
     const values = new (stored.values.constructor as Float64ArrayConstructor)(height * width);
     order.forEach(
-      (k, i) => (values[entries.rows[k] * width + entries.columns[k]] = stored.values[i]),
+      (k, i) => (values[entries.rows[k] * width + entries.columns[k]] = stored.values[i] as number),
     );
     const elements = { ...stored, values } as Column;
     return { kind: "sequence", lengths: new Int32Array(height).fill(width), elements };

@@ -22,7 +22,7 @@ const BLANKS = /[\s\u200b]*/y;
 const STRING_STOP = /["\\]/g;
 const DEEPEST = 100;
 const FLOAT: Shape = { kind: "float" };
-const BASE_TYPES = ["int", "float", "bool", "char"] as const;
+const BASE_TYPES = ["int", "long", "float", "bool", "char"] as const;
 
 const WORDS = new Map<string, unknown>([
   ["true", true],
@@ -163,6 +163,8 @@ class NeslReader extends Reader {
     if (first === '"') return this.quoted().slice(1, -1).replace(/\\(.)/gs, "$1");
     if (first === "`" && this.at + 1 < this.text.length)
       return new Tagged({ kind: "char" }, this.text[(this.at += 2) - 1]);
+    const long = this.match(/[-+]?\d{1,30}L\b/iy);
+    if (long) return new Tagged({ kind: "long" }, BigInt(long.slice(0, -1)));
     if (this.take("(")) return this.parenthesised();
     if (this.take("[")) return this.sequence();
     // The parameter's type says which datatype it is, so a constructor's name adds nothing.

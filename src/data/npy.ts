@@ -2,22 +2,15 @@
 import { builderFor } from "../../runtime/js/column-builders.ts";
 import { LONGEST_SEQUENCE } from "../../runtime/js/columns.ts";
 import { ARRAYS } from "../../runtime/js/elements.ts";
-import { tupleType, type Unknowns } from "../../runtime/js/unknowns.ts";
+import { tupleType, type Unknowns, wholeShape } from "../../runtime/js/unknowns.ts";
 import { itemsOf, typeText, unwrapped } from "../../runtime/js/value-types.ts";
 import type { BaseType, Column, OpenType, Shape, ValueType } from "../../runtime/js/value-types.ts";
 import { DataError, MOST_EMPTY_ROWS, pathText, withLocation, type Datum } from "./datum.ts";
 import { readHeader } from "./npy-header.ts";
 import { quote } from "./text.ts";
 
-type Numbers = Float64Array | Float32Array | Int32Array;
-type Getter = (view: DataView, at: number, isLittle: boolean) => number;
-
-/** Beyond 53 bits this rounds, as conversion to a float would. */
-function long(getHigh: "getInt32" | "getUint32"): Getter {
-  return (view, at, isLittle) =>
-    view[getHigh](isLittle ? at + 4 : at, isLittle) * 2 ** 32 +
-    view.getUint32(isLittle ? at : at + 4, isLittle);
-}
+type Numbers = Float64Array | Float32Array | Int32Array | BigInt64Array | BigUint64Array;
+type Getter = (view: DataView, at: number, isLittle: boolean) => number | bigint;
 
 function half(bits: number): number {
   const [exponent, fraction] = [(bits >> 10) & 31, bits & 1023];
@@ -34,8 +27,8 @@ const GETTERS: Partial<Record<string, Getter>> = {
   u2: (view, at, isLittle) => view.getUint16(at, isLittle),
   i4: (view, at, isLittle) => view.getInt32(at, isLittle),
   u4: (view, at, isLittle) => view.getUint32(at, isLittle),
-  i8: long("getInt32"),
-  u8: long("getUint32"),
+  i8: (view, at, isLittle) => view.getBigInt64(at, isLittle),
+  u8: (view, at, isLittle) => view.getBigUint64(at, isLittle),
   f2: (view, at, isLittle) => half(view.getUint16(at, isLittle)),
   f4: (view, at, isLittle) => view.getFloat32(at, isLittle),
   f8: (view, at, isLittle) => view.getFloat64(at, isLittle),
@@ -214,9 +207,16 @@ function readFields(dtypes: readonly string[], count: number, data: Uint8Array):
     if (Native) return { kind, values: new Native(data.buffer, data.byteOffset, count) };
     const narrow = dtypes.length === 1 && dtype === "<i8" && narrowed(view, count);
     if (narrow) return { kind, values: narrow };
-    const [values, get, isLittle] = [new Float64Array(count), getters[k], dtype[0] !== ">"];
+    const [get, isLittle, code] = [getters[k], dtype[0] !== ">", dtype.slice(1)];
+    const values = new (
+      code === "i8" ? BigInt64Array : code === "u8" ? BigUint64Array : Float64Array
+    )(count);
     const offset = widths.slice(0, k).reduce((a, b) => a + b, 0);
-    for (let i = 0; i < count; i++) values[i] = get(view, offset + i * width, isLittle);
-    return { kind, values };
+    let isLong = false;
+    for (let i = 0; i < count; i++) {
+      const value = (values[i] = get(view, offset + i * width, isLittle));
+      isLong ||= kind === "int" && wholeShape(value).kind === "long";
+    }
+    return { kind: isLong ? "long" : kind, values };
   });
 }

@@ -63,7 +63,7 @@ export function readFields(table: Table, fields: readonly ValueType[]): Column[]
 
 /** Gives up on a number that does not fit, which is then reported with its row. */
 function wholeColumn(values: Float64Array | undefined, type: ValueType): Column | undefined {
-  if (!values || (type.kind !== "int" && type.kind !== "float")) return undefined;
+  if (!values || !["int", "long", "float"].includes(type.kind)) return undefined;
   if (type.kind === "float" && type.precision === "f64") return { kind: "float", values };
   try {
     const builder = builderFor(type);
@@ -78,7 +78,8 @@ function wholeColumn(values: Float64Array | undefined, type: ValueType): Column 
 function valueOf(table: Table, cell: string, column: number, { kind }: ValueType): unknown {
   if (kind === "sequence" || kind === "char") return cell;
   const value =
-    (kind === "bool" ? boolOf(cell) : undefined) ?? table.number(cell, column, kind === "int");
+    (kind === "bool" ? boolOf(cell) : undefined) ??
+    table.number(cell, column, kind === "int" || kind === "long");
   if (value !== undefined) return value;
   throw new ConversionError(
     `expected ${kind}, but ${cell ? `found ${quote(cell)}` : "the cell is empty"}`,

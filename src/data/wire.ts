@@ -8,7 +8,8 @@ import type { Column } from "../../runtime/js/value-types.ts";
 const SCALAR = -1;
 const HEADER_BYTES = 8;
 /** Bools and the text of a format travel as bytes. */
-const WIDE_KINDS: Partial<Record<string, (typeof ARRAYS)[ElementType]>> = {
+const WIDE_KINDS: Partial<Record<string, (typeof ARRAYS)[ElementType] | typeof BigInt64Array>> = {
+  l: BigInt64Array,
   i: ARRAYS.i32,
   f: ARRAYS.f32,
   d: ARRAYS.f64,
@@ -29,11 +30,14 @@ export function encodeArgument(port: number, value: Column): Uint8Array[] {
   const pieces = leavesOf(value).flatMap((leaf, k): ArrayBufferView[] => {
     const owner = owners[k];
     const header = (kind: string): Int32Array =>
-      Int32Array.of(kind.charCodeAt(0), typeof leaf === "number" ? SCALAR : leaf.length);
+      Int32Array.of(kind.charCodeAt(0), typeof leaf === "object" ? leaf.length : SCALAR);
     if (owner.kind === "float")
       return [header(owner.values instanceof Float32Array ? "f" : "d"), owner.values];
-    if (typeof leaf === "number") return [header("i"), Int32Array.of(leaf)];
-    return owner.kind === "bool" ? [header("b"), new Uint8Array(leaf)] : [header("i"), leaf];
+    if (owner.kind === "long") return [header("l"), owner.values];
+    if (typeof leaf !== "object") return [header("i"), Int32Array.of(Number(leaf))];
+    return owner.kind === "bool"
+      ? [header("b"), new Uint8Array(owner.values)]
+      : [header("i"), leaf];
   });
   return [Int32Array.of(port, owners.length), ...pieces].map(bytesOf);
 }

@@ -42,7 +42,7 @@ function blocksOf(column: Column, rows: number): Blocks {
         rows,
       );
     default: {
-      const dtype = `<${column.kind[0]}${column.values.BYTES_PER_ELEMENT}`;
+      const dtype = `<${column.kind === "float" ? "f" : "i"}${column.values.BYTES_PER_ELEMENT}`;
       return { dtypes: [dtype], shape: [], bytes: bytesOf(column.values) };
     }
   }

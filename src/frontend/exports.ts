@@ -12,6 +12,7 @@ import type {
 } from "../../runtime/js/value-types.ts";
 import { NoEntry, type Signature } from "./entry.ts";
 import type { Session, TypedProgram } from "./program.ts";
+import { CLASS_MEMBERS } from "./types/type.ts";
 
 export interface Export {
   /** An identifier, unless a language reserves it. No two exports have the same. */
@@ -30,7 +31,7 @@ export interface Requested extends Signature {
   readonly types: readonly BaseType[];
 }
 
-const BASE_TYPES: readonly BaseType[] = ["int", "float", "bool", "char"];
+const BASE_TYPES: readonly BaseType[] = ["int", "long", "float", "bool", "char"];
 
 /** Throws `NoEntry`. */
 export function exportsOf(
@@ -57,7 +58,7 @@ export function exportsOf(
       result: closed(one.result, types),
       part: k + 1,
       port: call.port,
-      isDefaulted: defaults.length > 0,
+      isDefaulted: unknownsOf(one).some((unknown) => !isInteger(unknown)),
     };
     return { call, exported };
   });
@@ -87,8 +88,22 @@ export function claimName(wanted: string, taken: Set<string>): string {
   return name;
 }
 
-function chosenTypes(signature: Signature, words: readonly string[]): BaseType[] {
+function isInteger({ members }: Unknown): boolean {
+  return members === CLASS_MEMBERS.integer;
+}
+
+/** The words may leave out the variables of the class `integer`, which are then `int`. */
+function chosenTypes(signature: Signature, given: readonly string[]): BaseType[] {
   const unknowns = unknownsOf(signature);
+  const others = unknowns.filter((unknown) => !isInteger(unknown));
+  const skipsIntegers =
+    others.length > 0 &&
+    (given.length === 1 ? given[0].trim() !== "long" : given.length === others.length);
+  const words = skipsIntegers
+    ? unknowns.map((unknown) =>
+        isInteger(unknown) ? "int" : (given.at(others.indexOf(unknown)) ?? given[0]),
+      )
+    : given;
   const subject = `\`${signature.name}\``;
   if (unknowns.length === 0)
     throw new NoEntry(`${subject} is not polymorphic, so it takes no type`);

@@ -1,5 +1,5 @@
 /** Follows `load`. A path is computed while the program is being checked. */
-import { Diagnostic } from "../source/diagnostic.ts";
+import { Diagnostic, type Warn } from "../source/diagnostic.ts";
 import type { SourceFile, Span } from "../source/span.ts";
 import type { Program, Statement } from "./mono/ir.ts";
 import type * as ast from "./syntax/ast.ts";
@@ -12,6 +12,7 @@ export interface Host {
   readFile(path: string): SourceFile | undefined;
   /** Runs a program that has no effects, and returns the string that its last statement gives. */
   evaluate(program: Program): string;
+  readonly warn?: Warn;
 }
 
 /** A statement, and whether its result is to be shown. */
@@ -60,7 +61,7 @@ export class Loader {
       throw new Diagnostic("name", message, span);
     }
     try {
-      yield* this.expand(this.parser.parse(file), load.echo, [...open, file.name]);
+      yield* this.expand(this.parser.parse(file, this.host.warn), load.echo, [...open, file.name]);
     } finally {
       // A file that has failed is the one to read again once it is mended.
       this.last = { path: file.name, echo: load.echo };

@@ -2,8 +2,8 @@
  * The primitives that the library is written over: for each private name, its type in NESL and the
  * operation behind it. Primitives check nothing; `./core/ir.ts` gives their preconditions.
  */
-import type { BuiltIn } from "../ir/operators.ts";
-import { isFloat, isInt, type FloatType } from "../ir/scalar-types.ts";
+import type { BuiltIn, Laws } from "../ir/operators.ts";
+import { isFloat, type FloatType } from "../ir/scalar-types.ts";
 import { SCALAR_PRIMITIVES, type ScalarOp, type ScalarPrimitive } from "../ir/scalars.ts";
 import type { EffectOp, SequenceOp } from "./core/ir.ts";
 
@@ -16,7 +16,12 @@ export function isSerialEffect(effect: Effect | undefined): boolean {
 
 /** The operations that reach the interpreter and the specialiser. */
 export type Operation =
-  | Exclude<SequenceOp | EffectOp, { kind: "each" | "literal" | "echo" | "reduce" | "scan" }>
+  | Exclude<
+      SequenceOp | EffectOp,
+      { kind: "each" | "literal" | "echo" | "reduce" | "scan" | "is_operator" }
+    >
+  /** The operation of core whose operator is the function that comes first in the argument. */
+  | { readonly kind: "with_operator"; readonly op: SequenceOp }
   | { readonly kind: "reduce" | "scan"; readonly operator: BuiltIn }
   | { readonly kind: "scalar"; readonly op: ScalarOp }
   | { readonly kind: "clock" }
@@ -31,6 +36,10 @@ export type StaticOperation =
   /** The argument, at another type with the same representation. */
   | { readonly kind: "retype" }
   | { readonly kind: "blank" }
+  /** Whether the elements of the argument's type hold no sequences. */
+  | { readonly kind: "is_flat" }
+  /** Refuses a program that can reach it, with the message that is its argument. */
+  | { readonly kind: "refuse" }
   /** 32 or 64. */
   | { readonly kind: "float_width" }
   /** The scalar operation that gives the program's type of float. */
@@ -49,6 +58,7 @@ export interface Primitive {
 }
 
 const NUMBER = " :: a in number";
+const INTEGER = " :: a in integer";
 const ORDINAL = " :: a in ordinal";
 const LOGICAL = " :: a in logical";
 const SCALAR = " :: a in scalar";
@@ -61,17 +71,21 @@ function row(signature: string, operation: Primitive["operation"], effect?: Effe
 /** The NESL type of a row of the table. */
 function signatureOf({ params, result, over = [], ordinal }: ScalarPrimitive): string {
   const [ints, floats, bools] = [over.includes("i32"), over.includes("f64"), over.includes("bool")];
-  const numeric = ints && floats ? (ordinal ? ORDINAL : NUMBER) : "";
-  const context = bools ? (floats ? SCALAR : LOGICAL) : numeric;
-  const variable = context ? "a" : ints ? "int" : "float";
-  const name = (slot: string): string => (slot === "T" ? variable : isInt(slot) ? "int" : slot);
+  const numeric = floats ? (ordinal ? ORDINAL : NUMBER) : INTEGER;
+  const context =
+    !ints || !over.includes("i64") ? "" : bools ? (floats ? SCALAR : LOGICAL) : numeric;
+  const variable = context ? "a" : ints ? "int" : bools ? "bool" : "float";
+  const name = (slot: string): string => (slot === "T" ? variable : slot === "i32" ? "int" : slot);
   return `(${params.map(name).join(", ")}) -> ${name(result)}${context}`;
 }
 
-/** The primitive `__op` for each scalar operation but those that take or give one width of float. */
+/** The primitive `__op` for each scalar operation but those that take or give one width of number. */
 function scalars(): Record<string, Primitive> {
   const ops = (Object.keys(SCALAR_PRIMITIVES) as ScalarOp[]).filter(
-    (op) => ![SCALAR_PRIMITIVES[op].result, ...SCALAR_PRIMITIVES[op].params].some(isFloat),
+    (op) =>
+      ![SCALAR_PRIMITIVES[op].result, ...SCALAR_PRIMITIVES[op].params].some(
+        (slot) => isFloat(slot) || slot === "i64",
+      ),
   );
   return Object.fromEntries(
     ops.map((op) => [`__${op}`, row(signatureOf(SCALAR_PRIMITIVES[op]), { kind: "scalar", op })]),
@@ -88,10 +102,22 @@ function folds(context: string, ...operators: BuiltIn[]): Record<string, Primiti
   );
 }
 
+const OPERATOR = "(a, a) -> a";
+
+/** Nothing is known yet of a program's own operator, but that it is associative. */
+const ASSOCIATIVE: Laws = { name: "user", identity: [], commutes: false };
+
+function withOperator(signature: string, op: SequenceOp): Primitive {
+  return row(signature + ANY, { kind: "with_operator", op });
+}
+
 export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
   Object.entries({
     ...scalars(),
-    __to_float: row("int -> float", { kind: "to_float", f32: "to_f32", f64: "to_f64" }),
+    __to_long: row(`a -> long${NUMBER}`, { kind: "scalar", op: "to_i64" }),
+    __low_bits: row("long -> int", { kind: "scalar", op: "low_bits" }),
+    __high_bits: row("long -> int", { kind: "scalar", op: "high_bits" }),
+    __to_float: row(`a -> float${INTEGER}`, { kind: "to_float", f32: "to_f32", f64: "to_f64" }),
     __from_decimal: row("(int, int, int) -> float", {
       kind: "to_float",
       f32: "decimal_to_f32",
@@ -119,7 +145,23 @@ export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
     __pack: row(`([a], [bool]) -> [a]${ANY}`, { kind: "pack" }),
     __write: row(`([a], [int], [a]) -> [a]${ANY}`, { kind: "write", ordered: true }),
     __scatter: row(`([a], [int], [a]) -> [a]${ANY}`, { kind: "write", ordered: false }),
-    __sort: row(`[a] -> ([a], [int])${ORDINAL}`, { kind: "sort" }),
+    __sort: row(`([a], [b]) -> ([a], [b])${ANY}; b in any`, { kind: "sort" }),
+    __is_flat: row(`[a] -> bool${ANY}`, { kind: "is_flat" }),
+    __refuse: row(`[char] -> a${ANY}`, { kind: "refuse" }),
+    __can_fold: withOperator(`(${OPERATOR}) -> bool`, { kind: "is_operator", use: "fold" }),
+    __can_combine: withOperator(`(${OPERATOR}) -> bool`, { kind: "is_operator", use: "write" }),
+    __reduce: withOperator(`(${OPERATOR}, [a]) -> a`, { kind: "reduce", laws: ASSOCIATIVE }),
+    __scan: withOperator(`(${OPERATOR}, [a]) -> [a]`, { kind: "scan", laws: ASSOCIATIVE }),
+    __inclusive_scan: withOperator(`(${OPERATOR}, [a]) -> [a]`, {
+      kind: "scan",
+      laws: ASSOCIATIVE,
+      inclusive: true,
+    }),
+    __combine: withOperator(`(${OPERATOR}, [a], [int], [a]) -> [a]`, {
+      kind: "write",
+      ordered: true,
+      laws: { ...ASSOCIATIVE, commutes: true },
+    }),
     ...folds(NUMBER, "add", "mul"),
     ...folds(ORDINAL, "max", "min"),
     ...folds(LOGICAL, "and", "or", "xor"),

@@ -59,7 +59,7 @@ export class Session {
 
   add(file: SourceFile): void {
     this.start ??= { file, start: 0, end: 0, line: 1, column: 1 };
-    for (const { syntax, echo } of this.expand(this.parser.parse(file), file.name))
+    for (const { syntax, echo } of this.expand(this.parser.parse(file, this.host.warn), file.name))
       this.check(syntax, echo && syntax.kind === "expression");
   }
 

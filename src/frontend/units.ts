@@ -19,9 +19,14 @@ export const PART_PORT = 0;
 const GENERATOR_PORT = 1;
 const STATE: Layout = ["i32", "i32"];
 
+/** The most on any target: some hold a long as two words. */
 export function leafCount(layout: Layout): number {
   const count = (type: Type): number =>
-    isScalar(type) || type.kind === "vector" ? 1 : 2 + leafCount(type.elements);
+    type === "i64"
+      ? 2
+      : isScalar(type) || type.kind === "vector"
+        ? 1
+        : 2 + leafCount(type.elements);
   return layout.reduce((total, type) => total + count(type), 0);
 }
 

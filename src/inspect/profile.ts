@@ -61,8 +61,7 @@ function trafficOf(stmt: CuStmt, widths: Widths): [number, number] {
   const bytes = (atoms: readonly Atom[]): number =>
     atoms.reduce((sum, atom) => sum + (isScalar(atom.type) ? 0 : widths[scalarTypeOf(atom)]), 0);
   const kernel = asKernel(stmt);
-  if (!kernel)
-    return [bytes([stmt.op.kind === "sort" ? stmt.args[0] : stmt.results[0], ...stmt.results]), 0];
+  if (!kernel) return [2 * bytes(stmt.results), 0];
   const { space, params, consumers } = kernel;
   let [perPosition, perSegment] = [0, space.kind === "segmented" ? widths.i32 : 0];
   const countLoads = ({ op, args, blocks }: CuStmt): void => {

@@ -18,7 +18,7 @@ const OBSTACLES: Record<Obstacle, string> = {
   sizes: "their sizes are not known to be equal",
   "no rule": "they run over different segment descriptors",
   "ordered permute":
-    "one is a `<-` whose last write must win, so it runs in order and takes on little other work",
+    "one is a `<-` or a `reduce_by_index`, whose writes may collide, so it runs by a method of its own and takes on little other work",
   "too many statements": "one kernel would have too many statements for the registers",
   "too many outputs": "one kernel would write too many vectors",
   irregular: "one has a loop or serial code, which would only slow the other down",

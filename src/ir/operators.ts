@@ -8,7 +8,14 @@
  * traversal finds it, and the operator's `Laws` in its operation.
  */
 import { Builder } from "./builder.ts";
-import { BYTES, isFloat, MAX_INT, type ScalarType } from "./scalar-types.ts";
+import {
+  MAX_INT,
+  MAX_LONG,
+  MIN_INT,
+  MIN_LONG,
+  type ScalarType,
+  type ScalarValue,
+} from "./scalar-types.ts";
 import type { ScalarOp } from "./scalars.ts";
 import { constant, int, isControl, variable } from "./syntax.ts";
 import type { Atom, Block, Constant, ControlOp, Operation } from "./syntax.ts";
@@ -16,6 +23,7 @@ import type { Atom, Block, Constant, ControlOp, Operation } from "./syntax.ts";
 export interface Laws {
   /** What dumps call it. */
   readonly name: string;
+  /** Empty if none is known. By the time of flattening, that is so only in a combining write. */
   readonly identity: readonly Constant[];
   readonly commutes: boolean;
 }
@@ -52,11 +60,17 @@ export function builtIn(name: BuiltIn, type: ScalarType): Operator {
   return { laws, block: b.block([a, i, x, k], combine) };
 }
 
-function identityOf(op: ScalarOp, type: ScalarType): Constant {
-  const bound = isFloat(type) ? Infinity : 2 ** (8 * BYTES[type] - 1);
-  const identities: Partial<Record<ScalarOp, number>> = {
-    ...{ mul: 1, and: type === "bool" ? 1 : -1 },
-    ...{ max: -bound, min: bound - 1 },
+export function identityOf(op: ScalarOp, type: ScalarType): Constant {
+  const bounds: Partial<Record<ScalarType, ScalarValue[]>> = {
+    i32: [MIN_INT, MAX_INT],
+    i64: [MIN_LONG, MAX_LONG],
+  };
+  const [least, most] = bounds[type] ?? [-Infinity, Infinity];
+  const identities: Partial<Record<ScalarOp, ScalarValue>> = {
+    mul: 1,
+    and: type === "bool" ? 1 : -1,
+    max: least,
+    min: most,
   };
   return constant(type, identities[op] ?? 0);
 }
@@ -74,4 +88,23 @@ export function primitiveOf({ params, body, results }: Block<Operation>): Scalar
   const isPlain =
     results[0] === result && args.length === 2 && params.every((p) => args.includes(p));
   return isPlain && isControl(op, "scalar") ? op.op : undefined;
+}
+
+/** Whether the operator is one of the library's, or several side by side, and so needs no showing. */
+export function isBuiltIn({ name }: Laws): boolean {
+  return name !== "user";
+}
+
+/** What dumps call an operation that has an operator. */
+export function foldName({
+  kind,
+  inclusive,
+}: Operation & { readonly inclusive?: boolean }): string {
+  return kind === "reduce"
+    ? kind
+    : kind !== "scan"
+      ? "combine"
+      : inclusive
+        ? "inclusive_scan"
+        : kind;
 }

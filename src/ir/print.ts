@@ -3,7 +3,7 @@ import { braced, from, join, onOneLine } from "../source/listing.ts";
 import type { Line, Listing, Text } from "../source/listing.ts";
 import { expressionOf, foldableIn, TIGHTEST, type Expression } from "./expressions.ts";
 import { isFloat } from "./scalar-types.ts";
-import { isControl, isScalar, isVar, typeText } from "./syntax.ts";
+import { type Constant, isControl, isScalar, isVar, typeText, valueOfConstant } from "./syntax.ts";
 import type { Atom, Block, Fn, Operation, Site, Stmt, Unit, Var } from "./syntax.ts";
 
 export interface Notation<Op extends Operation> {
@@ -96,7 +96,7 @@ export class Printer<Op extends Operation> {
   private expression(atom: Atom): Expression {
     const known = this.texts.get(atom);
     if (known) return known;
-    const text = isVar(atom) ? this.freshName(atom) : constantText(atom.type, atom.value);
+    const text = isVar(atom) ? this.freshName(atom) : constantText(atom);
     this.texts.set(atom, { text, precedence: TIGHTEST });
     return { text, precedence: TIGHTEST };
   }
@@ -170,7 +170,9 @@ function endsInTail({ body, results }: Block<Operation>): boolean {
   return isNameless && last.results.every((result, k) => result === results[k]);
 }
 
-export function constantText(type: string, value: number): string {
+export function constantText(atom: Constant): string {
+  const { type, value } = atom;
+  if (type === "i64") return `${valueOfConstant(atom)}L`;
   if (type === "bool") return value ? "true" : "false";
   const text = Object.is(value, -0) ? "-0" : String(value);
   return isFloat(type) && /^-?\d+$/.test(text) ? `${text}.0` : text;

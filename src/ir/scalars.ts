@@ -7,12 +7,20 @@
  * in a dead lane or a branch that is not taken. The library checks divisors and domains first.
  */
 import { decimalDigits, decimalExponent, fromDecimal } from "../../runtime/js/float-text.ts";
-import { FLOATS, INTS, isInt, MAX_INT, NARROW, type ScalarType } from "./scalar-types.ts";
+import {
+  FLOATS,
+  INTS,
+  isInt,
+  MAX_INT,
+  NARROW,
+  type ScalarType,
+  type ScalarValue,
+} from "./scalar-types.ts";
 
 /** `T` stands for one type, the same wherever it occurs in a row, taken from `over`. */
 type Slot = ScalarType | "T";
 
-export type Evaluate = (a: number, b: number, c: number) => number;
+export type Evaluate<Value = number> = (a: Value, b: Value, c: Value) => Value;
 
 export interface ScalarPrimitive {
   readonly params: readonly Slot[];
@@ -22,6 +30,8 @@ export interface ScalarPrimitive {
   readonly evaluate: Evaluate;
   /** Where that differs for integers. */
   readonly evaluateInts?: Evaluate;
+  /** For `i64`, where JavaScript's operators in `evaluate` do not serve for bigints too. */
+  readonly evaluateLongs?: (a: bigint, b: bigint) => ScalarValue;
   /** Roughly how many additions it takes the time of; 1 if absent. */
   readonly cost?: number;
   readonly commutes?: boolean;
@@ -63,10 +73,32 @@ function decimal(params: readonly Slot[], result: Slot, evaluate: Evaluate): Sca
   return { params, result, over, evaluate, cost, approximate: true, partial: NUMBERS };
 }
 
-function half(shift: number): ScalarPrimitive {
-  const evaluate: Evaluate = (a) =>
-    Number(BigInt.asIntN(32, new BigInt64Array(Float64Array.of(a).buffer)[0] >> BigInt(shift)));
-  return { params: ["f64"], result: "i32", evaluate, approximate: true };
+function half(shift: bigint): ScalarPrimitive {
+  const evaluateLongs = (a: bigint): number => Number(BigInt.asIntN(32, a >> shift));
+  const evaluate: Evaluate = (a) => evaluateLongs(new BigInt64Array(Float64Array.of(a).buffer)[0]);
+  return { params: ["T"], result: "i32", over: ["i64", "f64"], evaluate, evaluateLongs };
+}
+
+function shift(evaluate: Evaluate, onLongs: (a: bigint, b: bigint) => bigint): ScalarPrimitive {
+  const evaluateLongs = (a: bigint, b: bigint): bigint => onLongs(a, b & 63n);
+  return { ...binary(INTS, evaluate), params: ["T", "i32"], evaluateLongs };
+}
+
+/** Of the binary digits of an integer, read as unsigned. */
+function bitCount(count: (digits: string) => number): ScalarPrimitive {
+  const onBits = (a: bigint, bits: number): number =>
+    count(BigInt.asUintN(bits, a).toString(2).padStart(bits, "0"));
+  return {
+    ...unary(INTS, (a) => onBits(BigInt(a), 32)),
+    result: "i32",
+    evaluateLongs: (a) => onBits(a, 64),
+  };
+}
+
+/** Rounds to 53 bits so that rounding that to fewer is the same as rounding `a`. */
+function roundedToOdd(a: bigint): number {
+  const isExact = BigInt(Number(a)) === a;
+  return Number(isExact ? a : (a | 0x800n) & ~0x7ffn);
 }
 
 const division = { cost: COSTS.division, partial: INTS };
@@ -83,7 +115,7 @@ const primitives = {
   max: { ...binary(NUMBERS, (a, b) => (a > b ? a : b)), ordinal: true },
   min: { ...binary(NUMBERS, (a, b) => (a < b ? a : b)), ordinal: true },
   neg: unary(NUMBERS, (a) => -a),
-  abs: unary(NUMBERS, Math.abs),
+  abs: { ...unary(NUMBERS, Math.abs), evaluateLongs: (a) => (a < 0 ? -a : a) },
   /** Adds two sizes. A sum past `MAX_INT` is -1, and so is any sum with a negative operand. */
   add_sizes: {
     ...binary(["i32"], (a, b) => (a < 0 || b < 0 || a + b > MAX_INT ? -1 : a + b)),
@@ -99,23 +131,36 @@ const primitives = {
   or: { ...binary(LOGICALS, (a, b) => a | b), commutes: true },
   xor: { ...binary(LOGICALS, (a, b) => a ^ b), commutes: true },
   not: unary(LOGICALS, (a) => ~a),
-  /** Only the low five bits of the distance count. `shr` copies the sign bit. */
-  shl: binary(["i32"], (a, b) => a << b),
-  shr: binary(["i32"], (a, b) => a >> b),
+  /** Only the low five bits of the distance count, or six for `i64`. `shr` copies the sign bit. */
+  shl: shift(
+    (a, b) => a << b,
+    (a, b) => a << b,
+  ),
+  shr: shift(
+    (a, b) => a >> b,
+    (a, b) => a >> b,
+  ),
+  popcount: bitCount((digits) => digits.replaceAll("0", "").length),
+  leading_zeros: bitCount((digits) => `${digits}1`.indexOf("1")),
   select: { ...binary([...NUMBERS, "bool"], (c, a, b) => (c ? a : b)), params: ["bool", "T", "T"] },
 
-  to_f32: { ...unary(INTS, (a) => a), result: "f32" },
+  /** Its operand, of which the simplifier may then assume nothing. */
+  opaque: { ...unary(["bool"], (a) => a), approximate: true },
+
+  to_f32: { ...unary(INTS, (a) => a), result: "f32", evaluateLongs: roundedToOdd },
   to_f64: { ...unary(INTS, (a) => a), result: "f64" },
   /** Toward zero; unspecified for nan and beyond the range of `i32`. */
   to_i32: { ...unary(FLOATS, Math.trunc), result: "i32" },
+  /** Likewise. */
+  to_i64: { ...unary(["i32", ...FLOATS], Math.trunc), result: "i64" },
   /** The bits of the nearest `f32`. Targets differ in those of a nan. */
   float_bits: {
     ...unary(FLOATS, (a) => new Int32Array(Float32Array.of(a).buffer)[0]),
     ...{ result: "i32", approximate: true },
   },
-  /** The two halves of the bits of an `f64`. */
-  low_bits: half(0),
-  high_bits: half(32),
+  /** The two halves of the bits. */
+  low_bits: half(0n),
+  high_bits: half(32n),
 
   floor: { ...unary(FLOATS, Math.floor), math: "floor" },
   sqrt: { ...unary(FLOATS, Math.sqrt), math: "sqrt", cost: COSTS.division },
@@ -129,6 +174,7 @@ const primitives = {
   asin: routine("asin", Math.asin),
   acos: routine("acos", Math.acos),
   atan: routine("atan", Math.atan),
+  atan2: routine("atan2", Math.atan2, binary),
   sinh: routine("sinh", Math.sinh),
   cosh: routine("cosh", Math.cosh),
   tanh: routine("tanh", Math.tanh),
@@ -159,11 +205,16 @@ export function resultType(op: ScalarOp, types: readonly ScalarType[]): ScalarTy
   return result === "T" ? operandType(op, types) : result;
 }
 
-/** The function that the operation is on operands of these types, unless one is `i64`. */
-export function evaluator(op: ScalarOp, types: readonly ScalarType[]): Evaluate | undefined {
-  const { evaluate, evaluateInts = evaluate } = SCALAR_PRIMITIVES[op];
+/** The function that the operation is on operands of these types. */
+export function evaluator(op: ScalarOp, types: readonly ScalarType[]): Evaluate<ScalarValue> {
+  const { evaluate, evaluateInts = evaluate, evaluateLongs = evaluate } = SCALAR_PRIMITIVES[op];
   const result = resultType(op, types);
-  if (result === "i64" || types.includes("i64")) return undefined;
-  const [exact, narrow] = [isInt(result) ? evaluateInts : evaluate, NARROW[result]];
+  const narrow = (x: ScalarValue): ScalarValue =>
+    result === "i64" ? BigInt.asIntN(64, BigInt(x)) : NARROW[result](Number(x));
+  if (types.includes("i64")) {
+    const exact = evaluateLongs as Evaluate<ScalarValue>;
+    return (a, b = 0, c = 0) => narrow(exact(BigInt(a), BigInt(b), BigInt(c)));
+  }
+  const exact = (isInt(result) ? evaluateInts : evaluate) as Evaluate<ScalarValue>;
   return (a, b, c) => narrow(exact(a, b, c));
 }

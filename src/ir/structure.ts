@@ -1,4 +1,4 @@
-import { isControl, isVar, typeText } from "./syntax.ts";
+import { isControl, isVar, typeText, valueOfConstant } from "./syntax.ts";
 import type { Atom, Operation, Stmt, Var } from "./syntax.ts";
 
 /**
@@ -15,7 +15,7 @@ export function structureOf(
   let text = "";
   const use = (a: Atom): void => {
     if (!isVar(a)) {
-      text += ` ${a.type}=${Object.is(a.value, -0) ? "-0" : a.value}`;
+      text += ` ${a.type}=${Object.is(a.value, -0) ? "-0" : valueOfConstant(a)}`;
     } else if (local.has(a)) {
       text += ` l${local.get(a)}`;
     } else {

@@ -6,7 +6,7 @@
  * A variable is its object, and is bound exactly once; names are only for people.
  */
 import type { Span } from "../source/span.ts";
-import type { ScalarType } from "./scalar-types.ts";
+import type { ScalarType, ScalarValue } from "./scalar-types.ts";
 import type { ScalarOp } from "./scalars.ts";
 
 /** In core: a sequence, each of whose elements is one value per entry of `elements`. */
@@ -36,6 +36,8 @@ export interface Constant {
   readonly kind: "constant";
   readonly type: ScalarType;
   readonly value: number;
+  /** Of an `i64` that no number holds exactly: what must be added to `value`. */
+  readonly residue?: number;
 }
 
 export type Atom = Var | Constant;
@@ -99,7 +101,8 @@ export type ControlOp =
   | { readonly kind: "call"; readonly callee: string; readonly parallel?: boolean }
   /**
    * `x = guard(condition, site, value, details...)` is `value` if the condition holds, and else a
-   * run-time error whose message has `{0}` and `{1}` replaced by the int details. Whatever relies
+   * run-time error whose message has `{0}` and `{1}` replaced by the int details, or `{long}` by the long
+   * whose high and low words they are. Whatever relies
    * on the condition uses `x`, so data dependence alone keeps it after the test. A guard whose
    * result is unused is dropped, unless it is `kept`.
    */
@@ -126,8 +129,16 @@ export function freshLike(like: Type | Atom): Var {
   return variable(isVar(like) ? like.name : "", like.type);
 }
 
-export function constant(type: ScalarType, value: number): Constant {
-  return { kind: "constant", type, value };
+export function constant(type: ScalarType, exact: ScalarValue): Constant {
+  const value = Number(exact);
+  const residue = typeof exact === "bigint" ? Number(exact - BigInt(value)) : 0;
+  return residue === 0
+    ? { kind: "constant", type, value }
+    : { kind: "constant", type, value, residue };
+}
+
+export function valueOfConstant({ type, value, residue = 0 }: Constant): ScalarValue {
+  return type === "i64" ? BigInt(value) + BigInt(residue) : value;
 }
 
 export function int(value: number): Constant {
@@ -159,11 +170,12 @@ export function isVar(atom: Atom): atom is Var {
 }
 
 export function isConstant(atom: Atom, value: number): boolean {
-  return atom.kind === "constant" && Object.is(atom.value, value);
+  return atom.kind === "constant" && Object.is(atom.value, value) && !atom.residue;
 }
 
 export function sameAtom(a: Atom, b: Atom): boolean {
-  return a === b || (a.kind === "constant" && a.type === b.type && isConstant(b, a.value));
+  if (a.kind === "var" || b.kind === "var") return a === b;
+  return a.type === b.type && Object.is(a.value, b.value) && a.residue === b.residue;
 }
 
 export function typeText(type: Type): string {

@@ -19,11 +19,16 @@ export function expectTypes(atoms: readonly Atom[], types: readonly Type[]): voi
 }
 
 /** Checks that the operator combines values whose components have these types. */
-export function checkOperator({ laws, block }: Operator<Operation>, types: readonly Type[]): void {
-  expectTypes(laws.identity, types);
+export function checkSignature({ laws, block }: Operator<Operation>, types: readonly Type[]): void {
+  if (laws.identity.length > 0) expectTypes(laws.identity, types);
   expectTypes(block.params, [...types, ...types]);
   expectTypes(block.results, types);
-  if (!isThunk(block.body)) throw new Error("an operator is not scalar code");
+}
+
+/** The same after flattening, by when its calls have been inlined. */
+export function checkOperator(operator: Operator<Operation>, types: readonly Type[]): void {
+  checkSignature(operator, types);
+  if (!isThunk(operator.block.body)) throw new Error("an operator is not scalar code");
 }
 
 const CONTROL = new Set(["scalar", "if", "call", "guard", "clock"]);

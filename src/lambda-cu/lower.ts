@@ -8,9 +8,10 @@
 import { thunkParams } from "../flatten/layout/emitter.ts";
 import { splitSpace } from "../flatten/vcode/ir.ts";
 import type { Instruction, VcodeBlock, VcodeStmt, VcodeUnit } from "../flatten/vcode/ir.ts";
+import type { Laws } from "../ir/operators.ts";
 import { bool, scalarTypeOf, variable, type Atom } from "../ir/syntax.ts";
 import { mapFunctions } from "../ir/traverse.ts";
-import { kernelStmt } from "./ir/ir.ts";
+import { type CuOperator, kernelStmt } from "./ir/ir.ts";
 import type { Consumer, CuBlock, CuStmt, CuUnit, Soac } from "./ir/ir.ts";
 
 export function lower(unit: VcodeUnit): CuUnit {
@@ -59,15 +60,19 @@ function lowerInstruction(stmt: VcodeStmt, op: Instruction): CuStmt {
 
 function soacOf(op: Exclude<Instruction, { kind: "map" }>, [block]: readonly VcodeBlock[]): Soac {
   const segmented = op.space !== "flat";
+  const operatorOf = ({ laws }: { laws: Laws }): CuOperator => ({ laws, block: lowerBlock(block) });
   switch (op.kind) {
     case "reduce":
+      return { kind: op.kind, operator: operatorOf(op), segmented };
     case "scan":
-      return { kind: op.kind, operator: { laws: op.laws, block: lowerBlock(block) }, segmented };
+      return { kind: op.kind, operator: operatorOf(op), segmented, inclusive: op.inclusive };
     case "pack":
       return { kind: "filter", segmented, tail: op.tail };
     case "partition":
       return { kind: "partition" };
     case "permute":
-      return { kind: "permute", ordered: op.ordered };
+      return "laws" in op
+        ? { kind: "permute", ordered: true, operator: operatorOf(op) }
+        : { kind: "permute", ordered: op.ordered };
   }
 }

@@ -12,6 +12,7 @@
  */
 import { CallGraph } from "../analysis/call-graph.ts";
 import { isWorthSpeculating } from "../analysis/cost.ts";
+import { isAtLeastAsChecked, operandsOf } from "../analysis/definitions.ts";
 import { Effects } from "../analysis/effects.ts";
 import type { Assumption, Point } from "../analysis/ranges.ts";
 import { Builder } from "../ir/builder.ts";
@@ -39,7 +40,7 @@ import {
 import { lookup, sizeOf } from "../ir/traverse.ts";
 import type { Span } from "../source/span.ts";
 import { removeDeadCode, type Prune } from "./dead-code.ts";
-import { foldScalar } from "./fold-scalars.ts";
+import { type Facts, foldScalar } from "./fold-scalars.ts";
 
 export interface Rules<Op extends Operation> {
   /** The atoms that replace a statement's results, or nothing to keep the statement. */
@@ -73,9 +74,7 @@ export function simplify<Op extends Operation>(
       !rules.concerns?.(fn, recursive) &&
       !lookup(graph.callees, fn.name).some((callee) => inlinable.has(callee));
     const simplifier = new Simplifier(rules, effects, inlinable, recursive);
-    const block = isDone
-      ? fn.block
-      : removeDeadCode(simplifier.rebuild(fn.block), effects, rules.prune);
+    const block = isDone ? fn.block : removeDeadCode(simplifier.function(fn), effects, rules.prune);
     const largest = graph.callSites.get(fn.name) === 1 ? SINGLE_CALL : SMALL_FUNCTION;
     if (!fn.opaque && !recursive && sizeOf(block.body) <= largest) inlinable.set(fn.name, block);
     return { ...fn, block, simplified: block };
@@ -83,7 +82,7 @@ export function simplify<Op extends Operation>(
   return { ...unit, functions: new CallGraph({ ...unit, functions }).bottomUp };
 }
 
-export class Simplifier<Op extends Operation> implements Point {
+export class Simplifier<Op extends Operation> implements Point, Facts {
   private readonly builder = new Builder<Op>();
   private readonly substitution = new Map<Var, Atom>();
   private readonly definitions = new Map<Atom, Stmt<Op | ControlOp>>();
@@ -92,6 +91,8 @@ export class Simplifier<Op extends Operation> implements Point {
   /** Statements in scope by their text, and conditions whose value a branch has settled. */
   private readonly available = new Map<string | Var, readonly Atom[]>();
   private readonly undo: (string | Var)[] = [];
+  /** The variables that have a value however they are used. */
+  private readonly settled = new Set<Atom>();
   /** The statements around the current one that iterate, innermost last. */
   readonly enclosing: { args: readonly Atom[]; op: Op | ControlOp; params: readonly Var[] }[] = [];
 
@@ -104,6 +105,15 @@ export class Simplifier<Op extends Operation> implements Point {
 
   definition(atom: Atom): Stmt<Op | ControlOp> | undefined {
     return this.definitions.get(atom);
+  }
+
+  cannotFail(atom: Atom): boolean {
+    return !isVar(atom) || this.settled.has(atom);
+  }
+
+  /** Once a function is inlined, an argument is computed only if the body uses it. */
+  function({ block, opaque }: Fn<Op | ControlOp>): Block<Op | ControlOp> {
+    return this.rebuild(block, (params) => opaque && params.forEach((p) => this.settled.add(p)));
   }
 
   /** A simplified copy of the block. `enter` sees its parameters, and may record facts about them. */
@@ -155,9 +165,18 @@ export class Simplifier<Op extends Operation> implements Point {
     const earlier = key === undefined ? undefined : this.available.get(key);
     if (earlier) return earlier;
     if (key !== undefined) this.remember(key, stmt.results);
-    for (const result of stmt.results) this.definitions.set(result, stmt);
+    const isSettled = this.isSettled(stmt);
+    for (const result of stmt.results) {
+      this.definitions.set(result, stmt);
+      if (isSettled) this.settled.add(result);
+    }
     this.builder.push(stmt);
     return op.kind === "if" ? this.forwardAgreed(stmt) : stmt.results;
+  }
+
+  private isSettled({ op, args, blocks }: Stmt<Op | ControlOp>): boolean {
+    if (isControl(op, "guard")) return op.kept;
+    return blocks.length === 0 && op.kind !== "call" && args.every((arg) => this.cannotFail(arg));
   }
 
   private bind(variables: readonly Var[], atoms: readonly Atom[]): void {
@@ -197,6 +216,7 @@ export class Simplifier<Op extends Operation> implements Point {
         if (k > 0 || !this.rules.iterates(op)) return;
         this.assumptions.push({ atom: args[0], position: params[0] });
         this.enclosing.push({ args, op, params });
+        for (const param of params) this.settled.add(param);
       }),
     );
 
@@ -209,12 +229,24 @@ export class Simplifier<Op extends Operation> implements Point {
       const folded = foldScalar(op.op, args, this);
       return folded && [folded];
     }
-    if (op.kind === "guard") return isConstant(args[0], 1) ? [args[2]] : undefined;
+    if (op.kind === "guard") return this.holds(args[0], args[2]) ? [args[2]] : undefined;
     if (op.kind !== "if" || !results.every((result) => isScalar(result.type))) return undefined;
     const body = blocks.flatMap((block) => block.body);
-    if (!isWorthSpeculating(body)) return undefined;
+    const isLogic =
+      results.length === 1 && blocks.some(({ results: [r] }) => !isVar(r) && r.type === "bool");
+    if (!isWorthSpeculating(body, { isLogic })) return undefined;
     const [yes, no] = blocks.map((block) => this.inline(block, []));
+    if (isLogic && isConstant(no[0], 0)) return [this.scalar("and", args[0], yes[0])];
+    if (isLogic && isConstant(yes[0], 1)) return [this.scalar("or", args[0], no[0])];
     return yes.map((value, k) => this.scalar("select", args[0], value, no[k]));
+  }
+
+  /** A guard that compares its value with itself can go even if that may fail, since the value stays. */
+  private holds(condition: Atom, value: Atom): boolean {
+    const sides = operandsOf(condition, "eq", this);
+    return (
+      sides?.every((side) => isAtLeastAsChecked(value, side, this)) ?? isConstant(condition, 1)
+    );
   }
 
   /** A result on which both branches agree does not need the conditional. */

@@ -14,3 +14,17 @@ export class Diagnostic extends Error {
     return `${location(this.span)}: error: ${this.message}\n${excerpt(this.span)}`;
   }
 }
+
+/** Something that is valid, and probably a mistake. */
+export class Warning {
+  constructor(
+    readonly message: string,
+    readonly span: Span,
+  ) {}
+
+  render(): string {
+    return `${location(this.span)}: warning: ${this.message}\n${excerpt(this.span)}`;
+  }
+}
+
+export type Warn = (warning: Warning) => void;

@@ -83,19 +83,21 @@ template <class T> T __shfl_sync(unsigned mask, T value, int source) {
   return value;
 }
 
-inline int atomicExch(int *cell, int value) {
-  emulator::yield();
-  int old = *cell;
-  *cell = value;
-  return old;
-}
-
-inline int atomicMax(int *cell, int value) {
-  emulator::yield();
-  int old = *cell;
-  if (value > old) *cell = value;
-  return old;
-}
+#define ATOMIC(name, combined)           \
+  inline int name(int *cell, int value) { \
+    emulator::yield();                    \
+    int old = *cell;                      \
+    *cell = (combined);                   \
+    return old;                           \
+  }
+ATOMIC(atomicExch, value)
+ATOMIC(atomicAdd, (int)((unsigned)old + (unsigned)value))
+ATOMIC(atomicMax, value > old ? value : old)
+ATOMIC(atomicMin, value < old ? value : old)
+ATOMIC(atomicAnd, value & old)
+ATOMIC(atomicOr, value | old)
+ATOMIC(atomicXor, value ^ old)
+#undef ATOMIC
 
 inline int __popc(unsigned x) { return __builtin_popcount(x); }
 inline int __clz(unsigned x) { return x ? __builtin_clz(x) : 32; }

@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
   void (*main)(int32_t seed);
   const Site *sites;
-  /* In these, the characters 1 and 2 stand for the details of a failure. */
+  /* In these, the characters 1 and 2 stand for the details of a failure, and 3 for both as a long. */
   const char *const *messages;
 } Program;
 
@@ -78,6 +78,7 @@ NOINLINE __attribute__((cold)) _Noreturn void fail_with(int32_t site, const char
   const Site *where = begin_failure(site);
   for (; *text; text++) {
     if (*text == 1 || *text == 2) fprintf(failure_stream, "%d", *text == 1 ? first : second);
+    else if (*text == 3) fprintf(failure_stream, "%lld", first * 4294967296LL + (uint32_t)second);
     else fputc(*text, failure_stream);
   }
   end_failure(where);

@@ -10,8 +10,8 @@
 
 #include <float.h>
 
-/* What follows `%` for an int, a float, a double, a bool and a char. */
-#define SCALAR_CODES "ifdbc"
+/* What follows `%` for an int, a long, a float, a double, a bool and a char. */
+#define SCALAR_CODES "ilfdbc"
 
 /* The shortest text that reads back exactly, as `floatText` in `runtime/js/float-text.ts`. */
 static void write_float(double x, bool is_double) {
@@ -39,6 +39,7 @@ static void write_float(double x, bool is_double) {
 /* A scalar at the top level, and a vector inside a sequence. */
 typedef union {
   int32_t i32;
+  int64_t i64;
   float f32;
   double f64;
   Vector *v;
@@ -74,6 +75,7 @@ static void write_field(Cursor *at, char code, int32_t row) {
   if (code == 's') return write_string(at, row);
   if (!strchr(SCALAR_CODES, code)) return (void)(row == SKIP || putchar(code));
   if (row == SKIP) return (void)at->leaf++;
+  if (code == 'l') return (void)printf("%lldL", (long long)(row == TOP_LEVEL ? at->leaf++->i64 : LONGS(at->leaf++->v)[row]));
   if (code == 'f') return write_float(row == TOP_LEVEL ? at->leaf++->f32 : FLOATS(at->leaf++->v)[row], false);
   if (code == 'd') return write_float(row == TOP_LEVEL ? at->leaf++->f64 : DOUBLES(at->leaf++->v)[row], true);
   int32_t value = next_int(at, row);

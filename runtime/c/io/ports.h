@@ -40,6 +40,7 @@ NOINLINE Port *clear_port(int32_t port) {
   INLINE type import_##name(int32_t port) { return port_at(port)->leaf.name; } \
   INLINE void export_##name(int32_t port, type value) { clear_port(port)->leaf.name = value; }
 SCALAR_PORT(i32, int32_t)
+SCALAR_PORT(i64, int64_t)
 SCALAR_PORT(f32, float)
 SCALAR_PORT(f64, double)
 

@@ -12,7 +12,12 @@
 #include "plain-masks.inl"
 #include "operations.inl"
 #include "transfers.inl"
+#if LANE_BITS == 64
+#include "longs.inl"
+#endif
 
+#undef GATHERED
+#undef STORE
 #undef WIDTH
 #undef INTS_PER_LANE
 #undef INT_COUNT

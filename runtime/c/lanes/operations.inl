@@ -4,6 +4,7 @@
 INLINE L(bool) L(first)(int32_t count) { return L(lt_i32)(L(count_from)(0), L(all_i32)(count)); }
 
 INLINE L(bool) L(not_bool)(L(bool) a) { return ~a; }
+INLINE L(bool) L(opaque_bool)(L(bool) a) { return a; }
 INLINE L(bool) L(select_bool)(L(bool) mask, L(bool) a, L(bool) b) { return (mask & a) | (~mask & b); }
 
 /* For what moves bools between lanes. */

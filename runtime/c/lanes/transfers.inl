@@ -88,6 +88,3 @@ INLINE L(i32) L(field_i32)(Vector *records, size_t record_bytes, L(places) place
 INLINE L(bool) L(field_bool)(Vector *records, size_t record_bytes, L(places) places, size_t offset) {
   return L(to_bool_i32)(L(field_i32)(records, record_bytes, places, offset));
 }
-
-#undef GATHERED
-#undef STORE

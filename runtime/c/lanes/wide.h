@@ -1,4 +1,4 @@
-/* Lanes for loops that involve doubles: `w_add_i32`, `w_load_f64` and so on. */
+/* Lanes for loops that involve doubles or longs: `w_add_i32`, `w_load_f64` and so on. */
 #ifndef NESSIE_LANES_WIDE_H
 #define NESSIE_LANES_WIDE_H
 

@@ -4,7 +4,7 @@
 
 #include "../core/failure.h"
 
-typedef enum { INT_SHAPE, FLOAT_SHAPE, BOOL_SHAPE, CHAR_SHAPE, SEQUENCE_SHAPE, TUPLE_SHAPE } ShapeKind;
+typedef enum { INT_SHAPE, LONG_SHAPE, FLOAT_SHAPE, BOOL_SHAPE, CHAR_SHAPE, SEQUENCE_SHAPE, TUPLE_SHAPE } ShapeKind;
 
 /* A type and its parts, in preorder. */
 typedef struct {

@@ -39,7 +39,7 @@ static Sequence sequence_in(Rows rows, size_t row) {
 }
 
 static int stored_size(const Shape *shape) {
-  return shape->kind == BOOL_SHAPE ? 1 : shape->kind == FLOAT_SHAPE ? (int)shape->size : 4;
+  return shape->kind == CHAR_SHAPE || shape->kind == SEQUENCE_SHAPE ? 4 : (int)shape->size;
 }
 
 /* Checks a sequence, and adds to each of its ports the number of elements that it will need. */
@@ -110,6 +110,7 @@ static void import_argument(const Shape *shape, char *value, Port *port) {
   Rows one = {value, 1, 0};
   switch (shape->kind) {
     case INT_SHAPE: port->leaf.i32 = *(int32_t *)value; break;
+    case LONG_SHAPE:
     case FLOAT_SHAPE: memcpy(&port->leaf, value, shape->size); break;
     case BOOL_SHAPE: port->leaf.i32 = *(bool *)value; break;
     case CHAR_SHAPE: port->leaf.i32 = *(unsigned char *)value; break;
@@ -175,6 +176,7 @@ static void fill_result(const Shape *shape, const Leaf *leaf, int32_t start, Row
 static void export_result(const Shape *shape, const Leaf *leaf, char *value) {
   switch (shape->kind) {
     case INT_SHAPE: *(int32_t *)value = leaf->i32; break;
+    case LONG_SHAPE:
     case FLOAT_SHAPE: memcpy(value, leaf, shape->size); break;
     case BOOL_SHAPE: *(bool *)value = leaf->i32 != 0; break;
     case CHAR_SHAPE: *value = (char)leaf->i32; break;

@@ -11,7 +11,7 @@
 #include "../io/ports.h"
 
 typedef struct {
-  /* 'i', 'f', 'd' or 'b', as in a format, or 's' for the bytes of a format. */
+  /* 'i', 'l', 'f', 'd' or 'b', as in a format, or 's' for the bytes of a format. */
   int32_t kind;
   /* -1 for a scalar. */
   int32_t length;
@@ -19,7 +19,7 @@ typedef struct {
 
 static const char *value_mark;
 
-static int leaf_element_size(int32_t kind) { return kind == 'd' ? 8 : kind == 'i' || kind == 'f' ? 4 : 1; }
+static int leaf_element_size(int32_t kind) { return kind == 'd' || kind == 'l' ? 8 : kind == 'i' || kind == 'f' ? 4 : 1; }
 
 /* Of several ranks only the first reads the argument, since the others may be on other hosts. */
 #ifdef ON_RANKS
@@ -77,9 +77,9 @@ static void send_elements(int32_t kind, int32_t count, const void *elements) {
 }
 
 static void send_leaf(const Leaf *leaf, char code, bool is_scalar) {
-  bool is_float = code == 'f' || code == 'd';
-  if (is_scalar) return send_elements(is_float ? code : 'i', -1, leaf);
-  send_elements(is_float ? code : leaf->v->element_size == 1 ? 'b' : 'i', leaf->v->length, INTS(leaf->v));
+  bool keeps_code = code == 'l' || code == 'f' || code == 'd';
+  if (is_scalar) return send_elements(keeps_code ? code : 'i', -1, leaf);
+  send_elements(keeps_code ? code : leaf->v->element_size == 1 ? 'b' : 'i', leaf->v->length, INTS(leaf->v));
 }
 
 static void send_value(const char *format, const Leaf *leaf) {

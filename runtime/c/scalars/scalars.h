@@ -7,18 +7,36 @@
 
 #include "../core/base.h"
 
-PRIMITIVE int32_t add_i32(int32_t a, int32_t b) { return (int32_t)((uint32_t)a + (uint32_t)b); }
-PRIMITIVE int32_t sub_i32(int32_t a, int32_t b) { return (int32_t)((uint32_t)a - (uint32_t)b); }
-PRIMITIVE int32_t mul_i32(int32_t a, int32_t b) { return (int32_t)((uint32_t)a * (uint32_t)b); }
-PRIMITIVE int32_t neg_i32(int32_t a) { return sub_i32(0, a); }
-PRIMITIVE int32_t abs_i32(int32_t a) { return a < 0 ? neg_i32(a) : a; }
-PRIMITIVE int32_t div_i32(int32_t a, int32_t b) { return b == -1 ? neg_i32(a) : a / b; }
-PRIMITIVE int32_t rem_i32(int32_t a, int32_t b) { return b == -1 ? 0 : a % b; }
-PRIMITIVE int32_t max_i32(int32_t a, int32_t b) { return a > b ? a : b; }
-PRIMITIVE int32_t min_i32(int32_t a, int32_t b) { return a < b ? a : b; }
-PRIMITIVE int32_t not_i32(int32_t a) { return ~a; }
-PRIMITIVE int32_t shl_i32(int32_t a, int32_t b) { return (int32_t)((uint32_t)a << (b & 31)); }
-PRIMITIVE int32_t shr_i32(int32_t a, int32_t b) { return a >> (b & 31); }
+/* A dead lane may divide by 0. */
+#define INT_PRIMITIVES(name, type, bits) \
+  PRIMITIVE type add_##name(type a, type b) { return (type)((u##type)a + (u##type)b); } \
+  PRIMITIVE type sub_##name(type a, type b) { return (type)((u##type)a - (u##type)b); } \
+  PRIMITIVE type mul_##name(type a, type b) { return (type)((u##type)a * (u##type)b); } \
+  PRIMITIVE type neg_##name(type a) { return sub_##name(0, a); } \
+  PRIMITIVE type abs_##name(type a) { return a < 0 ? neg_##name(a) : a; } \
+  PRIMITIVE type div_##name(type a, type b) { return (u##type)b + 1 <= 1 ? neg_##name(a) : a / b; } \
+  PRIMITIVE type rem_##name(type a, type b) { return (u##type)b + 1 <= 1 ? 0 : a % b; } \
+  PRIMITIVE type max_##name(type a, type b) { return a > b ? a : b; } \
+  PRIMITIVE type min_##name(type a, type b) { return a < b ? a : b; } \
+  PRIMITIVE type not_##name(type a) { return ~a; } \
+  PRIMITIVE type shl_##name(type a, int32_t b) { return (type)((u##type)a << (b & (bits - 1))); } \
+  PRIMITIVE type shr_##name(type a, int32_t b) { return a >> (b & (bits - 1)); } \
+  PRIMITIVE int32_t popcount_##name(type a) { return COUNT_ONES((u##type)a); } \
+  PRIMITIVE int32_t leading_zeros_##name(type a) { return a ? COUNT_ZEROS((u##type)a) - (64 - bits) : bits; }
+#ifdef __CUDA_ARCH__
+#define COUNT_ONES __popcll
+#define COUNT_ZEROS __clzll
+#else
+#define COUNT_ONES __builtin_popcountll
+#define COUNT_ZEROS __builtin_clzll
+#endif
+INT_PRIMITIVES(i32, int32_t, 32)
+INT_PRIMITIVES(i64, int64_t, 64)
+
+PRIMITIVE int64_t to_i64_i32(int32_t a) { return a; }
+PRIMITIVE int32_t low_bits_i64(int64_t a) { return (int32_t)a; }
+PRIMITIVE int32_t high_bits_i64(int64_t a) { return (int32_t)(a >> 32); }
+PRIMITIVE bool opaque_bool(bool a) { return a; }
 PRIMITIVE bool not_bool(bool a) { return !a; }
 
 PRIMITIVE int32_t add_sizes_i32(int32_t a, int32_t b) {
@@ -32,6 +50,10 @@ PRIMITIVE int32_t add_sizes_i32(int32_t a, int32_t b) {
   PRIMITIVE type max_##name(type a, type b) { return a > b ? a : b; }            \
   PRIMITIVE type min_##name(type a, type b) { return a < b ? a : b; }            \
   PRIMITIVE type to_##name##_i32(int32_t a) { return (type)a; }                  \
+  PRIMITIVE type to_##name##_i64(int64_t a) { return (type)a; } \
+  PRIMITIVE int64_t to_i64_##name(type a) { \
+    return absolute(a) < (type)9223372036854775808.0 ? (int64_t)a : INT64_MIN; \
+  } \
   PRIMITIVE int32_t to_i32_##name(type a) {                                      \
     return absolute(a) < (type)2147483648.0 ? (int32_t)a : INT32_MIN;            \
   }                                                                              \

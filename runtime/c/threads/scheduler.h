@@ -168,6 +168,8 @@ NOINLINE void launch(void (*run)(void *, int32_t), void *environment, int32_t co
   atomic_fetch_sub(&team.idle, 1);
 }
 
+INLINE int32_t thread_count(void) { return team.size; }
+
 /* Whether work of unknown size should become a job that others can steal. */
 INLINE bool should_spawn(void) {
   return atomic_load_explicit(&this_worker->stealable, memory_order_relaxed) < STEALABLE_JOBS &&

@@ -3,7 +3,7 @@
  *
  *   x0 x1 x2,  y0 y1 y2,  k0 k1 k2     becomes     x0 y0 k0 _  x1 y1 k1 _  x2 y2 k2 _
  *
- * In a record the floats come first; ints and bools follow, as ints.
+ * In a record the widest come first, and a bool is an int.
  */
 #ifndef NESSIE_VECTORS_RECORDS_H
 #define NESSIE_VECTORS_RECORDS_H

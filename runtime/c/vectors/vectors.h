@@ -12,6 +12,7 @@
 #include "allocator.h"
 
 #define INTS(vector) ((int32_t *)((vector) + 1))
+#define LONGS(vector) ((int64_t *)((vector) + 1))
 #define FLOATS(vector) ((float *)((vector) + 1))
 #define DOUBLES(vector) ((double *)((vector) + 1))
 #define BOOLS(vector) ((uint8_t *)((vector) + 1))

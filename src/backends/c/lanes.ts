@@ -9,11 +9,13 @@ import { ELEMENTS, FAMILY, primitiveCall, primitiveName } from "./spelling.ts";
 const VECTOR_FORMS: ReadonlySet<ScalarOp> = new Set<ScalarOp>([
   ...(["add", "sub", "mul", "div", "rem", "max", "min", "neg", "abs", "add_sizes"] as const),
   ...(["eq", "ne", "lt", "le", "and", "or", "xor", "not", "shl", "shr", "select"] as const),
-  ...(["to_f32", "to_f64", "to_i32", "floor", "sqrt"] as const),
+  ...(["to_f32", "to_f64", "to_i32", "to_i64", "opaque", "floor", "sqrt"] as const),
 ]);
 
 /** Whether the runtime has the operation on whole registers. */
 export function hasVectorForm(op: ScalarOp, operands: ScalarType): boolean {
+  if (operands === "i64" && (op === "div" || op === "rem")) return false;
+  if (op === "low_bits" || op === "high_bits") return operands === "i64";
   return VECTOR_FORMS.has(op) || (operands === "f64" && (op === "exp" || op === "ln"));
 }
 
@@ -26,7 +28,9 @@ export function laneOperation(
   const type = operandType(op, args.map(scalarOf));
   const texts = args.map((arg) => p.expr(arg));
   if (!hasVectorForm(op, type)) {
-    const lanes = args.map((arg, k) => `${family}_lane_${scalarOf(arg)}(${texts[k]}, lane)`);
+    const lanes = args.map((arg, k) =>
+      arg.kind === "constant" ? texts[k] : `${family}_lane_${scalarOf(arg)}(${texts[k]}, lane)`,
+    );
     return `EACH_LANE(${family}, ${scalarOf(expr)}, ${primitiveCall(op, type, lanes)})`;
   }
   // The compiler turns a division by a constant into multiplications and shifts.

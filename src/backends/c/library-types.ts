@@ -19,6 +19,7 @@ export class LibraryTypes {
   nameOf(wrapped: ValueType): string {
     const type = unwrapped(wrapped);
     if (type.kind === "int") return "int32_t";
+    if (type.kind === "long") return "int64_t";
     if (type.kind === "float") return type.precision === "f64" ? "double" : "float";
     if (type.kind !== "sequence" && type.kind !== "pair") return type.kind;
     const name = `${this.prefix}_${wordsFor(type)}`;

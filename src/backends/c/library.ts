@@ -18,7 +18,7 @@ const RESERVED =
   `alignas alignof and and_eq asm auto bitand bitor bool break case catch char char8_t
   char16_t char32_t class co_await co_return co_yield compl complex concept const const_cast consteval
   constexpr constinit continue decltype default delete do double dynamic_cast else enum errno explicit
-  export extern false far float for friend goto i386 if imaginary inline int int32_t linux long mutable
+  export extern false far float for friend goto i386 if imaginary inline int int32_t int64_t linux long mutable
   namespace near new noexcept noreturn not not_eq nullptr operator or or_eq private protected public
   register reinterpret_cast requires restrict return short signed size_t sizeof static static_assert
   static_cast stderr stdin stdout struct switch template this thread_local throw true try typedef typeid

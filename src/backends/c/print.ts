@@ -1,7 +1,15 @@
 /** Prints the functions of imp as C. */
-import { isFloat, isInt, MIN_INT, type ScalarType } from "../../ir/scalar-types.ts";
+import { isInt, MIN_INT, MIN_LONG, type ScalarType } from "../../ir/scalar-types.ts";
 import type { ScalarOp } from "../../ir/scalars.ts";
-import { int, isScalar, isVar, laneBitsOf, scalarTypeOf } from "../../ir/syntax.ts";
+import {
+  int,
+  isConstant,
+  isScalar,
+  isVar,
+  laneBitsOf,
+  scalarTypeOf,
+  valueOfConstant,
+} from "../../ir/syntax.ts";
 import type { Atom, Constant, Type, Var } from "../../ir/syntax.ts";
 import {
   scalarOf,
@@ -134,7 +142,12 @@ export class CPrinter extends ImpPrinter {
     return declare(v.type, this.name(v));
   }
 
-  protected constant({ type, value }: Constant): string {
+  protected constant(atom: Constant): string {
+    const { type, value } = atom;
+    if (type === "i64")
+      return isConstant(atom, Number(MIN_LONG))
+        ? "INT64_MIN"
+        : `(INT64_C(${valueOfConstant(atom)}))`;
     if (type === "bool") return value ? "true" : "false";
     if (isInt(type))
       return value === MIN_INT ? "INT32_MIN" : value < 0 ? `(${value})` : String(value);
@@ -204,8 +217,7 @@ export class CPrinter extends ImpPrinter {
     switch (stmt.kind) {
       case "store":
         return this.line(`${this.load(stmt.vector, stmt.index)} = ${this.bare(stmt.value)};`);
-      case "atomic_max":
-        throw new Error("the CPU skeletons use no atomics");
+
       case "call":
         if (stmt.results.length === 1)
           return this.line(
@@ -255,5 +267,5 @@ export class CPrinter extends ImpPrinter {
 }
 
 function portKind(type: Type): string {
-  return !isScalar(type) ? "vector" : isFloat(type) ? type : "i32";
+  return !isScalar(type) ? "vector" : type === "bool" ? "i32" : type;
 }

@@ -4,7 +4,6 @@ import { SCALAR_PRIMITIVES, type ScalarOp } from "../../ir/scalars.ts";
 import { isScalar, laneBitsOf, scalarTypeOf, type Type } from "../../ir/syntax.ts";
 
 const SCALAR: Record<ScalarType, string> = {
-  i8: "int8_t",
   i32: "int32_t",
   i64: "int64_t",
   f32: "float",
@@ -17,9 +16,8 @@ export const STORED: Record<ScalarType, string> = { ...SCALAR, bool: "uint8_t" }
 
 /** The macro that gives a vector's elements. */
 export const ELEMENTS: Record<ScalarType, string> = {
-  i8: "INTS",
   i32: "INTS",
-  i64: "INTS",
+  i64: "LONGS",
   f32: "FLOATS",
   f64: "DOUBLES",
   bool: "BOOLS",

@@ -12,7 +12,7 @@ import { mainText } from "../c/runtime-text.ts";
 import { primitiveCall, STORED, stringLiteral } from "../c/spelling.ts";
 import { scalarOf, typeOf } from "../imp/ir.ts";
 import type { Expr, ImpFn, ImpProgram, ImpStmt, RuntimeCall, Team } from "../imp/ir.ts";
-import type { TargetStmt } from "../imp/printer.ts";
+import { atomicName, type TargetStmt } from "../imp/printer.ts";
 import { accessedVectors, writtenVectors } from "../imp/traverse.ts";
 import { cudaRuntimeText } from "./runtime-text.ts";
 
@@ -131,9 +131,10 @@ export class CudaPrinter extends CPrinter {
 
   protected override special(stmt: TargetStmt): void {
     switch (stmt.kind) {
-      case "atomic_max":
+      case "store":
+        if (!stmt.atomic) return super.special(stmt);
         return this.line(
-          `atomicMax(&${this.load(stmt.vector, stmt.index)}, ${this.bare(stmt.value)});`,
+          `${atomicName(stmt.atomic)}(&${this.load(stmt.vector, stmt.index)}, ${this.bare(stmt.value)});`,
         );
       case "launch":
         return this.launch(lookup(this.functions, stmt.callee), stmt.count, stmt.args);

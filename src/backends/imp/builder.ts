@@ -115,12 +115,11 @@ export class ImpBuilder {
     return results;
   }
 
-  /** Stops the program unless the condition holds. `{0}` and `{1}` in the message are the details. */
+  /** Stops the program unless the condition holds. The message is like that of a `guard`. */
   check(condition: Expr, site: Expr, message: string, details: readonly Expr[]): void {
-    const text = details.reduce(
-      (m, _, k) => m.replaceAll(`{${k}}`, String.fromCharCode(k + 1)),
-      message,
-    );
+    const text = ["{0}", "{1}", "{long}"]
+      .slice(0, details.length === 2 ? 3 : details.length)
+      .reduce((m, field, k) => m.replaceAll(field, String.fromCharCode(k + 1)), message);
     if (!this.messages.includes(text)) this.messages.push(text);
     const failure = { kind: "fail", site, message: this.messages.indexOf(text), details } as const;
     this.if(apply("not", condition), () => this.emit(failure));

@@ -48,6 +48,7 @@ export type RuntimeFunction =
   | "pin"
   | "unpin"
   | "block_size"
+  | "thread_count"
   | "remote_elements"
   | "round_trips"
   | "set_round_trips"
@@ -131,7 +132,8 @@ export interface Write {
 export interface Accumulator {
   readonly variables: readonly Var[];
   readonly identity: readonly Constant[];
-  /** Statements that fold the `others` into the variables, by an operator that commutes. */
+  readonly commutes: boolean;
+  /** Statements that fold the `others`, which come later, into the variables. */
   readonly fold: readonly ImpStmt[];
   readonly others: readonly Var[];
 }
@@ -175,7 +177,9 @@ export type ImpStmt =
   | { readonly kind: "let"; readonly variable: Var; readonly value?: Expr }
   | { readonly kind: "set"; readonly variable: Var; readonly value: Expr }
   | {
-      readonly kind: "store" | "atomic_max";
+      readonly kind: "store";
+      /** If present, the value is combined with what is there, by this, atomically. */
+      readonly atomic?: ScalarOp;
       readonly vector: Var;
       readonly index: Expr;
       readonly value: Expr;
@@ -260,7 +264,7 @@ export interface ImpProgram {
   readonly functions: readonly ImpFn[];
   readonly main: string;
   readonly sites: readonly Site[];
-  /** In these, the characters 1 and 2 stand for the details of a `fail`. */
+  /** In these, the characters 1 and 2 stand for the details of a `fail`, and 3 for both as a long. */
   readonly messages: readonly string[];
   readonly shortcuts: boolean;
   /** Whether it times its kernels. */

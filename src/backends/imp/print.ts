@@ -1,4 +1,5 @@
 /** Prints imp for people to read. */
+import { constantText } from "../../ir/print.ts";
 import type { ScalarOp } from "../../ir/scalars.ts";
 import { typeText, type Constant, type Var } from "../../ir/syntax.ts";
 import type { Listing } from "../../source/listing.ts";
@@ -32,8 +33,8 @@ class DumpPrinter extends ImpPrinter {
     return `${typeText(v.type)} ${this.name(v)}`;
   }
 
-  protected constant({ type, value }: Constant): string {
-    return String(type === "bool" ? value === 1 : value);
+  protected constant(atom: Constant): string {
+    return constantText(atom);
   }
 
   protected operation(op: ScalarOp, _: string, args: readonly string[]): string {
@@ -51,9 +52,8 @@ class DumpPrinter extends ImpPrinter {
   protected special(stmt: TargetStmt): void {
     switch (stmt.kind) {
       case "store":
-      case "atomic_max":
         return this.line(
-          `${this.load(stmt.vector, stmt.index)} ${stmt.kind === "atomic_max" ? "max" : ""}= ${this.bare(stmt.value)};`,
+          `${this.load(stmt.vector, stmt.index)} ${stmt.atomic ? `atomic ${stmt.atomic}` : ""}= ${this.bare(stmt.value)};`,
         );
       case "call": {
         const results = stmt.results.map((result) => this.declaration(result)).join(", ");

@@ -16,8 +16,7 @@ import { fallsThrough } from "./traverse.ts";
 export type TargetStmt = Extract<
   ImpStmt,
   {
-    kind:
-      "store" | "atomic_max" | "call" | "fork" | "launch" | "return" | "fail" | "literal" | "echo";
+    kind: "store" | "call" | "fork" | "launch" | "return" | "fail" | "literal" | "echo";
   }
 >;
 
@@ -25,6 +24,11 @@ export const OPERATORS: Partial<Record<ScalarOp, string>> = {
   ...{ add: "+", sub: "-", mul: "*", div: "/", and: "&", or: "|", xor: "^" },
   ...{ eq: "==", ne: "!=", lt: "<", le: "<=" },
 };
+
+/** CUDA and WGSL agree on these. */
+export function atomicName(op: ScalarOp | "store"): string {
+  return `atomic${op[0].toUpperCase()}${op.slice(1)}`;
+}
 
 /** Letters, digits and single underscores, starting with a letter: a name in every target. */
 function identifier(hint: string, fallback: string): string {

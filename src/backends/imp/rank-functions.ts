@@ -7,7 +7,9 @@ export type RankFunction =
   // kernels.h
   | ("begin_kernel" | "end_kernel" | "publish" | "publish_kept")
   | ("charge" | "or_ranks" | "scan_ranks")
-  | ("add_carry" | "left_carry" | "right_carry" | "set_carry" | "combine_ranks")
+  | ("add_carry" | "combine_ranks")
+  // operators.h
+  | ("left_field" | "right_field" | "set_field" | "capture" | "captured")
   // segments.h
   | ("uniform_pieces" | "segmented_pieces" | "pieces_ended" | "segment_window" | "finish_windows")
   | ("piece_numbers" | "piece_offsets" | "piece_lengths" | "piece_at")

@@ -41,7 +41,6 @@ export function operandsOf(stmt: ImpStmt): readonly Expr[] {
     case "set":
       return [stmt.variable, stmt.value];
     case "store":
-    case "atomic_max":
       return [stmt.vector, stmt.index, stmt.value];
     case "compress":
       return [stmt.cursor, stmt.flag, ...stmt.writes.flatMap((w) => [w.vector, w.value])];
@@ -167,7 +166,7 @@ export function accessedVectors(body: readonly ImpStmt[]): Set<Expr> {
 export function writtenVectors(body: readonly ImpStmt[]): Set<Expr> {
   const written = allStmts(body).flatMap((stmt) => {
     if (stmt.kind === "compress") return stmt.writes.map((write) => write.vector);
-    return stmt.kind === "store" || stmt.kind === "atomic_max" ? [stmt.vector] : [];
+    return stmt.kind === "store" ? [stmt.vector] : [];
   });
   return new Set(written);
 }

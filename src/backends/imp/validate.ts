@@ -44,7 +44,6 @@ function validateFunction(fn: ImpFn, functions: ReadonlyMap<string, ImpFn>): voi
       case "literal":
         return [stmt.variable];
       case "store":
-      case "atomic_max":
         expect([stmt.index, stmt.value], ["i32", scalarOf(stmt.vector)]);
         return [];
       case "if":

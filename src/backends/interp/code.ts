@@ -14,9 +14,9 @@ import type {
   Variable,
 } from "../../frontend/mono/ir.ts";
 import type { Operation } from "../../frontend/primitives.ts";
-import type { Evaluate } from "../../ir/scalars.ts";
-import type { Site } from "../../ir/syntax.ts";
-import { scalarFunction } from "./scalars.ts";
+import type { ScalarValue } from "../../ir/scalar-types.ts";
+import { type Evaluate, evaluator } from "../../ir/scalars.ts";
+import { isScalar, type Site, valueOfConstant } from "../../ir/syntax.ts";
 
 /** Where the parts of a value go: the index of a local, or the targets of a tuple's items. */
 export type Target = number | readonly Target[];
@@ -28,12 +28,12 @@ interface Label {
 
 /** Each takes its operands from the top of the stack and leaves its result there. */
 export type Instruction = { readonly site?: Site } & Readonly<
-  | { kind: "constant"; value: number }
+  | { kind: "constant"; value: ScalarValue }
   | { kind: "local"; index: number }
   | { kind: "global"; variable: Variable }
   | { kind: "bind"; target: Target }
   | { kind: "tuple" | "sequence"; count: number }
-  | { kind: "scalar"; apply: Evaluate; count: number }
+  | { kind: "scalar"; apply: Evaluate<ScalarValue>; count: number }
   | { kind: "guard"; message: string; count: number }
   | {
       kind: "primitive";
@@ -76,9 +76,9 @@ class CodeWriter {
   expr(expr: Expr, isTail = false): void {
     switch (expr.kind) {
       case "constant":
-        return this.emit({ kind: "constant", value: expr.value });
-      case "is_ordered":
-        return this.emit({ kind: "constant", value: Number(expr.effects.isOrdered) });
+        return this.emit({ kind: "constant", value: valueOfConstant(expr) });
+      case "property":
+        return this.emit({ kind: "constant", value: Number(expr.effects[expr.name]) });
       case "variable":
         if (expr.isGlobal) return this.emit({ kind: "global", variable: expr });
         return this.emit({ kind: "local", index: this.indexOf(expr) });
@@ -126,7 +126,11 @@ class CodeWriter {
     if (operation.kind !== "scalar") {
       return this.emit({ kind: "primitive", operation, count, parameter, site });
     }
-    this.emit({ kind: "scalar", apply: scalarFunction(operation.op, parameter), count });
+    this.emit({
+      kind: "scalar",
+      apply: evaluator(operation.op, parameter.filter(isScalar)),
+      count,
+    });
   }
 
   /** A sieve leaves what it keeps of each sequence on the stack, for the pass over the body. */

@@ -3,7 +3,7 @@ import { startsOf } from "../../../runtime/js/columns.ts";
 import type { Leaf } from "../../../runtime/js/echo.ts";
 import { floatText } from "../../../runtime/js/float-text.ts";
 import type { Display } from "../../frontend/core/ir.ts";
-import { asNumber, asPair, asSequence, type Value } from "./values.ts";
+import { asNumber, asPair, asScalar, asSequence, type Value } from "./values.ts";
 
 /** The line that echoes a value. */
 export function echo(value: Value, display: Display): Uint8Array {
@@ -16,6 +16,8 @@ function text(value: Value, display: Display): string {
   switch (display.kind) {
     case "int":
       return String(asNumber(value));
+    case "long":
+      return `${asScalar(value)}L`;
     case "float":
       return floatText(asNumber(value), display.precision);
     case "bool":
@@ -24,6 +26,8 @@ function text(value: Value, display: Display): string {
       return `\`${character(value)}`;
     case "function":
       return "fn";
+    case "words":
+      throw new Error("the interpreter splits no longs");
     case "pair":
       return `(${items(value, display)})`;
     case "datatype": {
@@ -68,6 +72,8 @@ export function leavesOf(values: readonly Value[], display: Display): Leaf[] {
       const elements = rows.flatMap((row) => row.toArray());
       return [startsOf(lengths), lengths, ...leavesOf(elements, display.element)];
     }
+    case "long":
+      return [BigInt64Array.from(values, (value) => BigInt(asScalar(value)))];
     default:
       return [values.map(asNumber)];
   }

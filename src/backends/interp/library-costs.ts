@@ -41,10 +41,26 @@ const n: Measure = (call) => Math.max(1, sizeOfSequences(call.argument, call));
 const r: Measure = ({ result, size }) => size(result);
 const logN: Measure = (call) => log(lengths(call).reduce((a, b) => a + b, 0));
 const ofFirst: Measure = ({ argument, size }) => size(first(argument));
+const logOfFirst: Measure = (call) => log(lengths(call)[0]);
+const commonStart: Measure = ({ argument }) => agreement(first(argument), rest(argument)).work;
 const logExponent: Measure = ({ argument }) => log(asNumber(rest(argument)));
 const logSmaller: Measure = ({ argument }) =>
   Math.min(log(asNumber(first(argument))), log(asNumber(rest(argument))));
 const product: Measure = (call) => Math.max(1, lengths(call)[0] * lengths(call)[1]);
+
+/** How much of two values is read up to their first difference, and whether there is none. */
+function agreement(a: Value, b: Value): { work: number; isEqual: boolean } {
+  if (typeof a !== "object") return { work: 1, isEqual: a === b || Object.is(a, b) };
+  const count = (x: Value): number => (x instanceof Sequence ? x.length : 2);
+  const part = (x: Value, k: number): Value =>
+    x instanceof Sequence ? x.at(k) : k === 0 ? first(x) : rest(x);
+  let [work, isEqual] = [1, true];
+  for (let k = 0; isEqual && k < Math.min(count(a), count(b)); k++) {
+    const inner = agreement(part(a, k), part(b, k));
+    [work, isEqual] = [work + inner.work, inner.isEqual];
+  }
+  return { work, isEqual: isEqual && count(a) === count(b) };
+}
 
 /** For text, input and output, and for the scalar functions, of which it is 1. */
 const OTHERWISE: Formula = {
@@ -69,16 +85,25 @@ export const LIBRARY_COSTS: readonly (readonly [names: string, cost: Formula | C
     { work: n },
   ],
   [
-    `scan kth_smallest median name mark_duplicates remove_duplicates union intersection
+    `scan inclusive_scan reduce reduce_by_key merge_sorted kth_smallest median name mark_duplicates remove_duplicates union intersection
      set_difference create_table fast_create_table`,
     { work: n, depth: logN },
   ],
   [
-    "sort rank rank_down char_rank collect int_collect histogram",
+    "sort sort_by rank rank_down char_rank collect int_collect histogram",
     { work: (call) => n(call) * logN(call) },
   ],
   ["hash search_table insert_table", { work: ofFirst }],
   ["len-put", { work: (call) => n(call) + asNumber(rest(rest(call.argument))) }],
+  ["search_sorted", { work: logOfFirst, depth: logOfFirst }],
+  ["compare", { work: commonStart }],
+  [
+    "reduce_by_index",
+    {
+      work: ({ argument, size }) => size(rest(rest(argument))),
+      target: (argument) => first(rest(argument)),
+    },
+  ],
   ["write eput", { work: ({ argument, size }) => size(rest(argument)), target: first }],
   ["rep", { work: ({ argument, size }) => size(first(rest(argument))), target: first }],
   [

@@ -1,4 +1,5 @@
 /** The stack machine. */
+import { longOf } from "../../../runtime/js/longs.ts";
 import { UNEQUAL_LENGTHS, UNIT } from "../../frontend/mono/ir.ts";
 import type { Fn, Generator, Statement, Variable } from "../../frontend/mono/ir.ts";
 import type { Site } from "../../ir/syntax.ts";
@@ -6,7 +7,16 @@ import { Diagnostic } from "../../source/diagnostic.ts";
 import { layOut, type Code, type Instruction, type Target } from "./code.ts";
 import type { Meter } from "./meter.ts";
 import { perform, type InputOutput, type World } from "./operations.ts";
-import { asNumber, asPair, asSequence, Fault, Pair, Sequence, type Value } from "./values.ts";
+import {
+  asNumber,
+  asPair,
+  asScalar,
+  asSequence,
+  Fault,
+  Pair,
+  Sequence,
+  type Value,
+} from "./values.ts";
 
 const MAX_CALL_DEPTH = 2 ** 21;
 
@@ -97,9 +107,9 @@ export class Machine implements World {
         bind(instruction.target, this.pop(), frame.locals);
         break;
       case "scalar": {
-        const c = instruction.count > 2 ? asNumber(this.pop()) : 0;
-        const b = instruction.count > 1 ? asNumber(this.pop()) : 0;
-        stack.push(instruction.apply(asNumber(this.pop()), b, c));
+        const c = instruction.count > 2 ? asScalar(this.pop()) : 0;
+        const b = instruction.count > 1 ? asScalar(this.pop()) : 0;
+        stack.push(instruction.apply(asScalar(this.pop()), b, c));
         this.work++;
         meter?.scalar();
         break;
@@ -230,5 +240,7 @@ function bind(target: Target, value: Value, locals: Value[]): void {
 }
 
 function fault(message: string, details: readonly number[]): Fault {
-  return new Fault(message.replace(/\{(\d)\}/g, (_, i: string) => String(details[Number(i)])));
+  const fill = (_: string, field: string): string =>
+    String(field === "long" ? longOf(details[0], details[1]) : details[Number(field)]);
+  return new Fault(message.replace(/\{(\d|long)\}/g, fill));
 }

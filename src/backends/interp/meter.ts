@@ -114,7 +114,7 @@ export class Meter {
 
   /** The copy that an update in place was spared is charged when the old sequence is next used. */
   use(value: Value): void {
-    if (typeof value === "number" || this.top.counts === "callbacks") return;
+    if (typeof value !== "object" || this.top.counts === "callbacks") return;
     for (const sequence of sequencesIn(value))
       if (this.updated.delete(sequence)) this.charge(this.size(sequence), 0, this.top.owner);
   }
@@ -173,7 +173,7 @@ export class Meter {
   private readonly size = (value: Value): number => {
     let size = 0;
     for (; value instanceof Pair; value = value.rest) size += 1 + this.size(value.first);
-    return size + (typeof value === "number" ? 1 : this.sizeOfSequence(value));
+    return size + (typeof value !== "object" ? 1 : this.sizeOfSequence(value));
   };
 
   private sizeOfSequence(sequence: Sequence): number {

@@ -3,11 +3,13 @@ import { SystemCalls, type Io } from "../../../runtime/js/system.ts";
 import type { Column } from "../../../runtime/js/value-types.ts";
 import type { Layout } from "../../frontend/mono/ir.ts";
 import type { Operation } from "../../frontend/primitives.ts";
-import type { ScalarType } from "../../ir/scalar-types.ts";
+import type { ScalarType, ScalarValue } from "../../ir/scalar-types.ts";
 import { isScalar, type Type } from "../../ir/syntax.ts";
 import { extremePosition, fold } from "./scalars.ts";
 import {
   asNumber,
+  asPair,
+  asScalar,
   asSequence,
   bytesOf,
   Fault,
@@ -43,9 +45,9 @@ export function perform(
     world.work += items.length;
     return Sequence.of(items);
   };
-  const scalars = (): number[] => {
+  const scalars = (): ScalarValue[] => {
     world.work += asSequence(first).length;
-    return numbersOf(first);
+    return asSequence(first).toArray().map(asScalar);
   };
   switch (operation.kind) {
     case "length":
@@ -86,13 +88,19 @@ export function perform(
       return operation.kind === "scan" ? Sequence.of(scan) : total;
     }
     case "sort": {
-      const keys = numbersOf(first);
+      const [keys, values] = args.map((arg) => asSequence(arg).toArray());
       const order = keys.map((_, i) => i).sort((i, j) => compare(keys[i], keys[j]));
       world.work += keys.length * Math.ceil(Math.log2(keys.length + 1));
-      return new Pair(Sequence.of(order.map((i) => keys[i])), Sequence.of(order));
+      return new Pair(
+        Sequence.of(order.map((i) => keys[i])),
+        Sequence.of(order.map((i) => values[i])),
+      );
     }
+    // With no kernels, the library folds in NESL, and so judges those of the other back ends.
+    case "with_operator":
+      return 0;
     case "print":
-      world.io.write(Uint8Array.from(scalars()));
+      world.io.write(Uint8Array.from(scalars(), Number));
       return 0;
     case "error":
       throw new Fault(new TextDecoder().decode(bytesOf(first)));
@@ -102,7 +110,7 @@ export function perform(
       throw new Error("the interpreter runs only whole programs");
     case "system": {
       world.systemCalls ??= new SystemCalls(world.io);
-      const replies = world.systemCalls.serve(Int32Array.from(scalars()));
+      const replies = world.systemCalls.serve(Int32Array.from(scalars(), Number));
       requireRoom(replies.length);
       const ints = new Int32Array(replies.length);
       replies.copyTo(ints);
@@ -130,7 +138,7 @@ function rowsOf(column: Column): Value[] {
     const rests = rowsOf(column.rest);
     return rowsOf(column.first).map((first, i) => new Pair(first, rests[i]));
   }
-  if (column.kind !== "sequence") return Array.from(column.values);
+  if (column.kind !== "sequence") return Array.from<Value>(column.values);
   const elements = rowsOf(column.elements);
   let end = 0;
   return Array.from(column.lengths, (length) => Sequence.of(elements.slice(end, (end += length))));
@@ -145,7 +153,9 @@ function concatenate(parts: readonly Value[]): Value[] {
 }
 
 /** Ascending, with nan last. */
-function compare(a: number, b: number): number {
+function compare(a: Value, b: Value): number {
+  if (a instanceof Pair)
+    return compare(a.first, asPair(b).first) || compare(a.rest, asPair(b).rest);
   if (a < b) return -1;
   return a > b ? 1 : Number(Number.isNaN(a)) - Number(Number.isNaN(b));
 }

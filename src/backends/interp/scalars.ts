@@ -1,46 +1,40 @@
 /** Reductions and scans by the library's operators, stated apart from the blocks that compiled code uses. */
 import type { BuiltIn } from "../../ir/operators.ts";
-import { isInt, MAX_INT, MIN_INT, type ScalarType } from "../../ir/scalar-types.ts";
-import { evaluator, type Evaluate, type ScalarOp } from "../../ir/scalars.ts";
-import { isScalar, type Type } from "../../ir/syntax.ts";
-
-export function scalarFunction(op: ScalarOp, operands: readonly Type[]): Evaluate {
-  const evaluate = evaluator(op, operands.filter(isScalar));
-  if (!evaluate) throw new Error(`the interpreter has no ${op} of ${operands.join(", ")}`);
-  return evaluate;
-}
+import {
+  MAX_INT,
+  MAX_LONG,
+  MIN_INT,
+  MIN_LONG,
+  type ScalarType,
+  type ScalarValue,
+} from "../../ir/scalar-types.ts";
+import { evaluator } from "../../ir/scalars.ts";
 
 type Combining = Exclude<BuiltIn, "max_index" | "min_index">;
 
-function identityOf(operator: Combining, type: ScalarType): number {
-  switch (operator) {
-    case "add":
-    case "add_sizes":
-    case "or":
-    case "xor":
-      return 0;
-    case "mul":
-      return 1;
-    case "and":
-      return isInt(type) ? -1 : 1;
-    case "max":
-      return isInt(type) ? MIN_INT : -Infinity;
-    case "min":
-      return isInt(type) ? MAX_INT : Infinity;
-  }
+function identityOf(operator: Combining, type: ScalarType): ScalarValue {
+  const [least, most] =
+    type === "i64"
+      ? [MIN_LONG, MAX_LONG]
+      : type === "i32"
+        ? [MIN_INT, MAX_INT]
+        : [-Infinity, Infinity];
+  if (operator === "max" || operator === "min") return operator === "max" ? least : most;
+  const value = operator === "mul" ? 1 : operator !== "and" ? 0 : type === "bool" ? 1 : -1;
+  return type === "i64" ? BigInt(value) : value;
 }
 
 /** The exclusive scan and the total. Combining by halves keeps long float sums accurate. */
 export function fold(
-  items: readonly number[],
+  items: readonly ScalarValue[],
   operator: Combining,
   type: ScalarType,
-): { scan: number[]; total: number } {
+): { scan: ScalarValue[]; total: ScalarValue } {
   const identity = identityOf(operator, type);
-  const combine = scalarFunction(operator, [type, type]);
+  const combine = evaluator(operator, [type, type]);
   const ignoresNan = operator === "max" || operator === "min";
-  const scan: number[] = [];
-  const walk = (start: number, end: number, before: number): number => {
+  const scan: ScalarValue[] = [];
+  const walk = (start: number, end: number, before: ScalarValue): ScalarValue => {
     if (end - start === 1) {
       scan.push(before);
       return ignoresNan && Number.isNaN(items[start]) ? identity : items[start];
@@ -55,10 +49,11 @@ export function fold(
 }
 
 /** The first position of the extreme, ignoring nan; `MAX_INT` if there is none. */
-export function extremePosition(items: readonly number[], sign: 1 | -1): number {
+export function extremePosition(items: readonly ScalarValue[], sign: 1 | -1): number {
   let best = MAX_INT;
   for (const [i, x] of items.entries()) {
-    if (best === MAX_INT ? !Number.isNaN(x) : sign * x > sign * items[best]) best = i;
+    if (best === MAX_INT ? !Number.isNaN(x) : sign > 0 ? x > items[best] : x < items[best])
+      best = i;
   }
   return best;
 }

@@ -1,6 +1,7 @@
 /** The interpreter's values. Booleans are 0 and 1, characters their codes, and the unit value 0. */
+import type { ScalarValue } from "../../ir/scalar-types.ts";
 
-export type Value = number | Pair | Sequence;
+export type Value = ScalarValue | Pair | Sequence;
 
 export class Pair {
   constructor(
@@ -97,6 +98,11 @@ export class Sequence {
 
 export function asNumber(value: Value): number {
   if (typeof value === "number") return value;
+  throw new Error("expected a number");
+}
+
+export function asScalar(value: Value): ScalarValue {
+  if (typeof value !== "object") return value;
   throw new Error("expected a scalar");
 }
 

@@ -71,10 +71,11 @@ function declarationsOf(exports: readonly Export[], { hasDevice }: ModuleKind): 
 function argumentType(wrapped: ValueType): string {
   const type = unwrapped(wrapped);
   if (type.kind === "pair") return `readonly [${itemsOf(type).map(argumentType).join(", ")}]`;
+  if (type.kind === "long") return "bigint | number";
   if (type.kind !== "sequence") return SCALARS[type.kind];
   const element = argumentType(type.element);
   if (unwrapped(type.element).kind === "char") return "string";
-  return `${element === "number" ? "ArrayLike" : "ReadonlyArray"}<${element}>`;
+  return `${/^(bigint \| )?number$/.test(element) ? "ArrayLike" : "ReadonlyArray"}<${element}>`;
 }
 
 function resultType(wrapped: ValueType): string {
@@ -84,8 +85,9 @@ function resultType(wrapped: ValueType): string {
   if (type.kind !== "sequence") return SCALARS[type.kind];
   const element = unwrapped(type.element);
   if (element.kind === "int") return "Int32Array";
+  if (element.kind === "long") return "BigInt64Array";
   if (element.kind === "float") return ARRAYS[element.precision].name;
   return element.kind === "char" ? "string" : `${resultType(type.element)}[]`;
 }
 
-const SCALARS = { int: "number", float: "number", bool: "boolean", char: "string" };
+const SCALARS = { int: "number", long: "bigint", float: "number", bool: "boolean", char: "string" };

@@ -158,8 +158,7 @@ class JsPrinter extends ImpPrinter {
     switch (stmt.kind) {
       case "store":
         return this.line(`${this.load(stmt.vector, stmt.index)} = ${this.bare(stmt.value)};`);
-      case "atomic_max":
-        throw new Error("the CPU skeletons use no atomics");
+
       case "call": {
         const call = this.invoke(stmt.callee, this.list(stmt.args));
         const [first, ...rest] = stmt.results.map((result) => this.declaration(result));

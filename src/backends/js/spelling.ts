@@ -60,6 +60,11 @@ export function jsOperation(op: ScalarOp, type: ScalarType, args: readonly strin
     case "decimal_to_f32":
     case "decimal_to_f64":
       return real(`rt.from_decimal(${args.join(", ")})`);
+    case "opaque":
+      return a;
+    case "leading_zeros":
+      return `Math.clz32(${a})`;
+    case "popcount":
     case "float_bits":
     case "low_bits":
     case "high_bits":

@@ -31,6 +31,10 @@ const SAME_ON_HOST = new Set<RuntimeCall["name"]>(["retain", "at_statement", "im
 /** What kernels, too, do to distributed vectors. */
 const ALWAYS_GLOBAL = new Set<RuntimeCall["name"]>(["length", "release"]);
 
+/** Macros, which take a type first. */
+const READS_FIELD = new Set<RuntimeCall["name"]>(["left_field", "right_field", "captured"]);
+const WRITES_FIELD = new Set<RuntimeCall["name"]>(["set_field", "add_carry", "capture"]);
+
 class MpiPrinter extends CPrinter {
   private frame: ReadonlySet<Var> = new Set();
   private awaits: readonly ImpStmt[] = [];
@@ -83,13 +87,17 @@ class MpiPrinter extends CPrinter {
 
   protected override runtime(call: RuntimeCall): string {
     const { name, args, callback } = call;
-    if (callback) return `${name}(${this.functionName(callback)}, ${this.list(args)})`;
+    const combiner = callback ? this.functionName(callback) : "NULL";
+    if (name === "combine_ranks") return `${name}(${combiner}, ${this.list(args)})`;
+    if (READS_FIELD.has(name)) return `${name}(${STORED[scalarOf(call)]}, ${this.list(args)})`;
+    if (WRITES_FIELD.has(name))
+      return `${name}(${STORED[scalarOf(args[args.length - 1])]}, ${this.list(args)})`;
     if (name === "global_allocate") return `global_${super.runtime({ ...call, name: "allocate" })}`;
     if (name === "scatter") {
       const width = (args.length - 3) / 2;
       const columns = [args.slice(3, -width), args.slice(-width)];
       const lists = columns.map((vectors) => `(Vector *[]){${this.list(vectors)}}`);
-      return `scatter(${this.list(args.slice(0, 3))}, ${width}, ${lists.join(", ")})`;
+      return `scatter(${combiner}, ${this.list(args.slice(0, 3))}, ${width}, ${lists.join(", ")})`;
     }
     const isGlobal = this.isOnHost ? !SAME_ON_HOST.has(name) : ALWAYS_GLOBAL.has(name);
     return (isGlobal ? "global_" : "") + super.runtime(call);

@@ -4,8 +4,9 @@ import { isFloat } from "../../ir/scalar-types.ts";
 import type { Var } from "../../ir/syntax.ts";
 import { instantiate, someStmt } from "../../ir/traverse.ts";
 import type { CuOperator } from "../../lambda-cu/ir/ir.ts";
-import { apply, type ImpBuilder } from "../imp/builder.ts";
+import { apply, type ImpBuilder, load } from "../imp/builder.ts";
 import type { Expr } from "../imp/ir.ts";
+import type { Fold } from "./plan.ts";
 import { translateBody } from "./statements.ts";
 
 /** A reduction or scan in progress. */
@@ -47,8 +48,40 @@ export function accumulate(b: ImpBuilder, fold: Running, values: readonly Expr[]
   b.set(fold.variables, combine(b, fold.operator, fold.variables, values));
 }
 
-/** Whether the operator rounds, so that the result depends on how the elements are grouped. */
-export function isInexact({ block }: CuOperator): boolean {
+/** Folds the values in, and stores in the `prefixes` what was there before, or if `inclusive` after. */
+export function scanStep(
+  b: ImpBuilder,
+  fold: Running,
+  { prefixes = [], inclusive }: Pick<Fold, "prefixes" | "inclusive">,
+  i: Expr,
+  values: readonly Expr[],
+): void {
+  if (inclusive) accumulate(b, fold, values);
+  prefixes.forEach((vector, n) => b.store(vector, i, fold.variables[n]));
+  if (!inclusive) accumulate(b, fold, values);
+}
+
+/** Stores the values at one index of the vectors, or with an operator combines them with what is there. */
+export function storeRow(
+  b: ImpBuilder,
+  vectors: readonly Var[],
+  index: Expr,
+  values: readonly Expr[],
+  operator?: CuOperator,
+): void {
+  const old = vectors.map((vector) => load(vector, index));
+  const row = operator
+    ? combine(b, operator, old, values).map((value) => b.let("", value))
+    : values;
+  vectors.forEach((vector, n) => b.store(vector, index, row[n]));
+}
+
+/**
+ * Whether the result may depend on how the elements are grouped: the operator rounds, or is known only
+ * by the program's word for it.
+ */
+export function isInexact({ laws, block }: CuOperator): boolean {
+  if (!laws.commutes) return true;
   return someStmt(
     block.body,
     ({ op, results }) =>

@@ -15,6 +15,7 @@ export interface Fold {
   readonly values: readonly Expr[];
   readonly segmented: boolean;
   readonly prefixes?: readonly Var[];
+  readonly inclusive?: boolean;
   /** Scalars; vectors of one element if resident; one element per segment if segmented. */
   readonly totals: readonly Var[];
 }
@@ -30,6 +31,8 @@ export interface Scatter {
   readonly flag: Expr;
   readonly position: Expr;
   readonly ordered: boolean;
+  /** What combines each value with the one in its place. */
+  readonly operator?: CuOperator;
   /** The vectors are the kernel's results, which are its targets under another name. */
   readonly writes: readonly (Write & { readonly target: Var })[];
 }
@@ -132,12 +135,9 @@ function addConsumer(plan: Plan, consumer: Consumer): void {
       const agree =
         !stored.some((value) => isVar(value) && !plan.inputs.includes(value)) ||
         isConstant(size, 1);
-      return void plan.scatters.push({
-        flag,
-        position,
-        ordered: soac.ordered && !agree,
-        writes: moved,
-      });
+      const operator = "operator" in soac ? soac.operator : undefined;
+      const ordered = soac.ordered && (!agree || operator !== undefined);
+      return void plan.scatters.push({ flag, position, ordered, operator, writes: moved });
     }
   }
 }

@@ -9,7 +9,7 @@ import { segmentCount } from "./plan.ts";
 
 /** The bulk operations that are not kernels, and which argument of each says how many elements it moves. */
 const SIZE_ARGUMENTS: Partial<Record<CuOp["kind"], number>> = {
-  sort: 2,
+  sort: 0,
   append: 0,
   reopen: 2,
   extend: 3,

@@ -3,13 +3,23 @@
  * hands each result to its SOAC. Folds start from their identity, and a filter writes from the
  * start of the range, so a range needs nothing from those before it.
  */
+import { isTotal } from "../../analysis/effects.ts";
 import type { Space } from "../../flatten/vcode/ir.ts";
 import { int, variable } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
-import type { CuOperator } from "../../lambda-cu/ir/ir.ts";
+import { someStmt } from "../../ir/traverse.ts";
+import type { CuOperator, CuStmt } from "../../lambda-cu/ir/ir.ts";
 import { apply, load, type ImpBuilder } from "../imp/builder.ts";
 import type { Accumulator, Expr } from "../imp/ir.ts";
-import { accumulate, COUNTING, restart, startFold, type Running } from "./operators.ts";
+import {
+  accumulate,
+  COUNTING,
+  restart,
+  type Running,
+  scanStep,
+  startFold,
+  storeRow,
+} from "./operators.ts";
 import type { Plan, Scatter } from "./plan.ts";
 import { asVar, translateBody, type Translation } from "./statements.ts";
 
@@ -23,6 +33,8 @@ export interface Range {
   readonly firstSegment: Expr;
   readonly lastSegment: Expr;
   readonly limit: Expr;
+  /** Of a kernel with an ordered scatter, or made from one: what is added to every place that it writes. */
+  readonly base?: Expr;
 }
 
 /** What a range passes to the next: one per fold, then one per filter. */
@@ -41,8 +53,13 @@ export interface RangeResult {
   readonly pieces: readonly Expr[];
 }
 
-export function writeScatter(b: ImpBuilder, { position, writes }: Scatter): void {
-  for (const { target, value } of writes) b.store(target, position, value);
+export function writeScatter(
+  b: ImpBuilder,
+  { position, writes, operator }: Scatter,
+  base: Expr = int(0),
+): void {
+  const [targets, values] = [writes.map(({ target }) => target), writes.map(({ value }) => value)];
+  storeRow(b, targets, apply("add", base, position), values, operator);
 }
 
 export function runRange(t: Translation, plan: Plan, range: Range): RangeResult {
@@ -53,21 +70,19 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
     params: [i, s, j],
   } = kernel;
   const running = folds.map(({ operator }) => startFold(b, operator));
-  const cursors = filters.map(() => b.let("cursor", range.low));
+  const first = apply("add", range.low, range.base ?? int(0));
+  const cursors = filters.map(() => b.let("cursor", first));
   const pieces = concats.map(({ piece }) => piece);
 
   const element = (): void => {
     translateBody({ ...t, remote: undefined }, kernel.body);
     for (const { vector, value, into } of maps)
       b.store(into?.target ?? vector, into ? apply("add", into.at, i) : i, value);
-    folds.forEach(({ values, prefixes }, k) => {
-      prefixes?.forEach((vector, n) => b.store(vector, i, running[k].variables[n]));
-      accumulate(b, running[k], values);
-    });
+    folds.forEach((fold, k) => scanStep(b, running[k], fold, i, fold.values));
     filters.forEach(({ flag, writes }, k) =>
       b.emit({ kind: "compress", cursor: cursors[k], flag, writes }),
     );
-    for (const each of scatters) b.if(each.flag, () => writeScatter(b, each));
+    for (const each of scatters) b.if(each.flag, () => writeScatter(b, each, range.base));
     b.set(
       pieces,
       concats.map(({ grown }) => grown),
@@ -76,7 +91,10 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
   const isIndependent =
     isThunk(kernel.body) &&
     scatters.length + concats.length === 0 &&
-    folds.every(({ prefixes, operator }) => !prefixes && operator.laws.commutes);
+    folds.every(
+      ({ prefixes, operator }) =>
+        !prefixes && (operator.laws.commutes || isTotalCode(operator.block.body)),
+    );
   const lanes = isIndependent
     ? { accumulators: running.map((fold) => accumulatorOf(b, fold)), limit: range.limit }
     : undefined;
@@ -110,17 +128,23 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
   return {
     carries: [
       ...running.map((fold) => fold.variables),
-      ...cursors.map((cursor) => [apply("sub", cursor, range.low)]),
+      ...cursors.map((cursor) => [apply("sub", cursor, first)]),
     ],
     pieces,
   };
+}
+
+/** Lanes that keep an order also combine values out of order, and throw those away. */
+function isTotalCode(body: readonly CuStmt[]): boolean {
+  return !someStmt(body, (stmt) => stmt.op.kind !== "if" && !isTotal(stmt));
 }
 
 function accumulatorOf(b: ImpBuilder, running: Running): Accumulator {
   const { operator, variables } = running;
   const others = variables.map(({ type }) => variable("other", type));
   const fold = b.collect(() => accumulate(b, running, others));
-  return { variables, identity: operator.laws.identity, fold, others };
+  const { identity, commutes } = operator.laws;
+  return { variables, identity, commutes, fold, others };
 }
 
 type Segmented = Exclude<Space, { kind: "flat" }>;

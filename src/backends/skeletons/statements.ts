@@ -1,6 +1,6 @@
 /** Translates λcu statements, of host code and of thunks alike. Kernels go to a skeleton. */
 import { formatOf } from "../../../runtime/js/formats.ts";
-import { freshLike, int, isVar, variable, type Atom, type Var } from "../../ir/syntax.ts";
+import { freshLike, int, isVar, type Atom, type Var } from "../../ir/syntax.ts";
 import { freeVars } from "../../ir/traverse.ts";
 import type { CuBlock, CuStmt } from "../../lambda-cu/ir/ir.ts";
 import { apply, load, runtime, type ImpBuilder } from "../imp/builder.ts";
@@ -22,8 +22,8 @@ export interface Translation {
   readonly remote?: Device;
   /** The call that runs a kernel. A thunk has none to run. */
   readonly kernel?: (stmt: CuStmt) => Call;
-  /** The function that sorts such a vector: see `sort/sorts.ts`. A thunk has none to sort. */
-  readonly sort?: (values: Atom, order: boolean) => ImpFn;
+  /** The function that sorts such columns by the first few: see `sort/sorts.ts`. A thunk has none to sort. */
+  readonly sort?: (columns: readonly Var[], keys: number) => ImpFn;
   /** Present in a program that is profiled: see `probes.ts`. */
   readonly probe?: (stmt: CuStmt, emit: () => void) => void;
 }
@@ -100,13 +100,9 @@ function translate(t: Translation, stmt: CuStmt): void {
       return b.emit({ kind: "literal", variable: result, values: args });
     case "append":
       return append(b, result, args);
-    case "sort": {
+    case "sort":
       if (!t.sort) throw new Error("a thunk has a sort in it");
-      const unused = op.sorted ? [] : [variable("unused", args[0].type)];
-      const callee = t.sort(args[0], op.order).name;
-      b.emit({ kind: "call", results: [...unused, ...results], callee, args });
-      return unused.forEach((vector) => b.run("release", vector));
-    }
+      return b.emit({ kind: "call", results, callee: t.sort(results, op.keys).name, args });
     case "clock":
       b.declare(results[0], runtime("clock", []));
       return void b.declare(results[1], runtime("clock_fraction", []));

@@ -7,13 +7,19 @@ import { buffersOf, environmentOf, segmentCount, targetsOf, type Plan } from "./
 import { carriesOf, runRange, type Range, type RangeResult } from "./range.ts";
 import type { Translation } from "./statements.ts";
 
-export type RangeRunner = (range: Range) => RangeResult;
+/** `instead` has vectors to use in place of some of the kernel's own. */
+export type RangeRunner = (range: Range, instead?: ReadonlyMap<Var, Var>) => RangeResult;
 
 /** Makes the kernel's loop a function, so that the serial and the parallel path share one copy. */
-export function outlineRange(t: Translation, plan: Plan, role: Role = "inner"): RangeRunner {
+export function outlineRange(
+  t: Translation,
+  plan: Plan,
+  { role = "inner", hasBase = false }: { role?: Role; hasBase?: boolean } = {},
+): RangeRunner {
   const { b } = t;
   const fields: (keyof Range)[] = ["low", "high", "limit"];
   if (plan.kernel.space.kind !== "flat") fields.push("firstSegment", "lastSegment");
+  if (hasBase) fields.push("base");
   const bounds = new Map(fields.map((field) => [field, variable(field, "i32")]));
   const bound = (field: keyof Range): Expr => bounds.get(field) ?? int(0);
   const environment = environmentOf(plan);
@@ -25,11 +31,17 @@ export function outlineRange(t: Translation, plan: Plan, role: Role = "inner"): 
       firstSegment: bound("firstSegment"),
       lastSegment: bound("lastSegment"),
       limit: bound("limit"),
+      base: bound("base"),
     });
     return [...carries.flat(), ...pieces];
   });
-  return (range) => {
-    const results = [...b.call(fn, [...environment, ...fields.map((field) => range[field])])];
+  return (range, instead) => {
+    const results = [
+      ...b.call(fn, [
+        ...environment.map((v) => instead?.get(v) ?? v),
+        ...fields.map((field) => range[field] ?? int(0)),
+      ]),
+    ];
     const carries = carriesOf(plan).map(({ operator }) =>
       results.splice(0, operator.laws.identity.length),
     );

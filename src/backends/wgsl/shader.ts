@@ -6,7 +6,7 @@ import { SCALAR_PRIMITIVES, type ScalarOp } from "../../ir/scalars.ts";
 import { int, isScalar, scalarTypeOf, type Constant, type Var } from "../../ir/syntax.ts";
 import { scalarOf, WORKGROUP_SIZE } from "../imp/ir.ts";
 import type { Expr, ImpFn, ImpProgram, ImpStmt, RuntimeCall } from "../imp/ir.ts";
-import { ImpPrinter, OPERATORS, type TargetStmt } from "../imp/printer.ts";
+import { atomicName, ImpPrinter, OPERATORS, type TargetStmt } from "../imp/printer.ts";
 import { allExprs, allStmts, writtenVectors } from "../imp/traverse.ts";
 
 type Failure = Extract<ImpStmt, { kind: "fail" }>;
@@ -60,7 +60,7 @@ export class ShaderPrinter extends ImpPrinter {
     super(program);
     const stmts = allStmts(fn.body);
     this.atomics = new Set(
-      stmts.flatMap((stmt) => (stmt.kind === "atomic_max" ? [stmt.vector] : [])),
+      stmts.flatMap((stmt) => (stmt.kind === "store" && stmt.atomic ? [stmt.vector] : [])),
     );
   }
 
@@ -132,7 +132,8 @@ export class ShaderPrinter extends ImpPrinter {
       const { mayLeave, mayGoOn } = this;
       const kinds = new Set(allStmts(stmt.body).map(({ kind }) => kind));
       this.mayLeave = !isCollective(stmt.body);
-      this.mayGoOn = stmt.kind === "for" && !kinds.has("for") && !kinds.has("loop");
+      this.mayGoOn =
+        !this.mayLeave || (stmt.kind === "for" && !kinds.has("for") && !kinds.has("loop"));
       super.stmt(stmt);
       [this.mayLeave, this.mayGoOn] = [mayLeave, mayGoOn];
       if (mayLeave && kinds.has("fail")) this.line("if (fault.y != NO_FAULT) { break; }");
@@ -208,13 +209,10 @@ export class ShaderPrinter extends ImpPrinter {
       this.line(`fault = vec4i(${this.failure(stmt)});`);
       return this.line("break;");
     }
-    if (stmt.kind !== "store" && stmt.kind !== "atomic_max")
-      throw new Error(`a shader cannot ${stmt.kind}`);
+    if (stmt.kind !== "store") throw new Error(`a shader cannot ${stmt.kind}`);
     const [cell, value] = [this.cell(stmt.vector, stmt.index), this.bare(stmt.value)];
     if (this.atomics.has(stmt.vector)) {
-      return this.line(
-        `${stmt.kind === "atomic_max" ? "atomicMax" : "atomicStore"}(&${cell}, ${value});`,
-      );
+      return this.line(`${atomicName(stmt.atomic ?? "store")}(&${cell}, ${value});`);
     }
     const type = scalarTypeOf(stmt.vector);
     const word = type === "i32" ? value : `${type === "bool" ? "i32" : "bitcast<i32>"}(${value})`;

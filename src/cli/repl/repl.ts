@@ -8,7 +8,7 @@ import type { Command } from "../../frontend/syntax/ast.ts";
 import type { Fragment } from "../../frontend/syntax/base-parser.ts";
 import { Splitter } from "../../frontend/syntax/splitter.ts";
 import { readIfThere } from "../../node/source-files.ts";
-import { Diagnostic } from "../../source/diagnostic.ts";
+import { Diagnostic, type Warn } from "../../source/diagnostic.ts";
 import { explain } from "../errors.ts";
 import { floatTypeOf } from "../options/compiler.ts";
 import { Evaluator, Interrupted, type ReplFlags } from "./evaluator.ts";
@@ -28,13 +28,14 @@ export class Repl {
   private readonly help: Help;
   private readonly transcript: Transcript;
   private readonly evaluator: Evaluator;
+  private readonly warn: Warn = (warning) => this.transcript.printError(`${warning.render()}\n`);
 
   constructor(
     flags: ReplFlags,
     private readonly io: ProcessIo,
   ) {
     this.session = new Session(
-      { readFile: readIfThere, evaluate: evaluateLoadPath },
+      { readFile: readIfThere, evaluate: evaluateLoadPath, warn: this.warn },
       floatTypeOf(flags),
     );
     this.help = new Help(this.session);
@@ -99,7 +100,7 @@ export class Repl {
   /** False if it was interrupted. */
   private async evaluate(fragment: Fragment): Promise<boolean> {
     try {
-      for (const one of this.session.parser.parseWithCommands(fragment)) {
+      for (const one of this.session.parser.parseWithCommands(fragment, this.warn)) {
         if (one.kind === "command") this.runCommand(one);
         else await this.evaluator.run(one);
       }

@@ -41,7 +41,7 @@ function words(list: string, flags = ""): RegExp {
 
 const PERCENT_COMMENT: Rule = [/^%/, "comment", /^[^%]*%/];
 const STRING: Rule = [/^"/, "string", /^(?:[^"\\]|\\.)*"/];
-const NUMBER: Rule = [/^(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?/i, "number"];
+const NUMBER: Rule = [/^(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+|L(?![\w~]))?/i, "number"];
 const CALL: Rule = [/^[a-z_~][\w~^]*(?=\()/i, "variableName.function"];
 const CHARACTER: Rule = [/^`.?/, "string"];
 
@@ -56,7 +56,7 @@ const nesl = language(
       "keyword",
     ],
     [words("t f", "i"), "number"],
-    [/^(?:int|float|bool|char)(?![\w~(])/i, "typeName"],
+    [/^(?:int|long|float|bool|char)(?![\w~(])/i, "typeName"],
     CALL,
     [/^[a-z_~][\w~]*|^![^\s(),;]+/i, null],
     [/^[{}|]/, "className"],

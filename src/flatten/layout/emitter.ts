@@ -22,6 +22,11 @@ import type { Tree, View } from "./trees.ts";
 
 export type Segdes = Extract<Space, { kind: "segmented" }>;
 
+export interface FoldKind {
+  readonly kind: "reduce" | "scan";
+  readonly inclusive?: boolean;
+}
+
 /** Where a thunk is: at position `i`, which is number `j` of segment `s`. */
 export interface Position {
   readonly i: Atom;
@@ -102,7 +107,7 @@ export class Emitter extends Builder<VcodeOp> {
 
   /** A reduction's totals; or a scan's vectors and then, if it is flat, its totals. */
   fold(
-    kind: "reduce" | "scan",
+    { kind, inclusive }: FoldKind,
     { laws, block }: Operator<VcodeOp>,
     space: Space,
     vectors: readonly Atom[],
@@ -110,19 +115,22 @@ export class Emitter extends Builder<VcodeOp> {
     const totals = space.kind === "flat" ? vectors.map(scalarTypeOf) : [];
     const like =
       kind === "scan" ? [...typesOf(vectors), ...totals] : totals.length > 0 ? totals : vectors;
-    return this.emit({ kind, space: space.kind, laws }, [...spaceArgs(space), ...vectors], like, [
-      block,
-    ]);
+    return this.emit(
+      { kind, space: space.kind, laws, inclusive },
+      [...spaceArgs(space), ...vectors],
+      like,
+      [block],
+    );
   }
 
   /** The sum of some sizes, or -1 if it is past `MAX_INT`. */
   sumOf(space: Space, sizes: Atom): Atom {
-    return this.fold("reduce", builtIn("add_sizes", "i32"), space, [sizes])[0];
+    return this.fold({ kind: "reduce" }, builtIn("add_sizes", "i32"), space, [sizes])[0];
   }
 
   /** The offsets that some sizes give, and if they are flat their sum. */
   offsetsOf(space: Space, sizes: Atom, op: "add" | "add_sizes" = "add_sizes"): Var[] {
-    return this.fold("scan", builtIn(op, "i32"), space, [sizes]);
+    return this.fold({ kind: "scan" }, builtIn(op, "i32"), space, [sizes]);
   }
 
   /** The descriptor of `count` segments with the given lengths, whose sum may be `known`. */

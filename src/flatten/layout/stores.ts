@@ -3,16 +3,9 @@
  * literal, an append, a write, or the branches of a conditional) first gives them a common store;
  * after that only their starts and lengths move.
  */
-import {
-  int,
-  isConstant,
-  sameAtom,
-  scalarTypeOf,
-  vectorOf,
-  type Atom,
-  type Type,
-} from "../../ir/syntax.ts";
-import { flat } from "../vcode/ir.ts";
+import type { Operator } from "../../ir/operators.ts";
+import { int, isConstant, sameAtom, scalarTypeOf, type Atom, type Type } from "../../ir/syntax.ts";
+import { flat, type VcodeOp } from "../vcode/ir.ts";
 import { segmentsOf, type Emitter, type Segdes } from "./emitter.ts";
 import {
   asAtom,
@@ -198,13 +191,19 @@ export function listOf(
   return view(int(0), count, store);
 }
 
+/** What becomes of writes to one place: they are combined, or the last wins, or else any. */
+export interface Collisions {
+  readonly ordered: boolean;
+  readonly operator?: Operator<VcodeOp>;
+}
+
 /** `target` with row `k` of `values` stored at `positions[k]`. */
 export function scatter(
   e: Emitter,
   target: View,
   positions: Atom,
   values: Table,
-  ordered: boolean,
+  { ordered, operator }: Collisions,
 ): Tree[] {
   let [from, columns] = [target, values.columns];
   if (!shareStores([target.store, columns])) {
@@ -216,15 +215,32 @@ export function scatter(
   );
   // Racing writes of several vectors could leave the parts of different values side by side.
   const op = { kind: "permute", space: "flat", ordered: ordered || owned.length > 1 } as const;
-  return withHeads(
-    from.store,
-    e.emit(op, [values.count, positions, ...heads(columns), ...owned], owned),
-  );
+  const args = [values.count, positions, ...heads(columns), ...owned];
+  const written = operator
+    ? e.emit({ ...op, ordered: true, laws: operator.laws }, args, owned, [operator.block])
+    : e.emit(op, args, owned);
+  return withHeads(from.store, written);
 }
 
-/** The sorted values, and where each came from. */
-export function sortVector(e: Emitter, { start, length, store }: View): Atom[] {
-  const values = asAtom(store[0]);
-  const op = { kind: "sort", sorted: true, order: true } as const;
-  return e.emit(op, [values, start, length], [values, vectorOf("i32")]);
+/** Every pass of a sort moves all its columns. Past this many values, it is less work to move positions. */
+const MOST_CARRIED = 2;
+
+/** The columns of the keys and of the values, in the order of the keys. */
+export function sortRows(e: Emitter, keys: View, values: View): Tree[][] {
+  const { length } = keys;
+  if (heads(values.store).length > MOST_CARRIED) {
+    const positions = view(int(0), length, [e.vector(flat(length), ({ i }) => i)]);
+    const [sorted, [order]] = sortRows(e, keys, positions);
+    return [sorted, e.map(flat(length), ({ i }) => e.element(values, e.load(asAtom(order), i)))];
+  }
+  const columns = [keys, values].flatMap(({ start, store }) =>
+    heads(store).map((head) => [head, start]),
+  );
+  const count = keys.store.length;
+  const sorted = e.emit(
+    { kind: "sort", keys: count },
+    [length, ...columns.flat()],
+    columns.map(([head]) => head),
+  );
+  return [sorted.slice(0, count), withHeads(values.store, sorted.slice(count))];
 }

@@ -17,7 +17,6 @@ import { boundIn } from "../layout/emitter.ts";
 import { freshSize, outlineOf, sizesIn, withOutline, worthKnowing } from "../layout/outlines.ts";
 import {
   asAtom,
-  asView,
   freshValue,
   leaves,
   sameLeaves,
@@ -28,7 +27,7 @@ import {
 import type { VcodeBlock, VcodeOp, VcodeStmt } from "../vcode/ir.ts";
 import { tailCalls } from "./bodies.ts";
 import type { Context, Lookup } from "./context.ts";
-import { flatFold, flatOperation } from "./flat-operations.ts";
+import { flatOperation } from "./flat-operations.ts";
 import { serialEach } from "./serial.ts";
 
 /** The values of some code, or nothing if it always goes round the enclosing loop again. */
@@ -145,11 +144,16 @@ export class Direct {
       }
       case "each":
         return [view(int(0), asAtom(args[0]), this.each(asAtom(args[0]), stmt))];
-      case "reduce":
-      case "scan":
-        return flatFold(e, op.kind, this.operator(op.laws, stmt.blocks[0]), asView(args[0]));
+      case "is_operator":
+        throw new Error("an operator has not been settled");
       default:
-        return flatOperation(e, op, args, results);
+        return flatOperation(
+          e,
+          op,
+          args,
+          results,
+          "laws" in op ? this.operator(op.laws, stmt.blocks[0]) : undefined,
+        );
     }
   }
 

@@ -5,16 +5,17 @@ import { elementsOf, int, isConstant, vectorOf } from "../../ir/syntax.ts";
 import type { Atom, Type, Var } from "../../ir/syntax.ts";
 import { segmentsOf, type Emitter } from "../layout/emitter.ts";
 import { exportTrees, importTrees } from "../layout/ports.ts";
-import { concatenate, expand, listOf, scatter, sortVector, tableOf } from "../layout/stores.ts";
+import { concatenate, expand, listOf, scatter, sortRows, tableOf } from "../layout/stores.ts";
 import { asAtom, asView, heads, leaves, view, withHeads } from "../layout/trees.ts";
 import type { Tree, View } from "../layout/trees.ts";
 import { flat, type VcodeOp } from "../vcode/ir.ts";
 
 export function flatOperation(
   e: Emitter,
-  op: Exclude<SequenceOp, { kind: "each" | "reduce" | "scan" }> | EffectOp,
+  op: Exclude<SequenceOp, { kind: "each" | "is_operator" }> | EffectOp,
   args: readonly Tree[],
   results: readonly Var[],
+  operator?: Operator<VcodeOp>,
 ): Tree[] {
   const sequence = (k: number): View => asView(args[k]);
   const vector = (k: number): Atom => asAtom(tableOf(e, sequence(k)).columns[0]);
@@ -55,10 +56,19 @@ export function flatOperation(
     }
     case "write": {
       const values = { ...tableOf(e, sequence(2)), count: sequence(1).length };
-      return [sameLength(scatter(e, sequence(0), vector(1), values, op.ordered))];
+      return [sameLength(scatter(e, sequence(0), vector(1), values, { ...op, operator }))];
     }
     case "sort":
-      return sortVector(e, sequence(0)).map((result) => sameLength([result]));
+      return sequence(0).store.length === 0
+        ? [...args]
+        : sortRows(e, sequence(0), sequence(1)).map(sameLength);
+    case "reduce":
+    case "scan": {
+      if (!operator) throw new Error("a fold lacks its operator");
+      const { count, columns } = tableOf(e, sequence(0));
+      const folded = e.fold(op, operator, flat(count), heads(columns));
+      return op.kind === "reduce" ? folded : [sameLength(folded.slice(0, columns.length))];
+    }
     case "print":
       return e.emit(op, text(sequence(0)), []);
     case "error":
@@ -74,17 +84,6 @@ export function flatOperation(
       return [view(int(1), e.load(reply, int(0)), [reply])];
     }
   }
-}
-
-export function flatFold(
-  e: Emitter,
-  kind: "reduce" | "scan",
-  operator: Operator<VcodeOp>,
-  sequence: View,
-): Tree[] {
-  const { count, columns } = tableOf(e, sequence);
-  const results = e.fold(kind, operator, flat(count), heads(columns));
-  return kind === "reduce" ? results : [view(int(0), count, results.slice(0, columns.length))];
 }
 
 function partition(e: Emitter, whole: View, count: Atom, lengths: Atom): View {
@@ -112,6 +111,8 @@ function visible(display: Display, queue: Tree[]): Tree[] {
     case "function":
       queue.splice(0, display.captured.length);
       return [];
+    case "words":
+      return queue.splice(0, 2);
     case "sequence": {
       const { start, length, store } = asView(queue.splice(0, 1)[0]);
       return [view(start, length, visible(display.element, [...store]))];

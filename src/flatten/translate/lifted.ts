@@ -12,8 +12,17 @@
  * And consecutive scalar statements, conditionals and tail recursion included, stay whole as one thunk.
  */
 import { isHarmless } from "../../analysis/effects.ts";
-import type { CoreBlock, CoreStmt } from "../../frontend/core/ir.ts";
-import { int, isScalar, isVar, vectorOf, type Atom, type Var } from "../../ir/syntax.ts";
+import type { CoreBlock, CoreOp, CoreStmt } from "../../frontend/core/ir.ts";
+import type { Laws } from "../../ir/operators.ts";
+import {
+  type Atom,
+  int,
+  isScalar,
+  isVar,
+  scalarTypeOf,
+  type Var,
+  vectorOf,
+} from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
 import { freeVars, usesOf } from "../../ir/traverse.ts";
 import { positionOf, segmentsOf, thunkParams } from "../layout/emitter.ts";
@@ -29,10 +38,11 @@ import {
   withLeaves,
 } from "../layout/trees.ts";
 import { flat, type VcodeStmt } from "../vcode/ir.ts";
+import { besideCaptures, withCaptures } from "./captures.ts";
 import type { Lookup } from "./context.ts";
 import { Direct } from "./direct.ts";
 import { Levels, type Level } from "./levels.ts";
-import { segmentedFold, segmentedOperation } from "./segmented-operations.ts";
+import { segmentedOperation } from "./segmented-operations.ts";
 
 /** Scalar statements gathered for one thunk. */
 interface Run {
@@ -158,12 +168,7 @@ export class Lifted extends Levels {
           return e.emit(op, [site, text, start, length], []);
         });
       case "reduce":
-      case "scan": {
-        if ([...freeVars(blocks[0])].some((v) => this.binding(v).level))
-          throw new Error("an operator differs from segment to segment");
-        const operator = this.uniform().operator(op.laws, blocks[0]);
-        return segmentedFold(e, op.kind, operator, count, asView(columns()[0]));
-      }
+      case "scan":
       case "literal":
       case "append":
       case "flatten":
@@ -173,10 +178,55 @@ export class Lifted extends Levels {
       case "sort":
       case "print":
       case "system":
-        return segmentedOperation(context, op, count, columns(), results);
+        return "laws" in op
+          ? this.withOperator(stmt, op, level)
+          : segmentedOperation(context, op, count, columns(), results);
       default:
         throw new Error(`${op.kind} cannot be lifted`);
     }
+  }
+
+  /** What the operator uses of its own segment travels with each element, as further components. */
+  private withOperator(
+    { args, blocks: [block], results }: CoreStmt,
+    op: Extract<CoreOp, { laws: Laws }>,
+    level: Level,
+  ): readonly Tree[] {
+    const { context } = this;
+    const { e } = context;
+    const count = level.space.size;
+    const columns = args.map((arg) => asView(this.column(arg, level)));
+    const varying = [...freeVars(block)].filter((v) => this.binding(v).level);
+    if (varying.length === 0)
+      return segmentedOperation(
+        context,
+        op,
+        count,
+        columns,
+        results,
+        this.uniform().operator(op.laws, block),
+      );
+    const captured = varying.map((v) => this.column(v, level));
+    const operator = withCaptures(
+      e,
+      op.laws,
+      block.results.map(scalarTypeOf),
+      captured,
+      (own, operands) => {
+        const outer: Lookup = (atom) =>
+          own[varying.findIndex((v) => v === atom)] ?? this.binding(atom).tree;
+        return leaves(new Direct(context, outer, "per element").body(block, operands));
+      },
+    );
+    // The positions of a write are its second argument.
+    const widened = columns.map((column, k) =>
+      k === 1 ? column : besideCaptures(e, count, column, captured),
+    );
+    const trees = segmentedOperation(context, op, count, widened, results, operator);
+    const own = (all: readonly Tree[]): Tree[] => all.slice(0, block.results.length);
+    return op.kind === "reduce"
+      ? own(trees)
+      : [{ ...asView(trees[0]), store: own(asView(trees[0]).store) }];
   }
 
   /** Splits the elements by the condition, runs each branch on its share, and merges the results. */

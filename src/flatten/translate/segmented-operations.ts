@@ -4,11 +4,12 @@ import type { Operator } from "../../ir/operators.ts";
 import { elementsOf, int, vectorOf, type Atom, type Var } from "../../ir/syntax.ts";
 import { segmentsOf, type Emitter } from "../layout/emitter.ts";
 import {
+  type Collisions,
   elementsAlong,
   expand,
   scatter,
   shareStores,
-  sortVector,
+  sortRows,
   unify,
 } from "../layout/stores.ts";
 import { asAtom, asView, heads, view, withHeads, type Tree, type View } from "../layout/trees.ts";
@@ -17,7 +18,7 @@ import type { Context } from "./context.ts";
 import { rowsOf } from "./flat-operations.ts";
 
 type BulkOp =
-  | Exclude<SequenceOp, { kind: "each" | "length" | "at" | "slice" | "reduce" | "scan" }>
+  | Exclude<SequenceOp, { kind: "each" | "length" | "at" | "slice" | "is_operator" }>
   | Extract<EffectOp, { kind: "print" | "system" }>;
 
 export function segmentedOperation(
@@ -26,6 +27,7 @@ export function segmentedOperation(
   count: Atom,
   args: readonly Tree[],
   results: readonly Var[],
+  operator?: Operator<VcodeOp>,
 ): Tree[] {
   const { e } = context;
   if (op.kind === "literal")
@@ -33,7 +35,7 @@ export function segmentedOperation(
   if (op.kind === "append") return [append(e, count, args.map(asView))];
   if (op.kind === "pack") return [pack(context, count, asView(args[0]), asView(args[1]))];
   if (op.kind === "partition") return [partition(e, count, asView(args[0]), asView(args[1]))];
-  if (op.kind === "write") return [write(e, count, args.map(asView), op.ordered)];
+  if (op.kind === "write") return [write(e, count, args.map(asView), { ...op, operator })];
   const { segdes, columns } = expand(e, count, asView(args[0]));
   switch (op.kind) {
     case "flatten": {
@@ -41,18 +43,18 @@ export function segmentedOperation(
       const data = expand(e, segdes.size, rows);
       return [segmentsOf(e.segdes(count, e.sumOf(segdes, rows.length)), data.columns)];
     }
+    case "reduce":
+    case "scan": {
+      if (!operator) throw new Error("a fold lacks its operator");
+      const folded = e.fold(op, operator, segdes, heads(columns));
+      return op.kind === "reduce" ? folded : [segmentsOf(segdes, folded)];
+    }
     case "sort": {
-      // Sort everything by value, and then, stably, by segment.
-      const all = flat(segdes.size);
-      const [, byValue] = sortVector(e, view(int(0), all.size, columns));
-      const owner = e.vector(segdes, ({ s }) => s);
-      const owners = e.vector(all, ({ i }) => e.load(owner, e.load(byValue, i)));
-      const [, byOwner] = sortVector(e, view(int(0), all.size, [owners]));
-      const sorted = e.map(segdes, ({ i, s }) => {
-        const source = e.load(byValue, e.load(byOwner, i));
-        return [...e.row(columns, source), e.scalar("sub", source, e.load(segdes.offsets, s))];
-      });
-      return sorted.map((column) => segmentsOf(segdes, [column]));
+      // One sort of everything, with the segment as the first key.
+      const all = (store: readonly Tree[]): View => view(int(0), segdes.size, store);
+      const keys = all([e.vector(segdes, ({ s }) => s), ...columns]);
+      const [sorted, values] = sortRows(e, keys, all(elementsAlong(e, segdes, asView(args[1]))));
+      return [segmentsOf(segdes, sorted.slice(1)), segmentsOf(segdes, values)];
     }
     case "print":
       return e.emit(op, [asAtom(columns[0]), int(0), segdes.size], []);
@@ -64,18 +66,6 @@ export function segmentedOperation(
       return [view(starts, lengths, [replies])];
     }
   }
-}
-
-export function segmentedFold(
-  e: Emitter,
-  kind: "reduce" | "scan",
-  operator: Operator<VcodeOp>,
-  count: Atom,
-  sequences: View,
-): Tree[] {
-  const { segdes, columns } = expand(e, count, sequences);
-  const results = e.fold(kind, operator, segdes, heads(columns));
-  return kind === "reduce" ? results : [segmentsOf(segdes, results)];
 }
 
 /** In a thunk, the `k`th of `count` alternatives, where `isBefore(k)` says whether it precedes `k`. */
@@ -178,7 +168,7 @@ function write(
   e: Emitter,
   count: Atom,
   [target, indices, values]: readonly View[],
-  ordered: boolean,
+  collisions: Collisions,
 ): View {
   const old = expand(e, count, target);
   const {
@@ -190,5 +180,5 @@ function write(
   );
   const rows = { count: segdes.size, columns: elementsAlong(e, segdes, values) };
   const whole = view(int(0), old.count, old.columns);
-  return segmentsOf(old.segdes, scatter(e, whole, positions, rows, ordered));
+  return segmentsOf(old.segdes, scatter(e, whole, positions, rows, collisions));
 }

@@ -7,7 +7,7 @@ import type { VcodeBlock } from "./ir.ts";
 
 /** The type in an instruction's name. That of its result gives the size. */
 export const TYPE_NAMES: Readonly<Record<ScalarType, string>> = {
-  ...{ i8: "CHAR", i32: "INT", i64: "LONG" },
+  ...{ i32: "INT", i64: "LONG" },
   ...{ f32: "FLOAT", f64: "FLOAT", bool: "BOOL" },
 };
 

@@ -47,8 +47,8 @@ export type HostOp =
   | { readonly kind: "allocate" }
   /** `u = own(v, start, n)`: that part of `v` as a target; no copy if nothing else needs `v`. */
   | { readonly kind: "own" }
-  /** `sorted, order = sort(v, start, n)`, or just those of the two results that are asked for. */
-  | { readonly kind: "sort"; readonly sorted: boolean; readonly order: boolean }
+  /** `us = sort(n, v1, start1, v2, start2, ...)`: the rows in the order of the first columns, the `keys`. */
+  | { readonly kind: "sort"; readonly keys: number }
   /** `print(v, start, n)` */
   | { readonly kind: "print" }
   /** `error(site, v, start, n)` */
@@ -76,14 +76,16 @@ export type Instruction = { readonly space: Space["kind"] } &
     | { readonly kind: "map"; readonly slices: number }
     /** `xs = reduce(vs) { operator }`, which are vectors if segmented. */
     | { readonly kind: "reduce"; readonly laws: Laws }
-    /** `us, totals = scan(vs) { operator }`, exclusive; no totals if segmented. */
-    | { readonly kind: "scan"; readonly laws: Laws }
+    /** `us, totals = scan(vs) { operator }`; no totals if segmented. */
+    | { readonly kind: "scan"; readonly laws: Laws; readonly inclusive?: boolean }
     /** `n, us = pack(flags, vs)`; if segmented, `n, lengths, us`. */
     | { readonly kind: "pack"; readonly tail?: Tail }
     /** `m, us, n, ws = partition(flags, vs)`: where the flag is set, and where it is not. Flat. */
     | { readonly kind: "partition" }
     /** `us = permute(positions, vs, targets)` writes into the targets, which it uses up. Flat. */
     | { readonly kind: "permute"; readonly ordered: boolean }
+    /** With an operator, it combines each value into its place. */
+    | { readonly kind: "permute"; readonly ordered: true; readonly laws: Laws }
   );
 
 export type VcodeOp = ControlOp | HostOp | Instruction;
@@ -118,4 +120,9 @@ export function splitSpace(kind: Space["kind"], args: readonly Atom[]): [Space, 
     case "segmented":
       return [{ kind, size, count, lengths: third, offsets }, args.slice(4)];
   }
+}
+
+/** The columns among the arguments of a `sort`. */
+export function sortedColumns<T>(args: readonly T[]): [vector: T, start: T][] {
+  return args.flatMap((arg, k): [T, T][] => (k % 2 === 1 ? [[arg, args[k + 1]]] : []));
 }

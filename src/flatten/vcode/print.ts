@@ -2,7 +2,7 @@
  * Prints VCODE with Blelloch's instruction names, and each vector's length in its type. A map that
  * is just one of his instructions, such as a DIST or an elementwise `* FLOAT`, is shown as that.
  */
-import type { Laws } from "../../ir/operators.ts";
+import { foldName, isBuiltIn, type Laws } from "../../ir/operators.ts";
 import { printUnit, type Printer } from "../../ir/print.ts";
 import { int, scalarTypeOf } from "../../ir/syntax.ts";
 import type { Atom, Operation, Stmt, Var } from "../../ir/syntax.ts";
@@ -23,8 +23,11 @@ function operation(stmt: VcodeStmt, printer: Printer<VcodeOp>): Text | undefined
   const instruction = (name: string, given: readonly Atom[]): string =>
     [name, printer.atoms(given), over].filter(Boolean).join(" ");
   if ("laws" in op) {
-    const name = `${operatorName(op.laws)}_${op.kind} ${TYPE_NAMES[scalarTypeOf(operands[0])]}`;
-    return instruction(name.toUpperCase(), operands);
+    const name =
+      `${isBuiltIn(op.laws) ? `${operatorName(op.laws)}_` : ""}${foldName(op)}`.toUpperCase();
+    if (!isBuiltIn(op.laws))
+      return join(`${instruction(name, operands)} `, printer.thunk(blocks[0]));
+    return instruction(`${name} ${TYPE_NAMES[scalarTypeOf(blocks[0].results[0])]}`, operands);
   }
   if (op.kind === "permute") return instruction("DPERMUTE", operands);
   if (op.kind !== "map") return instruction(op.kind.toUpperCase(), operands);
@@ -47,11 +50,11 @@ function lengthOf({ op, args, results }: VcodeStmt, k: number): Atom | undefined
     case "literal":
       return int(args.length);
     case "append":
+    case "sort":
     case "allocate":
     case "scan":
       return size;
     case "own":
-    case "sort":
       return third;
     case "map":
       return k < results.length - op.slices ? size : undefined;

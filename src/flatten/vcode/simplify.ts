@@ -13,7 +13,7 @@ import { isVar, sameAtom, type Atom, type Var } from "../../ir/syntax.ts";
 import { sliceFor } from "../../ir/traverse.ts";
 import { pruneResults } from "../../simplifier/dead-code.ts";
 import type { Rules, Simplifier } from "../../simplifier/simplify.ts";
-import { spaceArgs, splitSpace, type VcodeOp, type VcodeStmt } from "./ir.ts";
+import { sortedColumns, spaceArgs, splitSpace, type VcodeOp, type VcodeStmt } from "./ir.ts";
 import { applyShapes } from "./shapes.ts";
 
 type VcodeSimplifier = Simplifier<VcodeOp>;
@@ -35,6 +35,8 @@ function rewrite(stmt: VcodeStmt, s: VcodeSimplifier): Replacement {
       return knownElement(stmt.args[0], stmt.args[1], s);
     case "append":
       return appendLiterals(stmt, s);
+    case "sort":
+      return sortOnce(stmt, stmt.op.keys, s);
     case "map":
       return stmt.op.slices === 0 ? forwardCopies(stmt, s) : undefined;
     default:
@@ -96,6 +98,22 @@ function appendLiterals({ args, results }: VcodeStmt, s: VcodeSimplifier): Repla
   return few ? s.add({ kind: "literal" }, pieces.flat(), results) : undefined;
 }
 
+/** A column that is a key as well need move only once. */
+function sortOnce({ op, args, results }: VcodeStmt, keys: number, s: VcodeSimplifier): Replacement {
+  const columns = sortedColumns(args);
+  const firsts = columns.map(([v, start], k) =>
+    k < keys ? k : columns.findIndex((c) => c[0] === v && sameAtom(c[1], start)),
+  );
+  const distinct = [...new Set(firsts)];
+  if (distinct.length === columns.length) return undefined;
+  const sorted = s.add(
+    op,
+    [args[0], ...distinct.flatMap((k) => columns[k])],
+    distinct.map((k) => results[k]),
+  );
+  return firsts.map((k) => sorted[distinct.indexOf(k)]);
+}
+
 /** A result that is `v[i]` at every position is `v` itself. */
 function forwardCopies({ op, args, blocks, results }: VcodeStmt, s: VcodeSimplifier): Replacement {
   const [block] = blocks;
@@ -125,11 +143,12 @@ function prune(stmt: VcodeStmt, isLive: (atom: Atom) => boolean): VcodeStmt {
       return { ...stmt, op: { ...op, slices }, blocks: [block], results: results.filter(isLive) };
     }
     case "sort": {
-      const [sorted, order] = [
-        op.sorted && isLive(results[0]),
-        op.order && isLive(results[results.length - 1]),
-      ];
-      return { ...stmt, op: { ...op, sorted, order }, results: results.filter(isLive) };
+      const isNeeded = (_: unknown, k: number): boolean => k < op.keys || isLive(results[k]);
+      return {
+        ...stmt,
+        args: [args[0], ...sortedColumns(args).filter(isNeeded).flat()],
+        results: results.filter(isNeeded),
+      };
     }
     case "pack": {
       const [space, [flags, ...values]] = splitSpace(op.space, args);

@@ -3,7 +3,7 @@ import { scalarTypeOf, vectorOf } from "../../ir/syntax.ts";
 import type { Atom, Operation, Stmt, Type } from "../../ir/syntax.ts";
 import { forEachStmt } from "../../ir/traverse.ts";
 import { checkOperator, expectTypes, typesOf, validateUnit } from "../../ir/validate.ts";
-import { spaceArgs, splitSpace } from "./ir.ts";
+import { sortedColumns, spaceArgs, splitSpace } from "./ir.ts";
 import type { HostOp, Instruction, Space, VcodeStmt, VcodeUnit } from "./ir.ts";
 
 const INTS = vectorOf("i32");
@@ -68,11 +68,10 @@ export function hostTypes({ args, blocks, results }: Stmt<Operation>, op: HostOp
       return signature(["i32"], vectorsOf(results));
     case "own":
       return signature([vector(), "i32", "i32"], [vector()]);
-    case "sort":
-      return signature(
-        [vector(), "i32", "i32"],
-        [...(op.sorted ? [vector()] : []), ...(op.order ? [INTS] : [])],
-      );
+    case "sort": {
+      const columns = vectorsOf(sortedColumns(args).map(([column]) => column));
+      return signature(["i32", ...columns.flatMap((type): Type[] => [type, "i32"])], columns);
+    }
     case "print":
       return signature([INTS, "i32", "i32"], []);
     case "error":
@@ -96,7 +95,8 @@ function checkContinues(body: readonly Stmt<Operation>[], state: readonly Type[]
 function instructionTypes({ args, blocks }: VcodeStmt, op: Instruction): readonly Type[] {
   const [space, operands] = splitSpace(op.space, args);
   checkSpace(space, op.kind === "map" ? blocks[0].params : undefined);
-  if ("laws" in op) checkOperator({ laws: op.laws, block: blocks[0] }, operands.map(scalarTypeOf));
+  const combined = op.kind === "permute" ? operands.slice(1, (operands.length + 1) / 2) : operands;
+  if ("laws" in op) checkOperator({ laws: op.laws, block: blocks[0] }, combined.map(scalarTypeOf));
   expectTypes(operands, vectorsOf(operands));
   const isFlat = space.kind === "flat";
   const values = typesOf(operands.slice(1));

@@ -9,9 +9,11 @@ import type { Scalar, TypeTree } from "../../../runtime/js/value-types.ts";
 import type { Laws } from "../../ir/operators.ts";
 import type { Block, ControlOp, Fn, Stmt, Type, Unit } from "../../ir/syntax.ts";
 
-/** How to echo a value. Its leaves, left to right, describe consecutive core values. */
+/** How to echo a value. Its leaves, left to right, describe consecutive core values; `words`, a split long, two. */
 export type Display = TypeTree<
-  Scalar | { readonly kind: "function"; readonly captured: readonly Type[] }
+  | Scalar
+  | { readonly kind: "function"; readonly captured: readonly Type[] }
+  | { readonly kind: "words" }
 >;
 
 /** Comments give `results = op(args) blocks`. */
@@ -39,11 +41,15 @@ export type SequenceOp =
    * If `ordered`, the last write to a position wins; otherwise any may.
    */
   | { readonly kind: "write"; readonly ordered: boolean }
-  /** `xs = reduce(s) { operator }`, over elements that hold no sequences. */
+  /** `u = write(s, positions, values) { operator }` combines each value into its place. */
+  | { readonly kind: "write"; readonly ordered: true; readonly laws: Laws }
+  /** `c = is_operator() { operator }`: whether a kernel can have it. `flatten/operators.ts` answers. */
+  | { readonly kind: "is_operator"; readonly use: "fold" | "write" }
+  /** `xs = reduce(s) { operator }`, over elements that hold no sequences. Without an identity, any for none. */
   | { readonly kind: "reduce"; readonly laws: Laws }
-  /** `u = scan(s) { operator }`: exclusive, over the same. */
-  | { readonly kind: "scan"; readonly laws: Laws }
-  /** `sorted, order = sort(s)`: stable, of ints or floats, nan last; `sorted[k]` is `s[order[k]]`. */
+  /** `u = scan(s) { operator }`, over the same; exclusive, unless it says otherwise. */
+  | { readonly kind: "scan"; readonly laws: Laws; readonly inclusive?: boolean }
+  /** `keys, values = sort(keys, values)`: stable, by keys of scalars from left to right, nan last. */
   | { readonly kind: "sort" };
 
 export type EffectOp =

@@ -12,7 +12,7 @@ export function reduceFew(
   s: Simplifier<CoreOp>,
   elements: () => readonly Atom[] | undefined,
 ): readonly Atom[] | undefined {
-  if (op.kind !== "reduce" || op.laws.identity.length > 1) return undefined;
+  if (op.kind !== "reduce" || op.laws.identity.length !== 1) return undefined;
   const values = elements() ?? [];
   if (values.length > MOST_ELEMENTS || !values.some(isVar)) return undefined;
   return values.reduce<readonly Atom[]>(

@@ -1,5 +1,5 @@
 import { elementsOf, sequenceOf, type Type } from "../../ir/syntax.ts";
-import { checkOperator, expectTypes, typesOf, validateUnit } from "../../ir/validate.ts";
+import { checkSignature, expectTypes, typesOf, validateUnit } from "../../ir/validate.ts";
 import type { CoreStmt, CoreUnit, EffectOp, SequenceOp } from "./ir.ts";
 
 const INTS = sequenceOf(["i32"]);
@@ -40,14 +40,17 @@ function resultTypes(stmt: CoreStmt, op: SequenceOp | EffectOp): readonly Type[]
       return signature([first, INTS], [sequenceOf([first])]);
     case "pack":
       return signature([first, sequenceOf(["bool"])], [first]);
+    case "is_operator":
+      return signature([], ["bool"]);
     case "write":
+      if ("laws" in op) checkSignature({ laws: op.laws, block: blocks[0] }, elementsOf(args[0]));
       return signature([first, INTS, first], [first]);
     case "reduce":
     case "scan":
-      checkOperator({ laws: op.laws, block: blocks[0] }, elementsOf(args[0]));
+      checkSignature({ laws: op.laws, block: blocks[0] }, elementsOf(args[0]));
       return signature([first], op.kind === "scan" ? [first] : elementsOf(args[0]));
     case "sort":
-      return signature([first], [first, INTS]);
+      return signature([first, args[1].type], [first, args[1].type]);
     case "print":
       return signature([INTS], []);
     case "error":

@@ -13,6 +13,7 @@ import reductions from "../../../stdlib/reductions.nesl?raw";
 import scalars from "../../../stdlib/scalars.nesl?raw";
 import sequences from "../../../stdlib/sequences.nesl?raw";
 import sets from "../../../stdlib/sets.nesl?raw";
+import order from "../../../stdlib/order.nesl?raw";
 import sorting from "../../../stdlib/sorting.nesl?raw";
 import streams from "../../../stdlib/streams.nesl?raw";
 import strings from "../../../stdlib/strings.nesl?raw";
@@ -28,6 +29,7 @@ export const LIBRARY_SOURCES: readonly SourceFile[] = Object.entries({
   reductions,
   nesting,
   sorting,
+  order,
   sets,
   "hash-tables": hashTables,
   strings,

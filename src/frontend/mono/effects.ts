@@ -53,6 +53,11 @@ export class EffectSummary {
     return this.isSerial || this.facts.has("output") || this.facts.has("error");
   }
 
+  /** Whether a run that does not fail can be told from none: it does input or output, or draws. */
+  get isObservable(): boolean {
+    return this.isSerial || this.facts.has("output") || this.usesGenerator;
+  }
+
   get reachesUnsupported(): boolean {
     return this.facts.has("unsupported");
   }

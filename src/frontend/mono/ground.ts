@@ -90,6 +90,7 @@ export class GroundTypes {
 
 function layoutOf(head: Head, args: readonly Ground[], float: FloatType): Layout {
   if (head === "int" || head === "char") return ["i32"];
+  if (head === "long") return ["i64"];
   if (head === "float") return [float];
   if (head === "bool") return [head];
   if (head === "sequence") return [sequenceOf(args[0].layout)];
@@ -132,6 +133,7 @@ export function displayOf({ head, args, representation, layout }: Ground): Displ
     case "float":
       return { kind: head, precision: layout[0] === "f32" ? "f32" : "f64" };
     case "int":
+    case "long":
     case "bool":
     case "char":
       return { kind: head };

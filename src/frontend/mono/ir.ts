@@ -51,6 +51,8 @@ export type Primitive = Sited<{
   /** The layouts of the whole argument and of the result. */
   parameter: Layout;
   result: Layout;
+  /** For `with_operator`: the pair of operands, and the call that combines them. */
+  operator?: Binding & Clause;
 }>;
 
 export type Guard = Sited<{
@@ -75,8 +77,12 @@ export type Expr =
   | Sited<{ kind: "sequence"; elements: readonly Expr[]; layout: Layout }>
   | Sited<{ kind: "call"; callee: Fn; argument: Expr }>
   | { readonly kind: "let"; readonly bindings: readonly Binding[]; readonly body: Expr }
-  /** Whether these effects are ordered: a constant, once all functions are known. */
-  | { readonly kind: "is_ordered"; readonly effects: EffectSummary };
+  /** A property of some effects: a constant, once all functions are known. */
+  | {
+      readonly kind: "property";
+      readonly effects: EffectSummary;
+      readonly name: "isOrdered" | "isObservable";
+    };
 
 export interface Fn {
   readonly name: string;

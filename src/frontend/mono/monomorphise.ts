@@ -102,7 +102,12 @@ export class Monomorphiser implements ProgramContext {
     this.parallel.push({ effects, span });
   }
 
-  refuse(what: string, span: Span, why: string): never {
+  refuse(message: string): never {
+    if (!this.statementSpan) throw new Error(message);
+    throw new Diagnostic("type", message, this.statementSpan);
+  }
+
+  refuseReaching(what: string, span: Span, why: string): never {
     const here = this.statementSpan ?? span;
     const inside = span.file === here.file && here.start <= span.start && span.end <= here.end;
     if (inside) throw new Diagnostic("name", `${what} ${why}`, span);
@@ -125,7 +130,7 @@ export class Monomorphiser implements ProgramContext {
     const substitution = matchFunction(definition.type, type);
     if (!substitution) {
       const why = "was stored before a redefinition changed the function that it returns";
-      this.refuse("a function", span, why);
+      this.refuseReaching("a function", span, why);
     }
     if (this.pending.length >= MAX_INSTANCES) {
       const message = `this statement uses functions at more than ${MAX_INSTANCES} different types`;

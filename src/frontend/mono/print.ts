@@ -106,15 +106,20 @@ class Printer {
       case "variable":
         return join(this.variable(expr));
       case "constant":
-        return join(constantText(expr.type, expr.value));
-      case "is_ordered":
-        return join(String(expr.effects.isOrdered));
+        return join(constantText(expr));
+      case "property":
+        return join(String(expr.effects[expr.name]));
       case "tuple":
         return this.list("(", expr.items, ")");
       case "sequence":
         return this.list("[", expr.elements, "]");
-      case "primitive":
-        return this.list(`$${operationName(expr.operation)} (`, expr.args, ")");
+      case "primitive": {
+        const { operation, args, operator } = expr;
+        const call = this.list(`$${operationName(operation)} (`, args, ")");
+        return operator
+          ? join(call, ` ${this.pattern(operator.pattern)} => `, this.block(operator.value))
+          : call;
+      }
       case "guard":
         return this.list("$guard (", expr.args, `) else ${JSON.stringify(expr.message)}`);
       case "call": {
@@ -152,6 +157,7 @@ function layoutText(layout: Layout): string {
 
 function operationName(operation: Operation): string {
   if (operation.kind === "scalar") return operation.op;
+  if (operation.kind === "with_operator") return operation.op.kind;
   if ("port" in operation) return `${operation.kind}_${operation.port}`;
   return "operator" in operation ? `${operation.operator}_${operation.kind}` : operation.kind;
 }

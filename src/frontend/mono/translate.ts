@@ -1,8 +1,8 @@
 /** Translates one typed body, under one substitution, to the monomorphic tree. */
 import { BYTES, NARROW } from "../../ir/scalar-types.ts";
-import { constant, int, type Site } from "../../ir/syntax.ts";
+import { bool, constant, int, isScalar, type Site } from "../../ir/syntax.ts";
 import type { Span } from "../../source/span.ts";
-import type { Primitive } from "../primitives.ts";
+import type { Operation, Primitive } from "../primitives.ts";
 import type { Family, FunctionDefinition, Slot } from "../types/definition.ts";
 import { isStorable } from "../types/storable.ts";
 import type * as typed from "../types/tree.ts";
@@ -23,7 +23,9 @@ export interface ProgramContext {
   /** Notes that code with these effects runs under a parallel apply-to-each. */
   runsInParallel(effects: EffectSummary, span?: Span): void;
   /** Refuses the statement, because it can reach `what`. */
-  refuse(what: string, span: Span, why: string): never;
+  refuseReaching(what: string, span: Span, why: string): never;
+  /** Refuses the statement, as one whose types are wrong. */
+  refuse(message: string): never;
 }
 
 /** The value of a variable that is free in a statement. */
@@ -67,7 +69,8 @@ export class Translation {
     switch (expr.kind) {
       case "literal": {
         const { float } = this.program.types;
-        if (expr.base === "float") return constant(float, NARROW[float](expr.value));
+        if (expr.base === "float") return constant(float, NARROW[float](Number(expr.value)));
+        if (expr.base === "long") return constant("i64", expr.value);
         return constant(expr.base === "bool" ? "bool" : "i32", expr.value);
       }
       case "string":
@@ -173,13 +176,9 @@ export class Translation {
     const site = this.site(expr.span);
     const inTurn = isInTurn(expr.bindings[0].value);
     const clause = (value: typed.Expr): Clause => {
-      const outer = this.effects;
-      const effects = (this.effects = new EffectSummary());
-      const translated = this.expr(value);
-      this.effects = outer;
-      outer.include(effects);
-      if (!inTurn) this.program.runsInParallel(effects, site && value.span);
-      return { value: translated, effects };
+      const translated = this.clause(() => this.expr(value));
+      if (!inTurn) this.program.runsInParallel(translated.effects, site && value.span);
+      return translated;
     };
     const sieve = expr.sieve && clause(expr.sieve);
     return { kind: "each", bindings, sieve, body: clause(expr.body), inTurn, site };
@@ -187,13 +186,79 @@ export class Translation {
 
   private apply({ callee, argument, span }: typed.Apply): Expr {
     const type = this.ground(callee.type);
-    const [captured, value] = [this.expr(callee), this.expr(argument)];
+    const logic = type.args[1].head === "bool" && !this.origin.inLibrary && logicOf(callee);
+    if (logic && argument.kind === "tuple") return this.guardedLogic(logic, argument.items, span);
+    const { head } = type.args[2];
+    const site = this.site(span, isIdentity(head) ? blamedName(head, callee) : undefined);
+    return this.applyValue(type, this.expr(callee), this.expr(argument), site);
+  }
+
+  /** Calls a function value of this type, which is the tuple of what it has `captured`. */
+  private applyValue(type: Ground, captured: Expr, value: Expr, site?: Site): Expr {
     const { head: slot, args: captures } = type.args[2];
     // No function has this type: the callee is an element of a sequence that is always empty.
     if (!isIdentity(slot)) return after(tuple([captured, value]), blank(type.args[1]));
-    const site = this.site(span, blamedName(slot, callee));
     if (captures.length > 0) return this.call(slot, type, tuple([captured, value]), site);
     return after(captured, this.call(slot, type, value, site));
+  }
+
+  /** The right side of `and` or `or` is skipped where the left decides, unless skipping it would show. */
+  private guardedLogic(op: "and" | "or", [first, second]: readonly typed.Expr[], span: Span): Expr {
+    const left = localOf("", this.ground(first.type));
+    const bindings = [{ pattern: left, value: this.expr(first) }];
+    const { value: right, effects } = this.clause(() => this.expr(second));
+    const site = this.site(span);
+    const both: Expr = {
+      kind: "primitive",
+      operation: { kind: "scalar", op },
+      args: [left, right],
+      parameter: ["bool", "bool"],
+      result: ["bool"],
+      site,
+    };
+    const decided = bool(op === "or");
+    const isObservable = { kind: "property", effects, name: "isObservable" } as const;
+    const condition: Expr = {
+      kind: "if",
+      condition: isObservable,
+      yes: bool(op === "and"),
+      no: left,
+    };
+    const [yes, no] = op === "and" ? [both, decided] : [decided, both];
+    return { kind: "let", bindings, body: { kind: "if", condition, yes, no, site } };
+  }
+
+  private withOperator(
+    operation: Operation,
+    argument: Expr,
+    parameter: Ground,
+    result: Ground,
+    site?: Site,
+  ): Expr {
+    const [type, ...others] = parameter.head === "pair" ? parameter.args : [parameter];
+    const [captured, operands] = [localOf("", type), localOf("", type.args[0])];
+    const rest = others.map((other) => localOf("", other));
+    const operator = {
+      pattern: operands,
+      ...this.clause(() => this.applyValue(type, captured, operands, site)),
+    };
+    const layouts = { parameter: rest.flatMap(({ layout }) => layout), result: result.layout };
+    const body: Expr = { kind: "primitive", operation, args: rest, ...layouts, operator, site };
+    return {
+      kind: "let",
+      bindings: [{ pattern: tuple([captured, ...rest]), value: argument }],
+      body,
+    };
+  }
+
+  /** Some code, with a summary of its own effects. */
+  private clause(translate: () => Expr): Clause {
+    const outer = this.effects;
+    const effects = (this.effects = new EffectSummary());
+    const translated = translate();
+    this.effects = outer;
+    outer.include(effects);
+    return { value: translated, effects };
   }
 
   private call(slot: Slot, type: Ground, argument: Expr, site?: Site): Expr {
@@ -213,7 +278,7 @@ export class Translation {
         return this.call(...this.chooseCase(callable, type), argument, site);
       case "declared": {
         const why = "is declared but has no definition of that type yet";
-        return this.program.refuse(`\`${slot.name}\``, callable.span, why);
+        return this.program.refuseReaching(`\`${slot.name}\``, callable.span, why);
       }
     }
   }
@@ -254,6 +319,12 @@ export class Translation {
       }
       case "blank":
         return blank(result);
+      case "is_flat":
+        return bool(parameter.args[0].layout.every(isScalar));
+      case "refuse":
+        return this.program.refuse(textOf(argument));
+      case "with_operator":
+        return this.withOperator(operation, argument, parameter, result, site);
       case "guard":
         return guard(argument, operation.kept);
       case "is_ordered": {
@@ -263,7 +334,7 @@ export class Translation {
           inLibrary: true,
         });
         if (isIdentity(head)) probe.call(head, parameter, UNIT);
-        return { kind: "is_ordered", effects };
+        return { kind: "property", effects, name: "isOrdered" };
       }
       default: {
         const common = { operation, parameter: parameter.layout, result: result.layout, site };
@@ -289,6 +360,11 @@ function blamedName({ name, inLibrary }: Slot, callee: typed.Expr): string | und
   return inLibrary && !isSyntax && name !== "error" ? name : undefined;
 }
 
+function logicOf(callee: typed.Expr): "and" | "or" | undefined {
+  const name = callee.kind === "global" && callee.slot.inLibrary && callee.slot.name;
+  return name === "__and" ? "and" : name === "__or" ? "or" : undefined;
+}
+
 function isInTurn(source: typed.Expr): boolean {
   if (source.kind !== "apply" || source.callee.kind !== "global") return false;
   const { slot } = source.callee;
@@ -311,8 +387,12 @@ function spread(argument: Expr, type: Ground, use: (items: readonly Expr[]) => E
 
 function guard(argument: Expr, kept: boolean): Expr {
   const [condition, value, text, ...details] = argument.kind === "tuple" ? argument.items : [];
-  if (text?.kind !== "sequence") throw new Error("the message of a guard must be a literal");
-  const codes = text.elements.flatMap((code) => (code.kind === "constant" ? [code.value] : []));
-  const message = String.fromCharCode(...codes);
-  return { kind: "guard", args: [condition, value, ...details], message, kept };
+  return { kind: "guard", args: [condition, value, ...details], message: textOf(text), kept };
+}
+
+function textOf(text: Expr | undefined): string {
+  if (text?.kind !== "sequence") throw new Error("a message of the library must be a literal");
+  return String.fromCharCode(
+    ...text.elements.flatMap((code) => (code.kind === "constant" ? [code.value] : [])),
+  );
 }

@@ -5,13 +5,14 @@ function childrenOf(expr: Expr): readonly Expr[] {
   switch (expr.kind) {
     case "variable":
     case "constant":
-    case "is_ordered":
+    case "property":
       return [];
     case "tuple":
       return expr.items;
     case "sequence":
       return expr.elements;
     case "primitive":
+      return expr.operator ? [...expr.args, expr.operator.value] : expr.args;
     case "guard":
       return expr.args;
     case "call":

@@ -57,7 +57,7 @@ class Checker {
     switch (expr.kind) {
       case "constant":
         return [expr.type];
-      case "is_ordered":
+      case "property":
         return ["bool"];
       case "variable":
         if (expr.isGlobal && !this.effects.has(expr)) this.fail(`the effects omit ${expr.name}`);
@@ -72,6 +72,11 @@ class Checker {
       }
       case "primitive":
         this.expect(expr.operation.kind, expr.parameter, this.layouts(expr.args));
+        if (expr.operator) {
+          this.enter(expr.operator);
+          this.layout(expr.operator.value);
+          this.leave([expr.operator]);
+        }
         return expr.result;
       case "guard": {
         const [condition, value, ...details] = expr.args.map((arg) => this.layout(arg));

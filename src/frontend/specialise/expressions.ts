@@ -1,7 +1,9 @@
 /** Puts expressions into A-normal form, spreading each value over the atoms of its layout. */
 import { builtIn } from "../../ir/operators.ts";
-import { bool, elementsOf, scalarTypeOf } from "../../ir/syntax.ts";
+import { bool, elementsOf, isScalar, isVar, scalarTypeOf } from "../../ir/syntax.ts";
 import type { Atom, Var } from "../../ir/syntax.ts";
+import type { SequenceOp } from "../core/ir.ts";
+import { layoutOf } from "../mono/ir.ts";
 import type { Operation } from "../primitives.ts";
 import type * as mono from "../mono/ir.ts";
 import { lowerEach, tabulate } from "./apply-to-each.ts";
@@ -42,8 +44,8 @@ export function lower(frame: Frame, expr: mono.Expr, names: Names = []): readonl
       const args = [condition, frame.site(expr.site), value, ...details];
       return frame.add({ kind: "guard", message, kept }, args, freshVars([value.type], names));
     }
-    case "is_ordered":
-      return [bool(expr.effects.isOrdered)];
+    case "property":
+      return [bool(expr.effects[expr.name])];
     case "if":
       return lowerIf(frame, expr, names);
     case "each":
@@ -58,11 +60,9 @@ function lowerAll(frame: Frame, exprs: readonly mono.Expr[]): Atom[] {
 }
 
 function lowerIf(frame: Frame, expr: mono.If, names: Names): readonly Atom[] {
-  // The branch not taken here may be one that core forbids, such as input under an `each`.
-  if (expr.condition.kind === "is_ordered") {
-    return lower(frame, expr.condition.effects.isOrdered ? expr.yes : expr.no, names);
-  }
   const condition = lower(frame, expr.condition);
+  // The branch not taken here may be one that core forbids, such as input under an `each`.
+  if (!isVar(condition[0])) return lower(frame, condition[0].value ? expr.yes : expr.no, names);
   const before = frame.state;
   const arms = [expr.yes, expr.no].map((arm) => {
     frame.state = before;
@@ -90,6 +90,8 @@ function lowerPrimitive(frame: Frame, expr: mono.Primitive, names: Names): reado
     case "reduce":
     case "scan":
       return lowerFold(frame, operation, args[0], results);
+    case "with_operator":
+      return lowerWithOperator(frame, operation.op, expr, args, results);
     case "get_state":
       return frame.state;
     case "set_state":
@@ -102,6 +104,29 @@ function lowerPrimitive(frame: Frame, expr: mono.Primitive, names: Names): reado
     default:
       return frame.add(operation, args, results);
   }
+}
+
+function lowerWithOperator(
+  frame: Frame,
+  op: SequenceOp,
+  { operator }: mono.Primitive,
+  args: readonly Atom[],
+  results: readonly Var[],
+): readonly Atom[] {
+  if (!operator) throw new Error(`${op.kind} lacks its operator`);
+  const operands = freshVars(layoutOf(operator.pattern), []);
+  // Then the library takes another way, and the operation itself is not lowered.
+  if (
+    !operator.effects.isPure ||
+    operands.length === 0 ||
+    !operands.every(({ type }) => isScalar(type))
+  )
+    return [bool(false)];
+  const block = frame.block(operands, () => {
+    frame.bind(operator.pattern, operands);
+    return lower(frame, operator.value);
+  });
+  return frame.add(op, args, results, [block]);
 }
 
 /** The position of an extreme is the second half of a reduction over values and positions. */

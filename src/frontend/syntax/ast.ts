@@ -3,9 +3,11 @@
  * functions. Whatever may be long (tuples, `let`, operator chains) is a list rather than a spine,
  * so the depth of a tree is bounded by the parser's nesting limit.
  */
+import type { ScalarValue } from "../../ir/scalar-types.ts";
 import type { Span } from "../../source/span.ts";
+import type { BaseType } from "../../../runtime/js/value-types.ts";
 
-export type BaseType = "int" | "float" | "bool" | "char";
+export type { BaseType };
 
 type Located<Node> = Readonly<Node> & { readonly span: Span };
 
@@ -40,7 +42,7 @@ export type Expr =
   | Builtin
   | Each
   /** Booleans are 0 and 1, and characters their codes. */
-  | Located<{ kind: "literal"; base: BaseType; value: number }>
+  | Located<{ kind: "literal"; base: BaseType; value: ScalarValue }>
   | Located<{ kind: "string"; bytes: Uint8Array }>
   | Located<{ kind: "tuple"; items: readonly Expr[] }>
   /** `(a, b, k := v)`, with at least one keyword. */

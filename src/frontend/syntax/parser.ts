@@ -3,12 +3,12 @@
  * the library, as `v[i]` becomes `elt(v, i)`.
  */
 import { EOF } from "chevrotain";
-import { Diagnostic } from "../../source/diagnostic.ts";
+import { Diagnostic, type Warn, Warning } from "../../source/diagnostic.ts";
 import type { SourceFile } from "../../source/span.ts";
 import type { Command, Expr, FunctionStatement, Keyword, Signature, Statement } from "./ast.ts";
 import type { Fragment } from "./base-parser.ts";
 import { ExpressionParser } from "./expression-parser.ts";
-import { stringContents } from "./literals.ts";
+import { pitfallOf, stringContents } from "./literals.ts";
 import { requireDistinct, toDistinctPattern, toPattern } from "./patterns.ts";
 import { tuple } from "./sugar.ts";
 import { Name, NotTerminator, T, Terminator, Text } from "./tokens.ts";
@@ -27,12 +27,18 @@ export class Parser extends ExpressionParser {
   }
 
   /** The statements of a file, up to any `exit`. */
-  parse(file: SourceFile | Fragment): Statement[] {
-    return this.parseWithCommands(file).filter((one) => one.kind !== "command");
+  parse(file: SourceFile | Fragment, warn?: Warn): Statement[] {
+    return this.parseWithCommands(file, warn).filter((one) => one.kind !== "command");
   }
 
-  parseWithCommands(file: SourceFile | Fragment): (Statement | Command)[] {
-    return this.read(file, () => this.statements());
+  parseWithCommands(file: SourceFile | Fragment, warn?: Warn): (Statement | Command)[] {
+    const statements = this.read(file, () => this.statements());
+    const end = statements.find(({ kind }) => kind === "exit")?.span.start ?? Infinity;
+    this.input.forEach((token, k, tokens) => {
+      const pitfall = warn && token.startOffset < end && pitfallOf(token, tokens[k - 1]);
+      if (pitfall) warn(new Warning(pitfall, this.span(token, token)));
+    });
+    return statements;
   }
 
   parseSignature(file: SourceFile): Signature {

@@ -50,7 +50,8 @@ function exprTree(expr: Expr): Tree {
       return /^`\S+`$/.test(expr.label) ? expr.label.slice(1, -1) : expr.name;
     case "literal":
       if (expr.base === "bool") return expr.value ? "t" : "f";
-      if (expr.base === "char") return `\`${String.fromCharCode(expr.value)}`;
+      if (expr.base === "char") return `\`${String.fromCharCode(Number(expr.value))}`;
+      if (expr.base === "long") return `${expr.value}L`;
       return String(expr.value).replace(/^-?\d+$/, expr.base === "float" ? "$&.0" : "$&");
     case "string":
       return JSON.stringify(new TextDecoder().decode(expr.bytes));

@@ -24,8 +24,9 @@ export function operatorFunction(symbol: string, span: Span): Builtin {
 
 export function prefixed(symbol: string, operand: Expr, span: Span): Expr {
   if (symbol === "-" && operand.kind === "literal") {
-    if (operand.base === "int") return { ...operand, value: -operand.value | 0, span };
-    if (operand.base === "float") return { ...operand, value: -operand.value, span };
+    if (operand.base === "int") return { ...operand, value: -Number(operand.value) | 0, span };
+    if (operand.base === "float" || operand.base === "long")
+      return { ...operand, value: -operand.value, span };
   }
   return callBuiltin(PREFIX[symbol], `\`${symbol}\``, [operand], span);
 }

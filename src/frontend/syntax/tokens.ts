@@ -28,6 +28,7 @@ export const Name = token("Name", /[A-Za-z_~][\w~]*|![^\s(),;]+/, { label: "a na
 export const Float = token("Float", /(?:\d+\.\d*|\.\d+)(?:[eE][-+]?\d+)?|\d+[eE][-+]?\d+/, {
   categories: Literal,
 });
+export const Long = token("Long", /\d+[Ll](?![\w~])/, { categories: Literal });
 export const Int = token("Int", /\d+/, { categories: Literal });
 export const Char = token("Char", /`[\s\S]/, { categories: Literal, line_breaks: true });
 export const Text = token("Text", /"[^"\\]*(?:\\[\s\S][^"\\]*)*"/, {
@@ -74,7 +75,7 @@ export const T = Object.fromEntries([
 
 export const VOCABULARY = [
   ...[Terminator, NotTerminator, Infix, Prefix, Literal],
-  ...[Blank, Comment, Name, Float, Int, Char, Text, ...Object.values(T), Stray],
+  ...[Blank, Comment, Name, Float, Long, Int, Char, Text, ...Object.values(T), Stray],
 ];
 
 export function createLexer(validate: boolean): Lexer {

@@ -8,6 +8,12 @@ import { unify, type Clash } from "./unify.ts";
 const LONGEST_TYPE = 200;
 const LONGEST_MISSPELLING = 64;
 
+const CONVERSIONS = [
+  { types: ["int", "float"], advice: "`float` or `trunc`" },
+  { types: ["int", "long"], advice: "`long` or `int`, and end a long literal with `L`" },
+  { types: ["long", "float"], advice: "`float` or `long`" },
+];
+
 /** Unifies, or refuses the program with "SUBJECT: expected ..., found ...". */
 export function expectType(subject: string, expected: Type, found: Type, span: Span): void {
   const clash = unify(expected, found);
@@ -29,8 +35,10 @@ function explanation(clash: Clash, show: (type: Type) => string): string | undef
   switch (clash.kind) {
     case "heads": {
       const heads = [clash.left.head, clash.right.head];
-      if (!heads.includes("int") || !heads.includes("float")) return undefined;
-      return "nothing converts implicitly, so use `float` or `trunc`";
+      const pair = CONVERSIONS.find((row) =>
+        heads.every((head) => row.types.some((type) => type === head)),
+      );
+      return pair && `nothing converts implicitly, so use ${pair.advice}`;
     }
     case "class": {
       const members = CLASS_MEMBERS[clash.typeClass].join(", ");

@@ -7,9 +7,11 @@
  * Names are resolved, operators become calls of the library, and default arguments are filled in.
  * Local variables and `=>` are monomorphic, so the only instantiation is at a reference to a global.
  */
+import { MAX_LONG, MIN_LONG } from "../../ir/scalar-types.ts";
 import { Diagnostic } from "../../source/diagnostic.ts";
 import type { Span } from "../../source/span.ts";
 import type * as ast from "../syntax/ast.ts";
+import { tooLargeForLong } from "../syntax/literals.ts";
 import { Slot, type Defaults, type FunctionDefinition, type Scope } from "./definition.ts";
 import { expectType, unknownName } from "./errors.ts";
 import { Names, type Self } from "./names.ts";
@@ -32,6 +34,8 @@ export class Inference {
     const { span } = expr;
     switch (expr.kind) {
       case "literal":
+        if (expr.base === "long" && (expr.value > MAX_LONG || expr.value < MIN_LONG))
+          throw tooLargeForLong(span);
         return {
           kind: "literal",
           base: expr.base,

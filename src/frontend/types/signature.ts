@@ -20,7 +20,7 @@ import {
 
 type Context = ReadonlyMap<string, TypeVariable>;
 
-const CLASSES: readonly TypeClass[] = ["any", "scalar", "ordinal", "number", "logical"];
+const CLASSES: readonly TypeClass[] = ["any", "scalar", "ordinal", "number", "logical", "integer"];
 
 function contextOf(signature: ast.Signature): Context {
   const context = new Map<string, TypeVariable>();
@@ -71,7 +71,9 @@ function namedType(
 ): [Type, readonly Type[]] {
   const { name } = written;
   const base = CLASS_MEMBERS.scalar.find((member) => member === name);
-  const simple = base ? construct(base) : context.get(name);
+  // The program's own meaning of `long` comes first, as for any name of the library.
+  const isHidden = base === "long" && (context.has(name) || scope.datatype(name));
+  const simple = base && !isHidden ? construct(base) : context.get(name);
   if (simple) return [simple, []];
   if (scope.inLibrary && name === "__unit") return [construct("unit"), []];
   const datatype = scope.datatype(name);
@@ -111,8 +113,8 @@ export function declareDatatype(
 ): Datatype {
   const context = contextOf(signature);
   const inner = writtenType(signature.type, scope, context);
-  // Passing a variable to another datatype may have narrowed its class, even to `int`.
-  const declared = [...context.values()].map((one) => [...variablesOf(one)].at(0) ?? fresh());
+  // Passing a variable to another datatype may have narrowed its class.
+  const declared = [...context.values()].map((one) => [...variablesOf(one)][0]);
   const parameters = [...new Set([...declared, ...variablesOf(inner)])];
   return { kind: "datatype", name, parameters, arity: declared.length, inner };
 }

@@ -8,7 +8,8 @@ import { TypePrinter } from "./print.ts";
 import { construct, variablesOf, visibleArgs, type Type } from "./type.ts";
 
 export function isStorable(type: Type): boolean {
-  return variablesOf(type, (part) => (part.head === "arrow" ? [] : visibleArgs(part))).size === 0;
+  const open = variablesOf(type, (part) => (part.head === "arrow" ? [] : visibleArgs(part)));
+  return [...open].every(({ typeClass }) => typeClass === "integer");
 }
 
 /** Refuses a value of unknown type, and gives up the polymorphism of whatever else is stored. */

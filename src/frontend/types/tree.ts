@@ -2,6 +2,7 @@
  * The typed tree. Names are resolved, default arguments are filled in, constructor patterns are
  * erased and each `=>` has been lifted to a definition of its own.
  */
+import type { ScalarValue } from "../../ir/scalar-types.ts";
 import type { Span } from "../../source/span.ts";
 import type { BaseType } from "../syntax/ast.ts";
 import type { FunctionDefinition, Slot } from "./definition.ts";
@@ -35,7 +36,7 @@ export type Expr =
   | Apply
   | Each
   | Global
-  | Node<{ kind: "literal"; base: BaseType; value: number }>
+  | Node<{ kind: "literal"; base: BaseType; value: ScalarValue }>
   | Node<{ kind: "string"; bytes: Uint8Array }>
   | Node<{ kind: "local"; local: Local }>
   | Node<{ kind: "closure"; definition: FunctionDefinition }>

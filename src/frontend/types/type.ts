@@ -11,13 +11,14 @@
 import type { BaseType } from "../syntax/ast.ts";
 import type { Slot } from "./definition.ts";
 
-export type TypeClass = "any" | "scalar" | "ordinal" | "number" | "logical";
+export type TypeClass = "any" | "scalar" | "ordinal" | "number" | "logical" | "integer";
 
 export const CLASS_MEMBERS: Readonly<Record<Exclude<TypeClass, "any">, readonly BaseType[]>> = {
-  scalar: ["int", "float", "char", "bool"],
-  ordinal: ["int", "float", "char"],
-  number: ["int", "float"],
-  logical: ["int", "bool"],
+  scalar: ["int", "long", "float", "char", "bool"],
+  ordinal: ["int", "long", "float", "char"],
+  number: ["int", "long", "float"],
+  logical: ["int", "long", "bool"],
+  integer: ["int", "long"],
 };
 
 export interface TypeVariable {

@@ -2,16 +2,17 @@
 import {
   CLASS_MEMBERS,
   construct,
+  type Constructed,
   fresh,
+  instantiate,
   isIdentity,
   resolve,
-  variablesOf,
-  visibleArgs,
-  Walk,
-  type Constructed,
   type Type,
   type TypeClass,
   type TypeVariable,
+  variablesOf,
+  visibleArgs,
+  Walk,
 } from "./type.ts";
 
 /** The innermost reason why two types do not unify. */
@@ -44,7 +45,7 @@ function bind(variable: TypeVariable, type: Type): Clash | undefined {
   const { typeClass } = variable;
   if (type.kind === "variable") {
     const common = intersection(typeClass, type.typeClass);
-    if (common !== type.typeClass) type.link = common === "int" ? construct("int") : fresh(common);
+    if (common !== type.typeClass) type.link = fresh(common);
   } else if (typeClass !== "any") {
     const isMember = CLASS_MEMBERS[typeClass].some((member) => member === type.head);
     if (!isMember) return { kind: "class", typeClass, type };
@@ -55,16 +56,20 @@ function bind(variable: TypeVariable, type: Type): Clash | undefined {
   return undefined;
 }
 
-/** Two classes are nested, or else have only `int` in common. */
-function intersection(a: TypeClass, b: TypeClass): TypeClass | "int" {
+/** Two classes are nested, or else have only the integers in common. */
+function intersection(a: TypeClass, b: TypeClass): TypeClass {
   if (a === "any" || b === "any") return a === "any" ? b : a;
   const common = CLASS_MEMBERS[a].filter((member) => CLASS_MEMBERS[b].includes(member));
-  return [a, b].find((candidate) => CLASS_MEMBERS[candidate].length === common.length) ?? "int";
+  return [a, b].find((candidate) => CLASS_MEMBERS[candidate].length === common.length) ?? "integer";
 }
 
-/** Whether the two types print alike: identities are ignored. */
+/** Whether the two types print alike, identities ignored, once an open `integer` is taken as `int`. */
 export function sameVisibleType(a: Type, b: Type): boolean {
-  return equivalent(a, b, visibleArgs);
+  const settled = (type: Type): Type => {
+    const integers = [...variablesOf(type)].filter(({ typeClass }) => typeClass === "integer");
+    return instantiate(type, new Map(integers.map((variable) => [variable, construct("int")])));
+  };
+  return equivalent(settled(a), settled(b), visibleArgs);
 }
 
 export function sameType(a: Type, b: Type): boolean {

@@ -94,8 +94,11 @@ export class Clusters {
     if (outputs.length > 0 && outputs.length + second.stmt.results.length > MOST_OUTPUTS)
       return "too many outputs";
     if (isOrdered(b)) {
-      const isLight = outputs.length === 0 && !isIrregular(a) && size <= MOST_STATEMENTS_IN_ORDER;
-      return isLight ? undefined : "ordered permute";
+      const combines = b.consumers.some(({ soac }) => "operator" in soac);
+      const isLight = combines
+        ? isThunk(a.body)
+        : !isIrregular(a) && size <= MOST_STATEMENTS_IN_ORDER;
+      return outputs.length === 0 && isLight ? undefined : "ordered permute";
     }
     if (this.feeds(first, second)) return undefined;
     // Side by side, an irregular or segmented thunk would only slow a plain one down.

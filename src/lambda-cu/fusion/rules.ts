@@ -109,11 +109,16 @@ function needsOnly(
   space: readonly Atom[],
 ): boolean {
   const { uses, tags } = readsOf(second);
-  const operands = new Set([...space, ...second.consumers.flatMap((c) => c.targets ?? [])]);
+  const operands = new Set([...space, ...second.consumers.flatMap(operandsOf)]);
   const isAvailable = (output: Var): boolean =>
     !operands.has(output) &&
     (!uses.has(output) || (stored.has(output) && tags.get(output) === "aligned"));
   return first.consumers.every((c) => c.outputs.every(isAvailable));
+}
+
+/** What a SOAC itself needs, besides its inputs. */
+function operandsOf({ soac, targets = [] }: Consumer): Atom[] {
+  return [...targets, ...("operator" in soac ? freeVars(soac.operator.block) : [])];
 }
 
 /** A copy of the kernel's thunk over `params`, in which the `stored` vectors are not read. */

@@ -32,14 +32,21 @@ export type Soac<O = CuOperator> =
       readonly segmented: boolean;
       readonly resident?: boolean;
     }
-  /** `xs -> vs, totals`, exclusive; no totals if `segmented`. */
-  | { readonly kind: "scan"; readonly operator: O; readonly segmented: boolean }
+  /** `xs -> vs, totals`; no totals if `segmented`. */
+  | {
+      readonly kind: "scan";
+      readonly operator: O;
+      readonly segmented: boolean;
+      readonly inclusive?: boolean;
+    }
   /** `flag, xs -> count, vs`; if `segmented`, `count, lengths, vs`. */
   | { readonly kind: "filter"; readonly segmented: boolean; readonly tail?: Tail }
   /** `flag, xs -> count, vs, count, vs`: where the flag is set, and where it is not. */
   | { readonly kind: "partition" }
   /** `flag, position, xs -> vs`: writes, where the flag is set, into targets that it uses up. */
-  | { readonly kind: "permute"; readonly ordered: boolean };
+  | { readonly kind: "permute"; readonly ordered: boolean }
+  /** A combining write: the same, but each value is combined with what is in its place. */
+  | { readonly kind: "permute"; readonly ordered: true; readonly operator: O };
 
 export type CuOperator = Operator<CuOp>;
 

@@ -3,6 +3,7 @@
  * SOACs of one kind are one SOAC over tuples, as there; those of several kinds are joined by `&`.
  */
 import { hostNotation, spaceText } from "../../flatten/vcode/print.ts";
+import { foldName } from "../../ir/operators.ts";
 import { printUnit, tupleText, type Printer } from "../../ir/print.ts";
 import { isConstant } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
@@ -34,7 +35,11 @@ export function printLambdaCu(unit: CuUnit, prefix: "K" | "KF"): Listing[] {
 }
 
 export function soacName(consumer: Consumer): string {
-  return (isSegmented(consumer) ? "SEG_" : "") + consumer.soac.kind.toUpperCase();
+  const { soac } = consumer;
+  return (
+    (isSegmented(consumer) ? "SEG_" : "") +
+    ("operator" in soac ? foldName(soac) : soac.kind).toUpperCase()
+  );
 }
 
 /** The kinds of SOAC in a kernel, such as `MAP & SEG_SCAN`. One that only checks is a map. */

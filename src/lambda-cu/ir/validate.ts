@@ -73,7 +73,8 @@ function growingParams({ kind }: GrowingOp, { args, results: [result] }: CuStmt)
 
 function outputTypes({ soac, inputs, targets = [] }: Consumer): Type[] {
   const values = vectorsOf(inputs.slice(1));
-  if ("operator" in soac) checkOperator(soac.operator, typesOf(inputs));
+  if ("operator" in soac)
+    checkOperator(soac.operator, typesOf(inputs.slice(soac.kind === "permute" ? 2 : 0)));
   switch (soac.kind) {
     case "map":
     case "once":

@@ -73,7 +73,7 @@ export class LanePlan {
     const foldsFloats = lanes.accumulators.some(({ variables }) => isFloat(variables[0].type));
     const onlyGathers = loops.length === 0 && slow.every(({ kind }) => kind === "load");
 
-    this.laneBits = types.has("f64") ? 64 : 32;
+    this.laneBits = types.has("f64") || types.has("i64") ? 64 : 32;
     this.copies = filters
       ? 1
       : loops.length > 0
@@ -86,7 +86,7 @@ export class LanePlan {
     const shortest = onlyGathers && filters ? SHORTEST_GATHERING_FILTER : SHORTEST_IN_LANES;
     this.shortest = loops.length + slow.length > 0 ? shortest : 0;
     // A register's lanes are as wide as its floats.
-    const fits = !(types.has("f32") && types.has("f64")) && loops.every(endsInChoice);
+    const fits = !(types.has("f32") && this.laneBits === 64) && loops.every(endsInChoice);
     this.pays = fits && [body, ...loops].every((part) => this.gain(part) >= 0);
   }
 

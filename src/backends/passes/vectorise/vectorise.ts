@@ -44,6 +44,12 @@ function inStrips(b: ImpBuilder, plan: LanePlan): void {
   } = plan;
   const r = new Registers(b, plan, plan.copies);
   const step = plan.copies === 1 ? r.width : mul(plan.copies, r.width);
+  // Lanes hold elements that are far apart, unless they are folded after every strip.
+  const [commuting, ordered] = [true, false].map((is) =>
+    accumulators.filter(({ commutes }) => commutes === is),
+  );
+  const start = ({ variables, identity }: Accumulator): void =>
+    variables.forEach((v, k) => r.declare(v, r.all(identity[k])));
   const strip = (first: Expr, { isFull } = { isFull: false }): void => {
     b.declare(index, first);
     r.declare(
@@ -53,7 +59,17 @@ function inStrips(b: ImpBuilder, plan: LanePlan): void {
     const inRange = r.each((copy) =>
       r.call("first", r.typeFor("bool"), sub(to, r.startOf(copy, index))),
     );
+    ordered.forEach(start);
     new MaskedCode(b, plan, r).body(body, r.hold("alive", isFull ? r.all(bool(true)) : inRange));
+    for (const accumulator of ordered)
+      r.each((copy) =>
+        foldLanes(
+          b,
+          plan,
+          accumulator,
+          accumulator.variables.map((v) => [r.of(v)[copy]]),
+        ),
+      );
   };
   const strips = (start: Expr, end: Expr, fill: (counter: Var) => void): void => {
     const counter = variable("strip", "i32");
@@ -66,8 +82,7 @@ function inStrips(b: ImpBuilder, plan: LanePlan): void {
       body: b.collect(() => fill(counter)),
     });
   };
-  for (const { variables, identity } of accumulators)
-    variables.forEach((v, k) => r.declare(v, r.all(identity[k])));
+  commuting.forEach(start);
   if (plan.peelsTail) {
     const tail = b.let("tail", add(from, and(max(sub(to, from), 0), apply("neg", step))));
     strips(from, tail, (counter) => strip(counter, { isFull: true }));
@@ -76,7 +91,7 @@ function inStrips(b: ImpBuilder, plan: LanePlan): void {
     // Counting up to zero, since a position near the largest int could not take one more step.
     strips(sub(from, to), int(0), (counter) => strip(add(to, counter)));
   }
-  for (const accumulator of accumulators)
+  for (const accumulator of commuting)
     foldLanes(
       b,
       plan,
@@ -98,7 +113,8 @@ function foldLanes(
     others.forEach((other, k) => r.declare(other, [values[k]]));
     new MaskedCode(b, plan, r).body(fold, r.hold("alive", r.all(bool(true))));
   };
-  for (let copy = 1; copy < plan.copies; copy++) foldIn(copies.map((registers) => registers[copy]));
+  for (let copy = 1; copy < copies[0].length; copy++)
+    foldIn(copies.map((registers) => registers[copy]));
   const level = variable("level", "i32");
   const body = b.collect(() =>
     foldIn(totals.map((total) => r.call("swap", total.type, total, shl(1, level)))),
@@ -111,6 +127,8 @@ function foldLanes(
     body,
     unrolled: true,
   });
-  others.forEach((other, k) => b.declare(other, r.call("lane", other.type, totals[k], int(0))));
-  fold.forEach((stmt) => b.emit(stmt));
+  const lowest = b.collect(() =>
+    others.forEach((other, k) => b.declare(other, r.call("lane", other.type, totals[k], int(0)))),
+  );
+  b.emit({ kind: "if", condition: bool(true), yes: [...lowest, ...fold], no: [] });
 }

@@ -13,6 +13,7 @@ import { runBlocks } from "../parallel.ts";
 import type { Plan } from "../plan.ts";
 import type { Translation } from "../statements.ts";
 import { outlineRange, runWhole, type RangeRunner } from "../whole.ts";
+import { collidingInBlocks } from "./collisions.ts";
 
 export interface CpuOptions {
   /** Whether the elements may run out of order and on other threads. */
@@ -48,20 +49,29 @@ export function cpuKernel(
   const { space } = kernel;
   const role =
     frequent && isThunk(kernel.body) && sizeOf(kernel.body) <= MOST_INLINED ? "hot" : "inner";
-  const run = outlineRange(t, plan, role);
   const grain = grainOf(kernel.body);
   const isShort =
     shortcuts && space.kind === "flat" && !isVar(space.size) && space.size.value <= grain;
-  const inBlocks =
-    parallel && !isShort && !plan.scatters.some((s) => s.ordered)
-      ? blocked(t, plan, run)
-      : undefined;
+  const collides = plan.scatters.find((scatter) => scatter.ordered);
+  const isShared = parallel && !isShort;
+  const run = outlineRange(t, plan, {
+    role,
+    hasBase: isShared && collides?.operator !== undefined,
+  });
+  const inBlocks = !isShared
+    ? undefined
+    : collides
+      ? collidingInBlocks(t, plan, run, { scatter: collides, shortcuts })
+      : blocked(t, plan, run);
+
   return b.define({ name, role, positions: space.size }, inputs, () => {
     b.run("count_kernel");
     if (inBlocks) {
       const work = workOf(b, space);
       // Float sums are grouped the same way whether or not any thread is free to help.
-      const fixed = plan.folds.some(({ operator }) => isInexact(operator));
+      const fixed = [...plan.folds, ...plan.scatters].some(
+        ({ operator }) => operator && isInexact(operator),
+      );
       const size = b.let(
         "block_size",
         runtime("block_size", [work, int(shortcuts ? grain : 0), bool(fixed)]),

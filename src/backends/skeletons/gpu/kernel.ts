@@ -3,17 +3,17 @@
  * length and however many SOACs it has. Short inputs that are on the host already stay there.
  */
 import { grainOf, iterates } from "../../../analysis/cost.ts";
-import { int, isConstant, isScalar, variable, vectorOf, type Var } from "../../../ir/syntax.ts";
+import { int, isConstant, isScalar, type Var } from "../../../ir/syntax.ts";
 import { lookup, sizeOf } from "../../../ir/traverse.ts";
-import { add, div, eq, max, or } from "../../imp/arithmetic.ts";
-import { apply, load, runtime, type ImpBuilder } from "../../imp/builder.ts";
+import { add, div, max, or } from "../../imp/arithmetic.ts";
+import { apply, type ImpBuilder } from "../../imp/builder.ts";
 import { WORKGROUP_SIZE, type Expr, type ImpFn, type Team } from "../../imp/ir.ts";
 import { blockCount, workOf } from "../blocks.ts";
 import { Outliner } from "../outline.ts";
-import type { Plan, Scatter } from "../plan.ts";
-import { writeScatter } from "../range.ts";
+import type { Plan } from "../plan.ts";
 import { translateBody, type Translation } from "../statements.ts";
 import { outlineRange, runWhole } from "../whole.ts";
+import { combineAtomically, type ForEachWrite, scatterInOrder } from "./collisions.ts";
 import { firstPass } from "./first-pass.ts";
 import { MOST_ON_HOST, Residency } from "./residency.ts";
 import { Layout, scalarColumns, vectorFor } from "./layout.ts";
@@ -73,7 +73,14 @@ export class GpuKernels extends Outliner {
     const head = { name: `${name}_run`, team, span: kernel.span };
     const layout = new Layout(b, plan, tiling);
     const ordered = scatters.find((scatter) => scatter.ordered);
-    if (ordered) this.scatterInOrder(head, plan, tiling, ordered);
+    const forEachWrite: ForEachWrite = (fill) =>
+      this.launch(head, tiling.blocks, (block) =>
+        fill((consume) =>
+          eachElement(this.thunks, tiling, blockRange(b, tiling, block), kernel, consume),
+        ),
+      );
+    if (ordered?.operator) combineAtomically(b, ordered, ordered.operator, forEachWrite);
+    else if (ordered) scatterInOrder(b, ordered, kernel.params[0], forEachWrite);
     else if (isElementwise(plan, tiling))
       this.launch(
         { ...head, team: "thread" },
@@ -103,38 +110,6 @@ export class GpuKernels extends Outliner {
   private element({ kernel, maps }: Plan): void {
     translateBody(this.thunks, kernel.body);
     for (const { vector, value } of maps) this.b.store(vector, kernel.params[0], value);
-  }
-
-  /**
-   * The last write wins, in three passes that touch only the places written: clear their claims,
-   * claim each place by an atomic maximum of the positions, and let that position write.
-   */
-  private scatterInOrder(
-    head: Parameters<Outliner["launch"]>[0],
-    { kernel }: Plan,
-    tiling: Tiling,
-    scatter: Scatter,
-  ): void {
-    const { b } = this;
-    const { flag, position, writes } = scatter;
-    const [[i], pass] = [kernel.params, variable("pass", "i32")];
-    const claims = variable("claims", vectorOf("i32"));
-    const claim = (): void => {
-      b.if(eq(pass, 0), () => b.store(claims, position, int(-1)));
-      b.if(eq(pass, 1), () =>
-        b.emit({ kind: "atomic_max", vector: claims, index: position, value: i }),
-      );
-      b.if(eq(pass, 2), () => b.if(eq(load(claims, position), i), () => writeScatter(b, scatter)));
-    };
-    b.allocate(claims, runtime("length", [writes[0].target]));
-    b.for(pass, int(0), int(3), () =>
-      this.launch(head, tiling.blocks, (block) =>
-        eachElement(this.thunks, tiling, blockRange(b, tiling, block), kernel, () =>
-          b.if(flag, claim),
-        ),
-      ),
-    );
-    b.run("release", claims);
   }
 }
 

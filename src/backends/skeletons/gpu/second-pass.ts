@@ -7,8 +7,8 @@ import { bool, int, variable, type Var } from "../../../ir/syntax.ts";
 import { add, and, div, eq, lt, mul, ne } from "../../imp/arithmetic.ts";
 import { load, type ImpBuilder } from "../../imp/builder.ts";
 import type { Expr } from "../../imp/ir.ts";
-import { accumulate, startFold, type Running } from "../operators.ts";
-import type { Plan } from "../plan.ts";
+import { accumulate, type Running, scanStep, startFold } from "../operators.ts";
+import type { Fold, Plan } from "../plan.ts";
 import type { Range } from "../range.ts";
 import { FLAGS_PER_WORD, type Layout } from "./layout.ts";
 import { eachPiece, segmentBegin, type Piece } from "./pieces.ts";
@@ -90,13 +90,13 @@ export class SecondPass {
   private scansAndFilters({ low, high }: Range): void {
     const { b, layout } = this;
     const { folds, filters } = this.plan;
-    const scans = folds.flatMap(({ prefixes, segmented }, k) =>
-      prefixes && !segmented ? [{ prefixes, k }] : [],
+    const scans = folds.flatMap((fold, k) =>
+      fold.prefixes && !fold.segmented ? [{ ...fold, k }] : [],
     );
     const columns = [...scans.map(({ k }) => k), ...filters.map((_, k) => folds.length + k)];
     if (columns.length === 0) return;
     const carries = this.foldBlocks(columns, int(0), this.block);
-    scans.forEach(({ prefixes }, k) => scanTogether(b, prefixes, carries[k], low, high));
+    scans.forEach((scan, k) => scanTogether(b, scan, carries[k], low, high));
     if (filters.length === 0) return;
     inRounds(b, low, high, (i, isActive) => {
       const words = layout.flags.map(() => b.let("flags", int(0)));
@@ -143,9 +143,9 @@ export class SecondPass {
       );
     });
 
-    const vectors = folds.flatMap(({ prefixes }) => (prefixes ? [prefixes] : []));
-    if (vectors.length === 0) return;
-    const carries = carriesOf(folds.filter((fold) => fold.prefixes));
+    const scans = folds.filter((fold) => fold.prefixes);
+    if (scans.length === 0) return;
+    const carries = carriesOf(scans);
     const resume = ({ s }: Piece): Running[] =>
       carries.map(({ operator, variables }) => {
         const fold = startFold(b, operator);
@@ -154,44 +154,29 @@ export class SecondPass {
       });
     eachPiece(b, path, short, range, {
       alone: (piece) =>
-        resume(piece).forEach((fold, k) => scanAlone(b, vectors[k], fold, piece.from, piece.to)),
+        resume(piece).forEach((fold, k) => scanAlone(b, scans[k], fold, piece.from, piece.to)),
       together: (piece) =>
-        resume(piece).forEach((fold, k) => scanTogether(b, vectors[k], fold, piece.from, piece.to)),
+        resume(piece).forEach((fold, k) => scanTogether(b, scans[k], fold, piece.from, piece.to)),
     });
   }
 }
 
-function valuesAt(b: ImpBuilder, vectors: readonly Var[], i: Var): Var[] {
-  return vectors.map((vector) => b.let("x", load(vector, i)));
+/** The first pass has left a scan's elements where their prefixes go. */
+function valuesAt(b: ImpBuilder, { prefixes = [] }: Fold, i: Var): Var[] {
+  return prefixes.map((vector) => b.let("x", load(vector, i)));
 }
 
-function scanAlone(
-  b: ImpBuilder,
-  vectors: readonly Var[],
-  fold: Running,
-  from: Expr,
-  to: Expr,
-): void {
+function scanAlone(b: ImpBuilder, scan: Fold, fold: Running, from: Expr, to: Expr): void {
   const i = variable("i", "i32");
-  b.for(i, from, to, () => {
-    const values = valuesAt(b, vectors, i);
-    vectors.forEach((vector, n) => b.store(vector, i, fold.variables[n]));
-    accumulate(b, fold, values);
-  });
+  b.for(i, from, to, () => scanStep(b, fold, scan, i, valuesAt(b, scan, i)));
 }
 
 /** In each round a lane folds a short run, the team scans those folds, and the lane scans its run. */
-function scanTogether(
-  b: ImpBuilder,
-  vectors: readonly Var[],
-  carry: Running,
-  from: Expr,
-  to: Expr,
-): void {
+function scanTogether(b: ImpBuilder, scan: Fold, carry: Running, from: Expr, to: Expr): void {
   stride(b, [from, to], [int(0), mul(TEAM_SIZE, RUN_LENGTH)], (first) => {
     const [start, end] = ownRun(b, first, to, int(RUN_LENGTH));
     const [own, i] = [startFold(b, carry.operator), variable("i", "i32")];
-    b.for(i, start, end, () => accumulate(b, own, valuesAt(b, vectors, i)));
-    scanAlone(b, vectors, scanLanes(b, carry, own), start, end);
+    b.for(i, start, end, () => accumulate(b, own, valuesAt(b, scan, i)));
+    scanAlone(b, scan, scanLanes(b, carry, own), start, end);
   });
 }

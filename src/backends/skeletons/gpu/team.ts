@@ -85,13 +85,16 @@ export function scanLanes(
   const from = (lane: Expr): Var[] => variables.map((v) => shuffle(b, v, lane));
   const back = (distance: Expr): Var[] => from(and(sub(LANE, distance), LAST_LANE));
   eachDistance(b, (distance) => {
-    const wider = combine(b, operator, back(distance), variables);
-    b.set(variables, selectEach(b, le(distance, LANE), wider, variables));
+    const earlier = back(distance);
+    b.if(le(distance, LANE), () => b.set(variables, combine(b, operator, earlier, variables)));
   });
-  const before = combine(b, operator, carry.variables, back(int(1)));
-  const prefix = selectEach(b, IS_LEADER, carry.variables, before);
+  const [before, prefix] = [
+    back(int(1)),
+    { operator, variables: carry.variables.map((v) => b.let("", v)) },
+  ];
+  b.if(not(IS_LEADER), () => accumulate(b, prefix, before));
   accumulate(b, carry, from(LAST_LANE));
-  return { operator, variables: prefix };
+  return prefix;
 }
 
 /** `scanLanes` for a count of flags, which takes one vote. */

@@ -5,11 +5,13 @@ import type { CuStmt } from "../../../lambda-cu/ir/ir.ts";
 import { lt, ne, or } from "../../imp/arithmetic.ts";
 import { runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { scalarOf, type Expr } from "../../imp/ir.ts";
-import { combine } from "../operators.ts";
 import type { Plan } from "../plan.ts";
 import { carriesOf, type Range } from "../range.ts";
+import { combineFields, defineCombiner } from "./combiners.ts";
 
 type Values = readonly (readonly Expr[])[];
+
+const CELL_BYTES = 8;
 
 export interface Combined {
   /** For each carry, the combination of all ranks' and that of the lower ranks'. */
@@ -37,27 +39,18 @@ export function combineRanks(
   // A last cell says that a segment has ended, which stops the segmented carries.
   const marksEnds = carries.some((carry) => carry.segmented);
   const cells = totals.flat();
-  const cell = (side: "left_carry" | "right_carry", total: Var): Expr =>
-    runtime(side, [int(cells.indexOf(total))], scalarOf(total));
-  const combiner = b.define({ name: `${plan.name}_combine`, role: "rare" }, [], () => {
-    const mark = int(cells.length);
-    const ended = marksEnds ? b.let("ended", runtime("right_carry", [mark], "bool")) : bool(false);
-    carries.forEach(({ operator, segmented }, k) => {
-      const [left, right] = (["left_carry", "right_carry"] as const).map((side) =>
-        totals[k].map((total) => b.let(side, cell(side, total))),
-      );
-      const keep = (values: readonly Expr[]): void =>
-        values.forEach((value, n) => b.run("set_carry", int(cells.indexOf(totals[k][n])), value));
-      b.if(
-        segmented ? ended : bool(false),
-        () => keep(right),
-        () => keep(combine(b, operator, left, right)),
-      );
-    });
+  const offsetOf = (total: Var): number => CELL_BYTES * cells.indexOf(total);
+  const cell = (side: "left_field" | "right_field", total: Var): Expr =>
+    runtime(side, [int(offsetOf(total))], scalarOf(total));
+  const combineAll = (): void => {
+    const mark = int(CELL_BYTES * cells.length);
+    const ended = marksEnds ? b.let("ended", runtime("right_field", [mark], "bool")) : bool(false);
+    carries.forEach(({ operator, segmented }, k) =>
+      combineFields(b, operator, totals[k].map(offsetOf), segmented ? ended : bool(false)),
+    );
     if (marksEnds)
-      b.run("set_carry", mark, or(ended, b.let("", runtime("left_carry", [mark], "bool"))));
-    return [];
-  });
+      b.run("set_field", mark, or(ended, b.let("", runtime("left_field", [mark], "bool"))));
+  };
 
   const scans = marksEnds || plan.filters.length > 0 || plan.folds.some((fold) => fold.prefixes);
   // A control network adds and takes extremes. It neither multiplies nor branches.
@@ -67,11 +60,17 @@ export function combineRanks(
   b.if(ne(block, 0), () => {
     for (const total of cells) b.run("add_carry", total);
     if (marksEnds) b.run("add_carry", lt(range.firstSegment, range.lastSegment));
+    const callback = defineCombiner(
+      b,
+      plan.name,
+      carries.map(({ operator }) => operator),
+      combineAll,
+    );
     const cross = runtime("combine_ranks", [bool(scans), bool(simple)], "bool");
-    const follows = b.let("follows", { ...cross, callback: combiner.name });
-    for (const total of cells) b.set([total], [cell("left_carry", total)]);
+    const follows = b.let("follows", { ...cross, callback });
+    for (const total of cells) b.set([total], [cell("left_field", total)]);
     b.if(scans ? follows : bool(false), () => {
-      before.flat().forEach((value, n) => b.set([value], [cell("right_carry", cells[n])]));
+      before.flat().forEach((value, n) => b.set([value], [cell("right_field", cells[n])]));
       correct(before);
     });
   });

@@ -9,8 +9,8 @@
  * A short kernel has a block of 0: every rank runs all of it, and its results are replicated.
  */
 import type { Space } from "../../../flatten/vcode/ir.ts";
-import { MAX_INT } from "../../../ir/scalar-types.ts";
-import { bool, int, variable, type Var } from "../../../ir/syntax.ts";
+import { BYTES, MAX_INT } from "../../../ir/scalar-types.ts";
+import { bool, int, scalarTypeOf, type Var, variable } from "../../../ir/syntax.ts";
 import { runtime, type ImpBuilder } from "../../imp/builder.ts";
 import type { Expr, ImpFn } from "../../imp/ir.ts";
 import { correctFolds } from "../parallel.ts";
@@ -19,6 +19,7 @@ import type { Range } from "../range.ts";
 import { asVar, type Translation } from "../statements.ts";
 import { outlineRange } from "../whole.ts";
 import { combineRanks, type Combined } from "./carries.ts";
+import { combineFields, defineCombiner } from "./combiners.ts";
 import { meter } from "./cost.ts";
 import { resolveFarReads } from "./far-reads.ts";
 import { shareOf, type Share } from "./share.ts";
@@ -71,8 +72,15 @@ export function rankKernel(t: Translation, whole: Plan): ImpFn {
     publishFilters(setting, shared, combined, ownOf);
     publishFolds(setting, shared, combined, [range.lastSegment, share.numbers]);
     for (const { vector } of plan.maps) publish(setting, vector);
-    for (const { count, positions, values, targets, results } of share.outboxes) {
-      scatter(setting, [ownOf(count), positions], targets, values);
+    for (const { count, positions, values, targets, results, operator } of share.outboxes) {
+      const bytes = values.map((vector) => BYTES[scalarTypeOf(vector)]);
+      const offsets = bytes.map((_, k) => bytes.slice(0, k).reduce((sum, size) => sum + size, 0));
+      const combiner =
+        operator &&
+        defineCombiner(b, `${whole.name}_writes`, [operator], () =>
+          combineFields(b, operator, offsets),
+        );
+      scatter(setting, [ownOf(count), positions], targets, values, combiner);
       b.run("release", positions);
       results.forEach((result, k) => setting.results.set(result, targets[k]));
     }
@@ -164,7 +172,8 @@ function scatter(
   [count, positions]: readonly [Expr, Var],
   targets: readonly Expr[],
   values: readonly Var[],
+  callback?: string,
 ): void {
-  b.run("scatter", block, count, positions, ...targets, ...values);
+  b.emit({ ...runtime("scatter", [block, count, positions, ...targets, ...values]), callback });
   for (const vector of values) b.run("release", vector);
 }

@@ -9,7 +9,7 @@ import { patternsIn } from "../../../analysis/access.ts";
 import { flat, type Space } from "../../../flatten/vcode/ir.ts";
 import { freshLike, variable, vectorOf, type Atom, type Var } from "../../../ir/syntax.ts";
 import { lookup, rewriteStmts } from "../../../ir/traverse.ts";
-import type { Consumer, CuStmt, Kernel } from "../../../lambda-cu/ir/ir.ts";
+import type { Consumer, CuOperator, CuStmt, Kernel } from "../../../lambda-cu/ir/ir.ts";
 import { sumOf } from "../../imp/builder.ts";
 import type { Expr } from "../../imp/ir.ts";
 import { asVar } from "../statements.ts";
@@ -29,6 +29,7 @@ export interface Outbox {
   readonly values: readonly Var[];
   readonly targets: readonly Atom[];
   readonly results: readonly Var[];
+  readonly operator?: CuOperator;
 }
 
 export interface Share {
@@ -82,7 +83,14 @@ export function shareOf(whole: Kernel): Share {
     if (soac.kind !== "permute") return consumer;
     const [count, positions] = [variable("writes", "i32"), variable("positions", vectorOf("i32"))];
     const values = outputs.map(freshLike);
-    outboxes.push({ count, positions, values, targets, results: outputs });
+    outboxes.push({
+      count,
+      positions,
+      values,
+      targets,
+      results: outputs,
+      operator: "operator" in soac ? soac.operator : undefined,
+    });
     const filter = { kind: "filter", segmented: false } as const;
     return { soac: filter, inputs, outputs: [count, positions, ...values] };
   });

@@ -57,13 +57,6 @@ export class BlockSteps implements SortSteps {
     this.blocks = blockCount(outliner.b, count, this.size);
   }
 
-  positions(): Var {
-    const { b } = this.outliner;
-    const order = b.allocate(variable("order", INTS), this.count);
-    this.eachBlock(`${this.name}_number`, (rows) => b.each(...rows, (i) => b.store(order, i, i)));
-    return order;
-  }
-
   differingBits(words: readonly Word[]): Expr[] {
     const { outliner, name } = this;
     const { b } = outliner;

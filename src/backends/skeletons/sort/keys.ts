@@ -4,7 +4,7 @@
  *   i32   -1 → 7fffffff    0 → 80000000      1 → 80000001
  *   f32   -1 → 407fffff   ±0 → 80000000      1 → bf800000    nan → ffffffff
  *
- * The sign bit is flipped, and in a negative float every other bit too. An `f64` has two words.
+ * The sign bit is flipped, and in a negative float every other bit too. An `i64` or `f64` has two words.
  */
 import { BYTES, MAX_INT, MIN_INT } from "../../../ir/scalar-types.ts";
 import { constant, scalarTypeOf, type Var } from "../../../ir/syntax.ts";
@@ -21,7 +21,7 @@ const F32_INFINITY = 0x7f800000;
 export function keyWords(columns: readonly Var[]): Word[] {
   return columns.toReversed().flatMap((column) =>
     Array.from(
-      { length: BYTES[scalarTypeOf(column)] / 4 },
+      { length: Math.ceil(BYTES[scalarTypeOf(column)] / 4) },
       (_, k): Word =>
         (row, b) =>
           wordOf(load(column, row), k, (name, value) => b?.let(name, value) ?? value),
@@ -35,6 +35,10 @@ function wordOf(key: Expr, k: number, bind: (name: string, value: Expr) => Expr)
   switch (type) {
     case "i32":
       return xor(key, MIN_INT);
+    case "bool":
+      return select(key, 1, 0);
+    case "i64":
+      return k === 0 ? apply("low_bits", key) : xor(apply("high_bits", key), MIN_INT);
     case "f32": {
       // Only the bits are tested, since a GPU may flush subnormals and assume that there is no nan.
       const bits = bind("bits", apply("float_bits", key));
@@ -48,7 +52,5 @@ function wordOf(key: Expr, k: number, bind: (name: string, value: Expr) => Expr)
       const word = k === 0 ? xor(apply("low_bits", x), shr(high, 31)) : highWord(high);
       return select(ne(x, x), -1, word);
     }
-    default:
-      throw new Error(`cannot sort by ${type}`);
   }
 }

@@ -34,8 +34,6 @@ export interface DigitMove {
 /** What a machine does to the rows of one sort. */
 export interface SortSteps {
   readonly digitBits: Expr;
-  /** A new column that numbers the rows. */
-  positions(): Var;
   /** For each word, the bits that are set in some rows and clear in others. */
   differingBits(words: readonly Word[]): Expr[];
   move(pass: DigitMove): void;

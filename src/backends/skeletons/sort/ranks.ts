@@ -35,7 +35,7 @@ export class RankSteps implements SortSteps {
   constructor(
     private readonly outliner: Outliner,
     private readonly name: string,
-    private readonly count: Var,
+    count: Var,
     private readonly block: Var,
   ) {
     const { b } = outliner;
@@ -46,18 +46,6 @@ export class RankSteps implements SortSteps {
       );
       return [runtime("owned_count", [count, block]), bits];
     });
-  }
-
-  positions(): Var {
-    const { outliner, count } = this;
-    const { b } = outliner;
-    const order = b.allocate(variable("order", INTS), count);
-    outliner.call(`${this.name}_number`, () => {
-      const first = b.let("first", runtime("first_owned", [count, this.block]));
-      b.each(int(0), this.held, (row) => b.store(order, row, add(first, row)));
-      return [];
-    });
-    return order;
   }
 
   differingBits(words: readonly Word[]): Expr[] {

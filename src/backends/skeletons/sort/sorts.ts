@@ -1,13 +1,13 @@
 /**
  * The functions that a program's sorts call, each defined when it is first needed.
  *
- *   sorted, order = sort(values, start, count)      keys: the part of `values`; payload: 0..count
+ *     keys, values = sort(count, keys, start, values, start)
  *
  * A short input is sorted in one memory: on a GPU's host if it is there, and by every rank alike.
  */
 import type { Capabilities } from "../../../ir/capabilities.ts";
 import { BYTES } from "../../../ir/scalar-types.ts";
-import { int, scalarTypeOf, variable, type Atom, type Var } from "../../../ir/syntax.ts";
+import { int, scalarTypeOf, variable, type Var } from "../../../ir/syntax.ts";
 import { eq, le, ne } from "../../imp/arithmetic.ts";
 import { runtime, type ImpBuilder } from "../../imp/builder.ts";
 import type { ImpFn } from "../../imp/ir.ts";
@@ -16,14 +16,19 @@ import { MOST_ON_HOST } from "../gpu/residency.ts";
 import { Outliner } from "../outline.ts";
 import { BlockSteps, MOST_COMPARED, sortByComparing } from "./blocks.ts";
 import { RankSteps } from "./ranks.ts";
-import { radixSort, type SortSteps, type Rows } from "./radix.ts";
+import { radixSort, type Rows } from "./radix.ts";
 import { TileSteps } from "./tiles.ts";
 
-/** One function's name and parameters, and whether it gives the order too. */
-interface Sort extends Readonly<Record<"values" | "start" | "count", Var>> {
+/** One function's name and parameters. */
+interface Sort {
   readonly name: string;
-  readonly order: boolean;
+  readonly count: Var;
+  readonly columns: readonly (readonly [vector: Var, start: Var])[];
+  readonly keys: number;
 }
+
+/** What a simulated machine charges for a pass over a replicated row, besides three moves of its bytes. */
+const REPLICATED_PASS = { operations: 4, bytes: 16 };
 
 export class Sorts {
   private readonly defined = new Map<string, ImpFn>();
@@ -37,22 +42,31 @@ export class Sorts {
     this.outliner = new Outliner(b);
   }
 
-  /** The function that sorts such a vector. Its results are the values, and perhaps the `order`. */
-  of(like: Atom, order: boolean): ImpFn {
-    const name = `sort ${scalarTypeOf(like)}${order ? " order" : ""}`;
-    const [start, count] = [variable("start", "i32"), variable("count", "i32")];
-    const sort = { name, order, values: variable("values", like.type), start, count };
-    const fn = this.defined.get(name) ?? this.define(sort);
+  /** The function that sorts such columns by the first `keys` of them. */
+  of(like: readonly Var[], keys: number): ImpFn {
+    const types = like.map(scalarTypeOf);
+    const name = [
+      "sort",
+      ...types.slice(0, keys),
+      ...(keys < like.length ? ["with"] : []),
+      ...types.slice(keys),
+    ].join(" ");
+    const columns = like.map(
+      ({ type }, k) =>
+        [variable(k < keys ? "keys" : "values", type), variable("start", "i32")] as const,
+    );
+    const fn =
+      this.defined.get(name) ??
+      this.define({ name, count: variable("count", "i32"), columns, keys });
     this.defined.set(name, fn);
     return fn;
   }
 
   private define(sort: Sort): ImpFn {
     const { b, target, gpu } = this;
-    const { name, values, start, count } = sort;
     if (target.memory === "host") return this.inOneMemory(sort);
-    const local = this.inOneMemory({ ...sort, name: `${name} local` });
-    return b.define({ name, role: "host" }, [values, start, count], () => {
+    const local = this.inOneMemory({ ...sort, name: `${sort.name} local` });
+    return b.define({ name: sort.name, role: "host" }, parametersOf(sort), () => {
       const rows = gpu ? this.onGpu(gpu, sort, local) : this.onRanks(sort, local);
       return [...rows.keys, ...rows.payload];
     });
@@ -60,10 +74,10 @@ export class Sorts {
 
   private inOneMemory(sort: Sort): ImpFn {
     const { b, outliner } = this;
-    const { name, values, start, count } = sort;
-    return b.define({ name, role: "rare" }, [values, start, count], () => {
+    const { name, count } = sort;
+    return b.define({ name, role: "rare" }, parametersOf(sort), () => {
       const steps = new BlockSteps(outliner, name, count, this.target.threads);
-      const rows = rowsOf(sort, this.part(sort), steps);
+      const rows = rowsOf(sort, this.parts(sort));
       b.if(
         le(count, MOST_COMPARED),
         () => sortByComparing(outliner, name, rows),
@@ -75,51 +89,61 @@ export class Sorts {
 
   private onGpu(gpu: GpuKernels, sort: Sort, local: ImpFn): Rows {
     const { b } = this;
-    const { name, values, start, count } = sort;
-    gpu.residency.returnOnHost(count, MOST_ON_HOST, [values], () =>
-      b.call(local, [values, start, count]),
+    const { name, count, columns } = sort;
+    gpu.residency.returnOnHost(
+      count,
+      MOST_ON_HOST,
+      columns.map(([vector]) => vector),
+      () => b.call(local, parametersOf(sort)),
     );
-    const steps = new TileSteps(gpu, name, count);
-    const rows = rowsOf(sort, this.part(sort), steps);
-    radixSort(b, name, steps, rows);
+    const rows = rowsOf(sort, this.parts(sort));
+    radixSort(b, name, new TileSteps(gpu, name, count), rows);
     return rows;
   }
 
   private onRanks(sort: Sort, local: ImpFn): Rows {
     const { b, outliner } = this;
-    const { name, values, start, count } = sort;
-    const [block, window] = outliner.call(`${name}_window`, () => {
+    const { name, count, columns, keys } = sort;
+    const [block, ...windows] = outliner.call(`${name}_window`, () => {
       const block = b.let("block", runtime("block_for", [count]));
-      const window = b.let("window", runtime("window", [values, start, count, block], values.type));
-      b.run("finish_moves");
-      // A replicated sort is charged a pass for each byte of the key.
-      const bytes = BYTES[scalarTypeOf(values)];
-      b.if(eq(block, 0), () =>
-        b.run("charge", count, int(4 * bytes), int((16 + 3 * bytes) * bytes)),
+      const windows = columns.map(([vector, start]) =>
+        b.let("window", runtime("window", [vector, start, count, block], vector.type)),
       );
-      return [block, window];
+      b.run("finish_moves");
+      // There is a pass for each byte of the key.
+      const bytes = columns
+        .slice(0, keys)
+        .reduce((sum, [vector]) => sum + BYTES[scalarTypeOf(vector)], 0);
+      const costs = [REPLICATED_PASS.operations, REPLICATED_PASS.bytes + 3 * bytes];
+      b.if(eq(block, 0), () => b.run("charge", count, ...costs.map((cost) => int(cost * bytes))));
+      return [block, ...windows];
     });
     b.if(eq(block, 0), () => {
-      const results = b.call(local, [window, int(0), count]);
-      b.run("release", window);
+      const results = b.call(local, [count, ...windows.flatMap((window) => [window, int(0)])]);
+      for (const window of windows) b.run("release", window);
       b.emit({ kind: "return", values: results });
     });
-    const steps = new RankSteps(outliner, name, count, block);
-    const rows = rowsOf(sort, window, steps);
-    radixSort(b, name, steps, rows);
+    const rows = rowsOf(sort, windows);
+    radixSort(b, name, new RankSteps(outliner, name, count, block), rows);
     return rows;
   }
 
-  /** A reference to a vector that starts with the values to be sorted. */
-  private part({ values, start, count }: Sort): Var {
+  /** References to vectors that start with the rows to be sorted. */
+  private parts({ columns, count }: Sort): Var[] {
     const { b } = this;
-    const keys = b.let("keys", values);
-    b.run("retain", keys);
-    b.if(ne(start, 0), () => b.set([keys], [runtime("own", [keys, start, count], keys.type)]));
-    return keys;
+    return columns.map(([vector, start]) => {
+      const part = b.let(vector.name, vector);
+      b.run("retain", part);
+      b.if(ne(start, 0), () => b.set([part], [runtime("own", [part, start, count], part.type)]));
+      return part;
+    });
   }
 }
 
-function rowsOf({ order, count }: Sort, keys: Var, steps: SortSteps): Rows {
-  return { keys: [keys], payload: order ? [steps.positions()] : [], count };
+function parametersOf({ count, columns }: Sort): Var[] {
+  return [count, ...columns.flat()];
+}
+
+function rowsOf({ keys, count }: Sort, columns: readonly Var[]): Rows {
+  return { keys: columns.slice(0, keys), payload: columns.slice(keys), count };
 }

@@ -38,12 +38,6 @@ export class TileSteps implements SortSteps {
     private readonly count: Var,
   ) {}
 
-  positions(): Var {
-    const maps = [{ vector: variable("order", INTS), value: this.row }];
-    this.dispatch(`${this.name}_number`, this.count, { maps });
-    return maps[0].vector;
-  }
-
   differingBits(words: readonly Word[]): Expr[] {
     const { b } = this.gpu;
     const folds = words.flatMap((word) =>
