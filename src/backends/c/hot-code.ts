@@ -52,10 +52,11 @@ export function findHotCode({ functions }: ImpProgram, repeats: Repeats): HotCod
   ];
   const cold = functions.filter((fn) => !hot.has(fn));
   const groups: ImpFn[][] = [];
-  for (const first of hot) {
+  const ungrouped = new Set(hot);
+  for (const first of ungrouped) {
     const group = new Set([first]);
     for (const fn of group) {
-      hot.delete(fn);
+      ungrouped.delete(fn);
       for (const other of neighbours(fn)) group.add(other);
     }
     groups.push([...group]);

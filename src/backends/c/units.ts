@@ -91,11 +91,7 @@ export function printUnits(
 }
 
 /** Joins the groups into as few lists of about equal size as keep to the limit, the largest first. */
-function pack(
-  groups: readonly (readonly ImpFn[])[],
-
-  limit: number,
-): ImpFn[][] {
+function pack(groups: readonly (readonly ImpFn[])[], limit: number): ImpFn[][] {
   const sized = groups.map((fns) => ({
     fns,
     size: fns.reduce((sum, fn) => sum + allStmts(fn.body).length, 0),

@@ -37,6 +37,7 @@ const WRITES_FIELD = new Set<RuntimeCall["name"]>(["set_field", "add_carry", "ca
 
 class MpiPrinter extends CPrinter {
   private frame: ReadonlySet<Var> = new Set();
+  private fields = "";
   private awaits: readonly ImpStmt[] = [];
 
   private get isOnHost(): boolean {
@@ -46,10 +47,16 @@ class MpiPrinter extends CPrinter {
   protected override begin(fn: ImpFn): void {
     super.begin(fn);
     this.frame = fn.role === "block" ? frameOf(fn.body) : new Set();
+    this.awaits = fn.role === "block" ? allStmts(fn.body).filter(isAwait) : [];
+    this.fields = [...this.frame].map((v) => `${declare(v.type, super.name(v))}; `).join("");
+  }
+
+  /** Whoever launches a block needs the size of its frame. */
+  protected override prototype(fn: ImpFn): void {
+    super.prototype(fn);
     if (fn.role !== "block") return;
-    this.awaits = allStmts(fn.body).filter(isAwait);
-    const fields = [...this.frame].map((v) => `${declare(v.type, super.name(v))}; `).join("");
-    this.line(`typedef struct { Frame head; ${fields}} ${this.functionName(fn.name)}_frame;`);
+    this.begin(fn);
+    this.line(`typedef struct { Frame head; ${this.fields}} ${this.functionName(fn.name)}_frame;`);
   }
 
   protected override prologue(fn: ImpFn): void {
