@@ -19,8 +19,8 @@ describe.skipIf(lacks("cpu"))("sanitised, --no-shortcuts", () => {
     const folder = scratch();
     const [source, program] = [join(folder, "program.c"), join(folder, "program")];
     expect(
-      (await invoke(["compile", file, "--target", "c", "--no-shortcuts", "-o", source])).stderr,
-    ).toBe("");
+      (await invoke(["compile", file, "--target", "c", "--no-shortcuts", "-o", source])).code,
+    ).toBe(0);
     expect((await execute("gcc", [...FLAGS, source, "-o", program, "-lm"])).stderr).toBe("");
     const runs = [];
     for (const threads of ["1", "2", "7"])

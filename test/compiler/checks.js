@@ -25,6 +25,18 @@ const FAILING = [
   ["flatten(partition([1, 2, 3], [one, 1]))", 9, sums(2, 3)],
   ["#partition([1, 2, 3], [one, 1])", 2, sums(2, 3)],
   ["{#partition([1, 2], [n, 1]) : n in [1, 2]}", 3, sums(3, 2)],
+  ["[1][one] * 0", 1, range(1, 1)],
+  ["[1][one] > 0 or t", 1, range(1, 1)],
+  ["select(t, 1, [1][one])", 14, range(1, 1)],
+  ["one > 0 and [1][one] > 0", 13, range(1, 1)],
+  ["reduce_by_index('+, [0], [(one, 5)])", 1, `${range(1, 1)} (in reduce_by_index)`],
+  [
+    "{reduce_by_index(max, d, [(1, 5)]) : d in [[0, 0], [0]]}",
+    2,
+    `${range(1, 1)} (in reduce_by_index)`,
+  ],
+  ["reduce(((x, y) => x / y), 1, [one, 0])", 21, "division by zero"],
+  ["int(long(one) * 3000000000L)", 1, "3000000000 does not fit an int (in int)"],
 ];
 
 export function testChecks(flags, options) {

@@ -50,6 +50,18 @@ describe("fusion", () => {
     ["independent reductions", "sum(xs), max_val(xs), min_index(xs);"],
     ["sums of sequences that are zipped later", "sum(xs), sum(ys), {x * y : x in xs; y in ys};"],
     ["a stencil", "{sum({xs[i + d] : d in [-1, 0, 1]}) : i in [1:#xs - 1]};"],
+    [
+      "a map into an operator of the program's own",
+      "reduce(((l, r) => if r == 0.0 then l else r), 1.0, {x * y : x in xs; y in ys});",
+    ],
+    [
+      "a reduction of triples",
+      "reduce((((a, b, c), (d, e, g)) => (a + d, max(b, e), c + g)), (0.0, 0.0, 1), {(x, y, 1) : x in xs; y in ys});",
+    ],
+    [
+      "an inclusive scan beside a reduction",
+      "inclusive_scan(max, {x * x : x in xs}), reduce(min, 0.0, xs);",
+    ],
     ["generators", "sum({i * k : i in [0:#xs]; k in dist(3, #xs)});"],
     [
       "conditionals and tail recursion",

@@ -52,7 +52,7 @@ test("a program in parts prepares its globals once", async () => {
     u = print_string("ready"); base = sum([0:5]); sum([0:9]);
     function totals(rows, by := 1) = {by * #r : r in rows}, {sum(r) : r in rows};
     function shifted(n) = n + base;`);
-  const number = { kind: "unknown", id: 0, members: ["int", "float"], precision: "f64" };
+  const number = { kind: "unknown", id: 0, members: ["int", "long", "float"], precision: "f64" };
   expect(session.signature("totals").parameters).toEqual([
     { name: "rows", type: { kind: "sequence", element: { kind: "sequence", element: number } } },
   ]);

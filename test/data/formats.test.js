@@ -25,7 +25,7 @@ describe("literals", () => {
   });
 
   test.for([
-    ["[1, 4294967297]", "a", "at [1]: 4294967297 does not fit an int"],
+    ["[1, 4294967297]", "[int]", "at [1]: 4294967297 does not fit an int"],
     ["99999999999999999999", "a", "99999999999999999999 does not fit"],
     ['[1, "a"]', "a", 'at [1]: expected int, but found the text "a"'],
     ["[1, 2]", "(int, int)", "but found a sequence of 2 items"],

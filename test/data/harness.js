@@ -6,12 +6,12 @@ import { readDatum } from "../../src/data/read.ts";
 import { Selection } from "../../src/data/selection.ts";
 import { writeJson } from "../../src/data/write-text.ts";
 
-const FIELDS = { int: "%i", bool: "%b", char: "%c", text: "%s" };
+const FIELDS = { int: "%i", long: "%l", bool: "%b", char: "%c", text: "%s" };
 
 /** A type in NESL's syntax, with `text` for `[char]`. `a` and `b` are any types, and `n` any number. */
 export function typeOf(text, precision = "f64") {
   const fields = { ...FIELDS, float: precision === "f32" ? "%f" : "%d" };
-  const unknowns = { a: { id: 0 }, b: { id: 1 }, n: { id: 2, members: ["int", "float"] } };
+  const unknowns = { a: { id: 0 }, b: { id: 1 }, n: { id: 2, members: ["int", "long", "float"] } };
   const open = (type) => {
     if (type.kind === "datatype" && unknowns[type.name])
       return { kind: "unknown", precision, ...unknowns[type.name] };

@@ -47,7 +47,7 @@ test.for([
   ["--entry ink", "did you mean `inc`?"],
   ["--entry twice", "`twice` takes a function"],
   ["--entry inc:int", "`inc` is not polymorphic"],
-  ["--entry pick:float", 'type 2 of `pick` must be one of int, bool, and not "float"'],
+  ["--entry pick:float", 'type 2 of `pick` must be one of int, long, bool, and not "float"'],
   ["--entry pick:int,int,int", "`pick` has 2 type variables, but 3 types are given"],
   ["--entry inc --target mpi", "--entry needs one of the targets c, cuda, js, wgsl"],
   ["--entry inc -o other.h", "other.h is where the declarations go"],

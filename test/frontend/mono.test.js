@@ -1,6 +1,6 @@
 // The printer and the validator of the monomorphic program.
 import { expect, test } from "vitest";
-import { Effects } from "../../src/frontend/mono/effects.ts";
+import { EffectSummary } from "../../src/frontend/mono/effects.ts";
 import { printMono } from "../../src/frontend/mono/print.ts";
 import { functionsOf } from "../../src/frontend/mono/traverse.ts";
 import { validateMono } from "../../src/frontend/mono/validate.ts";
@@ -43,8 +43,8 @@ const FAULTS = {
   "expected a sequence": ({ each, branch }) => (each.bindings[0].value = branch.condition),
   "the result: expected ([bool])": ({ pick }) => (pick.code.value = NOTHING),
   "the argument of pick": ({ pick }) => (pick.code.pattern = NOTHING),
-  "the effects omit flags": ({ pick }) => (pick.effects = new Effects()),
-  "the effects omit those of pick": ({ statements }) => (statements[1].effects = new Effects()),
+  "the effects omit flags": ({ pick }) => (pick.effects = new EffectSummary()),
+  "the effects omit those of pick": ({ statements }) => (statements[1].effects = new EffectSummary()),
   "no earlier statement binds the global flags": ({ statements }) => statements.reverse(),
 };
 

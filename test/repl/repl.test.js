@@ -62,7 +62,7 @@ test("an error leaves every definition as it was", async () => {
     function odd(n) : int -> bool;             ==> odd = fn : int -> bool
     function both(n) = sort([n]), odd(n);      ==> both = fn : int -> ([int], bool)
     both(1);
-    function odd(n) = oddp(n);                 ==> odd = fn : int -> bool
+    function odd(n) = oddp(n);                 ==> odd = fn : a -> bool :: (a in integer)
     it, k, xs, use(1), both(1);  ==> it = (12, 1, [1, 2], 12, [1], t) : int, int, [int], int, [int], bool
     function old(u) = xs[u];                   ==> old = fn : int -> int
     xs = 0.5; old(1);                          ==> xs = 0.5 : float ==> it = 2 : int

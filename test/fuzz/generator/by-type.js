@@ -13,7 +13,7 @@ export function blank(type) {
     case "box":
       return `box(0, ${parts[0]})`;
     default:
-      return { int: "0", float: "0.0", bool: "f", char: "`a" }[type.kind];
+      return { int: "0", long: "0L", float: "0.0", bool: "f", char: "`a" }[type.kind];
   }
 }
 
@@ -30,6 +30,8 @@ export function checksum(type, value) {
       return code`(let box(l, r) = ${value} in mix(l, ${checksum(first, "r")}))`;
     case "float":
       return code`trunc(${value} * 4.0)`;
+    case "long":
+      return code`(let w = ${value} in mix(low_bits(w), int(rshift(w, 32))))`;
     case "bool":
       return code`btoi(${value})`;
     case "char":

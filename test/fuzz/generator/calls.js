@@ -1,9 +1,13 @@
 // Makes expressions from the rows of the library table.
 import { LIBRARY } from "./library.js";
 import { code, separated } from "./tree.js";
-import { CHAR, FLOAT, INT, isSequence, join, sameType, sequence } from "./types.js";
+import { CHAR, FLOAT, INT, isSequence, join, LONG, sameType, sequence } from "./types.js";
 
-const CLASSES = { N: [INT, INT, FLOAT], O: [INT, INT, INT, FLOAT, CHAR] };
+const CLASSES = {
+  I: [INT, INT, LONG],
+  N: [INT, INT, LONG, FLOAT],
+  O: [INT, INT, INT, LONG, FLOAT, CHAR],
+};
 
 /** Whether `type` is an instance of `pattern`. Records the variables, with bounds for all uses. */
 function match(pattern, type, instance) {

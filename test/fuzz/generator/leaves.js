@@ -8,6 +8,7 @@ const SHORT_LENGTHS = [1, 2, 3, 3, 4, 5, 5, 7, 8, 9, 15, 16, 17];
 const LENGTH = { kind: "length", parts: [] };
 const LITERALS = {
   int: ["0", "1", "2", "3", "5", "7", "(-1)", "(-4)", "31", "32", "1000", "max_int", "min_int"],
+  long: ["0L", "1L", "(-1L)", "3L", "2147483648L", "4294967295L", "max_long", "min_long"],
   float: ["0.0", "1.0", "0.25", "2.5", "(-0.75)", "(-3.0)", "16.0"],
   bool: ["t", "f"],
   char: ["`a", "`m", "`Z", "`7", "space"],
@@ -67,6 +68,10 @@ export function data(scope, type, seed) {
     case "int": {
       const range = scope.pick([2, 5, 20, 20, 1000, "max_int"]);
       return scope.node(type, [scope.chance(0.5) ? noise(range) : `(${noise(range)} - 3)`]);
+    }
+    case "long": {
+      const high = scope.pick(["1L", "4294967296L", "(-6700417000003L)"]);
+      return scope.node(type, [`(long(${noise(scope.pick([3, 20, "max_int"]))}) * ${high})`]);
     }
     case "float":
       return scope.node(type, [`(float(${noise(129)} - 64) * 0.25)`]);

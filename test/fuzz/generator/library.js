@@ -1,5 +1,5 @@
 // The pure library, as total and deterministic templates over the arguments $0, $1, ...
-// Type variables are as in the manual: `N` is a number, `O` an ordinal.
+// Type variables are as in the manual: `I` is an integer, `N` a number, `O` an ordinal.
 // `rand` and `hash` are left out, because back ends need not agree on their numbers.
 import { parseType } from "./types.js";
 
@@ -18,6 +18,8 @@ const unary = (names) => names.split(" ").map((name) => `${name}($0)`);
 const binary = (names) => names.split(" ").map((name) => `${name}($0, $1)`);
 const fitted = (templates) => templates.map((template) => `fit(${template})`);
 const unlessEmpty = (template, otherwise) => `if #$0 == 0 then ${otherwise} else ${template}`;
+const combined = (operator) =>
+  unlessEmpty(`reduce_by_index(${operator}, $0, {(mod(i, #$0), e) : (i, e) in $1})`, "$0");
 const added = (n, m) => [n + m];
 
 const SCALARS = [
@@ -35,6 +37,22 @@ const SCALARS = [
   rows(4, "int -> int", [
     ...unary("- abs negate not zero one"),
     ...["$0 / 3", "$0 / 4", "rem($0, 8)", "mod($0, 7)", "if $0 < 0 then 0 else isqrt($0)"],
+  ]),
+  rows(8, "long; long -> long", [
+    ...infix("+ - * and or xor nand"),
+    ...["$0 / $1", ...binary("rem mod")].map((division) => `if zerop($1) then $0 else ${division}`),
+  ]),
+  rows(3, "long; int -> long", [...binary("lshift rshift"), "$0 ^ mod($1, 6)", "$0 * long($1)"]),
+  rows(2, "long -> long", [...unary("- abs not"), "$0 / 1000L", "mod($0, 4294967311L)"]),
+  rows(2, "N -> long", unary("long")),
+  rows(2, "long -> int", ["low_bits($0)", "int(rem($0, 1000L))"]),
+  rows(2, "I -> int", unary("popcount leading_zeros")),
+  rows(1, "long -> float", ["float(rem($0, 17L))"]),
+  rows(1, "long -> bool", unary("oddp evenp")),
+  rows(2, "[int]; int -> bool", [
+    "$1 >= 0 and $1 < #$0 and $0[$1] > 2",
+    "#$0 == 0 or oddp($0[mod($1, #$0)])",
+    "$1 /= 0 and #$0 / $1 > 1",
   ]),
   rows(2, "[int]; int -> int", ["chase($0, $1, 6)"]),
   rows(2, "float -> int", [...unary("floor ceil trunc round"), "float_to_any($0, 0)"]),
@@ -68,12 +86,14 @@ const SCALARS = [
   rows(8, "int -> bool", [...unary("oddp evenp"), "mod($0, 3) > 0"]),
   rows(3, "N -> bool", unary("plusp minusp zerop")),
   rows(1, "char -> bool", unary("digitp")),
+  rows(1, "float -> bool", ["is_nan($0 * inf)", "atan2($0, -1.0) > 3.0"]),
   rows(4, "int -> char", unary("letter")),
   rows(4, "char -> char", unary("lowercase uppercase")),
 ];
 
 const ANY_TYPE = [
   rows(2, "a; a -> bool", ["eql($0, $1)", "eql($0, $0) xor eql([$0, $1], [$1, $0])"]),
+  rows(2, "a; a -> int", binary("compare")),
   rows(1, "bool; a; a -> a", ["select($0, $1, $2)"]),
   rows(1, "(a, b) -> a", unary("first")),
   rows(1, "(b, a) -> a", unary("rest")),
@@ -153,6 +173,13 @@ export const WRITES = [
     ],
     (n) => [n],
   ),
+  rows(
+    3,
+    "[I]; [(int, I)] -> [I]",
+    ["'+", "min", "max", "'xor", "((l, r) => l * r + l + r)"].map(combined),
+    (n) => [n],
+  ),
+  rows(2, "[a]; [(int, a)] -> [a]", [combined("least")], (n) => [n]),
 ];
 
 const PERMUTING = [
@@ -178,7 +205,14 @@ const PERMUTING = [
 ];
 
 export const REDUCTIONS = [
-  rows(12, "[int] -> int", unary("sum sum product max_val min_val min_val any all parity")),
+  rows(12, "[I] -> I", unary("sum sum product max_val min_val min_val any all parity")),
+  rows(
+    3,
+    "[I]; I -> I",
+    ["'+", "max", "last_nonzero"].map((g) => `reduce(${g}, $1, $0)`),
+  ),
+  rows(3, "[I] -> I", ["rest(reduce(compose, (one(sum($0)), sum($0)), zip($0, reverse($0))))"]),
+  rows(2, "[a]; a -> a", ["reduce(least, $1, $0)", "reduce(((l, r) => r), $1, $0)"]),
   rows(3, "[O] -> int", unary("max_index min_index")),
   rows(2, "[bool] -> int", unary("count")),
   rows(5, "[bool] -> bool", unary("any all parity")),
@@ -195,9 +229,14 @@ export const REDUCTIONS = [
 export const SCANS = [
   rows(
     8,
-    "[int] -> [int]",
+    "[I] -> [I]",
     unary("plus_scan plus_scan mult_scan max_scan min_scan or_scan and_scan xor_scan"),
   ),
+  rows(4, "[I] -> [I]", [
+    ...["'+", "min", "last_nonzero"].map((g) => `inclusive_scan(${g}, $0)`),
+    "{b : (a, b) in inclusive_scan(compose, zip($0, reverse($0)))}",
+  ]),
+  rows(2, "[a] -> [a]", ["inclusive_scan(least, $0)", "inclusive_scan(((l, r) => l), $0)"]),
   rows(3, "[bool] -> [bool]", unary("or_scan and_scan xor_scan")),
   rows(4, "[float] -> [float]", [
     "{fit(e) : e in plus_scan($0)}",
@@ -235,15 +274,21 @@ const NESTING = [
     ["let n = min_val({#r : r in $0}) in transpose({take(r, n) : r in $0})"],
     (n, m) => [m, n],
   ),
-  rows(1, "[int]; int -> ([int], int)", [
-    "scan('+, $1, $0)",
-    "scan(((l, r) => if r == 0 then l else r), $1, $0)",
-  ]),
+  rows(2, "[I]; I -> ([I], I)", ["scan('+, $1, $0)", "scan(last_nonzero, $1, $0)"]),
 ];
 
 const SEARCHING = [
   rows(4, "[N] -> [N]", unary("sort sort quicksort")),
   rows(2, "[N] -> [int]", unary("rank rank_down")),
+  rows(3, "[a] -> [a]", ["sort_by(identity, $0)", "sort_by((e => eql(e, $0[0])), $0)"]),
+  rows(3, "[(a, b)] -> [(a, b)]", [
+    "sort_by(first, $0)",
+    "sort_by(rest, $0)",
+    "reduce_by_key(least, $0)",
+  ]),
+  rows(2, "[(a, I)] -> [(a, I)]", ["reduce_by_key('+, $0)", "reduce_by_key(max, $0)"]),
+  rows(2, "[a]; [a] -> [a]", ["merge_sorted(sort_by(identity, $0), sort_by(identity, $1))"], added),
+  rows(1, "[a]; a -> int", ["search_sorted(sort_by(identity, $0), $1)"]),
   rows(1, "[char] -> [int]", unary("char_rank")),
   rows(1, "[O]; int; O -> O", [
     unlessEmpty("kth_smallest($0, mod($1, #$0))", "$2"),
@@ -281,6 +326,8 @@ const SEARCHING = [
 
 const STRINGS = [
   rows(3, "int -> [char]", ["@$0", "string($0, oddp($0))", "@$0 || rem($0, 14)"], () => [16]),
+  rows(1, "long -> [char]", ["@$0"], () => [20]),
+  rows(1, "long -> (long, bool)", ["parse_long(@$0)"]),
   rows(1, "float -> [char]", ["@$0", "exp_string($0, 4)"], () => [12]),
   rows(1, "[char]; [char] -> bool", binary("string_eql")),
   rows(2, "[char] -> [[char]]", [

@@ -1,6 +1,6 @@
 // What the generator knows at a place in a program: the variables there, how often the place may
 // be evaluated (`copies`), and how many more nodes it may spend (`fuel`).
-import { BOOL, box, CHAR, depthOf, FLOAT, INT, pair, sequence, volume } from "./types.js";
+import { BOOL, box, CHAR, depthOf, FLOAT, INT, LONG, pair, sequence, volume } from "./types.js";
 
 const DEEPEST_TYPE = 3;
 
@@ -98,7 +98,7 @@ export class Scope {
     if (known.length > 0 && this.chance(0.4)) return this.pickRecent(known).type;
     return this.weighted([
       [8, () => INT],
-      [4, () => this.pick([FLOAT, FLOAT, BOOL, CHAR])],
+      [4, () => this.pick([FLOAT, FLOAT, LONG, BOOL, CHAR])],
       [depth > 0 ? 7 : 0, () => sequence(this.someType(depth - 1))],
       [2, () => pair(this.someType(depth - 1), this.someType(depth - 1))],
       [1, () => box(this.someType(depth - 1))],

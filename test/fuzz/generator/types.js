@@ -1,9 +1,7 @@
 // NESL types in which every sequence carries a bound on its length, so that work can be bounded.
 
-export const [INT, FLOAT, BOOL, CHAR] = ["int", "float", "bool", "char"].map((kind) => ({
-  kind,
-  parts: [],
-}));
+const SCALARS = ["int", "long", "float", "bool", "char"].map((kind) => ({ kind, parts: [] }));
+export const [INT, LONG, FLOAT, BOOL, CHAR] = SCALARS;
 export const sequence = (element, length = 0) => ({ kind: "sequence", parts: [element], length });
 export const pair = (first, second) => ({ kind: "pair", parts: [first, second] });
 /** The prelude's datatype `box(a)`, which wraps an int and an `a`. */
@@ -42,7 +40,7 @@ export function parseType(text) {
   const one = () => {
     const token = tokens.shift();
     if (/\w/.test(token)) {
-      const scalar = [INT, FLOAT, BOOL, CHAR].find(({ kind }) => kind === token);
+      const scalar = SCALARS.find(({ kind }) => kind === token);
       return scalar ?? { kind: "variable", name: token, parts: [] };
     }
     const inner = several();
