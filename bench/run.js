@@ -1,11 +1,12 @@
 // Times the NESL benchmarks against their C baselines, back to back. See docs/performance.md.
-import { Command } from "commander";
+import { Command, Option } from "commander";
 import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { chart } from "./chart.js";
+import { SUITES } from "./suites.js";
 
 const here = fileURLToPath(new URL(".", import.meta.url));
 const cli = join(here, "../bin/nessie-ts.js");
@@ -18,7 +19,7 @@ const [, elsewhere] = /--backend[ =](webgpu|cuda|mpi)\b/.exec(process.argv.join(
 if (elsewhere) process.exit(runScript(SCRIPTS[elsewhere], ...process.argv.slice(2)));
 
 const command = new Command("npm run bench --")
-  .argument("[names...]", "benchmarks to run (default: all)")
+  .argument("[names...]", "benchmarks to run (default: all of the suite)")
   .option("--backend <name>", "cpu or js; webgpu, cuda and mpi have scripts of their own", "cpu")
   .option("--flags <text>", "more flags for nessie-ts run", "")
   .option(
@@ -28,15 +29,18 @@ const command = new Command("npm run bench --")
     1,
   )
   .option("--rounds <count>", "alternations of C and NESL, of which the median counts", Number, 3)
-  .option("--more", "the programs of bench/more, which have no limits, instead of the ten")
+  .addOption(
+    new Option("--suite <name>", "main is first and wide")
+      .choices(Object.keys(SUITES))
+      .default("main"),
+  )
   .option("--speedup", "also time one thread in each round, and show what the others add")
   .option("--chart <file>", "also draw the results, as SVG")
   .parse();
 const options = command.opts();
 const flags = `--backend ${options.backend} ${options.flags}`.trim();
-const folder = options.more ? join(here, "more") : here;
-const suite = JSON.parse(readFileSync(join(folder, "suite.json"), "utf8"));
-const unknown = command.args.find((name) => !suite.some((entry) => entry.name === name));
+const known = Object.values(SUITES).flat();
+const unknown = command.args.find((name) => !known.some((entry) => entry.name === name));
 if (unknown) command.error(`there is no benchmark called ${unknown}`);
 
 const scratch = mkdtempSync(join(tmpdir(), "nessie-bench-"));
@@ -50,14 +54,14 @@ function verify(who, checksum, expected) {
   throw new Error(`${who} gave the checksum ${checksum}, not ${expected}`);
 }
 
-function measure({ name, n: fullSize, checksum }) {
-  const { limit, dataMegabytes, dimensions = 1 } = targets[name] ?? {};
-  const n = Math.round(fullSize * options.scale ** (1 / dimensions));
+function measure({ name, n: fullSize, checksum, ...files }) {
+  const { limit, dataMegabytes, dimensions = 1, isPowerOfTwo } = targets[name] ?? {};
+  const factor = options.scale ** (1 / dimensions);
+  const n = Math.round(fullSize * (isPowerOfTwo ? 2 ** Math.round(Math.log2(factor)) : factor));
   const [baseline, source, peak] = ["", ".nesl", ".peak"].map((end) => join(scratch, name + end));
   const cFlags = ["-O3", "-march=native", "-fopenmp", "-fno-math-errno"];
-  run("gcc", ...cFlags, join(folder, "c", `${name}.c`), "-o", baseline, "-lm");
-  const program = readFileSync(join(folder, "nesl", `${name}.nesl`), "utf8");
-  writeFileSync(source, program + `bench(${n});\n`.repeat(6));
+  run("gcc", ...cFlags, files.baseline, "-o", baseline, "-lm");
+  writeFileSync(source, readFileSync(files.source, "utf8") + `bench(${n});\n`.repeat(6));
   const nessie = [process.execPath, cli, "run", source, ...flags.split(/ +/)];
 
   const isKnown = n === fullSize && checksum !== undefined;
@@ -89,7 +93,8 @@ const heads = ["benchmark", "C, ms", "NESL, ms", "ratio", "limit", "peak, MB", "
 if (options.speedup) heads.push("speedup");
 row(...heads);
 row(...heads.map(() => "-".repeat(12)));
-const chosen = suite.filter(({ name }) => command.args.length === 0 || command.args.includes(name));
+const named = command.args.map((name) => known.find((entry) => entry.name === name));
+const chosen = named.length > 0 ? named : SUITES[options.suite];
 const results = chosen.map((benchmark) => {
   const r = measure(benchmark);
   const ratio = r.ratio.toFixed(2) + (r.ratio > r.limit ? " (over)" : "");

@@ -3,6 +3,7 @@ import type { ImpProgram } from "./backends/imp/ir.ts";
 import { interleave } from "./backends/passes/interleave.ts";
 import { outlineLoops } from "./backends/passes/outline-loops.ts";
 import { prefetch } from "./backends/passes/prefetch.ts";
+import { splitLoops } from "./backends/passes/split/split.ts";
 import { vectorise } from "./backends/passes/vectorise/vectorise.ts";
 import { widenAccesses } from "./backends/passes/widen-accesses.ts";
 import { generate } from "./backends/skeletons/generate.ts";
@@ -79,6 +80,7 @@ const p = {
   countReferences: pass("count references", CU, countReferences),
 
   generate: pass("generate", ["fused", "imp"], generate),
+  splitLoops: pass("split loops", IMP, splitLoops),
   prefetch: pass("prefetch", IMP, prefetch),
   vectorise: pass("vectorise", IMP, (program, o) => vectorise(program, o.target)),
   interleave: pass("interleave", IMP, interleave),
@@ -104,7 +106,7 @@ export const PIPELINES: Readonly<Record<TargetName, readonly Pass[]>> = {
     p.flatten, p.simplifyVcode, p.removeSizeChecks,
     p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
     p.interchange, p.simplifyKernels, p.fork, p.joinInPlace, p.countReferences,
-    p.generate,
+    p.generate, p.splitLoops,
   ],
   c: [
     p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators,
@@ -112,7 +114,7 @@ export const PIPELINES: Readonly<Record<TargetName, readonly Pass[]>> = {
     p.flatten, p.simplifyVcode, p.removeSizeChecks,
     p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
     p.interchange, p.simplifyKernels, p.fork, p.joinInPlace, p.countReferences,
-    p.generate, p.prefetch, p.vectorise, p.interleave, p.outlineLoops,
+    p.generate, p.prefetch, p.splitLoops, p.vectorise, p.interleave, p.outlineLoops,
   ],
   mpi: [
     p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators,
@@ -120,7 +122,7 @@ export const PIPELINES: Readonly<Record<TargetName, readonly Pass[]>> = {
     p.flatten, p.simplifyVcode, p.removeSizeChecks,
     p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
     p.countReferences,
-    p.generate, p.prefetch, p.vectorise, p.outlineLoops,
+    p.generate, p.prefetch, p.splitLoops, p.vectorise, p.outlineLoops,
   ],
   wgsl: [...FOR_GPUS, p.widenAccesses],
   cuda: FOR_GPUS,

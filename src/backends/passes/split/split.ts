@@ -1,0 +1,172 @@
+/**
+ * Splits a loop into pieces, in each of which every test of its index has one outcome.
+ *
+ *   for i in 0..n:                   for first in 0..n step count:
+ *     if i == 0: x = a[i]              isEdge = first == 0
+ *     else:                            count = isEdge ? 1 : n - first
+ *       check i - 1 < m                if not isEdge: check first - 1 < m; count = min(count, m - (first - 1))
+ *       x = a[i - 1]                   for i in first..first + count: x = isEdge ? a[i] : a[i - 1]
+ *
+ * So the interior of a stencil has no masks and no checks, `rotate`, `mod` and `min` of an index are
+ * plain streams, and what a row does not change is worked out once. The pieces are found at run time and
+ * share one copy of the body. A loop is left alone if that would take no test or check out of it.
+ */
+import { MIN_INT } from "../../../ir/scalar-types.ts";
+import type { ScalarOp } from "../../../ir/scalars.ts";
+import { bool, constant, int, scalarTypeOf, type Var, variable } from "../../../ir/syntax.ts";
+import { lookup } from "../../../ir/traverse.ts";
+import { add, and, eq, le, lt, select, sub } from "../../imp/arithmetic.ts";
+import { apply, ImpBuilder, load } from "../../imp/builder.ts";
+import { type Expr, type For, type ImpProgram, type ImpStmt, scalarOf } from "../../imp/ir.ts";
+import { allExprs, allStmts, rewriteBody, rewriteLoops } from "../../imp/traverse.ts";
+import { Motions } from "./motion.ts";
+
+const PLAIN = new Set([
+  "let",
+  "set",
+  "store",
+  "compress",
+  "if",
+  "loop",
+  "continue",
+  "fail",
+  "runtime",
+]);
+
+export function splitLoops(program: ImpProgram): ImpProgram {
+  return rewriteLoops(program, (loop) => {
+    const motions = isPlain(loop) ? new Motions(loop) : undefined;
+    return motions && motions.cuts.size + motions.checks.size > 0
+      ? new Pieces(loop, motions).emit()
+      : [loop];
+  });
+}
+
+function isPlain({ step, body }: For): boolean {
+  const stmts = allStmts(body);
+  return (
+    !step &&
+    stmts.every(({ kind }) => PLAIN.has(kind)) &&
+    [...stmts, ...allExprs(body)].every(
+      (node) => node.kind !== "runtime" || node.name === "length" || node.name === "prefetch",
+    )
+  );
+}
+
+class Pieces {
+  private readonly b = new ImpBuilder();
+  private readonly first = variable("first", "i32");
+  private readonly count = variable("count", "i32");
+  /** What a piece's first position works out for the others. */
+  private readonly held: Var[] = [];
+  /** Of each variable that steps: what it is at the first position, and whether it steps in this piece. */
+  private readonly courses = new Map<Var, { start: Var; steps: Expr }>();
+
+  constructor(
+    private readonly loop: For,
+    private readonly motions: Motions,
+  ) {}
+
+  emit(): ImpStmt[] {
+    const { b, loop, first, count } = this;
+    const lead = b.collect(() => (b.declare(loop.index, first), this.lead(loop.body)));
+    const body = b.collect(() => {
+      b.set([count], [sub(loop.to, first)]);
+      for (const v of this.held) b.declare(v, constant(scalarTypeOf(v), 0));
+      b.emit({ kind: "if", condition: bool(true), yes: lead, no: [] });
+      const to = b.let("end", add(first, count));
+      b.emit({ ...loop, from: first, to, body: rewriteBody(loop.body, (stmt) => this.rest(stmt)) });
+    });
+    return [
+      { kind: "let", variable: count, value: int(0) },
+      { kind: "for", index: first, from: loop.from, to: loop.to, step: count, body },
+    ];
+  }
+
+  /** Runs, for the first position, all that does not vary. */
+  private lead(body: readonly ImpStmt[]): void {
+    const { b, motions } = this;
+    for (const stmt of body) {
+      if (motions.checks.has(stmt)) b.emit(stmt);
+      if (stmt.kind === "if" && motions.of(stmt.condition) !== "stays")
+        this.lead([...stmt.yes, ...stmt.no]);
+      else if (stmt.kind === "if")
+        b.if(
+          stmt.condition,
+          () => this.lead(stmt.yes),
+          () => this.lead(stmt.no),
+        );
+      if (stmt.kind !== "let" && stmt.kind !== "set") continue;
+      const { variable: v, value } = stmt;
+      const motion = motions.of(v);
+      if (motion === "varies") continue;
+      if (motion === "stays" && stmt.kind === "let") this.held.push(v);
+      if (!value) continue;
+      if (motion === "stays") b.set([v], [value]);
+      else {
+        const steps = motion === "steps" ? bool(true) : this.hold("steps", this.steps(value));
+        this.courses.set(v, { start: this.hold(v.name, b.declare(v, value)), steps });
+      }
+      if (motions.cuts.has(stmt) && value.kind === "apply") this.cut(value.op, value.args, v);
+    }
+  }
+
+  private hold(name: string, value: Expr): Var {
+    const v = variable(name, scalarOf(value));
+    this.held.push(v);
+    this.b.set([v], [value]);
+    return v;
+  }
+
+  /** Whether an expression that does not vary steps in this piece. */
+  private steps(expr: Expr): Expr {
+    const motion = this.motions.of(expr);
+    if (motion === "stays" || motion === "steps") return bool(motion === "steps");
+    if (expr.kind !== "apply") return lookup(this.courses, expr as Var).steps;
+    const [x, y] = expr.args.slice(-2);
+    if (expr.op === "select") return select(expr.args[0], this.steps(x), this.steps(y));
+    const [moving, fixed] = this.motions.of(x) === "stays" ? [y, x] : [x, y];
+    const isChosen =
+      expr.op === "min" ? lt(moving, fixed) : expr.op === "max" ? le(fixed, moving) : bool(true);
+    return and(isChosen, this.steps(moving));
+  }
+
+  /** Ends the piece where the `result` would leave its course. Ints wrap, so the least is a boundary too. */
+  private cut(op: ScalarOp, [x, y]: readonly Expr[], result: Var): void {
+    const { b, count } = this;
+    const isLeft = this.motions.of(x) !== "stays";
+    const [moving, fixed] = isLeft ? [x, y] : [y, x];
+    const within = (distance: Expr): void => {
+      const d = b.let("distance", distance);
+      b.set([count], [select(and(this.steps(moving), and(lt(0, d), lt(d, count))), d, count)]);
+    };
+    if (op === "eq" || op === "ne") return within(select(eq(x, y), 1, sub(fixed, moving)));
+    if (op === "rem" || op === "div") {
+      const rest = op === "rem" ? result : sub(x, apply("mul", result, y));
+      within(sub(select(lt(x, 0), 1, apply("abs", y)), rest));
+      return within(sub(MIN_INT, x));
+    }
+    const bound = op === (isLeft ? "le" : "lt") ? add(fixed, 1) : fixed;
+    within(sub(select(lt(moving, bound), bound, MIN_INT), moving));
+  }
+
+  /** What is left of a statement for each position. */
+  private rest(stmt: ImpStmt): ImpStmt[] {
+    const { b, motions } = this;
+    if (motions.checks.has(stmt)) return [];
+    if (stmt.kind === "if") return stmt.yes.length + stmt.no.length > 0 ? [stmt] : [];
+    if (stmt.kind !== "let" && stmt.kind !== "set") return [stmt];
+    const { variable: v, value } = stmt;
+    if (motions.of(v) === "stays") return [];
+    const stepping = (start: Var): Expr => add(this.loop.index, sub(start, this.first));
+    const own = this.courses.get(v);
+    if (own) return [{ ...stmt, value: select(own.steps, stepping(own.start), own.start) }];
+    const place =
+      value?.kind === "load" && value.index.kind === "var" && this.courses.get(value.index);
+    if (!place || place.steps.kind === "constant" || stmt.kind !== "let") return [stmt];
+    const readAt = (index: Expr) => (): void => b.set([v], [load(value.vector, index)]);
+    return b.collect(
+      () => (b.declare(v), b.if(place.steps, readAt(stepping(place.start)), readAt(place.start))),
+    );
+  }
+}
