@@ -11,13 +11,17 @@ import type { TargetName } from "./backends/targets.ts";
 import { settleOperators } from "./flatten/operators.ts";
 import { flatten } from "./flatten/translate/flatten.ts";
 import { VCODE_RULES } from "./flatten/vcode/simplify.ts";
+import { reduceGroups } from "./frontend/core/groups/reduce-groups.ts";
 import { hoistInvariants } from "./frontend/core/hoist.ts";
+import { unrollAndJam } from "./frontend/core/jam.ts";
 import { CORE_RULES } from "./frontend/core/optimise.ts";
+import { readThroughAppends } from "./frontend/core/read-through.ts";
 import { splitLongs } from "./frontend/core/split-longs.ts";
 import { unroll } from "./frontend/core/unroll.ts";
 import type { TypedProgram } from "./frontend/script.ts";
 import { specialise } from "./frontend/specialise/specialise.ts";
 import { forkCalls } from "./lambda-cu/cpu/fork.ts";
+import { stopEarly } from "./lambda-cu/cpu/stop-early.ts";
 import { checkSizesFirst } from "./lambda-cu/fusion/equal-sizes.ts";
 import { fuse } from "./lambda-cu/fusion/fuse.ts";
 import { repeatCheapMaps } from "./lambda-cu/fusion/repeat.ts";
@@ -47,8 +51,11 @@ const p = {
   specialise: pass("specialise", ["mono", "core"], specialise),
   simplifyCore: pass("simplify core", CORE, (unit) => simplify(unit, CORE_RULES)),
   settleOperators: pass("settle operators", CORE, (unit, o) => settleOperators(unit, o.target)),
+  reduceGroups: pass("reduce groups", CORE, (unit, o) => reduceGroups(unit, o.target)),
   hoist: pass("hoist", CORE, hoistInvariants),
   unroll: onlyIf((o) => o.serialise, pass("unroll", CORE, unroll)),
+  readThrough: pass("read through appends", CORE, readThroughAppends),
+  jam: pass("unroll and jam", CORE, unrollAndJam),
   removeChecks: pass("remove checks", CORE, (unit) => simplify(unit, withRanges(CORE_RULES))),
 
   splitLongs: onlyIf(
@@ -71,6 +78,7 @@ const p = {
   fuse: pass("fuse", CU, (unit, o) => fuse(unit, o.fusion, o.observer?.scheduled)),
   simplifyKernels: pass("simplify kernels", CU, simplifyKernels),
   interchange: pass("interchange", CU, interchange),
+  stopEarly: pass("stop early", CU, stopEarly),
   // Without shortcuts, one thread runs forks too, which lets tests reach them.
   fork: onlyIf((o) => o.target.threads || !o.shortcuts, pass("fork", CU, forkCalls)),
   joinInPlace: pass("join in place", CU, joinInPlace),
@@ -90,7 +98,7 @@ const p = {
 
 // prettier-ignore
 const FOR_GPUS = [
-  p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators,
+  p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators, p.reduceGroups,
     p.hoist, p.removeChecks, p.splitLongs,
   p.flatten, p.simplifyVcode, p.removeSizeChecks,
   p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
@@ -101,23 +109,23 @@ const FOR_GPUS = [
 // prettier-ignore
 export const PIPELINES: Readonly<Record<TargetName, readonly Pass[]>> = {
   js: [
-    p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators,
-    p.hoist, p.unroll, p.removeChecks, p.splitLongs,
+    p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators, p.reduceGroups,
+    p.hoist, p.unroll, p.readThrough, p.jam, p.removeChecks, p.splitLongs,
     p.flatten, p.simplifyVcode, p.removeSizeChecks,
     p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
-    p.interchange, p.simplifyKernels, p.fork, p.joinInPlace, p.countReferences,
+    p.interchange, p.stopEarly, p.simplifyKernels, p.fork, p.joinInPlace, p.countReferences,
     p.generate, p.splitLoops,
   ],
   c: [
-    p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators,
-    p.hoist, p.unroll, p.removeChecks,
+    p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators, p.reduceGroups,
+    p.hoist, p.unroll, p.readThrough, p.jam, p.removeChecks,
     p.flatten, p.simplifyVcode, p.removeSizeChecks,
     p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
-    p.interchange, p.simplifyKernels, p.fork, p.joinInPlace, p.countReferences,
+    p.interchange, p.stopEarly, p.simplifyKernels, p.fork, p.joinInPlace, p.countReferences,
     p.generate, p.prefetch, p.splitLoops, p.vectorise, p.interleave, p.outlineLoops,
   ],
   mpi: [
-    p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators,
+    p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators, p.reduceGroups,
     p.hoist, p.removeChecks,
     p.flatten, p.simplifyVcode, p.removeSizeChecks,
     p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,

@@ -86,6 +86,10 @@ export class Runtime extends RuntimeBase<Vector> {
     else for (let i = 0; i < count; i++) target[at + i] = source[start + i];
   }
 
+  is_unshared(vector: Vector): number {
+    return Number(vector.references === 1);
+  }
+
   /** Takes a reference, and gives an unshared vector that starts with the part named. */
   own(vector: Vector, start: number, count: number): Vector {
     return vector.references === 1 && start === 0 ? vector : this.move(vector, start, count, count);
@@ -93,8 +97,7 @@ export class Runtime extends RuntimeBase<Vector> {
 
   /** Shortens a new vector, moving it if that frees much. */
   truncate(vector: Vector, count: number): Vector {
-    if (vector.length > 1024 && count < vector.length >> 3)
-      return this.move(vector, 0, count, count);
+    if (isMostlyDead(vector, count)) return this.move(vector, 0, count, count);
     vector.length = count;
     return vector;
   }
@@ -108,7 +111,12 @@ export class Runtime extends RuntimeBase<Vector> {
 
   /** Takes a reference, and gives a growing vector that holds the part named. */
   reopen(vector: Vector, start: number, count: number, room: number): Vector {
-    if (vector.references > 1 || start !== 0 || room > vector.data.length)
+    if (
+      vector.references > 1 ||
+      start !== 0 ||
+      room > vector.data.length ||
+      isMostlyDead(vector, Math.max(room, count))
+    )
       return this.move(vector, start, count, Math.max(room, count));
     vector.length = count;
     return vector;
@@ -199,4 +207,9 @@ export class Runtime extends RuntimeBase<Vector> {
     this.release(vector);
     return fresh;
   }
+}
+
+/** Whether moving so many elements to a new vector would free much. */
+function isMostlyDead({ length }: Vector, live: number): boolean {
+  return length > 1024 && live < length >> 3;
 }

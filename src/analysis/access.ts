@@ -11,6 +11,7 @@ import type { ScalarOp } from "../ir/scalars.ts";
 import { isControl, type Atom, type Block, type Operation, type Var } from "../ir/syntax.ts";
 import { freeVars } from "../ir/traverse.ts";
 import { definitionsIn } from "./definitions.ts";
+import { Uniformity } from "./uniformity.ts";
 
 /** An expression as a tree. imp's are of this form, and a statement of any other IR is one level of it. */
 export type Term =
@@ -89,13 +90,20 @@ function moved<T>(base: Access<T>, op: "add" | "sub", by: Access<T>): Access<T> 
   return shift.length <= LONGEST_SHIFT ? { ...base, shift } : ARBITRARY;
 }
 
-/** The patterns in a block whose parameters are the indices. A shift mentions only what is outside it. */
-export function patternsIn(block: Block<Operation>): (place: Atom) => Access<Atom> {
+/**
+ * The patterns in a block whose parameters are the indices. A shift mentions only what is outside the
+ * block, or with `uniformity` whatever does not vary.
+ */
+export function patternsIn(
+  block: Block<Operation>,
+  uniformity?: Uniformity,
+): (place: Atom) => Access<Atom> {
   const known = definitionsIn(block);
   const outside = freeVars(block);
+  const isUniform = (v: Var): boolean => (uniformity ? !uniformity.varies(v) : outside.has(v));
   const patternOf = accessPatterns<Term>({
     indices: block.params,
-    isUniform: (term) => term.kind === "constant" || (term.kind === "var" && outside.has(term)),
+    isUniform: (term) => term.kind === "constant" || (term.kind === "var" && isUniform(term)),
     definition(v) {
       const { op, args } = known.definition(v) ?? {};
       if (!op || !args) return undefined;

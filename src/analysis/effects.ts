@@ -71,5 +71,8 @@ export function isHarmless(stmt: Stmt<Operation>): boolean {
 
 /** Whether the statement may write in place to a vector that it is given. */
 export function mayOverwrite({ op, results }: Stmt<Operation>): boolean {
-  return ["own", "call", "if", "loop"].includes(op.kind) && results.some((r) => !isScalar(r.type));
+  return (
+    ["own", "claim", "call", "if", "loop"].includes(op.kind) &&
+    results.some((r) => !isScalar(r.type))
+  );
 }

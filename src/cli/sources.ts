@@ -32,12 +32,19 @@ export function readSession(
   const warnings: Warning[] = [];
   const warn: Warn = (warning) => warnings.push(warning);
   const session = new Session({ readFile, evaluate: evaluateLoadPath, warn }, float);
-  inPass("check", () => session.add(file));
+  try {
+    inPass("check", () => session.add(file));
+  } finally {
+    report(warnings);
+  }
+  return session;
+}
+
+function report(warnings: readonly Warning[]): void {
   for (const warning of warnings.slice(0, MOST_WARNINGS))
     process.stderr.write(`${warning.render()}\n`);
   if (warnings.length > MOST_WARNINGS)
     process.stderr.write(
       `nessie-ts: note: there are ${warnings.length - MOST_WARNINGS} more warnings\n`,
     );
-  return session;
 }

@@ -13,24 +13,21 @@ import { calleeOf, CallGraph } from "../analysis/call-graph.ts";
 import { type Component, componentsOf } from "../analysis/operators.ts";
 import type { CoreBlock, CoreFn, CoreOp, CoreStmt, CoreUnit } from "../frontend/core/ir.ts";
 import { CORE_RULES } from "../frontend/core/optimise.ts";
+import { elementOf, lengthOf, tabulate } from "../frontend/core/sequences.ts";
 import { Builder } from "../ir/builder.ts";
 import type { Capabilities } from "../ir/capabilities.ts";
-import { builtIn, type Laws, type Operator } from "../ir/operators.ts";
+import { builtIn, type Laws, type Operator, sideBySide } from "../ir/operators.ts";
 import { isFloat, type ScalarType } from "../ir/scalar-types.ts";
 import {
   type Atom,
   bool,
   constant,
-  type ControlOp,
-  elementsOf,
   freshLike,
   isScalar,
   scalarTypeOf,
-  sequenceOf,
   variable,
 } from "../ir/syntax.ts";
 import { someStmt } from "../ir/traverse.ts";
-import { typesOf } from "../ir/validate.ts";
 import { Simplifier, simplify } from "../simplifier/simplify.ts";
 import { Bodies } from "./translate/bodies.ts";
 
@@ -38,7 +35,10 @@ type Fold = Extract<CoreOp, { laws: Laws }>;
 
 export function settleOperators(unit: CoreUnit, target: Capabilities): CoreUnit {
   const asks = ({ block }: CoreFn): boolean =>
-    someStmt(block.body, ({ op }) => op.kind === "is_operator");
+    someStmt(
+      block.body,
+      ({ op }) => op.kind === "is_operator" || ("laws" in op && op.laws.identity.length === 0),
+    );
   if (!unit.functions.some(asks)) return unit;
   const fits = fitsKernels(unit, target);
   const rewrite = (stmt: CoreStmt, s: Simplifier<CoreOp>): readonly Atom[] | undefined => {
@@ -98,25 +98,18 @@ function withIdentity(
   } = stmt;
   const components = componentsOf(operator);
   if (components) {
-    const { laws, block } = sideBySide(components, operator.results.map(scalarTypeOf));
-    return s.add({ ...op, laws }, args, results, [s.rebuild(block)]);
+    const { laws, block } = sideBySide(
+      components.map((name, k) => exactly(name, scalarTypeOf(operator.results[k]))),
+    );
+    // A scan keeps the order, and so can keep what the operator does with nans and zeros.
+    const isOrdered = op.kind === "scan" && operator.results.some(({ type }) => isFloat(type));
+    return s.add({ ...op, laws }, args, results, [isOrdered ? operator : s.rebuild(block)]);
   }
   // A combining write starts from what its target holds.
   if (op.kind === "write") return undefined;
   const b = new Builder<CoreOp>();
-  const each = (sequence: Atom, change: (element: Atom[]) => Atom[]): Atom => {
-    const i = variable("i", "i32");
-    const block = b.block([i], () =>
-      change(b.emit({ kind: "at" }, [sequence, i], elementsOf(sequence))),
-    );
-    const type = sequenceOf(typesOf(block.results));
-    return b.emit(
-      { kind: "each" },
-      b.emit({ kind: "length" }, [sequence], ["i32"]),
-      [type],
-      [block],
-    )[0];
-  };
+  const each = (sequence: Atom, change: (element: Atom[]) => Atom[]): Atom =>
+    tabulate(b, lengthOf(b, sequence), (i) => change(elementOf(b, sequence, i)));
   const sequence = freshLike(args[0]);
   const flagged = b.block([sequence], () => {
     const { laws, block } = withFlag(operator, op.laws);
@@ -129,19 +122,12 @@ function withIdentity(
   return s.inline(flagged, args);
 }
 
-function sideBySide(components: readonly Component[], types: readonly ScalarType[]): Operator {
-  const b = new Builder<ControlOp>();
-  const parts = components.map((name, k) => builtIn(name, types[k]));
-  const [earlier, later] = ["x", "y"].map((name) => types.map((type) => variable(name, type)));
-  // Of the two zeros, only the negative one leaves every float as it is.
-  const identity = parts.map(({ laws }, k) =>
-    components[k] === "add" && isFloat(types[k]) ? constant(types[k], -0) : laws.identity[0],
-  );
+/** Of the two zeros, only the negative one leaves every float as it is. */
+function exactly(name: Component, type: ScalarType): Operator {
+  const { laws, block } = builtIn(name, type);
   return {
-    laws: { name: components.join("_"), identity, commutes: true },
-    block: b.block([...earlier, ...later], () =>
-      parts.flatMap(({ block }, k) => b.inline(block, [earlier[k], later[k]])),
-    ),
+    laws: name === "add" && isFloat(type) ? { ...laws, identity: [constant(type, -0)] } : laws,
+    block,
   };
 }
 

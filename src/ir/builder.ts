@@ -1,7 +1,7 @@
 /** Builds blocks by emitting statements in order. */
 import type { Span } from "../source/span.ts";
 import { resultType, type ScalarOp } from "./scalars.ts";
-import { freshLike, isVar, scalarTypeOf } from "./syntax.ts";
+import { bool, freshLike, isVar, scalarTypeOf } from "./syntax.ts";
 import type { Atom, Block, ControlOp, Operation, Stmt, Type, Var } from "./syntax.ts";
 import { instantiate } from "./traverse.ts";
 
@@ -50,6 +50,18 @@ export class Builder<Op extends Operation> {
     const { body, results } = instantiate(block, args);
     for (const stmt of body) this.push(stmt);
     return results;
+  }
+
+  /** Binds variables that later code already uses. The simplifier removes the conditional that does so. */
+  rename(results: readonly Var[], values: readonly Atom[]): void {
+    const block = { params: [], body: [], results: values };
+    this.push({
+      results,
+      op: { kind: "if" },
+      args: [bool(true)],
+      blocks: [block, block],
+      span: this.span,
+    });
   }
 
   /** The present place in the block, for `name`. */

@@ -17,7 +17,7 @@ import {
   type ScalarValue,
 } from "./scalar-types.ts";
 import type { ScalarOp } from "./scalars.ts";
-import { constant, int, isControl, variable } from "./syntax.ts";
+import { constant, freshLike, int, isControl, variable } from "./syntax.ts";
 import type { Atom, Block, Constant, ControlOp, Operation } from "./syntax.ts";
 
 export interface Laws {
@@ -107,4 +107,21 @@ export function foldName({
       : inclusive
         ? "inclusive_scan"
         : kind;
+}
+
+/** The operator on tuples that applies each of these to its own components. */
+export function sideBySide<Op extends Operation>(
+  parts: readonly Operator<Op | ControlOp>[],
+): Operator<Op | ControlOp> {
+  const b = new Builder<Op>();
+  const [earlier, later] = [0, 1].map(() => parts.map(({ block }) => block.results.map(freshLike)));
+  const all = parts.map(({ laws }) => laws);
+  const laws = {
+    name: all.every(isBuiltIn) ? all.map(({ name }) => name).join("_") : "user",
+    identity: all.flatMap(({ identity }) => identity),
+    commutes: all.every(({ commutes }) => commutes),
+  };
+  const combine = (): Atom[] =>
+    parts.flatMap(({ block }, k) => b.inline(block, [...earlier[k], ...later[k]]));
+  return { laws, block: b.block([...earlier.flat(), ...later.flat()], combine) };
 }

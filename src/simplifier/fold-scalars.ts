@@ -40,6 +40,7 @@ export function foldScalar(op: ScalarOp, args: readonly Atom[], facts: Facts): A
   }
   const isExact = op === "select" || !isFloat(operandType(op, types));
   const folded = isExact ? foldExact(op, args, facts) : undefined;
+  // The rules for `not` and `xor` only undo an earlier one, and so keep all that it read.
   const isSpared = (arg: Atom): boolean =>
     arg === folded || ["not", "xor"].includes(op) || facts.cannotFail(arg);
   return folded && args.every(isSpared) ? folded : undefined;

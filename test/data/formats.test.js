@@ -107,7 +107,11 @@ describe(".npy", () => {
   });
 
   test.for([
-    [npy("'<i8'", "1, 2", BigInt64Array.of(1n, 2n ** 31n)), "a", "at [0][1]: 2147483648 does not"],
+    [
+      npy("'<i8'", "1, 2", BigInt64Array.of(1n, 2n ** 31n)),
+      "[[int]]",
+      "at [0][1]: 2147483648 does not",
+    ],
     [npy("'<u4'", "1,", Uint32Array.of(2 ** 32 - 1)), "[int]", "4294967295 does not fit"],
     [npy("'<f8'", "2, 2", Float64Array.of(1, 2, 3.5, 4)), "[(int, float)]", "at [1][0]: expected"],
     [npy("'<i4'", "2, 3", SIX), "[int]", "the array is [[int]] of shape (2, 3)"],

@@ -24,7 +24,7 @@ INLINE Vector *reserve(int32_t room, int element_size) {
 /* One that starts as part of another, which is not copied if nothing else needs it. */
 INLINE Vector *reopen(Vector *vector, int32_t start, int32_t count, int32_t room) {
   room = max_i32(room, count);
-  if (!is_unshared(vector) || start != 0 || !has_room(vector, room)) return move_to_new(vector, start, count, room);
+  if (!is_unshared(vector) || start != 0 || is_mostly_dead(vector, room) || !has_room(vector, room)) return move_to_new(vector, start, count, room);
   vector->length = count;
   return vector;
 }

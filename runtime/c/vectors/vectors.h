@@ -124,9 +124,12 @@ INLINE Vector *own(Vector *vector, int32_t start, int32_t count) {
   return LIKELY(is_unshared(vector) && start == 0) ? vector : move_to_new(vector, start, count, count);
 }
 
+/* Whether moving so many elements to a new vector would free much. */
+INLINE bool is_mostly_dead(Vector *vector, int32_t live) { return UNLIKELY(vector->length > 1024) && live < vector->length / 8; }
+
 /* A filter that kept little must not hold on to room for everything. */
 INLINE Vector *truncate_vector(Vector *vector, int32_t count) {
-  if (UNLIKELY(vector->length > 1024) && count < vector->length / 8)
+  if (is_mostly_dead(vector, count))
     return move_to_new(vector, 0, count, count);
   vector->length = count;
   return vector;

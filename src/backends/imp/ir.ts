@@ -31,6 +31,7 @@ export type RuntimeFunction =
   | "release"
   | "length"
   | "own"
+  | "is_unshared"
   | "truncate"
   | "copy"
   | "reserve"

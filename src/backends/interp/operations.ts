@@ -68,6 +68,8 @@ export function perform(
       let end = 0;
       return made(numbersOf(second).map((n) => asSequence(first).slice((end += n) - n, n)));
     }
+    case "grouped":
+      return first;
     case "pack": {
       const [values, flags] = [asSequence(first), asSequence(second)];
       world.work += flags.length;

@@ -108,6 +108,9 @@ function translate(t: Translation, stmt: CuStmt): void {
       return void b.declare(results[1], runtime("clock_fraction", []));
     case "echo":
       return b.emit({ kind: "echo", format: formatOf(op.display), leaves: args });
+    case "claim":
+      b.declare(result, args[0]);
+      return void b.declare(results[1], runtime("is_unshared", args, "bool"));
     case "put":
       b.declare(result, args[0]);
       return args

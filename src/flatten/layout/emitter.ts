@@ -57,7 +57,11 @@ export class Emitter extends Builder<VcodeOp> {
   private readonly siteAt = new Map<object, Atom>();
 
   /** `sites` is extended with the places where a sequence may turn out too long. */
-  constructor(readonly sites: Site[]) {
+  constructor(
+    readonly sites: Site[],
+    /** Whether the target can add to the end of a vector without copying it. */
+    readonly growsInPlace: boolean,
+  ) {
     super();
   }
 

@@ -72,38 +72,117 @@ export function shareStores(rows: readonly (readonly Tree[])[]): boolean {
 
 /** The same columns, moved where necessary so that corresponding ones have one store. */
 export function unify(e: Emitter, tables: readonly Table[]): Tree[][] {
-  const byColumn = tables[0].columns.map((_, c): readonly Tree[] => {
-    const parts = tables.map((table) => table.columns[c]);
-    if (shareStores(parts.map((part) => [part]))) return parts;
-    const trimmed = parts.map((part, k) => trim(e, tables[k].count, asView(part)));
-    const { store } = concatenate(
+  const byColumn = tables[0].columns.map((_, c) =>
+    inOneStore(
       e,
-      trimmed.map(({ data }) => data),
-    );
-    let base: Atom = int(0);
-    return trimmed.map(({ starts, data }, k) => {
-      const moved = e.vector(flat(tables[k].count), ({ i }) =>
-        e.scalar("add", e.load(starts, i), base),
-      );
-      base = e.scalar("add", base, data.length);
-      return view(moved, asView(parts[k]).length, store);
-    });
-  });
-  return tables.map((_, k) => byColumn.map((column) => column[k]));
+      tables.map(({ count, columns }) => view(int(0), count, [columns[c]])),
+    ),
+  );
+  return tables.map((_, k) => byColumn.map((pieces) => pieces[k].store[0]));
 }
 
 /**
- * What must be copied to keep `count` sequences: their elements if those are few beside the store,
+ * The same for sequences of one column each. The `host`, if it names one, is likely to be built upon
+ * again and again: its rows stay where they are if they can, and the others' are added after them.
+ */
+function inOneStore(e: Emitter, pieces: readonly View[], host?: number): readonly View[] {
+  if (shareStores(pieces.map(({ store }) => store))) return pieces;
+  const guests = pieces.map((piece, k) =>
+    k === host && e.growsInPlace ? undefined : trimmed(e, piece),
+  );
+  const added = guests.flatMap((guest) => guest?.data.length ?? []);
+  const kept = guests.map((guest, k) => guest ?? trimmedSeldom(e, pieces[k], added));
+  const first = kept[host ?? 0];
+  const others = kept.filter((one) => one !== first);
+  const { store } = concatenate(
+    e,
+    [first, ...others].map(({ data }) => data),
+  );
+  let base = first.data.length;
+  return kept.map(({ start, starts, lengths, data }, k) => {
+    const { length } = pieces[k];
+    if (kept[k] === first) return view(start, length, [view(starts, lengths, store)]);
+    const moved = e.vector(flat(length), ({ i }) => e.scalar("add", e.load(starts, i), base));
+    base = e.scalar("add", base, data.length);
+    return view(start, length, [view(moved, lengths, store)]);
+  });
+}
+
+/** Rows from `start` on, whose elements are all within `data`. */
+interface Rows {
+  readonly start: Atom;
+  readonly starts: Atom;
+  readonly lengths: Atom;
+  readonly data: View;
+}
+
+/** Measuring so few rows costs no more than adding one. */
+const FEW_ROWS = 64;
+
+/**
+ * Trimming reads every row's length, so a store that nothing else holds is trimmed only when it
+ * grows past a power of two. Adding a row then costs only that row, amortised.
+ */
+function trimmedSeldom(e: Emitter, rows: View, added: readonly Atom[]): Rows {
+  const column = asView(rows.store[0]);
+  if (isPacked(rows)) return trimmed(e, rows);
+  const [first, ...rest] = leaves(column.store);
+  const [claimed, isSole] = e.emit({ kind: "claim" }, [first], [first, "bool"]);
+  const store = withLeaves(column.store, [claimed, ...rest]);
+  const whole = storeLength(e, store);
+  const before = e.scalar("add", whole, rows.length);
+  const after = added.reduce((sum, size) => e.scalar("add", sum, size), before);
+  const isSameScale = e.scalar(
+    "eq",
+    e.scalar("leading_zeros", before),
+    e.scalar("leading_zeros", after),
+  );
+  const mayStay = e.scalar(
+    "and",
+    isSole,
+    e.scalar("and", isSameScale, e.scalar("lt", int(FEW_ROWS), rows.length)),
+  );
+  const [start, starts, lengths, size, ...vectors] = e.branch(
+    mayStay,
+    () => [rows.start, column.start, column.length, whole, ...heads(store)],
+    () => {
+      const { start, starts, lengths, data } = trimmed(
+        e,
+        view(rows.start, rows.length, [{ ...column, store }]),
+      );
+      return [start, starts, lengths, data.length, ...heads(data.store)];
+    },
+  );
+  return { start, starts, lengths, data: view(int(0), size, withHeads(store, vectors)) };
+}
+
+function isPacked({ start, length, store }: View): boolean {
+  return isConstant(start, 0) && packedSize(asView(store[0]), length) !== undefined;
+}
+
+function storeLength(e: Emitter, store: readonly Tree[]): Atom {
+  return heads(store)
+    .map((head): Atom => e.emit({ kind: "length" }, [head], ["i32"])[0])
+    .reduce((a, b) => e.scalar("min", a, b));
+}
+
+/**
+ * What must be copied to keep the rows: their elements if those are few beside the store,
  * and else the whole store. So neither a small part of a large store nor many views of one
  * sequence cost more than the smaller of the two.
  */
-function trim(e: Emitter, count: Atom, column: View): { starts: Atom; data: View } {
-  const size = packedSize(column, count);
+function trimmed(e: Emitter, rows: View): Rows {
+  const { count, columns } = tableOf(e, rows);
+  const column = asView(columns[0]);
+  const [start, lengths, size] = [int(0), column.length, packedSize(column, count)];
   if (size)
-    return { starts: column.start, data: column.padded ?? view(int(0), size, column.store) };
-  const whole = heads(column.store)
-    .map((head): Atom => e.emit({ kind: "length" }, [head], ["i32"])[0])
-    .reduce((a, b) => e.scalar("min", a, b));
+    return {
+      start,
+      starts: column.start,
+      lengths,
+      data: column.padded ?? view(int(0), size, column.store),
+    };
+  const whole = storeLength(e, column.store);
   const [offsets, total] = e.offsetsOf(flat(count), column.length);
   const used = measuredSize(column, count) ?? total;
   const half = e.scalar("shr", whole, int(1));
@@ -114,7 +193,7 @@ function trim(e: Emitter, count: Atom, column: View): { starts: Atom; data: View
     () => [offsets, used, ...heads(elementsAlong(e, segdes, column))],
     () => [column.start, whole, ...heads(column.store)],
   );
-  return { starts, data: view(int(0), length, withHeads(column.store, store)) };
+  return { start, starts, lengths, data: view(int(0), length, withHeads(column.store, store)) };
 }
 
 /** `a ++ b ++ ...` of single sequences. */
@@ -132,15 +211,13 @@ export function concatenate(e: Emitter, parts: readonly View[]): View {
   const store = parts[0].store.map((_, c): Tree => {
     const pieces = parts.map((part) => view(part.start, part.length, [part.store[c]]));
     if (shareStores(pieces.map((piece) => piece.store))) return append(pieces);
-    const tables = pieces.map((piece) => tableOf(e, piece));
-    const columns = tables.map((table) => asView(table.columns[0]));
-    const inner = columns.flatMap((column, k) => {
-      const size = packedSize(column, tables[k].count);
-      return size ? [view(int(0), size, column.store)] : [];
-    });
-    const from = (k: number, column: Tree): View => view(int(0), tables[k].count, [column]);
-    if (inner.length < parts.length) return append(unify(e, tables).map(([c], k) => from(k, c)));
-    const lengths = asAtom(append(columns.map((column, k) => from(k, column.length))));
+    const host = pieces.findIndex((piece) => !isPacked(piece));
+    if (host >= 0) return append(inOneStore(e, pieces, host));
+    const columns = pieces.map((piece) => asView(piece.store[0]));
+    const inner = columns.map(({ packed, store }) => view(int(0), packed?.size ?? int(0), store));
+    const lengths = asAtom(
+      append(pieces.map((piece, k) => ({ ...piece, store: [columns[k].length] }))),
+    );
     return segmentsOf(e.segdes(length, lengths), concatenate(e, inner).store);
   });
   return view(int(0), length, store);
@@ -205,13 +282,16 @@ export function scatter(
   values: Table,
   { ordered, operator }: Collisions,
 ): Tree[] {
-  let [from, columns] = [target, values.columns];
-  if (!shareStores([target.store, columns])) {
-    const [old, moved] = unify(e, [tableOf(e, target), values]);
-    [from, columns] = [view(int(0), target.length, old), moved];
-  }
-  const owned = heads(from.store).map(
-    (head) => e.emit({ kind: "own" }, [head, from.start, from.length], [head])[0],
+  const pairs = target.store.map((column, c) =>
+    inOneStore(
+      e,
+      [{ ...target, store: [column] }, view(int(0), values.count, [values.columns[c]])],
+      0,
+    ),
+  );
+  const [old, columns] = [0, 1].map((k) => pairs.map((pair) => pair[k].store[0]));
+  const owned = pairs.flatMap(([{ start, length, store }]) =>
+    heads(store).map((head) => e.emit({ kind: "own" }, [head, start, length], [head])[0]),
   );
   // Racing writes of several vectors could leave the parts of different values side by side.
   const op = { kind: "permute", space: "flat", ordered: ordered || owned.length > 1 } as const;
@@ -219,7 +299,7 @@ export function scatter(
   const written = operator
     ? e.emit({ ...op, ordered: true, laws: operator.laws }, args, owned, [operator.block])
     : e.emit(op, args, owned);
-  return withHeads(from.store, written);
+  return withHeads(old, written);
 }
 
 /** Every pass of a sort moves all its columns. Past this many values, it is less work to move positions. */

@@ -145,7 +145,8 @@ export class Direct {
       case "each":
         return [view(int(0), asAtom(args[0]), this.each(asAtom(args[0]), stmt))];
       case "is_operator":
-        throw new Error("an operator has not been settled");
+      case "grouped":
+        throw new Error(`${op.kind} has not been settled`);
       default:
         return flatOperation(
           e,

@@ -12,7 +12,7 @@ import { flat, type VcodeOp } from "../vcode/ir.ts";
 
 export function flatOperation(
   e: Emitter,
-  op: Exclude<SequenceOp, { kind: "each" | "is_operator" }> | EffectOp,
+  op: Exclude<SequenceOp, { kind: "each" | "is_operator" | "grouped" }> | EffectOp,
   args: readonly Tree[],
   results: readonly Var[],
   operator?: Operator<VcodeOp>,

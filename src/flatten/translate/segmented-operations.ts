@@ -18,7 +18,7 @@ import type { Context } from "./context.ts";
 import { rowsOf } from "./flat-operations.ts";
 
 type BulkOp =
-  | Exclude<SequenceOp, { kind: "each" | "length" | "at" | "slice" | "is_operator" }>
+  | Exclude<SequenceOp, { kind: "each" | "length" | "at" | "slice" | "is_operator" | "grouped" }>
   | Extract<EffectOp, { kind: "print" | "system" }>;
 
 export function segmentedOperation(

@@ -47,6 +47,8 @@ export type HostOp =
   | { readonly kind: "allocate" }
   /** `u = own(v, start, n)`: that part of `v` as a target; no copy if nothing else needs `v`. */
   | { readonly kind: "own" }
+  /** `u, c = claim(v)`: `v` under another name, and whether nothing else needs it. */
+  | { readonly kind: "claim" }
   /** `us = sort(n, v1, start1, v2, start2, ...)`: the rows in the order of the first columns, the `keys`. */
   | { readonly kind: "sort"; readonly keys: number }
   /** `print(v, start, n)` */

@@ -66,6 +66,8 @@ export function hostTypes({ args, blocks, results }: Stmt<Operation>, op: HostOp
       );
     case "allocate":
       return signature(["i32"], vectorsOf(results));
+    case "claim":
+      return signature([vector()], [vector(), "bool"]);
     case "own":
       return signature([vector(), "i32", "i32"], [vector()]);
     case "sort": {

@@ -14,9 +14,10 @@ import { isBulk } from "../../analysis/cost.ts";
 import { Effects } from "../../analysis/effects.ts";
 import { splitUniform } from "../../analysis/uniformity.ts";
 import { Builder } from "../../ir/builder.ts";
-import { constant, int, isScalar, type Atom, type Type, type Var } from "../../ir/syntax.ts";
+import { int, type Atom, type Var } from "../../ir/syntax.ts";
 import { copyBlock, freeVars, mapFunctions, rewriteStmts, someStmt } from "../../ir/traverse.ts";
 import type { CoreOp, CoreStmt, CoreUnit } from "./ir.ts";
+import { blank } from "./sequences.ts";
 
 export function hoistInvariants(unit: CoreUnit): CoreUnit {
   const effects = new Effects(unit);
@@ -52,8 +53,4 @@ function hoistFrom(each: CoreStmt, effects: Effects): CoreStmt[] {
     b.push({ ...each, blocks: [copyBlock(inner, substitution)] });
   });
   return body;
-}
-
-export function blank(type: Type, b: Builder<CoreOp>): Atom {
-  return isScalar(type) ? constant(type, 0) : b.emit({ kind: "literal", count: 0 }, [], [type])[0];
 }

@@ -34,6 +34,11 @@ export type SequenceOp =
   | { readonly kind: "flatten" }
   /** `u = partition(s, lengths)`, which are not negative and add up to `#s`. Its rows are views. */
   | { readonly kind: "partition" }
+  /**
+   * `u = grouped(s, keys, ids, values)` is `s`. Its element `g` is also `keys[g]` beside those values,
+   * at least one, whose id is `g`. `reduce-groups.ts` uses one description or the other.
+   */
+  | { readonly kind: "grouped" }
   /** `u = pack(s, flags)`, equally long */
   | { readonly kind: "pack" }
   /**

@@ -3,9 +3,6 @@ import { isVar, type Atom } from "../../ir/syntax.ts";
 import type { Simplifier } from "../../simplifier/simplify.ts";
 import type { CoreOp, CoreStmt } from "./ir.ts";
 
-/** More would fill the widest vector register, and so are better reduced in lanes. */
-const MOST_ELEMENTS = 16;
-
 /** A reduction of scalars as applications of its operator, if `elements` knows them. */
 export function reduceFew(
   { op, blocks: [operator] }: CoreStmt,
@@ -14,7 +11,7 @@ export function reduceFew(
 ): readonly Atom[] | undefined {
   if (op.kind !== "reduce" || op.laws.identity.length !== 1) return undefined;
   const values = elements() ?? [];
-  if (values.length > MOST_ELEMENTS || !values.some(isVar)) return undefined;
+  if (!values.some(isVar)) return undefined;
   return values.reduce<readonly Atom[]>(
     (total, x) => s.inline(operator, [...total, x]),
     op.laws.identity,

@@ -13,17 +13,17 @@ import { elementsOf, int, isConstant, isVar, sameAtom, variable } from "../../ir
 import type { Atom } from "../../ir/syntax.ts";
 import { freeVars, rewriteStmts, sizeOf, someStmt } from "../../ir/traverse.ts";
 import { simplify, type Simplifier } from "../../simplifier/simplify.ts";
-import { blank } from "./hoist.ts";
 import type { CoreBlock, CoreOp, CoreStmt, CoreUnit } from "./ir.ts";
 import { CORE_RULES } from "./optimise.ts";
 import { reduceFew } from "./reduce-few.ts";
+import { blank } from "./sequences.ts";
 
 type CoreSimplifier = Simplifier<CoreOp>;
 type Replacement = readonly Atom[] | undefined;
 
 /** The most elements, and statements in all of them together, for bodies of either kind. */
 const MOST_OF_CALLS = { elements: 8, statements: 240 };
-const MOST_OF_SCALARS = { elements: 16, statements: 400 };
+const MOST_OF_SCALARS = { elements: 400, statements: 400 };
 
 export function unroll(unit: CoreUnit): CoreUnit {
   return simplify<CoreOp>(unit, {
@@ -39,7 +39,14 @@ function rewrite(stmt: CoreStmt, s: CoreSimplifier): Replacement {
   if (op.kind === "each" && s.inRecursiveFunction)
     return isVar(args[0]) ? unrollOverKept(stmt, s) : unrollCalls(stmt, s);
   if (op.kind === "flatten") return flattenKept(stmt, s);
-  if (op.kind !== "reduce" || !(s.inRecursiveFunction || s.enclosing.length > 0)) return undefined;
+  if (!s.inRecursiveFunction && s.enclosing.length === 0) return undefined;
+  if (op.kind === "at" && !isVar(args[1])) {
+    const short = shortMap(args[0], s);
+    return short && args[1].value < short.positions.length
+      ? s.inline(short.block, [args[1]])
+      : undefined;
+  }
+  if (op.kind !== "reduce") return undefined;
   // A stencil, for instance. Unrolled, the body around it is a thunk.
   return reduceFew(stmt, s, () => scalarsOf(args[0], s));
 }
@@ -59,10 +66,22 @@ function positionsFor(
 function scalarsOf(sequence: Atom, s: CoreSimplifier): readonly Atom[] | undefined {
   const source = s.definition(sequence);
   if (source?.op.kind === "literal") return source.args;
+  const short = shortMap(sequence, s);
+  return short?.positions.flatMap((k) => s.inline(short.block, [k]));
+}
+
+/** The apply-to-each that makes the sequence, if it is short, and scalar code. */
+function shortMap(
+  sequence: Atom,
+  s: CoreSimplifier,
+): { block: CoreBlock; positions: Atom[] } | undefined {
+  const source = s.definition(sequence);
   if (source?.op.kind !== "each") return undefined;
   const [block] = source.blocks;
-  if (someStmt(block.body, isBulk) || s.effects.isKept(source)) return undefined;
-  return positionsFor(source.args[0], block, MOST_OF_SCALARS)?.flatMap((k) => s.inline(block, [k]));
+  const positions = positionsFor(source.args[0], block, MOST_OF_SCALARS);
+  return positions && !someStmt(block.body, isBulk) && !s.effects.isKept(source)
+    ? { block, positions }
+    : undefined;
 }
 
 /** The body with its calls marked, if it is more than a thunk and none of them is in an inner loop. */

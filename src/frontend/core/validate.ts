@@ -38,6 +38,8 @@ function resultTypes(stmt: CoreStmt, op: SequenceOp | EffectOp): readonly Type[]
       return signature([first], elementsOf(args[0]));
     case "partition":
       return signature([first, INTS], [sequenceOf([first])]);
+    case "grouped":
+      return signature([first, args[1].type, INTS, args[3].type], [first]);
     case "pack":
       return signature([first, sequenceOf(["bool"])], [first]);
     case "is_operator":

@@ -46,7 +46,7 @@ export function tooLargeForLong(span: Span): Diagnostic {
 export function pitfallOf({ tokenType, image }: IToken, previous?: IToken): string | undefined {
   if (tokenType === Int && Number(image) > MAX_INT + Number(previous?.image === "-")) {
     const remedy =
-      Number(image) < Number(MAX_LONG)
+      Number(image) <= Number(MAX_LONG) && BigInt(image) <= MAX_LONG
         ? `write \`${image}L\` for a long`
         : "even a long, with `L`, is too short";
     return `an int has 32 bits, so this wraps to ${wrappedInt(image)}; ${remedy}`;

@@ -110,12 +110,15 @@ class Placer {
     const parts = new Parts(block, this.uses, this.recursive);
     const given = goals.map(
       ({ onto, before, slice }) =>
-        new Destination(b, onto, parts.of(slice ? [slice] : [], before), onto),
+        new Destination(b, onto, parts.of(slice ? [slice] : [], { before }), onto),
     );
     const own = new Map<CuStmt, Destination>();
     for (const stmt of block.body.toReversed())
       if (stmt.op.kind === "append" && !parts.absorbed.has(stmt))
-        own.set(stmt, new Destination(b, stmt.results[0], parts.of(slicesOf(stmt))));
+        own.set(
+          stmt,
+          new Destination(b, stmt.results[0], parts.of(slicesOf(stmt), { isWhole: true })),
+        );
     const served = new Map<CuStmt, Destination[]>();
     for (const destination of [...given, ...[...own.values()].reverse()])
       for (const maker of destination.makers)

@@ -2,7 +2,7 @@
 import { definitionsIn, isAtLeastAsChecked, type Definitions } from "../../analysis/definitions.ts";
 import { primitiveOf } from "../../ir/operators.ts";
 import { isConstant, isVar, sameAtom, type Atom } from "../../ir/syntax.ts";
-import { forEachStmt } from "../../ir/traverse.ts";
+import { forEachStmt, freeVars, someStmt } from "../../ir/traverse.ts";
 import { asKernel, type CuBlock, type CuOp, type CuStmt, type Kernel } from "../ir/ir.ts";
 
 export type Slice = readonly [vector: Atom, start: Atom, count: Atom];
@@ -58,7 +58,7 @@ export class Parts {
   private readonly positions: ReadonlyMap<CuStmt | undefined, number>;
 
   constructor(
-    block: CuBlock,
+    private readonly block: CuBlock,
     private readonly uses: Uses,
     /** The functions that may be given a destination. */
     private readonly recursive: ReadonlySet<string>,
@@ -71,12 +71,17 @@ export class Parts {
     return this.position(this.uses.definition(atom)) < this.position(stmt);
   }
 
-  /** Parts are added from left to right, so one is made in place only if those before it are ready. */
-  of(slices: readonly Slice[], before: readonly Part[] = []): Part[] {
+  /** Parts are added from left to right, so one is made in place only if those before it are ready.
+   * `isWhole`: they make a new vector, which may be the first of them, reopened. */
+  of(
+    slices: readonly Slice[],
+    { before = [], isWhole = false }: { before?: readonly Part[]; isWhole?: boolean },
+  ): Part[] {
     const parts = [...before];
     for (const part of slices.flatMap((slice) => this.expand(slice))) {
       const made = part.kind === "copied" ? this.asMade(part.slice) : undefined;
-      parts.push(made && this.mayFollow(parts, made) ? made : part);
+      const mayStay = made && isWhole && parts.length === 0 && passesOn(made);
+      parts.push(made && !mayStay && this.mayFollow(parts, made) ? made : part);
     }
     return parts;
   }
@@ -94,7 +99,11 @@ export class Parts {
     const [vector, start, count] = slice;
     if (isConstant(count, 0)) return [];
     const maker = isConstant(start, 0) ? this.makerOf(vector) : undefined;
-    if (maker?.op.kind === "append" && this.uses.isSameSize(count, maker.args[0])) {
+    if (
+      maker?.op.kind === "append" &&
+      this.uses.isSameSize(count, maker.args[0]) &&
+      !this.freesEarly(maker)
+    ) {
       this.absorbed.add(maker);
       return slicesOf(maker).flatMap((inner) => this.expand(inner));
     }
@@ -108,6 +117,15 @@ export class Parts {
       return [{ kind: "listed", values: maker.args }];
     }
     return [{ kind: "copied", slice }];
+  }
+
+  /** A lone slice that is copied ahead of a recursive call lets go of the rest of its vector meanwhile. */
+  private freesEarly(append: CuStmt): boolean {
+    const recurs = ({ op }: CuStmt): boolean => op.kind === "call" && this.recursive.has(op.callee);
+    return (
+      slicesOf(append).length === 1 &&
+      someStmt(this.block.body.slice(this.position(append)), recurs)
+    );
   }
 
   private asMade(slice: Slice): Made | undefined {
@@ -161,4 +179,12 @@ export function resultsByBranch({ op, results, blocks }: CuStmt): (readonly Atom
   if (op.kind !== "fork") return [results];
   const queue = [...results];
   return blocks.map((block) => queue.splice(0, block.results.length));
+}
+
+/** Whether the part is a conditional's, one of whose branches only hands on an older vector. */
+function passesOn({ maker, slice: [vector] }: Made): boolean {
+  const k = maker.results.findIndex((result) => result === vector);
+  const isOlder = (branch: CuBlock): boolean =>
+    [...freeVars(branch)].some((v) => v === branch.results[k]);
+  return maker.op.kind === "if" && maker.blocks.some(isOlder);
 }

@@ -32,6 +32,7 @@ function moves(stmt: CuStmt): Var[] {
     case "loop":
     case "continue":
     case "own":
+    case "claim":
       return vectors(stmt.args);
     case "reopen":
     case "extend":

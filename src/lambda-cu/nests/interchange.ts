@@ -1,18 +1,18 @@
 /**
- * Interchanges an apply-to-each and the short reductions inside it, as far as the lanes are concerned.
+ * Chooses which loop of a nest takes the vector lanes: an apply-to-each, or the reductions inside it.
  *
- *     MAP { i =>                                    MAP { i =>
- *       REDUCE { j => f(xs[i], cs[j]) } (k)           loop (j, total) { ... total + f(xs[i], cs[j]) }
- *     } (n)                                         } (n)
+ *   MAP { j =>                                     MAP { j =>
+ *     REDUCE { k => a[k] * b[rows[k] + j] } (m)      loop (k, total) { ... total + a[k] * b[rows[k] + j] }
+ *   } (n)                                          } (n)
  *
- * Serial code runs an inner reduction in vector lanes, which a short one spends mostly on folding
- * them. As a loop in a thunk it leaves the lanes to the elements. Both versions are kept, and the
- * sizes choose at run time. It is done only where all elements read the same places, as points do the
- * centres of k-means.
+ * Serial code runs an inner reduction in lanes. As a loop in a thunk it leaves the lanes to the elements,
+ * and needs no folding of lanes at its end. That is better unless neighbouring elements read far apart,
+ * or there are too few of them. Both versions are kept, and the sizes choose at run time.
  */
+import { patternsIn } from "../../analysis/access.ts";
 import { uniformityOf } from "../../analysis/uniformity.ts";
 import { Builder } from "../../ir/builder.ts";
-import { freshLike, int, isVar, type Atom } from "../../ir/syntax.ts";
+import { freshLike, int, isVar } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
 import {
   copyBlock,
@@ -25,9 +25,10 @@ import {
 import { asKernel, type CuOp, type CuStmt, type CuUnit, type Kernel } from "../ir/ir.ts";
 import { withLoops } from "./loops.ts";
 
-/** The elements must fill four registers of eight lanes, and a longer reduction fills its own. */
+/** The elements must fill four registers of eight lanes. */
 const FEWEST_ELEMENTS = 32;
-const LONGEST_LOOP = 64;
+/** A reduction that streams, and is much longer than there are elements, gives the threads more to share. */
+const LONGEST_PER_ELEMENT = 2;
 
 export function interchange(unit: CuUnit): CuUnit {
   return mapFunctions(unit, (block) => rewriteStmts(block, withBothVersions));
@@ -35,18 +36,24 @@ export function interchange(unit: CuUnit): CuUnit {
 
 function withBothVersions(stmt: CuStmt): CuStmt[] {
   const kernel = asKernel(stmt);
-  const lengths = kernel && !isThunk(kernel.body) ? sharedLengths(kernel, usesOf(stmt)) : undefined;
-  const looped = lengths && withLoops(stmt);
-  if (!kernel || !looped || !isThunk(looped.blocks[0].body)) return [stmt];
+  if (!kernel || isThunk(kernel.body)) return [stmt];
+  const [looped, outside] = [withLoops(stmt), usesOf(stmt)];
+  const inner: Kernel[] = [];
+  forEachStmt(kernel.body, (one) => inner.push(...[asKernel(one) ?? []].flat()));
+  const suitsElements = ({ space: { size }, body }: Kernel): boolean =>
+    (!isVar(size) || outside.has(size)) && !gathers(kernel, body);
+  if (!isThunk(looped.blocks[0].body) || !inner.every(suitsElements)) return [stmt];
+
   const b = new Builder<CuOp>();
   b.span = stmt.span;
   const [body] = b.collect(() => {
-    const isSwapped = lengths
-      .map((length) => b.scalar("le", length, int(LONGEST_LOOP)))
-      .reduce(
-        (a, c) => b.scalar("and", a, c),
-        b.scalar("le", int(FEWEST_ELEMENTS), kernel.space.size),
-      );
+    const { size } = kernel.space;
+    const isSwapped = inner
+      .filter((reduction) => !gathers(reduction, reduction.body))
+      .map(({ space }) =>
+        b.scalar("le", b.scalar("div", space.size, int(LONGEST_PER_ELEMENT)), size),
+      )
+      .reduce((a, c) => b.scalar("and", a, c), b.scalar("le", int(FEWEST_ELEMENTS), size));
     const blocks = [looped, stmt].map((version) => {
       const results = stmt.results.map(freshLike);
       return copyBlock({ params: [], body: [{ ...version, results }], results });
@@ -56,19 +63,12 @@ function withBothVersions(stmt: CuStmt): CuStmt[] {
   return body;
 }
 
-/** The sizes of the inner kernels, if those and the places that they read are the same for all elements. */
-function sharedLengths({ params, body }: Kernel, outside: ReadonlySet<Atom>): Atom[] | undefined {
-  const uniformity = uniformityOf(body, params);
-  const inner: Kernel[] = [];
-  forEachStmt(body, (stmt) => {
-    const kernel = asKernel(stmt);
-    if (kernel) inner.push(kernel);
-  });
-  const gathers = ({ op, args }: CuStmt): boolean =>
-    op.kind === "load" && uniformity.varies(args[1]);
-  const isShared = ({ space: { size }, body }: Kernel): boolean =>
-    (!isVar(size) || outside.has(size)) && !someStmt(body, gathers);
-  return inner.length > 0 && inner.every(isShared)
-    ? inner.map(({ space }) => space.size)
-    : undefined;
+/** Whether a part of the kernel's body would read lane by lane, if that kernel's positions took the lanes. */
+function gathers({ params, body }: Kernel, part: readonly CuStmt[]): boolean {
+  const patternOf = patternsIn({ params, body, results: [] }, uniformityOf(body, params));
+  return someStmt(
+    part,
+    ({ op, args }) =>
+      op.kind === "load" && !["uniform", "affine"].includes(patternOf(args[1]).kind),
+  );
 }

@@ -40,8 +40,8 @@ import { outlineRange, type RangeRunner, runWhole } from "../whole.ts";
 
 const INTS = vectorOf("i32");
 
-/** A block should have this many writes for each place of its table, and must have one for every two. */
-const WRITES_PER_PLACE = 4;
+/** A table is slow until it is in the cache, so a block should have this many writes for each place. */
+const WRITES_PER_PLACE = 256;
 /** Where tables show in the result, there are as many as this many threads would want. */
 const ASSUMED_THREADS = 4;
 /** Past this, tables that are larger than their blocks would together not fit in a vector. */

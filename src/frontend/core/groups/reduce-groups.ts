@@ -1,0 +1,80 @@
+/**
+ * Replaces "group, then count or reduce each group" by a combining write, so that nothing is sorted.
+ *
+ *   groups = grouped (..., keys, ids, values)      totals = combine (identities, ids, {(1, x) : x in values})
+ *   each (#groups) { g =>                          each (#keys) { g =>
+ *     key, row = groups[g]                           count, total = totals[g]
+ *     (key, #row, add_reduce (row)) }                (keys[g], count, total) }
+ *
+ * A reduction that needs another's result, as a variance needs the mean, gets a later write. The groups
+ * are left to the sort if anything else reads them, and on a GPU, where numbering the keys would make
+ * the host wait more often than sorting them does.
+ */
+import { definitionsIn } from "../../../analysis/definitions.ts";
+import { Effects } from "../../../analysis/effects.ts";
+import { Builder } from "../../../ir/builder.ts";
+import type { Capabilities } from "../../../ir/capabilities.ts";
+import type { Atom, Var } from "../../../ir/syntax.ts";
+import { forEachStmt, mapFunctions, rewriteStmts, someStmt } from "../../../ir/traverse.ts";
+import { removeDeadCode } from "../../../simplifier/dead-code.ts";
+import { simplify } from "../../../simplifier/simplify.ts";
+import type { CoreBlock, CoreOp, CoreStmt, CoreUnit } from "../ir.ts";
+import { CORE_RULES } from "../optimise.ts";
+import { lengthOf, tabulate } from "../sequences.ts";
+import { GroupReductions } from "./reductions.ts";
+export function reduceGroups(unit: CoreUnit, { memory }: Capabilities): CoreUnit {
+  const effects = new Effects(unit);
+  const settled = mapFunctions(unit, (block) => {
+    const groupings: Var[] = [];
+    forEachStmt(
+      block.body,
+      ({ op, results }) => op.kind === "grouped" && groupings.push(results[0]),
+    );
+    if (groupings.length === 0) return block;
+    const fused =
+      memory === "device"
+        ? block
+        : groupings.reduce((b, groups) => withoutGroups(b, groups, effects) ?? b, block);
+    return rewriteStmts(fused, bySorting);
+  });
+  return simplify(settled, CORE_RULES);
+}
+
+function bySorting(stmt: CoreStmt): CoreStmt[] {
+  if (stmt.op.kind !== "grouped") return [stmt];
+  return [{ ...stmt, op: { kind: "append" }, args: stmt.args.slice(0, 1) }];
+}
+
+/** The function's block, if it can do without these groups. */
+function withoutGroups(root: CoreBlock, groups: Var, effects: Effects): CoreBlock | undefined {
+  const [, keys, ids, values] = definitionsIn(root).definition(groups)?.args ?? [];
+  if (!keys) return undefined;
+  const b = new Builder<CoreOp>();
+  /** The groups, and what sieves have left of them, with the numbers of those left. */
+  const selections = new Map<Atom, Atom | undefined>([[groups, undefined]]);
+  const visit = (block: CoreBlock): CoreBlock =>
+    b.block(block.params, () => (block.body.forEach(statement), block.results));
+  const statement = (stmt: CoreStmt): void => {
+    const { op, args, blocks, results } = stmt;
+    const [numbers, isSelection] = [selections.get(args[0]), selections.has(args[0])];
+    b.span = stmt.span;
+    if (isSelection && op.kind === "length") return b.push({ ...stmt, args: [numbers ?? keys] });
+    if (isSelection && op.kind === "pack") {
+      const all = numbers ?? tabulate(b, lengthOf(b, keys), (g) => [g]);
+      selections.set(results[0], b.emit(op, [all, args[1]], [all])[0]);
+    }
+    const readsGroup = (inner: CoreStmt): boolean =>
+      inner.op.kind === "at" &&
+      selections.has(inner.args[0]) &&
+      inner.args[1] === blocks[0].params[0];
+    const read = op.kind === "each" ? blocks[0].body.find(readsGroup) : undefined;
+    if (!read) return b.push({ ...stmt, blocks: blocks.map(visit) });
+    new GroupReductions(b, { keys, ids, values }, effects).emit(
+      stmt,
+      read,
+      selections.get(read.args[0]),
+    );
+  };
+  const block = removeDeadCode(visit(root), effects);
+  return someStmt(block.body, ({ results }) => results[0] === groups) ? undefined : block;
+}
