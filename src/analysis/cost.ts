@@ -81,6 +81,9 @@ export function grainOf(body: readonly Stmt<Operation>[]): number {
 /** Vector lanes pay if there is this much arithmetic for each operation that goes lane by lane. */
 const ARITHMETIC_PER_CALL = 3;
 
+/** What a scatter loses by taking its operands out of lanes, unless that saves it a branch on a flag. */
+export const SCATTER_FROM_LANES = 2 * ARITHMETIC_PER_CALL;
+
 /** What an operation gains by running in lanes. Scalar code gets most integer work almost free. */
 export function gainInLanes(op: ScalarOp, result: ScalarType, hasVectorForm: boolean): number {
   const cost = costOf(op);

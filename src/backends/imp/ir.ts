@@ -199,6 +199,8 @@ export type ImpStmt =
       readonly no: readonly ImpStmt[];
       /** Whether `yes` is the branch to give the registers to. */
       readonly isLikely?: boolean;
+      /** In a loop that takes the lanes: `yes` runs for one iteration after another, and there is no `no`. */
+      readonly inTurn?: boolean;
     }
   | For
   /** Ends at the end of its body, unless a `continue` gives the state, declared before, new values. */

@@ -20,7 +20,7 @@ function validateFunction(fn: ImpFn, functions: ReadonlyMap<string, ImpFn>): voi
     state: readonly Var[],
     bound: readonly Var[] = [],
   ): void => {
-    const declared = [...bound];
+    const declared = bound.filter((v) => !scope.has(v));
     bound.forEach((v) => scope.add(v));
     for (const stmt of body) {
       for (const expr of exprsOf(stmt)) {
@@ -28,7 +28,7 @@ function validateFunction(fn: ImpFn, functions: ReadonlyMap<string, ImpFn>): voi
           throw new Error(`${fn.name}: ${expr.name} is not declared`);
       }
       for (const v of statement(stmt, state)) {
-        declared.push(v);
+        if (!scope.has(v)) declared.push(v);
         scope.add(v);
       }
     }

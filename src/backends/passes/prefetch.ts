@@ -6,11 +6,11 @@
  *                                         prefetch(v, indices, i, 0, 1)
  *
  * A processor foresees streams by itself, but not gathers. A loop over segments whose elements are
- * `v[starts[s] + j]` prefetches the start of a later row likewise. Gathers under a condition are
- * left alone, since `indices[i]` may not exist there. The runtime chooses the distance.
+ * `v[starts[s] + j]` prefetches the start of a later row likewise. So does a scatter. Indices that
+ * are read under a condition are left alone, since they may not exist. The runtime chooses the distance.
  */
 import { accessPatterns } from "../../analysis/access.ts";
-import { int } from "../../ir/syntax.ts";
+import { int, type Var } from "../../ir/syntax.ts";
 import { lt } from "../imp/arithmetic.ts";
 import { apply, runtime, sumOf } from "../imp/builder.ts";
 import type { Expr, For, ImpProgram, ImpStmt } from "../imp/ir.ts";
@@ -32,10 +32,21 @@ function prefetchesFor({ index, body }: For): ImpStmt[] {
     isUniform: (expr) => expr.kind === "constant" || (expr.kind === "var" && !local.has(expr)),
     definition: (v) => values.get(v),
   });
+  const streams = new Set(
+    body.flatMap((stmt) =>
+      stmt.kind === "let" && stmt.value?.kind === "load" ? stmt.value.vector : [],
+    ),
+  );
+  const asked = new Set<Var>();
   const prefetchesOf = (stmt: ImpStmt, { isInRow } = { isInRow: false }): ImpStmt[] => {
-    if (stmt.kind !== "let" || stmt.value?.kind !== "load") return [];
-    const [{ vector }, access] = [stmt.value, patternOf(stmt.value.index)];
+    if (stmt.kind === "if" && !isInRow)
+      return [...stmt.yes, ...stmt.no].flatMap((inner) => prefetchesOf(inner));
+    const place = stmt.kind === "let" ? stmt.value : stmt;
+    if (place?.kind !== "load" && place?.kind !== "store") return [];
+    const [{ vector }, access] = [place, patternOf(place.index)];
     if (access.kind !== "indirect" && !(access.kind === "row" && isInRow)) return [];
+    if (!isInRow && (!streams.has(access.through) || asked.has(vector))) return [];
+    asked.add(vector);
     if (local.has(vector) || local.has(access.through)) return [];
     const [position, shift] = [apply("add", index, sumOf(access.at.shift)), sumOf(access.shift)];
     const shifts = isInRow ? [shift, apply("add", shift, int(INTO_ROW))] : [shift];

@@ -82,7 +82,10 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
     filters.forEach(({ flag, writes }, k) =>
       b.emit({ kind: "compress", cursor: cursors[k], flag, writes }),
     );
-    for (const each of scatters) b.if(each.flag, () => writeScatter(b, each, range.base));
+    for (const each of scatters) {
+      const yes = b.collect(() => writeScatter(b, each, range.base));
+      b.emit({ kind: "if", condition: each.flag, yes, no: [], inTurn: true });
+    }
     b.set(
       pieces,
       concats.map(({ grown }) => grown),
@@ -90,7 +93,8 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
   };
   const isIndependent =
     isThunk(kernel.body) &&
-    scatters.length + concats.length === 0 &&
+    concats.length === 0 &&
+    scatters.every(({ operator }) => !operator || isTotalCode(operator.block.body)) &&
     folds.every(
       ({ prefixes, operator }) =>
         !prefixes && (operator.laws.commutes || isTotalCode(operator.block.body)),

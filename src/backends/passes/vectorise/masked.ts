@@ -8,10 +8,10 @@
  */
 import { costOf } from "../../../analysis/cost.ts";
 import { bool, int, variable, type Var } from "../../../ir/syntax.ts";
-import { add, and, lt, not, select, sub } from "../../imp/arithmetic.ts";
+import { add, and, lt, ne, not, select, sub } from "../../imp/arithmetic.ts";
 import type { ImpBuilder } from "../../imp/builder.ts";
 import { typeOf, type Expr, type ImpStmt } from "../../imp/ir.ts";
-import { allExprs, allStmts, continuesOf } from "../../imp/traverse.ts";
+import { allExprs, allStmts, continuesOf, declaredIn } from "../../imp/traverse.ts";
 import type { LanePlan } from "./plan.ts";
 import type { Mask, Registers } from "./registers.ts";
 
@@ -92,7 +92,7 @@ export class MaskedCode {
       case "compress":
         return this.compress(stmt, mask);
       case "if":
-        return this.conditional(stmt, mask, iteration);
+        return stmt.inTurn ? this.inTurn(stmt, mask) : this.conditional(stmt, mask, iteration);
       case "loop":
         return this.loop(stmt, mask);
       case "continue":
@@ -125,6 +125,25 @@ export class MaskedCode {
       this.store(vector, cursor, r.call("keep", typeOf(register), register, kept), cursor);
     }
     b.set([cursor], [add(cursor, r.call("count", "i32", kept))]);
+  }
+
+  /** Runs the scalar statements for each lane that takes them, which costs no branch for the others. */
+  private inTurn({ condition, yes }: Of<"if">, mask: Mask): void {
+    const { b, plan, r } = this;
+    const own = new Set<Expr>(declaredIn(yes));
+    const inputs = [...new Set(allExprs(yes))]
+      .filter((expr) => expr.kind === "var")
+      .filter((v) => !own.has(v) && plan.varies(v));
+    r.value(condition, mask).forEach((flags, copy) => {
+      const left = b.let("left", r.bits(and(flags, mask[copy])));
+      const next = (): void => {
+        const lane = b.let("lane", r.call("lowest", "i32", left));
+        for (const v of inputs) b.declare(v, r.call("lane", v.type, r.of(v)[copy], lane));
+        for (const stmt of yes) b.emit(stmt);
+        b.emit({ kind: "continue", values: [and(left, sub(left, 1))] });
+      };
+      b.emit({ kind: "loop", state: [left], body: b.collect(() => b.if(ne(left, 0), next)) });
+    });
   }
 
   private conditional(stmt: Of<"if">, mask: Mask, around?: Iteration): void {

@@ -1,6 +1,6 @@
 /** Decides whether a loop is worth running in vector lanes, in what shape, and which of its values vary by lane. */
 import { accessPatterns, type Access } from "../../../analysis/access.ts";
-import { costOf, gainInLanes } from "../../../analysis/cost.ts";
+import { costOf, gainInLanes, SCATTER_FROM_LANES } from "../../../analysis/cost.ts";
 import { Uniformity } from "../../../analysis/uniformity.ts";
 import type { Capabilities } from "../../../ir/capabilities.ts";
 import { isFloat } from "../../../ir/scalar-types.ts";
@@ -47,7 +47,13 @@ export class LanePlan {
     readonly lanes: Lanes,
     private readonly hasVectorForm: HasVectorForm,
   ) {
-    const { index, body } = loop;
+    const { index } = loop;
+    const body = loop.body.map((stmt) =>
+      stmt.kind === "if" && stmt.inTurn ? { ...stmt, yes: [] } : stmt,
+    );
+    const scatters = loop.body.flatMap((stmt) =>
+      stmt.kind === "if" && stmt.inTurn ? stmt.condition : [],
+    );
     const folds = lanes.accumulators.flatMap(({ fold }) => fold);
     const stmts = allStmts(body);
     this.values = singleAssignments(body);
@@ -81,13 +87,17 @@ export class LanePlan {
         : hasRoutine
           ? COPIES.routine
           : 1;
-    this.onlyStreams = slow.length === 0 && writtenVectors(body).size === 0;
+    this.onlyStreams = slow.length === 0 && writtenVectors(loop.body).size === 0;
     this.peelsTail = foldsFloats && loops.length === 0 && stmts.length <= MOST_PEELED;
     const shortest = onlyGathers && filters ? SHORTEST_GATHERING_FILTER : SHORTEST_IN_LANES;
-    this.shortest = loops.length + slow.length > 0 ? shortest : 0;
+    this.shortest = scatters.length + loops.length + slow.length > 0 ? shortest : 0;
     // A register's lanes are as wide as its floats.
     const fits = !(types.has("f32") && this.laneBits === 64) && loops.every(endsInChoice);
-    this.pays = fits && [body, ...loops].every((part) => this.gain(part) >= 0);
+    const unconditional = scatters.filter((flag) => !this.varies(flag)).length;
+    this.pays =
+      fits &&
+      this.gain(body) >= unconditional * SCATTER_FROM_LANES &&
+      loops.every((part) => this.gain(part) >= 0);
   }
 
   varies(expr: Expr): boolean {

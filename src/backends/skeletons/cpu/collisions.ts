@@ -6,10 +6,12 @@
  * - Otherwise each block sorts its writes into buckets of neighbouring places, and then one thread
  *   applies all of a bucket's in order. That gives exactly what one thread would.
  *
- * Where neither pays, one thread does it all.
+ * Where neither pays, one thread does it all. Writes of one constant flag cannot disagree, but threads that
+ * share their cache lines slow each other down, so those take private tables too.
  */
 import { grainOf, STATEMENTS_PER_BLOCK } from "../../../analysis/cost.ts";
 import { flat } from "../../../flatten/vcode/ir.ts";
+import { builtIn } from "../../../ir/operators.ts";
 import { MAX_INT } from "../../../ir/scalar-types.ts";
 import { bool, int, type Var, variable, vectorOf } from "../../../ir/syntax.ts";
 import { isThunk } from "../../../ir/thunk.ts";
@@ -33,6 +35,7 @@ import type { Expr, ImpFn } from "../../imp/ir.ts";
 import { blockCount, rangeOf } from "../blocks.ts";
 import { isInexact, storeRow } from "../operators.ts";
 import { launch } from "../outline.ts";
+import { runBlocks } from "../parallel.ts";
 import type { Plan, Scatter } from "../plan.ts";
 import { advance } from "../sort/counting.ts";
 import type { Translation } from "../statements.ts";
@@ -48,13 +51,18 @@ const ASSUMED_THREADS = 4;
 const MOST_WRITES = MAX_INT >> 3;
 /** Tables are a cache line apart. */
 const GAP = 64;
+/** A few pages of each table. */
 const PLACES_PER_MERGE = 4096;
 
+/** The ends of so many buckets stay in the first-level cache. */
 const BUCKET_BITS = 8;
 const BUCKETS = 1 << BUCKET_BITS;
 
 /** In additions, as timed on Zen 5: a write through a bucket, and a direct one in and beyond the cache. */
 const WRITE_COSTS = { bucketed: 12, cached: 2, uncached: 7 };
+/** A processor runs about two statements of a thunk at once. */
+const STATEMENTS_PER_ADDITION = 2;
+/** Two million ints are a thread's share of a last-level cache. */
 const CACHED_PLACES = 1 << 21;
 
 interface Setting {
@@ -73,7 +81,7 @@ export function collidingInBlocks(
   { scatter, shortcuts }: { scatter: Scatter; shortcuts: boolean },
 ): ImpFn | undefined {
   const { b } = t;
-  const { operator, writes } = scatter;
+  const { writes, operator = flagOperator(scatter) } = scatter;
   if (plan.outputs.length > writes.length || !isThunk(plan.kernel.body)) return undefined;
   const [work, size] = [variable("work", "i32"), variable("block_size", "i32")];
   const targets = writes.map(({ target }) => target);
@@ -101,12 +109,14 @@ export function collidingInBlocks(
           mul(writesPerTable, 2),
           shr(writesPerTable, 1),
         );
-        b.if(and(lt(0, places), le(places, mostPlaces)), () => {
+        const limit = scatter.ordered ? mostPlaces : min(mostPlaces, CACHED_PLACES);
+        b.if(and(lt(0, places), le(places, limit)), () => {
           inTables(setting, operator, run, writesPerTable);
           finish();
         });
       }
-      const thunk = STATEMENTS_PER_BLOCK / grainOf(plan.kernel.body) / 2;
+      if (!scatter.ordered) return runBlocks(b, plan, run, work, size);
+      const thunk = STATEMENTS_PER_BLOCK / grainOf(plan.kernel.body) / STATEMENTS_PER_ADDITION;
       const direct = add(
         select(lt(places, CACHED_PLACES), WRITE_COSTS.cached, WRITE_COSTS.uncached),
         thunk,
@@ -118,6 +128,12 @@ export function collidingInBlocks(
       return runWhole(b, plan, run);
     },
   );
+}
+
+/** What merges the tables of writes that all set a flag, or all clear one. */
+export function flagOperator({ writes: [{ value }, ...others] }: Scatter): CuOperator | undefined {
+  const isFlag = others.length === 0 && value.kind === "constant" && value.type === "bool";
+  return isFlag ? builtIn(value.value ? "or" : "and", "bool") : undefined;
 }
 
 function inTables(
@@ -136,7 +152,7 @@ function inTables(
     const place = variable("place", "i32");
     b.for(place, from, to, () => fill(place), { accumulators: [], limit: to });
   };
-  launch(b, { name: `${name}_run`, span: kernel.span }, blocks, (block) => {
+  launch(b, { name: `${name}_fill`, span: kernel.span }, blocks, (block) => {
     const base = b.let("base", mul(block, stride));
     inLanes(base, b.let("end", add(base, places)), (place) =>
       storeRow(b, tables, place, operator.laws.identity),

@@ -13,7 +13,7 @@ import { runBlocks } from "../parallel.ts";
 import type { Plan } from "../plan.ts";
 import type { Translation } from "../statements.ts";
 import { outlineRange, runWhole, type RangeRunner } from "../whole.ts";
-import { collidingInBlocks } from "./collisions.ts";
+import { collidingInBlocks, flagOperator } from "./collisions.ts";
 
 export interface CpuOptions {
   /** Whether the elements may run out of order and on other threads. */
@@ -52,18 +52,12 @@ export function cpuKernel(
   const grain = grainOf(kernel.body);
   const isShort =
     shortcuts && space.kind === "flat" && !isVar(space.size) && space.size.value <= grain;
-  const collides = plan.scatters.find((scatter) => scatter.ordered);
+  const scatter = plan.scatters.find(({ ordered }) => ordered) ?? plan.scatters.find(flagOperator);
   const isShared = parallel && !isShort;
-  const run = outlineRange(t, plan, {
-    role,
-    hasBase: isShared && collides?.operator !== undefined,
-  });
-  const inBlocks = !isShared
-    ? undefined
-    : collides
-      ? collidingInBlocks(t, plan, run, { scatter: collides, shortcuts })
-      : blocked(t, plan, run);
-
+  const run = outlineRange(t, plan, { role, hasBase: isShared && scatter !== undefined });
+  const colliding =
+    isShared && scatter ? collidingInBlocks(t, plan, run, { scatter, shortcuts }) : undefined;
+  const inBlocks = colliding ?? (isShared && !scatter?.ordered ? blocked(t, plan, run) : undefined);
   return b.define({ name, role, positions: space.size }, inputs, () => {
     b.run("count_kernel");
     if (inBlocks) {
