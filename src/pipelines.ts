@@ -16,6 +16,7 @@ import { hoistInvariants } from "./frontend/core/hoist.ts";
 import { unrollAndJam } from "./frontend/core/jam.ts";
 import { CORE_RULES } from "./frontend/core/optimise.ts";
 import { readThroughAppends } from "./frontend/core/read-through.ts";
+import { specialiseSmallCalls } from "./frontend/core/small-calls.ts";
 import { splitLongs } from "./frontend/core/split-longs.ts";
 import { unroll } from "./frontend/core/unroll.ts";
 import type { TypedProgram } from "./frontend/script.ts";
@@ -54,6 +55,7 @@ const p = {
   reduceGroups: pass("reduce groups", CORE, (unit, o) => reduceGroups(unit, o.target)),
   hoist: pass("hoist", CORE, hoistInvariants),
   unroll: onlyIf((o) => o.serialise, pass("unroll", CORE, unroll)),
+  smallCalls: pass("specialise small calls", CORE, specialiseSmallCalls),
   readThrough: pass("read through appends", CORE, readThroughAppends),
   jam: pass("unroll and jam", CORE, unrollAndJam),
   removeChecks: pass("remove checks", CORE, (unit) => simplify(unit, withRanges(CORE_RULES))),
@@ -110,7 +112,7 @@ const FOR_GPUS = [
 export const PIPELINES: Readonly<Record<TargetName, readonly Pass[]>> = {
   js: [
     p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators, p.reduceGroups,
-    p.hoist, p.unroll, p.readThrough, p.jam, p.removeChecks, p.splitLongs,
+    p.hoist, p.unroll, p.smallCalls, p.readThrough, p.jam, p.removeChecks, p.splitLongs,
     p.flatten, p.simplifyVcode, p.removeSizeChecks,
     p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
     p.interchange, p.stopEarly, p.simplifyKernels, p.fork, p.joinInPlace, p.countReferences,
@@ -118,7 +120,7 @@ export const PIPELINES: Readonly<Record<TargetName, readonly Pass[]>> = {
   ],
   c: [
     p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators, p.reduceGroups,
-    p.hoist, p.unroll, p.readThrough, p.jam, p.removeChecks,
+    p.hoist, p.unroll, p.smallCalls, p.readThrough, p.jam, p.removeChecks,
     p.flatten, p.simplifyVcode, p.removeSizeChecks,
     p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
     p.interchange, p.stopEarly, p.simplifyKernels, p.fork, p.joinInPlace, p.countReferences,

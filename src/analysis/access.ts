@@ -5,7 +5,8 @@
  *     v[i + k - 1]           affine, with the shift `k - 1`
  *     v[parents[i] + 1]      indirect, through `parents`, with the shift 1
  *     v[starts[i] + j * j]   in a row, which begins at `starts[i]`
- *     v[i * i]               arbitrary
+ *   v[2 * i + 1]           strided, by 2
+ *   v[i * i]               arbitrary
  */
 import type { ScalarOp } from "../ir/scalars.ts";
 import { isControl, type Atom, type Block, type Operation, type Var } from "../ir/syntax.ts";
@@ -34,6 +35,7 @@ export type Access<T> =
       readonly at: Affine<T>;
       readonly shift: Shift<T>;
     }
+  | { readonly kind: "strided"; readonly stride: number }
   | { readonly kind: "arbitrary" };
 
 export interface Loop<T> {
@@ -74,8 +76,14 @@ export function accessPatterns<T extends Term>(loop: Loop<T>): (place: T) => Acc
         ? { kind: "indirect", through: term.vector, at, shift: [] }
         : ARBITRARY;
     }
-    if (term.kind !== "apply" || (term.op !== "add" && term.op !== "sub")) return ARBITRARY;
-    const [a, b] = term.args.map(patternOf);
+    if (term.kind !== "apply" || !["add", "sub", "mul"].includes(term.op)) return ARBITRARY;
+    const [[a, b], factor] = [term.args.map(patternOf), term.args[1]];
+    if (term.op === "sub" && a.kind === "uniform" && b.kind === "affine")
+      return { kind: "strided", stride: -1 };
+    if (term.op !== "add" && term.op !== "sub")
+      return a.kind === "affine" && factor.kind === "constant"
+        ? { kind: "strided", stride: factor.value }
+        : ARBITRARY;
     return term.op === "add" && a.kind === "uniform" ? moved(b, "add", a) : moved(a, term.op, b);
   };
   return patternOf;
@@ -85,6 +93,7 @@ function moved<T>(base: Access<T>, op: "add" | "sub", by: Access<T>): Access<T> 
   if (base.kind === "arbitrary") return base;
   if (by.kind !== "uniform")
     return "through" in base && op === "add" ? { ...base, kind: "row" } : ARBITRARY;
+  if (base.kind === "strided") return base;
   const terms = by.shift.map(([sign, term]) => [sign === op ? "add" : "sub", term] as const);
   const shift = [...base.shift, ...terms];
   return shift.length <= LONGEST_SHIFT ? { ...base, shift } : ARBITRARY;

@@ -13,7 +13,7 @@
 import { CallGraph } from "../analysis/call-graph.ts";
 import { isWorthSpeculating } from "../analysis/cost.ts";
 import { isAtLeastAsChecked, operandsOf } from "../analysis/definitions.ts";
-import { Effects } from "../analysis/effects.ts";
+import { continues, Effects } from "../analysis/effects.ts";
 import type { Assumption, Point } from "../analysis/ranges.ts";
 import { Builder } from "../ir/builder.ts";
 import { resultType, SCALAR_PRIMITIVES, type ScalarOp } from "../ir/scalars.ts";
@@ -113,7 +113,11 @@ export class Simplifier<Op extends Operation> implements Point, Facts {
 
   /** Once a function is inlined, an argument is computed only if the body uses it. */
   function({ block, opaque }: Fn<Op | ControlOp>): Block<Op | ControlOp> {
-    return this.rebuild(block, (params) => opaque && params.forEach((p) => this.settled.add(p)));
+    return this.rebuild(
+      block,
+      (params) =>
+        (opaque || this.inRecursiveFunction) && params.forEach((p) => this.settled.add(p)),
+    );
   }
 
   /** A simplified copy of the block. `enter` sees its parameters, and may record facts about them. */
@@ -213,6 +217,7 @@ export class Simplifier<Op extends Operation> implements Point, Facts {
 
     const blocks = stmt.blocks.map((block, k) =>
       this.rebuild(block, (params) => {
+        if (op.kind === "loop") for (const param of params) this.settled.add(param);
         if (k > 0 || !this.rules.iterates(op)) return;
         this.assumptions.push({ atom: args[0], position: params[0] });
         this.enclosing.push({ args, op, params });
@@ -230,7 +235,9 @@ export class Simplifier<Op extends Operation> implements Point, Facts {
       return folded && [folded];
     }
     if (op.kind === "guard") return this.holds(args[0], args[2]) ? [args[2]] : undefined;
-    if (op.kind !== "if" || !results.every((result) => isScalar(result.type))) return undefined;
+    if (op.kind !== "if") return undefined;
+    if (continues(stmt)) return this.continueOnce(stmt);
+    if (!results.every((result) => isScalar(result.type))) return undefined;
     const body = blocks.flatMap((block) => block.body);
     const isLogic =
       results.length === 1 && blocks.some(({ results: [r] }) => !isVar(r) && r.type === "bool");
@@ -239,6 +246,26 @@ export class Simplifier<Op extends Operation> implements Point, Facts {
     if (isLogic && isConstant(no[0], 0)) return [this.scalar("and", args[0], yes[0])];
     if (isLogic && isConstant(yes[0], 1)) return [this.scalar("or", args[0], no[0])];
     return yes.map((value, k) => this.scalar("select", args[0], value, no[k]));
+  }
+
+  /** A step of a search or a merge goes either way at random, so selecting the next state beats branching. */
+  private continueOnce({
+    args: [condition],
+    blocks,
+    results,
+  }: Stmt<Op | ControlOp>): readonly Atom[] | undefined {
+    const [yes, no] = blocks.map(({ body }) => body.at(-1));
+    if (yes?.op.kind !== "continue" || no?.op.kind !== "continue") return undefined;
+    const before = blocks.map(({ body }) => body.slice(0, -1));
+    const isSelectable = yes.args.every((arg, k) => isScalar(arg.type) || arg === no.args[k]);
+    if (!isSelectable || !isWorthSpeculating(before.flat(), { isLogic: true })) return undefined;
+    const [first, second] = [yes, no].map(({ args }, k) =>
+      this.inline({ params: [], body: before[k], results: args }, []),
+    );
+    const state = first.map((value, k) =>
+      sameAtom(value, second[k]) ? value : this.scalar("select", condition, value, second[k]),
+    );
+    return this.add(yes.op, state, results);
   }
 
   /** A guard that compares its value with itself can go even if that may fail, since the value stays. */

@@ -44,6 +44,7 @@ INLINE w_i64 w_shl_i64(w_i64 a, w_i32 b) { return (w_i64)((w_u64)a << (w_u64)w_t
 INLINE w_i64 w_shr_i64(w_i64 a, w_i32 b) { return a >> w_to_i64_i32(b & 63); }
 
 INLINE w_i64 w_load_i64(const int64_t *from) { return LOAD_LANES(word, from); }
+INLINE w_i64 w_strided_i64(const int64_t *from, int stride) { return (w_i64)w_strided_f64((const double *)from, stride); }
 INLINE void w_store_i64(int64_t *to, w_i64 value, int32_t room) { STORE(to, value, room); }
 INLINE w_i64 w_gather_i64(const int64_t *from, w_places places) { return (w_i64)GATHERED; }
 INLINE w_i64 w_field_i64(Vector *records, size_t record_bytes, w_places places, size_t offset) {

@@ -3,6 +3,19 @@
 INLINE L(i32) L(load_i32)(const int32_t *from) { return L(spread)(LOAD_LANES(packed, from)); }
 INLINE L(float) F(load)(const L(element) *from) { return LOAD_LANES(float, from); }
 
+/* Elements `stride` apart, which is -1 or 2. */
+INLINE L(float) F(strided)(const L(element) *from, int stride) {
+  L(float) a = F(load)(stride < 0 ? from - (WIDTH - 1) : from), b = stride < 0 ? a : F(load)(from + WIDTH);
+  L(word) sources = LANES(word, WIDTH, stride < 0 ? WIDTH - 1 - lane : 2 * lane);
+  return SHUFFLE(float, WIDTH, a, b, sources);
+}
+
+INLINE L(i32) L(strided_i32)(const int32_t *from, int stride) {
+  L(packed) a = LOAD_LANES(packed, stride < 0 ? from - (WIDTH - 1) : from), b = stride < 0 ? a : LOAD_LANES(packed, from + WIDTH);
+  L(packed) sources = LANES(packed, WIDTH, stride < 0 ? WIDTH - 1 - lane : 2 * lane);
+  return L(spread)(SHUFFLE(packed, WIDTH, a, b, sources));
+}
+
 /*
  * Stores write a whole register, or as much of one as there is room for. A call of memcpy, which a
  * plain loop would become, would cost the hot path its registers.

@@ -66,8 +66,9 @@ export function laneCall(p: ImpPrinter, call: LaneCall): string {
       return typed("load", address());
     case "stream":
       return typed("load", `streamed(${address()})`);
+    case "strided":
     case "store":
-      return typed("store", address(), ...texts.slice(2));
+      return typed(op, address(), ...texts.slice(2));
     default:
       return typed(op, ...texts);
   }

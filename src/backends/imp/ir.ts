@@ -86,6 +86,8 @@ export type LaneOp =
   | ("lane" | "swap" | "keep")
   /** `load(v, i)` takes consecutive elements. `stream(v, i)` also prefetches those further on. */
   | ("load" | "stream")
+  /** `strided(v, i, d)` takes elements `d` apart, where that is -1 or 2. */
+  | "strided"
   /** `store(v, i, r, room)` writes as many lanes as there is room for. */
   | "store";
 

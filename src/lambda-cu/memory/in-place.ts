@@ -7,7 +7,7 @@
  *       return a ++ equal ++ b                  return sort^onto (above, out)
  *
  * So divide and conquer writes each element once, not once per level. Maps, concatenations,
- * conditionals, forks and recursive functions can write at the end of a growing vector. A part that
+ * conditionals, loops, forks and recursive functions can write at the end of a growing vector. A part that
  * something else needs too, or that a filter makes, is copied.
  */
 import { CallGraph } from "../../analysis/call-graph.ts";
@@ -166,22 +166,27 @@ class Placer {
         args: [...args, ...arrivals.map(([, onto]) => onto)],
       };
     }
+    // A loop carries each destination as more state.
+    const vectors = arrivals.map(([, onto]) => onto);
+    const state = op.kind === "loop" ? vectors.map(freshLike) : [];
     const blocks = stmt.blocks.map((inner) => {
       const goals = slices.map((slice, k) => ({
-        onto: arrivals[k][1],
+        onto: state.at(k) ?? vectors[k],
         slice: within(slice, results, inner.results),
       }));
-      const [block, grown] = this.block(inner, goals);
+      const [{ params, body, results: own }, grown] = this.block(inner, goals);
       return {
-        ...block,
+        params: [...params, ...state],
+        body,
         results: replaced(
-          block.results,
+          own,
           places.map(([k]) => k),
           grown,
         ),
       };
     });
-    return { ...stmt, blocks };
+    const carries = op.kind === "loop" || op.kind === "continue";
+    return { ...stmt, blocks, args: carries ? [...args, ...vectors] : args };
   }
 
   private fork(stmt: CuStmt, arrivals: readonly Arrival[]): CuStmt {

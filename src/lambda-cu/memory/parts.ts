@@ -1,5 +1,6 @@
 /** What the vectors that a block joins are made of, and which parts can be made in their place. */
 import { definitionsIn, isAtLeastAsChecked, type Definitions } from "../../analysis/definitions.ts";
+import { continues } from "../../analysis/effects.ts";
 import { primitiveOf } from "../../ir/operators.ts";
 import { isConstant, isVar, sameAtom, type Atom } from "../../ir/syntax.ts";
 import { forEachStmt, freeVars, someStmt } from "../../ir/traverse.ts";
@@ -136,13 +137,27 @@ export class Parts {
     const isOwn = (atom: Atom): boolean => branches[branch].includes(atom);
     const { op } = maker;
     const kernel = asKernel(maker);
-    const isPossible =
-      op.kind === "if" || op.kind === "fork"
-        ? slice.every((atom) => isOwn(atom) || this.isReady(atom, maker))
-        : op.kind === "call"
-          ? this.recursive.has(op.callee) && slice.every(isOwn)
-          : kernel !== undefined && this.isWholeOutput(kernel, slice);
+    const isPossible = ["if", "fork", "loop", "continue"].includes(op.kind)
+      ? slice.every((atom) => isOwn(atom) || this.isReady(atom, maker)) &&
+        (op.kind !== "loop" || this.canRelay(maker, slice[0]))
+      : op.kind === "call"
+        ? this.recursive.has(op.callee) && slice.every(isOwn)
+        : kernel !== undefined && this.isWholeOutput(kernel, slice);
     return isPossible ? { kind: "made", slice, maker, branch } : undefined;
+  }
+
+  /** Whether a destination for this result can be handed down to every `continue` in the statement. */
+  private canRelay({ blocks, results }: CuStmt, vector: Atom): boolean {
+    const k = results.findIndex((result) => result === vector);
+    return blocks.every(({ body, results: inner }) => {
+      const last = body.at(-1);
+      if (!last || !continues(last)) return true;
+      return (
+        last.results.some((r) => r === inner[k]) &&
+        this.uses.isUsedOnce(inner[k]) &&
+        this.canRelay(last, inner[k])
+      );
+    });
   }
 
   /** The length of a concatenation is the sum that its kernel takes of the elements' lengths. */
@@ -181,10 +196,10 @@ export function resultsByBranch({ op, results, blocks }: CuStmt): (readonly Atom
   return blocks.map((block) => queue.splice(0, block.results.length));
 }
 
-/** Whether the part is a conditional's, one of whose branches only hands on an older vector. */
+/** Whether the part may be an older vector, which a loop or a branch of a conditional only hands on. */
 function passesOn({ maker, slice: [vector] }: Made): boolean {
   const k = maker.results.findIndex((result) => result === vector);
   const isOlder = (branch: CuBlock): boolean =>
     [...freeVars(branch)].some((v) => v === branch.results[k]);
-  return maker.op.kind === "if" && maker.blocks.some(isOlder);
+  return maker.op.kind === "loop" || (maker.op.kind === "if" && maker.blocks.some(isOlder));
 }

@@ -14,53 +14,52 @@
 import { continues } from "../../analysis/effects.ts";
 import { isScalar, isVar, type Atom, type Var } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
-import { freeVars, mapFunctions, usesOf } from "../../ir/traverse.ts";
+import { freeVars, lookup, mapFunctions, usesOf } from "../../ir/traverse.ts";
 import { asKernel, type CuBlock, type CuStmt, type CuUnit } from "../ir/ir.ts";
+import { borrowedIn, usedUp } from "./borrowing.ts";
 
 export function countReferences(unit: CuUnit): CuUnit {
-  return mapFunctions(unit, (block) => plan(block, []));
+  const borrowed = borrowedIn(unit);
+  const params = new Map(unit.functions.map(({ name, block }) => [name, block.params]));
+  const counted: Counted = (atoms) =>
+    [...atoms].filter(isVar).filter((v) => !isScalar(v.type) && !borrowed.has(v));
+  const lent = ({ op, args }: CuStmt): Atom[] =>
+    op.kind === "call" ? args.filter((_, k) => borrowed.has(lookup(params, op.callee)[k])) : [];
+  return mapFunctions(unit, (block) => plan(block, [], { counted, lent }));
 }
 
-function vectors(atoms: Iterable<Atom>): Var[] {
-  return [...atoms].filter(isVar).filter((v) => !isScalar(v.type));
+type Counted = (atoms: Iterable<Atom>) => Var[];
+
+interface Ownership {
+  /** Those of the atoms that are vectors, and not borrowed. */
+  readonly counted: Counted;
+  /** The arguments that a call only borrows. */
+  readonly lent: (stmt: CuStmt) => Atom[];
 }
 
 /** The vectors whose references the statement takes over. */
-function moves(stmt: CuStmt): Var[] {
-  switch (stmt.op.kind) {
-    case "call":
-    case "loop":
-    case "continue":
-    case "own":
-    case "claim":
-      return vectors(stmt.args);
-    case "reopen":
-    case "extend":
-    case "grow":
-    case "put":
-      return vectors(stmt.args.slice(0, 1));
-    case "fork":
-      return vectors([...stmt.args, ...stmt.blocks.flatMap((block) => [...freeVars(block)])]);
-    default:
-      return vectors(asKernel(stmt)?.consumers.flatMap((c) => c.targets ?? []) ?? []);
-  }
+function moves(stmt: CuStmt, { counted, lent }: Ownership): Var[] {
+  const taken = [...usedUp(stmt)];
+  for (const arg of lent(stmt)) taken.splice(taken.indexOf(arg), 1);
+  return counted(taken);
 }
 
 /** Those of them that go to one of its blocks. A block only borrows any other outer vector. */
-function takenBy(block: CuBlock, stmt: CuStmt): Var[] {
-  if (stmt.op.kind === "fork") return vectors(freeVars(block));
+function takenBy(block: CuBlock, stmt: CuStmt, counted: Counted): Var[] {
+  if (stmt.op.kind === "fork") return counted(freeVars(block));
   if (block !== stmt.blocks[0]) return [];
   const extending = asKernel(stmt)?.consumers.filter(({ soac }) => soac.kind === "extend") ?? [];
-  return vectors(extending.flatMap((c) => c.targets ?? []));
+  return counted(extending.flatMap((c) => c.targets ?? []));
 }
 
 /** `inherited` are outer vectors that the block must give up. */
-function plan(block: CuBlock, inherited: readonly Var[]): CuBlock {
+function plan(block: CuBlock, inherited: readonly Var[], ownership: Ownership): CuBlock {
+  const { counted, lent } = ownership;
   const countsNothing =
-    inherited.length + vectors([...block.params, ...block.results]).length === 0;
+    inherited.length + counted([...block.params, ...block.results]).length === 0;
   if (countsNothing && isThunk(block.body)) return block;
   const lastUse = new Map<Atom, number>();
-  const uses = block.body.map((stmt) => vectors(usesOf(stmt)));
+  const uses = block.body.map((stmt) => counted(usesOf(stmt)));
   uses.forEach((used, k) => used.forEach((v) => lastUse.set(v, k)));
   block.results.forEach((result) => lastUse.set(result, Infinity));
 
@@ -74,28 +73,34 @@ function plan(block: CuBlock, inherited: readonly Var[]): CuBlock {
   const move = (moved: readonly Var[], spare: Set<Var>): void =>
     moved.forEach((v) => spare.delete(v) || count("retain", v));
 
-  acquire([...inherited, ...vectors(block.params)]);
+  acquire([...inherited, ...counted(block.params)]);
   for (const [k, stmt] of block.body.entries()) {
     const dying = new Set(uses[k].filter((v) => lastUse.get(v) === k && owned.delete(v)));
     if (stmt.op.kind === "continue") {
-      move(moves(stmt), dying);
+      move(moves(stmt, ownership), dying);
       return { ...block, body: [...body, stmt] };
     }
     if (stmt.op.kind === "if") {
       if (continues(stmt) && owned.size > 0) throw new Error("a vector outlives a continue");
-      body.push({ ...stmt, blocks: stmt.blocks.map((branch) => plan(branch, [...dying])) });
+      body.push({
+        ...stmt,
+        blocks: stmt.blocks.map((branch) => plan(branch, [...dying], ownership)),
+      });
     } else {
       const borrowed = stmt.blocks.flatMap((inner) => {
-        const taken = takenBy(inner, stmt);
+        const taken = takenBy(inner, stmt, counted);
         return [...freeVars(inner)].filter((v) => !taken.includes(v));
       });
-      const stillRead = borrowed.filter((v) => dying.delete(v));
-      move(moves(stmt), dying);
-      body.push({ ...stmt, blocks: stmt.blocks.map((inner) => plan(inner, takenBy(inner, stmt))) });
+      const stillRead = [...borrowed, ...counted(lent(stmt))].filter((v) => dying.delete(v));
+      move(moves(stmt, ownership), dying);
+      body.push({
+        ...stmt,
+        blocks: stmt.blocks.map((inner) => plan(inner, takenBy(inner, stmt, counted), ownership)),
+      });
       [...dying, ...stillRead].forEach((v) => count("release", v));
     }
-    acquire(vectors(stmt.results));
+    acquire(counted(stmt.results));
   }
-  move(vectors(block.results), owned);
+  move(counted(block.results), owned);
   return { ...block, body };
 }

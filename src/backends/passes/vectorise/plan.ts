@@ -27,6 +27,8 @@ const SHORTEST_GATHERING_FILTER = 4;
 /** Past this many statements, a mask costs too little to be worth a second copy of the loop. */
 const MOST_PEELED = 20;
 
+const SHUFFLED_STRIDES = [-1, 2];
+
 export class LanePlan {
   /** The one value of each variable that has just one. */
   readonly values: ReadonlyMap<Var, Expr>;
@@ -39,6 +41,8 @@ export class LanePlan {
   /** Ranges shorter than this run as scalar code. */
   readonly shortest: number;
   readonly pays: boolean;
+  /** The loads that take every other element, or go backwards, and so are a shuffle of whole registers. */
+  readonly strides = new Map<Expr, number>();
   private readonly uniformity: Uniformity;
   private readonly patternOf: (index: Expr) => Access<Expr>;
 
@@ -72,14 +76,10 @@ export class LanePlan {
     const loops = stmts.flatMap((stmt) => (stmt.kind === "loop" ? [stmt.body] : []));
     const filters = stmts.some(({ kind }) => kind === "compress");
     const varying = exprs.filter((expr) => expr.kind !== "var" && this.varies(expr));
-    const slow = varying.filter((expr) => this.isLaneByLane(expr));
     const hasRoutine = varying.some(
-      (expr) => expr.kind === "apply" && costOf(expr.op) >= COSTS.routine && !slow.includes(expr),
+      (expr) =>
+        expr.kind === "apply" && costOf(expr.op) >= COSTS.routine && !this.isLaneByLane(expr),
     );
-    const foldsFloats = lanes.accumulators.some(({ variables }) => isFloat(variables[0].type));
-    const onlyGathers = loops.length === 0 && slow.every(({ kind }) => kind === "load");
-
-    this.laneBits = types.has("f64") || types.has("i64") ? 64 : 32;
     this.copies = filters
       ? 1
       : loops.length > 0
@@ -87,6 +87,18 @@ export class LanePlan {
         : hasRoutine
           ? COPIES.routine
           : 1;
+    // Only where the first lane is sure to be alive do those registers stay near the vector.
+    for (const stmt of this.copies === 1 ? body : []) {
+      const load = stmt.kind === "let" && stmt.value?.kind === "load" ? stmt.value : undefined;
+      const access = load && scalarOf(load) !== "bool" ? this.patternOf(load.index) : undefined;
+      if (load && access?.kind === "strided" && SHUFFLED_STRIDES.includes(access.stride))
+        this.strides.set(load, access.stride);
+    }
+    const slow = varying.filter((expr) => this.isLaneByLane(expr));
+    const foldsFloats = lanes.accumulators.some(({ variables }) => isFloat(variables[0].type));
+    const onlyGathers = loops.length === 0 && slow.every(({ kind }) => kind === "load");
+
+    this.laneBits = types.has("f64") || types.has("i64") ? 64 : 32;
     this.onlyStreams = slow.length === 0 && writtenVectors(loop.body).size === 0;
     this.peelsTail = foldsFloats && loops.length === 0 && stmts.length <= MOST_PEELED;
     const shortest = onlyGathers && filters ? SHORTEST_GATHERING_FILTER : SHORTEST_IN_LANES;
@@ -114,7 +126,7 @@ export class LanePlan {
 
   /** Whether the operation at the top of a varying expression has no vector form. */
   isLaneByLane(expr: Expr): boolean {
-    if (expr.kind === "load") return !this.steps(expr.index);
+    if (expr.kind === "load") return !this.steps(expr.index) && !this.strides.has(expr);
     return (
       expr.kind === "apply" &&
       !this.hasVectorForm(expr.op, operandType(expr.op, expr.args.map(scalarOf)))

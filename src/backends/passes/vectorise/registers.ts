@@ -80,6 +80,11 @@ export class Registers {
   value(expr: Expr, mask: Mask): Wide {
     if (!this.plan.varies(expr)) return this.all(expr);
     if (expr.kind === "var") return this.of(expr);
+    const stride = this.plan.strides.get(expr);
+    if (expr.kind === "load" && stride) {
+      const first = this.call("lane", "i32", this.value(expr.index, mask)[0], int(0));
+      return [this.call("strided", this.typeFor(scalarOf(expr)), expr.vector, first, int(stride))];
+    }
     if (expr.kind === "load") return this.load(expr.vector, expr.index, mask);
     if (expr.kind !== "apply") throw new Error(`${expr.kind} cannot run in lanes`);
     const {

@@ -1,0 +1,164 @@
+/**
+ * Gives a recursion straight-line code for its short calls, where all sizes follow from one length.
+ *
+ *   function total (s) =                      function total (s) =
+ *     if #s == 1 then s[0]                      if #s == 4 then (s[0] + s[1]) + (s[2] + s[3])
+ *     else total (bottom) + total (top)         else ...
+ *
+ * Most calls of a transform are near its leaves, where kernels and the heap cost far more than the
+ * arithmetic. A function is left alone if sizes depend on the data, as after a filter.
+ */
+import { isBulk } from "../../analysis/cost.ts";
+import { definitionsIn, operandsOf, sourcesOf } from "../../analysis/definitions.ts";
+import { Effects } from "../../analysis/effects.ts";
+import { Builder } from "../../ir/builder.ts";
+import { type Atom, elementsOf, freshLike, int, isConstant, isVar } from "../../ir/syntax.ts";
+import { copyBlock, sizeOf, someStmt } from "../../ir/traverse.ts";
+import { removeDeadCode } from "../../simplifier/dead-code.ts";
+import { Simplifier } from "../../simplifier/simplify.ts";
+import type { CoreBlock, CoreFn, CoreOp, CoreStmt, CoreUnit } from "./ir.ts";
+import { CORE_RULES } from "./optimise.ts";
+import { elementOf, lengthOf, tabulate } from "./sequences.ts";
+
+type CoreSimplifier = Simplifier<CoreOp>;
+type Replacement = readonly Atom[] | undefined;
+
+/** The most rewarding first. Halving any length meets one of 4 to 7, and a power of two meets 16. */
+const LENGTHS = [16, 7, 6, 5, 4];
+/** In all the versions of one function. The C compiler takes about a second over so many. */
+const MOST_STATEMENTS = 1200;
+/** Of one attempt, most of which fold away. */
+const MOST_INLINED = 20 * MOST_STATEMENTS;
+
+const UNROLLABLE = new Set(["each", "literal", "append", "flatten", "reduce"]);
+
+export function specialiseSmallCalls(unit: CoreUnit): CoreUnit {
+  const effects = new Effects(unit);
+  const functions = unit.functions.map((fn): CoreFn => {
+    const measured = measuredParameter(fn);
+    if (measured < 0 || fn.block.body.some((stmt) => effects.isKept(stmt))) return fn;
+    let room = MOST_STATEMENTS;
+    const versions = LENGTHS.flatMap((length) => {
+      const block = atLength(fn, measured, length, effects);
+      if (!block || sizeOf(block.body) > room) return [];
+      room -= sizeOf(block.body);
+      return { length, block };
+    });
+    if (versions.length === 0) return fn;
+    const [b, params] = [new Builder<CoreOp>(), fn.block.params.map(freshLike)];
+    const choose = ([first, ...rest]: typeof versions): readonly Atom[] => {
+      const isLength = b.scalar("eq", lengthOf(b, params[measured]), int(first.length));
+      const otherwise = (): readonly Atom[] =>
+        rest.length > 0 ? choose(rest) : b.inline(fn.block, params);
+      return b.branch(isLength, () => b.inline(first.block, params), otherwise);
+    };
+    return { ...fn, block: b.block(params, () => choose(versions)) };
+  });
+  return { ...unit, functions };
+}
+
+/** The number of the parameter whose length ends the function's recursion, or -1. */
+function measuredParameter({ name, block }: CoreFn): number {
+  const recurs = ({ op }: CoreStmt): boolean => op.kind === "call" && op.callee === name;
+  const test = block.body.find((stmt) => stmt.op.kind === "if" && someStmt([stmt], recurs));
+  let calls = 0;
+  const isOther = (stmt: CoreStmt): boolean =>
+    recurs(stmt) ? !++calls : isBulk(stmt) && !UNROLLABLE.has(stmt.op.kind);
+  const builds = someStmt(block.body, ({ op }) => UNROLLABLE.has(op.kind));
+  if (!test || someStmt(block.body, isOther) || (calls < 2 && !builds)) return -1;
+  const known = definitionsIn(block);
+  const lengths = [...sourcesOf(test.args, known)]
+    .map((atom) => known.definition(atom))
+    .filter((stmt) => stmt?.op.kind === "length");
+  return block.params.findIndex((param) => lengths.some((stmt) => stmt?.args[0] === param));
+}
+
+/** The function's block for that length, if nothing is left of its calls and sequences but its results. */
+function atLength(
+  { name, block }: CoreFn,
+  measured: number,
+  length: number,
+  effects: Effects,
+): CoreBlock | undefined {
+  let inlined = 0;
+  const rewrite = (stmt: CoreStmt, s: CoreSimplifier): Replacement => {
+    if (stmt.op.kind !== "call") return asScalars(stmt, s, length) ?? CORE_RULES.rewrite?.(stmt, s);
+    const [size] = s.add({ kind: "length" }, [stmt.args[measured]], ["i32"]);
+    const mayInline =
+      !isVar(size) && size.value < length && (inlined += sizeOf(block.body)) <= MOST_INLINED;
+    return mayInline && stmt.op.callee === name ? s.inline(copyBlock(block), stmt.args) : undefined;
+  };
+  const [b, params] = [new Builder<CoreOp>(), block.params.map(freshLike)];
+  const entry = b.block(params, () => {
+    const elements = tabulate(b, int(length), (i) => elementOf(b, params[measured], i));
+    return b.inline(
+      block,
+      params.map((param, k): Atom => (k === measured ? elements : param)),
+    );
+  });
+  const simplifier = new Simplifier<CoreOp>(
+    { iterates: CORE_RULES.iterates, rewrite },
+    effects,
+    new Map(),
+    true,
+  );
+  const result = removeDeadCode(
+    simplifier.function({ name, block: entry, opaque: false }),
+    effects,
+  );
+  const isLeft = (stmt: CoreStmt): boolean =>
+    (isBulk(stmt) && stmt.op.kind !== "literal") ||
+    (stmt.op.kind === "guard" && isConstant(stmt.args[0], 0));
+  return someStmt(result.body, isLeft) ? undefined : result;
+}
+
+/** Rules that turn every sequence of a known, short length into a literal, and read through the others. */
+function asScalars(
+  { op, args, blocks, results }: CoreStmt,
+  s: CoreSimplifier,
+  longest: number,
+): Replacement {
+  const listed = (count: Atom, element: (k: Atom) => readonly Atom[]): Replacement =>
+    isVar(count) || count.value > 2 * longest || count.value < 0
+      ? undefined
+      : s.add(
+          { kind: "literal", count: count.value },
+          Array.from({ length: count.value }, (_, k) => element(int(k))).flat(),
+          results,
+        );
+  const at = (sequence: Atom, index: Atom): readonly Atom[] =>
+    s.add({ kind: "at" }, [sequence, index], elementsOf(sequence));
+  const sources = args.map((arg) => s.definition(arg));
+  const [source] = sources;
+  switch (op.kind) {
+    case "each":
+      return listed(args[0], (k) => s.inline(copyBlock(blocks[0]), [k]));
+    case "slice":
+      return listed(args[2], (k) => at(args[0], s.scalar("add", args[1], k)));
+    case "at":
+      return source?.op.kind === "each" && !someStmt(source.blocks[0].body, isBulk)
+        ? s.inline(copyBlock(source.blocks[0]), [args[1]])
+        : undefined;
+    case "append": {
+      const counts = sources.map((part) => (part?.op.kind === "literal" ? part.op.count : NaN));
+      const count = counts.reduce((m, n) => m + n);
+      return count >= 0
+        ? s.add(
+            { kind: "literal", count },
+            sources.flatMap((part) => part?.args ?? []),
+            results,
+          )
+        : undefined;
+    }
+    case "guard": {
+      // A length that is checked against a known one is known too, so long as the check stays.
+      const sides = operandsOf(args[0], "eq", s) ?? [];
+      const known = sides.find((side) => !isVar(side));
+      if (!known || op.kept || !sides.includes(args[2])) return undefined;
+      s.add({ ...op, kept: true }, args, results);
+      return [known];
+    }
+    default:
+      return undefined;
+  }
+}
