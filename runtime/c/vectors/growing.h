@@ -51,28 +51,36 @@ INLINE Vector *extend(Vector *vector, Vector *from, int32_t start, int32_t count
 }
 
 /*
- * The pieces that the blocks of a job add to a growing vector, which is the first of them. If there
- * are few, a block goes on with the piece before its own when that is finished, so that a job which
- * no other thread has helped with copies nothing.
+ * The pieces that the blocks of a job add to a growing vector, which is the first of them. A block goes
+ * on with the piece before its own if that is finished. So there are about as many pieces as threads,
+ * and a job which no other thread has helped with copies nothing.
  */
 typedef struct {
   _Atomic(Vector *) piece;
+  int32_t blocks; /* how many have filled it */
   char *destination;
 } Part;
 
-enum { MAX_CHAINED_BLOCKS = 8 };
+/* A piece that fills up guesses its final length from its blocks so far, but grows by no more than this. */
+enum { MOST_GROWTH = 8 };
 
 #define PARTS(vector) ((Part *)((vector) + 1))
 
 NOINLINE Vector *new_parts(Vector *first, int32_t blocks) {
   Vector *parts = allocate(blocks + 1, sizeof(Part));
-  for (int32_t k = 0; k <= blocks; k++) atomic_init(&PARTS(parts)[k].piece, k == 0 ? first : NULL);
+  for (int32_t k = 0; k <= blocks; k++) atomic_init(&PARTS(parts)[k].piece, k == 0 ? first : NULL), PARTS(parts)[k].blocks = 0;
   return parts;
 }
 
 NOINLINE Vector *take_part(Vector *parts, int32_t block, int element_size) {
-  Vector *piece = parts->length - 1 > MAX_CHAINED_BLOCKS ? NULL : atomic_exchange(&PARTS(parts)[block].piece, NULL);
-  return piece ? piece : reserve(0, element_size);
+  Part *before = PARTS(parts) + block;
+  Vector *piece = atomic_exchange(&before->piece, NULL);
+  int32_t filled = piece ? before->blocks : 0;
+  before[1].blocks = filled + 1;
+  if (!piece) return reserve(0, element_size);
+  if (filled < MOST_GROWTH || has_room(piece, piece->length + (int64_t)piece->length / filled)) return piece;
+  int64_t blocks = min_i32(filled + parts->length - block, MOST_GROWTH * filled), room = piece->length * blocks / filled;
+  return room > INT32_MAX ? piece : move_to_new(piece, 0, piece->length, (int32_t)room);
 }
 
 INLINE void put_part(Vector *parts, int32_t block, Vector *piece) { atomic_store(&PARTS(parts)[block + 1].piece, piece); }

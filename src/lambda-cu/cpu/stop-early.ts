@@ -5,32 +5,15 @@
  *                                                   found = OR_REDUCE { i => xs[from + i] == x } (min(most, n - from))
  *                                                   if not found and from + most < n: continue (from + most, 4 * most)
  *
- * That serves `any`, `all`, `eql` and `find`. A long stretch is still shared among the threads. A search
- * whose elements may fail is left alone, since a failure anywhere must be reported.
+ * That serves `any`, `all`, `eql` and `find`. A long stretch is still shared among the threads.
  */
-import { definitionsIn, operandsOf } from "../../analysis/definitions.ts";
 import { flat } from "../../flatten/vcode/ir.ts";
 import { Builder } from "../../ir/builder.ts";
-import { primitiveOf } from "../../ir/operators.ts";
 import { MAX_INT } from "../../ir/scalar-types.ts";
-import {
-  type Atom,
-  type Constant,
-  freshLike,
-  int,
-  isVar,
-  sameAtom,
-  variable,
-} from "../../ir/syntax.ts";
-import { mapFunctions, rewriteStmts, someStmt } from "../../ir/traverse.ts";
-import {
-  asKernel,
-  type CuOp,
-  type CuStmt,
-  type CuUnit,
-  type Kernel,
-  kernelStmt,
-} from "../ir/ir.ts";
+import { type Atom, freshLike, int, isVar, variable } from "../../ir/syntax.ts";
+import { mapFunctions, rewriteStmts } from "../../ir/traverse.ts";
+import { asKernel, type CuOp, type CuStmt, type CuUnit, kernelStmt } from "../ir/ir.ts";
+import { isUnanswered, unansweredOf } from "../nests/searches.ts";
 
 /** The first stretch takes about as long as starting one does, and each is this many times the last. */
 const FIRST_STRETCH = 256;
@@ -43,7 +26,8 @@ export function stopEarly(unit: CuUnit): CuUnit {
 function inStretches(stmt: CuStmt): CuStmt[] {
   const kernel = asKernel(stmt);
   const unanswered = kernel && unansweredOf(kernel);
-  if (!unanswered) return [stmt];
+  if (!unanswered || (!isVar(kernel.space.size) && kernel.space.size.value <= FIRST_STRETCH))
+    return [stmt];
   const b = new Builder<CuOp>();
   b.span = stmt.span;
   const [from, most] = [variable("from", "i32"), variable("most", "i32")];
@@ -68,13 +52,7 @@ function inStretches(stmt: CuStmt): CuStmt[] {
         consumers: [{ ...search, inputs, outputs: found }],
       }),
     );
-    const [answer] = found;
-    const isOpen =
-      answer.type !== "bool"
-        ? b.scalar("eq", answer, unanswered)
-        : unanswered.value
-          ? answer
-          : b.scalar("not", answer);
+    const isOpen = isUnanswered(b, found[0], unanswered);
     const next = (): Atom[] => {
       const longer = b.scalar(
         "mul",
@@ -86,27 +64,4 @@ function inStretches(stmt: CuStmt): CuStmt[] {
     return b.branch(b.scalar("and", isOpen, b.scalar("lt", count, left)), next, () => found);
   });
   return [{ ...stmt, op: { kind: "loop" }, args: [int(0), int(FIRST_STRETCH)], blocks: [block] }];
-}
-
-/** If the kernel is a search: its total so long as later elements can still change that. */
-function unansweredOf({ space, params, body, consumers }: Kernel): Constant | undefined {
-  const isShort = !isVar(space.size) && space.size.value <= FIRST_STRETCH;
-  if (space.kind !== "flat" || isShort || consumers.length !== 1) return undefined;
-  const [{ soac, inputs }] = consumers;
-  const mayFail = someStmt(
-    body,
-    ({ op, results }) => op.kind === "guard" || op.kind === "call" || results.length === 0,
-  );
-  if (soac.kind !== "reduce" || mayFail) return undefined;
-  const [operator, [identity]] = [primitiveOf(soac.operator.block), soac.operator.laws.identity];
-  if (operator === "and" || operator === "or")
-    return identity.type === "bool" ? identity : undefined;
-  const choices = operandsOf(
-    inputs[0],
-    "select",
-    definitionsIn({ params, body, results: [] }),
-  )?.slice(1);
-  const isFirstPosition =
-    operator === "min" && choices?.every((x) => x === params[0] || sameAtom(x, identity));
-  return isFirstPosition ? identity : undefined;
 }

@@ -1,8 +1,9 @@
 /** Merges the kernels of a region, where that is legal and suits the skeletons. */
+import { patternsIn } from "../../analysis/access.ts";
 import { iterates } from "../../analysis/cost.ts";
 import { isScalar, type Var } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
-import { sizeOf } from "../../ir/traverse.ts";
+import { sizeOf, someStmt } from "../../ir/traverse.ts";
 import { asKernel, kernelStmt, type Kernel } from "../ir/ir.ts";
 import type { Node, Region } from "../ir/regions.ts";
 import { fuseKernels, type Refines } from "./rules.ts";
@@ -100,6 +101,8 @@ export class Clusters {
         : !isIrregular(a) && size <= MOST_STATEMENTS_IN_ORDER;
       return outputs.length === 0 && isLight ? undefined : "ordered permute";
     }
+    // Vector lanes overlap the cache misses of a gather, for which serial code would wait in turn.
+    if (isThunk(a.body) !== isThunk(b.body) && gathers(isThunk(a.body) ? a : b)) return "irregular";
     if (this.feeds(first, second)) return undefined;
     // Side by side, an irregular or segmented thunk would only slow a plain one down.
     if (isIrregular(a) || isIrregular(b)) return "irregular";
@@ -113,4 +116,13 @@ function isOrdered({ consumers }: Kernel): boolean {
 
 function isIrregular({ body }: Kernel): boolean {
   return !isThunk(body) || iterates(body);
+}
+
+function gathers({ params, body }: Kernel): boolean {
+  const patternOf = patternsIn({ params, body, results: [] });
+  return someStmt(
+    body,
+    ({ op, args }) =>
+      op.kind === "load" && ["indirect", "arbitrary"].includes(patternOf(args[1]).kind),
+  );
 }

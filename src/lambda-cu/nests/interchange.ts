@@ -10,9 +10,10 @@
  * or there are too few of them. Both versions are kept, and the sizes choose at run time.
  */
 import { patternsIn } from "../../analysis/access.ts";
+import { definitionsIn, sourcesOf } from "../../analysis/definitions.ts";
 import { uniformityOf } from "../../analysis/uniformity.ts";
 import { Builder } from "../../ir/builder.ts";
-import { freshLike, int, isVar } from "../../ir/syntax.ts";
+import { type Atom, freshLike, int, isVar } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
 import {
   copyBlock,
@@ -29,6 +30,8 @@ import { withLoops } from "./loops.ts";
 const FEWEST_ELEMENTS = 32;
 /** A reduction that streams, and is much longer than there are elements, gives the threads more to share. */
 const LONGEST_PER_ELEMENT = 2;
+/** Of a reduction whose length is not known before the elements run. */
+const ASSUMED_LENGTH = 1024;
 
 export function interchange(unit: CuUnit): CuUnit {
   return mapFunctions(unit, (block) => rewriteStmts(block, withBothVersions));
@@ -40,8 +43,14 @@ function withBothVersions(stmt: CuStmt): CuStmt[] {
   const [looped, outside] = [withLoops(stmt), usesOf(stmt)];
   const inner: Kernel[] = [];
   forEachStmt(kernel.body, (one) => inner.push(...[asKernel(one) ?? []].flat()));
-  const suitsElements = ({ space: { size }, body }: Kernel): boolean =>
-    (!isVar(size) || outside.has(size)) && !gathers(kernel, body);
+  const known = definitionsIn(stmt.blocks[0]);
+  // Lengths that are read from memory may be so uneven that most lanes would idle.
+  const isEven = (size: Atom): boolean =>
+    [...sourcesOf([size], known)].every((source) =>
+      ["scalar", "guard", undefined].includes(known.definition(source)?.op.kind),
+    );
+  const suitsElements = ({ space, body }: Kernel): boolean =>
+    isEven(space.size) && !gathers(kernel, body);
   if (!isThunk(looped.blocks[0].body) || !inner.every(suitsElements)) return [stmt];
 
   const b = new Builder<CuOp>();
@@ -51,8 +60,9 @@ function withBothVersions(stmt: CuStmt): CuStmt[] {
     const isSwapped = inner
       .filter((reduction) => !gathers(reduction, reduction.body))
       .map(({ space }) =>
-        b.scalar("le", b.scalar("div", space.size, int(LONGEST_PER_ELEMENT)), size),
+        isVar(space.size) && !outside.has(space.size) ? int(ASSUMED_LENGTH) : space.size,
       )
+      .map((length) => b.scalar("le", b.scalar("div", length, int(LONGEST_PER_ELEMENT)), size))
       .reduce((a, c) => b.scalar("and", a, c), b.scalar("le", int(FEWEST_ELEMENTS), size));
     const blocks = [looped, stmt].map((version) => {
       const results = stmt.results.map(freshLike);
