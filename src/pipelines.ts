@@ -22,6 +22,7 @@ import { unroll } from "./frontend/core/unroll.ts";
 import type { TypedProgram } from "./frontend/script.ts";
 import { specialise } from "./frontend/specialise/specialise.ts";
 import { forkCalls } from "./lambda-cu/cpu/fork.ts";
+import { narrowVectors } from "./lambda-cu/cpu/narrow.ts";
 import { stopEarly } from "./lambda-cu/cpu/stop-early.ts";
 import { checkSizesFirst } from "./lambda-cu/fusion/equal-sizes.ts";
 import { fuse } from "./lambda-cu/fusion/fuse.ts";
@@ -84,6 +85,7 @@ const p = {
   // Without shortcuts, one thread runs forks too, which lets tests reach them.
   fork: onlyIf((o) => o.target.threads || !o.shortcuts, pass("fork", CU, forkCalls)),
   joinInPlace: pass("join in place", CU, joinInPlace),
+  narrow: pass("narrow vectors", CU, narrowVectors),
   chooseVersions: pass("choose versions", CU, (unit, o) => chooseVersions(unit, o.shortcuts)),
   keepResident: pass("keep scalars resident", CU, keepResident),
   postponeScalars: pass("postpone scalars", CU, postponeScalars),
@@ -123,7 +125,7 @@ export const PIPELINES: Readonly<Record<TargetName, readonly Pass[]>> = {
     p.hoist, p.unroll, p.smallCalls, p.readThrough, p.jam, p.removeChecks,
     p.flatten, p.simplifyVcode, p.removeSizeChecks,
     p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
-    p.interchange, p.stopEarly, p.simplifyKernels, p.fork, p.joinInPlace, p.countReferences,
+    p.interchange, p.stopEarly, p.simplifyKernels, p.fork, p.joinInPlace, p.narrow, p.countReferences,
     p.generate, p.prefetch, p.splitLoops, p.vectorise, p.interleave, p.outlineLoops,
   ],
   mpi: [

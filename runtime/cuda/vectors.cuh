@@ -86,6 +86,8 @@ NOINLINE void *host_elements(Vector *vector, Access access) {
 #define DOUBLES(vector) ((double *)host_elements(vector, READ))
 #define BOOLS(vector) ((uint8_t *)host_elements(vector, READ))
 
+INLINE int32_t int_at(Vector *vector, int32_t index) { return vector->element_size == 1 ? BOOLS(vector)[index] : INTS(vector)[index]; }
+
 NOINLINE void *device_elements(Vector *vector, Access access) {
   if (!vector->device) {
     vector->device = (char *)allocate_on_device(vector->bytes);

@@ -20,6 +20,8 @@ export interface VectorType {
   readonly kind: "vector";
   readonly element: ScalarType;
   readonly laneBits?: 32 | 64;
+  /** Of ints from 0 to 255: each takes one byte. */
+  readonly isBytes?: boolean;
 }
 
 export type Type = ScalarType | SequenceType | VectorType;
@@ -165,6 +167,10 @@ export function laneBitsOf(type: Type): VectorType["laneBits"] {
   return isScalar(type) || type.kind === "sequence" ? undefined : type.laneBits;
 }
 
+export function isBytes(type: Type): boolean {
+  return !isScalar(type) && type.kind === "vector" && type.isBytes === true;
+}
+
 export function isVar(atom: Atom): atom is Var {
   return atom.kind === "var";
 }
@@ -180,6 +186,7 @@ export function sameAtom(a: Atom, b: Atom): boolean {
 
 export function typeText(type: Type): string {
   if (isScalar(type)) return type;
+  if (isBytes(type)) return "[u8]";
   if (type.kind === "vector") return type.laneBits ? `<${type.element}>` : `[${type.element}]`;
   return `[${type.elements.map(typeText).join(", ")}]`;
 }

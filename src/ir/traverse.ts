@@ -66,10 +66,14 @@ export function sliceFor<Op>(
 }
 
 /** A copy with fresh variables, in which those in `substitution` are replaced. The map is extended. */
-export function copyBlock<Op>(block: Block<Op>, substitution = new Map<Var, Atom>()): Block<Op> {
+export function copyBlock<Op>(
+  block: Block<Op>,
+  substitution = new Map<Var, Atom>(),
+  renamed: (v: Var) => Var = freshLike,
+): Block<Op> {
   const atom = (a: Atom): Atom => (isVar(a) ? (substitution.get(a) ?? a) : a);
   const rebind = (old: Var): Var => {
-    const fresh = freshLike(old);
+    const fresh = renamed(old);
     substitution.set(old, fresh);
     return fresh;
   };
@@ -77,7 +81,7 @@ export function copyBlock<Op>(block: Block<Op>, substitution = new Map<Var, Atom
   const body = block.body.map((stmt) => ({
     ...stmt,
     args: stmt.args.map(atom),
-    blocks: stmt.blocks.map((inner) => copyBlock(inner, substitution)),
+    blocks: stmt.blocks.map((inner) => copyBlock(inner, substitution, renamed)),
     results: stmt.results.map(rebind),
   }));
   return { params, body, results: block.results.map(atom) };

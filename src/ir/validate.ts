@@ -15,7 +15,9 @@ export function typesOf(atoms: readonly Atom[]): Type[] {
 
 export function expectTypes(atoms: readonly Atom[], types: readonly Type[]): void {
   const [found, wanted] = [typesOf(atoms), types].map((list) => list.map(typeText).join(", "));
-  if (found !== wanted) throw new Error(`expected (${wanted}), found (${found})`);
+  // How a vector is stored is for imp's validator to check.
+  if (found.replaceAll("u8", "i32") !== wanted.replaceAll("u8", "i32"))
+    throw new Error(`expected (${wanted}), found (${found})`);
 }
 
 /** Checks that the operator combines values whose components have these types. */

@@ -55,7 +55,7 @@ enum { TOP_LEVEL = -1, SKIP = -2 };
 static int32_t next_int(Cursor *at, int32_t row) {
   const Leaf *leaf = at->leaf++;
   if (row < 0) return row == TOP_LEVEL ? leaf->i32 : 0;
-  return leaf->v->element_size == 1 ? BOOLS(leaf->v)[row] : INTS(leaf->v)[row];
+  return int_at(leaf->v, row);
 }
 
 static void write_string(Cursor *at, int32_t row) {
@@ -64,7 +64,7 @@ static void write_string(Cursor *at, int32_t row) {
   if (row == SKIP) return;
   putchar('"');
   for (int32_t i = 0; i < count; i++) {
-    int c = INTS(text)[start + i] & 255;
+    int c = int_at(text, start + i) & 255;
     if (c == '"' || c == '\\') putchar('\\');
     putchar(c);
   }

@@ -5,7 +5,7 @@
 #include "../vectors/vectors.h"
 
 static void write_text(FILE *stream, Vector *text, int32_t start, int32_t count) {
-  for (int32_t i = 0; i < count; i++) putc_unlocked(INTS(text)[start + i], stream);
+  for (int32_t i = 0; i < count; i++) putc_unlocked(int_at(text, start + i), stream);
 }
 
 NOINLINE void print(Vector *text, int32_t start, int32_t count) { write_text(stdout, text, start, count); }

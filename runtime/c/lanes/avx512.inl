@@ -47,16 +47,19 @@ INLINE L(float) F(keep)(L(float) value, uint32_t bits) {
 #endif
 }
 
-INLINE L(bool) L(load_bool)(const uint8_t *from) {
+INLINE L(i32) L(load_u8)(const uint8_t *from) {
   REGISTER(char, 16) bytes;
   memcpy(&bytes, from, sizeof bytes);
-  return L(ne_i32)(ON_INTS(pmovzxbd)(bytes, (L(i32)){0}, ALL), (L(i32)){0});
+  return ON_INTS(pmovzxbd)(bytes, (L(i32)){0}, ALL);
 }
 
-INLINE L(bytes) L(to_bytes)(L(bool) value) {
-  REGISTER(char, 16) bytes = ON_INTS(pmovdb)(L(select_i32)(value, L(all_i32)(1), (L(i32)){0}), (REGISTER(char, 16)){0}, ALL);
+INLINE L(bytes) L(narrow)(L(i32) value) {
+  REGISTER(char, 16) bytes = ON_INTS(pmovdb)(value, (REGISTER(char, 16)){0}, ALL);
   return LOAD_LANES(bytes, &bytes);
 }
+
+INLINE L(bool) L(load_bool)(const uint8_t *from) { return L(ne_i32)(L(load_u8)(from), (L(i32)){0}); }
+INLINE L(bytes) L(to_bytes)(L(bool) value) { return L(narrow)(L(select_i32)(value, L(all_i32)(1), (L(i32)){0})); }
 
 #undef ON_FLOATS
 #undef ON_INTS

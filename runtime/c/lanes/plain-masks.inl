@@ -90,6 +90,31 @@ INLINE L(i32) L(keep_i32)(L(i32) value, uint32_t bits) {
 
 INLINE L(float) F(keep)(L(float) value, uint32_t bits) { return (L(float))L(keep_i32)((L(i32))value, bits); }
 
+/* Between ints and bytes in memory. */
+INLINE L(i32) L(load_u8)(const uint8_t *from) {
+#if HAS_AVX2
+  REGISTER(char, 16) bytes;
+  memcpy(&bytes, from, sizeof bytes);
+  L(i32) ints = __builtin_ia32_pmovzxbd256(bytes);
+  return LANE_BITS == 32 ? ints : __builtin_shuffle(ints, LANES(i32, INT_COUNT, lane / 2));
+#else
+  return L(spread)(__builtin_convertvector(LOAD_LANES(bytes, from), L(packed)));
+#endif
+}
+
+INLINE L(bytes) L(narrow)(L(i32) value) {
+#if HAS_AVX2
+  typedef FULL(uint8_t) Bytes;
+  Bytes sources;
+#pragma GCC unroll 32
+  for (int k = 0; k < REGISTER_BYTES; k++) sources[k] = k % WIDTH * (LANE_BITS / 8);
+  Bytes lowest = __builtin_shuffle((Bytes)value, sources);
+  return LOAD_LANES(bytes, &lowest);
+#else
+  return __builtin_convertvector(L(pack)(value), L(bytes));
+#endif
+}
+
 /* Between masks and bools in memory. */
 INLINE L(bool) L(load_bool)(const uint8_t *from) {
 #if HAS_AVX2

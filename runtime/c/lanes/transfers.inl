@@ -26,6 +26,7 @@ INLINE L(i32) L(strided_i32)(const int32_t *from, int stride) {
   else for (int lane = 0; lane < room; lane++) ((volatile __typeof__(*to) *)to)[lane] = stored[lane]
 INLINE void F(store)(L(element) *to, L(float) value, int32_t room) { STORE(to, value, room); }
 INLINE void L(store_i32)(int32_t *to, L(i32) value, int32_t room) { STORE(to, L(pack)(value), room); }
+INLINE void L(store_u8)(uint8_t *to, L(i32) value, int32_t room) { STORE(to, L(narrow)(value), room); }
 INLINE void L(store_bool)(uint8_t *to, L(bool) value, int32_t room) { STORE(to, L(to_bytes)(value), room); }
 
 /* Indices in memory, from where scalar code gets them sooner than from a register. */
@@ -56,7 +57,8 @@ INLINE L(places) L(to_places)(L(i32) indices) {
 #endif
 INLINE L(float) F(gather)(const L(element) *from, L(places) places) { return (L(float))GATHERED; }
 INLINE L(i32) L(gather_i32)(const int32_t *from, L(places) places) { return L(spread)((L(packed))GATHERED); }
-INLINE L(bool) L(gather_bool)(const uint8_t *from, L(places) places) { return L(to_bool_i32)(L(spread)((L(packed))GATHERED)); }
+INLINE L(i32) L(gather_u8)(const uint8_t *from, L(places) places) { return L(spread)((L(packed))GATHERED); }
+INLINE L(bool) L(gather_bool)(const uint8_t *from, L(places) places) { return L(to_bool_i32)(L(gather_u8)(from, places)); }
 
 /* WIDTH consecutive words of one record per lane. */
 typedef struct {

@@ -34,7 +34,7 @@ static void interleave_block(void *environment, int32_t block) {
     for (size_t i = 0; i < (size_t)count; i++) {
       if (size == 8) memcpy(field + i * stride, source + i * 8, 8);
       else if (size == 4) memcpy(field + i * stride, source + i * 4, 4);
-      else memcpy(field + i * stride, &(int32_t){source[i]}, 4);
+      else memcpy(field + i * stride, &(int32_t){(uint8_t)source[i]}, 4);
     }
   }
 }

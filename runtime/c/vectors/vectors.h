@@ -15,7 +15,8 @@
 #define LONGS(vector) ((int64_t *)((vector) + 1))
 #define FLOATS(vector) ((float *)((vector) + 1))
 #define DOUBLES(vector) ((double *)((vector) + 1))
-#define BOOLS(vector) ((uint8_t *)((vector) + 1))
+#define BYTES(vector) ((uint8_t *)((vector) + 1))
+#define BOOLS(vector) BYTES(vector)
 
 #define CONSTANT_VECTOR(name, type, count, ...)                                              \
   static struct {                                                                            \
@@ -28,6 +29,9 @@
 INLINE char *bytes_at(Vector *vector, int32_t index) {
   return (char *)(vector + 1) + (size_t)index * vector->element_size;
 }
+
+/* An element of a vector of ints, bytes or bools. */
+INLINE int32_t int_at(Vector *vector, int32_t index) { return vector->element_size == 1 ? BYTES(vector)[index] : INTS(vector)[index]; }
 
 ALWAYS_INLINE int32_t length(Vector *vector) { return vector->length; }
 

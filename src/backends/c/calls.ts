@@ -1,8 +1,8 @@
 /** Prints calls, and forks of them, as C. */
 import { isScalar } from "../../ir/syntax.ts";
-import { scalarOf, typeOf, type Call, type Expr, type Fork } from "../imp/ir.ts";
+import { typeOf, type Call, type Expr, type Fork } from "../imp/ir.ts";
 import type { ImpPrinter } from "../imp/printer.ts";
-import { declare, STORED, struct } from "./spelling.ts";
+import { declare, storedIn, struct } from "./spelling.ts";
 
 /** A call whose results are declared already, with `place` giving the text of each operand. */
 export function callText(
@@ -44,7 +44,7 @@ export function printFork(p: ImpPrinter, { calls, relayed }: Fork, name: string)
   const job = (): void => {
     p.line(`${name}_args *args = environment;`);
     firsts.forEach((first, k) => {
-      const size = `sizeof(${STORED[scalarOf(first)]})`;
+      const size = `sizeof(${storedIn(typeOf(first))})`;
       p.line(`Vector *piece${k} = take_part(args->${field(first)}, branch, ${size});`);
     });
     calls.forEach((call, branch) => {

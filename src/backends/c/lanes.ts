@@ -1,10 +1,10 @@
 /** How C spells operations on vector registers: mostly as the functions of `runtime/c/lanes/`. */
 import { isFloat, type ScalarType } from "../../ir/scalar-types.ts";
 import { operandType, type ScalarOp } from "../../ir/scalars.ts";
-import { laneBitsOf, variable } from "../../ir/syntax.ts";
+import { isBytes, laneBitsOf, variable } from "../../ir/syntax.ts";
 import { scalarOf, typeOf, type Expr, type Gather, type LaneCall } from "../imp/ir.ts";
 import { OPERATORS, type ImpPrinter } from "../imp/printer.ts";
-import { ELEMENTS, FAMILY, primitiveCall, primitiveName } from "./spelling.ts";
+import { elementsIn, FAMILY, primitiveCall, primitiveName } from "./spelling.ts";
 
 const VECTOR_FORMS: ReadonlySet<ScalarOp> = new Set<ScalarOp>([
   ...(["add", "sub", "mul", "div", "rem", "max", "min", "neg", "abs", "add_sizes"] as const),
@@ -47,7 +47,7 @@ export function laneCall(p: ImpPrinter, call: LaneCall): string {
   const { op, laneBits, args } = call;
   const [family, texts] = [FAMILY[laneBits], args.map((arg) => p.bare(arg))];
   const typed = (name: string, ...given: string[]): string =>
-    `${family}_${name}_${scalarOf(args[0])}(${given.join(", ")})`;
+    `${family}_${name}_${suffixOf(args[0])}(${given.join(", ")})`;
   const address = (): string => `${elementsOf(p, args[0])} + ${p.expr(args[1])}`;
   switch (op) {
     case "width":
@@ -81,11 +81,15 @@ export function printGather(p: ImpPrinter, { indices, fields, records }: Gather)
     const type = scalarOf(vector);
     const value = records
       ? `field_${type}(${p.name(records.table)}, ${records.bytes}, ${at}, ${records.offsets[k]})`
-      : `gather_${type}(${elementsOf(p, vector)}, ${at})`;
+      : `gather_${suffixOf(vector)}(${elementsOf(p, vector)}, ${at})`;
     p.line(`${p.name(register)} = ${family}_${value};`);
   });
 }
 
 function elementsOf(p: ImpPrinter, vector: Expr): string {
-  return `${ELEMENTS[scalarOf(vector)]}(${p.expr(vector)})`;
+  return elementsIn(typeOf(vector), p.expr(vector));
+}
+
+function suffixOf(operand: Expr): string {
+  return isBytes(typeOf(operand)) ? "u8" : scalarOf(operand);
 }

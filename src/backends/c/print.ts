@@ -1,18 +1,9 @@
 /** Prints the functions of imp as C. */
 import { isInt, MIN_INT, MIN_LONG, type ScalarType } from "../../ir/scalar-types.ts";
 import type { ScalarOp } from "../../ir/scalars.ts";
-import {
-  int,
-  isConstant,
-  isScalar,
-  isVar,
-  laneBitsOf,
-  scalarTypeOf,
-  valueOfConstant,
-} from "../../ir/syntax.ts";
+import { int, isConstant, isScalar, isVar, laneBitsOf, valueOfConstant } from "../../ir/syntax.ts";
 import type { Atom, Constant, Type, Var } from "../../ir/syntax.ts";
 import {
-  scalarOf,
   typeOf,
   type Expr,
   type For,
@@ -26,7 +17,15 @@ import {
 import { ImpPrinter, OPERATORS, siteTexts, type TargetStmt } from "../imp/printer.ts";
 import { callText, printFork } from "./calls.ts";
 import { laneCall, laneOperation, printGather } from "./lanes.ts";
-import { declare, ELEMENTS, primitiveCall, STORED, stringLiteral, struct } from "./spelling.ts";
+import {
+  declare,
+  elementsIn,
+  primitiveCall,
+  STORED,
+  storedIn,
+  stringLiteral,
+  struct,
+} from "./spelling.ts";
 
 /** Runtime functions whose names the C library has taken. */
 const RENAMED: Partial<Record<RuntimeCall["name"], string>> = {
@@ -167,15 +166,15 @@ export class CPrinter extends ImpPrinter {
   }
 
   protected load(vector: Var, index: Expr): string {
-    return `${ELEMENTS[scalarTypeOf(vector)]}(${this.name(vector)})[${this.bare(index)}]`;
+    return `${elementsIn(vector.type, this.name(vector))}[${this.bare(index)}]`;
   }
 
   protected runtime(call: RuntimeCall): string {
     const { name, args } = call;
     if (name === "allocate" || name === "reserve" || name === "take_part")
-      return `${name}(${this.list(args)}, sizeof(${STORED[scalarOf(call)]}))`;
+      return `${name}(${this.list(args)}, sizeof(${storedIn(typeOf(call))}))`;
     if (name === "prefetch")
-      return `prefetch(${this.list(args.slice(0, -1))}, sizeof(${STORED[scalarOf(args[0])]}), ${this.list(args.slice(-1))})`;
+      return `prefetch(${this.list(args.slice(0, -1))}, sizeof(${storedIn(typeOf(args[0]))}), ${this.list(args.slice(-1))})`;
     if (name === "interleave") {
       const [readers, ...columns] = args;
       return `interleave(${this.bare(readers)}, ${columns.length}, (Vector *[]){${this.list(columns)}})`;
@@ -255,7 +254,7 @@ export class CPrinter extends ImpPrinter {
   }
 
   private literal(vector: Var, values: readonly Atom[]): void {
-    const type = STORED[scalarTypeOf(vector)];
+    const type = storedIn(vector.type);
     if (!values.some(isVar)) {
       return this.line(
         `CONSTANT_VECTOR(${this.name(vector)}, ${type}, ${values.length}, ${this.list(values) || "0"});`,

@@ -1,7 +1,7 @@
 /** How C spells types and text. */
 import type { ScalarType } from "../../ir/scalar-types.ts";
 import { SCALAR_PRIMITIVES, type ScalarOp } from "../../ir/scalars.ts";
-import { isScalar, laneBitsOf, scalarTypeOf, type Type } from "../../ir/syntax.ts";
+import { isBytes, isScalar, laneBitsOf, scalarTypeOf, type Type } from "../../ir/syntax.ts";
 
 const SCALAR: Record<ScalarType, string> = {
   i32: "int32_t",
@@ -57,4 +57,14 @@ export function stringLiteral(text: string): string {
       : `\\${byte.toString(8).padStart(3, "0")}`;
   });
   return `"${escaped.join("")}"`;
+}
+
+/** The type of the elements of a vector, in memory. */
+export function storedIn(type: Type): string {
+  return STORED[isBytes(type) ? "bool" : scalarTypeOf({ type })];
+}
+
+/** The elements of a vector, given its text. */
+export function elementsIn(type: Type, vector: string): string {
+  return `${isBytes(type) ? "BYTES" : ELEMENTS[scalarTypeOf({ type })]}(${vector})`;
 }

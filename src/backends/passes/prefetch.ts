@@ -10,7 +10,7 @@
  * are read under a condition are left alone, since they may not exist. The runtime chooses the distance.
  */
 import { accessPatterns } from "../../analysis/access.ts";
-import { int, type Var } from "../../ir/syntax.ts";
+import { int, isBytes, type Var } from "../../ir/syntax.ts";
 import { lt } from "../imp/arithmetic.ts";
 import { apply, runtime, sumOf } from "../imp/builder.ts";
 import type { Expr, For, ImpProgram, ImpStmt } from "../imp/ir.ts";
@@ -47,7 +47,7 @@ function prefetchesFor({ index, body }: For): ImpStmt[] {
     if (access.kind !== "indirect" && !(access.kind === "row" && isInRow)) return [];
     if (!isInRow && (!streams.has(access.through) || asked.has(vector))) return [];
     asked.add(vector);
-    if (local.has(vector) || local.has(access.through)) return [];
+    if (local.has(vector) || local.has(access.through) || isBytes(access.through.type)) return [];
     const [position, shift] = [apply("add", index, sumOf(access.at.shift)), sumOf(access.shift)];
     const shifts = isInRow ? [shift, apply("add", shift, int(INTO_ROW))] : [shift];
     return shifts.map((by) => runtime("prefetch", [vector, access.through, position, by, int(1)]));

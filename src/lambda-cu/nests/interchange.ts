@@ -75,7 +75,11 @@ function withBothVersions(stmt: CuStmt): CuStmt[] {
 
 /** Whether a part of the kernel's body would read lane by lane, if that kernel's positions took the lanes. */
 function gathers({ params, body }: Kernel, part: readonly CuStmt[]): boolean {
-  const patternOf = patternsIn({ params, body, results: [] }, uniformityOf(body, params));
+  // As loops, the inner kernels would count in step in all lanes, whatever their sizes.
+  const inStep = rewriteStmts({ params, body, results: [] }, (stmt) => [
+    stmt.op.kind === "kernel" ? { ...stmt, args: [] } : stmt,
+  ]);
+  const patternOf = patternsIn(inStep, uniformityOf(inStep.body, params));
   return someStmt(
     part,
     ({ op, args }) =>

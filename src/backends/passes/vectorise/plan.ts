@@ -5,7 +5,7 @@ import { Uniformity } from "../../../analysis/uniformity.ts";
 import type { Capabilities } from "../../../ir/capabilities.ts";
 import { isFloat } from "../../../ir/scalar-types.ts";
 import { COSTS, operandType } from "../../../ir/scalars.ts";
-import type { Var } from "../../../ir/syntax.ts";
+import { isBytes, type Var } from "../../../ir/syntax.ts";
 import { scalarOf, type Expr, type For, type ImpStmt, type Lanes } from "../../imp/ir.ts";
 import {
   allExprs,
@@ -90,7 +90,10 @@ export class LanePlan {
     // Only where the first lane is sure to be alive do those registers stay near the vector.
     for (const stmt of this.copies === 1 ? body : []) {
       const load = stmt.kind === "let" && stmt.value?.kind === "load" ? stmt.value : undefined;
-      const access = load && scalarOf(load) !== "bool" ? this.patternOf(load.index) : undefined;
+      const access =
+        load && scalarOf(load) !== "bool" && !isBytes(load.vector.type)
+          ? this.patternOf(load.index)
+          : undefined;
       if (load && access?.kind === "strided" && SHUFFLED_STRIDES.includes(access.stride))
         this.strides.set(load, access.stride);
     }
