@@ -23,6 +23,7 @@ import { codeLines, kernelPlaces } from "./code.ts";
 import { dumpOf } from "./dumps.ts";
 import { graphsOf, namerOf } from "./graphs.ts";
 import { linearProgramText } from "./linear-program.ts";
+import { explainLoops } from "./loops.ts";
 import { placeOf } from "./places.ts";
 import { profileOf } from "./profile.ts";
 import { select } from "./selection.ts";
@@ -74,7 +75,7 @@ export class Inspection {
     );
   }
 
-  /** Of each apply-to-each in the order of the source, and then of the kernels left unfused. */
+  /** Of each apply-to-each in the order of the source, then of the kernels left unfused, and then of the loops. */
   explanations(only?: string): Explanation[] {
     const { program, transcript, options } = this;
     const selection = select(program, only);
@@ -85,6 +86,7 @@ export class Inspection {
       ...explainUnfused(transcript.ir("fused"), options.fusion).filter((e) =>
         selection.has(e.function, e.place, e.earlier),
       ),
+      ...explainLoops(transcript).filter((e) => selection.has(undefined, e.place)),
     ];
   }
 

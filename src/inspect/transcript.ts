@@ -24,6 +24,10 @@ export class Transcript implements Observer {
     return stage in this.latest;
   }
 
+  hasRun(pass: string): boolean {
+    return this.byPass.has(pass);
+  }
+
   /** The IR after the stage's last pass. */
   ir<S extends keyof Stages>(stage: S): Stages[S] {
     return reached(this.latest, stage);

@@ -103,7 +103,14 @@ export interface UnfusedExplanation {
   readonly message: string;
 }
 
-export type Explanation = EachExplanation | UnfusedExplanation;
+/** Of a kernel's loop, on a target that runs one: how it was rearranged, and which checks it still makes. */
+export interface LoopExplanation {
+  readonly kind: "loop";
+  readonly place: Place;
+  readonly message: string;
+}
+
+export type Explanation = EachExplanation | UnfusedExplanation | LoopExplanation;
 
 export interface KernelProfile {
   /** Its name in the `fused` dump, or `sort` or `append`, which the runtime does. */

@@ -187,6 +187,17 @@ export type ImpStmt =
       readonly index: Expr;
       readonly value: Expr;
     }
+  /** Stores the total so far, and combines the value into it by an operation that is exact and commutes. */
+  | {
+      readonly kind: "prefix";
+      readonly vector: Var;
+      readonly index: Expr;
+      readonly total: Var;
+      readonly op: ScalarOp;
+      readonly value: Expr;
+      /** Whether what is stored includes the value. */
+      readonly inclusive?: boolean;
+    }
   /** If the flag is set, writes at the cursor and advances it; otherwise it may write there. */
   | {
       readonly kind: "compress";

@@ -192,6 +192,14 @@ export abstract class ImpPrinter {
         return void this.loops.pop();
       case "continue":
         return this.continue(this.loops[this.loops.length - 1], stmt.values);
+      case "prefix": {
+        const { vector, index, total, op, value, inclusive } = stmt;
+        const steps: ImpStmt[] = [
+          { kind: "store", vector, index, value: total },
+          { kind: "set", variable: total, value: apply(op, total, value) },
+        ];
+        return this.body(inclusive ? steps.reverse() : steps);
+      }
       case "compress": {
         // Writing whatever the flag, and then perhaps advancing, needs no branch.
         const { cursor, flag, writes } = stmt;

@@ -42,6 +42,8 @@ export function operandsOf(stmt: ImpStmt): readonly Expr[] {
       return [stmt.variable, stmt.value];
     case "store":
       return [stmt.vector, stmt.index, stmt.value];
+    case "prefix":
+      return [stmt.vector, stmt.index, stmt.total, stmt.value];
     case "compress":
       return [stmt.cursor, stmt.flag, ...stmt.writes.flatMap((w) => [w.vector, w.value])];
     case "if":
@@ -126,6 +128,7 @@ export function rewriteLoops(
 export function assignedIn(body: readonly ImpStmt[]): Set<Var> {
   const assigned = allStmts(body).flatMap((stmt) => {
     if (stmt.kind === "set") return stmt.variable;
+    if (stmt.kind === "prefix") return stmt.total;
     return stmt.kind === "compress" ? stmt.cursor : stmt.kind === "loop" ? stmt.state : [];
   });
   return new Set(assigned);
@@ -166,7 +169,7 @@ export function accessedVectors(body: readonly ImpStmt[]): Set<Expr> {
 export function writtenVectors(body: readonly ImpStmt[]): Set<Expr> {
   const written = allStmts(body).flatMap((stmt) => {
     if (stmt.kind === "compress") return stmt.writes.map((write) => write.vector);
-    return stmt.kind === "store" ? [stmt.vector] : [];
+    return stmt.kind === "store" || stmt.kind === "prefix" ? [stmt.vector] : [];
   });
   return new Set(written);
 }

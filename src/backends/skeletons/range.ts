@@ -5,6 +5,9 @@
  */
 import { isTotal } from "../../analysis/effects.ts";
 import type { Space } from "../../flatten/vcode/ir.ts";
+import { isBuiltIn, primitiveOf } from "../../ir/operators.ts";
+import { isFloat } from "../../ir/scalar-types.ts";
+import type { ScalarOp } from "../../ir/scalars.ts";
 import { int, variable } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
 import { someStmt } from "../../ir/traverse.ts";
@@ -20,7 +23,7 @@ import {
   startFold,
   storeRow,
 } from "./operators.ts";
-import type { Plan, Scatter } from "./plan.ts";
+import type { Fold, Plan, Scatter } from "./plan.ts";
 import { asVar, translateBody, type Translation } from "./statements.ts";
 
 /**
@@ -78,7 +81,20 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
     translateBody({ ...t, remote: undefined }, kernel.body);
     for (const { vector, value, into } of maps)
       b.store(into?.target ?? vector, into ? apply("add", into.at, i) : i, value);
-    folds.forEach((fold, k) => scanStep(b, running[k], fold, i, fold.values));
+    folds.forEach((fold, k) => {
+      const [op, [vector] = [], [value]] = [prefixOperation(fold), fold.prefixes, fold.values];
+      if (op)
+        b.emit({
+          kind: "prefix",
+          vector,
+          index: i,
+          total: running[k].variables[0],
+          op,
+          value,
+          inclusive: fold.inclusive,
+        });
+      else scanStep(b, running[k], fold, i, fold.values);
+    });
     filters.forEach(({ flag, writes }, k) =>
       b.emit({ kind: "compress", cursor: cursors[k], flag, writes }),
     );
@@ -95,12 +111,18 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
     isThunk(kernel.body) &&
     concats.length === 0 &&
     scatters.every(({ operator }) => !operator || isTotalCode(operator.block.body)) &&
-    folds.every(
-      ({ prefixes, operator }) =>
-        !prefixes && (operator.laws.commutes || isTotalCode(operator.block.body)),
+    folds.every((fold) =>
+      fold.prefixes
+        ? prefixOperation(fold)
+        : fold.operator.laws.commutes || isTotalCode(fold.operator.block.body),
     );
   const lanes = isIndependent
-    ? { accumulators: running.map((fold) => accumulatorOf(b, fold)), limit: range.limit }
+    ? {
+        accumulators: running
+          .filter((_, k) => !folds[k].prefixes)
+          .map((fold) => accumulatorOf(b, fold)),
+        limit: range.limit,
+      }
     : undefined;
 
   if (space.kind === "flat") {
@@ -136,6 +158,13 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
     ],
     pieces,
   };
+}
+
+/** Of a scan that lanes can do, since no grouping shows in its result: its operation. */
+function prefixOperation({ prefixes, operator: { laws, block } }: Fold): ScalarOp | undefined {
+  return prefixes && isBuiltIn(laws) && !isFloat(block.results[0].type)
+    ? primitiveOf(block)
+    : undefined;
 }
 
 /** Lanes that keep an order also combine values out of order, and throw those away. */

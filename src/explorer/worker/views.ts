@@ -69,7 +69,7 @@ function printShaders(imp: ImpProgram): string {
 function explanations(inspection: Inspection, origins: Origins): Notes {
   const all = inspection.explanations();
   const each = all.flatMap((e) =>
-    e.kind === "apply-to-each" ? { text: e.message, sources: origins.of(e.place) } : [],
+    e.kind !== "unfused" ? { text: e.message, sources: origins.of(e.place) } : [],
   );
   const unfused = all.flatMap((e) =>
     e.kind === "unfused"

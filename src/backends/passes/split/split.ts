@@ -25,6 +25,7 @@ const PLAIN = new Set([
   "let",
   "set",
   "store",
+  "prefix",
   "compress",
   "if",
   "loop",

@@ -7,9 +7,10 @@
  * trap runs unless some lane is alive. Values that are the same in all lanes stay scalars.
  */
 import { costOf } from "../../../analysis/cost.ts";
-import { bool, int, variable, type Var } from "../../../ir/syntax.ts";
-import { add, and, lt, ne, not, select, sub } from "../../imp/arithmetic.ts";
-import type { ImpBuilder } from "../../imp/builder.ts";
+import { identityOf } from "../../../ir/operators.ts";
+import { bool, int, scalarTypeOf, type Var, variable } from "../../../ir/syntax.ts";
+import { add, and, lt, ne, not, select, shl, sub } from "../../imp/arithmetic.ts";
+import { apply, type ImpBuilder } from "../../imp/builder.ts";
 import { typeOf, type Expr, type ImpStmt } from "../../imp/ir.ts";
 import { allExprs, allStmts, continuesOf, declaredIn } from "../../imp/traverse.ts";
 import type { LanePlan } from "./plan.ts";
@@ -89,6 +90,8 @@ export class MaskedCode {
             this.store(stmt.vector, r.startOf(copy, stmt.index), value, position),
           );
         });
+      case "prefix":
+        return this.prefix(stmt, mask);
       case "compress":
         return this.compress(stmt, mask);
       case "if":
@@ -125,6 +128,37 @@ export class MaskedCode {
       this.store(vector, cursor, r.call("keep", typeOf(register), register, kept), cursor);
     }
     b.set([cursor], [add(cursor, r.call("count", "i32", kept))]);
+  }
+
+  /**
+   * A scan within a register. At each level a lane has the total of its group of lanes, and the upper of two
+   * groups adds the lower's total to its prefixes. A loop that scans has only one copy.
+   */
+  private prefix({ vector, index, total, op, value, inclusive }: Of<"prefix">, mask: Mask): void {
+    const { b, r } = this;
+    const [[identity], [zero]] = [r.all(identityOf(op, scalarTypeOf(total))), r.all(int(0))];
+    const group = b.let("group", select(mask[0], r.value(value, mask)[0], identity));
+    const prefixes = b.let("prefixes", inclusive ? group : identity);
+    const [level, lanes] = [
+      variable("level", "i32"),
+      r.call("count_from", r.typeFor("i32"), int(0)),
+    ];
+    const body = b.collect(() => {
+      const other = b.let("other", r.call("swap", group.type, group, shl(1, level)));
+      const isUpper = ne(and(lanes, r.all(shl(1, level))[0]), zero);
+      b.set([prefixes], [select(isUpper, apply(op, other, prefixes), prefixes)]);
+      b.set([group], [apply(op, group, other)]);
+    });
+    b.emit({
+      kind: "for",
+      index: level,
+      from: int(0),
+      to: r.call("width_bits", "i32"),
+      body,
+      unrolled: true,
+    });
+    this.store(vector, index, apply(op, r.all(total)[0], prefixes), index);
+    b.set([total], [apply(op, total, r.call("lane", total.type, group, int(0)))]);
   }
 
   /** Runs the scalar statements for each lane that takes them, which costs no branch for the others. */

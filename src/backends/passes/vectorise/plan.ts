@@ -80,13 +80,9 @@ export class LanePlan {
       (expr) =>
         expr.kind === "apply" && costOf(expr.op) >= COSTS.routine && !this.isLaneByLane(expr),
     );
-    this.copies = filters
-      ? 1
-      : loops.length > 0
-        ? COPIES.iterating
-        : hasRoutine
-          ? COPIES.routine
-          : 1;
+    const scans = stmts.some(({ kind }) => kind === "prefix");
+    this.copies =
+      filters || scans ? 1 : loops.length > 0 ? COPIES.iterating : hasRoutine ? COPIES.routine : 1;
     // Only where the first lane is sure to be alive do those registers stay near the vector.
     for (const stmt of this.copies === 1 ? body : []) {
       const load = stmt.kind === "let" && stmt.value?.kind === "load" ? stmt.value : undefined;
@@ -105,7 +101,7 @@ export class LanePlan {
     this.onlyStreams = slow.length === 0 && writtenVectors(loop.body).size === 0;
     this.peelsTail = foldsFloats && loops.length === 0 && stmts.length <= MOST_PEELED;
     const shortest = onlyGathers && filters ? SHORTEST_GATHERING_FILTER : SHORTEST_IN_LANES;
-    this.shortest = scatters.length + loops.length + slow.length > 0 ? shortest : 0;
+    this.shortest = scans || scatters.length + loops.length + slow.length > 0 ? shortest : 0;
     // A register's lanes are as wide as its floats.
     const fits = !(types.has("f32") && this.laneBits === 64) && loops.every(endsInChoice);
     const unconditional = scatters.filter((flag) => !this.varies(flag)).length;
