@@ -12,6 +12,7 @@ import { Transcript } from "./transcript.ts";
 import type { LoopExplanation } from "./types.ts";
 
 export function explainLoops(transcript: Transcript): LoopExplanation[] {
+  if (!transcript.hasRun("split loops")) return [];
   const [program, fused] = [transcript.ir("imp"), transcript.ir("fused")];
   const kernels = new Map(
     [...numberKernels(fused)].map(([stmt, n]) => [`kernel ${n}_range`, { stmt, n }]),

@@ -23,7 +23,8 @@ function blockOf(tree) {
 test.for([
   ["uniform", ["sub", k, 1]],
   ["affine", ["sub", ["add", k, i], 1]],
-  ["arbitrary", ["sub", k, i]],
+  ["strided", ["sub", k, i]],
+  ["strided", ["add", ["mul", i, 2], k]],
   ["arbitrary", ["mul", i, i]],
 ])("a read is %s", ([kind, place]) => {
   const block = blockOf(place);

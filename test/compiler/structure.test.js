@@ -73,12 +73,13 @@ describe("fusion", () => {
     expect(await kernelsOf("{x / sum(xs) : x in xs};")).toBe(2);
   });
 
-  test("many elements take the lanes from a short reduction that they share", async () => {
+  test("many elements take the lanes from a reduction that they share, unless it is far longer", async () => {
     const kernelsFor = (centres) =>
       kernelsOf(`cs = {x * x : x in take(xs, ${centres})}; cs[1];
         {min_index({abs(x - c) : c in cs}) : x in take(ys, 1000)};`);
     expect(await kernelsFor(64)).toBe(2);
-    expect(await kernelsFor(65)).toBe(1002);
+    expect(await kernelsFor(65)).toBe(2);
+    expect(await kernelsFor(5000)).toBe(1002);
   });
 
   test("a flattened sparse product is one segmented reduction", async () => {

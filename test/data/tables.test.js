@@ -65,7 +65,7 @@ test.for([
 });
 
 test.for([
-  ["x\n1\n\n2147483648\n", "[n]", 'row 4, column 1 ("x"): 2147483648 does not fit an int'],
+  ["x\n1\n\n2147483648\n", "[int]", 'row 4, column 1 ("x"): 2147483648 does not fit an int'],
   ["1\n2.5\n", "[int]", "row 2, column 1: expected int, but found 2.5"],
   ["1,oops\n2,3\n", "[(int, int)]", 'row 1, column 2: expected int, but found "oops"'],
   ["N/A\n2\n3\n", "[n]", 'row 1, column 1: expected int, but found "N/A"'],

@@ -15,7 +15,7 @@ describe("compile", () => {
     expect(fused.map(({ name }) => name)).toEqual(["KF1", "KF2", "line_2"]);
     expect(fused[1].lines[0].place).toMatchObject({ file: "lib.nesl", line: 5 });
     expect(pdg[0].clusters).toHaveLength(2);
-    expect(explanations.at(-1).kernels).toEqual(["KF1", "KF2"]);
+    expect(explanations.find(({ kind }) => kind === "unfused").kernels).toEqual(["KF1", "KF2"]);
     expect(readdirSync(cwd).sort()).toEqual(["lib.nesl", "p.lp", "p.nesl"]);
     expect(readFileSync(join(cwd, "p.lp"), "utf8")).toMatch(/^Minimize$[^]*^End$/m);
   });

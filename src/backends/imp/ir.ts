@@ -136,6 +136,8 @@ export interface Accumulator {
   readonly variables: readonly Var[];
   readonly identity: readonly Constant[];
   readonly commutes: boolean;
+  /** The operator, if it is just one operation. */
+  readonly op?: ScalarOp;
   /** Statements that fold the `others`, which come later, into the variables. */
   readonly fold: readonly ImpStmt[];
   readonly others: readonly Var[];

@@ -177,7 +177,7 @@ function accumulatorOf(b: ImpBuilder, running: Running): Accumulator {
   const others = variables.map(({ type }) => variable("other", type));
   const fold = b.collect(() => accumulate(b, running, others));
   const { identity, commutes } = operator.laws;
-  return { variables, identity, commutes, fold, others };
+  return { variables, identity, commutes, op: primitiveOf(operator.block), fold, others };
 }
 
 type Segmented = Exclude<Space, { kind: "flat" }>;

@@ -13,7 +13,7 @@
  */
 import type { Capabilities } from "../../../ir/capabilities.ts";
 import { bool, int, variable, type Var } from "../../../ir/syntax.ts";
-import { add, and, lt, max, mul, shl, sub } from "../../imp/arithmetic.ts";
+import { add, and, lt, max, mul, not, shl, sub } from "../../imp/arithmetic.ts";
 import { apply, ImpBuilder } from "../../imp/builder.ts";
 import type { Accumulator, Expr, ImpProgram } from "../../imp/ir.ts";
 import { rewriteLoops } from "../../imp/traverse.ts";
@@ -104,10 +104,14 @@ function inStrips(b: ImpBuilder, plan: LanePlan): void {
 function foldLanes(
   b: ImpBuilder,
   plan: LanePlan,
-  { variables, others, fold }: Accumulator,
+  { variables, others, fold, op }: Accumulator,
   copies: readonly (readonly Var[])[],
 ): void {
   const r = new Registers(b, plan, 1);
+  if (variables[0].type === "bool" && (op === "or" || op === "and")) {
+    const found = op === "or" ? r.any(copies[0]) : not(r.any(copies[0].map((flags) => not(flags))));
+    return b.set(variables, [apply(op, variables[0], found)]);
+  }
   const totals = variables.map((v, k) => r.declare(v, [copies[k][0]])[0]);
   const foldIn = (values: readonly Expr[]): void => {
     others.forEach((other, k) => r.declare(other, [values[k]]));
