@@ -23,12 +23,7 @@ INLINE L(i32) L(strided_i32)(const int32_t *from, int stride) {
 #define STORE(to, value, room)                                     \
   __auto_type stored = value;                                      \
   if (LIKELY(room >= WIDTH)) memcpy(to, &stored, sizeof stored);   \
-  else { \
-    __auto_type spilled = stored; \
-    __asm__ volatile("" : "+m"(spilled)); \
-    for (int lane = 0; lane < room; lane++) ((volatile __typeof__(*to) *)to)[lane] = spilled[lane]; \
-  } \
-  (void)0
+  else for (int lane = 0; lane < room; lane++) ((volatile __typeof__(*to) *)to)[lane] = stored[lane]
 INLINE void F(store)(L(element) *to, L(float) value, int32_t room) { STORE(to, value, room); }
 INLINE void L(store_i32)(int32_t *to, L(i32) value, int32_t room) { STORE(to, L(pack)(value), room); }
 INLINE void L(store_u8)(uint8_t *to, L(i32) value, int32_t room) { STORE(to, L(narrow)(value), room); }
