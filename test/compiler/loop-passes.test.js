@@ -29,7 +29,12 @@ test.for([
   ],
   ["scan in lanes", /<i32> prefixes/, "plus_scan(a)", "plus_scan(xs)"],
   ["shuffle strides", /lanes\.strided/, "even_elts(xs)", "{xs[3 * i] : i in [0:#xs / 3]}"],
-  ["narrow", /\[u8\] masked/, "let masked = {i and 255 : i in a} in masked", "let masked = {i and 511 : i in a} in masked"],
+  [
+    "narrow",
+    /\[u8\] masked/,
+    "let masked = {i and 255 : i in a} in masked",
+    "let masked = {i and 511 : i in a} in masked",
+  ],
   ["prefetch", /prefetch\(/, "{xs[i + 1] : i in a}", "{xs[i * i] : i in a}"],
   [
     "interleave",

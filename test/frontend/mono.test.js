@@ -44,7 +44,8 @@ const FAULTS = {
   "the result: expected ([bool])": ({ pick }) => (pick.code.value = NOTHING),
   "the argument of pick": ({ pick }) => (pick.code.pattern = NOTHING),
   "the effects omit flags": ({ pick }) => (pick.effects = new EffectSummary()),
-  "the effects omit those of pick": ({ statements }) => (statements[1].effects = new EffectSummary()),
+  "the effects omit those of pick": ({ statements }) =>
+    (statements[1].effects = new EffectSummary()),
   "no earlier statement binds the global flags": ({ statements }) => statements.reverse(),
 };
 

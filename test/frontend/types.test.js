@@ -6,7 +6,10 @@ const lastType = (text) => describeDefinitions(check(text)).trim().split("\n").a
 
 test.each([
   ["function g(x, y) = x + y;", "g : (a, a) -> a :: (a in number)"],
-  ["function g(x, y) = not(x) + x, y < y;", "g : (a, b) -> (a, bool) :: (a in integer; b in ordinal)"],
+  [
+    "function g(x, y) = not(x) + x, y < y;",
+    "g : (a, b) -> (a, bool) :: (a in integer; b in ordinal)",
+  ],
   ["function g(h, s) = {h(x) : x in s};", "g : (a -> b, [a]) -> [b] :: (a in any; b in any)"],
   ["function g(x) : a -> a :: (a in any) = x + 1;", "g : int -> int"],
   ["function g(x) = y => x + y + 0.5;", "g : float -> float -> float"],

@@ -3,15 +3,8 @@ import type { EffectOp, SequenceOp } from "../../frontend/core/ir.ts";
 import type { Operator } from "../../ir/operators.ts";
 import { elementsOf, int, vectorOf, type Atom, type Var } from "../../ir/syntax.ts";
 import { segmentsOf, type Emitter } from "../layout/emitter.ts";
-import {
-  type Collisions,
-  elementsAlong,
-  expand,
-  scatter,
-  shareStores,
-  sortRows,
-  unify,
-} from "../layout/stores.ts";
+import { type Collisions, scatter, sortRows } from "../layout/moves.ts";
+import { elementsAlong, expand, shareStores, unify } from "../layout/stores.ts";
 import { asAtom, asView, heads, view, withHeads, type Tree, type View } from "../layout/trees.ts";
 import { flat, spaceArgs, type VcodeOp } from "../vcode/ir.ts";
 import type { Context } from "./context.ts";

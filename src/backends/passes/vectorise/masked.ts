@@ -7,16 +7,15 @@
  * trap runs unless some lane is alive. Values that are the same in all lanes stay scalars.
  */
 import { costOf } from "../../../analysis/cost.ts";
-import { identityOf } from "../../../ir/operators.ts";
-import { bool, int, scalarTypeOf, type Var, variable } from "../../../ir/syntax.ts";
-import { add, and, lt, ne, not, select, shl, sub } from "../../imp/arithmetic.ts";
-import { apply, type ImpBuilder } from "../../imp/builder.ts";
-import { typeOf, type Expr, type ImpStmt } from "../../imp/ir.ts";
-import { allExprs, allStmts, continuesOf, declaredIn } from "../../imp/traverse.ts";
+import { MAX_INT } from "../../../ir/scalar-types.ts";
+import { bool, type Var, variable } from "../../../ir/syntax.ts";
+import { and, le, lt, not, select, sub } from "../../imp/arithmetic.ts";
+import type { ImpBuilder } from "../../imp/builder.ts";
+import type { Expr, ImpStmt } from "../../imp/ir.ts";
+import { allExprs, allStmts, continuesOf } from "../../imp/traverse.ts";
 import type { LanePlan } from "./plan.ts";
 import type { Mask, Registers } from "./registers.ts";
-
-type Of<Kind> = Extract<ImpStmt, { kind: Kind }>;
+import { LaneWrites, type Of } from "./writes.ts";
 
 /** An inner loop, while its body is being translated. */
 interface Iteration {
@@ -24,6 +23,8 @@ interface Iteration {
   readonly next: readonly Var[];
   /** The lanes that have not left the loop. */
   readonly alive: Mask;
+  /** Whether all lanes leave it together. */
+  readonly isInStep: boolean;
   isFirst: boolean;
 }
 
@@ -64,6 +65,7 @@ export class MaskedCode {
 
   private stmt(stmt: ImpStmt, mask: Mask, iteration?: Iteration): void {
     const { b, plan, r } = this;
+    const writes = new LaneWrites(b, plan, r);
     switch (stmt.kind) {
       case "let": {
         const { variable: v, value } = stmt;
@@ -80,22 +82,16 @@ export class MaskedCode {
           this.unassigned.delete(stmt.variable) ? undefined : mask,
         );
       case "store":
-        return r.value(stmt.value, mask).forEach((value, copy) => {
-          const position = r.startOf(copy, plan.loop.index);
-          const isInside =
-            copy === 0
-              ? bool(true)
-              : lt(r.startOf(copy, int(0)), sub(plan.loop.to, plan.loop.index));
-          b.if(isInside, () =>
-            this.store(stmt.vector, r.startOf(copy, stmt.index), value, position),
-          );
-        });
+        return writes.elements(stmt, mask);
       case "prefix":
-        return this.prefix(stmt, mask);
+        return writes.prefix(stmt, mask);
       case "compress":
-        return this.compress(stmt, mask);
+        return writes.compress(stmt, mask);
       case "if":
-        return stmt.inTurn ? this.inTurn(stmt, mask) : this.conditional(stmt, mask, iteration);
+        if (stmt.inTurn) return writes.inTurn(stmt, mask);
+        return stmt.yes.at(0)?.kind === "fail"
+          ? this.check(stmt, mask)
+          : this.conditional(stmt, mask, iteration);
       case "loop":
         return this.loop(stmt, mask);
       case "continue":
@@ -112,71 +108,34 @@ export class MaskedCode {
     }
   }
 
-  /** `position` is what the place `at` counts as against the loop's limit. */
-  private store(vector: Var, at: Expr, value: Expr, position: Expr): void {
-    this.b.emit(
-      this.r.call("store", "i32", vector, at, value, sub(this.plan.lanes.limit, position)),
-    );
-  }
-
-  /** A loop that filters has only one copy. */
-  private compress({ cursor, flag, writes }: Of<"compress">, mask: Mask): void {
-    const { b, r } = this;
-    const kept = b.let("kept", r.bits(and(r.value(flag, mask)[0], mask[0])));
-    for (const { vector, value } of writes) {
-      const [register] = r.value(value, mask);
-      this.store(vector, cursor, r.call("keep", typeOf(register), register, kept), cursor);
-    }
-    b.set([cursor], [add(cursor, r.call("count", "i32", kept))]);
-  }
-
-  /**
-   * A scan within a register. At each level a lane has the total of its group of lanes, and the upper of two
-   * groups adds the lower's total to its prefixes. A loop that scans has only one copy.
-   */
-  private prefix({ vector, index, total, op, value, inclusive }: Of<"prefix">, mask: Mask): void {
-    const { b, r } = this;
-    const [[identity], [zero]] = [r.all(identityOf(op, scalarTypeOf(total))), r.all(int(0))];
-    const group = b.let("group", select(mask[0], r.value(value, mask)[0], identity));
-    const prefixes = b.let("prefixes", inclusive ? group : identity);
-    const [level, lanes] = [
-      variable("level", "i32"),
-      r.call("count_from", r.typeFor("i32"), int(0)),
-    ];
-    const body = b.collect(() => {
-      const other = b.let("other", r.call("swap", group.type, group, shl(1, level)));
-      const isUpper = ne(and(lanes, r.all(shl(1, level))[0]), zero);
-      b.set([prefixes], [select(isUpper, apply(op, other, prefixes), prefixes)]);
-      b.set([group], [apply(op, group, other)]);
-    });
-    b.emit({
-      kind: "for",
-      index: level,
-      from: int(0),
-      to: r.call("width_bits", "i32"),
-      body,
-      unrolled: true,
-    });
-    this.store(vector, index, apply(op, r.all(total)[0], prefixes), index);
-    b.set([total], [apply(op, total, r.call("lane", total.type, group, int(0)))]);
-  }
-
-  /** Runs the scalar statements for each lane that takes them, which costs no branch for the others. */
-  private inTurn({ condition, yes }: Of<"if">, mask: Mask): void {
+  /** Bounds on a value that steps are checked for the whole strip at once, and in lanes only if that fails. */
+  private check(stmt: Of<"if">, mask: Mask): void {
     const { b, plan, r } = this;
-    const own = new Set<Expr>(declaredIn(yes));
-    const inputs = [...new Set(allExprs(yes))]
-      .filter((expr) => expr.kind === "var")
-      .filter((v) => !own.has(v) && plan.varies(v));
-    r.value(condition, mask).forEach((flags, copy) => {
-      const left = b.let("left", r.bits(and(flags, mask[copy])));
-      const next = (): void => {
-        const lane = b.let("lane", r.call("lowest", "i32", left));
-        for (const v of inputs) b.declare(v, r.call("lane", v.type, r.of(v)[copy], lane));
-        for (const stmt of yes) b.emit(stmt);
-        b.emit({ kind: "continue", values: [and(left, sub(left, 1))] });
-      };
-      b.emit({ kind: "loop", state: [left], body: b.collect(() => b.if(ne(left, 0), next)) });
+    const holds = (expr: Expr): Expr | undefined => {
+      if (!plan.varies(expr)) return expr;
+      const value = expr.kind === "var" ? plan.values.get(expr) : expr;
+      if (value?.kind !== "apply") return undefined;
+      const [x, y] = value.args;
+      if (value.op === "and") return [holds(x), holds(y)].reduce((p, q) => p && q && and(p, q));
+      if (value.op === "le" && !plan.varies(x) && plan.steps(y))
+        return and(le(x, y), le(y, sub(MAX_INT, r.span)));
+      if (value.op === "lt" && plan.steps(x) && !plan.varies(y))
+        return and(and(le(0, x), lt(x, y)), le(r.span, sub(y, x)));
+      return undefined;
+    };
+    const { condition } = stmt;
+    const isSafe =
+      plan.varies(condition) &&
+      condition.kind === "apply" &&
+      condition.op === "not" &&
+      holds(condition.args[0]);
+    if (!isSafe) return this.conditional(stmt, mask);
+    b.emit({
+      kind: "if",
+      condition: isSafe,
+      yes: [],
+      no: b.collect(() => this.conditional(stmt, mask)),
+      isLikely: true,
     });
   }
 
@@ -227,14 +186,15 @@ export class MaskedCode {
 
   private loop({ state, body }: Of<"loop">, mask: Mask): void {
     const { b, plan, r } = this;
-    const alive = r.hold("alive", mask);
+    const isInStep = choicesIn(body).every((condition) => !plan.varies(condition));
+    const alive = isInStep ? mask : r.hold("alive", mask);
     const next = state.map((v) => variable(`next_${v.name}`, v.type));
     this.unassigned = new Set();
     const round = b.collect(() => {
       state.forEach((v, k) =>
         plan.varies(v) ? r.declare(next[k], r.of(v)) : b.declare(next[k], v),
       );
-      this.body(body, alive, { state, next, alive, isFirst: true });
+      this.body(body, alive, { state, next, alive, isInStep, isFirst: true });
       if (continuesOf(body).length === 0) return;
       state.forEach((v, k) =>
         plan.varies(v) ? r.assign(r.of(v), r.of(next[k])) : b.set([v], [next[k]]),
@@ -244,8 +204,9 @@ export class MaskedCode {
     b.emit({ kind: "loop", state: [], body: round });
   }
 
-  private leave(mask: Mask, { alive }: Iteration): void {
+  private leave(mask: Mask, { alive, isInStep }: Iteration): void {
     const { b, r } = this;
+    if (isInStep) return b.emit({ kind: "break" });
     r.assign(
       alive,
       alive.map((flags, copy) => and(flags, not(mask[copy]))),
@@ -287,5 +248,14 @@ function needsLiveLane(stmts: readonly ImpStmt[]): boolean {
     allExprs(stmts).some(
       (expr) => expr.kind === "load" || (expr.kind === "apply" && costOf(expr.op) > 1),
     )
+  );
+}
+
+/** The conditions that decide whether a loop goes round again. */
+function choicesIn(body: readonly ImpStmt[]): Expr[] {
+  return body.flatMap((stmt) =>
+    stmt.kind === "if" && continuesOf([stmt]).length > 0
+      ? [stmt.condition, ...choicesIn([...stmt.yes, ...stmt.no])]
+      : [],
   );
 }

@@ -34,7 +34,7 @@ export class LanePlan {
   readonly values: ReadonlyMap<Var, Expr>;
   readonly laneBits: 32 | 64;
   readonly copies: number;
-  /** Whether its only use of memory is to read from left to right, which the processor foresees best by itself. */
+  /** Whether prefetching its streams would not help: it does nothing else, or reads them in an inner loop. */
   readonly onlyStreams: boolean;
   /** Whether full strips get a loop without a mask: worth it for a short reduction of floats. */
   readonly peelsTail: boolean;
@@ -81,8 +81,13 @@ export class LanePlan {
         expr.kind === "apply" && costOf(expr.op) >= COSTS.routine && !this.isLaneByLane(expr),
     );
     const scans = stmts.some(({ kind }) => kind === "prefix");
-    this.copies =
-      filters || scans ? 1 : loops.length > 0 ? COPIES.iterating : hasRoutine ? COPIES.routine : 1;
+    this.copies = scans
+      ? 1
+      : loops.length > 0
+        ? COPIES.iterating
+        : hasRoutine && !filters
+          ? COPIES.routine
+          : 1;
     // Only where the first lane is sure to be alive do those registers stay near the vector.
     for (const stmt of this.copies === 1 ? body : []) {
       const load = stmt.kind === "let" && stmt.value?.kind === "load" ? stmt.value : undefined;
@@ -98,7 +103,8 @@ export class LanePlan {
     const onlyGathers = loops.length === 0 && slow.every(({ kind }) => kind === "load");
 
     this.laneBits = types.has("f64") || types.has("i64") ? 64 : 32;
-    this.onlyStreams = slow.length === 0 && writtenVectors(loop.body).size === 0;
+    this.onlyStreams =
+      loops.length > 0 || (slow.length === 0 && writtenVectors(loop.body).size === 0);
     this.peelsTail = foldsFloats && loops.length === 0 && stmts.length <= MOST_PEELED;
     const shortest = onlyGathers && filters ? SHORTEST_GATHERING_FILTER : SHORTEST_IN_LANES;
     this.shortest = scans || scatters.length + loops.length + slow.length > 0 ? shortest : 0;

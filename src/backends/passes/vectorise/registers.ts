@@ -2,7 +2,7 @@
 import { isInt, type ScalarType } from "../../../ir/scalar-types.ts";
 import { int, scalarTypeOf, variable, type Type, type Var } from "../../../ir/syntax.ts";
 import { lookup } from "../../../ir/traverse.ts";
-import { add, mul, ne, or, select } from "../../imp/arithmetic.ts";
+import { add, lt, mul, ne, or, select } from "../../imp/arithmetic.ts";
 import { apply, type ImpBuilder } from "../../imp/builder.ts";
 import { scalarOf, type Expr, type LaneCall, type LaneOp } from "../../imp/ir.ts";
 import type { LanePlan } from "./plan.ts";
@@ -15,6 +15,10 @@ export type Mask = readonly Var[];
 
 export class Registers {
   readonly width: Expr;
+  /** How many positions the strip has. */
+  span: Expr = int(0);
+  /** The strip's own mask, and under it where each copy reads: a copy that is wholly dead reads with the first. */
+  private whole?: { readonly mask: Mask; readonly offsets: readonly Expr[] };
   private readonly registers = new Map<Var, readonly Var[]>();
 
   constructor(
@@ -40,6 +44,17 @@ export class Registers {
   /** Where a copy's lanes begin, given where the strip's do. */
   startOf(copy: number, first: Expr): Expr {
     return copy === 0 ? first : add(first, mul(copy, this.width));
+  }
+
+  /** Starts a strip of so many positions, and gives its mask. */
+  begin(span: Expr, lanes: Wide): Mask {
+    const { b } = this;
+    const mask = this.hold("alive", lanes);
+    this.span = span;
+    const offsetOf = (copy: number): Expr =>
+      b.let("offset", select(lt(mul(copy, this.width), span), mul(copy, this.width), 0));
+    this.whole = { mask, offsets: this.each((copy) => (copy === 0 ? int(0) : offsetOf(copy))) };
+    return mask;
   }
 
   /** The registers that stand for a variable that varies. */
@@ -127,7 +142,11 @@ export class Registers {
     return this.each((copy) => {
       // One of several copies may be wholly dead, and far outside the vector.
       const from =
-        this.copies === 1 ? index : select(this.any([mask[copy]]), this.startOf(copy, index), 0);
+        mask === this.whole?.mask
+          ? add(index, this.whole.offsets[copy])
+          : this.copies === 1
+            ? index
+            : select(this.any([mask[copy]]), this.startOf(copy, index), 0);
       return this.call(
         this.plan.onlyStreams ? "load" : "stream",
         this.typeFor(element),

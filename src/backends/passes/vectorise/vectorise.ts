@@ -13,7 +13,7 @@
  */
 import type { Capabilities } from "../../../ir/capabilities.ts";
 import { bool, int, variable, type Var } from "../../../ir/syntax.ts";
-import { add, and, lt, max, mul, not, shl, sub } from "../../imp/arithmetic.ts";
+import { add, and, lt, max, min, mul, not, shl, sub } from "../../imp/arithmetic.ts";
 import { apply, ImpBuilder } from "../../imp/builder.ts";
 import type { Accumulator, Expr, ImpProgram } from "../../imp/ir.ts";
 import { rewriteLoops } from "../../imp/traverse.ts";
@@ -60,7 +60,10 @@ function inStrips(b: ImpBuilder, plan: LanePlan): void {
       r.call("first", r.typeFor("bool"), sub(to, r.startOf(copy, index))),
     );
     ordered.forEach(start);
-    new MaskedCode(b, plan, r).body(body, r.hold("alive", isFull ? r.all(bool(true)) : inRange));
+    new MaskedCode(b, plan, r).body(
+      body,
+      isFull ? r.begin(step, r.all(bool(true))) : r.begin(min(step, sub(to, index)), inRange),
+    );
     for (const accumulator of ordered)
       r.each((copy) =>
         foldLanes(
