@@ -40,7 +40,7 @@ export function printCLibrary(library: Library): LibraryText {
 }
 
 export function withInterface(
-  { program, exports, name }: Library,
+  { exports, name }: Library,
   heading: string,
   runtimeFor: (code: string) => string,
   printer: CPrinter,

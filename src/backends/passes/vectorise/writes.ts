@@ -2,11 +2,11 @@
 import { identityOf } from "../../../ir/operators.ts";
 import { bool, int, scalarTypeOf, type Var, variable } from "../../../ir/syntax.ts";
 import { add, and, lt, ne, select, shl, sub } from "../../imp/arithmetic.ts";
-import { ImpBuilder } from "../../imp/builder.ts";
+import { apply, type ImpBuilder } from "../../imp/builder.ts";
 import { type Expr, type ImpStmt, typeOf } from "../../imp/ir.ts";
 import { allExprs, declaredIn } from "../../imp/traverse.ts";
-import { LanePlan } from "./plan.ts";
-import { type Mask, Registers } from "./registers.ts";
+import type { LanePlan } from "./plan.ts";
+import type { Mask, Registers } from "./registers.ts";
 
 export type Of<Kind> = Extract<ImpStmt, { kind: Kind }>;
 
