@@ -5,14 +5,14 @@
  *     v[i + k - 1]           affine, with the shift `k - 1`
  *     v[parents[i] + 1]      indirect, through `parents`, with the shift 1
  *     v[starts[i] + j * j]   in a row, which begins at `starts[i]`
- *   v[2 * i + 1]           strided, by 2
- *   v[i * i]               arbitrary
+ *     v[2 * i + 1]           strided, by 2
+ *     v[i * i]               arbitrary
  */
 import type { ScalarOp } from "../ir/scalars.ts";
 import { isControl, type Atom, type Block, type Operation, type Var } from "../ir/syntax.ts";
-import { freeVars } from "../ir/traverse.ts";
+import { freeVars, rewriteStmts, someStmt } from "../ir/traverse.ts";
 import { definitionsIn } from "./definitions.ts";
-import { Uniformity } from "./uniformity.ts";
+import { Uniformity, uniformityOf } from "./uniformity.ts";
 
 /** An expression as a tree. imp's are of this form, and a statement of any other IR is one level of it. */
 export type Term =
@@ -122,4 +122,23 @@ export function patternsIn(
   });
   // Only atoms are uniform here.
   return patternOf as (place: Atom) => Access<Atom>;
+}
+
+/** Whether the body, or a part of it, would read lane by lane if the positions took the vector lanes. */
+export function gathers(
+  { params, body }: Pick<Block<Operation>, "params" | "body">,
+  part = body,
+): boolean {
+  // A strip of lanes stays within one segment, whose number is the second parameter.
+  const position = params.filter((_, k) => k !== 1);
+  // As loops, the inner kernels would count in step in all lanes, whatever their sizes.
+  const inStep = rewriteStmts({ params: position, body, results: [] }, (stmt) => [
+    stmt.op.kind === "kernel" ? { ...stmt, args: [] } : stmt,
+  ]);
+  const patternOf = patternsIn(inStep, uniformityOf(inStep.body, position));
+  return someStmt(
+    part,
+    ({ op, args }) =>
+      op.kind === "load" && !["uniform", "affine"].includes(patternOf(args[1]).kind),
+  );
 }

@@ -163,7 +163,10 @@ export class Simplifier<Op extends Operation> implements Point, Facts {
     const commutes = isControl(op, "scalar") && SCALAR_PRIMITIVES[op.op].commutes;
     const args = commutes && !isVar(given[0]) ? [given[1], given[0]] : given;
     const stmt = { results: like.map(freshLike), op, args, blocks, span: this.builder.span };
-    const replacement = this.rewriteControl(stmt) ?? this.rules.rewrite?.(stmt, this);
+    const replacement =
+      op.kind === "at"
+        ? this.rewriteOnce(stmt)
+        : (this.rewriteControl(stmt) ?? this.rules.rewrite?.(stmt, this));
     if (replacement) return replacement;
     const key = this.keyOf(stmt);
     const earlier = key === undefined ? undefined : this.available.get(key);
@@ -176,6 +179,15 @@ export class Simplifier<Op extends Operation> implements Point, Facts {
     }
     this.builder.push(stmt);
     return op.kind === "if" ? this.forwardAgreed(stmt) : stmt.results;
+  }
+
+  /** A read may be replaced by its formula, which reads others: done along every path, that would be exponential. */
+  private rewriteOnce(stmt: Stmt<Op | ControlOp>): readonly Atom[] | undefined {
+    const key = structureOf(stmt, this.numbers, { ignoreReports: true });
+    const known = this.available.get(key);
+    const replacement = known ?? this.rules.rewrite?.(stmt, this);
+    if (replacement && !known) this.remember(key, replacement);
+    return replacement;
   }
 
   private isSettled({ op, args, blocks }: Stmt<Op | ControlOp>): boolean {

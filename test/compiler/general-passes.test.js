@@ -16,6 +16,10 @@ test.for([
   [true, "{max_val({x * k : x in xs | x > 0}) : (k, xs) in collect(es) | #xs > 1}"],
   [true, "{xs[min_index(xs)] : (k, xs) in int_collect(es)}"],
   [true, "{let mean = sum(xs) / #xs in sum({abs(x - mean) : x in xs}) : (k, xs) in collect(es)}"],
+  [
+    false,
+    "let g = int_collect(es) in {sum({sum({x xor q : x in xs}) : (k, xs) in g | k == q}) : q in a}",
+  ],
   [false, "{(sum(xs), xs[0]) : (k, xs) in int_collect(es)}"],
   [false, "{if k > 0 then sum({a[x] : x in xs}) else 0 : (k, xs) in int_collect(es)}"],
 ])("groups are not built, %s: %s", async ([isFused, source]) =>

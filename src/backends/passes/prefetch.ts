@@ -9,7 +9,7 @@
  * `v[starts[s] + j]` prefetches the start of a later row likewise. So does a scatter. Indices that
  * are read under a condition are left alone, since they may not exist. The runtime chooses the distance.
  */
-import { accessPatterns } from "../../analysis/access.ts";
+import { type Access, accessPatterns } from "../../analysis/access.ts";
 import { int, isBytes, type Var } from "../../ir/syntax.ts";
 import { lt } from "../imp/arithmetic.ts";
 import { apply, runtime, sumOf } from "../imp/builder.ts";
@@ -32,11 +32,11 @@ function prefetchesFor({ index, body }: For): ImpStmt[] {
     isUniform: (expr) => expr.kind === "constant" || (expr.kind === "var" && !local.has(expr)),
     definition: (v) => values.get(v),
   });
-  const streams = new Set(
-    body.flatMap((stmt) =>
-      stmt.kind === "let" && stmt.value?.kind === "load" ? stmt.value.vector : [],
-    ),
+  const loads = body.flatMap((stmt) =>
+    stmt.kind === "let" && stmt.value?.kind === "load" ? stmt.value : [],
   );
+  const isAlwaysRead = (vector: Var, at: Access<Expr>): boolean =>
+    loads.some((load) => load.vector === vector && patternOf(load.index) === at);
   const asked = new Set<Var>();
   const prefetchesOf = (stmt: ImpStmt, { isInRow } = { isInRow: false }): ImpStmt[] => {
     if (stmt.kind === "if" && !isInRow)
@@ -45,7 +45,7 @@ function prefetchesFor({ index, body }: For): ImpStmt[] {
     if (place?.kind !== "load" && place?.kind !== "store") return [];
     const [{ vector }, access] = [place, patternOf(place.index)];
     if (access.kind !== "indirect" && !(access.kind === "row" && isInRow)) return [];
-    if (!isInRow && (!streams.has(access.through) || asked.has(vector))) return [];
+    if (!isInRow && (!isAlwaysRead(access.through, access.at) || asked.has(vector))) return [];
     asked.add(vector);
     if (local.has(vector) || local.has(access.through) || isBytes(access.through.type)) return [];
     const [position, shift] = [apply("add", index, sumOf(access.at.shift)), sumOf(access.shift)];

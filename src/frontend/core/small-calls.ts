@@ -13,7 +13,7 @@ import { definitionsIn, operandsOf, sourcesOf } from "../../analysis/definitions
 import { Effects } from "../../analysis/effects.ts";
 import { Builder } from "../../ir/builder.ts";
 import { type Atom, elementsOf, freshLike, int, isConstant, isVar } from "../../ir/syntax.ts";
-import { copyBlock, sizeOf, someStmt } from "../../ir/traverse.ts";
+import { copyBlock, forEachStmt, sizeOf, someStmt } from "../../ir/traverse.ts";
 import { removeDeadCode } from "../../simplifier/dead-code.ts";
 import { Simplifier } from "../../simplifier/simplify.ts";
 import type { CoreBlock, CoreFn, CoreOp, CoreStmt, CoreUnit } from "./ir.ts";
@@ -61,11 +61,15 @@ export function specialiseSmallCalls(unit: CoreUnit): CoreUnit {
 function measuredParameter({ name, block }: CoreFn): number {
   const recurs = ({ op }: CoreStmt): boolean => op.kind === "call" && op.callee === name;
   const test = block.body.find((stmt) => stmt.op.kind === "if" && someStmt([stmt], recurs));
-  let calls = 0;
-  const isOther = (stmt: CoreStmt): boolean =>
-    recurs(stmt) ? !++calls : isBulk(stmt) && !UNROLLABLE.has(stmt.op.kind);
-  const builds = someStmt(block.body, ({ op }) => UNROLLABLE.has(op.kind));
-  if (!test || someStmt(block.body, isOther) || (calls < 2 && !builds)) return -1;
+  const bulk: CoreStmt[] = [];
+  forEachStmt(block.body, (stmt) => isBulk(stmt) && bulk.push(stmt));
+  // A lone call with nothing else in bulk is a loop already.
+  if (
+    !test ||
+    bulk.length < 2 ||
+    !bulk.every((stmt) => recurs(stmt) || UNROLLABLE.has(stmt.op.kind))
+  )
+    return -1;
   const known = definitionsIn(block);
   const lengths = [...sourcesOf(test.args, known)]
     .map((atom) => known.definition(atom))
@@ -80,13 +84,17 @@ function atLength(
   length: number,
   effects: Effects,
 ): CoreBlock | undefined {
-  let inlined = 0;
+  let [inlined, current] = [0, length];
   const rewrite = (stmt: CoreStmt, s: CoreSimplifier): Replacement => {
     if (stmt.op.kind !== "call") return asScalars(stmt, s, length) ?? CORE_RULES.rewrite?.(stmt, s);
     const [size] = s.add({ kind: "length" }, [stmt.args[measured]], ["i32"]);
-    const mayInline =
-      !isVar(size) && size.value < length && (inlined += sizeOf(block.body)) <= MOST_INLINED;
-    return mayInline && stmt.op.callee === name ? s.inline(copyBlock(block), stmt.args) : undefined;
+    if (isVar(size) || size.value >= current || inlined > MOST_INLINED || stmt.op.callee !== name)
+      return undefined;
+    const outer = current;
+    [inlined, current] = [inlined + sizeOf(block.body), size.value];
+    const results = s.inline(copyBlock(block), stmt.args);
+    current = outer;
+    return results;
   };
   const [b, params] = [new Builder<CoreOp>(), block.params.map(freshLike)];
   const entry = b.block(params, () => {

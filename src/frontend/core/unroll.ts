@@ -23,6 +23,7 @@ type Replacement = readonly Atom[] | undefined;
 
 /** The most elements, and statements in all of them together, for bodies of either kind. */
 const MOST_OF_CALLS = { elements: 8, statements: 240 };
+/** Only size limits these: enough for a stencil of 5 by 5. A longer reduction becomes a loop in a thunk. */
 const MOST_OF_SCALARS = { elements: 400, statements: 400 };
 
 export function unroll(unit: CoreUnit): CoreUnit {

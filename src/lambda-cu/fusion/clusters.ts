@@ -1,9 +1,9 @@
 /** Merges the kernels of a region, where that is legal and suits the skeletons. */
-import { patternsIn } from "../../analysis/access.ts";
+import { gathers } from "../../analysis/access.ts";
 import { iterates } from "../../analysis/cost.ts";
 import { isScalar, type Var } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
-import { sizeOf, someStmt } from "../../ir/traverse.ts";
+import { sizeOf } from "../../ir/traverse.ts";
 import { asKernel, kernelStmt, type Kernel } from "../ir/ir.ts";
 import type { Node, Region } from "../ir/regions.ts";
 import { fuseKernels, type Refines } from "./rules.ts";
@@ -116,13 +116,4 @@ function isOrdered({ consumers }: Kernel): boolean {
 
 function isIrregular({ body }: Kernel): boolean {
   return !isThunk(body) || iterates(body);
-}
-
-function gathers({ params, body }: Kernel): boolean {
-  const patternOf = patternsIn({ params, body, results: [] });
-  return someStmt(
-    body,
-    ({ op, args }) =>
-      op.kind === "load" && ["indirect", "arbitrary"].includes(patternOf(args[1]).kind),
-  );
 }

@@ -72,8 +72,10 @@ export class Parts {
     return this.position(this.uses.definition(atom)) < this.position(stmt);
   }
 
-  /** Parts are added from left to right, so one is made in place only if those before it are ready.
-   * `isWhole`: they make a new vector, which may be the first of them, reopened. */
+  /**
+   * Parts are added from left to right, so one is made in place only if those before it are ready.
+   * `isWhole`: they make a new vector, which may be the first of them, reopened.
+   */
   of(
     slices: readonly Slice[],
     { before = [], isWhole = false }: { before?: readonly Part[]; isWhole?: boolean },

@@ -9,20 +9,12 @@
  * and needs no folding of lanes at its end. That is better unless neighbouring elements read far apart,
  * or there are too few of them. Both versions are kept, and the sizes choose at run time.
  */
-import { patternsIn } from "../../analysis/access.ts";
+import { gathers } from "../../analysis/access.ts";
 import { definitionsIn, sourcesOf } from "../../analysis/definitions.ts";
-import { uniformityOf } from "../../analysis/uniformity.ts";
 import { Builder } from "../../ir/builder.ts";
 import { type Atom, freshLike, int, isVar } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
-import {
-  copyBlock,
-  forEachStmt,
-  mapFunctions,
-  rewriteStmts,
-  someStmt,
-  usesOf,
-} from "../../ir/traverse.ts";
+import { copyBlock, forEachStmt, mapFunctions, rewriteStmts, usesOf } from "../../ir/traverse.ts";
 import { asKernel, type CuOp, type CuStmt, type CuUnit, type Kernel } from "../ir/ir.ts";
 import { withLoops } from "./loops.ts";
 
@@ -58,7 +50,7 @@ function withBothVersions(stmt: CuStmt): CuStmt[] {
   const [body] = b.collect(() => {
     const { size } = kernel.space;
     const isSwapped = inner
-      .filter((reduction) => !gathers(reduction, reduction.body))
+      .filter((reduction) => !gathers(reduction))
       .map(({ space }) =>
         isVar(space.size) && !outside.has(space.size) ? int(ASSUMED_LENGTH) : space.size,
       )
@@ -71,18 +63,4 @@ function withBothVersions(stmt: CuStmt): CuStmt[] {
     b.push({ ...stmt, op: { kind: "if" }, args: [isSwapped], blocks });
   });
   return body;
-}
-
-/** Whether a part of the kernel's body would read lane by lane, if that kernel's positions took the lanes. */
-function gathers({ params, body }: Kernel, part: readonly CuStmt[]): boolean {
-  // As loops, the inner kernels would count in step in all lanes, whatever their sizes.
-  const inStep = rewriteStmts({ params, body, results: [] }, (stmt) => [
-    stmt.op.kind === "kernel" ? { ...stmt, args: [] } : stmt,
-  ]);
-  const patternOf = patternsIn(inStep, uniformityOf(inStep.body, params));
-  return someStmt(
-    part,
-    ({ op, args }) =>
-      op.kind === "load" && !["uniform", "affine"].includes(patternOf(args[1]).kind),
-  );
 }

@@ -89,7 +89,7 @@ export class MaskedCode {
         return writes.compress(stmt, mask);
       case "if":
         if (stmt.inTurn) return writes.inTurn(stmt, mask);
-        return stmt.yes.at(0)?.kind === "fail"
+        return stmt.yes.length === 1 && stmt.yes[0].kind === "fail" && stmt.no.length === 0
           ? this.check(stmt, mask)
           : this.conditional(stmt, mask, iteration);
       case "loop":

@@ -11,6 +11,8 @@ import { rewriteStmts } from "../../../ir/traverse.ts";
 import type { CoreOp } from "../ir.ts";
 import { elementOf } from "../sequences.ts";
 export class Members {
+  private readonly emitted = new Map<Atom, Map<Atom, readonly Atom[]>>();
+
   constructor(
     private readonly b: Builder<CoreOp>,
     private readonly known: Definitions<CoreOp>,
@@ -49,10 +51,18 @@ export class Members {
   }
 
   /**
-   * Emits what member `p` has become in the sequence. A member's place in its group is not known, so
-   * code that uses it is left with a free variable, unless `place` is to stand for it.
+   * Emits what member `p` has become in the sequence, unless that has been done. A member's place in its
+   * group is not known, so code that uses it is left with a free variable.
    */
-  valueOf(sequence: Atom, p: Atom, place?: Atom): readonly Atom[] {
+  valueOf(sequence: Atom, p: Atom): readonly Atom[] {
+    const known = this.emitted.get(p) ?? new Map<Atom, readonly Atom[]>();
+    this.emitted.set(p, known);
+    const value = known.get(sequence) ?? this.compute(sequence, p);
+    known.set(sequence, value);
+    return value;
+  }
+
+  private compute(sequence: Atom, p: Atom): readonly Atom[] {
     const source = sequence === this.row ? undefined : this.known.definition(sequence);
     if (!source) return elementOf(this.b, this.values, p);
     if (source.op.kind === "pack") return this.valueOf(source.args[0], p);
@@ -64,9 +74,6 @@ export class Members {
       this.valueOf(args[0], p).forEach((value, k) => forwarded.set(stmt.results[k], value));
       return [];
     });
-    return this.b.inline({ params: [j, ...forwarded.keys()], body, results }, [
-      place ?? j,
-      ...forwarded.values(),
-    ]);
+    return this.b.inline({ params: [...forwarded.keys()], body, results }, [...forwarded.values()]);
   }
 }

@@ -68,7 +68,9 @@ function withoutGroups(root: CoreBlock, groups: Var, effects: Effects): CoreBloc
       selections.has(inner.args[0]) &&
       inner.args[1] === blocks[0].params[0];
     const read = op.kind === "each" ? blocks[0].body.find(readsGroup) : undefined;
-    if (!read) return b.push({ ...stmt, blocks: blocks.map(visit) });
+    // Inside a further apply-to-each, a write over all members would be repeated for every element.
+    const mayEnter = op.kind === "if" || someStmt([stmt], (inner) => inner.results[0] === groups);
+    if (!read) return b.push(mayEnter ? { ...stmt, blocks: blocks.map(visit) } : stmt);
     new GroupReductions(b, { keys, ids, values }, effects).emit(
       stmt,
       read,

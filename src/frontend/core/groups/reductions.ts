@@ -108,9 +108,10 @@ export class GroupReductions {
     if (search?.op.kind !== "reduce") return false;
     const [pairs] = search.args;
     if (![sequence, pairs].every((one) => members.baseOf(one) === members.row)) return false;
-    const winners = reduce(pairs, { laws: search.op.laws, block: search.blocks[0] }, (p) =>
-      members.valueOf(pairs, p, p),
-    );
+    const winners = reduce(pairs, { laws: search.op.laws, block: search.blocks[0] }, (p) => [
+      members.valueOf(pairs, p)[0],
+      p,
+    ]);
     const firsts = reduce(pairs, builtIn("min", "i32"), (p) => [p]);
     if (!winners || !firsts) return false;
     const [value, winner] = elementOf(b, winners, group);
@@ -123,8 +124,10 @@ export class GroupReductions {
           winner,
         )
       : winner;
-    b.rename(results, members.valueOf(sequence, p));
-    return true;
+    const element = b.block([], () => members.valueOf(sequence, p));
+    const usesPlace = [...freeVars(element)].some((v) => this.local.has(v) && !known.definition(v));
+    if (!usesPlace) b.rename(results, b.inline(element, []));
+    return !usesPlace;
   }
 
   /** The totals, unless a member's share needs something of its group that cannot be worked out again. */
@@ -190,9 +193,9 @@ export class GroupReductions {
       );
       let offset = 0;
       for (const { totals, share } of batch) {
-        const column = tabulate(b, count, (g) =>
-          elementOf(b, written, g).slice(offset, (offset += share.results.length)),
-        );
+        const [from, to] = [offset, offset + share.results.length];
+        const column = tabulate(b, count, (g) => elementOf(b, written, g).slice(from, to));
+        offset = to;
         b.rename([totals], [column]);
       }
     }
@@ -205,7 +208,7 @@ function searchBehind(index: Atom, known: Definitions<CoreOp>): CoreStmt | undef
   const [, , position] =
     operandsOf(check?.op.kind === "guard" ? check.args[2] : index, "select", known) ?? [];
   const search = position && known.definition(position);
-  return search?.op.kind === "reduce" && search.op.laws.name.endsWith("_index")
+  return search?.op.kind === "reduce" && ["min_index", "max_index"].includes(search.op.laws.name)
     ? search
     : undefined;
 }
