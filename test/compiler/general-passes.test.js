@@ -79,7 +79,9 @@ test.for(["rows ++ [[k, k]]", "rep(rows, [k, k], rem(k, 99))"])(
     const source = `function go(k, rows) = if k == 0 then #flatten(rows) else go(k - 1, ${step});
     go(2000, {[0:i] : i in [0:99]});`;
     const { profile } = await measure(source, "--backend js --profile");
-    const elements = profile.reduce((sum, kernel) => sum + kernel.elements, 0);
+    const elements = profile
+      .filter(({ name }) => name.startsWith("KF"))
+      .reduce((sum, kernel) => sum + kernel.elements, 0);
     expect(elements).toBeGreaterThan(2000);
     expect(elements).toBeLessThan(50000);
   },

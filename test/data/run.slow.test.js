@@ -147,3 +147,11 @@ describe.skipIf(process.platform !== "linux")("on a terminal", () => {
     });
   }
 });
+
+test.skipIf(lacks("cpu"))("ints that are stored in bytes come out as ints", async () => {
+  const { cwd, run } = start({ "b.nesl": "{{(i * j) and 255 : j in [0:3]} : i in [99:101]};" });
+  expect((await run("b.nesl --backend cpu --json")).stdout).toBe("[[0,99,198],[0,100,200]]\n");
+  await run("b.nesl --backend cpu --output b.npy");
+  const bytes = readFileSync(join(cwd, "b.npy"));
+  expect(bytes.readInt32LE(bytes.length - 4)).toBe(200);
+});

@@ -139,8 +139,8 @@ static void measure_result(const Shape *shape, const Leaf *leaf, int32_t start, 
   if (shape->kind == TUPLE_SHAPE) EACH_PART(part, shape, leaf) measure_result(part, leaf, start, count, bytes);
   if (shape->kind != SEQUENCE_SHAPE) return;
   for (int32_t row = start; row < start + count && *bytes < LARGEST_RESULT; row++) {
-    *bytes += array_bytes(shape + 1, INTS(leaf[1].v)[row]);
-    measure_result(shape + 1, leaf + 2, INTS(leaf[0].v)[row], INTS(leaf[1].v)[row], bytes);
+    *bytes += array_bytes(shape + 1, int_at(leaf[1].v, row));
+    measure_result(shape + 1, leaf + 2, int_at(leaf[0].v, row), int_at(leaf[1].v, row), bytes);
   }
 }
 
@@ -160,15 +160,16 @@ static void fill_result(const Shape *shape, const Leaf *leaf, int32_t start, Row
     EACH_PART(part, shape, leaf) fill_result(part, leaf, start, part_of(part, rows), space);
     return;
   }
-  Rows stored = {(char *)INTS(leaf->v) + (size_t)start * stored_size(shape), rows.count, shape->size};
-  const int32_t *ints = (const int32_t *)stored.first;
-  if (shape->kind == CHAR_SHAPE) {
-    for (size_t row = 0; row < rows.count; row++) rows.first[row * rows.stride] = (char)ints[row];
-  } else if (shape->kind == SEQUENCE_SHAPE) {
-    for (size_t row = 0; row < rows.count; row++)
-      place_sequence(shape + 1, leaf + 2, ints[row], INTS(leaf[1].v)[start + row], rows.first + row * rows.stride, space);
-  } else {
-    copy_rows(rows, stored, shape->size);
+  if (shape->kind != CHAR_SHAPE && shape->kind != SEQUENCE_SHAPE && leaf->v->element_size == (int)shape->size) {
+    copy_rows(rows, (Rows){(char *)INTS(leaf->v) + (size_t)start * shape->size, rows.count, shape->size}, shape->size);
+    return;
+  }
+  for (int32_t row = 0; row < (int32_t)rows.count; row++) {
+    int32_t value = int_at(leaf->v, start + row);
+    char *place = rows.first + row * rows.stride;
+    if (shape->kind == CHAR_SHAPE) *place = (char)value;
+    else if (shape->kind == SEQUENCE_SHAPE) place_sequence(shape + 1, leaf + 2, value, int_at(leaf[1].v, start + row), place, space);
+    else memcpy(place, &value, sizeof value);
   }
 }
 

@@ -79,7 +79,16 @@ static void send_elements(int32_t kind, int32_t count, const void *elements) {
 static void send_leaf(const Leaf *leaf, char code, bool is_scalar) {
   bool keeps_code = code == 'l' || code == 'f' || code == 'd';
   if (is_scalar) return send_elements(keeps_code ? code : 'i', -1, leaf);
-  send_elements(keeps_code ? code : leaf->v->element_size == 1 ? 'b' : 'i', leaf->v->length, INTS(leaf->v));
+  Vector *vector = leaf->v;
+  if (code == 'b' || vector->element_size > 1) return send_elements(keeps_code ? code : vector->element_size == 1 ? 'b' : 'i', vector->length, INTS(vector));
+  /* Ints that are stored in bytes go as ints. */
+  LeafHeader header = {'i', vector->length};
+  fwrite(&header, sizeof header, 1, stdout);
+  int32_t ints[1024];
+  for (int32_t from = 0, count; (count = min_i32(vector->length - from, 1024)) > 0; from += count) {
+    for (int32_t k = 0; k < count; k++) ints[k] = int_at(vector, from + k);
+    fwrite(ints, sizeof *ints, count, stdout);
+  }
 }
 
 static void send_value(const char *format, const Leaf *leaf) {
