@@ -142,7 +142,7 @@ export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
     __append: row(`([a], [a]) -> [a]${ANY}`, { kind: "append" }),
     __flatten: row(`[[a]] -> [a]${ANY}`, { kind: "flatten" }),
     __partition: row(`([a], [int]) -> [[a]]${ANY}`, { kind: "partition" }),
-    __grouped: row(`([(a, [b])], [a], [int], [b]) -> [(a, [b])]${ANY}; b in any`, {
+    __grouped: row(`([(a, [b])], [a], [int], [b], [int]) -> [(a, [b])]${ANY}; b in any`, {
       kind: "grouped",
     }),
     __pack: row(`([a], [bool]) -> [a]${ANY}`, { kind: "pack" }),

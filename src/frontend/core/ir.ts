@@ -35,8 +35,8 @@ export type SequenceOp =
   /** `u = partition(s, lengths)`, which are not negative and add up to `#s`. Its rows are views. */
   | { readonly kind: "partition" }
   /**
-   * `u = grouped(s, keys, ids, values)` is `s`. Its element `g` is also `keys[g]` beside those values,
-   * at least one, whose id is `g`. `reduce-groups.ts` uses one description or the other.
+   * `u = grouped(s, keys, ids, values, order)` is `s`. For `g = order[k]`, its element `k` is also `keys[g]`
+   * beside those values, at least one, whose id is `g`. `reduce-groups.ts` uses one description or the other.
    */
   | { readonly kind: "grouped" }
   /** `u = pack(s, flags)`, equally long */

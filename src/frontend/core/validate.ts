@@ -39,7 +39,7 @@ function resultTypes(stmt: CoreStmt, op: SequenceOp | EffectOp): readonly Type[]
     case "partition":
       return signature([first, INTS], [sequenceOf([first])]);
     case "grouped":
-      return signature([first, args[1].type, INTS, args[3].type], [first]);
+      return signature([first, args[1].type, INTS, args[3].type, INTS], [first]);
     case "pack":
       return signature([first, sequenceOf(["bool"])], [first]);
     case "is_operator":

@@ -1,8 +1,8 @@
 /**
  * Replaces "group, then count or reduce each group" by a combining write, so that nothing is sorted.
  *
- *   groups = grouped (..., keys, ids, values)      totals = combine (identities, ids, {(1, x) : x in values})
- *   each (#groups) { g =>                          each (#keys) { g =>
+ *   groups = grouped (..., ids, values, order)     totals = combine (identities, ids, {(1, x) : x in values})
+ *   each (#groups) { g =>                          each (#order) { k => g = order[k]
  *     key, row = groups[g]                           count, total = totals[g]
  *     (key, #row, add_reduce (row)) }                (keys[g], count, total) }
  *
@@ -15,12 +15,11 @@ import { Effects } from "../../../analysis/effects.ts";
 import { Builder } from "../../../ir/builder.ts";
 import type { Capabilities } from "../../../ir/capabilities.ts";
 import type { Atom, Var } from "../../../ir/syntax.ts";
-import { forEachStmt, mapFunctions, rewriteStmts, someStmt } from "../../../ir/traverse.ts";
+import { forEachStmt, lookup, mapFunctions, rewriteStmts, someStmt } from "../../../ir/traverse.ts";
 import { removeDeadCode } from "../../../simplifier/dead-code.ts";
 import { simplify } from "../../../simplifier/simplify.ts";
 import type { CoreBlock, CoreOp, CoreStmt, CoreUnit } from "../ir.ts";
 import { CORE_RULES } from "../optimise.ts";
-import { lengthOf, tabulate } from "../sequences.ts";
 import { GroupReductions } from "./reductions.ts";
 export function reduceGroups(unit: CoreUnit, { memory }: Capabilities): CoreUnit {
   const effects = new Effects(unit);
@@ -47,22 +46,20 @@ function bySorting(stmt: CoreStmt): CoreStmt[] {
 
 /** The function's block, if it can do without these groups. */
 function withoutGroups(root: CoreBlock, groups: Var, effects: Effects): CoreBlock | undefined {
-  const [, keys, ids, values] = definitionsIn(root).definition(groups)?.args ?? [];
+  const [, keys, ids, values, order] = definitionsIn(root).definition(groups)?.args ?? [];
   if (!keys) return undefined;
   const b = new Builder<CoreOp>();
-  /** The groups, and what sieves have left of them, with the numbers of those left. */
-  const selections = new Map<Atom, Atom | undefined>([[groups, undefined]]);
+  /** The groups, and what sieves have left of them, with the ids of their elements. */
+  const selections = new Map([[groups as Atom, order]]);
   const visit = (block: CoreBlock): CoreBlock =>
     b.block(block.params, () => (block.body.forEach(statement), block.results));
   const statement = (stmt: CoreStmt): void => {
     const { op, args, blocks, results } = stmt;
-    const [numbers, isSelection] = [selections.get(args[0]), selections.has(args[0])];
+    const numbers = selections.get(args[0]);
     b.span = stmt.span;
-    if (isSelection && op.kind === "length") return b.push({ ...stmt, args: [numbers ?? keys] });
-    if (isSelection && op.kind === "pack") {
-      const all = numbers ?? tabulate(b, lengthOf(b, keys), (g) => [g]);
-      selections.set(results[0], b.emit(op, [all, args[1]], [all])[0]);
-    }
+    if (numbers && op.kind === "length") return b.push({ ...stmt, args: [numbers] });
+    if (numbers && op.kind === "pack")
+      selections.set(results[0], b.emit(op, [numbers, args[1]], [numbers])[0]);
     const readsGroup = (inner: CoreStmt): boolean =>
       inner.op.kind === "at" &&
       selections.has(inner.args[0]) &&
@@ -71,11 +68,10 @@ function withoutGroups(root: CoreBlock, groups: Var, effects: Effects): CoreBloc
     // Inside a further apply-to-each, a write over all members would be repeated for every element.
     const mayEnter = op.kind === "if" || someStmt([stmt], (inner) => inner.results[0] === groups);
     if (!read) return b.push(mayEnter ? { ...stmt, blocks: blocks.map(visit) } : stmt);
-    new GroupReductions(b, { keys, ids, values }, effects).emit(
-      stmt,
-      read,
-      selections.get(read.args[0]),
-    );
+    new GroupReductions(b, { keys, ids, values }, effects).emit(stmt, read, {
+      numbers: lookup(selections, read.args[0]),
+      isAll: read.args[0] === groups,
+    });
   };
   const block = removeDeadCode(visit(root), effects);
   return someStmt(block.body, ({ results }) => results[0] === groups) ? undefined : block;

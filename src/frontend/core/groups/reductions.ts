@@ -41,8 +41,12 @@ export class GroupReductions {
     private readonly effects: Effects,
   ) {}
 
-  /** `read` takes the element's group. With `numbers`, the elements are only those groups. */
-  emit(each: CoreStmt, read: CoreStmt, numbers: Atom | undefined): void {
+  /** `read` takes the element's group. The elements are the groups that have these `numbers`. */
+  emit(
+    each: CoreStmt,
+    read: CoreStmt,
+    { numbers, isAll }: { numbers: Atom; isAll: boolean },
+  ): void {
     const { b, group, grouping } = this;
     const [block] = each.blocks;
     const known = definitionsIn(block);
@@ -63,11 +67,11 @@ export class GroupReductions {
         b.block([], () => (branch.body.forEach((one) => rewrite(one, false)), branch.results));
       b.push(stmt.op.kind === "if" ? { ...stmt, blocks: stmt.blocks.map(inner) } : stmt);
     };
-    for (const stmt of block.body) this.body.push(...b.collect(() => rewrite(stmt, !numbers))[0]);
+    for (const stmt of block.body) this.body.push(...b.collect(() => rewrite(stmt, isAll))[0]);
 
     const perGroup = { params: [group], body: this.body, results: block.results };
     const whole = b.block(block.params, () =>
-      b.inline(perGroup, numbers ? elementOf(b, numbers, block.params[0]) : block.params),
+      b.inline(perGroup, elementOf(b, numbers, block.params[0])),
     );
     const live = removeDeadCode(whole, this.effects);
     this.emitWrites(freeVars(live));
