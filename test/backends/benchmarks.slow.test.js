@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { SUITES } from "../../bench/suites.js";
 import { lacks, outputOf, ROOT } from "../support/nessie.js";
 
 const read = (path) => readFileSync(join(ROOT, "bench", path), "utf8");
@@ -19,6 +20,16 @@ describe.skipIf(lacks("cpu"))("full size on cpu", () => {
       1e-6,
     );
   });
+});
+
+describe.skipIf(lacks("cpu"))("the wide suite and its other spellings, small, on cpu", () => {
+  test.for([...SUITES.wide, ...SUITES.spellings])(
+    "$name",
+    async ({ source, small_n, small_checksum }) => {
+      const program = `${readFileSync(source, "utf8")}\nfirst(bench(${small_n}));`;
+      expect(Number(await outputOf(program, "--backend cpu")) / small_checksum).toBeCloseTo(1, 6);
+    },
+  );
 });
 
 // Relative tolerances. One rounding in binary32 is 6e-8. The interpreter adds n terms one after
