@@ -1,11 +1,12 @@
 /** An SVG bar chart of each benchmark's time over that of C, with its limit. */
 export function chart(results) {
-  const [left, top, step, unit] = [110, 36, 26, 160];
-  const x = (ratio) => left + Math.round(unit * ratio);
+  const [left, top, step, unit] = [110, 36, 26, 75];
+  // A bar past the scale is cut off, and its label tells.
+  const x = (ratio) => left + Math.round(unit * Math.min(ratio, 6.4));
   const bottom = top + step * results.length;
   const text = (at, y, anchor, words) =>
     `<text x="${at}" y="${y}" text-anchor="${anchor}">${words}</text>`;
-  const grid = [0, 1, 2, 3].map(
+  const grid = [0, 1, 2, 3, 4, 5, 6].map(
     (ratio) =>
       `<path d="M${x(ratio)} ${top - 4}V${bottom}" stroke="${ratio === 1 ? "#555" : "#ddd"}"/>` +
       text(x(ratio), bottom + 16, "middle", ratio === 1 ? "1 (C)" : ratio),
@@ -20,7 +21,7 @@ export function chart(results) {
     );
   });
   return [
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${x(3.3)}" height="${bottom + 26}" font-family="sans-serif" font-size="13">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${x(Infinity) + 20}" height="${bottom + 26}" font-family="sans-serif" font-size="13">`,
     `<rect width="100%" height="100%" fill="#fff"/>`,
     text(
       left,
