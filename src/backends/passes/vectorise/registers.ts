@@ -2,7 +2,7 @@
 import { isInt, type ScalarType } from "../../../ir/scalar-types.ts";
 import { int, scalarTypeOf, variable, type Type, type Var } from "../../../ir/syntax.ts";
 import { lookup } from "../../../ir/traverse.ts";
-import { add, lt, mul, ne, or, select } from "../../imp/arithmetic.ts";
+import { add, lt, mul, ne, or, select, shl } from "../../imp/arithmetic.ts";
 import { apply, type ImpBuilder } from "../../imp/builder.ts";
 import { scalarOf, type Expr, type LaneCall, type LaneOp } from "../../imp/ir.ts";
 import type { LanePlan } from "./plan.ts";
@@ -78,6 +78,20 @@ export class Registers {
     registers.forEach((register, copy) =>
       this.b.set([register], [mask ? select(mask[copy], value[copy], register) : value[copy]]),
     );
+  }
+
+  /** Emits `fill` for lanes that are 1, 2, 4 and so on apart, up to half a register. */
+  forEachDistance(fill: (distance: Expr) => void): void {
+    const index = variable("level", "i32");
+    const body = this.b.collect(() => fill(shl(1, index)));
+    this.b.emit({
+      kind: "for",
+      index,
+      from: int(0),
+      to: this.call("width_bits", "i32"),
+      body,
+      unrolled: true,
+    });
   }
 
   bits(mask: Expr): Expr {

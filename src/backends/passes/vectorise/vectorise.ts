@@ -13,7 +13,7 @@
  */
 import type { Capabilities } from "../../../ir/capabilities.ts";
 import { bool, int, variable, type Var } from "../../../ir/syntax.ts";
-import { add, and, lt, max, min, mul, not, shl, sub } from "../../imp/arithmetic.ts";
+import { add, and, lt, max, min, mul, not, sub } from "../../imp/arithmetic.ts";
 import { apply, ImpBuilder } from "../../imp/builder.ts";
 import type { Accumulator, Expr, ImpProgram } from "../../imp/ir.ts";
 import { rewriteLoops } from "../../imp/traverse.ts";
@@ -122,18 +122,9 @@ function foldLanes(
   };
   for (let copy = 1; copy < copies[0].length; copy++)
     foldIn(copies.map((registers) => registers[copy]));
-  const level = variable("level", "i32");
-  const body = b.collect(() =>
-    foldIn(totals.map((total) => r.call("swap", total.type, total, shl(1, level)))),
+  r.forEachDistance((distance) =>
+    foldIn(totals.map((total) => r.call("swap", total.type, total, distance))),
   );
-  b.emit({
-    kind: "for",
-    index: level,
-    from: int(0),
-    to: r.call("width_bits", "i32"),
-    body,
-    unrolled: true,
-  });
   const lowest = b.collect(() =>
     others.forEach((other, k) => b.declare(other, r.call("lane", other.type, totals[k], int(0)))),
   );

@@ -1,7 +1,7 @@
 /** What a strip of lanes writes to memory: a map's elements, a filter's, a scan's, and a scatter's. */
 import { identityOf } from "../../../ir/operators.ts";
-import { bool, int, scalarTypeOf, type Var, variable } from "../../../ir/syntax.ts";
-import { add, and, lt, ne, select, shl, sub } from "../../imp/arithmetic.ts";
+import { bool, int, scalarTypeOf, type Var } from "../../../ir/syntax.ts";
+import { add, and, lt, ne, select, sub } from "../../imp/arithmetic.ts";
 import { apply, type ImpBuilder } from "../../imp/builder.ts";
 import { type Expr, type ImpStmt, typeOf } from "../../imp/ir.ts";
 import { allExprs, declaredIn } from "../../imp/traverse.ts";
@@ -63,23 +63,12 @@ export class LaneWrites {
     const [[identity], [zero]] = [r.all(identityOf(op, scalarTypeOf(total))), r.all(int(0))];
     const group = b.let("group", select(mask[0], r.value(value, mask)[0], identity));
     const prefixes = b.let("prefixes", inclusive ? group : identity);
-    const [level, lanes] = [
-      variable("level", "i32"),
-      r.call("count_from", r.typeFor("i32"), int(0)),
-    ];
-    const body = b.collect(() => {
-      const other = b.let("other", r.call("swap", group.type, group, shl(1, level)));
-      const isUpper = ne(and(lanes, r.all(shl(1, level))[0]), zero);
+    const lanes = r.call("count_from", r.typeFor("i32"), int(0));
+    r.forEachDistance((distance) => {
+      const other = b.let("other", r.call("swap", group.type, group, distance));
+      const isUpper = ne(and(lanes, r.all(distance)[0]), zero);
       b.set([prefixes], [select(isUpper, apply(op, other, prefixes), prefixes)]);
       b.set([group], [apply(op, group, other)]);
-    });
-    b.emit({
-      kind: "for",
-      index: level,
-      from: int(0),
-      to: r.call("width_bits", "i32"),
-      body,
-      unrolled: true,
     });
     this.store(vector, index, apply(op, r.all(total)[0], prefixes), index);
     b.set([total], [apply(op, total, r.call("lane", total.type, group, int(0)))]);
