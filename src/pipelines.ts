@@ -78,7 +78,7 @@ const p = {
     fuses(o) ? checkSizesFirst(unit) : unit,
   ),
   repeatMaps: onlyIf(fuses, pass("repeat cheap maps", CU, repeatCheapMaps)),
-  fuse: pass("fuse", CU, (unit, o) => fuse(unit, o.fusion, o.observer?.scheduled)),
+  fuse: pass("fuse", CU, (unit, o) => fuse(unit, o, o.observer?.scheduled)),
   simplifyKernels: pass("simplify kernels", CU, simplifyKernels),
   interchange: pass("interchange", CU, interchange),
   stopEarly: pass("stop early", CU, stopEarly),

@@ -7,12 +7,11 @@
  *
  * The caller says what flows where. A value counts as a byte unless something wide may flow into it.
  */
+import { MAX_BYTE } from "../ir/scalar-types.ts";
 import { type Atom, int, isScalar, isVar, scalarTypeOf, type Var } from "../ir/syntax.ts";
 import type { Definitions } from "./definitions.ts";
 import { type Assumption, Ranges } from "./ranges.ts";
 import { Uniformity } from "./uniformity.ts";
-
-const MOST = 255;
 
 export class Bytes {
   /** Here to vary is to be wide. */
@@ -64,10 +63,10 @@ export class Bytes {
   }
 
   private isInRange(value: Atom, assumptions: readonly Assumption[]): boolean {
-    if (!isVar(value)) return value.value >= 0 && value.value <= MOST;
+    if (!isVar(value)) return value.value >= 0 && value.value <= MAX_BYTE;
     const ranges = new Ranges({ definition: (atom) => this.known.definition(atom), assumptions }, [
       value,
     ]);
-    return ranges.isAtMost(value, int(MOST)) && ranges.isAtMost(int(0), value);
+    return ranges.isAtMost(value, int(MAX_BYTE)) && ranges.isAtMost(int(0), value);
   }
 }

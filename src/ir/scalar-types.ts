@@ -20,6 +20,9 @@ export const BYTES: Readonly<Record<ScalarType, number>> = {
 export const MAX_INT = 2147483647;
 export const MIN_INT = -2147483648;
 
+/** The most that a vector of bytes can hold. */
+export const MAX_BYTE = 255;
+
 export function isInt(type: unknown): type is IntType {
   return type === "i32" || type === "i64";
 }

@@ -218,3 +218,7 @@ export function evaluator(op: ScalarOp, types: readonly ScalarType[]): Evaluate<
   const exact = (isInt(result) ? evaluateInts : evaluate) as Evaluate<ScalarValue>;
   return (a, b, c) => narrow(exact(a, b, c));
 }
+
+export function isComparison(op: ScalarOp): boolean {
+  return SCALAR_PRIMITIVES[op].ordinal === true && SCALAR_PRIMITIVES[op].result === "bool";
+}

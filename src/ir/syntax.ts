@@ -15,11 +15,13 @@ export interface SequenceType {
   readonly elements: readonly Type[];
 }
 
+export type LaneBits = 8 | 32 | 64;
+
 /** After flattening: a buffer of scalars. With `laneBits`, in imp: a vector register, with lanes that wide. */
 export interface VectorType {
   readonly kind: "vector";
   readonly element: ScalarType;
-  readonly laneBits?: 32 | 64;
+  readonly laneBits?: LaneBits;
   /** Of ints from 0 to 255: each takes one byte. */
   readonly isBytes?: boolean;
 }
@@ -163,7 +165,7 @@ export function isScalar(type: Type): type is ScalarType {
   return typeof type === "string";
 }
 
-export function laneBitsOf(type: Type): VectorType["laneBits"] {
+export function laneBitsOf(type: Type): LaneBits | undefined {
   return isScalar(type) || type.kind === "sequence" ? undefined : type.laneBits;
 }
 

@@ -12,7 +12,7 @@
  */
 import { losesNoCheck, operandsOf } from "../analysis/definitions.ts";
 import { Ranges, type Point } from "../analysis/ranges.ts";
-import type { ScalarOp } from "../ir/scalars.ts";
+import { isComparison, type ScalarOp } from "../ir/scalars.ts";
 import { bool, type Fn, isConstant, isControl } from "../ir/syntax.ts";
 import type { Atom, ControlOp, Operation, Stmt } from "../ir/syntax.ts";
 import { someStmt } from "../ir/traverse.ts";
@@ -20,15 +20,16 @@ import type { Rules, Simplifier } from "./simplify.ts";
 
 type Replacement = readonly Atom[] | undefined;
 
-const COMPARISONS: readonly ScalarOp[] = ["lt", "le", "eq", "ne"];
-const DECIDED: readonly ScalarOp[] = [...COMPARISONS, "min", "max", "add_sizes"];
+const EXTREMES: readonly ScalarOp[] = ["min", "max", "add_sizes"];
 
 /** The rules of an IR, and these. */
 export function withRanges<Op extends Operation>(rules: Rules<Op>): Rules<Op> {
   const concerns = ({ block }: Fn<Operation>): boolean =>
     someStmt(
       block.body,
-      ({ op }) => op.kind === "guard" || (isControl(op, "scalar") && DECIDED.includes(op.op)),
+      ({ op }) =>
+        op.kind === "guard" ||
+        (isControl(op, "scalar") && (isComparison(op.op) || EXTREMES.includes(op.op))),
     );
   return {
     ...rules,
@@ -52,7 +53,7 @@ function byRanges<Op extends Operation>(
   }
   if (!isControl(op, "scalar") || args[0].type !== "i32") return undefined;
   const [a, b] = args;
-  if (COMPARISONS.includes(op.op)) {
+  if (isComparison(op.op)) {
     const value = mayDrop(args, [], s) ? new Ranges(s, args).decide(op.op, args) : undefined;
     return value === undefined ? undefined : [bool(value)];
   }

@@ -17,7 +17,6 @@
 #endif
 
 #undef GATHERED
-#undef STORE
 #undef WIDTH
 #undef INTS_PER_LANE
 #undef INT_COUNT

@@ -1,4 +1,4 @@
-/* The machine's vector registers, from which `narrow.h` and `wide.h` make two families of lane types. */
+/* The machine's vector registers, from which `bytes.h`, `narrow.h` and `wide.h` make their lane types. */
 #ifndef NESSIE_LANES_REGISTERS_H
 #define NESSIE_LANES_REGISTERS_H
 
@@ -83,4 +83,12 @@ INLINE const void *streamed(const void *from) {
 /* Reads a whole register, even past the ends of a vector: see `Vector`. */
 #define LOAD_LANES(type, from) ({ L(type) loaded; memcpy(&loaded, from, sizeof loaded); loaded; })
 
+/*
+ * Stores write a whole register, or as much of one as there is room for. A call of memcpy, which a
+ * plain loop would become, would cost the hot path its registers.
+ */
+#define STORE(to, value, room)                                     \
+  __auto_type stored = value;                                      \
+  if (LIKELY(room >= (int32_t)(sizeof stored / sizeof *(to)))) memcpy(to, &stored, sizeof stored);   \
+  else for (int lane = 0; lane < room; lane++) ((volatile __typeof__(*to) *)to)[lane] = stored[lane]
 #endif

@@ -16,14 +16,6 @@ INLINE L(i32) L(strided_i32)(const int32_t *from, int stride) {
   return L(spread)(SHUFFLE(packed, WIDTH, a, b, sources));
 }
 
-/*
- * Stores write a whole register, or as much of one as there is room for. A call of memcpy, which a
- * plain loop would become, would cost the hot path its registers.
- */
-#define STORE(to, value, room)                                     \
-  __auto_type stored = value;                                      \
-  if (LIKELY(room >= WIDTH)) memcpy(to, &stored, sizeof stored);   \
-  else for (int lane = 0; lane < room; lane++) ((volatile __typeof__(*to) *)to)[lane] = stored[lane]
 INLINE void F(store)(L(element) *to, L(float) value, int32_t room) { STORE(to, value, room); }
 INLINE void L(store_i32)(int32_t *to, L(i32) value, int32_t room) { STORE(to, L(pack)(value), room); }
 INLINE void L(store_u8)(uint8_t *to, L(i32) value, int32_t room) { STORE(to, L(narrow)(value), room); }

@@ -1,7 +1,7 @@
 /** How C spells operations on vector registers: mostly as the functions of `runtime/c/lanes/`. */
 import { isFloat, type ScalarType } from "../../ir/scalar-types.ts";
 import { operandType, type ScalarOp } from "../../ir/scalars.ts";
-import { isBytes, laneBitsOf, variable } from "../../ir/syntax.ts";
+import { isBytes, type LaneBits, laneBitsOf, variable } from "../../ir/syntax.ts";
 import { scalarOf, typeOf, type Expr, type Gather, type LaneCall } from "../imp/ir.ts";
 import { OPERATORS, type ImpPrinter } from "../imp/printer.ts";
 import { elementsIn, FAMILY, primitiveCall, primitiveName } from "./spelling.ts";
@@ -22,7 +22,7 @@ export function hasVectorForm(op: ScalarOp, operands: ScalarType): boolean {
 export function laneOperation(
   p: ImpPrinter,
   expr: Extract<Expr, { kind: "apply" }>,
-  laneBits: 32 | 64,
+  laneBits: LaneBits,
 ): string {
   const [{ op, args }, family] = [expr, FAMILY[laneBits]];
   const type = operandType(op, args.map(scalarOf));
@@ -48,27 +48,31 @@ export function laneCall(p: ImpPrinter, call: LaneCall): string {
   const [family, texts] = [FAMILY[laneBits], args.map((arg) => p.bare(arg))];
   const typed = (name: string, ...given: string[]): string =>
     `${family}_${name}_${suffixOf(args[0])}(${given.join(", ")})`;
-  const address = (): string => `${elementsOf(p, args[0])} + ${p.expr(args[1])}`;
+  // Added to the pointer one by one, a shift that the loop does not change is added only once.
+  const address = (...terms: Expr[]): string =>
+    [elementsOf(p, args[0]), ...terms.map((term) => p.expr(term))].join(" + ");
+  const long = laneBits === 8 ? "ll" : "";
   switch (op) {
     case "width":
       return `${family}_WIDTH`;
     case "width_bits":
       return `__builtin_ctz(${family}_WIDTH)`;
     case "count":
-      return `__builtin_popcount(${texts[0]})`;
+      return `__builtin_popcount${long}(${texts[0]})`;
     case "lowest":
-      return `__builtin_ctz(${texts[0]})`;
+      return `__builtin_ctz${long}(${texts[0]})`;
     case "count_from":
     case "first":
+    case "below":
     case "bits":
-      return `${family}_${op}(${texts[0]})`;
+      return `${family}_${op}(${texts.join(", ")})`;
     case "load":
-      return typed("load", address());
+      return typed("load", address(args[1], args[2]));
     case "stream":
-      return typed("load", `streamed(${address()})`);
+      return typed("load", `streamed(${address(args[1], args[2])})`);
     case "strided":
     case "store":
-      return typed(op, address(), ...texts.slice(2));
+      return typed(op, address(args[1]), ...texts.slice(2));
     default:
       return typed(op, ...texts);
   }

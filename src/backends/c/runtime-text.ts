@@ -17,6 +17,7 @@ export const OPTIONAL_SERIAL_HEADERS: OptionalHeaders = {
 
 /** These are all inline, so the runtime's own unit does without them. */
 const LANE_HEADERS: OptionalHeaders = {
+  "c/lanes/bytes.h": /\bb_(i32|bool|WIDTH)\b/,
   "c/lanes/narrow.h": /\bn_(i32|bool|WIDTH)\b/,
   "c/lanes/wide.h": /\bw_(i32|bool|WIDTH)\b/,
   "c/lanes/exp-ln.h": /(exp|ln)_f64\(/,

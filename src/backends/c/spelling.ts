@@ -35,8 +35,8 @@ export function primitiveCall(op: ScalarOp, type: ScalarType, args: readonly str
   return `${isOwn ? primitiveName(op, type) : math + (type === "f32" ? "f" : "")}(${args.join(", ")})`;
 }
 
-/** The prefix of the runtime's names for lanes of a width: narrow or wide. */
-export const FAMILY = { 32: "n", 64: "w" } as const;
+/** The prefix of the runtime's names for lanes of a width: bytes, narrow or wide. */
+export const FAMILY = { 8: "b", 32: "n", 64: "w" } as const;
 
 export function declare(type: Type, name: string): string {
   const laneBits = laneBitsOf(type);

@@ -4,7 +4,7 @@
  */
 import type { ScalarType } from "../../ir/scalar-types.ts";
 import { resultType, type ScalarOp } from "../../ir/scalars.ts";
-import { laneBitsOf, scalarTypeOf } from "../../ir/syntax.ts";
+import { type LaneBits, laneBitsOf, scalarTypeOf } from "../../ir/syntax.ts";
 import type { Atom, Constant, Site, Type, Var } from "../../ir/syntax.ts";
 import type { Span } from "../../source/span.ts";
 import type { RankFunction } from "./rank-functions.ts";
@@ -78,14 +78,16 @@ export type LaneOp =
   | ("width" | "width_bits")
   /** `all(x)` has `x` in every lane, and `count_from(i)` has `i`, `i + 1` and so on. */
   | ("all" | "count_from")
-  /** `first(n)` is the mask of the first `n` lanes, and `bits(mask)` an int with a bit for each. */
+  /** `first(n)` is the mask of the first `n` lanes, and `bits(mask)` an integer with a bit for each. */
   | ("first" | "bits")
   /** Of such `bits`: how many are set, and the lowest that is. */
   | ("count" | "lowest")
   /** `lane(r, k)` is one lane. `swap(r, d)` exchanges lanes `d` apart. `keep(r, bits)` moves those to the front. */
   | ("lane" | "swap" | "keep")
-  /** `load(v, i)` takes consecutive elements. `stream(v, i)` also prefetches those further on. */
+  /** `load(v, shift, i)` takes the elements from `shift + i` on. `stream` also prefetches later ones. */
   | ("load" | "stream")
+  /** Of bytes: `sum(r)` adds up the lanes, and `below(i, bound)` is `count_from(i) < bound`, for a long bound. */
+  | ("sum" | "below")
   /** `strided(v, i, d)` takes elements `d` apart, where that is -1 or 2. */
   | "strided"
   /** `store(v, i, r, room)` writes as many lanes as there is room for. */
@@ -94,7 +96,7 @@ export type LaneOp =
 export interface LaneCall {
   readonly kind: "lanes";
   readonly op: LaneOp;
-  readonly laneBits: 32 | 64;
+  readonly laneBits: LaneBits;
   readonly args: readonly Expr[];
   readonly type: Type;
 }
@@ -143,6 +145,16 @@ export interface Accumulator {
   readonly others: readonly Var[];
 }
 
+/** A step of a scan: declares the results as the totals so far, and folds the values into those. */
+export interface Prefix {
+  readonly kind: "prefix";
+  readonly results: readonly Var[];
+  readonly totals: Accumulator;
+  readonly values: readonly Expr[];
+  /** Whether the results include the values. */
+  readonly inclusive?: boolean;
+}
+
 /** Assigns to each register the elements of its vector at the indices, which are a register too. */
 export interface Gather {
   readonly kind: "gather";
@@ -161,6 +173,8 @@ export interface Lanes {
   readonly accumulators: readonly Accumulator[];
   /** Stores may scribble past the last iteration up to here, or into a vector's padding. */
   readonly limit: Expr;
+  /** Whether the loop is known to fill only a few registers. */
+  readonly isShort?: boolean;
 }
 
 export interface For {
@@ -189,17 +203,7 @@ export type ImpStmt =
       readonly index: Expr;
       readonly value: Expr;
     }
-  /** Stores the total so far, and combines the value into it by an operation that is exact and commutes. */
-  | {
-      readonly kind: "prefix";
-      readonly vector: Var;
-      readonly index: Expr;
-      readonly total: Var;
-      readonly op: ScalarOp;
-      readonly value: Expr;
-      /** Whether what is stored includes the value. */
-      readonly inclusive?: boolean;
-    }
+  | Prefix
   /** If the flag is set, writes at the cursor and advances it; otherwise it may write there. */
   | {
       readonly kind: "compress";

@@ -193,12 +193,16 @@ export abstract class ImpPrinter {
       case "continue":
         return this.continue(this.loops[this.loops.length - 1], stmt.values);
       case "prefix": {
-        const { vector, index, total, op, value, inclusive } = stmt;
-        const steps: ImpStmt[] = [
-          { kind: "store", vector, index, value: total },
-          { kind: "set", variable: total, value: apply(op, total, value) },
-        ];
-        return this.body(inclusive ? steps.reverse() : steps);
+        const {
+          results,
+          totals: { variables, others, fold },
+          values,
+          inclusive,
+        } = stmt;
+        const declare = (names: readonly Var[], from: readonly Expr[]): ImpStmt[] =>
+          names.map((variable, k) => ({ kind: "let", variable, value: from[k] }));
+        const steps = [declare(results, variables), [...declare(others, values), ...fold]];
+        return this.body((inclusive ? steps.reverse() : steps).flat());
       }
       case "compress": {
         // Writing whatever the flag, and then perhaps advancing, needs no branch.

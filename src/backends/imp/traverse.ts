@@ -42,8 +42,15 @@ export function operandsOf(stmt: ImpStmt): readonly Expr[] {
       return [stmt.variable, stmt.value];
     case "store":
       return [stmt.vector, stmt.index, stmt.value];
-    case "prefix":
-      return [stmt.vector, stmt.index, stmt.total, stmt.value];
+    case "prefix": {
+      const { variables, others, fold } = stmt.totals;
+      const own = new Set<Expr>([...others, ...declaredIn(fold)]);
+      return [
+        ...variables,
+        ...stmt.values,
+        ...allExprs(fold).filter((x) => x.kind === "var" && !own.has(x)),
+      ];
+    }
     case "compress":
       return [stmt.cursor, stmt.flag, ...stmt.writes.flatMap((w) => [w.vector, w.value])];
     case "if":
@@ -128,7 +135,7 @@ export function rewriteLoops(
 export function assignedIn(body: readonly ImpStmt[]): Set<Var> {
   const assigned = allStmts(body).flatMap((stmt) => {
     if (stmt.kind === "set") return stmt.variable;
-    if (stmt.kind === "prefix") return stmt.total;
+    if (stmt.kind === "prefix") return stmt.totals.variables;
     return stmt.kind === "compress" ? stmt.cursor : stmt.kind === "loop" ? stmt.state : [];
   });
   return new Set(assigned);
@@ -155,7 +162,7 @@ export function continuesOf(body: readonly ImpStmt[]): (readonly Expr[])[] {
 export function declaredIn(body: readonly ImpStmt[]): Var[] {
   return allStmts(body).flatMap((stmt) => {
     if (stmt.kind === "let" || stmt.kind === "literal") return stmt.variable;
-    return stmt.kind === "for" ? stmt.index : stmt.kind === "call" ? stmt.results : [];
+    return stmt.kind === "for" ? stmt.index : "results" in stmt ? stmt.results : [];
   });
 }
 
@@ -169,7 +176,7 @@ export function accessedVectors(body: readonly ImpStmt[]): Set<Expr> {
 export function writtenVectors(body: readonly ImpStmt[]): Set<Expr> {
   const written = allStmts(body).flatMap((stmt) => {
     if (stmt.kind === "compress") return stmt.writes.map((write) => write.vector);
-    return stmt.kind === "store" || stmt.kind === "prefix" ? [stmt.vector] : [];
+    return stmt.kind === "store" ? [stmt.vector] : [];
   });
   return new Set(written);
 }

@@ -43,6 +43,9 @@ function validateFunction(fn: ImpFn, functions: ReadonlyMap<string, ImpFn>): voi
         return stmt.kind === "let" ? [stmt.variable] : [];
       case "literal":
         return [stmt.variable];
+      case "prefix":
+        expect(stmt.values, stmt.results.map(typeOf));
+        return stmt.results;
       case "store":
         expect([stmt.index, stmt.value], ["i32", scalarOf(stmt.vector)]);
         return [];

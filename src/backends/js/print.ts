@@ -12,11 +12,12 @@ import { isVar, scalarTypeOf, type Constant, type Var } from "../../ir/syntax.ts
 import { lookup } from "../../ir/traverse.ts";
 import { scalarOf, type Expr, type ImpFn, type ImpProgram, type RuntimeCall } from "../imp/ir.ts";
 import { ImpPrinter, siteTexts, type TargetStmt } from "../imp/printer.ts";
-import { accessedVectors, allStmts, writtenVectors } from "../imp/traverse.ts";
+import { accessedVectors, allStmts, declaredIn, writtenVectors } from "../imp/traverse.ts";
 import { jsOperation, stringLiteral } from "./spelling.ts";
 
-/** How many recursive calls may nest on JavaScript's own stack. */
+/** How many recursive calls may nest on JavaScript's own stack. A frame counts once for each so many variables. */
 const PLAIN_DEPTH = 200;
+const VARIABLES_PER_FRAME = 200;
 
 /** These are also told whether the elements are floats. */
 const ALLOCATING = new Set(["allocate", "reserve", "take_part"]);
@@ -34,6 +35,7 @@ class JsPrinter extends ImpPrinter {
   private readonly constants = new Map<Var, string>();
   private current: { fn: ImpFn; isGenerator: boolean } | undefined;
   private results = 0;
+  private frames = 1;
 
   constructor(
     program: ImpProgram,
@@ -100,6 +102,7 @@ class JsPrinter extends ImpPrinter {
 
   private version(fn: ImpFn, isGenerator: boolean): void {
     this.current = { fn, isGenerator };
+    this.frames = Math.floor(declaredIn(fn.body).length / VARIABLES_PER_FRAME) + 1;
     this.begin(fn);
     const params = fn.params.map((param) => this.name(param)).join(", ");
     this.braces(
@@ -107,8 +110,8 @@ class JsPrinter extends ImpPrinter {
       () => {
         if (this.countsDepth()) {
           const deep = `rt.drive(${this.versionName(fn.name, true)}(${params}))`;
-          this.line(`if (rt.depth === ${PLAIN_DEPTH}) return ${deep};`);
-          this.line("rt.depth++;");
+          this.line(`if (rt.depth >= ${PLAIN_DEPTH}) return ${deep};`);
+          this.line(`rt.depth += ${this.frames};`);
         }
         const written = writtenVectors(fn.body);
         const accessed = accessedVectors(fn.body);
@@ -119,7 +122,7 @@ class JsPrinter extends ImpPrinter {
           );
         }
         this.body(fn.body);
-        if (this.countsDepth() && fn.results.length === 0) this.line("rt.depth--;");
+        if (this.countsDepth() && fn.results.length === 0) this.line(`rt.depth -= ${this.frames};`);
       },
       "\n",
     );
@@ -181,7 +184,7 @@ class JsPrinter extends ImpPrinter {
         return this.line(`for (let block = ${this.expr(count)} - 1; block >= 0; block--) ${call};`);
       }
       case "return":
-        if (this.countsDepth()) this.line("rt.depth--;");
+        if (this.countsDepth()) this.line(`rt.depth -= ${this.frames};`);
         return this.line(
           `return ${stmt.values.length === 1 ? this.list(stmt.values) : `[${this.list(stmt.values)}]`};`,
         );

@@ -36,8 +36,12 @@ export function combine(
   return results;
 }
 
-export function startFold(b: ImpBuilder, operator: CuOperator): Running {
-  return { operator, variables: operator.laws.identity.map((x) => b.let("total", x)) };
+export function startFold(
+  b: ImpBuilder,
+  operator: CuOperator,
+  from: readonly Expr[] = operator.laws.identity,
+): Running {
+  return { operator, variables: from.map((x) => b.let("total", x)) };
 }
 
 export function restart(b: ImpBuilder, { operator, variables }: Running): void {

@@ -46,7 +46,7 @@ export class Outliner {
       if (values.length > 0) this.b.emit({ kind: "return", values });
     });
     const results = values.map(typeOf);
-    return this.b.call(...this.outline({ name, role: "rare", params: [], results, body }));
+    return this.b.call(...this.outline({ name, role: "inner", params: [], results, body }));
   }
 
   /** Gives the function with its free variables as further parameters, and those variables. */

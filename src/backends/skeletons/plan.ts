@@ -2,7 +2,7 @@
 import type { Space, Tail } from "../../flatten/vcode/ir.ts";
 import { int, isConstant, isVar, type Atom, type Var } from "../../ir/syntax.ts";
 import { usesOf } from "../../ir/traverse.ts";
-import { keptBy, kernelStmt } from "../../lambda-cu/ir/ir.ts";
+import { keptBy, kernelStmt, prefixIn } from "../../lambda-cu/ir/ir.ts";
 import type { Consumer, CuOperator, Kernel } from "../../lambda-cu/ir/ir.ts";
 import { apply } from "../imp/builder.ts";
 import type { Expr, Write } from "../imp/ir.ts";
@@ -60,16 +60,29 @@ export interface Plan {
   readonly filters: Filter[];
   readonly scatters: Scatter[];
   readonly concats: Concat[];
+  /** The scan that is inside the thunk. */
+  readonly prefix?: Fold;
 }
 
 export function planKernel(name: string, kernel: Kernel): Plan {
   const stmt = kernelStmt(kernel);
   const plan: Plan = {
     ...{ name, kernel, inputs: [...usesOf(stmt)], outputs: stmt.results },
-    ...{ maps: [], folds: [], filters: [], scatters: [], concats: [] },
+    ...{ maps: [], folds: [], filters: [], scatters: [], concats: [], prefix: prefixOf(kernel) },
   };
   for (const consumer of kernel.consumers) addConsumer(plan, consumer);
   return plan;
+}
+
+function prefixOf(kernel: Kernel): Fold | undefined {
+  const stmt = prefixIn(kernel);
+  if (!stmt) return undefined;
+  const {
+    op: { laws, inclusive },
+    args,
+    blocks: [block],
+  } = stmt;
+  return { operator: { laws, block }, values: args, inclusive, segmented: false, totals: [] };
 }
 
 function addConsumer(plan: Plan, consumer: Consumer): void {

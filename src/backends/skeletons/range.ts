@@ -5,25 +5,16 @@
  */
 import { isTotal } from "../../analysis/effects.ts";
 import type { Space } from "../../flatten/vcode/ir.ts";
-import { isBuiltIn, primitiveOf } from "../../ir/operators.ts";
+import { primitiveOf } from "../../ir/operators.ts";
 import { isFloat } from "../../ir/scalar-types.ts";
-import type { ScalarOp } from "../../ir/scalars.ts";
 import { int, variable } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
 import { someStmt } from "../../ir/traverse.ts";
 import type { CuOperator, CuStmt } from "../../lambda-cu/ir/ir.ts";
 import { apply, load, type ImpBuilder } from "../imp/builder.ts";
-import type { Accumulator, Expr } from "../imp/ir.ts";
-import {
-  accumulate,
-  COUNTING,
-  restart,
-  type Running,
-  scanStep,
-  startFold,
-  storeRow,
-} from "./operators.ts";
-import type { Fold, Plan, Scatter } from "./plan.ts";
+import type { Accumulator, Expr, Prefix } from "../imp/ir.ts";
+import { accumulate, COUNTING, restart, type Running, startFold, storeRow } from "./operators.ts";
+import type { Plan, Scatter } from "./plan.ts";
 import { asVar, translateBody, type Translation } from "./statements.ts";
 
 /**
@@ -38,6 +29,8 @@ export interface Range {
   readonly limit: Expr;
   /** Of a kernel with an ordered scatter, or made from one: what is added to every place that it writes. */
   readonly base?: Expr;
+  /** Of a kernel with a scan in its thunk: the total of the positions before the range, if there are any. */
+  readonly before?: readonly Expr[];
 }
 
 /** What a range passes to the next: one per fold, then one per filter. */
@@ -77,23 +70,18 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
   const cursors = filters.map(() => b.let("cursor", first));
   const pieces = concats.map(({ piece }) => piece);
 
+  const inner = plan.prefix && startFold(b, plan.prefix.operator, range.before);
+  const scan = ({ args, results }: CuStmt): void =>
+    inner && prefix(b, inner, { ...plan.prefix, values: args, results });
   const element = (): void => {
-    translateBody({ ...t, remote: undefined }, kernel.body);
+    translateBody({ ...t, remote: undefined, prefix: scan }, kernel.body);
     for (const { vector, value, into } of maps)
       b.store(into?.target ?? vector, into ? apply("add", into.at, i) : i, value);
     folds.forEach((fold, k) => {
-      const [op, [vector] = [], [value]] = [prefixOperation(fold), fold.prefixes, fold.values];
-      if (op)
-        b.emit({
-          kind: "prefix",
-          vector,
-          index: i,
-          total: running[k].variables[0],
-          op,
-          value,
-          inclusive: fold.inclusive,
-        });
-      else scanStep(b, running[k], fold, i, fold.values);
+      if (!fold.prefixes) return accumulate(b, running[k], fold.values);
+      const results = running[k].variables.map(({ type }) => variable("prefix", type));
+      prefix(b, running[k], { ...fold, results });
+      fold.prefixes.forEach((vector, n) => b.store(vector, i, results[n]));
     });
     filters.forEach(({ flag, writes }, k) =>
       b.emit({ kind: "compress", cursor: cursors[k], flag, writes }),
@@ -110,10 +98,11 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
   const isIndependent =
     isThunk(kernel.body) &&
     concats.length === 0 &&
+    (!inner || scansInLanes(inner.operator)) &&
     scatters.every(({ operator }) => !operator || isTotalCode(operator.block.body)) &&
     folds.every((fold) =>
       fold.prefixes
-        ? prefixOperation(fold)
+        ? scansInLanes(fold.operator)
         : fold.operator.laws.commutes || isTotalCode(fold.operator.block.body),
     );
   const lanes = isIndependent
@@ -160,11 +149,17 @@ export function runRange(t: Translation, plan: Plan, range: Range): RangeResult 
   };
 }
 
-/** Of a scan that lanes can do, since no grouping shows in its result: its operation. */
-function prefixOperation({ prefixes, operator: { laws, block } }: Fold): ScalarOp | undefined {
-  return prefixes && isBuiltIn(laws) && !isFloat(block.results[0].type)
-    ? primitiveOf(block)
-    : undefined;
+function prefix(
+  b: ImpBuilder,
+  running: Running,
+  { results, values, inclusive }: Omit<Prefix, "kind" | "totals">,
+): void {
+  b.emit({ kind: "prefix", results, totals: accumulatorOf(b, running), values, inclusive });
+}
+
+/** Floats are scanned in order, so that the running sums of positive ones never fall. */
+function scansInLanes({ block }: CuOperator): boolean {
+  return isTotalCode(block.body) && !block.results.some(({ type }) => isFloat(type));
 }
 
 /** Lanes that keep an order also combine values out of order, and throw those away. */

@@ -24,6 +24,8 @@ export interface Translation {
   readonly kernel?: (stmt: CuStmt) => Call;
   /** The function that sorts such columns by the first few: see `sort/sorts.ts`. A thunk has none to sort. */
   readonly sort?: (columns: readonly Var[], keys: number) => ImpFn;
+  /** Emits the scan that a thunk has in it. */
+  readonly prefix?: (stmt: CuStmt) => void;
   /** Present in a program that is profiled: see `probes.ts`. */
   readonly probe?: (stmt: CuStmt, emit: () => void) => void;
 }
@@ -96,6 +98,9 @@ function translate(t: Translation, stmt: CuStmt): void {
     case "kernel":
       if (!t.kernel) throw new Error("a thunk has a kernel in it");
       return t.remote ? t.remote.run(stmt, t.kernel(stmt)) : b.emit(t.kernel(stmt));
+    case "prefix":
+      if (!t.prefix) throw new Error("a scan is outside its kernel");
+      return t.prefix(stmt);
     case "literal":
       return b.emit({ kind: "literal", variable: result, values: args });
     case "append":

@@ -7,6 +7,8 @@ import { buffersOf, environmentOf, segmentCount, targetsOf, type Plan } from "./
 import { carriesOf, runRange, type Range, type RangeResult } from "./range.ts";
 import type { Translation } from "./statements.ts";
 
+type Bound = Exclude<keyof Range, "before">;
+
 /** `instead` has vectors to use in place of some of the kernel's own. */
 export type RangeRunner = (range: Range, instead?: ReadonlyMap<Var, Var>) => RangeResult;
 
@@ -17,14 +19,16 @@ export function outlineRange(
   { role = "inner", hasBase = false }: { role?: Role; hasBase?: boolean } = {},
 ): RangeRunner {
   const { b } = t;
-  const fields: (keyof Range)[] = ["low", "high", "limit"];
+  const fields: Bound[] = ["low", "high", "limit"];
   if (plan.kernel.space.kind !== "flat") fields.push("firstSegment", "lastSegment");
   if (hasBase) fields.push("base");
   const bounds = new Map(fields.map((field) => [field, variable(field, "i32")]));
-  const bound = (field: keyof Range): Expr => bounds.get(field) ?? int(0);
+  const bound = (field: Bound): Expr => bounds.get(field) ?? int(0);
   const environment = environmentOf(plan);
+  const identity = plan.prefix?.operator.laws.identity ?? [];
+  const before = identity.map(({ type }) => variable("before", type));
   const head = { name: `${plan.name}_range`, role, span: plan.kernel.span } as const;
-  const fn = b.define(head, [...environment, ...bounds.values()], () => {
+  const fn = b.define(head, [...environment, ...bounds.values(), ...before], () => {
     const { carries, pieces } = runRange(t, plan, {
       low: bound("low"),
       high: bound("high"),
@@ -32,6 +36,7 @@ export function outlineRange(
       lastSegment: bound("lastSegment"),
       limit: bound("limit"),
       base: bound("base"),
+      before,
     });
     return [...carries.flat(), ...pieces];
   });
@@ -40,6 +45,7 @@ export function outlineRange(
       ...b.call(fn, [
         ...environment.map((v) => instead?.get(v) ?? v),
         ...fields.map((field) => range[field] ?? int(0)),
+        ...(range.before ?? identity),
       ]),
     ];
     const carries = carriesOf(plan).map(({ operator }) =>

@@ -1,5 +1,5 @@
 /**
- * Gives a recursion straight-line code for its short calls, where all sizes follow from one length.
+ * Gives a recursion straight-line code for its short calls, where all sizes follow from the lengths.
  *
  *   function total (s) =                      function total (s) =
  *     if #s == 1 then s[0]                      if #s == 4 then (s[0] + s[1]) + (s[2] + s[3])
@@ -12,7 +12,17 @@ import { isBulk } from "../../analysis/cost.ts";
 import { definitionsIn, operandsOf, sourcesOf } from "../../analysis/definitions.ts";
 import { Effects } from "../../analysis/effects.ts";
 import { Builder } from "../../ir/builder.ts";
-import { type Atom, elementsOf, freshLike, int, isConstant, isVar } from "../../ir/syntax.ts";
+import {
+  type Atom,
+  bool,
+  elementsOf,
+  freshLike,
+  int,
+  isConstant,
+  isScalar,
+  isVar,
+  type Var,
+} from "../../ir/syntax.ts";
 import { copyBlock, forEachStmt, sizeOf, someStmt } from "../../ir/traverse.ts";
 import { removeDeadCode } from "../../simplifier/dead-code.ts";
 import { Simplifier } from "../../simplifier/simplify.ts";
@@ -32,29 +42,81 @@ const MOST_INLINED = 20 * MOST_STATEMENTS;
 
 const UNROLLABLE = new Set(["each", "literal", "append", "flatten", "reduce"]);
 
+/** The `fixed` parameters have this length, and if `isSquare` so do all the sequences inside them. */
+interface Shape {
+  readonly fixed: readonly Var[];
+  readonly length: number;
+  readonly isSquare: boolean;
+}
+
 export function specialiseSmallCalls(unit: CoreUnit): CoreUnit {
   const effects = new Effects(unit);
   const functions = unit.functions.map((fn): CoreFn => {
     const measured = measuredParameter(fn);
     if (measured < 0 || fn.block.body.some((stmt) => effects.isKept(stmt))) return fn;
     let room = MOST_STATEMENTS;
+    // Other sequences may be halved along with it, and so may the rows of a matrix.
+    const sequences = fn.block.params.filter(({ type }) => !isScalar(type));
+    const guesses = [
+      { fixed: [fn.block.params[measured]], isSquare: false },
+      { fixed: sequences, isSquare: true },
+    ];
     const versions = LENGTHS.flatMap((length) => {
-      const block = atLength(fn, measured, length, effects);
-      if (!block || sizeOf(block.body) > room) return [];
-      room -= sizeOf(block.body);
-      return { length, block };
+      for (const guess of guesses) {
+        const shape = { ...guess, length };
+        const block = atShape(fn, measured, shape, effects);
+        if (!block || sizeOf(block.body) > room) continue;
+        room -= sizeOf(block.body);
+        return { shape, block };
+      }
+      return [];
     });
     if (versions.length === 0) return fn;
     const [b, params] = [new Builder<CoreOp>(), fn.block.params.map(freshLike)];
     const choose = ([first, ...rest]: typeof versions): readonly Atom[] => {
-      const isLength = b.scalar("eq", lengthOf(b, params[measured]), int(first.length));
+      const fixed = params.filter((_, k) => first.shape.fixed.includes(fn.block.params[k]));
+      const fits = haveShape(
+        b,
+        fixed.map((param) => () => param),
+        first.shape,
+      );
       const otherwise = (): readonly Atom[] =>
         rest.length > 0 ? choose(rest) : b.inline(fn.block, params);
-      return b.branch(isLength, () => b.inline(first.block, params), otherwise);
+      return b.branch(fits, () => b.inline(first.block, params), otherwise);
     };
     return { ...fn, block: b.block(params, () => choose(versions)) };
   });
   return { ...unit, functions };
+}
+
+/** Emits the test. Each sequence is only read once those before it have passed. */
+function haveShape(
+  b: Builder<CoreOp>,
+  [first, ...rest]: readonly (() => Atom)[],
+  shape: Shape,
+): Atom {
+  if (!first) return bool(true);
+  const sequence = first();
+  const rows = elementsOf(sequence).flatMap((type, c) =>
+    isScalar(type) || !shape.isSquare
+      ? []
+      : Array.from({ length: shape.length }, (_, k) => () => elementOf(b, sequence, int(k))[c]),
+  );
+  const isLength = b.scalar("eq", lengthOf(b, sequence), int(shape.length));
+  return b.branch(
+    isLength,
+    () => [haveShape(b, [...rows, ...rest], shape)],
+    () => [bool(false)],
+  )[0];
+}
+
+/** The same value, with its lengths as constants. */
+function withShape(b: Builder<CoreOp>, sequence: Atom, shape: Shape): Atom {
+  return tabulate(b, int(shape.length), (i) =>
+    elementOf(b, sequence, i).map((x) =>
+      isScalar(x.type) || !shape.isSquare ? x : withShape(b, x, shape),
+    ),
+  );
 }
 
 /** The number of the parameter whose length ends the function's recursion, or -1. */
@@ -77,13 +139,14 @@ function measuredParameter({ name, block }: CoreFn): number {
   return block.params.findIndex((param) => lengths.some((stmt) => stmt?.args[0] === param));
 }
 
-/** The function's block for that length, if nothing is left of its calls and sequences but its results. */
-function atLength(
+/** The function's block for that shape, if nothing is left of its calls and sequences but its results. */
+function atShape(
   { name, block }: CoreFn,
   measured: number,
-  length: number,
+  shape: Shape,
   effects: Effects,
 ): CoreBlock | undefined {
+  const { fixed, length } = shape;
   let [inlined, current] = [0, length];
   const rewrite = (stmt: CoreStmt, s: CoreSimplifier): Replacement => {
     if (stmt.op.kind !== "call") return asScalars(stmt, s, length) ?? CORE_RULES.rewrite?.(stmt, s);
@@ -97,13 +160,14 @@ function atLength(
     return results;
   };
   const [b, params] = [new Builder<CoreOp>(), block.params.map(freshLike)];
-  const entry = b.block(params, () => {
-    const elements = tabulate(b, int(length), (i) => elementOf(b, params[measured], i));
-    return b.inline(
+  const entry = b.block(params, () =>
+    b.inline(
       block,
-      params.map((param, k): Atom => (k === measured ? elements : param)),
-    );
-  });
+      params.map((param, k) =>
+        fixed.includes(block.params[k]) ? withShape(b, param, shape) : param,
+      ),
+    ),
+  );
   const simplifier = new Simplifier<CoreOp>(
     { iterates: CORE_RULES.iterates, rewrite },
     effects,

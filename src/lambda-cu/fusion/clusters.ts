@@ -4,9 +4,10 @@ import { iterates } from "../../analysis/cost.ts";
 import { isScalar, type Var } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
 import { sizeOf } from "../../ir/traverse.ts";
-import { asKernel, kernelStmt, type Kernel } from "../ir/ir.ts";
+import { asKernel, type Kernel, kernelStmt, prefixIn } from "../ir/ir.ts";
 import type { Node, Region } from "../ir/regions.ts";
 import { fuseKernels, type Refines } from "./rules.ts";
+import { hasFitPrefix, withPrefix } from "./scans.ts";
 
 /** Past these, a kernel runs out of registers or of bindings. */
 const MOST_STATEMENTS = 600;
@@ -28,6 +29,8 @@ export class Clusters {
   constructor(
     readonly region: Region,
     private readonly refines: Refines,
+    /** Whether the target can run a scan inside a thunk. */
+    private readonly hasPrefix = false,
   ) {}
 
   kernels(): Node[] {
@@ -35,7 +38,7 @@ export class Clusters {
   }
 
   copy(): Clusters {
-    return new Clusters(this.region.copy(), this.refines);
+    return new Clusters(this.region.copy(), this.refines, this.hasPrefix);
   }
 
   /** Whether the second kernel has as many positions as the first, a filter, has kept. */
@@ -72,7 +75,11 @@ export class Clusters {
       return "sizes";
     const [a, b] = [asKernel(first.stmt), asKernel(second.stmt)];
     if (!a || !b) return "no rule";
-    return this.misfit(first, a, second, b) ?? fuseKernels(a, b, this.refines) ?? "no rule";
+    const misfit = this.misfit(first, a, second, b);
+    if (misfit) return misfit;
+    const producer = (this.hasPrefix && a.space.kind === "flat" && withPrefix(a, b)) || a;
+    const kernel = fuseKernels(producer, b, this.refines);
+    return kernel && (![producer, b].some(prefixIn) || hasFitPrefix(kernel)) ? kernel : "no rule";
   }
 
   /** Merges `first` into `second` if it can. */

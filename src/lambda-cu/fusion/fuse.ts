@@ -8,6 +8,7 @@
  * `rules.ts` says which kernels can merge; `greedy.ts` or `optimal.ts` chooses which do.
  */
 import { Effects } from "../../analysis/effects.ts";
+import type { Capabilities } from "../../ir/capabilities.ts";
 import type { CuFn, CuStmt, CuUnit } from "../ir/ir.ts";
 import { Clusters } from "./clusters.ts";
 import { fuseGreedily } from "./greedy.ts";
@@ -30,14 +31,14 @@ export interface Schedule {
 
 export async function fuse(
   unit: CuUnit,
-  fusion: Fusion,
+  { fusion, target }: { fusion: Fusion; target: Capabilities },
   scheduled?: (schedule: Schedule) => void,
 ): Promise<CuUnit> {
   const effects = new Effects(unit);
   const schedule = (fn: CuFn, merge: (clusters: Clusters) => Verdict): [CuFn, Schedule[]] => {
     const schedules: Schedule[] = [];
     const block = forEachRegion(fn.block, effects, (region, refines) => {
-      const clusters = new Clusters(region, refines);
+      const clusters = new Clusters(region, refines, target.memory === "host");
       const [before, nodes] = [scheduled && clusters.copy(), [...region.nodes]];
       const verdict = merge(clusters);
       if (!before) return;

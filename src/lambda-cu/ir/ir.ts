@@ -58,6 +58,16 @@ export interface KernelOp {
   readonly soacs: readonly (readonly [Soac<Laws>, number, number])[];
 }
 
+/**
+ * `ps = prefix(xs) { operator }`: a scan within a thunk, which gives the total of what the earlier positions
+ * have passed it. A flat kernel may have one, outside any conditional. CPU only.
+ */
+export interface PrefixOp {
+  readonly kind: "prefix";
+  readonly laws: Laws;
+  readonly inclusive?: boolean;
+}
+
 export type MemoryOp =
   /** `retain(v)` adds a reference to a vector. */
   | { readonly kind: "retain" }
@@ -85,7 +95,7 @@ export interface ForkOp {
   readonly kind: "fork";
 }
 
-export type CuOp = ControlOp | HostOp | KernelOp | MemoryOp | GrowingOp | ForkOp;
+export type CuOp = ControlOp | HostOp | KernelOp | PrefixOp | MemoryOp | GrowingOp | ForkOp;
 export type CuStmt = Stmt<CuOp>;
 export type CuBlock = Block<CuOp>;
 export type CuFn = Fn<CuOp>;
@@ -160,4 +170,8 @@ export function isSegmented({ soac }: Consumer): boolean {
 /** The outputs of a filter that hold the values it kept. */
 export function keptBy({ inputs, outputs }: Consumer): readonly Var[] {
   return outputs.slice(outputs.length - (inputs.length - 1));
+}
+
+export function prefixIn({ body }: Kernel): (CuStmt & { readonly op: PrefixOp }) | undefined {
+  return body.find((stmt): stmt is CuStmt & { op: PrefixOp } => stmt.op.kind === "prefix");
 }

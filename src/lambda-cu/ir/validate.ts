@@ -5,15 +5,16 @@ import { mapFunctions, rewriteStmts } from "../../ir/traverse.ts";
 import { checkOperator, expectTypes, typesOf, validateUnit } from "../../ir/validate.ts";
 import {
   asKernel,
-  isSegmented,
   type Consumer,
   type CuOp,
   type CuStmt,
   type CuUnit,
   type ForkOp,
   type GrowingOp,
+  isSegmented,
   type KernelOp,
   type MemoryOp,
+  type PrefixOp,
 } from "./ir.ts";
 
 export function validateLambdaCu(unit: CuUnit): void {
@@ -22,33 +23,39 @@ export function validateLambdaCu(unit: CuUnit): void {
   const uncounted = mapFunctions(unit, (block) =>
     rewriteStmts(block, (s) => (isCounting(s.op) ? [] : [s])),
   );
-  validateUnit<HostOp | KernelOp | MemoryOp | GrowingOp | ForkOp>(uncounted, (stmt, op) => {
-    const kernel = asKernel(stmt);
-    if (kernel) {
-      checkSpace(kernel.space, kernel.params);
-      if (kernel.space.kind === "flat" && kernel.consumers.some(isSegmented)) {
-        throw new Error("a segmented SOAC has no segments");
+  validateUnit<HostOp | KernelOp | PrefixOp | MemoryOp | GrowingOp | ForkOp>(
+    uncounted,
+    (stmt, op) => {
+      const kernel = asKernel(stmt);
+      if (kernel) {
+        checkSpace(kernel.space, kernel.params);
+        if (kernel.space.kind === "flat" && kernel.consumers.some(isSegmented)) {
+          throw new Error("a segmented SOAC has no segments");
+        }
+        return kernel.consumers.flatMap(outputTypes);
       }
-      return kernel.consumers.flatMap(outputTypes);
-    }
-    switch (op.kind) {
-      case "kernel":
-      case "retain":
-      case "release":
-        return [];
-      case "fork":
-        return forkTypes(stmt);
-      case "reserve":
-      case "reopen":
-      case "extend":
-      case "grow":
-      case "put":
-        expectTypes(stmt.args, growingParams(op, stmt));
-        return vectorsOf(stmt.results.slice(0, 1));
-      default:
-        return hostTypes(stmt, op);
-    }
-  });
+      switch (op.kind) {
+        case "kernel":
+        case "retain":
+        case "release":
+          return [];
+        case "fork":
+          return forkTypes(stmt);
+        case "prefix":
+          checkOperator({ laws: op.laws, block: stmt.blocks[0] }, typesOf(stmt.args));
+          return typesOf(stmt.args);
+        case "reserve":
+        case "reopen":
+        case "extend":
+        case "grow":
+        case "put":
+          expectTypes(stmt.args, growingParams(op, stmt));
+          return vectorsOf(stmt.results.slice(0, 1));
+        default:
+          return hostTypes(stmt, op);
+      }
+    },
+  );
 }
 
 function forkTypes({ args, blocks }: CuStmt): Type[] {

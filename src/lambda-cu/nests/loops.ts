@@ -2,7 +2,7 @@
 import { Builder } from "../../ir/builder.ts";
 import { type Atom, bool, freshLike, int } from "../../ir/syntax.ts";
 import { rewriteStmts } from "../../ir/traverse.ts";
-import { asKernel, type CuBlock, type CuOp, type CuStmt } from "../ir/ir.ts";
+import { asKernel, type CuBlock, type CuOp, type CuStmt, prefixIn } from "../ir/ir.ts";
 import { isUnanswered, unansweredOf } from "./searches.ts";
 
 /** The statement, with the reductions inside it as loops. */
@@ -20,7 +20,12 @@ function asLoop(stmt: CuStmt): CuStmt | undefined {
   const folds = kernel?.consumers.flatMap(({ soac, inputs }) =>
     soac.kind === "reduce" ? [{ ...soac, inputs }] : [],
   );
-  if (kernel?.space.kind !== "flat" || folds?.length !== kernel.consumers.length) return undefined;
+  if (
+    kernel?.space.kind !== "flat" ||
+    prefixIn(kernel) ||
+    folds?.length !== kernel.consumers.length
+  )
+    return undefined;
   const b = new Builder<CuOp>();
   const [i] = kernel.params;
   const running = folds.map(({ inputs }) => inputs.map(freshLike));

@@ -7,7 +7,7 @@
  *   r = rem(k, n)       steps by 1, until it wraps round
  *   x = a[k]            varies
  */
-import { SCALAR_PRIMITIVES, type ScalarOp } from "../../../ir/scalars.ts";
+import { isComparison, SCALAR_PRIMITIVES } from "../../../ir/scalars.ts";
 import type { Var } from "../../../ir/syntax.ts";
 import type { Expr, For, ImpStmt } from "../../imp/ir.ts";
 import { scalarOf } from "../../imp/ir.ts";
@@ -25,8 +25,6 @@ export type Motion = "stays" | "steps" | "either" | "varies";
 
 /** Pieces that are shorter than two registers cost more to set up than they save. */
 const LEAST_PERIOD = 32;
-
-const COMPARISONS: readonly ScalarOp[] = ["lt", "le", "eq", "ne"];
 
 export class Motions {
   /** The statements whose results are as they are only up to some position. */
@@ -55,6 +53,7 @@ export class Motions {
     if ([a, b, ...rest].every((motion) => motion === "stays")) return "stays";
     if (expr.kind !== "apply") return "varies";
     if (b === "stays" && (expr.op === "add" || expr.op === "sub")) return a;
+    if (a === "steps" && b === "steps" && expr.op === "sub") return "stays";
     return a === "stays" && expr.op === "add" ? b : "varies";
   }
 
@@ -96,8 +95,9 @@ export class Motions {
     if (op === "select" && this.indices.has(stmt.variable))
       return motions[1] === "steps" && motions[2] === "steps" ? "steps" : "either";
     const cut = (motion: Motion): Motion => (this.cuts.add(stmt), motion);
+    const isInStep = motions.every((motion) => motion === "steps");
+    if (isComparison(op) && (isInStep || motions.includes("stays"))) return cut("stays");
     if (args.length !== 2 || !motions.includes("stays")) return "varies";
-    if (COMPARISONS.includes(op)) return cut("stays");
     if (!this.indices.has(stmt.variable)) return "varies";
     if (op === "min" || op === "max") return cut("either");
     const isShort = args[1].kind === "constant" && args[1].value < LEAST_PERIOD;

@@ -141,6 +141,8 @@ class Pieces {
       const d = b.let("distance", distance);
       b.set([count], [select(and(this.steps(moving), and(lt(0, d), lt(d, count))), d, count)]);
     };
+    if (this.motions.of(fixed) !== "stays")
+      return [x, y].forEach((side) => within(sub(MIN_INT, side)));
     if (op === "eq" || op === "ne") return within(select(eq(x, y), 1, sub(fixed, moving)));
     if (op === "rem" || op === "div") {
       const rest = op === "rem" ? result : sub(x, apply("mul", result, y));

@@ -11,10 +11,10 @@ import { MAX_INT } from "../../../ir/scalar-types.ts";
 import { bool, type Var, variable } from "../../../ir/syntax.ts";
 import { and, le, lt, not, select, sub } from "../../imp/arithmetic.ts";
 import type { ImpBuilder } from "../../imp/builder.ts";
-import type { Expr, ImpStmt } from "../../imp/ir.ts";
+import type { Accumulator, Expr, ImpStmt } from "../../imp/ir.ts";
 import { allExprs, allStmts, continuesOf } from "../../imp/traverse.ts";
 import type { LanePlan } from "./plan.ts";
-import type { Mask, Registers } from "./registers.ts";
+import { type Mask, Registers } from "./registers.ts";
 import { LaneWrites, type Of } from "./writes.ts";
 
 /** An inner loop, while its body is being translated. */
@@ -45,6 +45,24 @@ export class MaskedCode {
       else this.stmt(stmts[k], mask, iteration);
       k += Math.max(1, loads.length);
     }
+  }
+
+  /** Applies the operator in all lanes of one register for each component. */
+  combine(
+    { variables, others, fold }: Accumulator,
+    earlier: readonly Expr[],
+    later: readonly Expr[],
+  ): Var[] {
+    const { b, plan } = this;
+    const r = new Registers(b, plan, 1);
+    const totals = variables.map((v, k) => r.declare(v, [earlier[k]])[0]);
+    others.forEach((other, k) => r.declare(other, [later[k]]));
+    // Its scalars are declared in a block of their own, since the operator may be applied again.
+    const yes = b.collect(() =>
+      new MaskedCode(b, plan, r).body(fold, r.hold("alive", r.all(bool(true)))),
+    );
+    b.emit({ kind: "if", condition: bool(true), yes, no: [] });
+    return totals;
   }
 
   /** The consecutive gathers at one index that begin at statement `first`. */
@@ -84,7 +102,9 @@ export class MaskedCode {
       case "store":
         return writes.elements(stmt, mask);
       case "prefix":
-        return writes.prefix(stmt, mask);
+        return writes.prefix(stmt, mask, (earlier, later) =>
+          this.combine(stmt.totals, earlier, later),
+        );
       case "compress":
         return writes.compress(stmt, mask);
       case "if":
@@ -149,7 +169,15 @@ export class MaskedCode {
       this.body(branch, taken, iteration);
       if (iteration && leaves(branch)) this.leave(taken, iteration);
     };
-    if (!this.plan.varies(condition)) return b.if(condition, run(yes, mask), run(no, mask));
+    if (!this.plan.varies(condition)) {
+      const unassigned = [...this.unassigned];
+      return b.if(condition, run(yes, mask), () => {
+        const afterYes = this.unassigned;
+        this.unassigned = new Set(unassigned);
+        run(no, mask)();
+        for (const v of unassigned) if (!afterYes.has(v)) this.unassigned.delete(v);
+      });
+    }
     const test = r.hold("", r.value(condition, mask));
     const masks = [test, test.map((flags) => not(flags))].map((side) =>
       r.hold(
@@ -228,12 +256,10 @@ export class MaskedCode {
 
   /** Reports the lowest lane that is alive. */
   private fail(stmt: Of<"fail">, mask: Mask): void {
-    const { b, plan, r } = this;
+    const { b, r } = this;
     mask.forEach((alive, copy) => {
       const inLane = (expr: Expr): Expr =>
-        plan.varies(expr)
-          ? r.call("lane", "i32", r.value(expr, mask)[copy], r.call("lowest", "i32", r.bits(alive)))
-          : expr;
+        r.inLane(expr, mask, copy, r.call("lowest", "i32", r.bits(alive)));
       b.if(r.any([alive]), () =>
         b.emit({ ...stmt, site: inLane(stmt.site), details: stmt.details.map(inLane) }),
       );

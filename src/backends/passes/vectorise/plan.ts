@@ -5,7 +5,8 @@ import { Uniformity } from "../../../analysis/uniformity.ts";
 import type { Capabilities } from "../../../ir/capabilities.ts";
 import { isFloat } from "../../../ir/scalar-types.ts";
 import { COSTS, operandType } from "../../../ir/scalars.ts";
-import { isBytes, type Var } from "../../../ir/syntax.ts";
+import { isBytes, type LaneBits, type Var } from "../../../ir/syntax.ts";
+import { sumOf } from "../../imp/builder.ts";
 import { scalarOf, type Expr, type For, type ImpStmt, type Lanes } from "../../imp/ir.ts";
 import {
   allExprs,
@@ -15,6 +16,7 @@ import {
   subexpressions,
   writtenVectors,
 } from "../../imp/traverse.ts";
+import { ByteLanes } from "./bytes.ts";
 
 export type HasVectorForm = NonNullable<Capabilities["hasVectorForm"]>;
 
@@ -32,10 +34,15 @@ const SHUFFLED_STRIDES = [-1, 2];
 export class LanePlan {
   /** The one value of each variable that has just one. */
   readonly values: ReadonlyMap<Var, Expr>;
-  readonly laneBits: 32 | 64;
+  readonly laneBits: LaneBits;
+  /** Present if its lanes are bytes. */
+  readonly bytes?: ByteLanes;
   readonly copies: number;
-  /** Whether prefetching its streams would not help: it does nothing else, or reads them in an inner loop. */
-  readonly onlyStreams: boolean;
+  /**
+   * The vectors that are worth prefetching as streams. None is, if the loop only reads or does so in an
+   * inner loop; nor is one that it reads in several places, and so has mostly read before.
+   */
+  readonly streams: ReadonlySet<Var>;
   /** Whether full strips get a loop without a mask: worth it for a short reduction of floats. */
   readonly peelsTail: boolean;
   /** Ranges shorter than this run as scalar code. */
@@ -58,11 +65,13 @@ export class LanePlan {
     const scatters = loop.body.flatMap((stmt) =>
       stmt.kind === "if" && stmt.inTurn ? stmt.condition : [],
     );
-    const folds = lanes.accumulators.flatMap(({ fold }) => fold);
     const stmts = allStmts(body);
+    const scans = stmts.flatMap((stmt) => (stmt.kind === "prefix" ? stmt.totals : []));
+    const accumulators = [...lanes.accumulators, ...scans];
+    const folds = accumulators.flatMap(({ fold }) => fold);
     this.values = singleAssignments(body);
     this.uniformity = uniformityAcross(
-      [index, ...lanes.accumulators.flatMap(({ others }) => others)],
+      [index, ...accumulators.flatMap(({ others }) => others)],
       allStmts(folds, [...stmts]),
     );
     this.patternOf = accessPatterns<Expr>({
@@ -72,7 +81,7 @@ export class LanePlan {
     });
 
     const exprs = allExprs(body);
-    const types = new Set(exprs.map(scalarOf));
+    const types = new Set(allExprs(folds).concat(exprs).map(scalarOf));
     const loops = stmts.flatMap((stmt) => (stmt.kind === "loop" ? [stmt.body] : []));
     const filters = stmts.some(({ kind }) => kind === "compress");
     const varying = exprs.filter((expr) => expr.kind !== "var" && this.varies(expr));
@@ -80,14 +89,16 @@ export class LanePlan {
       (expr) =>
         expr.kind === "apply" && costOf(expr.op) >= COSTS.routine && !this.isLaneByLane(expr),
     );
-    const scans = stmts.some(({ kind }) => kind === "prefix");
-    this.copies = scans
-      ? 1
-      : loops.length > 0
-        ? COPIES.iterating
-        : hasRoutine && !filters
-          ? COPIES.routine
-          : 1;
+    const bytes = new ByteLanes(this, loop.body);
+    this.bytes = bytes.suffice(lanes) ? bytes : undefined;
+    this.copies =
+      scans.length > 0 || lanes.isShort || this.bytes
+        ? 1
+        : loops.length > 0
+          ? COPIES.iterating
+          : hasRoutine && !filters
+            ? COPIES.routine
+            : 1;
     // Only where the first lane is sure to be alive do those registers stay near the vector.
     for (const stmt of this.copies === 1 ? body : []) {
       const load = stmt.kind === "let" && stmt.value?.kind === "load" ? stmt.value : undefined;
@@ -102,12 +113,19 @@ export class LanePlan {
     const foldsFloats = lanes.accumulators.some(({ variables }) => isFloat(variables[0].type));
     const onlyGathers = loops.length === 0 && slow.every(({ kind }) => kind === "load");
 
-    this.laneBits = types.has("f64") || types.has("i64") ? 64 : 32;
-    this.onlyStreams =
-      loops.length > 0 || (slow.length === 0 && writtenVectors(loop.body).size === 0);
+    this.laneBits = this.bytes ? 8 : types.has("f64") || types.has("i64") ? 64 : 32;
+    const onlyReads = slow.length === 0 && writtenVectors(loop.body).size === 0;
+    const read =
+      loops.length > 0 || onlyReads
+        ? []
+        : varying.flatMap((expr) => (expr.kind === "load" ? expr.vector : []));
+    this.streams = new Set(
+      read.filter((vector) => read.indexOf(vector) === read.lastIndexOf(vector)),
+    );
     this.peelsTail = foldsFloats && loops.length === 0 && stmts.length <= MOST_PEELED;
     const shortest = onlyGathers && filters ? SHORTEST_GATHERING_FILTER : SHORTEST_IN_LANES;
-    this.shortest = scans || scatters.length + loops.length + slow.length > 0 ? shortest : 0;
+    const isSlow = scans.length + scatters.length + loops.length + slow.length > 0;
+    this.shortest = isSlow && !lanes.isShort ? shortest : 0;
     // A register's lanes are as wide as its floats.
     const fits = !(types.has("f32") && this.laneBits === 64) && loops.every(endsInChoice);
     const unconditional = scatters.filter((flag) => !this.varies(flag)).length;
@@ -127,6 +145,12 @@ export class LanePlan {
   /** Whether the expression goes up by one from lane to lane. */
   steps(expr: Expr): boolean {
     return this.patternOf(expr).kind === "affine";
+  }
+
+  /** Of an expression that steps: what it adds to the index. */
+  shiftOf(expr: Expr): Expr | undefined {
+    const access = this.patternOf(expr);
+    return access.kind === "affine" ? sumOf(access.shift) : undefined;
   }
 
   /** Whether the operation at the top of a varying expression has no vector form. */
@@ -154,6 +178,7 @@ function uniformityAcross(seeds: readonly Var[], stmts: readonly ImpStmt[]): Uni
     if (stmt.kind === "let" && stmt.value)
       uniformity.depend(stmt.variable, subexpressions(stmt.value));
     else if (stmt.kind === "let" || stmt.kind === "set") uniformity.markVarying(stmt.variable);
+    if (stmt.kind === "prefix") for (const v of stmt.results) uniformity.markVarying(v);
     if (stmt.kind !== "loop") continue;
     // If all lanes that go on do so by one `continue`, they agree on what it passes them alike.
     const nexts = continuesOf(stmt.body);

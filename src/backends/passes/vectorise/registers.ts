@@ -1,8 +1,9 @@
 /** Values in vector lanes: how they are declared, computed, loaded and assigned. */
-import { isInt, type ScalarType } from "../../../ir/scalar-types.ts";
-import { int, scalarTypeOf, variable, type Type, type Var } from "../../../ir/syntax.ts";
+import { isInt, MAX_BYTE, type ScalarType } from "../../../ir/scalar-types.ts";
+import { isComparison } from "../../../ir/scalars.ts";
+import { constant, int, scalarTypeOf, type Type, type Var, variable } from "../../../ir/syntax.ts";
 import { lookup } from "../../../ir/traverse.ts";
-import { add, lt, mul, ne, or, select, shl } from "../../imp/arithmetic.ts";
+import { add, and, le, lt, mul, ne, not, or, select, shl, xor } from "../../imp/arithmetic.ts";
 import { apply, type ImpBuilder } from "../../imp/builder.ts";
 import { scalarOf, type Expr, type LaneCall, type LaneOp } from "../../imp/ir.ts";
 import type { LanePlan } from "./plan.ts";
@@ -95,7 +96,7 @@ export class Registers {
   }
 
   bits(mask: Expr): Expr {
-    return this.call("bits", "i32", mask);
+    return this.call("bits", this.plan.bytes ? "i64" : "i32", mask);
   }
 
   any(mask: Wide): Expr {
@@ -116,6 +117,9 @@ export class Registers {
     }
     if (expr.kind === "load") return this.load(expr.vector, expr.index, mask);
     if (expr.kind !== "apply") throw new Error(`${expr.kind} cannot run in lanes`);
+    const { bytes } = this.plan;
+    if (bytes && isComparison(expr.op) && !expr.args.every((arg) => bytes.isByte(arg)))
+      return [this.compareWithScalar(expr, mask)];
     const {
       op,
       args: [, divisor],
@@ -135,6 +139,39 @@ export class Registers {
     return this.each((copy) => apply(op, ...args.map((arg) => arg[copy])));
   }
 
+  /** A comparison in lanes of bytes, of which one operand is a scalar that need not fit. */
+  private compareWithScalar({ op, args }: Extract<Expr, { kind: "apply" }>, mask: Mask): Expr {
+    const isLeft = this.plan.varies(args[0]);
+    const [lanes, scalar] = isLeft ? args : args.toReversed();
+    const compare = (x: Expr, y: Expr): Expr => (isLeft ? apply(op, x, y) : apply(op, y, x));
+    if (!this.plan.steps(lanes)) {
+      // A scalar that is no byte compares with every byte as it does with 0.
+      const [fits, outcome, each] = [
+        and(le(0, scalar), le(scalar, MAX_BYTE)),
+        compare(int(0), scalar),
+        scalar,
+      ].map((x) => this.all(x)[0]);
+      return select(fits, compare(this.value(lanes, mask)[0], each), outcome);
+    }
+    const [less, atMost] = [0n, 1n].map((gap) =>
+      this.call(
+        "below",
+        this.typeFor("bool"),
+        lanes,
+        add(apply("to_i64", scalar), constant("i64", gap)),
+      ),
+    );
+    if (op === "eq" || op === "ne") return op === "eq" ? xor(less, atMost) : not(xor(less, atMost));
+    return isLeft ? (op === "lt" ? less : atMost) : not(op === "lt" ? atMost : less);
+  }
+
+  /** The scalar that is in one lane of one copy. */
+  inLane(expr: Expr, mask: Mask, copy: number, lane: Expr): Expr {
+    if (!this.plan.varies(expr)) return expr;
+    if (this.plan.steps(expr)) return add(this.startOf(copy, expr), lane);
+    return this.call("lane", scalarOf(expr), this.value(expr, mask)[copy], lane);
+  }
+
   /** Declares each variable as its vector's element at the index. Dead lanes read element 0. */
   gather(loads: readonly { variable: Var; vector: Var }[], index: Expr, mask: Mask): void {
     const [indices, zero] = [this.value(index, mask), this.all(int(0))];
@@ -147,8 +184,8 @@ export class Registers {
   }
 
   private load(vector: Var, index: Expr, mask: Mask): Wide {
-    const element = scalarTypeOf(vector);
-    if (!this.plan.steps(index)) {
+    const [element, shift] = [scalarTypeOf(vector), this.plan.shiftOf(index)];
+    if (!shift) {
       const gathered = variable("", element);
       this.gather([{ variable: gathered, vector }], index, mask);
       return this.of(gathered);
@@ -156,16 +193,14 @@ export class Registers {
     return this.each((copy) => {
       // One of several copies may be wholly dead, and far outside the vector.
       const from =
-        mask === this.whole?.mask
-          ? add(index, this.whole.offsets[copy])
-          : this.copies === 1
-            ? index
-            : select(this.any([mask[copy]]), this.startOf(copy, index), 0);
+        mask === this.whole?.mask || this.copies === 1
+          ? [shift, add(this.plan.loop.index, this.whole?.offsets[copy] ?? 0)]
+          : [int(0), select(this.any([mask[copy]]), this.startOf(copy, index), 0)];
       return this.call(
-        this.plan.onlyStreams ? "load" : "stream",
+        this.plan.streams.has(vector) ? "stream" : "load",
         this.typeFor(element),
         vector,
-        from,
+        ...from,
       );
     });
   }

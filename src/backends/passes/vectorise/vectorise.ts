@@ -20,6 +20,7 @@ import { rewriteLoops } from "../../imp/traverse.ts";
 import { MaskedCode } from "./masked.ts";
 import { LanePlan } from "./plan.ts";
 import { Registers } from "./registers.ts";
+import { foldLowest } from "./writes.ts";
 
 export function vectorise(program: ImpProgram, { hasVectorForm }: Capabilities): ImpProgram {
   return rewriteLoops(program, (loop) => {
@@ -44,10 +45,11 @@ function inStrips(b: ImpBuilder, plan: LanePlan): void {
   } = plan;
   const r = new Registers(b, plan, plan.copies);
   const step = plan.copies === 1 ? r.width : mul(plan.copies, r.width);
-  // Lanes hold elements that are far apart, unless they are folded after every strip.
-  const [commuting, ordered] = [true, false].map((is) =>
-    accumulators.filter(({ commutes }) => commutes === is),
+  // Lanes hold elements that are far apart, and bytes overflow, unless they are folded after every strip.
+  const atEnd = accumulators.filter(
+    ({ commutes, op }) => commutes && !(plan.bytes && op === "add"),
   );
+  const perStrip = accumulators.filter((accumulator) => !atEnd.includes(accumulator));
   const start = ({ variables, identity }: Accumulator): void =>
     variables.forEach((v, k) => r.declare(v, r.all(identity[k])));
   const strip = (first: Expr, { isFull } = { isFull: false }): void => {
@@ -59,12 +61,12 @@ function inStrips(b: ImpBuilder, plan: LanePlan): void {
     const inRange = r.each((copy) =>
       r.call("first", r.typeFor("bool"), sub(to, r.startOf(copy, index))),
     );
-    ordered.forEach(start);
+    perStrip.forEach(start);
     new MaskedCode(b, plan, r).body(
       body,
       isFull ? r.begin(step, r.all(bool(true))) : r.begin(min(step, sub(to, index)), inRange),
     );
-    for (const accumulator of ordered)
+    for (const accumulator of perStrip)
       r.each((copy) =>
         foldLanes(
           b,
@@ -85,7 +87,7 @@ function inStrips(b: ImpBuilder, plan: LanePlan): void {
       body: b.collect(() => fill(counter)),
     });
   };
-  commuting.forEach(start);
+  atEnd.forEach(start);
   if (plan.peelsTail) {
     const tail = b.let("tail", add(from, and(max(sub(to, from), 0), apply("neg", step))));
     strips(from, tail, (counter) => strip(counter, { isFull: true }));
@@ -94,7 +96,7 @@ function inStrips(b: ImpBuilder, plan: LanePlan): void {
     // Counting up to zero, since a position near the largest int could not take one more step.
     strips(sub(from, to), int(0), (counter) => strip(add(to, counter)));
   }
-  for (const accumulator of commuting)
+  for (const accumulator of atEnd)
     foldLanes(
       b,
       plan,
@@ -107,26 +109,23 @@ function inStrips(b: ImpBuilder, plan: LanePlan): void {
 function foldLanes(
   b: ImpBuilder,
   plan: LanePlan,
-  { variables, others, fold, op }: Accumulator,
+  accumulator: Accumulator,
   copies: readonly (readonly Var[])[],
 ): void {
+  const { variables, op } = accumulator;
   const r = new Registers(b, plan, 1);
   if (variables[0].type === "bool" && (op === "or" || op === "and")) {
     const found = op === "or" ? r.any(copies[0]) : not(r.any(copies[0].map((flags) => not(flags))));
     return b.set(variables, [apply(op, variables[0], found)]);
   }
-  const totals = variables.map((v, k) => r.declare(v, [copies[k][0]])[0]);
-  const foldIn = (values: readonly Expr[]): void => {
-    others.forEach((other, k) => r.declare(other, [values[k]]));
-    new MaskedCode(b, plan, r).body(fold, r.hold("alive", r.all(bool(true))));
-  };
+  if (plan.bytes) return b.set(variables, [add(variables[0], r.call("sum", "i32", copies[0][0]))]);
+  const totals = variables.map((v, k) => b.let(v.name, copies[k][0]));
+  const foldIn = (values: readonly Expr[]): void =>
+    b.set(totals, new MaskedCode(b, plan, r).combine(accumulator, totals, values));
   for (let copy = 1; copy < copies[0].length; copy++)
     foldIn(copies.map((registers) => registers[copy]));
   r.forEachDistance((distance) =>
     foldIn(totals.map((total) => r.call("swap", total.type, total, distance))),
   );
-  const lowest = b.collect(() =>
-    others.forEach((other, k) => b.declare(other, r.call("lane", other.type, totals[k], int(0)))),
-  );
-  b.emit({ kind: "if", condition: bool(true), yes: [...lowest, ...fold], no: [] });
+  foldLowest(b, r, accumulator, totals);
 }

@@ -1,14 +1,16 @@
 /** What a strip of lanes writes to memory: a map's elements, a filter's, a scan's, and a scatter's. */
-import { identityOf } from "../../../ir/operators.ts";
-import { bool, int, scalarTypeOf, type Var } from "../../../ir/syntax.ts";
+import { bool, int, type Var } from "../../../ir/syntax.ts";
 import { add, and, lt, ne, select, sub } from "../../imp/arithmetic.ts";
-import { apply, type ImpBuilder } from "../../imp/builder.ts";
-import { type Expr, type ImpStmt, typeOf } from "../../imp/ir.ts";
+import type { ImpBuilder } from "../../imp/builder.ts";
+import { type Accumulator, type Expr, type ImpStmt, type Prefix, typeOf } from "../../imp/ir.ts";
 import { allExprs, declaredIn } from "../../imp/traverse.ts";
 import type { LanePlan } from "./plan.ts";
 import type { Mask, Registers } from "./registers.ts";
 
 export type Of<Kind> = Extract<ImpStmt, { kind: Kind }>;
+
+/** Applies an operator to registers. */
+type Combine = (earlier: readonly Expr[], later: readonly Expr[]) => readonly Expr[];
 
 export class LaneWrites {
   constructor(
@@ -36,6 +38,12 @@ export class LaneWrites {
 
   compress({ cursor, flag, writes }: Of<"compress">, mask: Mask): void {
     const { b, r } = this;
+    if (this.plan.bytes)
+      return this.forEachLane(flag, mask, (copy, lane) => {
+        for (const { vector, value } of writes)
+          b.store(vector, cursor, r.inLane(value, mask, copy, lane));
+        b.set([cursor], [add(cursor, 1)]);
+      });
     const [flags, registers] = [
       r.value(flag, mask),
       writes.map(({ value }) => r.value(value, mask)),
@@ -58,20 +66,33 @@ export class LaneWrites {
    * A scan within a register. At each level a lane has the total of its group of lanes, and the upper of two
    * groups adds the lower's total to its prefixes. A loop that scans has only one copy.
    */
-  prefix({ vector, index, total, op, value, inclusive }: Of<"prefix">, mask: Mask): void {
+  prefix({ results, totals, values, inclusive }: Prefix, mask: Mask, combine: Combine): void {
     const { b, r } = this;
-    const [[identity], [zero]] = [r.all(identityOf(op, scalarTypeOf(total))), r.all(int(0))];
-    const group = b.let("group", select(mask[0], r.value(value, mask)[0], identity));
-    const prefixes = b.let("prefixes", inclusive ? group : identity);
+    const all = (scalars: readonly Expr[]): Expr[] => scalars.map((scalar) => r.all(scalar)[0]);
+    const either = (flags: Expr, yes: readonly Expr[], no: readonly Expr[]): Expr[] =>
+      yes.map((x, k) => select(flags, x, no[k]));
+    const identity = all(totals.identity);
+    const group = either(
+      mask[0],
+      values.map((value) => r.value(value, mask)[0]),
+      identity,
+    ).map((x) => b.let("group", x));
+    const prefixes = (inclusive ? group : identity).map((x) => b.let("prefixes", x));
     const lanes = r.call("count_from", r.typeFor("i32"), int(0));
     r.forEachDistance((distance) => {
-      const other = b.let("other", r.call("swap", group.type, group, distance));
-      const isUpper = ne(and(lanes, r.all(distance)[0]), zero);
-      b.set([prefixes], [select(isUpper, apply(op, other, prefixes), prefixes)]);
-      b.set([group], [apply(op, group, other)]);
+      const other = group.map((x) => b.let("other", r.call("swap", x.type, x, distance)));
+      const isUpper = b.let("is_upper", ne(and(lanes, r.all(distance)[0]), r.all(int(0))[0]));
+      b.set(prefixes, either(isUpper, combine(other, prefixes), prefixes));
+      b.set(
+        group,
+        totals.commutes
+          ? combine(group, other)
+          : combine(either(isUpper, other, group), either(isUpper, group, other)),
+      );
     });
-    this.store(vector, index, apply(op, r.all(total)[0], prefixes), index);
-    b.set([total], [apply(op, total, r.call("lane", total.type, group, int(0)))]);
+    const before = all(totals.variables);
+    combine(before, prefixes).forEach((value, k) => r.declare(results[k], [value]));
+    foldLowest(b, r, totals, group);
   }
 
   /** Runs the scalar statements for each lane that takes them, which costs no branch for the others. */
@@ -81,15 +102,36 @@ export class LaneWrites {
     const inputs = [...new Set(allExprs(yes))]
       .filter((expr) => expr.kind === "var")
       .filter((v) => !own.has(v) && plan.varies(v));
+    this.forEachLane(condition, mask, (copy, lane) => {
+      for (const v of inputs) b.declare(v, r.call("lane", v.type, r.of(v)[copy], lane));
+      for (const stmt of yes) b.emit(stmt);
+    });
+  }
+
+  private forEachLane(condition: Expr, mask: Mask, visit: (copy: number, lane: Var) => void): void {
+    const { b, r } = this;
     r.value(condition, mask).forEach((flags, copy) => {
       const left = b.let("left", r.bits(and(flags, mask[copy])));
       const next = (): void => {
-        const lane = b.let("lane", r.call("lowest", "i32", left));
-        for (const v of inputs) b.declare(v, r.call("lane", v.type, r.of(v)[copy], lane));
-        for (const stmt of yes) b.emit(stmt);
+        visit(copy, b.let("lane", r.call("lowest", "i32", left)));
         b.emit({ kind: "continue", values: [and(left, sub(left, 1))] });
       };
       b.emit({ kind: "loop", state: [left], body: b.collect(() => b.if(ne(left, 0), next)) });
     });
   }
+}
+
+/** Folds the lowest lane of the registers into the accumulator's scalars. */
+export function foldLowest(
+  b: ImpBuilder,
+  r: Registers,
+  { others, fold }: Accumulator,
+  registers: readonly Expr[],
+): void {
+  const lowest = b.collect(() =>
+    others.forEach((other, k) =>
+      b.declare(other, r.call("lane", other.type, registers[k], int(0))),
+    ),
+  );
+  b.emit({ kind: "if", condition: bool(true), yes: [...lowest, ...fold], no: [] });
 }

@@ -5,12 +5,16 @@ import { bool, int, isScalar, isVar, variable, type Var } from "../../../ir/synt
 import { isThunk } from "../../../ir/thunk.ts";
 import { forEachStmt, sizeOf } from "../../../ir/traverse.ts";
 import type { CuBlock, CuOp, CuStmt } from "../../../lambda-cu/ir/ir.ts";
+import { add, div } from "../../imp/arithmetic.ts";
 import { apply, runtime } from "../../imp/builder.ts";
 import type { Expr, ImpFn } from "../../imp/ir.ts";
-import { workOf } from "../blocks.ts";
+import { blockCount, rangeOf, workOf } from "../blocks.ts";
 import { isInexact } from "../operators.ts";
+import { launch } from "../outline.ts";
 import { runBlocks } from "../parallel.ts";
-import type { Plan } from "../plan.ts";
+import { Partials } from "../partials.ts";
+import { type Plan, planKernel } from "../plan.ts";
+import { carriesOf } from "../range.ts";
 import type { Translation } from "../statements.ts";
 import { outlineRange, runWhole, type RangeRunner } from "../whole.ts";
 import { collidingInBlocks, flagOperator } from "./collisions.ts";
@@ -52,7 +56,9 @@ export function cpuKernel(
   const grain = grainOf(kernel.body);
   const isShort =
     shortcuts && space.kind === "flat" && !isVar(space.size) && space.size.value <= grain;
-  const scatter = plan.scatters.find(({ ordered }) => ordered) ?? plan.scatters.find(flagOperator);
+  const scatter = plan.prefix
+    ? undefined
+    : (plan.scatters.find(({ ordered }) => ordered) ?? plan.scatters.find(flagOperator));
   const isShared = parallel && !isShort;
   const run = outlineRange(t, plan, { role, hasBase: isShared && scatter !== undefined });
   const colliding =
@@ -63,8 +69,8 @@ export function cpuKernel(
     if (inBlocks) {
       const work = workOf(b, space);
       // Float sums are grouped the same way whether or not any thread is free to help.
-      const fixed = [...plan.folds, ...plan.scatters].some(
-        ({ operator }) => operator && isInexact(operator),
+      const fixed = [...plan.folds, ...plan.scatters, plan.prefix].some(
+        (part) => part?.operator && isInexact(part.operator),
       );
       const size = b.let(
         "block_size",
@@ -81,7 +87,8 @@ export function cpuKernel(
   });
 }
 
-function blocked({ b }: Translation, plan: Plan, run: RangeRunner): ImpFn {
+function blocked(t: Translation, plan: Plan, run: RangeRunner): ImpFn {
+  const { b } = t;
   const [work, size] = [variable("work", "i32"), variable("block_size", "i32")];
   // Serial code counts references. Pinning what the elements share spares them atomic counts.
   const isShared = (v: Var): boolean =>
@@ -92,9 +99,46 @@ function blocked({ b }: Translation, plan: Plan, run: RangeRunner): ImpFn {
     [...plan.inputs, work, size],
     (): Expr[] => {
       const pinned = shared.map((vector) => b.let("pinned", runtime("pin", [vector], "bool")));
-      const results = runBlocks(b, plan, run, work, size);
+      const results = plan.prefix
+        ? reduceThenScan(t, plan, run, [work, size])
+        : runBlocks(b, plan, run, work, size);
       shared.forEach((vector, k) => b.run("unpin", vector, pinned[k]));
       return results;
     },
   );
+}
+
+/** For a scan inside the thunk: a pass that only totals each block tells the next where to start from. */
+function reduceThenScan(
+  t: Translation,
+  plan: Plan,
+  run: RangeRunner,
+  [work, size]: readonly Var[],
+): Expr[] {
+  const { b } = t;
+  const { name, kernel } = plan;
+  const body = kernel.body.slice(
+    0,
+    kernel.body.findIndex(({ op }) => op.kind === "prefix"),
+  );
+  const totalling = {
+    ...planKernel(`${name}_totals`, { ...kernel, body, consumers: [] }),
+    folds: [plan.prefix ?? []].flat(),
+  };
+  const total = outlineRange(t, { ...totalling, inputs: plan.inputs });
+  const blocks = blockCount(b, work, size);
+  const partials = new Partials(b, carriesOf(totalling), add(blocks, 1));
+  launch(b, { name: totalling.name, span: kernel.span }, blocks, (block) =>
+    partials.write(block, total(rangeOf(b, kernel.space, block, size)).carries),
+  );
+  partials.scan(blocks);
+  const results = runBlocks(
+    b,
+    plan,
+    (range) => run({ ...range, before: partials.read(div(range.low, size))[0] }),
+    work,
+    size,
+  );
+  for (const vector of partials.vectors) b.run("release", vector);
+  return results;
 }

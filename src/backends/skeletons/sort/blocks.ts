@@ -8,7 +8,7 @@
  *
  * Without threads there is one block. A few rows are not sorted by digits, but compared.
  */
-import { MIN_INT } from "../../../ir/scalar-types.ts";
+import { MAX_INT, MIN_INT } from "../../../ir/scalar-types.ts";
 import { bool, int, variable, vectorOf, type Var } from "../../../ir/syntax.ts";
 import {
   add,
@@ -39,7 +39,7 @@ const RADIX = 1 << BITS;
 const LEAST_BLOCK = 1 << 16;
 const MOST_BLOCKS = 256;
 /** Up to here, comparing all pairs takes fewer instructions than four passes over the counters. */
-export const MOST_COMPARED = 48;
+export const MOST_COMPARED = { inLanes: 128, inTurn: 32 };
 
 export class BlockSteps implements SortSteps {
   readonly digitBits = int(BITS);
@@ -116,30 +116,49 @@ export class BlockSteps implements SortSteps {
   }
 }
 
-/** Compares each pair of rows once, without a branch. A row's place is the number that precede it. */
+/** Compares each row with every other, without a branch. A row's place is the number that precede it. */
 export function sortByComparing(outliner: Outliner, name: string, rows: Rows): void {
   const { b } = outliner;
   const words = keyWords(rows.keys);
   const scratch = (hint: string): Var => b.allocate(variable(hint, INTS), rows.count);
   const [places, signed] = [scratch("places"), words.map(() => scratch("words"))];
+  const inLanes = (fill: (row: Var) => void): void => {
+    const row = variable("row", "i32");
+    b.for(row, int(0), rows.count, () => fill(row), {
+      accumulators: [],
+      limit: int(MAX_INT),
+      isShort: true,
+    });
+  };
   const place = (row: Var): void => {
-    const own = words.map((word) => b.let("word", xor(word(row, b), MIN_INT)));
-    own.forEach((word, k) => b.store(signed[k], row, word));
-    const preceding = b.let("preceding", row);
-    b.each(int(0), row, (earlier) => {
-      const isLess = own.reduce<Expr>((byLowerWords, word, k) => {
-        const other = b.let("other", load(signed[k], earlier));
-        return or(lt(word, other), and(le(word, other), byLowerWords));
-      }, bool(false));
-      const passed = b.let("passed", select(isLess, 1, 0));
-      b.set([preceding], [sub(preceding, passed)]);
-      b.store(places, earlier, add(load(places, earlier), passed));
+    const own = signed.map((vector) => b.let("word", load(vector, row)));
+    const [other, preceding] = ["other", "preceding"].map((hint) => b.let(hint, int(0)));
+    const compare = (): void => {
+      const precedes = own.reduce<Expr>(
+        (byLowerWords, word, k) => {
+          const rival = b.let("rival", load(signed[k], other));
+          return or(lt(rival, word), and(le(rival, word), byLowerWords));
+        },
+        lt(other, row),
+      );
+      b.emit({
+        kind: "continue",
+        values: [add(other, 1), select(precedes, add(preceding, 1), preceding)],
+      });
+    };
+    b.emit({
+      kind: "loop",
+      state: [other, preceding],
+      body: b.collect(() => b.if(lt(other, rows.count), compare)),
     });
     b.store(places, row, preceding);
   };
   replaceColumns(b, rows, (from, to) =>
     outliner.call(`${name}_compare`, () => {
-      b.each(int(0), rows.count, place);
+      inLanes((row) =>
+        words.forEach((word, k) => b.store(signed[k], row, xor(word(row, b), MIN_INT))),
+      );
+      inLanes(place);
       b.each(int(0), rows.count, (row) => moveRow(b, { from, to }, row, load(places, row)));
       return [];
     }),

@@ -75,11 +75,11 @@ export class Sorts {
   private inOneMemory(sort: Sort): ImpFn {
     const { b, outliner } = this;
     const { name, count } = sort;
-    return b.define({ name, role: "rare" }, parametersOf(sort), () => {
+    return b.define({ name, role: "inner" }, parametersOf(sort), () => {
       const steps = new BlockSteps(outliner, name, count, this.target.threads);
       const rows = rowsOf(sort, this.parts(sort));
       b.if(
-        le(count, MOST_COMPARED),
+        le(count, this.target.hasVectorForm ? MOST_COMPARED.inLanes : MOST_COMPARED.inTurn),
         () => sortByComparing(outliner, name, rows),
         () => radixSort(b, name, steps, rows),
       );
