@@ -31,8 +31,9 @@ function shapeOf({ body }: ImpFn, { blocks: [thunk] }: CuStmt): string {
   if (!isThunk(thunk.body))
     return "runs serial code, and leaves the lanes to the kernels inside it";
   const inner = iterates(thunk.body) ? ", with its inner loops running in step" : "";
-  const lanes = allExprs(body).some(({ kind }) => kind === "lanes")
-    ? `takes the vector lanes${inner}`
+  const call = allExprs(body).find((expr) => expr.kind === "lanes");
+  const lanes = call
+    ? `takes the vector lanes${call.laneBits === 8 ? ", a byte each" : ""}${inner}`
     : "is scalar";
   return (
     lanes +

@@ -50,6 +50,30 @@ test.for([
   expect((await compiled(source)).includes("loop (0, 256)")).toBe(stops),
 );
 
+const TEXT = "text = first(time({code_char(x and 127) : x in a}))";
+
+test.for([
+  [true, "{c == `a or c == `b : c in text}"],
+  [true, "count({c == d : c in text; d in rotate(text, 1)})"],
+  [true, "{i in [0:#text - 2] | eql(subseq(text, i, i + #a), take(text, #a))}"],
+  [false, "{char_code(c) + char_code(d) > 200 : c in text; d in rotate(text, 1)}"],
+  [false, "{c in text | c /= space}"],
+])("lanes are a byte each, %s: %s", async ([isNarrow, source]) =>
+  expect(
+    (await compiled(`let ${TEXT} in time(${source})`, "--explain")).includes("a byte each"),
+  ).toBe(isNarrow),
+);
+
+test.for([
+  [true, "{x - y : x in a; y in max_scan(a)}"],
+  [true, "count({d == 0 : d in plus_scan(a)})"],
+  [true, "{x in a; y in first(scan((p, q) => (if q == 1 then p else q), 0, a)) | x < y}"],
+  [false, "reverse(plus_scan(a))"],
+  [false, "{x + 1 : x in plus_scan(a -> a)}"],
+])("a scan runs inside its reader, %s: %s", async ([isFused, source]) =>
+  expect((await compiled(source)).includes("prefix (")).toBe(isFused),
+);
+
 test("a ++ that is only indexed is not built", async () => {
   expect(await compiled("sum({x * x : x in a ++ reverse(a)})")).not.toMatch(
     /extend|reopen|reserve/,
