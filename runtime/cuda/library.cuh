@@ -6,18 +6,18 @@
 #include "vectors.cuh"
 
 static int pool_size_for(int) { return 1; }
-static void prepare_pool(int) {}
+static void prepare_team(int) {}
 static void begin_work(int) {}
 static void end_work() {}
 
 static void open_target() {
   cudaDeviceProp device;
   cudaError_t status = cudaGetDeviceProperties(&device, 0);
-  if (status == cudaSuccess && device.memoryPoolsSupported) return open_stream();
+  if (status == cudaSuccess) return open_stream();
   const Site *where = begin_failure(-1);
   library.status = CANNOT_RUN;
   fprintf(failure_stream, "no CUDA GPU was found: %s",
-          status == cudaSuccess ? "the driver has no memory pools" : cudaGetErrorString(status));
+          cudaGetErrorString(status));
   end_failure(where);
 }
 
@@ -37,12 +37,9 @@ static void reset_target() {
 
 static void release_target(bool is_closing) {
   if (!stream || !is_closing) return;
-  cudaMemPool_t pool;
-  uint64_t keep = 0;
-  if (cudaDeviceGetDefaultMemPool(&pool, 0) == cudaSuccess)
-    ignore(cudaMemPoolSetAttribute(pool, cudaMemPoolAttrReleaseThreshold, &keep));
-  if (failure_record) ignore(cudaFreeAsync(failure_record, stream));
-  ignore(cudaStreamSynchronize(stream));
+  ignore(keep_in_pool(0));
+  if (failure_record) ignore(give_back_block(failure_record, sizeof(Failure)));
+  ignore(free_spare_blocks());
   ignore(cudaFreeHost(staging.memory));
   ignore(cudaStreamDestroy(stream));
   stream = NULL, failure_record = NULL, staging.memory = NULL;
@@ -58,7 +55,7 @@ static void reset_references(Vector *vector) {
 }
 
 static void force_free(Vector *vector) {
-  if (vector->device) ignore(cudaFreeAsync(vector->device, stream));
+  if (vector->device) ignore(give_back_block(vector->device, vector->bytes));
   vector->device = NULL;
   vector->references = 1;
   release(vector);

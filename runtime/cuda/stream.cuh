@@ -3,9 +3,9 @@
 #define NESSIE_CUDA_STREAM_H
 
 #include "../c/core/failure.h"
+#include "memory.cuh"
 #include "teams.cuh"
 
-static cudaStream_t stream;
 static Failure *failure_record;
 /* Whether anything has been launched since the failure record was last read. */
 static bool is_busy;
@@ -33,7 +33,7 @@ INLINE void count_kernel() { stats.kernels++; }
 
 static void *allocate_on_device(size_t bytes) {
   void *memory;
-  CHECK(cudaMallocAsync, &memory, bytes, stream);
+  check_call(take_block(&memory, bytes), "allocating on the device");
   return memory;
 }
 
@@ -88,19 +88,18 @@ static void finish_reads() {
 
 static void open_stream() {
   CHECK(cudaStreamCreateWithFlags, &stream, cudaStreamNonBlocking);
-  /* By default the pool gives its free memory back to the system at every wait. */
-  cudaMemPool_t pool;
-  uint64_t keep = UINT64_MAX;
-  CHECK(cudaDeviceGetDefaultMemPool, &pool, 0);
-  CHECK(cudaMemPoolSetAttribute, pool, cudaMemPoolAttrReleaseThreshold, &keep);
+  int has_pool;
+  CHECK(cudaDeviceGetAttribute, &has_pool, cudaDevAttrMemoryPoolsSupported, 0);
+  device_heap.has_pool = has_pool;
+  CHECK(keep_in_pool, UINT64_MAX);
   CHECK(cudaMallocHost, (void **)&staging.memory, STAGING_BYTES);
   failure_record = (Failure *)allocate_on_device(sizeof(Failure));
   CHECK(cudaMemsetAsync, failure_record, 0, sizeof(Failure), stream);
 }
 
 NOINLINE void close_stream() {
-  CHECK(cudaFreeAsync, failure_record, stream);
-  CHECK(cudaStreamSynchronize, stream);
+  CHECK(give_back_block, failure_record, sizeof(Failure));
+  check_call(free_spare_blocks(), "freeing on the device");
   CHECK(cudaFreeHost, staging.memory);
   CHECK(cudaStreamDestroy, stream);
 }

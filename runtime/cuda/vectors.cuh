@@ -56,7 +56,7 @@ static void drop_host_copy(Vector *vector) {
 static void drop_device_copy(Vector *vector) {
   if (!vector->device) return;
   count_bytes(-(long long)vector->bytes);
-  CHECK(cudaFreeAsync, vector->device, stream);
+  CHECK(give_back_block, vector->device, vector->bytes);
   vector->device = NULL;
 }
 

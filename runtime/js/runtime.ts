@@ -21,6 +21,7 @@ export class Vector {
 const MAX_INT = 2147483647;
 const SHORT_COPY = 64;
 const MOST_BLOCKS = 1024;
+const SHORTEST_BLOCK = 1024;
 /** Each free list holds this many elements, or two vectors. */
 const POOLED_ELEMENTS = 1 << 18;
 
@@ -167,9 +168,18 @@ export class Runtime extends RuntimeBase<Vector> {
     });
   }
 
-  /** The size of a kernel's blocks, or 0 to run it whole. One thread has blocks only when forced to. */
-  block_size(work: number): number {
+  /**
+   * The size of a kernel's blocks, or 0 to run it whole. A grain of 0 forces tiny blocks. Otherwise one
+   * thread has them only for sums, which are most accurate in as many blocks as each has elements.
+   */
+  block_size(work: number, grain: number): number {
+    if (grain > 0)
+      return work > SHORTEST_BLOCK ? Math.max(SHORTEST_BLOCK, Math.ceil(Math.sqrt(work))) : 0;
     return work === 0 ? 0 : Math.max(3, Math.ceil(work / MOST_BLOCKS));
+  }
+
+  thread_count(): number {
+    return 1;
   }
 
   print(text: Vector, start: number, count: number): void {

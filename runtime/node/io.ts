@@ -2,7 +2,7 @@
 import type * as ChildProcess from "node:child_process";
 import type * as Fs from "node:fs";
 import { STDOUT, type Io, type System } from "../js/system.ts";
-import { codeOf, Stream } from "./streams.ts";
+import { isBrokenPipe, Stream } from "./streams.ts";
 import { NodeSystem } from "./system.ts";
 
 /** Whoever reads standard output has closed it. */
@@ -54,7 +54,7 @@ export class ProcessIo implements Io {
     try {
       this.output.write(bytes);
     } catch (error) {
-      throw codeOf(error) === "EPIPE" ? new OutputClosed() : error;
+      throw isBrokenPipe(error) ? new OutputClosed() : error;
     }
   }
 }

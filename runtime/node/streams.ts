@@ -10,6 +10,11 @@ export function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException).code;
 }
 
+/** Windows has its own word for it. */
+export function isBrokenPipe(error: unknown): boolean {
+  return codeOf(error) === "EPIPE" || codeOf(error) === "EOF";
+}
+
 export function systemError(code: string): Error {
   return Object.assign(new Error(code), { code });
 }
@@ -19,7 +24,6 @@ function attempt(transfer: () => number): number | undefined {
   try {
     return transfer();
   } catch (error) {
-    if (codeOf(error) === "EOF") return 0;
     if (codeOf(error) === "EAGAIN" || codeOf(error) === "EINTR") return undefined;
     throw error;
   }
@@ -98,9 +102,14 @@ export class Stream {
   private fill(descriptor: number): number {
     if (this.end === this.buffer.length) this.makeRoom();
     const room = this.buffer.length - this.end;
-    const count = this.fs.readSync(descriptor, this.buffer, this.end, room, null);
-    this.end += count;
-    return count;
+    try {
+      const count = this.fs.readSync(descriptor, this.buffer, this.end, room, null);
+      this.end += count;
+      return count;
+    } catch (error) {
+      if (isBrokenPipe(error)) return 0;
+      throw error;
+    }
   }
 
   private makeRoom(): void {

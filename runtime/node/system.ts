@@ -3,7 +3,7 @@ import type * as ChildProcess from "node:child_process";
 import type * as Fs from "node:fs";
 import { NO_STREAM, STDERR, STDIN, STDOUT, SystemFailure } from "../js/system.ts";
 import type { OpenMode, System } from "../js/system.ts";
-import { codeOf, MOST_BYTES, Stream, systemError } from "./streams.ts";
+import { codeOf, isBrokenPipe, MOST_BYTES, Stream, systemError } from "./streams.ts";
 
 /** In the C library's words, so that a program prints the same on every back end. */
 const REASONS: Partial<Record<string, string>> = {
@@ -111,7 +111,7 @@ export class NodeSystem implements System {
         maxBuffer: MOST_BYTES,
       });
       // A command need not read its input.
-      if (ending.error && codeOf(ending.error) !== "EPIPE") throw ending.error;
+      if (ending.error && !isBrokenPipe(ending.error)) throw ending.error;
       return ending.stdout;
     });
   }
@@ -144,6 +144,8 @@ export class NodeSystem implements System {
   /** Node's own pipes work only through the event loop, so this is a FIFO, unlinked once it is open. */
   private pipe(toChild: boolean): Pipe {
     const { fs } = this;
+    if (process.platform === "win32")
+      throw new SystemFailure("Cannot make a pipe: on Windows that needs WSL");
     const { O_RDONLY, O_WRONLY, O_NONBLOCK } = fs.constants;
     const folder = fs.mkdtempSync(`${process.env.TMPDIR || "/tmp"}/nessie-`);
     try {

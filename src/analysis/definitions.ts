@@ -50,7 +50,9 @@ export function sourcesOf(atoms: readonly Atom[], known: Definitions): Set<Atom>
   for (const source of sources) {
     const stmt = known.definition(source);
     const follows =
-      stmt && ["scalar", "guard", "at"].includes(stmt.op.kind) && sources.size < MOST_SEARCHED;
+      stmt &&
+      ["scalar", "guard", "at", "load"].includes(stmt.op.kind) &&
+      sources.size < MOST_SEARCHED;
     if (follows) stmt.args.forEach((arg) => sources.add(arg));
   }
   return sources;

@@ -15,6 +15,7 @@ const oneOf = (...choice: unknown[]): Check => [
 const CHECKS: Record<keyof api.Options, Check | undefined> = {
   backend: oneOf("js", "cpu", "webgpu"),
   float: oneOf(32, 64),
+  fastMath: oneOf(true, false),
   file: ["a string", isText],
   files: ["an object of strings", (value) => isObject(value) && Object.values(value).every(isText)],
   device: undefined,
@@ -34,7 +35,6 @@ export function checkOptions(source: unknown, options: api.Options): void {
     const check = CHECKS[name as keyof api.Options];
     if (check && value !== undefined && !check[1](value)) refuse(`\`${name}\` must be ${check[0]}`);
   }
-  const onWebGpu = options.backend === "webgpu";
-  if (onWebGpu && options.float === 64) refuse("WebGPU has only 32-bit floats");
-  if (!onWebGpu && options.device !== undefined) refuse('`device` needs `backend: "webgpu"`');
+  if (options.backend !== "webgpu" && options.device !== undefined)
+    refuse('`device` needs `backend: "webgpu"`');
 }

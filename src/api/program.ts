@@ -60,7 +60,7 @@ export async function openProgram(
     });
   try {
     inPass("check", () => session.add(fileOf(options.file ?? "<source>", source)));
-    program = new OpenProgram(session, await startEngine(), queue);
+    program = new OpenProgram(session, await startEngine(), queue, options);
     await program.prepareGlobals();
   } catch (error) {
     await dispose();
@@ -85,6 +85,7 @@ class OpenProgram {
     private readonly session: Session,
     readonly engine: Engine,
     private readonly queue: CallQueue,
+    private readonly options: Pick<api.Options, "fastMath">,
   ) {}
 
   async prepareGlobals(): Promise<void> {
@@ -125,7 +126,11 @@ class OpenProgram {
   private async load(unit: TypedProgram): Promise<Unit["run"]> {
     const { engine } = this;
     const settings = { fusion: "ilp", serialise: true, shortcuts: true } as const;
-    const imp = await compileToImp(unit, { ...settings, target: engine.target });
+    const imp = await compileToImp(unit, {
+      ...settings,
+      fastMath: this.options.fastMath,
+      target: engine.target,
+    });
     return inPass("print", () => engine.load(imp));
   }
 }

@@ -20,8 +20,10 @@ export interface Options {
   readonly backend?: "js" | "cpu" | "webgpu";
   /** For `webgpu`: your own device, which is never destroyed. Otherwise one is requested. */
   readonly device?: Device;
-  /** The width of `float`: 64 by default, and always 32 on `webgpu`. */
+  /** The width of `float`: 64 by default, but 32 on `webgpu`, which has to emulate 64. */
   readonly float?: 32 | 64;
+  /** Lets the back end fuse and reorder float arithmetic, and assume that it is finite. */
+  readonly fastMath?: boolean;
   /** What errors call the source. */
   readonly file?: string;
   /** The texts that `load` can find, by path. In Node it goes on to the disk. */

@@ -69,7 +69,7 @@ export const TARGETS: Readonly<Record<TargetName, Target>> = {
     backend: "webgpu",
     extension: ".wgsl.js",
     profiles: true,
-    scalars: ["i32", "f32", "bool"],
+    scalars: ["i32", "f32", "f64", "bool"],
     boolBytes: 4,
     element: "loops",
     memory: "device",

@@ -36,10 +36,12 @@ function compilingCommand(cli: Command, name: string, description: string): Comm
     .description(description)
     .argument("<file>", "a NESL program, or - for standard input")
     .addOption(
-      new Option("--float <bits>", "the width of floats (default: 64; WebGPU has only 32)").choices(
-        ["32", "64"],
-      ),
+      new Option("--float <bits>", "the width of floats (default: 64, but 32 on WebGPU)").choices([
+        "32",
+        "64",
+      ]),
     )
+    .option("--fast-math", "let the target fuse and reorder float arithmetic, and assume it finite")
     .addOption(
       new Option("--fusion <schedule>", "how kernels are chosen for fusion")
         .choices(["ilp", "greedy", "none"])

@@ -85,7 +85,8 @@ export function evaluatePath(path: Statement, earlier: readonly Statement[], hos
 function findFile(path: string, span: Span, host: Host): SourceFile {
   const names = path.endsWith(".nesl") ? [path] : [`${path}.nesl`, path];
   const folder = span.file.name.replace(/[^/\\]*$/, "");
-  const beside = folder === "" || path.startsWith("/") ? [] : names.map((name) => folder + name);
+  const beside =
+    folder === "" || /^([a-z]:)?[/\\]/i.test(path) ? [] : names.map((name) => folder + name);
   const candidates = [...names, ...beside];
   for (const candidate of candidates) {
     const file = host.readFile(candidate);

@@ -19,19 +19,20 @@ import { Builder } from "../ir/builder.ts";
 import { resultType, SCALAR_PRIMITIVES, type ScalarOp } from "../ir/scalars.ts";
 import { structureOf } from "../ir/structure.ts";
 import {
+  type Atom,
+  type Block,
   bool,
+  type ControlOp,
+  type Fn,
   freshLike,
+  int,
   isConstant,
   isControl,
   isScalar,
   isVar,
+  type Operation,
   sameAtom,
   scalarTypeOf,
-  type Atom,
-  type Block,
-  type ControlOp,
-  type Fn,
-  type Operation,
   type Stmt,
   type Type,
   type Unit,
@@ -288,9 +289,20 @@ export class Simplifier<Op extends Operation> implements Point, Facts {
     );
   }
 
-  /** A result on which both branches agree does not need the conditional. */
-  private forwardAgreed({ results, blocks: [yes, no] }: Stmt<Op | ControlOp>): Atom[] {
-    return results.map((r, k) => (sameAtom(yes.results[k], no.results[k]) ? yes.results[k] : r));
+  /** A result on which both branches agree does not need the conditional. If all do, its test may still fail. */
+  private forwardAgreed({
+    results,
+    args: [condition],
+    blocks: [yes, no],
+  }: Stmt<Op | ControlOp>): Atom[] {
+    const forwarded = results.map((r, k) =>
+      sameAtom(yes.results[k], no.results[k]) ? yes.results[k] : r,
+    );
+    if (results.length > 0 && forwarded.every((atom, k) => atom !== results[k])) {
+      const needsTest = this.scalar("or", condition, bool(true));
+      this.add({ kind: "guard", message: "", kept: true }, [needsTest, int(-1), int(0)], ["i32"]);
+    }
+    return forwarded;
   }
 
   /** A text that is equal for statements that compute the same, if the statement may be shared. */

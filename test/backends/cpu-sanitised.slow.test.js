@@ -4,13 +4,7 @@ import { describe, expect, test } from "vitest";
 import { CONFORMANCE, expectKnownResult } from "../support/corpus.js";
 import { execute, invoke, lacks, scratch } from "../support/nessie.js";
 
-const FLAGS = [
-  "-O0",
-  "-march=native",
-  "-fopenmp",
-  "-fsanitize=address,undefined",
-  "-fno-sanitize-recover=all",
-];
+const FLAGS = ["-O0", "-march=native", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
 
 const OWN = ["joins", "prefetches"].map((name) => `test/programs/${name}.nesl`);
 

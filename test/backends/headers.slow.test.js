@@ -5,7 +5,7 @@ import { headerPaths, RUNTIME } from "../../scripts/build-headers.js";
 import { execute, lacks, ROOT, scratch } from "../support/nessie.js";
 
 const COMPILERS = {
-  c: { backend: "cpu", command: ["gcc", "-march=native", "-fopenmp"] },
+  c: { backend: "cpu", command: ["gcc", "-march=native"] },
   mpi: { backend: "mpi", command: ["mpicc"] },
   cuda: {
     backend: "cpu",

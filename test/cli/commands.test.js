@@ -137,7 +137,7 @@ describe("compile", () => {
     },
   );
 
-  test.skipIf(lacks("cpu"))("--target c builds with no flags, and so without OpenMP", async () => {
+  test.skipIf(lacks("cpu"))("--target c builds with no flags", async () => {
     const cwd = scratch({ [NAME]: PROGRAM });
     expect((await nessie(["compile", NAME, "--target", "c", "-o", "out.c"], { cwd })).code).toBe(0);
     expect((await execute("gcc", ["out.c", "-lm"], { cwd })).stderr).toBe("");

@@ -59,7 +59,7 @@ describe.skipIf(lacks("cpu"))("the build cache", () => {
   test("evicts the oldest entries past its size", async () => {
     const { cache, env } = workshop();
     await outputOf(PROGRAM, "--backend cpu", { env });
-    const old = join(cache, `${"0".repeat(32)}.${"0".repeat(32)}.openmp`);
+    const old = join(cache, `${"0".repeat(32)}.${"0".repeat(32)}.program`);
     writeFileSync(old, "");
     truncateSync(old, 257 << 20);
     utimesSync(old, 1, 1);
@@ -78,11 +78,13 @@ describe.skipIf(lacks("cpu"))("the build cache", () => {
 });
 
 describe.skipIf(lacks("cpu"))("the toolchain", () => {
-  test("without OpenMP, one thread runs, with a note", async () => {
+  test("threads need no OpenMP, though its variable still says how many", async () => {
     const { env } = workshop('case "$*" in *-fopenmp*) exit 1;; esac; exec gcc "$@"');
-    const { stdout, stderr } = await run(PROGRAM, "--backend cpu --stats", { env });
+    const { stdout, stderr } = await run(PROGRAM, "--backend cpu --stats", {
+      env: { ...env, OMP_NUM_THREADS: "3" },
+    });
     expect(stdout).toBe(OUTPUT);
-    expect(stderr).toMatch(/has no OpenMP[^]*, 1 thread\n/);
+    expect(stderr).toMatch(/, 3 threads\n/);
   });
 
   test("a compiler that builds nothing is the user's to mend", async () => {

@@ -14,6 +14,7 @@
 
 enum cudaError_t { cudaSuccess, cudaErrorInvalidValue, cudaErrorMemoryAllocation, cudaErrorInvalidConfiguration };
 enum cudaMemcpyKind { cudaMemcpyHostToDevice = 1, cudaMemcpyDeviceToHost, cudaMemcpyDeviceToDevice };
+enum cudaDeviceAttr { cudaDevAttrMemoryPoolsSupported, cudaDevAttrSingleToDoublePrecisionPerfRatio };
 enum cudaMemPoolAttr { cudaMemPoolAttrReleaseThreshold };
 enum { cudaStreamNonBlocking = 1 };
 typedef struct Stream *cudaStream_t;
@@ -26,8 +27,9 @@ struct dim3 {
 
 struct cudaDeviceProp {
   char name[256];
-  int memoryPoolsSupported;
 };
+
+struct cudaFuncAttributes {};
 
 struct cudaLaunchConfig_t {
   dim3 gridDim, blockDim;
@@ -39,6 +41,10 @@ extern dim3 threadIdx, blockIdx;
 const char *cudaGetErrorString(cudaError_t);
 #define MUST_BE_CHECKED __attribute__((warn_unused_result)) cudaError_t
 MUST_BE_CHECKED cudaGetDeviceProperties(cudaDeviceProp *, int device);
+MUST_BE_CHECKED cudaDeviceGetAttribute(int *value, cudaDeviceAttr, int device);
+MUST_BE_CHECKED cudaFuncGetAttributes(cudaFuncAttributes *, void (*kernel)());
+MUST_BE_CHECKED cudaMalloc(void **, size_t bytes);
+MUST_BE_CHECKED cudaFree(void *);
 MUST_BE_CHECKED cudaStreamCreateWithFlags(cudaStream_t *, unsigned flags);
 MUST_BE_CHECKED cudaStreamSynchronize(cudaStream_t);
 MUST_BE_CHECKED cudaStreamDestroy(cudaStream_t);

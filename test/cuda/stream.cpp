@@ -35,6 +35,14 @@ size_t device_bytes() {
   return size_t(megabytes ? atol(megabytes) : 8192) << 20;
 }
 
+/* `EMULATOR_CARD` is `fraction`, without memory pools; `consumer`, with slow doubles; or `old`, without our code. */
+bool is_card(const char *kind) {
+  const char *card = getenv("EMULATOR_CARD");
+  return card && !strcmp(card, kind);
+}
+
+Stream *the_stream;
+
 size_t room_for(size_t bytes) {
   size_t step = RED_ZONE;
   while (8 * step < bytes) step *= 2;
@@ -88,11 +96,18 @@ const char *cudaGetErrorString(cudaError_t status) {
 }
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device) {
-  *properties = {"an emulator of CUDA on the CPU", true};
+  *properties = {"an emulator of CUDA on the CPU"};
   return device == 0 ? cudaSuccess : cudaErrorInvalidValue;
 }
 
-cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned) { return *stream = new Stream, cudaSuccess; }
+cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr attribute, int) {
+  *value = attribute == cudaDevAttrMemoryPoolsSupported ? !is_card("fraction") : is_card("consumer") ? 64 : 2;
+  return cudaSuccess;
+}
+
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes *, void (*)()) { return is_card("old") ? cudaErrorInvalidValue : cudaSuccess; }
+
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned) { return *stream = the_stream = new Stream, cudaSuccess; }
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) { return drain(stream), cudaSuccess; }
 
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
@@ -102,12 +117,12 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream) {
   return cudaSuccess;
 }
 
-cudaError_t cudaDeviceGetDefaultMemPool(cudaMemPool_t *pool, int) { return *pool = nullptr, cudaSuccess; }
+cudaError_t cudaDeviceGetDefaultMemPool(cudaMemPool_t *pool, int) { return *pool = nullptr, is_card("fraction") ? cudaErrorInvalidValue : cudaSuccess; }
 cudaError_t cudaMemPoolSetAttribute(cudaMemPool_t, cudaMemPoolAttr, void *) { return cudaSuccess; }
 cudaError_t cudaMallocHost(void **memory, size_t bytes) { return (*memory = malloc(bytes)) ? cudaSuccess : cudaErrorMemoryAllocation; }
 cudaError_t cudaFreeHost(void *memory) { return free(memory), cudaSuccess; }
 
-cudaError_t cudaMallocAsync(void **result, size_t bytes, cudaStream_t stream) {
+static cudaError_t allocate(void **result, size_t bytes, cudaStream_t stream) {
   static const size_t capacity = device_bytes();
   size_t room = room_for(bytes);
   auto &list = free_lists[room];
@@ -123,7 +138,7 @@ cudaError_t cudaMallocAsync(void **result, size_t bytes, cudaStream_t stream) {
   });
 }
 
-cudaError_t cudaFreeAsync(void *memory, cudaStream_t stream) {
+static cudaError_t deallocate(void *memory, cudaStream_t stream) {
   auto found = allocations.find((char *)memory);
   if (found == allocations.end()) return cudaErrorInvalidValue;
   size_t room = room_for(found->second);
@@ -134,6 +149,17 @@ cudaError_t cudaFreeAsync(void *memory, cudaStream_t stream) {
     if (__asan_poison_memory_region) __asan_poison_memory_region(memory, room);
   });
 }
+
+cudaError_t cudaMallocAsync(void **result, size_t bytes, cudaStream_t stream) {
+  return is_card("fraction") ? cudaErrorInvalidValue : allocate(result, bytes, stream);
+}
+
+cudaError_t cudaFreeAsync(void *memory, cudaStream_t stream) {
+  return is_card("fraction") ? cudaErrorInvalidValue : deallocate(memory, stream);
+}
+
+cudaError_t cudaMalloc(void **result, size_t bytes) { return allocate(result, bytes, the_stream); }
+cudaError_t cudaFree(void *memory) { return deallocate(memory, the_stream); }
 
 cudaError_t cudaMemsetAsync(void *memory, int value, size_t bytes, cudaStream_t stream) {
   return is_allocated(memory, bytes) ? enqueue(stream, [=] { memset(memory, value, bytes); }) : cudaErrorInvalidValue;

@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { TESTABLE } from "./backends.js";
 import { campaign, reproduction } from "./campaign.js";
+import { lostFailures } from "./failing.js";
 import { fuzzFrontEnd } from "./front-end.js";
 
 const atLeast = (least) => (text) => {
@@ -20,6 +21,7 @@ const options = program
   .option("--small", "only small programs")
   .option("--shrink <seconds>", "time to spend shrinking each failure", atLeast(0), 60)
   .option("--mutants <n>", "instead, give the front end this many mutated programs", atLeast(1))
+  .option("--failing <n>", "instead, run this many programs that must fail", atLeast(1))
   .option("--seed <n>", "the seed", atLeast(0), Date.now() % 1_000_000)
   .option("--out <folder>", "where failures are written", join(tmpdir(), "nessie-fuzz-failures"))
   .parse()
@@ -62,5 +64,18 @@ async function mutate() {
   return !failure;
 }
 
+async function expectFailures() {
+  let lost = 0;
+  for (const backend of options.backend.filter((name) => ["js", "cpu", "webgpu"].includes(name)))
+    for await (const text of lostFailures({ backend, count: options.failing, seed }))
+      console.log(`${++lost} on ${backend}: ${text}`);
+  console.log(`${options.failing} programs, ${lost} lost failures`);
+  return lost === 0;
+}
+
 console.log(`seed ${seed}`);
-process.exitCode = (await (options.mutants ? mutate() : compareBackends())) ? 0 : 1;
+process.exitCode = (await (
+  options.mutants ? mutate : options.failing ? expectFailures : compareBackends
+)())
+  ? 0
+  : 1;

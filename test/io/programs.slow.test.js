@@ -51,6 +51,6 @@ test("a standalone script talks to its children", async () => {
 test.skipIf(lacks("cpu"))("so does a standalone C program", async () => {
   const { cwd, expected } = prepare(["processes"]);
   await nessie(["compile", "main.nesl", "--target", "c"], { cwd });
-  execFileSync("cc", ["-w", "-fopenmp", "main.c", "-o", "main", "-lm", "-pthread"], { cwd });
+  execFileSync("cc", ["-w", "main.c", "-o", "main", "-lm", "-pthread"], { cwd });
   expectOutput(await execute(join(cwd, "main"), [], { cwd }), expected);
 });

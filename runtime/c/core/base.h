@@ -5,8 +5,12 @@
 #ifndef _GNU_SOURCE
 #define _GNU_SOURCE
 #endif
-/* Fused multiply-add changes geometric predicates, so it is off whatever the flags. */
-#if defined(__clang__)
+/* Fused multiply-add changes geometric predicates, so only `--fast-math` turns it on, whatever the flags. */
+#if defined(FAST_MATH) && defined(__clang__)
+#pragma clang fp contract(fast)
+#elif defined(FAST_MATH) && !defined(__cplusplus)
+#pragma GCC optimize("fp-contract=fast")
+#elif defined(__clang__)
 #pragma clang fp contract(off)
 #elif !defined(CONTRACTION_IS_OFF) && !defined(__cplusplus)
 #pragma GCC optimize("fp-contract=off")
@@ -76,6 +80,8 @@ enum { IS_LIBRARY = false };
 #else
 #define INLINE ALWAYS_INLINE
 #endif
+
+enum { MAX_THREADS = 1024 };
 
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)

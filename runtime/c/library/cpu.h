@@ -1,5 +1,5 @@
 /*
- * What a library needs from the CPU's runtime. Its thread pool is the team of the scheduler, without OpenMP.
+ * What a library needs from the CPU's runtime. Its thread pool is the team of the scheduler.
  * `runtime/cuda/library.cuh` has the same guard: included first, it takes this header's place.
  */
 #ifndef NESSIE_LIBRARY_TARGET_H
@@ -10,28 +10,6 @@
 #include "../vectors/vectors.h"
 
 static int pool_size_for(int threads) { return threads > 0 ? threads : count_processors(); }
-
-/* A thread pool that failed, or that a fork left behind, may have left these in any state. */
-static void prepare_pool(int size) {
-  memset(team.workers, 0, size * sizeof(Worker));
-  team.size = size;
-  team.idle = size - 1;
-  team.sleeping = 0;
-  team.finished = false;
-  pthread_mutex_init(&sleep_lock, NULL);
-  pthread_cond_init(&work_available, NULL);
-}
-
-/* Returns at once for number 0, and otherwise at `end_work`. */
-static void begin_work(int number) {
-  this_worker = &team.workers[number];
-  if (number > 0) run_worker();
-}
-
-static void end_work(void) {
-  atomic_store(&team.finished, true);
-  wake_team();
-}
 
 static void open_target(void) { prepare_lanes(); }
 static void finish_part(void) {}

@@ -10,23 +10,21 @@
 #ifndef NESSIE_LIBRARY_THREAD_POOL_H
 #define NESSIE_LIBRARY_THREAD_POOL_H
 
-#include "../core/stack.h"
 #include "../threads/processors.h"
+#include "../threads/start-threads.h"
 #include "../vectors/live-lists.h"
 #include "cpu.h"
 
 #include <setjmp.h>
 
-enum { MAX_POOL_THREADS = 1024, SPINS_BEFORE_WAIT = 1000 };
+enum { SPINS_BEFORE_WAIT = 1000 };
 typedef enum { CALLERS_TURN, POOLS_TURN, STOPPED } Turn;
 
 static struct {
   pthread_mutex_t lock;
   pthread_cond_t change;
   int size, spins, stopped, waiting, turn;
-  size_t stack_bytes;
   void (*task)(void);
-  pthread_t threads[MAX_POOL_THREADS];
 } thread_pool;
 
 static _Thread_local jmp_buf unwind_point;
@@ -74,47 +72,30 @@ static void claim_failure(void) {
   if (__atomic_exchange_n(&is_cancelled, true, __ATOMIC_SEQ_CST)) unwind_thread();
 }
 
-static void *run_pool_thread(void *number) {
-  if (setjmp(unwind_point)) return NULL;
-  thread_number = (int)(intptr_t)number;
-  /* Until the lock is free, it is not known how many threads there are. */
-  pthread_mutex_lock(&thread_pool.lock);
-  pthread_mutex_unlock(&thread_pool.lock);
-  stack_limit = (uintptr_t)__builtin_frame_address(0) - thread_pool.stack_bytes + thread_pool.stack_bytes / 8;
+static void run_pool_thread(int number) {
+  if (setjmp(unwind_point)) return;
+  thread_number = number;
   begin_work(thread_number);
   for (; thread_number == 0 && turn_after(CALLERS_TURN) == POOLS_TURN; pass_turn(CALLERS_TURN)) thread_pool.task();
   unwind_thread();
 }
 
-/* Makes as many of the threads as the system allows. Says whether it made any. */
+static void prepare_pool(int size) { prepare_team(thread_pool.size = size); }
+
 static bool start_pool(int wanted) {
-  wanted = min_i32(wanted, MAX_POOL_THREADS);
   memset(&thread_pool, 0, sizeof thread_pool);
   is_cancelled = false;
   failure_handler.claim = claim_failure, failure_handler.stop = unwind_thread;
   thread_pool.spins = count_processors() > 1 ? SPINS_BEFORE_WAIT : 0;
-  thread_pool.stack_bytes = stack_bytes_for(wanted);
   pthread_mutex_init(&thread_pool.lock, NULL);
   pthread_cond_init(&thread_pool.change, NULL);
-  pthread_attr_t attributes;
-  pthread_attr_init(&attributes);
-  pthread_mutex_lock(&thread_pool.lock);
-  while (thread_pool.size < wanted) {
-    pthread_attr_setstacksize(&attributes, thread_pool.stack_bytes);
-    if (pthread_create(&thread_pool.threads[thread_pool.size], &attributes, run_pool_thread, (void *)(intptr_t)thread_pool.size) == 0) thread_pool.size++;
-    else if (thread_pool.size == 0 && thread_pool.stack_bytes > 1 << 20) thread_pool.stack_bytes /= 2;
-    else break;
-  }
-  prepare_pool(thread_pool.size);
-  pthread_mutex_unlock(&thread_pool.lock);
-  pthread_attr_destroy(&attributes);
-  return thread_pool.size > 0;
+  return start_threads(wanted, prepare_pool, run_pool_thread);
 }
 
 static void stop_pool(void) {
   if (thread_pool.size == 0) return;
   pass_turn(STOPPED);
-  for (int k = 0; k < thread_pool.size; k++) pthread_join(thread_pool.threads[k], NULL);
+  join_threads();
   pthread_cond_destroy(&thread_pool.change);
   pthread_mutex_destroy(&thread_pool.lock);
   thread_pool.size = 0;

@@ -5,7 +5,7 @@
  *
  * Its owner pushes it on its own stack of jobs and starts on it, and an idle worker steals blocks of
  * the oldest job that it can find. Jobs nest freely, and an owner that waits for its thieves steals
- * meanwhile, which OpenMP's own tasks may not; OpenMP only supplies the team of threads.
+ * meanwhile, which OpenMP's tasks may not.
  * Nothing here affects results: which thread runs a block is the only thing decided.
  */
 #ifndef NESSIE_THREADS_SCHEDULER_H
@@ -23,7 +23,7 @@ typedef struct {
   atomic_int next, thieves, taken[MAX_STRIPES];
 } Job;
 
-enum { MAX_THREADS = 1024, MAX_NESTED_JOBS = 64, MAX_BLOCKS = 1024 };
+enum { MAX_NESTED_JOBS = 64, MAX_BLOCKS = 1024 };
 /* Claiming a block stalls a kernel that streams, so once there are enough blocks they grow instead. */
 enum { TARGET_BLOCKS = 256, MAX_GRAINS_PER_BLOCK = 16 };
 /* A thread keeps this many jobs stealable, so that a thief finds a large one; more would only cost. */
@@ -133,8 +133,26 @@ static void wait_for_work(void) {
   pthread_mutex_unlock(&sleep_lock);
 }
 
-/* What every thread but the first does, until the program ends. */
-NOINLINE void run_worker(void) {
+/* Threads that failed, or that a fork left behind, may have left these in any state. */
+NOINLINE void prepare_team(int size) {
+  memset(team.workers, 0, size * sizeof(Worker));
+  team.size = size;
+  team.idle = size - 1;
+  team.sleeping = 0;
+  team.finished = false;
+  pthread_mutex_init(&sleep_lock, NULL);
+  pthread_cond_init(&work_available, NULL);
+}
+
+NOINLINE void end_work(void) {
+  atomic_store(&team.finished, true);
+  wake_team();
+}
+
+/* Returns at once for thread 0. The others help it, until `end_work`. */
+NOINLINE void begin_work(int number) {
+  this_worker = &team.workers[number];
+  if (number == 0) return;
   for (int spins = 0; !atomic_load(&team.finished);) {
     if (steal_work()) spins = 0;
     else if (++spins < SPINS_BEFORE_SLEEP) back_off(spins);

@@ -90,7 +90,7 @@ NET_API bool net_start(int *argc, char ***argv) {
 
 NET_API void net_finish(void) {
   if (net_layer->finish && net_ranks > 1) net_layer->finish();
-  free(net_wire.awaited);
+  net_finish_wire();
   MPI_Finalize();
 }
 

@@ -68,10 +68,26 @@ static struct {
   bool offloaded;
 } net_wire;
 
+/*
+ * MPI_Send may wait for its receive, so replies and trailers go through a buffer of ours. A peer has at
+ * most four of them unread: two returns of credits, the end of a flow, and an address or a trailer.
+ */
+enum { NET_UNREAD_PER_PEER = 8 };
+
 static void net_start_wire(void) {
+  int bytes = (net_ranks + 16) * NET_UNREAD_PER_PEER * (int)(sizeof(NetReply) + MPI_BSEND_OVERHEAD);
+  MPI_Buffer_attach(net_allocate(bytes), bytes);
   net_wire.sending[0] = net_wire.sending[1] = net_wire.receiving = MPI_REQUEST_NULL;
   net_wire.awaited = net_allocate(net_ranks * sizeof *net_wire.awaited);
   for (int peer = 0; peer < net_ranks; peer++) net_wire.awaited[peer].request = MPI_REQUEST_NULL;
+}
+
+static void net_finish_wire(void) {
+  void *buffer;
+  int bytes;
+  MPI_Buffer_detach(&buffer, &bytes);
+  free(buffer);
+  free(net_wire.awaited);
 }
 
 static double net_long_bytes(size_t payload) { return payload - net_min(payload, NET_SHORT_PAYLOAD); }
@@ -199,13 +215,13 @@ static void net_send_in_pieces(NetBlock out, uint8_t kind, void (*prepare)(size_
 /* A header that the machine carries at the tail of the message just sent, so it is not counted. */
 static void net_send_trailer(int peer, NetHeader header) {
   net_flush_clock();
-  MPI_Send(&header, sizeof header, MPI_BYTE, peer, NET_DATA_TAG, MPI_COMM_WORLD);
+  MPI_Bsend(&header, sizeof header, MPI_BYTE, peer, NET_DATA_TAG, MPI_COMM_WORLD);
 }
 
-/* Handlers may call this: replies are few and short, so MPI takes them without waiting. */
+/* Handlers may call this, since it never waits. */
 static void net_reply(int peer, NetReply reply) {
   double departure = net_begin_send(peer, sizeof reply.word);
-  MPI_Send(&reply, sizeof reply, MPI_BYTE, peer, NET_REPLY_TAG, MPI_COMM_WORLD);
+  MPI_Bsend(&reply, sizeof reply, MPI_BYTE, peer, NET_REPLY_TAG, MPI_COMM_WORLD);
   net_end_send(peer, sizeof reply.word, departure);
 }
 

@@ -20,7 +20,7 @@ import { encodeArgument, ValueDecoder } from "../../data/wire.ts";
 import { reasonOf, Signalled, Unavailable } from "../../node/errors.ts";
 import { failureOf } from "../../node/native-programs.ts";
 import { cRecipe } from "../../node/toolchains/c.ts";
-import { findCompiler, NO_COMPILER } from "../../node/toolchains/compilers.ts";
+import { findCompiler } from "../../node/toolchains/compilers.ts";
 import { withExecutable, type Recipe } from "../../node/toolchains/cache.ts";
 import type { Engine } from "../engines.ts";
 
@@ -35,9 +35,11 @@ export class CpuEngine implements Engine {
   private readonly servers = new Set<Server>();
 
   constructor(private readonly caller: Caller) {
-    const compiler = findCompiler();
-    if (!compiler) throw new NeslError("unavailable", NO_COMPILER);
-    this.recipe = cRecipe(compiler);
+    try {
+      this.recipe = cRecipe(findCompiler());
+    } catch (error) {
+      throwUnavailable(error);
+    }
     const path = join(tmpdir(), `nessie-${randomBytes(16).toString("hex")}`);
     try {
       this.globals = openSync(path, "wx+", 0o600);

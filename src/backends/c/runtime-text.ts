@@ -37,6 +37,11 @@ export function cpuHeaders(
   ];
 }
 
+/** What must come before any header. */
+export function settingsText({ fastMath }: ImpProgram): string {
+  return fastMath ? "#define FAST_MATH\n" : "";
+}
+
 export function mainText(start = "start"): string {
   return `int main(int argc, char **argv) { return ${start}(&whole, argc, argv); }\n`;
 }

@@ -11,7 +11,7 @@ import { allStmts } from "../imp/traverse.ts";
 import { findHotCode } from "./hot-code.ts";
 import { includes, selfContained } from "./includes.ts";
 import type { CTarget } from "./program.ts";
-import { mainText } from "./runtime-text.ts";
+import { mainText, settingsText } from "./runtime-text.ts";
 
 export interface Unit {
   readonly text: string;
@@ -72,7 +72,10 @@ export function printUnits(
   ];
   const unit = ({ text, isHot }: Unit): Unit => {
     const runtime = declarationsOf(selfContained(target.runtimeFor(program, text)));
-    return { text: `#define ${isHot ? "HOT" : "COLD"}_UNIT\n${runtime}\n${text}`, isHot };
+    return {
+      text: `#define ${isHot ? "HOT" : "COLD"}_UNIT\n${settingsText(program)}${runtime}\n${text}`,
+      isHot,
+    };
   };
   const runtime = [
     "#define RUNTIME_UNIT",

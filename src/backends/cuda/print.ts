@@ -90,7 +90,7 @@ export class CudaPrinter extends CPrinter {
   }
 
   protected override operation(op: ScalarOp, type: ScalarType, args: readonly string[]): string {
-    const isCalled = isFloat(type) && (op === "mul" || op === "div");
+    const isCalled = isFloat(type) && !this.program.fastMath && (op === "mul" || op === "div");
     return isCalled ? primitiveCall(op, type, args) : super.operation(op, type, args);
   }
 

@@ -289,6 +289,8 @@ export interface ImpProgram {
   /** In these, the characters 1 and 2 stand for the details of a `fail`, and 3 for both as a long. */
   readonly messages: readonly string[];
   readonly shortcuts: boolean;
+  /** Whether a target may fuse and reorder float arithmetic, and assume that it is finite. */
+  readonly fastMath?: boolean;
   /** Whether it times its kernels. */
   readonly profile?: boolean;
 }

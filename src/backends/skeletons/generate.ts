@@ -18,7 +18,7 @@ import { asKernel, type CuStmt, type CuUnit } from "../../lambda-cu/ir/ir.ts";
 import { numberKernels } from "../../lambda-cu/ir/numbering.ts";
 import { ImpBuilder } from "../imp/builder.ts";
 import type { Call, ImpProgram } from "../imp/ir.ts";
-import { cpuKernel, frequentKernels } from "./cpu/kernel.ts";
+import { cpuKernel, frequentKernels, needsBlocks } from "./cpu/kernel.ts";
 import { GpuHost } from "./gpu/host.ts";
 import { GpuKernels } from "./gpu/kernel.ts";
 import { rankKernel } from "./mpi/kernel.ts";
@@ -31,13 +31,14 @@ export interface GenerateOptions {
   readonly target: Capabilities;
   /** Short inputs may skip the parallel skeletons. */
   readonly shortcuts: boolean;
+  readonly fastMath?: boolean;
   /** The program times its kernels, and has `timings` in its statistics. */
   readonly profile?: boolean;
 }
 
 export function generate(
   unit: CuUnit,
-  { target, shortcuts, profile }: GenerateOptions,
+  { target, shortcuts, fastMath, profile }: GenerateOptions,
 ): ImpProgram {
   const graph = new CallGraph(unit);
   const effects = new Effects(unit, graph);
@@ -52,7 +53,8 @@ export function generate(
       // No NESL name has a space in it.
       const plan = planKernel(`kernel ${lookup(numbers, stmt)}`, parts);
       names.set(structure, plan.name);
-      const parallel = (target.threads || !shortcuts) && !effects.isOrdered(stmt);
+      const parallel =
+        (target.threads || !shortcuts || needsBlocks(plan)) && !effects.isOrdered(stmt);
       if (gpu) gpu.define(plan);
       else if (target.memory === "ranks") rankKernel(t, plan);
       else
@@ -89,6 +91,7 @@ export function generate(
     sites,
     messages: b.messages,
     shortcuts,
+    fastMath,
     profile,
   };
 }

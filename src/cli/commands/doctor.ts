@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { hasSubgroups, listAdapters, NoDevice, openDevice } from "../../../runtime/node/gpu.ts";
 import { Unavailable } from "../../node/errors.ts";
 import { bestFeatures } from "../../node/toolchains/c.ts";
-import { findCompiler, NO_COMPILER } from "../../node/toolchains/compilers.ts";
+import { findCompiler } from "../../node/toolchains/compilers.ts";
 import { cacheFolder, withExecutable, withScratchFolder } from "../../node/toolchains/cache.ts";
 import { findCuda } from "../../node/toolchains/cuda.ts";
 import { findMpi } from "../../node/toolchains/mpi.ts";
@@ -45,10 +45,8 @@ async function checkAdapters(): Promise<string> {
 
 async function checkCompiler(): Promise<string> {
   const compiler = findCompiler();
-  if (!compiler) throw new Unavailable(NO_COMPILER);
-  const features = await withScratchFolder(tmpdir(), (folder) => bestFeatures(compiler, folder));
-  const openMp = features.includes("-fopenmp");
-  return `${compiler.path}, ${openMp ? "with OpenMP" : "on one thread: install gcc, or libomp for clang, to get OpenMP"}`;
+  await withScratchFolder(tmpdir(), (folder) => bestFeatures(compiler, folder));
+  return compiler.path;
 }
 
 const MPI_PROBE = "#include <mpi.h>\nint main(void) { return MPI_Finalize(); }\n";

@@ -1,7 +1,7 @@
 /** `nessie-ts run` */
 import { isatty } from "node:tty";
 import { targetOf } from "../../backends/targets.ts";
-import { findCompiler } from "../../node/toolchains/compilers.ts";
+import { hasCompiler } from "../../node/toolchains/compilers.ts";
 import { UsageError } from "../errors.ts";
 import { BACKENDS, type RunReport, type RunRequest } from "../execution/backends.ts";
 import { isStandardInput, prepareCall } from "../execution/call.ts";
@@ -24,7 +24,7 @@ export type RunFlags = RunRequest["flags"] &
 
 export async function run(file: string, flags: RunFlags, io: BufferedIo): Promise<void> {
   checkFlags(file, flags);
-  const backend = flags.backend === "auto" ? (findCompiler() ? "cpu" : "js") : flags.backend;
+  const backend = flags.backend === "auto" ? (hasCompiler() ? "cpu" : "js") : flags.backend;
   const profiler = profilerFor(file, backend, flags);
   const costs = flags.stats === true || flags.statsJson !== undefined;
   const progress = new Progress();

@@ -9,6 +9,8 @@ import { runOnWebGpu, type GpuRuntime } from "../../../runtime/webgpu/runtime.ts
 import { CPU } from "../../backends/c/program.ts";
 import { printUnits } from "../../backends/c/units.ts";
 import { printCuda } from "../../backends/cuda/print.ts";
+import { type ImpFn, scalarOf } from "../../backends/imp/ir.ts";
+import { allExprs } from "../../backends/imp/traverse.ts";
 import { interpret } from "../../backends/interp/interpret.ts";
 import type { Costs } from "../../backends/interp/meter.ts";
 import { evaluate } from "../../backends/js/evaluate.ts";
@@ -18,11 +20,10 @@ import { printWgsl } from "../../backends/wgsl/print.ts";
 import type { TypedProgram } from "../../frontend/program.ts";
 import { failureOf, forCaller } from "../../node/native-programs.ts";
 import { cRecipe } from "../../node/toolchains/c.ts";
-import { findCompiler, NO_COMPILER } from "../../node/toolchains/compilers.ts";
+import { findCompiler } from "../../node/toolchains/compilers.ts";
 import { withExecutable } from "../../node/toolchains/cache.ts";
 import { cudaRecipe, findCuda } from "../../node/toolchains/cuda.ts";
 import { inPass } from "../../source/internal-error.ts";
-import { UsageError } from "../errors.ts";
 import { isValidating, translate, type CompilerFlags } from "../options/compiler.ts";
 import type { MpiFlags } from "../options/mpi.ts";
 import type { Caller } from "./caller.ts";
@@ -45,6 +46,9 @@ export interface RunRequest {
 }
 
 export type RunReport = Stats & Partial<Costs> & { device: string; runSeconds?: number };
+
+/** Cards for data centres have a ratio of 2 or 3, and the others one of 16 to 64. */
+const SLOW_DOUBLES = 8;
 
 const NODE = `Node ${process.versions.node}`;
 
@@ -100,16 +104,11 @@ async function webgpu({ program, flags, io, started }: RunRequest): Promise<RunR
 
 async function cpu({ program, flags, io, started }: RunRequest): Promise<RunReport> {
   const compiler = findCompiler();
-  if (!compiler) throw new UsageError(`${NO_COMPILER}, or use --backend js`);
   const imp = await translate(program, flags, TARGETS.c);
   return withExecutable(
     inPass("print C", () => printUnits(imp, CPU)),
     cRecipe(compiler),
-    async ({ path, openMp }) => {
-      if (!openMp)
-        io.writeError(
-          `nessie-ts: note: ${compiler.path} has no OpenMP, so this runs on one thread\n`,
-        );
+    async ({ path }) => {
       started();
       const args = ["--seed", flags.seed, "--threads", flags.threads ?? 0];
       const { threads, ...stats } = await runNative<Omit<Stats, "readbacks"> & { threads: number }>(
@@ -129,11 +128,25 @@ async function cuda({ program, flags, io, started }: RunRequest): Promise<RunRep
   const source = inPass("print CUDA", () => forCaller(printCuda(imp)));
   return withExecutable(source, cudaRecipe(toolchain), async ({ path }) => {
     started();
-    return {
-      device: toolchain.device,
-      ...(await runNative<Stats>(path, ["--seed", flags.seed], io)),
-    };
+    const stats = await runNative<Stats>(path, ["--seed", flags.seed], io);
+    const { device, doublesCost } = toolchain;
+    if (
+      flags.float === undefined &&
+      doublesCost >= SLOW_DOUBLES &&
+      imp.functions.some(hasDoublesOnDevice)
+    )
+      io.writeError(
+        `nessie-ts: note: 64-bit floats are ${doublesCost} times slower than 32-bit ones on ${device}; try --float 32, or give --float 64 to hide this note\n`,
+      );
+    return { device, ...stats };
   });
+}
+
+function hasDoublesOnDevice({ role, body }: ImpFn): boolean {
+  return (
+    role === "device" &&
+    allExprs(body).some((expr) => expr.kind === "apply" && scalarOf(expr) === "f64")
+  );
 }
 
 const mpi = (request: RunRequest): Promise<RunReport> => runOnRanks(request, failureOf);

@@ -5,10 +5,10 @@ import type { TypedProgram } from "../../frontend/program.ts";
 import { isFloat, type FloatType } from "../../ir/scalar-types.ts";
 import type { Options } from "../../pass-manager.ts";
 import { compileToImp } from "../../pipelines.ts";
-import { UsageError } from "../errors.ts";
 
 export interface CompilerFlags {
   readonly float?: "32" | "64";
+  readonly fastMath?: boolean;
   readonly fusion: Options["fusion"];
   readonly serialise: boolean;
   readonly shortcuts: boolean;
@@ -16,12 +16,9 @@ export interface CompilerFlags {
   readonly watch?: Pick<Options, "observer" | "profile">;
 }
 
-/** The interpreter has no target, and both types. */
+/** The interpreter has no target. */
 export function floatTypeOf({ float }: Pick<CompilerFlags, "float">, target?: Target): FloatType {
-  const floats = (target ?? TARGETS.js).scalars.filter(isFloat);
-  if (float === undefined) return floats[0];
-  if (floats.includes(`f${float}`)) return `f${float}`;
-  throw new UsageError(`WebGPU has only 32-bit floats, so --float ${float} cannot be used with it`);
+  return float === undefined ? (target ?? TARGETS.js).scalars.filter(isFloat)[0] : `f${float}`;
 }
 
 export function isValidating(): boolean {
@@ -33,13 +30,14 @@ export function translate(
   flags: CompilerFlags,
   target: Target,
 ): Promise<ImpProgram> {
-  const { serialise, shortcuts, fusion } = flags;
+  const { serialise, shortcuts, fusion, fastMath } = flags;
   return compileToImp(program, {
     target,
     ...flags.watch,
     serialise,
     shortcuts,
     fusion,
+    fastMath,
     validate: isValidating(),
   });
 }

@@ -23,7 +23,7 @@ const PANES: Record<Pane, readonly [title: string, caption: string, language?: L
     "braces",
   ],
   wgsl: ["WGSL", "The shaders for WebGPU. The runtime adds their bindings.", "braces"],
-  c: ["C", "One file of C, with OpenMP threads and vector lanes.", "braces"],
+  c: ["C", "One file of C, with threads and vector lanes.", "braces"],
   js: ["JS", "The program that Run gives to the JavaScript runtime.", "braces"],
   explain: ["Explain", "What became of each apply-to-each, and why kernels were left apart."],
 };

@@ -28,12 +28,9 @@ const UNIT_FLAGS = ["-c", "-pipe", "-ftls-model=local-exec"];
 const LEVELS = { hot: "-O2", cold: "-Og" };
 
 /** What to ask for, best first. */
-const FEATURES = [["-fopenmp", "-march=native"], ["-fopenmp"], ["-march=native"], []];
+const FEATURES = [["-march=native"], []];
 
-const PROBE = `#ifdef _OPENMP
-#include <omp.h>
-#endif
-#include <stdatomic.h>
+const PROBE = `#include <stdatomic.h>
 #include <sys/mman.h>
 int main(void) { return 0; }
 `;
@@ -55,10 +52,10 @@ export function cRecipe(compiler: Compiler): Recipe<Units> {
       const attempt = (features: readonly string[]): Promise<string | undefined> =>
         refusalOf(buildUnits({ compiler, features, folder }, source, fingerprint));
       let refusal = await attempt(FEATURES[0]);
-      if (refusal === undefined) return { openMp: true };
+      if (refusal === undefined) return;
       const features = await bestFeatures(compiler, folder);
       if (features !== FEATURES[0]) refusal = await attempt(features);
-      if (refusal === undefined) return { openMp: features.includes("-fopenmp") };
+      if (refusal === undefined) return;
       throw new InternalError(
         "print C",
         `${compiler.path} refused the generated code:\n${refusal}`,

@@ -13,16 +13,15 @@ export interface Recipe<Source = string> {
   /** Changes whenever the same source might build differently. */
   readonly fingerprint: string;
   /** Builds `folder/program`. */
-  build(folder: string, source: Source): Promise<{ openMp: boolean }>;
+  build(folder: string, source: Source): Promise<void>;
 }
 
 export interface Executable {
   readonly path: string;
-  readonly openMp: boolean;
 }
 
 const MOST_BYTES = 256 << 20;
-const ENTRY = /^[0-9a-f]{32}\.[0-9a-f]{32}\.(openmp|serial|object)$/;
+const ENTRY = /^[0-9a-f]{32}\.[0-9a-f]{32}\.[a-z]+$/;
 
 function digest(...parts: (string | Uint8Array)[]): string {
   return parts
@@ -70,13 +69,13 @@ export async function withExecutable<Source, T>(
   const build = (parent: string): Promise<string> => {
     evict(parent);
     return withScratchFolder(parent, async (folder) => {
-      const { openMp } = await recipe.build(folder, source);
-      return add(parent, key, openMp ? "openmp" : "serial", join(folder, "program"));
+      await recipe.build(folder, source);
+      return add(parent, key, "program", join(folder, "program"));
     });
   };
   const obtain = async (folder: string): Promise<T> => {
     const path = find(folder, key, fs.constants.X_OK)?.path ?? (await build(folder));
-    return use({ path, openMp: path.endsWith(".openmp") });
+    return use({ path });
   };
   return cache ? obtain(cache) : withScratchFolder(tmpdir(), obtain);
 }

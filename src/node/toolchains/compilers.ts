@@ -1,6 +1,7 @@
 /** Finds the system's compilers, and runs them. */
 import { accessSync, constants, realpathSync, statSync } from "node:fs";
 import { delimiter, resolve } from "node:path";
+import { Unavailable } from "../errors.ts";
 import { runChild, type ExitStatus } from "../processes.ts";
 
 export interface Compiler {
@@ -9,8 +10,11 @@ export interface Compiler {
   readonly flags: readonly string[];
 }
 
-export const NO_COMPILER =
-  "no C compiler was found (looked for $CC, or else gcc, cc and clang); install gcc";
+const NO_COMPILER =
+  "no C compiler was found (looked for $CC, or else gcc, cc and clang); install gcc, or use the js back end";
+
+/** The runtime in C needs POSIX, so a compiler for Windows itself would not help. */
+const NEEDS_WSL = "on Windows this back end needs WSL; js and webgpu work without it";
 
 function words(text: string | undefined): string[] {
   return text?.match(/\S+/g) ?? [];
@@ -32,19 +36,31 @@ function locate(command: string): string | undefined {
     });
 }
 
-/** The command that the user has named, perhaps with flags, or else the first of the usual ones. */
+/** The command that the user has named, perhaps with flags, or else the first of the usual ones. Refuses Windows. */
 export function findCommand(
   named: string | undefined,
   usual: readonly string[],
   moreFlags: string | undefined,
 ): Compiler | undefined {
+  if (process.platform === "win32") throw new Unavailable(NEEDS_WSL);
   const [command, ...flags] = named && locate(named) ? [named] : words(named);
   const path = (command ? [command] : usual).map(locate).find(Boolean);
   return path === undefined ? undefined : { path, flags: [...flags, ...words(moreFlags)] };
 }
 
-export function findCompiler(): Compiler | undefined {
-  return findCommand(process.env.CC, ["gcc", "cc", "clang"], process.env.NESSIE_CFLAGS);
+export function findCompiler(): Compiler {
+  const compiler = findCommand(process.env.CC, ["gcc", "cc", "clang"], process.env.NESSIE_CFLAGS);
+  if (!compiler) throw new Unavailable(NO_COMPILER);
+  return compiler;
+}
+
+export function hasCompiler(): boolean {
+  try {
+    return Boolean(findCompiler());
+  } catch (error) {
+    if (error instanceof Unavailable) return false;
+    throw error;
+  }
 }
 
 export function identityOf({ path, flags }: Compiler): unknown[] {

@@ -1,6 +1,7 @@
 // The ways to make an expression of a given type, and how often each is taken.
 import { checksum } from "./by-type.js";
 import { call } from "./calls.js";
+import { roughFloats } from "./floats.js";
 import { closureCall, functionUse } from "./functions.js";
 import { leaf } from "./leaves.js";
 import { applyToEach, chain, sharedWrite } from "./parallel.js";
@@ -50,6 +51,7 @@ export function grammar(scope, type) {
     [when(type.kind === "pair" || type.kind === "box", 15), construction],
     [when(scope.closures.length > 0, 8), closureCall],
     [when(isInt, 2), anyCall],
+    [when(isInt, 3), roughFloats],
     [when(isInt && isRoomy, 7), chain],
     [when(isInt && isRoomy, 1), sharedWrite],
     [when(scope.fuel >= 2, 3), conditional],

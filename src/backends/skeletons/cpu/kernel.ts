@@ -4,7 +4,7 @@ import { grainOf } from "../../../analysis/cost.ts";
 import { bool, int, isScalar, isVar, variable, type Var } from "../../../ir/syntax.ts";
 import { isThunk } from "../../../ir/thunk.ts";
 import { forEachStmt, sizeOf } from "../../../ir/traverse.ts";
-import type { CuBlock, CuOp, CuStmt } from "../../../lambda-cu/ir/ir.ts";
+import type { CuBlock, CuOp, CuOperator, CuStmt } from "../../../lambda-cu/ir/ir.ts";
 import { add, div } from "../../imp/arithmetic.ts";
 import { apply, runtime } from "../../imp/builder.ts";
 import type { Expr, ImpFn } from "../../imp/ir.ts";
@@ -20,7 +20,7 @@ import { outlineRange, runWhole, type RangeRunner } from "../whole.ts";
 import { collidingInBlocks, flagOperator } from "./collisions.ts";
 
 export interface CpuOptions {
-  /** Whether the elements may run out of order and on other threads. */
+  /** Whether the elements may run out of order, in blocks. */
   readonly parallel: boolean;
   readonly shortcuts: boolean;
   /** Whether it runs per element or in recursion, and so mostly on short inputs. */
@@ -69,9 +69,7 @@ export function cpuKernel(
     if (inBlocks) {
       const work = workOf(b, space);
       // Float sums are grouped the same way whether or not any thread is free to help.
-      const fixed = [...plan.folds, ...plan.scatters, plan.prefix].some(
-        (part) => part?.operator && isInexact(part.operator),
-      );
+      const fixed = inexactOperators(plan).length > 0;
       const size = b.let(
         "block_size",
         runtime("block_size", [work, int(shortcuts ? grain : 0), bool(fixed)]),
@@ -141,4 +139,15 @@ function reduceThenScan(
   );
   for (const vector of partials.vectors) b.run("release", vector);
   return results;
+}
+
+/** Added up in one run, 32-bit floats lose their digits, and at 2^24 no longer count ones. Blocks prevent that. */
+export function needsBlocks(plan: Plan): boolean {
+  return inexactOperators(plan).some(({ block }) =>
+    block.results.some(({ type }) => type === "f32"),
+  );
+}
+
+function inexactOperators({ folds, scatters, prefix }: Plan): CuOperator[] {
+  return [...folds, ...scatters, prefix].flatMap((part) => part?.operator ?? []).filter(isInexact);
 }
