@@ -21,7 +21,7 @@ const BACKENDS = {
   interp: builtIn("interp"),
   js: { ...builtIn("js"), floats: [64, 32], axes: [SERIALISE] },
   cpu: { ...builtIn("cpu"), floats: [64, 32], axes: [SERIALISE, THREADS] },
-  webgpu: { ...builtIn("webgpu"), floats: [32], axes: [] },
+  webgpu: { ...builtIn("webgpu"), floats: [32, 64], axes: [] },
   cuda: { script: "test/cuda/emulate.js", args: ["run"], floats: [64, 32], axes: [] },
   mpi: { ...builtIn("mpi"), floats: [64, 32], axes: [RANKS] },
 };
@@ -63,7 +63,15 @@ export function runFile(file, { backend, flags }, { root, cache, seconds }) {
     maxBuffer: 1 << 26,
   };
   return new Promise((resolve) => {
-    const command = [join(root, script), ...args, file, ...flags];
+    // Several campaigns may share a machine.
+    const command = [
+      "--single-threaded-gc",
+      "--max-semi-space-size=64",
+      join(root, script),
+      ...args,
+      file,
+      ...flags,
+    ];
     execFile(process.execPath, command, options, (error, stdout, stderr) => {
       if (!error) return resolve({ lines: stdout.split("\n").slice(0, -1) });
       const kind = error.killed ? "hang" : `exit ${error.code ?? error.signal}`;

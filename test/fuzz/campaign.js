@@ -1,11 +1,19 @@
 // Runs batches of random programs on back ends, taking the settings of each in turn.
 import fc from "fast-check";
 import { settingsOf } from "./backends.js";
-import { programs, smallPrograms, sourceOf } from "./generator/programs.js";
+import { KINDS, sourceOf } from "./generator/programs.js";
 import { Judge } from "./judge.js";
 
 /** Yields each failure. The same seed and batch size give the same programs and settings. */
-export async function* campaign({ backends, count, batchSize, seed, small, onBatch, ...options }) {
+export async function* campaign({
+  backends,
+  count,
+  batchSize,
+  seed,
+  kind = "any",
+  onBatch,
+  ...options
+}) {
   const settings = backends.map(settingsOf);
   const batches = Math.ceil(count / batchSize);
   const seeds = fc.sample(fc.noBias(fc.integer()), { seed, numRuns: batches });
@@ -13,7 +21,7 @@ export async function* campaign({ backends, count, batchSize, seed, small, onBat
   try {
     for (const [number, batchSeed] of seeds.entries()) {
       const done = Math.min(count, (number + 1) * batchSize);
-      const batch = fc.sample(small ? smallPrograms : programs, {
+      const batch = fc.sample(KINDS[kind], {
         seed: batchSeed,
         numRuns: done - number * batchSize,
       });

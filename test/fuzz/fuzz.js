@@ -7,6 +7,7 @@ import { TESTABLE } from "./backends.js";
 import { campaign, reproduction } from "./campaign.js";
 import { lostFailures } from "./failing.js";
 import { fuzzFrontEnd } from "./front-end.js";
+import { KINDS } from "./generator/programs.js";
 
 const atLeast = (least) => (text) => {
   if (/^\d+$/.test(text) && Number(text) >= least) return Number(text);
@@ -18,7 +19,9 @@ const options = program
   .addOption(new Option("--backend <names...>", "what to test").choices(TESTABLE).default(TESTABLE))
   .option("--programs <n>", "programs for each back end", atLeast(1), 500)
   .option("--batch <n>", "programs to a file", atLeast(1), 50)
-  .option("--small", "only small programs")
+  .addOption(
+    new Option("--kind <name>", "which programs").choices(Object.keys(KINDS)).default("any"),
+  )
   .option("--shrink <seconds>", "time to spend shrinking each failure", atLeast(0), 60)
   .option("--mutants <n>", "instead, give the front end this many mutated programs", atLeast(1))
   .option("--failing <n>", "instead, run this many programs that must fail", atLeast(1))
@@ -39,7 +42,7 @@ async function compareBackends() {
   const failures = Object.fromEntries(backends.map((backend) => [backend, 0]));
   const onBatch = (done) => console.error(`${done} of ${count}`);
   for await (const failure of campaign({
-    small: options.small,
+    kind: options.kind,
     backends,
     count,
     batchSize,

@@ -103,3 +103,13 @@ export function roughFloats(scope) {
     code`(let ${all} = ${values} in ${scope.pick(SUMMARIES).replaceAll("$", all)})`,
   );
 }
+
+/** Just the values of one formula, or of a test of two. */
+export function formula(scope) {
+  const operand = () => float(scope, ["x", "y"], 3);
+  const operands = [operand(), operand()];
+  const body = scope.chance(0.8)
+    ? operands[0]
+    : scope.pick(TESTS).replace(/\$(\d)/g, (_, k) => operands[k]);
+  return scope.node(INT, [`{${body} : x in lefts; y in rights}`]);
+}

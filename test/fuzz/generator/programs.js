@@ -2,6 +2,7 @@
 // It is well typed, total and deterministic by construction, and its work is bounded.
 import fc from "fast-check";
 import { checksum } from "./by-type.js";
+import { formula } from "./floats.js";
 import { grammar } from "./grammar.js";
 import { data } from "./leaves.js";
 import { withPrelude } from "./prelude.js";
@@ -52,13 +53,13 @@ function generate(random, { fuel, scales }) {
 }
 
 class Programs extends fc.Arbitrary {
-  constructor(sizes) {
+  constructor(make) {
     super();
-    this.sizes = sizes;
+    this.make = make;
   }
 
   generate(random) {
-    return new fc.Value(generate(random, this.sizes), undefined);
+    return new fc.Value(this.make(random), undefined);
   }
 
   canShrinkWithoutContext() {
@@ -70,9 +71,18 @@ class Programs extends fc.Arbitrary {
   }
 }
 
-export const programs = new Programs({ fuel: [5, 24], scales: SCALES });
-/** Of a few constructs each, over short sequences: many more of them run in a minute. */
-export const smallPrograms = new Programs({ fuel: [2, 6], scales: SCALES.slice(0, 2) });
+export const programs = new Programs((random) =>
+  generate(random, { fuel: [5, 24], scales: SCALES }),
+);
+
+/** Many more programs of the later kinds run in a minute. */
+export const KINDS = {
+  any: programs,
+  // A few constructs each, over short sequences.
+  small: new Programs((random) => generate(random, { fuel: [2, 6], scales: SCALES.slice(0, 2) })),
+  // One formula over floats that round, overflow or are nan.
+  formulas: new Programs((random) => ({ parts: [formula(new Scope({ random }))] })),
+};
 
 /** One NESL file that runs the programs in turn. */
 export const sourceOf = (batch) =>
