@@ -60,7 +60,6 @@ template <class T> DEVICE T butterfly_sum(T x) {
   return x;
 }
 
-template <class T> DEVICE T sum_lanes(T x) { return butterfly_sum(x); }
 DEVICE int32_t sum_lanes(int32_t x) { return (int32_t)butterfly_sum((uint32_t)x); }
 DEVICE int64_t sum_lanes(int64_t x) { return (int64_t)butterfly_sum((uint64_t)x); }
 

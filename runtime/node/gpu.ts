@@ -1,5 +1,5 @@
-/** Finds a WebGPU device for a Node process: through Dawn, on hardware or else a software driver. */
-import { hasSubgroups, requestDevice } from "../webgpu/device.ts";
+/** Finds a WebGPU device for a Node process: through Dawn or the runtime's own, on hardware or else a software driver. */
+import { builtInGpu, hasSubgroups, requestDevice } from "../webgpu/device.ts";
 
 export { hasSubgroups };
 
@@ -45,6 +45,8 @@ export async function openDevice(wanted = process.env.NESSIE_WEBGPU_ADAPTER): Pr
 export async function listAdapters(): Promise<Adapter[]> {
   const adapters: Adapter[] = [];
   for await (const create of drivers()) {
+    const own = builtInGpu() && (await request(create([])));
+    if (own) return [own];
     // Dawn has no call that lists its adapters, but names them when asked for one that it lacks.
     const errorText = await create(["adapter=\n"]).requestAdapter().then(String, String);
     for (const [, backend, name] of errorText.matchAll(/backend: '(\w+)', name: '(.*)'/g)) {
@@ -72,21 +74,11 @@ async function findFastest(): Promise<Adapter> {
   throw new NoDevice(NO_ADAPTER);
 }
 
-/** Gives Dawn's `create` once for each set of Vulkan drivers, which the environment selects. */
+/** Gives what makes a `GPU`, once for each set of Vulkan drivers, which the environment selects. */
 async function* drivers(): AsyncGenerator<(options: string[]) => GPU> {
   const { existsSync } = await import("node:fs");
-  const dawn = await import("webgpu").catch((error: unknown) => {
-    const reason = String(error).split("\n")[0];
-    throw new NoDevice(
-      `the optional package "webgpu" does not load; try "npm install webgpu" (${reason})`,
-    );
-  });
-  const create = (options: string[]): GPU => {
-    const key = JSON.stringify([process.env.VK_ICD_FILENAMES, options]);
-    const gpu = instances.get(key) ?? dawn.create([...options, NO_CLEARING, NO_ROUNDING]);
-    instances.set(key, gpu);
-    return gpu;
-  };
+  const own = builtInGpu();
+  const create = own ? (): GPU => own : await loadDawn();
   const chosen = process.env.VK_ICD_FILENAMES ?? process.env.VK_DRIVER_FILES;
   const software = chosen === undefined ? SOFTWARE_DRIVERS.filter((path) => existsSync(path)) : [];
   // Asking the system's drivers where there is no GPU only makes them print warnings.
@@ -97,11 +89,44 @@ async function* drivers(): AsyncGenerator<(options: string[]) => GPU> {
   for (const driver of software) {
     process.env.VK_ICD_FILENAMES = driver;
     try {
+      await addDriverFromWorker(driver);
       yield create;
     } finally {
       delete process.env.VK_ICD_FILENAMES;
     }
   }
+}
+
+async function loadDawn(): Promise<(options: string[]) => GPU> {
+  const dawn = await import("webgpu").catch((error: unknown) => {
+    const reason = String(error).split("\n")[0];
+    throw new NoDevice(
+      `the optional package "webgpu" does not load; try "npm install webgpu" (${reason})`,
+    );
+  });
+  return (options) => {
+    const key = JSON.stringify([process.env.VK_ICD_FILENAMES, options]);
+    const gpu = instances.get(key) ?? dawn.create([...options, NO_CLEARING, NO_ROUNDING]);
+    instances.set(key, gpu);
+    return gpu;
+  };
+}
+
+/**
+ * A worker's `process.env` is a copy, which Vulkan does not see, and only the inspector lets it reach the real
+ * one. The variable stays set, since other workers may need it: it adds a driver, and hides none.
+ */
+async function addDriverFromWorker(driver: string): Promise<void> {
+  if ((await import("node:worker_threads")).isMainThread) return;
+  const session = new (await import("node:inspector/promises")).Session();
+  session.connectToMainThread();
+  // The answer does not keep the worker's event loop alive.
+  const timer = setInterval(() => undefined, 1000);
+  const expression = `void (process.env.VK_ADD_DRIVER_FILES ??= ${JSON.stringify(driver)})`;
+  await session.post("Runtime.evaluate", { expression }).finally(() => {
+    clearInterval(timer);
+    session.disconnect();
+  });
 }
 
 async function request(gpu: GPU, knownName?: string): Promise<Adapter | undefined> {
@@ -110,8 +135,8 @@ async function request(gpu: GPU, knownName?: string): Promise<Adapter | undefine
     .catch(() => null);
   if (!adapter) return undefined;
   const { info } = adapter;
-  const name = knownName ?? info.device;
-  const text = `${name} (${info.description})`;
+  const name = knownName ?? (builtInGpu() ? info.description : info.device);
+  const text = name === info.description ? name : `${name} (${info.description})`;
   const isSoftware = info.isFallbackAdapter || /swiftshader|llvmpipe|lavapipe/i.test(text);
   const description = isSoftware ? `${text}, a software adapter` : text;
   return { gpu, adapter, name, description, isSoftware };

@@ -7,7 +7,17 @@ interface GpuAndAdapter {
 
 /** Teams are subgroups only if a shader can tell which subgroup it is in. */
 export function hasSubgroups({ gpu, adapter }: GpuAndAdapter): boolean {
-  return adapter.features.has("subgroups") && gpu.wgslLanguageFeatures.has("subgroup_id");
+  return adapter.features.has("subgroups") && numbersSubgroups(gpu);
+}
+
+export function numbersSubgroups(gpu: GPU): boolean {
+  // Not every implementation has this list.
+  return (gpu as Partial<GPU>).wgslLanguageFeatures?.has("subgroup_id") ?? false;
+}
+
+/** The WebGPU of a browser, or of Deno. */
+export function builtInGpu(): GPU | undefined {
+  return (globalThis as { navigator?: { gpu?: GPU } }).navigator?.gpu;
 }
 
 /** With the largest buffers, subgroups and timestamps, as far as the adapter has them. */

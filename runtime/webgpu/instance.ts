@@ -3,13 +3,15 @@ import type { Frame } from "../js/base.ts";
 import { fillPorts, NO_TABLES, type Caller, type Outcome, type Run } from "../js/instance.ts";
 import { NeslError } from "../js/nesl-error.ts";
 import type { Program } from "../js/program.ts";
-import { requestDevice } from "./device.ts";
+import { builtInGpu, requestDevice } from "./device.ts";
 import { GpuRuntime } from "./runtime.ts";
 
 /** A device, and what to do when we have finished with it. */
 export interface Lease {
   readonly device: GPUDevice;
   end(): void;
+  /** Asks for another, if the device is ours. */
+  renew?(): Promise<Lease>;
 }
 
 export class GpuInstance {
@@ -17,7 +19,7 @@ export class GpuInstance {
 
   constructor(
     private readonly caller: Caller,
-    private readonly lease: Lease,
+    private lease: Lease,
   ) {
     this.rt = new GpuRuntime(NO_TABLES, caller, lease.device);
   }
@@ -27,16 +29,31 @@ export class GpuInstance {
     rt.tables = program.tables;
     const main = program.link(rt);
     return async (inputs) => {
+      if (rt.isLost) await this.renew();
       rt.tables = program.tables;
       const clearPorts = fillPorts(rt, inputs);
       try {
         await rt.run(main(caller.seed));
+        // Only the run without an argument makes globals.
+        if (inputs.length === 0 && this.lease.renew) await rt.backUp();
         return caller.end();
       } finally {
         clearPorts();
         caller.end();
       }
     };
+  }
+
+  private async renew(): Promise<void> {
+    const old = this.lease;
+    if (!old.renew)
+      throw new NeslError(
+        "unavailable",
+        "your `device` was lost; load the program again, with a new one",
+      );
+    this.lease = await old.renew();
+    this.rt.moveTo(this.lease.device);
+    old.end();
   }
 
   close(): void {
@@ -54,7 +71,7 @@ export function borrow(device: unknown): Lease {
 
 /** A device of our own from the browser, with the largest buffers that it allows. */
 export async function leaseFromNavigator(): Promise<Lease> {
-  const { gpu } = (globalThis as { navigator?: { gpu?: GPU } }).navigator ?? {};
+  const gpu = builtInGpu();
   if (!gpu) {
     const remedy = "a page must be on https or localhost, and Node must give a `device`";
     throw new NeslError("unavailable", `there is no WebGPU here: ${remedy}`);
@@ -62,5 +79,5 @@ export async function leaseFromNavigator(): Promise<Lease> {
   const adapter = await gpu.requestAdapter({ powerPreference: "high-performance" });
   if (!adapter) throw new NeslError("unavailable", "no WebGPU adapter answers");
   const device = await requestDevice({ gpu, adapter });
-  return { device, end: () => device.destroy() };
+  return { device, end: () => device.destroy(), renew: leaseFromNavigator };
 }

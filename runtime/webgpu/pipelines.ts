@@ -2,10 +2,20 @@
  * Completes shaders for the device at hand, and keeps their pipelines. The compiler cannot know
  * whether there are subgroups, or how many buffers may be bound, so both are decided here.
  */
+import { builtInGpu, numbersSubgroups } from "./device.ts";
 import subgroupTeam from "./subgroup-team.wgsl?raw";
 import workgroupTeam from "./workgroup-team.wgsl?raw";
 
 export type Access = "read" | "write" | "atomic";
+
+/** The fields of the uniform parameters that each kind of scalar takes. A vector takes an int. */
+const FIELDS = { int: [": i32"], float: [": f32"], double: ["_low: u32", "_high: u32"] };
+
+type ScalarKind = keyof typeof FIELDS;
+
+function isScalar(kind: string): kind is ScalarKind {
+  return kind in FIELDS;
+}
 
 export interface Shader {
   /** Defines `run(block, lane, team_size)`, in which each vector is an array of i32. */
@@ -16,7 +26,7 @@ export interface Shader {
   /** A bool is passed as an int. */
   readonly params: readonly {
     readonly name: string;
-    readonly kind: "int" | "float" | Access;
+    readonly kind: ScalarKind | Access;
     /** The vector is an array of vec4i instead. Shaders that may share bindings have none. */
     readonly asVec4?: boolean;
   }[];
@@ -52,7 +62,7 @@ export class Pipelines {
     this.limit = device.limits.maxStorageBuffersPerShaderStage - 1;
   }
 
-  /** `lengths` has an entry for every argument. */
+  /** `lengths` has an entry for every argument, in words. */
   for(shader: Shader, lengths: readonly number[]): Pipeline {
     const variants = this.variants.get(shader) ?? [];
     const copied = (bindings: readonly Binding[]): number =>
@@ -94,8 +104,8 @@ export class Pipelines {
 
 /** A page's own device may have subgroups in a browser whose shaders cannot number them. */
 function canUseSubgroups(device: GPUDevice): boolean {
-  const { gpu } = (globalThis as { navigator?: { gpu?: GPU } }).navigator ?? {};
-  return device.features.has("subgroups") && (gpu?.wgslLanguageFeatures.has("subgroup_id") ?? true);
+  const gpu = builtInGpu();
+  return device.features.has("subgroups") && (gpu ? numbersSubgroups(gpu) : true);
 }
 
 function weight({ args }: Binding, lengths: readonly number[]): number {
@@ -105,7 +115,7 @@ function weight({ args }: Binding, lengths: readonly number[]): number {
 /** Sharing a binding costs a copy, so the shortest vectors share. */
 function assignBindings({ params }: Shader, lengths: readonly number[], limit: number): Binding[] {
   let bindings = params.flatMap(({ kind }, k): Binding[] =>
-    kind === "int" || kind === "float" ? [] : [{ args: [k], access: kind }],
+    isScalar(kind) ? [] : [{ args: [k], access: kind }],
   );
   while (bindings.length > limit) {
     const lightest = bindings.toSorted((a, b) => weight(a, lengths) - weight(b, lengths));
@@ -121,7 +131,9 @@ function assignBindings({ params }: Shader, lengths: readonly number[], limit: n
 
 /** The shader's code with its resources declared. A vector that shares a binding is found by its offset. */
 function bind({ code, params, workgroupSize }: Shader, bindings: readonly Binding[]): string {
-  const fields = params.map(({ name, kind }) => `${name}: ${kind === "float" ? "f32" : "i32"}`);
+  const fields = params.flatMap(({ name, kind }) =>
+    FIELDS[isScalar(kind) ? kind : "int"].map((field) => name + field),
+  );
   const places = new Map<string, string>();
   const arrays = bindings.map(({ args, access }, b) => {
     const names = args.map((k) => params[k].name);

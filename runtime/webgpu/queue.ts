@@ -57,6 +57,10 @@ export class Queue {
     this.readbackBuffer = this.newReadbackBuffer(SMALL_READ);
   }
 
+  get isLost(): boolean {
+    return this.loss !== undefined;
+  }
+
   /** From now on, times the kernels that the recorder is told of. */
   record(): DeviceRecorder {
     return (this.recorder = new DeviceRecorder(this.device, () => this.endPass()));
@@ -70,7 +74,7 @@ export class Queue {
       const name =
         limit < maxStorageBufferBindingSize ? "maxBufferSize" : "maxStorageBufferBindingSize";
       throw new DeviceError(
-        `${words} elements do not fit in one buffer: the device's ${name} allows ${limit} bytes`,
+        `${4 * words} bytes do not fit in one buffer: the device's ${name} allows ${limit}`,
       );
     }
     const step = Math.max(256, 2 ** Math.floor(Math.log2(words)));
@@ -138,32 +142,47 @@ export class Queue {
   async read(sources: readonly Words[]): Promise<ArrayBuffer[]> {
     const since = this.recorder?.now() ?? 0;
     const parts = [{ buffer: this.failure, start: 0, count: FAILURE_BYTES / 4 }, ...sources];
-    const bytes = parts.reduce((sum, { count }) => sum + 4 * count, 0);
-    const readbackBuffer =
-      bytes <= SMALL_READ ? this.readbackBuffer : this.newReadbackBuffer(bytes);
-    let end = 0;
-    const ranges = parts.map(({ buffer, start, count }) => {
-      this.copy(readbackBuffer, end / 4, buffer, start, count);
-      return [end, (end += 4 * count)];
+    // Short parts share one buffer. A long one gets its own, since together they might pass the device's limit.
+    let filled = 0;
+    const places = parts.map(({ buffer, start, count }) => {
+      const isShort = filled + 4 * count <= SMALL_READ;
+      const [inbox, from] = isShort
+        ? [this.readbackBuffer, filled]
+        : [this.newReadbackBuffer(4 * count), 0];
+      if (isShort) filled += 4 * count;
+      this.copy(inbox, from / 4, buffer, start, count);
+      return { inbox, from, to: from + 4 * count };
     });
+    const inboxes = [...new Set(places.map(({ inbox }) => inbox))];
+    try {
+      await this.map(inboxes);
+      const mapped = new Map(inboxes.map((inbox) => [inbox, inbox.getMappedRange()]));
+      const results = places.map(
+        ({ inbox, from, to }) => mapped.get(inbox)?.slice(from, to) ?? new ArrayBuffer(0),
+      );
+      if (this.recorder) await this.recorder.collect(since);
+      this.isBusy = false;
+      return results;
+    } finally {
+      // Some implementations refuse to unmap a buffer that is not mapped.
+      if (this.readbackBuffer.mapState === "mapped") this.readbackBuffer.unmap();
+      for (const inbox of inboxes.slice(1)) inbox.destroy();
+    }
+  }
+
+  /** Submits the batch and waits for the buffers. Throws whatever has gone wrong since the last wait. */
+  private async map(buffers: readonly GPUBuffer[]): Promise<void> {
     this.submit();
     const errors = this.stopWatching();
-    const mapping = readbackBuffer.mapAsync(MAP_READ, 0, bytes).then(() => undefined, String);
+    const mappings = await Promise.allSettled(buffers.map((buffer) => buffer.mapAsync(MAP_READ)));
     const [bug, driverError, shortage] = await errors;
-    const loss = (await mapping) ?? this.loss;
     this.watchForErrors();
-    if (readbackBuffer !== this.readbackBuffer) this.toDestroy.push(readbackBuffer);
     if (shortage) throw new DeviceError(`the device is out of memory: ${shortage.message}`);
     if (driverError) throw new DeviceError(`the device's driver failed: ${driverError.message}`);
-    if (bug) throw new Error(`WebGPU refused a command: ${bug.message}`);
-    if (loss !== undefined) throw new DeviceError(`the device was lost: ${this.loss ?? loss}`);
-    const mapped = readbackBuffer.getMappedRange(0, bytes);
-    const results = ranges.map(([from, to]) => mapped.slice(from, to));
-    readbackBuffer.unmap();
-    if (readbackBuffer !== this.readbackBuffer) this.toDestroy.pop()?.destroy();
-    if (this.recorder) await this.recorder.collect(since);
-    this.isBusy = false;
-    return results;
+    if (bug && !this.isLost) throw new Error(`WebGPU refused a command: ${bug.message}`);
+    for (const mapping of mappings)
+      if (mapping.status === "rejected") this.loss ??= String(mapping.reason);
+    if (this.isLost) throw new DeviceError(`the device was lost: ${this.loss}`);
   }
 
   /**
@@ -186,7 +205,6 @@ export class Queue {
     this.encoder = this.pass = undefined;
     this.drainPool();
     this.submit();
-    this.readbackBuffer.unmap();
     this.device.queue.writeBuffer(this.failure, 0, new Int32Array(FAILURE_BYTES / 4));
     this.isBusy = false;
   }

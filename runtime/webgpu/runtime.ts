@@ -20,6 +20,11 @@ class Vector {
     readonly type: ElementType,
   ) {}
 
+  /** The words that so many of its elements take on the device. */
+  words(count = this.length): number {
+    return this.type === "f64" ? 2 * count : count;
+  }
+
   get isRemote(): boolean {
     return !this.data && this.buffer !== undefined;
   }
@@ -29,8 +34,8 @@ class Vector {
 const ELEMENTS_PER_TRIP = 16384;
 
 export class GpuRuntime extends RuntimeBase<Vector> {
-  private readonly queue: Queue;
-  private readonly pipelines: Pipelines;
+  private queue: Queue;
+  private pipelines: Pipelines;
   /** Kept for the program: see `src/backends/skeletons/gpu/residency.ts`. */
   private roundTrips = 0;
   /** The vectors that have a buffer, and the run in which each got it. */
@@ -59,6 +64,29 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     } finally {
       void this.queue.stopWatching();
     }
+  }
+
+  get isLost(): boolean {
+    return this.queue.isLost;
+  }
+
+  /** Gives the ports' vectors a copy on the host, which outlives the device. */
+  async backUp(): Promise<void> {
+    this.queue.watchForErrors();
+    try {
+      await this.settle(...this.residents.keys());
+    } catch (error) {
+      throw error instanceof DeviceError ? this.failure(-1, error.message) : error;
+    } finally {
+      void this.queue.stopWatching();
+    }
+  }
+
+  /** Goes on with another device, from the copies on the host. */
+  moveTo(device: GPUDevice): void {
+    this.close();
+    this.queue = new Queue(device);
+    this.pipelines = new Pipelines(device);
   }
 
   /** Destroys all the buffers. The device is left to its owner. */
@@ -108,7 +136,13 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     if (from.data && !to.buffer && (!from.buffer || to.length <= ELEMENTS_PER_TRIP)) {
       this.elements(to, true).set(from.data.subarray(start, start + count), at);
     } else {
-      this.queue.copy(this.onDevice(to, true), at, this.onDevice(from, false), start, count);
+      this.queue.copy(
+        this.onDevice(to, true),
+        to.words(at),
+        this.onDevice(from, false),
+        to.words(start),
+        to.words(count),
+      );
     }
   }
 
@@ -134,33 +168,37 @@ export class GpuRuntime extends RuntimeBase<Vector> {
   }
 
   launch(shader: Shader, blocks: number, args: readonly (number | Vector)[]): void {
-    const lengths = args.map((arg) => (arg instanceof Vector ? arg.length : 0));
+    const lengths = args.map((arg) => (arg instanceof Vector ? arg.words() : 0));
     const pipeline = this.pipelines.for(shader, lengths);
     // A scalar is passed as itself, and a vector as where it starts in its binding.
-    const words = args.map((arg, k) =>
-      arg instanceof Vector ? 0 : shader.params[k].kind === "float" ? this.float_bits(arg) : arg,
-    );
+    const words = args.map((arg, k) => {
+      const { kind } = shader.params[k];
+      if (arg instanceof Vector) return [0];
+      return kind === "double"
+        ? [this.low_bits(arg), this.high_bits(arg)]
+        : [kind === "float" ? this.float_bits(arg) : arg];
+    });
     const bindings = pipeline.bindings.map((binding) => ({
       members: binding.args.flatMap((k) => (args[k] instanceof Vector ? { k, v: args[k] } : [])),
       writes: binding.access !== "read",
     }));
     const buffers = bindings.map(({ members, writes }) => {
       if (members.length === 1) return this.onDevice(members[0].v, writes);
-      const shared = this.queue.take(members.reduce((sum, { v }) => sum + v.length, 0));
+      const shared = this.queue.take(members.reduce((sum, { v }) => sum + v.words(), 0));
       let at = 0;
       for (const { k, v } of members) {
-        if (v.data ?? v.buffer) this.queue.copy(shared, at, this.onDevice(v, false), 0, v.length);
-        words[k] = at;
-        at += v.length;
+        if (v.data ?? v.buffer) this.queue.copy(shared, at, this.onDevice(v, false), 0, v.words());
+        words[k] = [at];
+        at += v.words();
       }
       return shared;
     });
-    this.queue.dispatch(pipeline, blocks, new Int32Array([blocks, 2, ...words]), buffers);
+    this.queue.dispatch(pipeline, blocks, new Int32Array([blocks, 2, ...words.flat()]), buffers);
     this.stats.dispatches++;
     bindings.forEach(({ members, writes }, b) => {
       if (members.length === 1) return;
       for (const { k, v } of writes ? members : [])
-        this.queue.copy(this.onDevice(v, true), 0, buffers[b], words[k], v.length);
+        this.queue.copy(this.onDevice(v, true), 0, buffers[b], words[k][0], v.words());
       this.queue.giveBack(buffers[b]);
     });
   }
@@ -170,7 +208,7 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     const { data, buffer, type } = vector;
     if (data) return data[index];
     if (!buffer) return this.settle(vector).then(() => this.elements(vector, false)[index]);
-    const word = { buffer, start: index, count: 1 };
+    const word = { buffer, start: vector.words(index), count: vector.words(1) };
     return this.read([word]).then(([bytes]) => new ARRAYS[type](bytes)[0]);
   }
 
@@ -217,7 +255,7 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     const remote = [...new Set(needed)].filter((vector) => vector.isRemote);
     if (remote.length === 0 && !this.queue.isBusy) return;
     const contents = await this.read(
-      remote.map((v) => ({ buffer: this.onDevice(v, false), start: 0, count: v.length })),
+      remote.map((v) => ({ buffer: this.onDevice(v, false), start: 0, count: v.words() })),
     );
     remote.forEach((vector, k) => this.setData(vector, new ARRAYS[vector.type](contents[k])));
   }
@@ -241,7 +279,7 @@ export class GpuRuntime extends RuntimeBase<Vector> {
 
   private onDevice(vector: Vector, forWriting: boolean): GPUBuffer {
     if (!vector.buffer) {
-      vector.buffer = this.queue.take(vector.length);
+      vector.buffer = this.queue.take(vector.words());
       this.account(vector.buffer.size);
       this.residents.set(vector, this.runs);
       if (vector.data) this.queue.upload(vector.buffer, vector.data.subarray(0, vector.length));

@@ -21,7 +21,7 @@ fn broadcast(x: i32, source: i32, lane: i32) -> i32 { return subgroupShuffle(x, 
 
 fn sum_lanes_i32(x: i32, lane: i32) -> i32 { return subgroupAdd(x); }
 
-fn sum_lanes_f32(x: f32, lane: i32) -> f32 { return subgroupAdd(x); }
+fn any_lane(flag: bool) -> bool { return subgroupAny(flag); }
 
 fn first_vote(flag: bool, lane: i32) -> i32 { return subgroupMin(select(WORKGROUP_SIZE, lane, flag)); }
 

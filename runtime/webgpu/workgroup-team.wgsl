@@ -31,13 +31,8 @@ fn sum_lanes_i32(x: i32, lane: i32) -> i32 {
   return sum;
 }
 
-fn sum_lanes_f32(x: f32, lane: i32) -> f32 {
-  var sum = x;
-  for (var distance = 1; distance < WORKGROUP_SIZE; distance *= 2) {
-    sum += bitcast<f32>(shuffle_i32(bitcast<i32>(sum), lane ^ distance, lane));
-  }
-  return sum;
-}
+// A barrier brings the lanes together, so they may leave a loop one by one.
+fn any_lane(flag: bool) -> bool { return flag; }
 
 fn ballot(flag: bool, lane: i32) -> array<u32, WORKGROUP_SIZE / 32> {
   if (lane < WORKGROUP_SIZE / 32) { atomicStore(&votes[lane], 0); }

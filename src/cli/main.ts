@@ -9,7 +9,7 @@ import { describeDefinitions } from "../frontend/program.ts";
 import { MAX_INT, MIN_INT } from "../ir/scalar-types.ts";
 import { collectEntry } from "./commands/compile-library.ts";
 import { compile, type CompileFlags } from "./commands/compile.ts";
-import { doctor } from "./commands/doctor.ts";
+import { doctor, type DoctorFlags } from "./commands/doctor.ts";
 import { addExploreCommand } from "./commands/explore.ts";
 import { run, type RunFlags } from "./commands/run.ts";
 import { EXIT, explain } from "./errors.ts";
@@ -116,7 +116,15 @@ function commandLine(io: ProcessIo): Command {
   cli
     .command("doctor")
     .description("say which back ends work here, and how to get the others")
-    .action(() => doctor(show));
+    .option("--verify", "run a set of kernels, and compare their results with the CPU's")
+    .addOption(
+      new Option(
+        "--backend <name>",
+        "what to verify (default: cpu and the GPUs that are ready)",
+      ).choices(Object.keys(BACKENDS)),
+    )
+    .option("--adapter <name>", "part of the name of the WebGPU adapter to verify")
+    .action((flags: DoctorFlags) => doctor(flags, show));
   return cli;
 }
 

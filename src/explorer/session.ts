@@ -48,7 +48,7 @@ export interface Session {
   readonly settings: Settings;
 }
 
-/** The settings that a target leaves no choice about. */
+/** The settings that the page offers no choice about, for a target. */
 export function fixedBy(target: Pane | Settings["backend"]): Partial<Settings> {
   if (target === "wgsl" || target === "webgpu") return { machine: "gpu", float: 32 };
   if (target === "cuda") return { machine: "gpu" };

@@ -49,7 +49,7 @@ export const platform: Platform = {
     const open = await openDevice().catch((error: unknown) => {
       throw error instanceof NoDevice ? new NeslError("unavailable", error.message) : error;
     });
-    return { device: open.device, end: () => open.device.destroy() };
+    return { device: open.device, end: () => open.device.destroy(), renew: platform.leaseDevice };
   },
   cpuEngine: (caller) => new CpuEngine(caller),
 };

@@ -184,14 +184,13 @@ export abstract class ImpPrinter {
       case "for":
         return this.for(stmt);
       case "loop":
-        this.loops.push(stmt.state);
-        this.braces(this.forever, () => {
-          this.body(stmt.body);
+        return this.braces(this.forever, () => {
+          this.inLoop(stmt.state, () => this.body(stmt.body));
           if (fallsThrough(stmt.body)) this.line("break;");
         });
-        return void this.loops.pop();
       case "continue":
-        return this.continue(this.loops[this.loops.length - 1], stmt.values);
+        this.advance(stmt.values);
+        return this.line("continue;");
       case "prefix": {
         const {
           results,
@@ -230,7 +229,15 @@ export abstract class ImpPrinter {
     this.braces(head, () => this.body(body));
   }
 
-  private continue(state: readonly Var[], values: readonly Expr[]): void {
+  protected inLoop(state: readonly Var[], fill: () => void): void {
+    this.loops.push(state);
+    fill();
+    this.loops.pop();
+  }
+
+  /** Gives the state of the innermost loop its next values. */
+  protected advance(values: readonly Expr[]): void {
+    const state = this.loops[this.loops.length - 1];
     const changed = state.flatMap((target, k) =>
       values[k] === target ? [] : [{ target, value: values[k] }],
     );
@@ -244,7 +251,6 @@ export abstract class ImpPrinter {
     changed.forEach(({ target }, k) =>
       this.stmt({ kind: "set", variable: target, value: held[k] }),
     );
-    this.line("continue;");
   }
 }
 

@@ -5,10 +5,10 @@
  *       out[i] = a[i] + b[a[i]]               out[i] = a[i] + b[a[i]]
  *
  * One wide access takes a quarter of the instructions. A vector is left alone if it is also read
- * at other positions than the element's own.
+ * at other positions than the element's own, or if its elements take two words.
  */
 import { accessPatterns } from "../../analysis/access.ts";
-import { isScalar, type Var } from "../../ir/syntax.ts";
+import { isScalar, scalarTypeOf, type Var } from "../../ir/syntax.ts";
 import type { Expr, ImpFn, ImpProgram } from "../imp/ir.ts";
 import { allExprs } from "../imp/traverse.ts";
 
@@ -31,5 +31,7 @@ function alignedIn({ params: [position, ...params], body }: ImpFn): Var[] {
     expr.kind === "load" && patternOf(expr.index).kind !== "affine" ? expr.vector : [],
   );
   const vectors = params.filter(({ type }) => !isScalar(type));
-  return vectors.length <= SURE_BINDINGS ? vectors.filter((v) => !gathered.includes(v)) : [];
+  return vectors.length <= SURE_BINDINGS
+    ? vectors.filter((v) => !gathered.includes(v) && scalarTypeOf(v) !== "f64")
+    : [];
 }

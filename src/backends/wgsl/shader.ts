@@ -1,39 +1,22 @@
 /** Prints one device function of imp as a WGSL shader. */
+import { costOf } from "../../analysis/cost.ts";
 import { LOOPS_CUT_SHORT, type Shader } from "../../../runtime/webgpu/pipelines.ts";
-import prelude from "../../../runtime/webgpu/prelude.wgsl?raw";
-import { isFloat, isInt, MIN_INT, type ScalarType } from "../../ir/scalar-types.ts";
-import { SCALAR_PRIMITIVES, type ScalarOp } from "../../ir/scalars.ts";
-import { int, isScalar, scalarTypeOf, type Constant, type Var } from "../../ir/syntax.ts";
-import { scalarOf, WORKGROUP_SIZE } from "../imp/ir.ts";
+import { isInt, MIN_INT, type ScalarType } from "../../ir/scalar-types.ts";
+import { COSTS, type ScalarOp } from "../../ir/scalars.ts";
+import { type Constant, int, isScalar, scalarTypeOf, type Var, variable } from "../../ir/syntax.ts";
+import { add, shl } from "../imp/arithmetic.ts";
+import { type For, scalarOf, WORKGROUP_SIZE } from "../imp/ir.ts";
 import type { Expr, ImpFn, ImpProgram, ImpStmt, RuntimeCall } from "../imp/ir.ts";
 import { atomicName, ImpPrinter, OPERATORS, type TargetStmt } from "../imp/printer.ts";
 import { allExprs, allStmts, writtenVectors } from "../imp/traverse.ts";
+import { definitionsFor, DOUBLE, doubleText, isDefined } from "./prelude.ts";
 
 type Failure = Extract<ImpStmt, { kind: "fail" }>;
-
-/** Operators that WGSL lacks, or that must not meet a constant: see the prelude. */
-const CALLED = new Set(["div_i32", "div_f32", "xor_bool", "ne_f32"]);
 
 /** The number of no message. */
 export const NO_FAULT = LOOPS_CUT_SHORT - 1;
 
 const COLLECTIVES = ["shuffle", "broadcast", "sum_lanes", "first_vote", "votes_before", "barrier"];
-
-const DEFINITIONS = new Map(
-  prelude.split("\n\n").flatMap((text) => {
-    const name = /^fn (\w+)/m.exec(text)?.[1];
-    return name ? [[name, text.trim()] as const] : [];
-  }),
-);
-
-/** The prelude's functions that the code mentions, and those that they do. */
-function definitionsFor(code: string): string[] {
-  const texts = new Set([code]);
-  for (const text of texts) {
-    for (const word of text.match(/\w+(?=\()/g) ?? []) texts.add(DEFINITIONS.get(word) ?? code);
-  }
-  return [...texts].slice(1);
-}
 
 /** Whether every lane of the team must get through the statements together. */
 function isCollective(body: readonly ImpStmt[]): boolean {
@@ -42,16 +25,19 @@ function isCollective(body: readonly ImpStmt[]): boolean {
   return allStmts(body).some(waits) || allExprs(body).some(waits);
 }
 
+/** The conversions to and from decimal have loops that lanes leave one by one. */
+function hasUnevenRoutine({ body }: ImpFn): boolean {
+  return allExprs(body).some((expr) => expr.kind === "apply" && costOf(expr.op) > COSTS.routine);
+}
+
 export class ShaderPrinter extends ImpPrinter {
   protected override readonly forever = "loop";
   /** The vectors that are declared as arrays of vec4i. */
   protected readonly asVec4 = new Set<Expr>();
   private readonly atomics: ReadonlySet<Var>;
   protected readonly globals: string[] = [];
-  /** Whether the innermost loop around this point is one that a lane may leave by itself. */
-  private mayLeave = false;
-  /** Whether the code here ends whatever its data. WGSL's accesses and divisions are always safe. */
-  private mayGoOn = true;
+  /** For each loop around this point that a lane may finish early: the flag that says that it has not. */
+  private readonly flags: (string | undefined)[] = [];
 
   constructor(
     program: ImpProgram,
@@ -74,7 +60,8 @@ export class ShaderPrinter extends ImpPrinter {
     const shader = this.code();
     const written = writtenVectors(this.fn.body);
     const kindOf = (param: Var): Shader["params"][number]["kind"] => {
-      if (isScalar(param.type)) return isFloat(param.type) ? "float" : "int";
+      if (isScalar(param.type))
+        return param.type === "f64" ? "double" : param.type === "f32" ? "float" : "int";
       return this.atomics.has(param) ? "atomic" : written.has(param) ? "write" : "read";
     };
     const params = this.fn.params.slice(1).map((p) => ({
@@ -83,7 +70,7 @@ export class ShaderPrinter extends ImpPrinter {
       asVec4: this.asVec4.has(p) || undefined,
     }));
     const fields = [
-      `team: "${this.fn.team}"`,
+      `team: "${this.fn.team === "subgroup" && hasUnevenRoutine(this.fn) ? "workgroup" : this.fn.team}"`,
       `workgroupSize: ${WORKGROUP_SIZE}`,
       `params: ${JSON.stringify(params)}`,
       `code: \`\n${shader.replace(/^(?=.)/gm, "        ")}\``,
@@ -104,42 +91,79 @@ export class ShaderPrinter extends ImpPrinter {
         this.line(`if (first_vote(${hasFailed}, lane) < team_size) { return; }`);
       else if (!isCollective(fn.body)) this.line(`if (${hasFailed}) { return; }`);
       this.readScalars();
-      const kinds = new Set(allStmts(fn.body).map((stmt) => stmt.kind));
-      if (!kinds.has("fail") && !kinds.has("loop")) return this.body(fn.body);
       this.globals.push(`const NO_FAULT = ${NO_FAULT};`);
       this.line("var fault = vec4i(NO_FAULT);");
       this.body(fn.body);
-      if (kinds.has("loop"))
-        this.line(`if (were_loops_cut()) { fault = vec4i(-1, ${LOOPS_CUT_SHORT}, 0, 0); }`);
+      this.line(`if (were_loops_cut()) { fault = vec4i(-1, ${LOOPS_CUT_SHORT}, 0, 0); }`);
       this.line("report_failure(fault);");
     });
   }
 
   protected readScalars(): void {
-    for (const p of this.fn.params.slice(1).filter(({ type }) => isScalar(type)))
-      this.line(`let ${this.name(p)} = params.${this.name(p)}${p.type === "bool" ? " != 0" : ""};`);
+    for (const p of this.fn.params.slice(1).filter(({ type }) => isScalar(type))) {
+      const field = `params.${this.name(p)}`;
+      const value =
+        p.type === "f64"
+          ? `${DOUBLE}(${field}_low, ${field}_high)`
+          : p.type === "bool"
+            ? `${field} != 0`
+            : field;
+      this.line(`let ${this.name(p)} = ${value};`);
+    }
   }
 
-  /** A lane that fails may not return while its team needs it, so it breaks out of its own loops. */
+  /** A lane that fails may not return while its team needs it. It goes on, which WGSL's accesses and divisions allow. */
   protected override stmt(stmt: ImpStmt): void {
+    const going = this.flags.at(-1);
     if (stmt.kind === "let" && stmt.value?.kind === "runtime" && !isScalar(stmt.variable.type)) {
       const length = this.list(stmt.value.args);
       this.globals.push(`var<workgroup> ${this.name(stmt.variable)}: array<i32, ${length}>;`);
-    } else if (stmt.kind === "if" && this.mayGoOn && stmt.yes.at(0)?.kind === "fail") {
+    } else if (stmt.kind === "if" && stmt.yes.at(0)?.kind === "fail") {
       this.noteFailure(stmt.yes[0] as Failure, this.expr(stmt.condition));
       this.body(stmt.no);
-    } else if (stmt.kind === "for" || stmt.kind === "loop") {
-      const { mayLeave, mayGoOn } = this;
-      const kinds = new Set(allStmts(stmt.body).map(({ kind }) => kind));
-      this.mayLeave = !isCollective(stmt.body);
-      this.mayGoOn =
-        !this.mayLeave || (stmt.kind === "for" && !kinds.has("for") && !kinds.has("loop"));
-      super.stmt(stmt);
-      [this.mayLeave, this.mayGoOn] = [mayLeave, mayGoOn];
-      if (mayLeave && kinds.has("fail")) this.line("if (fault.y != NO_FAULT) { break; }");
+    } else if (stmt.kind === "loop") {
+      this.flags.push(isCollective(stmt.body) ? undefined : this.name(variable("going", "bool")));
+      if (this.flags.at(-1)) this.unevenLoop(stmt);
+      else super.stmt(stmt);
+      this.flags.pop();
+    } else if (stmt.kind === "continue" && going) {
+      this.advance(stmt.values);
+      this.line(`${going} = fault.y == NO_FAULT;`);
     } else {
       super.stmt(stmt);
     }
+  }
+
+  /**
+   * Lanes that leave a loop at different times need not meet again, and a shuffle would then miss some. So
+   * in a subgroup they all stay, idle, until the last has finished. A lane that has failed finishes at once.
+   */
+  private unevenLoop({ state, body }: Extract<ImpStmt, { kind: "loop" }>): void {
+    const going = this.flags.at(-1);
+    this.braces(`for (var ${going} = true; ${this.inAnyLane(`${going}`)};)`, () =>
+      this.braces(`if (${going})`, () => {
+        this.line(`${going} = false;`);
+        this.inLoop(state, () => this.body(body));
+      }),
+    );
+  }
+
+  protected override for(loop: For): void {
+    if (this.fn.team !== "subgroup" || isCollective(loop.body)) return super.for(loop);
+    const { index, from, to, step = int(1), body } = loop;
+    const goesOn = `${this.name(index)} < ${this.expr(to)}`;
+    this.braces(
+      `for (${this.declaration(index)} = ${this.bare(from)}; ${this.inAnyLane(goesOn)};)`,
+      () =>
+        this.braces(`if (${goesOn})`, () => {
+          this.body(body);
+          this.line(`${this.name(index)} += ${this.bare(step)};`);
+        }),
+    );
+  }
+
+  private inAnyLane(flag: string): string {
+    return this.fn.team === "subgroup" ? `any_lane(${flag})` : flag;
   }
 
   /** The first failure stays, since later ones may come of its garbage. */
@@ -149,13 +173,14 @@ export class ShaderPrinter extends ImpPrinter {
   }
 
   protected declaration(v: Var): string {
-    return `var ${this.name(v)}: ${scalarTypeOf(v)}`;
+    return `var ${this.name(v)}: ${v.type === "f64" ? DOUBLE : scalarTypeOf(v)}`;
   }
 
   protected constant({ type, value }: Constant): string {
     if (type === "bool") return value ? "true" : "false";
     if (isInt(type))
       return value === MIN_INT ? `i32(${value})` : value < 0 ? `(${value}i)` : `${value}i`;
+    if (type === "f64") return doubleText(value);
     const isOrdinary = Object.is(value, 0) || (Math.abs(value) > 1e-37 && Math.abs(value) < 1e38);
     if (isOrdinary) return value < 0 ? `(${value}f)` : `${value}f`;
     return `from_bits(${new Int32Array(Float32Array.of(value).buffer)[0]})`;
@@ -163,10 +188,9 @@ export class ShaderPrinter extends ImpPrinter {
 
   protected operation(op: ScalarOp, type: ScalarType, args: readonly string[]): string {
     if (op === "select") return `select(${args[2]}, ${args[1]}, ${args[0]})`;
-    const name = `${op}_${type}`;
-    return op in OPERATORS && !CALLED.has(name)
-      ? `(${args.join(` ${OPERATORS[op]} `)})`
-      : `${DEFINITIONS.has(name) ? name : SCALAR_PRIMITIVES[op].math}(${args.join(", ")})`;
+    const exact = `${op}_${type}`;
+    const name = this.program.fastMath && isDefined(`fast_${exact}`) ? `fast_${exact}` : exact;
+    return isDefined(name) ? `${name}(${args.join(", ")})` : `(${args.join(` ${OPERATORS[op]} `)})`;
   }
 
   /** Every array holds i32, so that vectors of any type can share one. */
@@ -175,10 +199,17 @@ export class ShaderPrinter extends ImpPrinter {
     return `${this.name(vector)}[${this.expr(isNegative ? int(0) : index)}]`;
   }
 
+  /** The two cells of an `f64`. */
+  private halves(vector: Var, index: Expr): string[] {
+    const first = index.kind === "constant" ? int(2 * index.value) : shl(index, 1);
+    return [first, add(first, 1)].map((place) => this.cell(vector, place));
+  }
+
   protected load(vector: Var, index: Expr): string {
-    const cell = this.cell(vector, index);
+    const [cell, type] = [this.cell(vector, index), scalarTypeOf(vector)];
     if (this.atomics.has(vector)) return `atomicLoad(&${cell})`;
-    const type = scalarTypeOf(vector);
+    if (type === "f64")
+      return `bitcast<${DOUBLE}>(vec2i(${this.halves(vector, index).join(", ")}))`;
     return type === "bool" ? `(${cell} != 0)` : type === "i32" ? cell : `bitcast<${type}>(${cell})`;
   }
 
@@ -204,17 +235,19 @@ export class ShaderPrinter extends ImpPrinter {
   }
 
   protected special(stmt: TargetStmt): void {
-    if (stmt.kind === "fail") {
-      if (this.mayGoOn) return this.noteFailure(stmt, "true");
-      this.line(`fault = vec4i(${this.failure(stmt)});`);
-      return this.line("break;");
-    }
+    if (stmt.kind === "fail") return this.noteFailure(stmt, "true");
     if (stmt.kind !== "store") throw new Error(`a shader cannot ${stmt.kind}`);
     const [cell, value] = [this.cell(stmt.vector, stmt.index), this.bare(stmt.value)];
     if (this.atomics.has(stmt.vector)) {
       return this.line(`${atomicName(stmt.atomic ?? "store")}(&${cell}, ${value});`);
     }
     const type = scalarTypeOf(stmt.vector);
+    if (type === "f64") {
+      const [low, high] = this.halves(stmt.vector, stmt.index);
+      return this.line(
+        `{ let words = bitcast<vec2i>(${value}); ${low} = words.x; ${high} = words.y; }`,
+      );
+    }
     const word = type === "i32" ? value : `${type === "bool" ? "i32" : "bitcast<i32>"}(${value})`;
     this.line(`${cell} = ${word};`);
   }

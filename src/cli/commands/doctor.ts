@@ -1,14 +1,43 @@
-/** `nessie-ts doctor`: tries each back end's toolchain. */
+/** `nessie-ts doctor`: tries each back end's toolchain, and if asked verifies its answers. */
 import { tmpdir } from "node:os";
 import { hasSubgroups, listAdapters, NoDevice, openDevice } from "../../../runtime/node/gpu.ts";
-import { Unavailable } from "../../node/errors.ts";
+import { Reported, Unavailable } from "../../node/errors.ts";
 import { bestFeatures } from "../../node/toolchains/c.ts";
 import { findCompiler } from "../../node/toolchains/compilers.ts";
 import { cacheFolder, withExecutable, withScratchFolder } from "../../node/toolchains/cache.ts";
 import { findCuda } from "../../node/toolchains/cuda.ts";
 import { findMpi } from "../../node/toolchains/mpi.ts";
+import { EXIT, UsageError } from "../errors.ts";
+import { BACKENDS } from "../execution/backends.ts";
+import { verify, type VerifyFlags } from "../verify/verify.ts";
 
-export async function doctor(show: (text: string) => void): Promise<void> {
+export interface DoctorFlags extends VerifyFlags {
+  readonly verify?: boolean;
+  readonly backend?: keyof typeof BACKENDS;
+}
+
+/** What `--verify` takes, if it is ready and none is named. */
+const VERIFIED = ["cpu", "webgpu", "cuda"] as const;
+
+export async function doctor(flags: DoctorFlags, show: (text: string) => void): Promise<void> {
+  if (!flags.verify && (flags.backend ?? flags.adapter))
+    throw new UsageError("--backend and --adapter are for --verify");
+  const ready = await diagnose(show);
+  if (!flags.verify) return;
+  const found = VERIFIED.filter((backend) => ready.has(backend));
+  let hasPassed = true;
+  for (const backend of flags.backend
+    ? [flags.backend]
+    : found.length > 0
+      ? found
+      : (["js"] as const))
+    if (!(await verify(backend, flags, show))) hasPassed = false;
+  if (!hasPassed) throw new Reported(EXIT.runtime);
+}
+
+/** Gives the back ends that are ready. */
+async function diagnose(show: (text: string) => void): Promise<Set<string>> {
+  const ready = new Set<string>();
   const node = async (): Promise<string> => `Node ${process.versions.node}`;
   const checks = {
     interp: node,
@@ -20,7 +49,7 @@ export async function doctor(show: (text: string) => void): Promise<void> {
   };
   for (const [backend, check] of Object.entries(checks)) {
     const verdict = await check().then(
-      (detail) => `ready    ${detail}`,
+      (detail) => (ready.add(backend), `ready    ${detail}`),
       (error: unknown) => {
         if (error instanceof Unavailable || error instanceof NoDevice)
           return `missing  ${error.message}`;
@@ -32,6 +61,7 @@ export async function doctor(show: (text: string) => void): Promise<void> {
   show(
     `\nbuild cache: ${cacheFolder() ?? "none, since no folder private to this user could be made"}\n`,
   );
+  return ready;
 }
 
 async function checkAdapters(): Promise<string> {

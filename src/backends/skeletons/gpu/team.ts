@@ -4,6 +4,7 @@
  * each of those, and so none may stand under a condition or in a loop on which the lanes differ.
  */
 import { primitiveOf } from "../../../ir/operators.ts";
+import { isFloat } from "../../../ir/scalar-types.ts";
 import { int, variable, type Var } from "../../../ir/syntax.ts";
 import {
   add,
@@ -60,7 +61,11 @@ function selectEach(
 
 /** Leaves in every lane the fold of all lanes, from the lowest to the highest, by a butterfly. */
 export function foldLanes(b: ImpBuilder, all: readonly Running[]): void {
-  const folds = all.filter(({ operator }) => primitiveOf(operator.block) !== "add");
+  // A device's own sum of floats may treat nan, infinities and zeros as it likes.
+  const folds = all.filter(
+    ({ operator, variables }) =>
+      primitiveOf(operator.block) !== "add" || isFloat(variables[0].type),
+  );
   for (const { variables } of all.filter((fold) => !folds.includes(fold)))
     b.set(variables, [runtime("sum_lanes", variables, scalarOf(variables[0]))]);
   if (folds.length === 0) return;
