@@ -24,13 +24,9 @@ export async function doctor(flags: DoctorFlags, show: (text: string) => void): 
     throw new UsageError("--backend and --adapter are for --verify");
   const ready = await diagnose(show);
   if (!flags.verify) return;
-  const found = VERIFIED.filter((backend) => ready.has(backend));
+  const backends = flags.backend ? [flags.backend] : VERIFIED.filter((name) => ready.has(name));
   let hasPassed = true;
-  for (const backend of flags.backend
-    ? [flags.backend]
-    : found.length > 0
-      ? found
-      : (["js"] as const))
+  for (const backend of backends.length > 0 ? backends : (["js"] as const))
     if (!(await verify(backend, flags, show))) hasPassed = false;
   if (!hasPassed) throw new Reported(EXIT.runtime);
 }
