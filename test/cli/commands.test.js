@@ -22,7 +22,7 @@ describe("usage", () => {
     [["run", "examples"], "cannot read examples"],
     [["run", "-", "--backend", "quantum"], "Allowed choices"],
     [["run", "-", "--threads", "0"], "from 1 to 1024"],
-    [["run", "-", "--backend", "webgpu", "--float", "64"], "only 32-bit floats"],
+    [["doctor", "--backend", "js"], "are for --verify"],
     [["compile", "-", "--dump", "everything"], "lambda-cu"],
     [["rnu"], "Did you mean run?"],
   ])("%j exits with 2", async ([args, message]) => {

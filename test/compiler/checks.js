@@ -28,6 +28,10 @@ const FAILING = [
   ["[1][one] * 0", 1, range(1, 1)],
   ["[1][one] > 0 or t", 1, range(1, 1)],
   ["select(t, 1, [1][one])", 14, range(1, 1)],
+  ["[1][one] - [1][one]", 1, range(1, 1)],
+  ["let v = [5, 6] in #(if [1][one] > 0 then v else v)", 24, range(1, 1)],
+  ["let v = [5, 6] in select([1][one] > 0, v, v)", 26, range(1, 1)],
+  ["[7][[1][one] * 0]", 5, range(1, 1)],
   ["one > 0 and [1][one] > 0", 13, range(1, 1)],
   ["reduce_by_index('+, [0], [(one, 5)])", 1, `${range(1, 1)} (in reduce_by_index)`],
   [

@@ -92,7 +92,7 @@ test.for([
 test.for([
   [{ backend: "cuda" }, "`backend` must be one of js, cpu, webgpu"],
   [{ backEnd: "js" }, "there is no option `backEnd`"],
-  [{ backend: "webgpu", float: 64 }, "only 32-bit floats"],
+  [{ float: 16 }, "`float` must be"],
   [{ backend: "webgpu", device: {} }, "must be a GPUDevice"],
   [{ device: {} }, 'needs `backend: "webgpu"`'],
   [{ seed: 0.5 }, "32-bit integer"],

@@ -59,6 +59,23 @@ describe.skipIf(lacks("cpu"))("a C library", () => {
     );
   });
 
+  test("ends a call in which one element fails while the others loop", async () => {
+    const cwd = workshop({
+      "spin.nesl": `function spin(x) = if x < 0 then x else spin(rem(x * 3 + 1, 1000));
+        function first_fails(n) = sum({if i == 0 then n / i else spin(i) : i in [0:n]});`,
+      "spin-driver.c": `#include <stdio.h>
+        #include "spin.h"
+        int main(void) {
+          int total;
+          spin_open(4, 0);
+          for (int k = 0; k < 2; k++) if (spin_first_fails(100000, &total)) puts(spin_error());
+        }`,
+    });
+    await compileLibrary(cwd, "spin.nesl --target c", ["first_fails"]);
+    await succeed(cwd, "gcc", "-O2 spin.c spin-driver.c -lm -pthread");
+    expect((await succeed(cwd, "./a.out")).match(/division by zero/g)).toHaveLength(2);
+  });
+
   test.runIf(isSweep)("has no data race", async () => {
     const cwd = workshop();
     await compileLibrary(cwd, "zoo.nesl --target c", ZOO);

@@ -29,6 +29,10 @@ describe.skipIf(lacks("webgpu"))("webgpu", () => {
 
   test("without subgroups", () =>
     check("--backend webgpu", { env: { NESSIE_WEBGPU_SUBGROUPS: "off" } }));
+
+  test.for(["teams of 32", "teams of 64"])("in %s", (SHADER_MODE) =>
+    check("--backend webgpu", { env: { NESSIE_WEBGPU_SUBGROUPS: "off", SHADER_MODE } }),
+  );
 });
 
 describe.skipIf(lacksEmulator)("the CUDA emulator", () => {

@@ -1,4 +1,6 @@
 // WebGPU's limits, adapters and ways of failing.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { openDevice } from "../../runtime/node/gpu.ts";
 import { runOnWebGpu } from "../../runtime/webgpu/runtime.ts";
@@ -6,7 +8,7 @@ import { printWgsl } from "../../src/backends/wgsl/print.ts";
 import { TARGETS } from "../../src/backends/targets.ts";
 import { compileToImp } from "../../src/pipelines.ts";
 import { check } from "../frontend/harness.js";
-import { lacks, measure, nessie, outputOf, run } from "../support/nessie.js";
+import { invoke, lacks, measure, nessie, outputOf, run, scratch } from "../support/nessie.js";
 
 const DEFAULT_LIMITS = { env: { NESSIE_WEBGPU_LIMITS: "default" } };
 const STEPS = `function steps(n, k) = if n <= 0 then k else steps(n - 1, 3 * k + n);
@@ -44,6 +46,20 @@ describe.skipIf(lacks("webgpu"))("webgpu", () => {
     expect(code).toBe(3);
   });
 
+  test("a result may be larger than any one buffer", async () => {
+    const cwd = scratch({
+      "main.nesl":
+        "function three(n) = {i + 1 : i in [0:n]}, {i + 2 : i in [0:n]}, {i + 3 : i in [0:n]}; three(23000000);",
+    });
+    const ending = await invoke("run main.nesl --backend webgpu -o out.npy".split(" "), {
+      cwd,
+      ...DEFAULT_LIMITS,
+    });
+    expect(ending).toMatchObject({ code: 0 });
+    const written = readFileSync(join(cwd, "out.npy"));
+    expect(written.readInt32LE(written.length - 4)).toBe(23000002);
+  });
+
   test("doctor lists the adapters, and --adapter chooses one", async () => {
     const [, name, word] = /--adapter "((\w+).*)"/.exec((await nessie(["doctor"])).stdout);
     expect((await measure("0;", `--backend webgpu --adapter ${word}`)).device).toContain(name);
@@ -58,7 +74,7 @@ describe.skipIf(lacks("webgpu"))("webgpu", () => {
   test("a driver that bounds a thread's loops is found out", async () => {
     const limit = (code) =>
       `${code}\nvar<private> fuel = 65535;`
-        .replaceAll("continue;", "fuel--; if (fuel > 0) { continue; } break;")
+        .replaceAll(/(going\w*) = true;\n/g, "fuel--; $1 = fuel > 0;\n")
         .replace("x *= x;", "x *= x; if (fuel <= 0) { break; }");
     const tamper = (device) => ({
       createShaderModule: ({ code }) => device.createShaderModule({ code: limit(code) }),

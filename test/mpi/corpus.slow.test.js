@@ -32,3 +32,9 @@ if (isSweep) {
 check([FAR_READS], "--ranks 3 --layer active --router two-phase");
 check([FAR_READS], "--ranks 5 --machine t3d --router phased");
 check([FAR_READS], "--ranks 6 --machine myrinet");
+
+// The standard lets `MPI_Send` wait for its receive.
+for (const layer of ["stream", "deposit"])
+  checkPrograms([FAR_READS], "mpi", `--ranks 3 --layer ${layer}`, {
+    NESSIE_CFLAGS: "-O0 -DMPI_Send=MPI_Ssend",
+  });

@@ -5,10 +5,19 @@ import { fork } from "node:child_process";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import deno from "deno/install_api.cjs";
 import { onTestFinished } from "vitest";
 
-/** Commands that overlap get a server each. */
-const idle = [];
+/** The executable itself: the script that stands for it would not pass a channel on. */
+export const DENO = deno.runInstall();
+export const DENO_ARGS = ["run", "--allow-all", "--no-lock"];
+process.env.DENO_NO_UPDATE_CHECK = "1";
+
+/** Commands that overlap get a server each. `RUNTIME` in a command's environment chooses the kind. */
+const RUNTIMES = {
+  node: { idle: [], execArgv: [] },
+  deno: { idle: [], execPath: DENO, execArgv: DENO_ARGS },
+};
 
 /** A file with no name, to which one descriptor appends and from which the other reads on. */
 function openChannel() {
@@ -19,10 +28,10 @@ function openChannel() {
   return ends;
 }
 
-function startServer() {
+function startServer(runtime) {
   const [stdin, stdout, stderr] = [openChannel(), openChannel(), openChannel()];
   const child = fork(new URL("command-server.js", import.meta.url), {
-    execArgv: [],
+    ...runtime,
     stdio: [stdin.reader, stdout.writer, stderr.writer, "ipc"],
   });
   return { child, stdin, stdout, stderr };
@@ -30,7 +39,8 @@ function startServer() {
 
 /** Gives the exit code (or the signal) and both outputs. `env` is the whole environment. */
 export async function sendCommand(args, { input, env, cwd }) {
-  const server = idle.pop() ?? startServer();
+  const { idle, ...runtime } = RUNTIMES[env.RUNTIME ?? "node"];
+  const server = idle.pop() ?? startServer(runtime);
   const { child, stdin, stdout, stderr } = server;
   let isBusy = true;
   onTestFinished(() => void (isBusy && child.kill()));

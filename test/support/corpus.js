@@ -47,13 +47,14 @@ export async function checkProgram(file, backend, flags, env) {
   const ending = await (mustDispatch ? invokeWithStats : invoke)(["run", file, ...options], {
     env,
   });
-  expectKnownResult(file, options, ending);
+  // The checker is lenient with every run on WebGPU, which doubles do not need.
+  expectKnownResult(file, flags.includes("--float 64") ? [] : options, ending);
   // A run that fails has no statistics.
   if (mustDispatch && ending.code === 0) expect(ending.stats.dispatches).toBeGreaterThan(0);
 }
 
 export function checkPrograms(files, backend, flags = "", env = {}) {
-  describe.skipIf(lacks(backend))(`${backend} ${flags}`, () => {
+  describe.skipIf(lacks(backend))([backend, flags, ...Object.values(env)].join(" "), () => {
     test.for(files)("%s", (file) => checkProgram(file, backend, flags, env));
   });
 }

@@ -1,0 +1,6 @@
+import { checkPrograms, CONFORMANCE, OWN, sample } from "../support/corpus.js";
+import { read } from "../gpu/targets.js";
+
+const withFloats = [...CONFORMANCE, ...OWN].filter((file) => /\d\.\d|float/.test(read(file)));
+
+checkPrograms(sample(withFloats, 4), "webgpu", "--no-shortcuts --float 64");
