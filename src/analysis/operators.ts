@@ -5,7 +5,9 @@
  *
  * Such an operator commutes and has an identity, and a GPU may have it as an atomic instruction.
  */
-import type { Atom, Block, Operation } from "../ir/syntax.ts";
+import { isFloat } from "../ir/scalar-types.ts";
+import { type Atom, type Block, isControl, type Operation } from "../ir/syntax.ts";
+import { someStmt } from "../ir/traverse.ts";
 import { definitionsIn, operandsOf } from "./definitions.ts";
 
 const KNOWN = ["add", "mul", "max", "min", "and", "or", "xor"] as const;
@@ -26,4 +28,15 @@ export function componentsOf(block: Block<Operation>): Component[] | undefined {
     return areOperands(sides) ? [sides?.[0] === choices[0] ? "min" : "max"] : [];
   });
   return components.length === results.length ? components : undefined;
+}
+
+/** Whether the operator does arithmetic on floats, and does not just choose among them. */
+export function rounds<Op extends Operation>({ body }: Block<Op>): boolean {
+  return someStmt(
+    body,
+    ({ op, results }) =>
+      isControl(op, "scalar") &&
+      isFloat(results[0].type) &&
+      !["max", "min", "select"].includes(op.op),
+  );
 }

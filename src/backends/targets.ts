@@ -38,6 +38,7 @@ export const TARGETS: Readonly<Record<TargetName, Target>> = {
     boolBytes: 1,
     element: "anything",
     memory: "host",
+    scansInThunks: true,
     threads: true,
   },
   // A rank has only its own blocks of a vector, which serial code could not work with.
@@ -62,6 +63,7 @@ export const TARGETS: Readonly<Record<TargetName, Target>> = {
     boolBytes: 4,
     element: "anything",
     memory: "host",
+    scansInThunks: true,
     threads: false,
   },
   wgsl: {

@@ -16,6 +16,8 @@ export interface Capabilities {
   readonly memory: "host" | "device" | "ranks";
   /** Whether the host has more than one thread. */
   readonly threads: boolean;
+  /** Whether its skeletons can run a scan in the middle of a thunk. */
+  readonly scansInThunks?: boolean;
   /** If it has vector lanes: whether an operation has a vector form, and need not go lane by lane. */
   readonly hasVectorForm?: (op: ScalarOp, operands: ScalarType) => boolean;
 }

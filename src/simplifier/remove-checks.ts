@@ -20,7 +20,7 @@ import type { Rules, Simplifier } from "./simplify.ts";
 
 type Replacement = readonly Atom[] | undefined;
 
-const EXTREMES: readonly ScalarOp[] = ["min", "max", "add_sizes"];
+const DECIDED_BY_RANGES: readonly ScalarOp[] = ["min", "max", "add_sizes"];
 
 /** The rules of an IR, and these. */
 export function withRanges<Op extends Operation>(rules: Rules<Op>): Rules<Op> {
@@ -29,7 +29,7 @@ export function withRanges<Op extends Operation>(rules: Rules<Op>): Rules<Op> {
       block.body,
       ({ op }) =>
         op.kind === "guard" ||
-        (isControl(op, "scalar") && (isComparison(op.op) || EXTREMES.includes(op.op))),
+        (isControl(op, "scalar") && (isComparison(op.op) || DECIDED_BY_RANGES.includes(op.op))),
     );
   return {
     ...rules,

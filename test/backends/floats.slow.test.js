@@ -38,6 +38,14 @@ describe.skipIf(lacks("cpu"))("cpu", () => {
     expect(await libertiesTaken(`cpu --float ${bits}`)).toEqual([]);
   });
 
+  test("gives running sums of positive floats that never fall", async () => {
+    const source = `function falls(n) =
+      let sums = {2.0 * x : x in plus_scan({float(btoi(rem(i, 7) == 3) * rem(i, 13)) * 0.1 : i in [0:n]})}
+      in count({sums[i] > sums[i + 1] : i in [0:n - 1]});
+      falls(300000);`;
+    expect(await outputOf(source, "--backend cpu")).toBe("0\n");
+  });
+
   test("fuses with --fast-math", async () => {
     expect(await libertiesTaken("cpu --fast-math")).toContain("fusing");
   });

@@ -15,7 +15,10 @@ import { ImpPrinter, siteTexts, type TargetStmt } from "../imp/printer.ts";
 import { accessedVectors, allStmts, declaredIn, writtenVectors } from "../imp/traverse.ts";
 import { jsOperation, stringLiteral } from "./spelling.ts";
 
-/** How many recursive calls may nest on JavaScript's own stack. A frame counts once for each so many variables. */
+/**
+ * How many recursive calls may nest on JavaScript's own stack. A frame counts once for each so many variables:
+ * at 8 bytes each, the product is a third of V8's stack of 1 MB.
+ */
 const PLAIN_DEPTH = 200;
 const VARIABLES_PER_FRAME = 200;
 

@@ -1,8 +1,8 @@
 /** Applies the operators of reductions and scans in imp. */
+import { rounds } from "../../analysis/operators.ts";
 import { builtIn, primitiveOf } from "../../ir/operators.ts";
-import { isFloat } from "../../ir/scalar-types.ts";
 import type { Var } from "../../ir/syntax.ts";
-import { instantiate, someStmt } from "../../ir/traverse.ts";
+import { instantiate } from "../../ir/traverse.ts";
 import type { CuOperator } from "../../lambda-cu/ir/ir.ts";
 import { apply, type ImpBuilder, load } from "../imp/builder.ts";
 import type { Expr } from "../imp/ir.ts";
@@ -85,10 +85,5 @@ export function storeRow(
  * by the program's word for it.
  */
 export function isInexact({ laws, block }: CuOperator): boolean {
-  if (!laws.commutes) return true;
-  return someStmt(
-    block.body,
-    ({ op, results }) =>
-      op.kind === "scalar" && isFloat(results[0].type) && !["max", "min", "select"].includes(op.op),
-  );
+  return !laws.commutes || rounds(block);
 }

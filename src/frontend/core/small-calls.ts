@@ -5,6 +5,7 @@
  *     if #s == 1 then s[0]                      if #s == 4 then (s[0] + s[1]) + (s[2] + s[3])
  *     else total (bottom) + total (top)         else ...
  *
+ * Several sequences may shrink together, as in `karatsuba (a, b)`, and so may the rows of a square matrix.
  * Most calls of a transform are near its leaves, where kernels and the heap cost far more than the
  * arithmetic. A function is left alone if sizes depend on the data, as after a filter.
  */
@@ -21,6 +22,7 @@ import {
   isConstant,
   isScalar,
   isVar,
+  type Type,
   type Var,
 } from "../../ir/syntax.ts";
 import { copyBlock, forEachStmt, sizeOf, someStmt } from "../../ir/traverse.ts";
@@ -55,11 +57,9 @@ export function specialiseSmallCalls(unit: CoreUnit): CoreUnit {
     const measured = measuredParameter(fn);
     if (measured < 0 || fn.block.body.some((stmt) => effects.isKept(stmt))) return fn;
     let room = MOST_STATEMENTS;
-    // Other sequences may be halved along with it, and so may the rows of a matrix.
-    const sequences = fn.block.params.filter(({ type }) => !isScalar(type));
     const guesses = [
       { fixed: [fn.block.params[measured]], isSquare: false },
-      { fixed: sequences, isSquare: true },
+      { fixed: shrinkingSequences(fn), isSquare: true },
     ];
     const versions = LENGTHS.flatMap((length) => {
       for (const guess of guesses) {
@@ -75,11 +75,7 @@ export function specialiseSmallCalls(unit: CoreUnit): CoreUnit {
     const [b, params] = [new Builder<CoreOp>(), fn.block.params.map(freshLike)];
     const choose = ([first, ...rest]: typeof versions): readonly Atom[] => {
       const fixed = params.filter((_, k) => first.shape.fixed.includes(fn.block.params[k]));
-      const fits = haveShape(
-        b,
-        fixed.map((param) => () => param),
-        first.shape,
-      );
+      const fits = haveShape(b, fixed, first.shape);
       const otherwise = (): readonly Atom[] =>
         rest.length > 0 ? choose(rest) : b.inline(fn.block, params);
       return b.branch(fits, () => b.inline(first.block, params), otherwise);
@@ -89,23 +85,36 @@ export function specialiseSmallCalls(unit: CoreUnit): CoreUnit {
   return { ...unit, functions };
 }
 
-/** Emits the test. Each sequence is only read once those before it have passed. */
-function haveShape(
-  b: Builder<CoreOp>,
-  [first, ...rest]: readonly (() => Atom)[],
-  shape: Shape,
-): Atom {
-  if (!first) return bool(true);
-  const sequence = first();
-  const rows = elementsOf(sequence).flatMap((type, c) =>
-    isScalar(type) || !shape.isSquare
-      ? []
-      : Array.from({ length: shape.length }, (_, k) => () => elementOf(b, sequence, int(k))[c]),
+/** The vectors and matrices among the parameters, but for those that every call hands on unchanged. */
+function shrinkingSequences({ name, block }: CoreFn): Var[] {
+  const isFlat = (type: Type): boolean =>
+    isScalar(type) || (type.kind === "sequence" && type.elements.every(isScalar));
+  return block.params.filter(
+    (param, k) =>
+      !isScalar(param.type) &&
+      elementsOf(param).every(isFlat) &&
+      someStmt(
+        block.body,
+        ({ op, args }) => op.kind === "call" && op.callee === name && args[k] !== param,
+      ),
   );
-  const isLength = b.scalar("eq", lengthOf(b, sequence), int(shape.length));
+}
+
+/** Emits the test. Rows are read only from sequences that have passed. */
+function haveShape(b: Builder<CoreOp>, sequences: readonly Atom[], shape: Shape): Atom {
+  const { length, isSquare } = shape;
+  const areLong = sequences
+    .map((sequence) => b.scalar("eq", lengthOf(b, sequence), int(length)))
+    .reduce((all, one) => b.scalar("and", all, one), bool(true));
+  const matrices = sequences.filter((one) => isSquare && !elementsOf(one).every(isScalar));
+  if (matrices.length === 0) return areLong;
+  const rows = (): Atom[] =>
+    matrices
+      .flatMap((matrix) => Array.from({ length }, (_, k) => elementOf(b, matrix, int(k))).flat())
+      .filter(({ type }) => !isScalar(type));
   return b.branch(
-    isLength,
-    () => [haveShape(b, [...rows, ...rest], shape)],
+    areLong,
+    () => [haveShape(b, rows(), shape)],
     () => [bool(false)],
   )[0];
 }

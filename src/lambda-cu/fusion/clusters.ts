@@ -1,13 +1,14 @@
 /** Merges the kernels of a region, where that is legal and suits the skeletons. */
 import { gathers } from "../../analysis/access.ts";
 import { iterates } from "../../analysis/cost.ts";
+import type { Capabilities } from "../../ir/capabilities.ts";
 import { isScalar, type Var } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
 import { sizeOf } from "../../ir/traverse.ts";
 import { asKernel, type Kernel, kernelStmt, prefixIn } from "../ir/ir.ts";
 import type { Node, Region } from "../ir/regions.ts";
 import { fuseKernels, type Refines } from "./rules.ts";
-import { hasFitPrefix, withPrefix } from "./scans.ts";
+import { suitsSkeleton, withPrefix } from "./scans.ts";
 
 /** Past these, a kernel runs out of registers or of bindings. */
 const MOST_STATEMENTS = 600;
@@ -29,8 +30,7 @@ export class Clusters {
   constructor(
     readonly region: Region,
     private readonly refines: Refines,
-    /** Whether the target can run a scan inside a thunk. */
-    private readonly hasPrefix = false,
+    private readonly target: Pick<Capabilities, "scansInThunks"> = {},
   ) {}
 
   kernels(): Node[] {
@@ -38,7 +38,7 @@ export class Clusters {
   }
 
   copy(): Clusters {
-    return new Clusters(this.region.copy(), this.refines, this.hasPrefix);
+    return new Clusters(this.region.copy(), this.refines, this.target);
   }
 
   /** Whether the second kernel has as many positions as the first, a filter, has kept. */
@@ -77,9 +77,10 @@ export class Clusters {
     if (!a || !b) return "no rule";
     const misfit = this.misfit(first, a, second, b);
     if (misfit) return misfit;
-    const producer = (this.hasPrefix && a.space.kind === "flat" && withPrefix(a, b)) || a;
+    const producer =
+      (this.target.scansInThunks && a.space.kind === "flat" && withPrefix(a, b)) || a;
     const kernel = fuseKernels(producer, b, this.refines);
-    return kernel && (![producer, b].some(prefixIn) || hasFitPrefix(kernel)) ? kernel : "no rule";
+    return kernel && (![producer, b].some(prefixIn) || suitsSkeleton(kernel)) ? kernel : "no rule";
   }
 
   /** Merges `first` into `second` if it can. */

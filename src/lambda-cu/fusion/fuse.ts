@@ -38,7 +38,7 @@ export async function fuse(
   const schedule = (fn: CuFn, merge: (clusters: Clusters) => Verdict): [CuFn, Schedule[]] => {
     const schedules: Schedule[] = [];
     const block = forEachRegion(fn.block, effects, (region, refines) => {
-      const clusters = new Clusters(region, refines, target.memory === "host");
+      const clusters = new Clusters(region, refines, target);
       const [before, nodes] = [scheduled && clusters.copy(), [...region.nodes]];
       const verdict = merge(clusters);
       if (!before) return;

@@ -4,10 +4,12 @@
  *   depths = SCAN { i => steps[i] } (n)          depths = MAP { i => prefix (steps[i]) } (n)
  *
  * Threads first reduce their blocks, and then each starts from the total of those before it. So the
- * operand is worked out twice, and a scan is left alone if that is costly.
+ * operand is worked out twice, and a scan is left alone if that is costly. So is one that rounds, since a
+ * block's total would differ from its last running sum, and sums of positive floats could fall.
  */
 import { gathers } from "../../analysis/access.ts";
 import { costOf, iterates } from "../../analysis/cost.ts";
+import { rounds } from "../../analysis/operators.ts";
 import { COSTS } from "../../ir/scalars.ts";
 import { freshLike } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
@@ -21,7 +23,7 @@ export function withPrefix(kernel: Kernel, reader: Kernel): Kernel | undefined {
   const scan = kernel.consumers.find(
     ({ soac, outputs }) => soac.kind === "scan" && outputs.some((v) => uses.has(v)),
   );
-  if (scan?.soac.kind !== "scan") return undefined;
+  if (scan?.soac.kind !== "scan" || rounds(scan.soac.operator.block)) return undefined;
   const {
     soac: { operator, inclusive },
     inputs,
@@ -49,7 +51,7 @@ export function withPrefix(kernel: Kernel, reader: Kernel): Kernel | undefined {
 }
 
 /** Whether a kernel with a scan in its thunk suits the skeleton. */
-export function hasFitPrefix(kernel: Kernel): boolean {
+export function suitsSkeleton(kernel: Kernel): boolean {
   const { space, body, consumers } = kernel;
   const isPrefix = ({ op }: CuStmt): boolean => op.kind === "prefix";
   const isRoutine = ({ op }: CuStmt): boolean =>

@@ -19,7 +19,7 @@ import { add, and, eq, le, lt, select, sub } from "../../imp/arithmetic.ts";
 import { apply, ImpBuilder, load } from "../../imp/builder.ts";
 import { type Expr, type For, type ImpProgram, type ImpStmt, scalarOf } from "../../imp/ir.ts";
 import { allExprs, allStmts, rewriteBody, rewriteLoops } from "../../imp/traverse.ts";
-import { Motions } from "./motion.ts";
+import { Evolutions } from "../../imp/analysis/induction.ts";
 
 const PLAIN = new Set([
   "let",
@@ -36,9 +36,9 @@ const PLAIN = new Set([
 
 export function splitLoops(program: ImpProgram): ImpProgram {
   return rewriteLoops(program, (loop) => {
-    const motions = isPlain(loop) ? new Motions(loop) : undefined;
-    return motions && motions.cuts.size + motions.checks.size > 0
-      ? new Pieces(loop, motions).emit()
+    const evolutions = isPlain(loop) ? new Evolutions(loop) : undefined;
+    return evolutions && evolutions.cuts.size + evolutions.checks.size > 0
+      ? new Pieces(loop, evolutions).emit()
       : [loop];
   });
 }
@@ -65,7 +65,7 @@ class Pieces {
 
   constructor(
     private readonly loop: For,
-    private readonly motions: Motions,
+    private readonly evolutions: Evolutions,
   ) {}
 
   emit(): ImpStmt[] {
@@ -86,10 +86,10 @@ class Pieces {
 
   /** Runs, for the first position, all that does not vary. */
   private lead(body: readonly ImpStmt[]): void {
-    const { b, motions } = this;
+    const { b, evolutions } = this;
     for (const stmt of body) {
-      if (motions.checks.has(stmt)) b.emit(stmt);
-      if (stmt.kind === "if" && motions.of(stmt.condition) !== "stays")
+      if (evolutions.checks.has(stmt)) b.emit(stmt);
+      if (stmt.kind === "if" && evolutions.of(stmt.condition) !== "invariant")
         this.lead([...stmt.yes, ...stmt.no]);
       else if (stmt.kind === "if")
         b.if(
@@ -99,16 +99,17 @@ class Pieces {
         );
       if (stmt.kind !== "let" && stmt.kind !== "set") continue;
       const { variable: v, value } = stmt;
-      const motion = motions.of(v);
-      if (motion === "varies") continue;
-      if (motion === "stays" && stmt.kind === "let") this.held.push(v);
+      const evolution = evolutions.of(v);
+      if (evolution === "varying") continue;
+      if (evolution === "invariant" && stmt.kind === "let") this.held.push(v);
       if (!value) continue;
-      if (motion === "stays") b.set([v], [value]);
+      if (evolution === "invariant") b.set([v], [value]);
       else {
-        const steps = motion === "steps" ? bool(true) : this.hold("steps", this.steps(value));
+        const steps =
+          evolution === "induction" ? bool(true) : this.hold("induction", this.steps(value));
         this.courses.set(v, { start: this.hold(v.name, b.declare(v, value)), steps });
       }
-      if (motions.cuts.has(stmt) && value.kind === "apply") this.cut(value.op, value.args, v);
+      if (evolutions.cuts.has(stmt) && value.kind === "apply") this.cut(value.op, value.args, v);
     }
   }
 
@@ -121,12 +122,13 @@ class Pieces {
 
   /** Whether an expression that does not vary steps in this piece. */
   private steps(expr: Expr): Expr {
-    const motion = this.motions.of(expr);
-    if (motion === "stays" || motion === "steps") return bool(motion === "steps");
+    const evolution = this.evolutions.of(expr);
+    if (evolution === "invariant" || evolution === "induction")
+      return bool(evolution === "induction");
     if (expr.kind !== "apply") return lookup(this.courses, expr as Var).steps;
     const [x, y] = expr.args.slice(-2);
     if (expr.op === "select") return select(expr.args[0], this.steps(x), this.steps(y));
-    const [moving, fixed] = this.motions.of(x) === "stays" ? [y, x] : [x, y];
+    const [moving, fixed] = this.evolutions.of(x) === "invariant" ? [y, x] : [x, y];
     const isChosen =
       expr.op === "min" ? lt(moving, fixed) : expr.op === "max" ? le(fixed, moving) : bool(true);
     return and(isChosen, this.steps(moving));
@@ -135,13 +137,14 @@ class Pieces {
   /** Ends the piece where the `result` would leave its course. Ints wrap, so the least is a boundary too. */
   private cut(op: ScalarOp, [x, y]: readonly Expr[], result: Var): void {
     const { b, count } = this;
-    const isLeft = this.motions.of(x) !== "stays";
+    const isLeft = this.evolutions.of(x) !== "invariant";
     const [moving, fixed] = isLeft ? [x, y] : [y, x];
     const within = (distance: Expr): void => {
       const d = b.let("distance", distance);
       b.set([count], [select(and(this.steps(moving), and(lt(0, d), lt(d, count))), d, count)]);
     };
-    if (this.motions.of(fixed) !== "stays")
+    // If both sides step, the outcome changes only where one of them wraps round.
+    if (this.evolutions.of(fixed) !== "invariant")
       return [x, y].forEach((side) => within(sub(MIN_INT, side)));
     if (op === "eq" || op === "ne") return within(select(eq(x, y), 1, sub(fixed, moving)));
     if (op === "rem" || op === "div") {
@@ -155,12 +158,12 @@ class Pieces {
 
   /** What is left of a statement for each position. */
   private rest(stmt: ImpStmt): ImpStmt[] {
-    const { b, motions } = this;
-    if (motions.checks.has(stmt)) return [];
+    const { b, evolutions } = this;
+    if (evolutions.checks.has(stmt)) return [];
     if (stmt.kind === "if") return stmt.yes.length + stmt.no.length > 0 ? [stmt] : [];
     if (stmt.kind !== "let" && stmt.kind !== "set") return [stmt];
     const { variable: v, value } = stmt;
-    if (motions.of(v) === "stays") return [];
+    if (evolutions.of(v) === "invariant") return [];
     const stepping = (start: Var): Expr => add(this.loop.index, sub(start, this.first));
     const own = this.courses.get(v);
     if (own) return [{ ...stmt, value: select(own.steps, stepping(own.start), own.start) }];

@@ -8,9 +8,10 @@
  * their operands, and all that a vector of bytes stores. Whatever else takes an int must know that
  * it fits.
  */
-import { MAX_BYTE, MAX_INT } from "../../../ir/scalar-types.ts";
+import { MAX_BYTE } from "../../../ir/scalar-types.ts";
 import { isComparison, type ScalarOp } from "../../../ir/scalars.ts";
 import { isBytes, type Var } from "../../../ir/syntax.ts";
+import { UpperBounds } from "../../imp/analysis/upper-bounds.ts";
 import { type Expr, type ImpStmt, type Lanes, scalarOf } from "../../imp/ir.ts";
 import { allExprs, allStmts } from "../../imp/traverse.ts";
 import type { LanePlan } from "./plan.ts";
@@ -18,20 +19,13 @@ import type { LanePlan } from "./plan.ts";
 const MODULAR: readonly ScalarOp[] = ["add", "sub", "mul", "and", "or", "xor", "select"];
 
 export class ByteLanes {
-  /** What is assigned to each variable of the loop, unless it is carried round an inner one. */
-  private readonly values = new Map<Expr, Expr[]>();
-  private readonly bounds = new Map<Expr, number>();
+  private readonly bounds: UpperBounds;
 
   constructor(
     private readonly plan: Pick<LanePlan, "varies" | "steps">,
     private readonly body: readonly ImpStmt[],
   ) {
-    const stmts = allStmts(body);
-    for (const stmt of stmts) {
-      if (stmt.kind === "let") this.values.set(stmt.variable, stmt.value ? [stmt.value] : []);
-      if (stmt.kind === "set") this.values.get(stmt.variable)?.push(stmt.value);
-      if (stmt.kind === "loop") for (const v of stmt.state) this.values.delete(v);
-    }
+    this.bounds = new UpperBounds(body);
   }
 
   suffice({ accumulators }: Lanes): boolean {
@@ -41,7 +35,7 @@ export class ByteLanes {
     const suits = (stmt: ImpStmt): boolean => {
       switch (stmt.kind) {
         case "store":
-          return isNarrow(stmt.vector);
+          return holdsBytes(stmt.vector);
         // Lanes of bytes hand over what a filter keeps one by one, which pays only if it is little.
         case "compress":
           return iterates && stmt.writes.every(({ value }) => this.isKnown(value));
@@ -67,7 +61,7 @@ export class ByteLanes {
   }
 
   isByte(expr: Expr): boolean {
-    return this.bound(expr) <= MAX_BYTE;
+    return this.bounds.of(expr) <= MAX_BYTE;
   }
 
   /** Whether scalar code can get the whole value of any lane. */
@@ -81,7 +75,7 @@ export class ByteLanes {
 
   private canCompute(expr: Expr): boolean {
     if (!["i32", "bool"].includes(scalarOf(expr))) return false;
-    if (expr.kind === "load") return isNarrow(expr.vector) && this.plan.steps(expr.index);
+    if (expr.kind === "load") return holdsBytes(expr.vector) && this.plan.steps(expr.index);
     if (expr.kind !== "apply") return true;
     const { op, args } = expr;
     if (MODULAR.includes(op) || scalarOf(args[0]) === "bool") return true;
@@ -92,28 +86,8 @@ export class ByteLanes {
       );
     return (op === "min" || op === "max") && args.every((arg) => this.isByte(arg));
   }
-
-  /** The most that the value can be. It is infinite if the value may be negative. */
-  private bound(expr: Expr): number {
-    const bound = this.bounds.get(expr) ?? this.boundBy(expr);
-    this.bounds.set(expr, bound);
-    return bound;
-  }
-
-  private boundBy(expr: Expr): number {
-    if (scalarOf(expr) === "bool") return 1;
-    if (expr.kind === "constant") return expr.value < 0 ? Infinity : expr.value;
-    if (expr.kind === "load") return isBytes(expr.vector.type) ? MAX_BYTE : Infinity;
-    const parts = expr.kind === "apply" ? expr.args.slice(-2) : this.values.get(expr);
-    const bounds = parts?.map((part) => this.bound(part)) ?? [Infinity];
-    if (expr.kind !== "apply" || ["select", "min", "max"].includes(expr.op))
-      return Math.max(0, ...bounds);
-    if (expr.op === "and") return Math.min(...bounds);
-    const sum = ["add", "or", "xor"].includes(expr.op) ? bounds[0] + bounds[1] : Infinity;
-    return sum <= MAX_INT ? sum : Infinity;
-  }
 }
 
-function isNarrow(vector: Var): boolean {
+function holdsBytes(vector: Var): boolean {
   return isBytes(vector.type) || scalarOf(vector) === "bool";
 }

@@ -6,6 +6,7 @@ import type { Capabilities } from "../../../ir/capabilities.ts";
 import { isFloat } from "../../../ir/scalar-types.ts";
 import { COSTS, operandType } from "../../../ir/scalars.ts";
 import { isBytes, type LaneBits, type Var } from "../../../ir/syntax.ts";
+import { uniformityAcross } from "../../imp/analysis/uniformity.ts";
 import { sumOf } from "../../imp/builder.ts";
 import { scalarOf, type Expr, type For, type ImpStmt, type Lanes } from "../../imp/ir.ts";
 import {
@@ -13,7 +14,6 @@ import {
   allStmts,
   continuesOf,
   singleAssignments,
-  subexpressions,
   writtenVectors,
 } from "../../imp/traverse.ts";
 import { ByteLanes } from "./bytes.ts";
@@ -85,43 +85,25 @@ export class LanePlan {
     const loops = stmts.flatMap((stmt) => (stmt.kind === "loop" ? [stmt.body] : []));
     const filters = stmts.some(({ kind }) => kind === "compress");
     const varying = exprs.filter((expr) => expr.kind !== "var" && this.varies(expr));
-    const hasRoutine = varying.some(
-      (expr) =>
-        expr.kind === "apply" && costOf(expr.op) >= COSTS.routine && !this.isLaneByLane(expr),
-    );
     const bytes = new ByteLanes(this, loop.body);
     this.bytes = bytes.suffice(lanes) ? bytes : undefined;
-    this.copies =
-      scans.length > 0 || lanes.isShort || this.bytes
-        ? 1
-        : loops.length > 0
-          ? COPIES.iterating
-          : hasRoutine && !filters
-            ? COPIES.routine
-            : 1;
+    const hasOneCopy = scans.length > 0 || lanes.isShort || this.bytes;
+    this.copies = hasOneCopy
+      ? 1
+      : loops.length > 0
+        ? COPIES.iterating
+        : !filters && varying.some((expr) => this.isRoutine(expr))
+          ? COPIES.routine
+          : 1;
     // Only where the first lane is sure to be alive do those registers stay near the vector.
-    for (const stmt of this.copies === 1 ? body : []) {
-      const load = stmt.kind === "let" && stmt.value?.kind === "load" ? stmt.value : undefined;
-      const access =
-        load && scalarOf(load) !== "bool" && !isBytes(load.vector.type)
-          ? this.patternOf(load.index)
-          : undefined;
-      if (load && access?.kind === "strided" && SHUFFLED_STRIDES.includes(access.stride))
-        this.strides.set(load, access.stride);
-    }
+    if (this.copies === 1) this.findStrides(body);
     const slow = varying.filter((expr) => this.isLaneByLane(expr));
     const foldsFloats = lanes.accumulators.some(({ variables }) => isFloat(variables[0].type));
     const onlyGathers = loops.length === 0 && slow.every(({ kind }) => kind === "load");
 
     this.laneBits = this.bytes ? 8 : types.has("f64") || types.has("i64") ? 64 : 32;
     const onlyReads = slow.length === 0 && writtenVectors(loop.body).size === 0;
-    const read =
-      loops.length > 0 || onlyReads
-        ? []
-        : varying.flatMap((expr) => (expr.kind === "load" ? expr.vector : []));
-    this.streams = new Set(
-      read.filter((vector) => read.indexOf(vector) === read.lastIndexOf(vector)),
-    );
+    this.streams = readOnce(loops.length > 0 || onlyReads ? [] : varying);
     this.peelsTail = foldsFloats && loops.length === 0 && stmts.length <= MOST_PEELED;
     const shortest = onlyGathers && filters ? SHORTEST_GATHERING_FILTER : SHORTEST_IN_LANES;
     const isSlow = scans.length + scatters.length + loops.length + slow.length > 0;
@@ -162,6 +144,20 @@ export class LanePlan {
     );
   }
 
+  private isRoutine(expr: Expr): boolean {
+    return expr.kind === "apply" && costOf(expr.op) >= COSTS.routine && !this.isLaneByLane(expr);
+  }
+
+  private findStrides(body: readonly ImpStmt[]): void {
+    for (const stmt of body) {
+      const load = stmt.kind === "let" ? stmt.value : undefined;
+      if (load?.kind !== "load" || scalarOf(load) === "bool" || isBytes(load.vector.type)) continue;
+      const access = this.patternOf(load.index);
+      if (access.kind === "strided" && SHUFFLED_STRIDES.includes(access.stride))
+        this.strides.set(load, access.stride);
+    }
+  }
+
   private gain(body: readonly ImpStmt[]): number {
     const gainOf = (expr: Expr): number =>
       expr.kind === "apply" && this.varies(expr)
@@ -171,23 +167,9 @@ export class LanePlan {
   }
 }
 
-/** A variable that is assigned varies, since some lanes may not reach the assignment. */
-function uniformityAcross(seeds: readonly Var[], stmts: readonly ImpStmt[]): Uniformity {
-  const uniformity = new Uniformity(seeds);
-  for (const stmt of stmts) {
-    if (stmt.kind === "let" && stmt.value)
-      uniformity.depend(stmt.variable, subexpressions(stmt.value));
-    else if (stmt.kind === "let" || stmt.kind === "set") uniformity.markVarying(stmt.variable);
-    if (stmt.kind === "prefix") for (const v of stmt.results) uniformity.markVarying(v);
-    if (stmt.kind !== "loop") continue;
-    // If all lanes that go on do so by one `continue`, they agree on what it passes them alike.
-    const nexts = continuesOf(stmt.body);
-    stmt.state.forEach((v, k) => {
-      if (nexts.length > 1) uniformity.markVarying(v);
-      else for (const values of nexts) uniformity.depend(v, subexpressions(values[k]));
-    });
-  }
-  return uniformity;
+function readOnce(exprs: readonly Expr[]): Set<Var> {
+  const read = exprs.flatMap((expr) => (expr.kind === "load" ? expr.vector : []));
+  return new Set(read.filter((vector) => read.indexOf(vector) === read.lastIndexOf(vector)));
 }
 
 /** Whether nothing follows the choice between going round and leaving. */

@@ -5,19 +5,16 @@ import { bool, int, isScalar, isVar, variable, type Var } from "../../../ir/synt
 import { isThunk } from "../../../ir/thunk.ts";
 import { forEachStmt, sizeOf } from "../../../ir/traverse.ts";
 import type { CuBlock, CuOp, CuOperator, CuStmt } from "../../../lambda-cu/ir/ir.ts";
-import { add, div } from "../../imp/arithmetic.ts";
 import { apply, runtime } from "../../imp/builder.ts";
 import type { Expr, ImpFn } from "../../imp/ir.ts";
-import { blockCount, rangeOf, workOf } from "../blocks.ts";
+import { workOf } from "../blocks.ts";
 import { isInexact } from "../operators.ts";
-import { launch } from "../outline.ts";
 import { runBlocks } from "../parallel.ts";
-import { Partials } from "../partials.ts";
-import { type Plan, planKernel } from "../plan.ts";
-import { carriesOf } from "../range.ts";
+import type { Plan } from "../plan.ts";
 import type { Translation } from "../statements.ts";
 import { outlineRange, runWhole, type RangeRunner } from "../whole.ts";
 import { collidingInBlocks, flagOperator } from "./collisions.ts";
+import { reduceThenScan } from "./reduce-then-scan.ts";
 
 export interface CpuOptions {
   /** Whether the elements may run out of order, in blocks. */
@@ -104,41 +101,6 @@ function blocked(t: Translation, plan: Plan, run: RangeRunner): ImpFn {
       return results;
     },
   );
-}
-
-/** For a scan inside the thunk: a pass that only totals each block tells the next where to start from. */
-function reduceThenScan(
-  t: Translation,
-  plan: Plan,
-  run: RangeRunner,
-  [work, size]: readonly Var[],
-): Expr[] {
-  const { b } = t;
-  const { name, kernel } = plan;
-  const body = kernel.body.slice(
-    0,
-    kernel.body.findIndex(({ op }) => op.kind === "prefix"),
-  );
-  const totalling = {
-    ...planKernel(`${name}_totals`, { ...kernel, body, consumers: [] }),
-    folds: [plan.prefix ?? []].flat(),
-  };
-  const total = outlineRange(t, { ...totalling, inputs: plan.inputs });
-  const blocks = blockCount(b, work, size);
-  const partials = new Partials(b, carriesOf(totalling), add(blocks, 1));
-  launch(b, { name: totalling.name, span: kernel.span }, blocks, (block) =>
-    partials.write(block, total(rangeOf(b, kernel.space, block, size)).carries),
-  );
-  partials.scan(blocks);
-  const results = runBlocks(
-    b,
-    plan,
-    (range) => run({ ...range, before: partials.read(div(range.low, size))[0] }),
-    work,
-    size,
-  );
-  for (const vector of partials.vectors) b.run("release", vector);
-  return results;
 }
 
 /** Added up in one run, 32-bit floats lose their digits, and at 2^24 no longer count ones. Blocks prevent that. */

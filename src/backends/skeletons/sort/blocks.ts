@@ -38,7 +38,7 @@ const RADIX = 1 << BITS;
 /** A block has far more rows than counters, and the serial scan of all counters stays short. */
 const LEAST_BLOCK = 1 << 16;
 const MOST_BLOCKS = 256;
-/** Up to here, comparing all pairs takes fewer instructions than four passes over the counters. */
+/** Up to here, comparing all pairs takes fewer instructions than four passes over the counters; lanes compare several at once. */
 export const MOST_COMPARED = { inLanes: 128, inTurn: 32 };
 
 export class BlockSteps implements SortSteps {
