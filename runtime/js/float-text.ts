@@ -7,10 +7,17 @@ function split(scientific: string): [digits: string, exponent: number] {
   return [scientific[0] + scientific.slice(2, e), Number(scientific.slice(e + 1))];
 }
 
+/** As `toExponential`, but a tie goes to the even digit, as it does in C. */
+function nearestDecimal(x: number, decimals: number): string {
+  const longer = x.toExponential(decimals + 1);
+  const isTie = /[02468]\.?5e/.test(longer) && Number(longer) === x;
+  return isTie ? longer.replace(/\.?5e/, "e") : x.toExponential(decimals);
+}
+
 /** The fewest digits that read back as the positive, finite `x`. */
 function shortest(x: number, precision: Precision): string {
   for (let decimals = 0; precision === "f32" && decimals < 9; decimals++) {
-    const text = x.toExponential(decimals);
+    const text = nearestDecimal(x, decimals);
     if (Math.fround(Number(text)) === x) return text;
   }
   return x.toExponential();

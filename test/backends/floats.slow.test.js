@@ -51,6 +51,14 @@ describe.skipIf(lacks("cpu"))("cpu", () => {
   });
 });
 
+test.for(["interp", "js", "cpu"].filter((backend) => !lacks(backend)))(
+  "of two shortest decimals, %s prints the even one",
+  async (backend) => {
+    const printed = await outputOf("1677721.25, 187724.375;", `--backend ${backend} --float 32`);
+    expect(printed).toBe("(1677721.2, 187724.38)\n");
+  },
+);
+
 test.for(["js", "cpu", "webgpu"].filter((backend) => !lacks(backend)))(
   "a 32-bit sum on %s goes on past 2^24",
   async (backend) => {
