@@ -36,7 +36,8 @@ static cudaError_t free_spare_blocks() {
 
 /* Rounding up to an eighth of a power of two lets a block serve the next, similar request. */
 static size_t block_bytes(size_t bytes) {
-  size_t step = (size_t)1 << (60 - __builtin_clzll(bytes | 2048));
+  const size_t alignment = 256, power = (size_t)1 << (63 - __builtin_clzll(bytes));
+  size_t step = power / 8 > alignment ? power / 8 : alignment;
   return (bytes + step - 1) & ~(step - 1);
 }
 

@@ -35,11 +35,9 @@ enum { ELEMENTS_PER_THREAD = 4 };
         0 <= i && i < grid.blocks)
 
 /* After a failure, vectors hold garbage, on which a thunk might crash or never end. */
-DEVICE bool should_run(Grid grid, int32_t block) {
-  return block < grid.blocks && *(volatile int32_t *)&grid.failure->count == 0;
-}
+DEVICE bool has_failed(Grid grid) { return *(volatile int32_t *)&grid.failure->count != 0; }
 
-/* The thread then returns. Its warp goes on without it, towards results that nobody will read. */
+/* The thread then returns, or skips to its next barrier. The rest go on, towards results that nobody will read. */
 DEVICE void record_failure(Grid grid, int32_t site, int32_t message, int32_t first, int32_t second) {
   Failure *failure = grid.failure;
   if (atomicExch(&failure->count, 1) != 0) return;
@@ -66,9 +64,22 @@ DEVICE int64_t sum_lanes(int64_t x) { return (int64_t)butterfly_sum((uint64_t)x)
 /* The lowest lane whose flag is set, or else WARP_SIZE. */
 DEVICE int32_t first_vote(bool flag) { return __clz(__brev(__ballot_sync(WHOLE_WARP, flag))); }
 
-/* How many lower lanes have their flags set. */
-DEVICE int32_t votes_before(bool flag) {
-  return __popc(__ballot_sync(WHOLE_WARP, flag) & ((1u << lane_index<WARP_SIZE>()) - 1));
+/* What the first thread of a CUDA block gives, in all of them. It is a barrier too. */
+DEVICE int32_t from_leader(int32_t x) {
+  __shared__ int32_t announced;
+  if (threadIdx.x == 0) announced = x;
+  __syncthreads();
+  x = announced;
+  __syncthreads();
+  return x;
+}
+
+/* The scalar whose bits these are. */
+template <class T> DEVICE T from_words(int32_t low, int32_t high = 0) {
+  const int32_t words[] = {low, high};
+  T value;
+  memcpy(&value, words, sizeof value);
+  return value;
 }
 
 /* Compilers fuse `*` with `+` unless a flag forbids it, but never these products. */

@@ -155,6 +155,8 @@ NOINLINE void copy(Vector *to, int32_t at, Vector *from, int32_t start, int32_t 
   }
 }
 
+NOINLINE void clear(Vector *vector) { CHECK(cudaMemsetAsync, writing<char>(vector), 0, vector->bytes, stream); }
+
 NOINLINE Vector *move_to_new(Vector *vector, int32_t start, int32_t count) {
   Vector *fresh = allocate(count, vector->element_size);
   copy(fresh, 0, vector, start, count);

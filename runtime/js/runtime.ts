@@ -171,10 +171,13 @@ export class Runtime extends RuntimeBase<Vector> {
   /**
    * The size of a kernel's blocks, or 0 to run it whole. A grain of 0 forces tiny blocks. Otherwise one
    * thread has them only for sums, which are most accurate in as many blocks as each has elements.
+   * A power of two keeps a count of ones exact.
    */
   block_size(work: number, grain: number): number {
     if (grain > 0)
-      return work > SHORTEST_BLOCK ? Math.max(SHORTEST_BLOCK, Math.ceil(Math.sqrt(work))) : 0;
+      return work > SHORTEST_BLOCK
+        ? Math.max(SHORTEST_BLOCK, 2 ** Math.ceil(Math.log2(work) / 2))
+        : 0;
     return work === 0 ? 0 : Math.max(3, Math.ceil(work / MOST_BLOCKS));
   }
 

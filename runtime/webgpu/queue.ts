@@ -51,10 +51,11 @@ export class Queue {
       usage: USAGE.uniform | USAGE.copySource | USAGE.copyTarget,
     });
     this.failure = device.createBuffer({
+      label: "failure",
       size: FAILURE_BYTES,
       usage: USAGE.storage | USAGE.copySource | USAGE.copyTarget,
     });
-    this.readbackBuffer = this.newReadbackBuffer(SMALL_READ);
+    this.readbackBuffer = this.newReadbackBuffer(SMALL_READ, "short reads");
   }
 
   get isLost(): boolean {
@@ -114,6 +115,11 @@ export class Queue {
     if (count === 0) return;
     this.endPass();
     this.batch([to, from]).copyBufferToBuffer(from, 4 * start, to, 4 * at, 4 * count);
+  }
+
+  clear(buffer: GPUBuffer): void {
+    this.endPass();
+    this.batch([buffer]).clearBuffer(buffer);
   }
 
   dispatch(
@@ -220,8 +226,9 @@ export class Queue {
     this.pooledBytes = 0;
   }
 
-  private newReadbackBuffer(bytes: number): GPUBuffer {
+  private newReadbackBuffer(bytes: number, label = "a long read"): GPUBuffer {
     return this.device.createBuffer({
+ label,
       size: bytes,
       usage: USAGE.mapRead | USAGE.copyTarget,
     });

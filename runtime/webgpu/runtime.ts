@@ -146,6 +146,10 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     }
   }
 
+  clear(vector: Vector): void {
+    this.queue.clear(this.onDevice(vector, true));
+  }
+
   /** How many elements are only on the device, counting at least one for each such vector. */
   remote_elements(...vectors: Vector[]): number {
     const total = vectors.reduce((sum, v) => sum + (v.isRemote ? Math.max(v.length, 1) : 0), 0);

@@ -24,5 +24,3 @@ fn sum_lanes_i32(x: i32, lane: i32) -> i32 { return subgroupAdd(x); }
 fn any_lane(flag: bool) -> bool { return subgroupAny(flag); }
 
 fn first_vote(flag: bool, lane: i32) -> i32 { return subgroupMin(select(WORKGROUP_SIZE, lane, flag)); }
-
-fn votes_before(flag: bool, lane: i32) -> i32 { return subgroupExclusiveAdd(i32(flag)); }

@@ -25,6 +25,13 @@ fn broadcast(x: i32, source: i32, lane: i32) -> i32 {
   return workgroupUniformLoad(&exchange[source]);
 }
 
+var<workgroup> announced: i32;
+
+fn from_leader(x: i32, lane: i32) -> i32 {
+  if (lane == 0) { announced = x; }
+  return workgroupUniformLoad(&announced);
+}
+
 fn sum_lanes_i32(x: i32, lane: i32) -> i32 {
   var sum = x;
   for (var distance = 1; distance < WORKGROUP_SIZE; distance *= 2) { sum += shuffle_i32(sum, lane ^ distance, lane); }
@@ -50,13 +57,4 @@ fn first_vote(flag: bool, lane: i32) -> i32 {
     first = select(first, 32 * k + i32(countTrailingZeros(words[k])), words[k] != 0);
   }
   return first;
-}
-
-fn votes_before(flag: bool, lane: i32) -> i32 {
-  let words = ballot(flag, lane);
-  var count = 0u;
-  for (var k = 0; k < WORKGROUP_SIZE / 32; k++) {
-    count += countOneBits(extractBits(words[k], 0, u32(clamp(lane - 32 * k, 0, 32))));
-  }
-  return i32(count);
 }

@@ -278,6 +278,7 @@ export class Simplifier<Op extends Operation> implements Point, Facts {
     const state = first.map((value, k) =>
       sameAtom(value, second[k]) ? value : this.scalar("select", condition, value, second[k]),
     );
+    if (first.every((value, k) => sameAtom(value, second[k]))) this.keepTest(condition);
     return this.add(yes.op, state, results);
   }
 
@@ -298,11 +299,15 @@ export class Simplifier<Op extends Operation> implements Point, Facts {
     const forwarded = results.map((r, k) =>
       sameAtom(yes.results[k], no.results[k]) ? yes.results[k] : r,
     );
-    if (results.length > 0 && forwarded.every((atom, k) => atom !== results[k])) {
-      const needsTest = this.scalar("or", condition, bool(true));
-      this.add({ kind: "guard", message: "", kept: true }, [needsTest, int(-1), int(0)], ["i32"]);
-    }
+    if (results.length > 0 && forwarded.every((atom, k) => atom !== results[k]))
+      this.keepTest(condition);
     return forwarded;
+  }
+
+  /** For a condition that no longer decides anything, but may fail. */
+  private keepTest(condition: Atom): void {
+    const needsTest = this.scalar("or", condition, bool(true));
+    this.add({ kind: "guard", message: "", kept: true }, [needsTest, int(-1), int(0)], ["i32"]);
   }
 
   /** A text that is equal for statements that compute the same, if the statement may be shared. */

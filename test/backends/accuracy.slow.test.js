@@ -59,7 +59,20 @@ const FORMATS = {
 
 /** Every pair of the special values, and then a mix of all floats, moderate ones, and ones near each other or near a zero of the sine. */
 function samples({ round, least, most }, float, backend) {
-  const sizes = [0, 0.5, 1, 2, 3, 10, least, most, Math.log(most), Math.log(most) + 0.69, Infinity];
+  const sizes = [
+    0,
+    0.5,
+    1,
+    2,
+    3,
+    10,
+    2049,
+    least,
+    most,
+    Math.log(most),
+    Math.log(most) + 0.69,
+    Infinity,
+  ];
   const specials = [NaN, ...sizes, ...sizes.map((x) => -x)];
   const pairs = specials.flatMap((x) => specials.map((y) => [x, y]));
   const fraction = fc

@@ -62,7 +62,7 @@ test.for(["interp", "js", "cpu"].filter((backend) => !lacks(backend)))(
 test.for(["js", "cpu", "webgpu"].filter((backend) => !lacks(backend)))(
   "a 32-bit sum on %s goes on past 2^24",
   async (backend) => {
-    const source = "n = 20000000; sum({float(min(i + 1, 1)) : i in [0:n]}) == float(n);";
+    const source = "n = 20000000 + #{i in [0:5] | i * i == 7}; sum(dist(1.0, n)) == float(n);";
     expect(await outputOf(source, `--backend ${backend} --float 32`)).toBe("t\n");
   },
 );

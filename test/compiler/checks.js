@@ -54,6 +54,12 @@ export function testChecks(flags, options) {
     expect(await endingOf(`one = #[7];\n${source};`)).toEqual({ code: 3, stdout: "", error });
   });
 
+  test("a test that decides nothing in a loop still fails", async () => {
+    const source = `function go(a, n) = if n == 0 then 1 else if a > 0 then go(a, n - 1) else go(a, n - 1);
+      go([1][#[7]], 3);`;
+    expect(await endingOf(source)).toMatchObject({ code: 3, stdout: "" });
+  });
+
   test("output comes before a later invariant failure", async () => {
     const source = "v = [7];\n{let shown = printl(x) in sum(v -> [5]) : x in v};";
     const error = `<stdin>:2:33: error: ${range(5, 1)}`;

@@ -18,6 +18,8 @@ INLINE void enter_recursion(int32_t site) {
 
 INLINE void leave_recursion(void) { call_depth--; }
 
+enum { SMALLEST_STACK = 1 << 20 };
+
 /* Stacks take address space, not memory, so they are large unless address space is rationed. */
 NOINLINE size_t stack_bytes_for(int threads) {
   size_t bytes = (size_t)1 << 30;
@@ -25,7 +27,7 @@ NOINLINE size_t stack_bytes_for(int threads) {
   for (int k = 0; k < 2; k++) {
     struct rlimit limit;
     if (getrlimit(resources[k], &limit) != 0) continue;
-    while (bytes > 1 << 20 && bytes * threads > limit.rlim_cur / 8) bytes /= 2;
+    while (bytes > SMALLEST_STACK && bytes * threads > limit.rlim_cur / 8) bytes /= 2;
   }
   return bytes;
 }

@@ -5,7 +5,7 @@
 #include "../core/stack.h"
 
 /* What the runtime and the C library may need beyond the deepest call. */
-enum { SMALLEST_STACK = 1 << 20, LARGEST_MARGIN = 1 << 20 };
+enum { LARGEST_MARGIN = 1 << 20 };
 
 static struct {
   pthread_mutex_t gate;

@@ -71,11 +71,12 @@ static struct {
 /*
  * MPI_Send may wait for its receive, so replies and trailers go through a buffer of ours. A peer has at
  * most four of them unread: two returns of credits, the end of a flow, and an address or a trailer.
+ * The buffer has twice that, and some spare for an MPI that fragments it.
  */
-enum { NET_UNREAD_PER_PEER = 8 };
+enum { NET_UNREAD_PER_PEER = 8, NET_SPARE_PEERS = 16 };
 
 static void net_start_wire(void) {
-  int bytes = (net_ranks + 16) * NET_UNREAD_PER_PEER * (int)(sizeof(NetReply) + MPI_BSEND_OVERHEAD);
+  int bytes = (net_ranks + NET_SPARE_PEERS) * NET_UNREAD_PER_PEER * (int)(sizeof(NetReply) + MPI_BSEND_OVERHEAD);
   MPI_Buffer_attach(net_allocate(bytes), bytes);
   net_wire.sending[0] = net_wire.sending[1] = net_wire.receiving = MPI_REQUEST_NULL;
   net_wire.awaited = net_allocate(net_ranks * sizeof *net_wire.awaited);

@@ -39,7 +39,7 @@ fn ln_real(x: real) -> real {
 }
 
 // The whole part of the exponent goes by squaring, so that small powers are exact. For a large power of a base
-// near 1, the logarithm alone is the more accurate.
+// near 1, the logarithm alone is the more accurate. Past 2,048, any other base overflows or vanishes.
 fn pow_real(base: real, exponent: real) -> real {
   let logarithm = ln_real(base);
   let most = select(real(2048), real(64), lt_real(abs_real(logarithm), real(0.5)));
@@ -55,7 +55,10 @@ fn pow_real(base: real, exponent: real) -> real {
   if (whole < 0 && !is_below_one) { power = div_real(real(1), power); }
   let rest = sub_real(exponent, to_real_i32(whole));
   if (eq_real(rest, real(0)) || eq_real(base, real(1))) { return power; }
-  return mul_real(abs_real(power), exp_real(mul_real(rest, logarithm)));
+  // Only -0 to an odd power is negative.
+  let half = mul_real(exponent, real(0.5));
+  let is_odd = eq_real(floor_real(exponent), exponent) & ne_real(floor_real(half), half);
+  return signed_real(mul_real(abs_real(power), exp_real(mul_real(rest, logarithm))), high_bits_real(base) * i32(is_odd));
 }
 
 // An angle as a number of quarter turns, and the rest, of at most an eighth of a turn.

@@ -99,7 +99,8 @@ fn odd_reciprocals_f32(z: f32) -> f32 {
   return 1.0 / 3 + z * (0.2 + z * (1.0 / 7 + z * (1.0 / 9 + z * (1.0 / 11 + z * (1.0 / 13 + z * (1.0 / 15 + z * (1.0 / 17)))))));
 }
 
-// Pi / 2 in three parts serves for a moderate angle, unless nearly all of it cancels.
+// Pi / 2 in three parts serves for a moderate angle, unless nearly all of it cancels. Below 8,192, k has 13
+// bits, so its products with the first two parts are exact; the error is then about k * 2^-43.
 fn quarter_turns_f32(x: f32) -> Turns_f32 {
   let k = round(x * 0.636619772);
   let rest = sub_f32(sub_f32(sub_f32(x, k * 1.5703125), k * 4.837512969970703125e-4), k * 7.54978995489188216e-8);

@@ -72,7 +72,7 @@ export class CpuEngine implements Engine {
 
   private async start(source: Units): Promise<Server> {
     const mark = `\x1e${randomBytes(16).toString("hex")}`;
-    const child = await withExecutable(source, this.recipe, async ({ path }) => {
+    const child = await withExecutable(source, this.recipe, async (path) => {
       const started = spawn(path, ["--seed", String(this.caller.seed)], {
         stdio: ["inherit", "pipe", "inherit", "pipe", this.globals],
         env: { ...process.env, NESSIE_MARK: mark },

@@ -185,8 +185,12 @@ export class CPrinter extends ImpPrinter {
   }
 
   protected override for(loop: For): void {
-    if (loop.unrolled) this.line(`#pragma GCC unroll ${MOST_UNROLLED}`);
+    if (loop.unrolled) this.unroll();
     super.for(loop);
+  }
+
+  protected unroll(): void {
+    this.line(`#pragma GCC unroll ${MOST_UNROLLED}`);
   }
 
   protected override test(stmt: Extract<ImpStmt, { kind: "if" }>): string {

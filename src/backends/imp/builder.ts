@@ -109,6 +109,17 @@ export class ImpBuilder {
     this.emit({ kind: "for", index, from, to, step, body: this.collect(() => fill(index)) });
   }
 
+  /** A loop that is best written out in full, so that arrays indexed by its counter can be registers. */
+  unrolled(count: number, fill: (index: Var) => void): void {
+    const index = variable("k", "i32");
+    const body = this.collect(() => fill(index));
+    this.emit({ kind: "for", index, from: int(0), to: int(count), body, unrolled: true });
+  }
+
+  loop(state: readonly Var[], fill: () => void): void {
+    this.emit({ kind: "loop", state, body: this.collect(fill) });
+  }
+
   call(fn: ImpFn, args: readonly Expr[]): Var[] {
     const results = fn.results.map((type) => variable("", type));
     this.emit({ kind: "call", results, callee: fn.name, args });

@@ -18,9 +18,12 @@ export type DeviceFunction =
   | "broadcast"
   | "sum_lanes"
   | "first_vote"
-  | "votes_before"
+  | "from_leader"
   | "barrier"
-  | "shared_memory";
+  | "shared_memory"
+  | "private_memory"
+  | "from_words"
+  | "has_failed";
 
 /** What `runtime/c` and `runtime/js` provide. `runtime/js/runtime.ts` describes each. */
 export type RuntimeFunction =
@@ -34,6 +37,7 @@ export type RuntimeFunction =
   | "is_unshared"
   | "truncate"
   | "copy"
+  | "clear"
   | "reserve"
   | "reopen"
   | "grow"
@@ -199,6 +203,8 @@ export type ImpStmt =
       readonly kind: "store";
       /** If present, the value is combined with what is there, by this, atomically. */
       readonly atomic?: ScalarOp;
+      /** Of an atomic: the variable that is assigned what was there. */
+      readonly old?: Var;
       readonly vector: Var;
       readonly index: Expr;
       readonly value: Expr;

@@ -41,7 +41,7 @@ export function operandsOf(stmt: ImpStmt): readonly Expr[] {
     case "set":
       return [stmt.variable, stmt.value];
     case "store":
-      return [stmt.vector, stmt.index, stmt.value];
+      return [stmt.vector, stmt.index, stmt.value, ...(stmt.old ? [stmt.old] : [])];
     case "prefix": {
       const { variables, others, fold } = stmt.totals;
       const own = new Set<Expr>([...others, ...declaredIn(fold)]);
@@ -179,4 +179,20 @@ export function writtenVectors(body: readonly ImpStmt[]): Set<Expr> {
     return stmt.kind === "store" ? [stmt.vector] : [];
   });
   return new Set(written);
+}
+
+/** The vectors that the statements write to atomically. Every access to one of those is atomic. */
+export function atomicVectors(body: readonly ImpStmt[]): Set<Expr> {
+  return new Set(
+    allStmts(body).flatMap((stmt) => (stmt.kind === "store" && stmt.atomic ? stmt.vector : [])),
+  );
+}
+
+const COLLECTIVES = ["shuffle", "broadcast", "sum_lanes", "first_vote", "from_leader", "barrier"];
+
+/** Whether every lane of a GPU's team must get through the statements together. */
+export function isCollective(body: readonly ImpStmt[]): boolean {
+  const waits = (expr: Expr | ImpStmt): boolean =>
+    expr.kind === "runtime" && COLLECTIVES.includes(expr.name);
+  return allStmts(body).some(waits) || allExprs(body).some(waits);
 }

@@ -52,8 +52,9 @@ export function endedBefore(
   b: ImpBuilder,
   space: Exclude<Space, { kind: "flat" }>,
   step: Expr,
+  [least, most]: readonly Expr[] = [int(0), space.count],
 ): Var {
-  const [low, high] = [b.let("low", int(0)), b.let("high", space.count)];
+  const [low, high] = [b.let("low", least), b.let("high", most)];
   const search = (): void =>
     b.if(apply("lt", low, high), () => {
       const half = apply("shr", apply("sub", high, low), int(1));

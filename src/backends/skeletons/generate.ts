@@ -14,6 +14,7 @@ import type { Capabilities } from "../../ir/capabilities.ts";
 import { structureOf } from "../../ir/structure.ts";
 import { int } from "../../ir/syntax.ts";
 import { lookup, usesOf } from "../../ir/traverse.ts";
+import type { Tuning } from "../../ir/tuning.ts";
 import { asKernel, type CuStmt, type CuUnit } from "../../lambda-cu/ir/ir.ts";
 import { numberKernels } from "../../lambda-cu/ir/numbering.ts";
 import { ImpBuilder } from "../imp/builder.ts";
@@ -31,6 +32,8 @@ export interface GenerateOptions {
   readonly target: Capabilities;
   /** Short inputs may skip the parallel skeletons. */
   readonly shortcuts: boolean;
+  /** For a GPU, in place of the defaults. */
+  readonly tuning?: Tuning;
   readonly fastMath?: boolean;
   /** The program times its kernels, and has `timings` in its statistics. */
   readonly profile?: boolean;
@@ -38,7 +41,7 @@ export interface GenerateOptions {
 
 export function generate(
   unit: CuUnit,
-  { target, shortcuts, fastMath, profile }: GenerateOptions,
+  { target, shortcuts, tuning, fastMath, profile }: GenerateOptions,
 ): ImpProgram {
   const graph = new CallGraph(unit);
   const effects = new Effects(unit, graph);
@@ -71,7 +74,7 @@ export function generate(
       results: stmt.results,
     };
   };
-  const gpu = target.memory === "device" ? new GpuKernels({ b }, shortcuts) : undefined;
+  const gpu = target.memory === "device" ? new GpuKernels({ b }, { shortcuts, tuning }) : undefined;
   const probe = profile ? probing(b, unit) : undefined;
   const sorts = new Sorts(b, target, gpu);
   const sort = sorts.of.bind(sorts);

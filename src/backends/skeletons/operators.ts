@@ -6,7 +6,6 @@ import { instantiate } from "../../ir/traverse.ts";
 import type { CuOperator } from "../../lambda-cu/ir/ir.ts";
 import { apply, type ImpBuilder, load } from "../imp/builder.ts";
 import type { Expr } from "../imp/ir.ts";
-import type { Fold } from "./plan.ts";
 import { translateBody } from "./statements.ts";
 
 /** A reduction or scan in progress. */
@@ -50,19 +49,6 @@ export function restart(b: ImpBuilder, { operator, variables }: Running): void {
 
 export function accumulate(b: ImpBuilder, fold: Running, values: readonly Expr[]): void {
   b.set(fold.variables, combine(b, fold.operator, fold.variables, values));
-}
-
-/** Folds the values in, and stores in the `prefixes` what was there before, or if `inclusive` after. */
-export function scanStep(
-  b: ImpBuilder,
-  fold: Running,
-  { prefixes = [], inclusive }: Pick<Fold, "prefixes" | "inclusive">,
-  i: Expr,
-  values: readonly Expr[],
-): void {
-  if (inclusive) accumulate(b, fold, values);
-  prefixes.forEach((vector, n) => b.store(vector, i, fold.variables[n]));
-  if (!inclusive) accumulate(b, fold, values);
 }
 
 /** Stores the values at one index of the vectors, or with an operator combines them with what is there. */

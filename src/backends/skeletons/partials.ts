@@ -21,7 +21,7 @@ export class Partials {
     readonly carries: readonly Carry[],
     slots: Expr,
     /** So many more ints follow the carries in each slot, as if they were one more. */
-    extra = 0,
+    { extra } = { extra: 0 },
   ) {
     this.marksEnds = carries.some((carry) => carry.segmented);
     const components = [

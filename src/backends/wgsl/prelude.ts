@@ -13,6 +13,7 @@ import fast from "../../../runtime/webgpu/prelude/fast.wgsl?raw";
 import real from "../../../runtime/webgpu/prelude/real.wgsl?raw";
 import wide from "../../../runtime/webgpu/prelude/wide.wgsl?raw";
 import { FLOATS } from "../../ir/scalar-types.ts";
+import { lookup } from "../../ir/traverse.ts";
 
 /** The type that stands for an `f64`. */
 export const DOUBLE = "vec2u";
@@ -22,10 +23,9 @@ export function doubleText(value: number): string {
   return `${DOUBLE}(${words.map((word) => `0x${word.toString(16)}`).join(", ")} /* ${value} */)`;
 }
 
-let definitions: ReadonlyMap<string, string> | undefined;
+const DEFINITIONS = parseDefinitions();
 
-function allDefinitions(): ReadonlyMap<string, string> {
-  if (definitions) return definitions;
+function parseDefinitions(): ReadonlyMap<string, string> {
   const generic = [real, elementary, decimal].flatMap((text) =>
     FLOATS.map((type) => text.replace(/(?<![a-z])real\b|(?<=_)real(?=_)/g, type)),
   );
@@ -42,11 +42,11 @@ function allDefinitions(): ReadonlyMap<string, string> {
     const name = /^(?:fn|const|struct|alias) (\w+)/m.exec(text)?.[1];
     return name ? [[name, text.trim()] as const] : [];
   });
-  return (definitions = new Map(named));
+  return new Map(named);
 }
 
 export function isDefined(name: string): boolean {
-  return allDefinitions().has(name);
+  return DEFINITIONS.has(name);
 }
 
 /** The definitions that the code mentions, and those that they do. */
@@ -54,6 +54,6 @@ export function definitionsFor(code: string): string[] {
   const texts = new Set([code]);
   for (const text of texts)
     for (const word of text.replace(/\/\/.*/g, "").match(/\w+/g) ?? [])
-      texts.add(allDefinitions().get(word) ?? code);
+      if (isDefined(word)) texts.add(lookup(DEFINITIONS, word));
   return [...texts].slice(1);
 }

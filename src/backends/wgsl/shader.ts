@@ -8,7 +8,7 @@ import { add, shl } from "../imp/arithmetic.ts";
 import { type For, scalarOf, WORKGROUP_SIZE } from "../imp/ir.ts";
 import type { Expr, ImpFn, ImpProgram, ImpStmt, RuntimeCall } from "../imp/ir.ts";
 import { atomicName, ImpPrinter, OPERATORS, type TargetStmt } from "../imp/printer.ts";
-import { allExprs, allStmts, writtenVectors } from "../imp/traverse.ts";
+import { allExprs, atomicVectors, isCollective, writtenVectors } from "../imp/traverse.ts";
 import { definitionsFor, DOUBLE, doubleText, isDefined } from "./prelude.ts";
 
 type Failure = Extract<ImpStmt, { kind: "fail" }>;
@@ -16,14 +16,7 @@ type Failure = Extract<ImpStmt, { kind: "fail" }>;
 /** The number of no message. */
 export const NO_FAULT = LOOPS_CUT_SHORT - 1;
 
-const COLLECTIVES = ["shuffle", "broadcast", "sum_lanes", "first_vote", "votes_before", "barrier"];
-
-/** Whether every lane of the team must get through the statements together. */
-function isCollective(body: readonly ImpStmt[]): boolean {
-  const waits = (expr: Expr | ImpStmt): boolean =>
-    expr.kind === "runtime" && COLLECTIVES.includes(expr.name);
-  return allStmts(body).some(waits) || allExprs(body).some(waits);
-}
+const HAS_FAILED = "atomicLoad(&failure.count) != 0";
 
 /** The conversions to and from decimal have loops that lanes leave one by one. */
 function hasUnevenRoutine({ body }: ImpFn): boolean {
@@ -34,7 +27,7 @@ export class ShaderPrinter extends ImpPrinter {
   protected override readonly forever = "loop";
   /** The vectors that are declared as arrays of vec4i. */
   protected readonly asVec4 = new Set<Expr>();
-  private readonly atomics: ReadonlySet<Var>;
+  private readonly atomics: ReadonlySet<Expr>;
   protected readonly globals: string[] = [];
   /** For each loop around this point that a lane may finish early: the flag that says that it has not. */
   private readonly flags: (string | undefined)[] = [];
@@ -44,10 +37,7 @@ export class ShaderPrinter extends ImpPrinter {
     protected readonly fn: ImpFn,
   ) {
     super(program);
-    const stmts = allStmts(fn.body);
-    this.atomics = new Set(
-      stmts.flatMap((stmt) => (stmt.kind === "store" && stmt.atomic ? [stmt.vector] : [])),
-    );
+    this.atomics = atomicVectors(fn.body);
   }
 
   code(): string {
@@ -84,12 +74,14 @@ export class ShaderPrinter extends ImpPrinter {
     this.begin(fn);
     this.braces(`fn run(${this.name(block)}: i32, lane: i32, team_size: i32)`, () => {
       this.line(`if (${this.name(block)} >= params.blocks) { return; }`);
-      // After a failure, vectors hold garbage, on which a thunk might never end. Code that has
-      // barriers has no thunk, and could not leave without a vote.
-      const hasFailed = "atomicLoad(&failure.count) != 0";
-      if (fn.team === "subgroup")
-        this.line(`if (first_vote(${hasFailed}, lane) < team_size) { return; }`);
-      else if (!isCollective(fn.body)) this.line(`if (${hasFailed}) { return; }`);
+      // After a failure, vectors hold garbage, on which a thunk might never end.
+      const hasFailed =
+        fn.team === "subgroup"
+          ? `first_vote(${HAS_FAILED}, lane) < team_size`
+          : isCollective(fn.body)
+            ? `from_leader(i32(lane == 0 && ${HAS_FAILED}), lane) != 0`
+            : HAS_FAILED;
+      this.line(`if (${hasFailed}) { return; }`);
       this.readScalars();
       this.globals.push(`const NO_FAULT = ${NO_FAULT};`);
       this.line("var fault = vec4i(NO_FAULT);");
@@ -116,8 +108,7 @@ export class ShaderPrinter extends ImpPrinter {
   protected override stmt(stmt: ImpStmt): void {
     const going = this.flags.at(-1);
     if (stmt.kind === "let" && stmt.value?.kind === "runtime" && !isScalar(stmt.variable.type)) {
-      const length = this.list(stmt.value.args);
-      this.globals.push(`var<workgroup> ${this.name(stmt.variable)}: array<i32, ${length}>;`);
+      this.array(stmt.variable, stmt.value);
     } else if (stmt.kind === "if" && stmt.yes.at(0)?.kind === "fail") {
       this.noteFailure(stmt.yes[0] as Failure, this.expr(stmt.condition));
       this.body(stmt.no);
@@ -132,6 +123,13 @@ export class ShaderPrinter extends ImpPrinter {
     } else {
       super.stmt(stmt);
     }
+  }
+
+  private array(vector: Var, { name, args: [length] }: RuntimeCall): void {
+    const words = `${scalarTypeOf(vector) === "f64" ? "2 * " : ""}${this.expr(length)}`;
+    const declared = `${this.name(vector)}: array<${this.atomics.has(vector) ? "atomic<i32>" : "i32"}, ${words}>;`;
+    if (name === "shared_memory") this.globals.push(`var<workgroup> ${declared}`);
+    else this.line(`var ${declared}`);
   }
 
   /**
@@ -213,7 +211,7 @@ export class ShaderPrinter extends ImpPrinter {
     return type === "bool" ? `(${cell} != 0)` : type === "i32" ? cell : `bitcast<${type}>(${cell})`;
   }
 
-  protected runtime({ name, args }: RuntimeCall): string {
+  protected runtime({ name, args, type }: RuntimeCall): string {
     switch (name) {
       case "lane":
       case "team_size":
@@ -222,12 +220,18 @@ export class ShaderPrinter extends ImpPrinter {
         return "firstTrailingBit(team_size)";
       case "barrier":
         return "workgroupBarrier()";
+      case "has_failed":
+        return `(${HAS_FAILED})`;
+      case "from_words":
+        return type === "f64"
+          ? `bitcast<${DOUBLE}>(vec2i(${this.list(args)}))`
+          : `bitcast<f32>(${this.list(args)})`;
       case "shuffle":
       case "sum_lanes":
         return `${name}_${scalarOf(args[0])}(${this.list(args)}, lane)`;
       case "broadcast":
       case "first_vote":
-      case "votes_before":
+      case "from_leader":
         return `${name}(${this.list(args)}, lane)`;
       default:
         throw new Error(`a shader cannot call ${name}`);
@@ -239,7 +243,8 @@ export class ShaderPrinter extends ImpPrinter {
     if (stmt.kind !== "store") throw new Error(`a shader cannot ${stmt.kind}`);
     const [cell, value] = [this.cell(stmt.vector, stmt.index), this.bare(stmt.value)];
     if (this.atomics.has(stmt.vector)) {
-      return this.line(`${atomicName(stmt.atomic ?? "store")}(&${cell}, ${value});`);
+      const target = stmt.old ? `${this.name(stmt.old)} = ` : "";
+      return this.line(`${target}${atomicName(stmt.atomic ?? "store")}(&${cell}, ${value});`);
     }
     const type = scalarTypeOf(stmt.vector);
     if (type === "f64") {

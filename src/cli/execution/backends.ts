@@ -9,8 +9,6 @@ import { runOnWebGpu, type GpuRuntime } from "../../../runtime/webgpu/runtime.ts
 import { CPU } from "../../backends/c/program.ts";
 import { printUnits } from "../../backends/c/units.ts";
 import { printCuda } from "../../backends/cuda/print.ts";
-import { type ImpFn, scalarOf } from "../../backends/imp/ir.ts";
-import { allExprs } from "../../backends/imp/traverse.ts";
 import { interpret } from "../../backends/interp/interpret.ts";
 import type { Costs } from "../../backends/interp/meter.ts";
 import { evaluate } from "../../backends/js/evaluate.ts";
@@ -29,6 +27,7 @@ import type { MpiFlags } from "../options/mpi.ts";
 import type { Caller } from "./caller.ts";
 import { runOnRanks } from "./mpi.ts";
 import { runNative } from "./native.ts";
+import { noteSlowDoubles } from "./slow-doubles.ts";
 
 export interface RunRequest {
   readonly program: TypedProgram;
@@ -46,9 +45,6 @@ export interface RunRequest {
 }
 
 export type RunReport = Stats & Partial<Costs> & { device: string; runSeconds?: number };
-
-/** Cards for data centres have a ratio of 2 or 3, and the others one of 16 to 64. */
-const SLOW_DOUBLES = 8;
 
 const NODE = `Node ${process.versions.node}`;
 
@@ -108,7 +104,7 @@ async function cpu({ program, flags, io, started }: RunRequest): Promise<RunRepo
   return withExecutable(
     inPass("print C", () => printUnits(imp, CPU)),
     cRecipe(compiler),
-    async ({ path }) => {
+    async (path) => {
       started();
       const args = ["--seed", flags.seed, "--threads", flags.threads ?? 0];
       const { threads, ...stats } = await runNative<Omit<Stats, "readbacks"> & { threads: number }>(
@@ -126,27 +122,12 @@ async function cuda({ program, flags, io, started }: RunRequest): Promise<RunRep
   const toolchain = await findCuda();
   const imp = await translate(program, flags, TARGETS.cuda);
   const source = inPass("print CUDA", () => forCaller(printCuda(imp)));
-  return withExecutable(source, cudaRecipe(toolchain), async ({ path }) => {
+  return withExecutable(source, cudaRecipe(toolchain), async (path) => {
     started();
     const stats = await runNative<Stats>(path, ["--seed", flags.seed], io);
-    const { device, doublesCost } = toolchain;
-    if (
-      flags.float === undefined &&
-      doublesCost >= SLOW_DOUBLES &&
-      imp.functions.some(hasDoublesOnDevice)
-    )
-      io.writeError(
-        `nessie-ts: note: 64-bit floats are ${doublesCost} times slower than 32-bit ones on ${device}; try --float 32, or give --float 64 to hide this note\n`,
-      );
-    return { device, ...stats };
+    if (flags.float === undefined) noteSlowDoubles(imp, toolchain, io);
+    return { device: toolchain.device, ...stats };
   });
-}
-
-function hasDoublesOnDevice({ role, body }: ImpFn): boolean {
-  return (
-    role === "device" &&
-    allExprs(body).some((expr) => expr.kind === "apply" && scalarOf(expr) === "f64")
-  );
 }
 
 const mpi = (request: RunRequest): Promise<RunReport> => runOnRanks(request, failureOf);

@@ -73,7 +73,7 @@ export async function runOnRanks(
   const imp = await translate(program, flags, TARGETS.mpi);
   const source = inPass("print MPI", () => printUnits(imp, MPI));
   const reports = new Reports((bytes) => io.writeError(bytes));
-  const status = await withExecutable(source, recipe, ({ path }) => {
+  const status = await withExecutable(source, recipe, (path) => {
     started();
     const options = [...launcher.flags, "-n", String(ranks), ...launcherArg];
     const args = ["--seed", flags.seed, "--stats-fd", 2, "--mark", reports.mark].map(String);

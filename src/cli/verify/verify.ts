@@ -1,4 +1,4 @@
-/** `nessie-ts doctor --verify`: runs the checks on a back end and on the CPU, and reports where they differ. */
+/** `nessie-ts doctor --verify`: runs the checks on a back end and on `js`, and reports where they differ. */
 import { release, type } from "node:os";
 import { version } from "../../../package.json";
 import { echoText } from "../../../runtime/js/echo.ts";
@@ -8,6 +8,7 @@ import { EXIT, explain } from "../errors.ts";
 import { BACKENDS, type RunRequest } from "../execution/backends.ts";
 import type { Caller } from "../execution/caller.ts";
 import { CHECKS, type Check } from "./checks.ts";
+import { difference } from "./difference.ts";
 
 type Backend = keyof typeof BACKENDS;
 
@@ -18,9 +19,6 @@ interface Outcome {
   readonly text: string;
   readonly device?: string;
 }
-
-const TOKEN = /[-+.\w]+/g;
-const EPSILON = { f32: 2 ** -23, f64: 2 ** -52 };
 
 /** Gives whether all agree. */
 export async function verify(
@@ -75,26 +73,4 @@ async function outcomeOf(
     if (code !== EXIT.runtime && code !== EXIT.bug) throw error;
     return { text: Buffer.concat(errors).toString() + report };
   }
-}
-
-/** The first place where the texts disagree, and how many more there are. */
-function difference({ float, ulps }: Check, wanted: string, got: string): string | undefined {
-  if (got === wanted) return undefined;
-  if (/\berror\b/.test(got + wanted))
-    return `gave ${got.trim().slice(0, 1000).replaceAll("\n", "\n        ")}`;
-  const isNear = (a: string, b: string): boolean =>
-    a === b ||
-    (ulps > 0 && Math.abs(Number(a) - Number(b)) <= ulps * EPSILON[float] * Math.abs(Number(a)));
-  const lines = got.split("\n");
-  const faults = wanted.split("\n").flatMap((line, row) => {
-    const [expected, found] = [line, lines.at(row) ?? ""].map((text) => text.match(TOKEN) ?? []);
-    if (found.length !== expected.length)
-      return `result ${row + 1} has ${found.length} values, not ${expected.length}`;
-    return expected.flatMap((token, k) =>
-      isNear(token, found[k])
-        ? []
-        : `value ${k + 1} of result ${row + 1} is ${found[k]}, not ${token}`,
-    );
-  });
-  return faults.length > 1 ? `${faults[0]}, and ${faults.length - 1} more differ` : faults.at(0);
 }

@@ -16,10 +16,6 @@ export interface Recipe<Source = string> {
   build(folder: string, source: Source): Promise<void>;
 }
 
-export interface Executable {
-  readonly path: string;
-}
-
 const MOST_BYTES = 256 << 20;
 const ENTRY = /^[0-9a-f]{32}\.[0-9a-f]{32}\.[a-z]+$/;
 
@@ -62,7 +58,7 @@ export async function withScratchFolder<T>(
 export async function withExecutable<Source, T>(
   source: Source,
   recipe: Recipe<Source>,
-  use: (built: Executable) => Promise<T>,
+  use: (path: string) => Promise<T>,
 ): Promise<T> {
   const cache = cacheFolder();
   const key = digest(recipe.fingerprint, JSON.stringify(source));
@@ -75,7 +71,7 @@ export async function withExecutable<Source, T>(
   };
   const obtain = async (folder: string): Promise<T> => {
     const path = find(folder, key, fs.constants.X_OK)?.path ?? (await build(folder));
-    return use({ path });
+    return use(path);
   };
   return cache ? obtain(cache) : withScratchFolder(tmpdir(), obtain);
 }

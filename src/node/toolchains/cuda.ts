@@ -31,7 +31,7 @@ export async function findCuda(): Promise<CudaToolchain> {
         : `${nvcc.path} cannot build a CUDA program, which needs CUDA 11.8 or later:\n${output}`,
     );
   const probe = (key: string): Promise<ExitStatus> =>
-    withExecutable(probeText(), recipe(nvcc, key, refused), ({ path }) =>
+    withExecutable(probeText(), recipe(nvcc, key, refused), (path) =>
       runChild(path, [], { stdio: ["ignore", "pipe", "pipe"] }),
     );
   // A probe from the cache may have been built for another GPU, or for none. What it says is then the key of a new one.

@@ -10,7 +10,7 @@ import type { Call, ImpFn } from "../../imp/ir.ts";
 import { planKernel, type Filter } from "../plan.ts";
 import type { Device } from "../statements.ts";
 import type { GpuKernels } from "./kernel.ts";
-import { scalarColumns, vectorFor } from "./layout.ts";
+import { scalarColumns, vectorFor } from "./totals.ts";
 
 /** These have no effect but failure, and no blocks whose ends would have to wait too. */
 const MAY_GO_AHEAD = new Set([

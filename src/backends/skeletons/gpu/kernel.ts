@@ -1,43 +1,52 @@
 /**
- * Kernels on a GPU. One with only maps and permutes is one dispatch. Any other is two, whatever its
- * length and however many SOACs it has. Short inputs that are on the host already stay there.
+ * Kernels on a GPU: chooses the skeleton, and launches it. Short inputs that are on the host already stay there.
+ *
+ *   maps and permutes           one dispatch
+ *   reductions too              two                  `reduce-blocks.ts`
+ *   scans or filters too        one                  `single-pass.ts`
+ *   writes that may collide     one or three         `collisions.ts`
  */
 import { grainOf, iterates } from "../../../analysis/cost.ts";
+import { vectorLike } from "../../../flatten/layout/emitter.ts";
 import { int, isConstant, isScalar, type Var } from "../../../ir/syntax.ts";
 import { lookup, sizeOf } from "../../../ir/traverse.ts";
-import { add, div, max, or } from "../../imp/arithmetic.ts";
-import { apply, type ImpBuilder } from "../../imp/builder.ts";
+import { DEFAULT_TUNING, type Tuning, tuningOf } from "../../../ir/tuning.ts";
+import type { CuStmt, Kernel } from "../../../lambda-cu/ir/ir.ts";
+import { add, div, lt, max, min, mul, sub } from "../../imp/arithmetic.ts";
+import type { ImpBuilder } from "../../imp/builder.ts";
 import { WORKGROUP_SIZE, type Expr, type ImpFn, type Team } from "../../imp/ir.ts";
 import { blockCount, workOf } from "../blocks.ts";
 import { Outliner } from "../outline.ts";
-import type { Plan } from "../plan.ts";
+import { buffersOf, type Plan } from "../plan.ts";
 import { translateBody, type Translation } from "../statements.ts";
 import { outlineRange, runWhole } from "../whole.ts";
 import { combineAtomically, type ForEachWrite, scatterInOrder } from "./collisions.ts";
-import { firstPass } from "./first-pass.ts";
+import { BlockReduction, writeElement } from "./reduce-blocks.ts";
 import { MOST_ON_HOST, Residency } from "./residency.ts";
-import { Layout, scalarColumns, vectorFor } from "./layout.ts";
-import { revisitsBlocks, SecondPass } from "./second-pass.ts";
+import { thunkValuesIn } from "./runs.ts";
+import { SinglePass } from "./single-pass.ts";
+import { scalarColumns, Totals, vectorFor } from "./totals.ts";
 import { blockRange, eachElement, type Tiling } from "./walk.ts";
 
-/** The least block, and the longest piece for one lane: for plain thunks, and for those that loop. */
-const LIGHT = { least: 4 * WORKGROUP_SIZE, short: 16 };
-const HEAVY = { least: WORKGROUP_SIZE, short: 2 };
-/** Without shortcuts, short inputs have several blocks and pieces of both kinds. */
-const WITHOUT_SHORTCUTS = { least: 5, short: 2 };
+/** A thunk that loops costs about so many plain ones: its blocks and pieces are shorter, and its teams more. */
+const WEIGHT_OF_LOOPS = 8;
+/** The most elements in one dispatch of a thunk that loops. Windows resets a GPU that is busy for 2 s. */
+const MOST_PER_DISPATCH = 1 << 20;
 
 /** Longer thunks gain little from being written out several times, and take long to compile. */
 const LONGEST_REPEATED = 100;
 
 export class GpuKernels extends Outliner {
   readonly residency: Residency;
+  private readonly tuning: Tuning;
 
   constructor(
     private readonly thunks: Translation,
-    private readonly shortcuts: boolean,
+    options: { shortcuts: boolean; tuning?: Tuning },
   ) {
     super(thunks.b);
-    this.residency = new Residency(thunks.b, shortcuts);
+    this.tuning = tuningOf(options);
+    this.residency = new Residency(thunks.b, options.shortcuts);
   }
 
   /** The function that runs a kernel. It gives the vectors, and then the `scalarColumns`. */
@@ -64,97 +73,139 @@ export class GpuKernels extends Outliner {
     });
   }
 
-  /** Emits the kernel's launches. */
-  dispatch(plan: Plan, work: Expr): Var[] {
+  private dispatch(plan: Plan, work: Expr): Var[] {
     const { b } = this;
-    const { name, kernel, scatters, outputs } = plan;
-    const tiling = tile(b, plan, work, this.shortcuts);
-    const team: Team = tiling.path || hasPartials(plan) ? "subgroup" : "workgroup";
-    const head = { name: `${name}_run`, team, span: kernel.span };
-    const layout = new Layout(b, plan, tiling);
-    const ordered = scatters.find((scatter) => scatter.ordered);
-    const forEachWrite: ForEachWrite = (fill) =>
-      this.launch(head, tiling.blocks, (block) =>
-        fill((consume) =>
-          eachElement(this.thunks, tiling, blockRange(b, tiling, block), kernel, consume),
-        ),
-      );
-    if (ordered?.operator) combineAtomically(b, ordered, ordered.operator, forEachWrite);
-    else if (ordered) scatterInOrder(b, ordered, kernel.params[0], forEachWrite);
-    else if (isElementwise(plan, tiling))
-      this.launch(
-        { ...head, team: "thread" },
-        kernel.space.size,
-        () => this.element(plan),
-        kernel.params[0],
-      );
-    else
-      this.launch(head, tiling.blocks, (block) =>
-        firstPass(this.thunks, plan, tiling, layout, block),
-      );
-    if (hasPartials(plan)) {
-      const count = revisitsBlocks(plan) ? tiling.blocks : int(1);
-      this.launch({ name: `${name}_finish`, team }, count, (block) =>
-        new SecondPass(b, plan, tiling, layout, block).emit(),
-      );
-    }
-    layout.releaseScratch();
+    const { scatters, outputs, folds, filters } = plan;
+    for (const [vector, length] of buffersOf(plan)) b.allocate(vector, length);
+    const totals = new Totals(b, plan);
+    if (filters.length > 0 || folds.some((fold) => fold.prefixes))
+      this.inOnePass(plan, work, totals);
+    else this.inBlocks(plan, work, totals);
     const vectors = new Map(outputs.map((output) => [output, output]));
     for (const { vector, target } of scatters.flatMap((s) => s.writes)) vectors.set(vector, target);
     return [
       ...outputs.filter((v) => !isScalar(v.type)).map((v) => lookup(vectors, v)),
-      ...layout.totals,
+      ...totals.vectors,
     ];
   }
 
-  private element({ kernel, maps }: Plan): void {
-    translateBody(this.thunks, kernel.body);
-    for (const { vector, value } of maps) this.b.store(vector, kernel.params[0], value);
+  /** A tile may be run twice, and its successors wait for it. So a costly thunk goes first, as a map. */
+  private inOnePass(whole: Plan, work: Expr, totals: Totals): void {
+    const { b } = this;
+    const { name, kernel } = whole;
+    const values = [
+      ...whole.folds.flatMap((fold) => fold.values),
+      ...whole.filters.flatMap(({ flag, writes }) => [flag, ...writes.map(({ value }) => value)]),
+    ];
+    const stored = (isBrief(kernel) ? [] : thunkValuesIn(whole, values))
+      .filter((value) => !kernel.params.includes(value))
+      .map((value) => ({ value, vector: b.allocate(vectorLike(value), kernel.space.size) }));
+    let plan = whole;
+    if (!isBrief(kernel)) {
+      const maps = {
+        ...whole,
+        name: `${name}_map`,
+        maps: [...whole.maps, ...stored],
+        folds: [],
+        filters: [],
+      };
+      b.if(lt(0, kernel.space.size), () => this.inBlocks(maps, work, totals));
+      const body = stored.map(({ value, vector }): CuStmt => ({
+        results: [value],
+        op: { kind: "load" },
+        args: [vector, kernel.params[0]],
+        blocks: [],
+      }));
+      plan = { ...whole, kernel: { ...kernel, body }, maps: [], scatters: [] };
+    }
+    const pass = new SinglePass(this.thunks, plan, work, this.tuning);
+    this.launch({ name: `${name}_run`, team: "workgroup", span: kernel.span }, pass.tiles, () =>
+      pass.run(totals),
+    );
+    for (const vector of [pass.scratch, ...stored.map(({ vector }) => vector)])
+      b.run("release", vector);
+  }
+
+  private inBlocks(plan: Plan, work: Expr, totals: Totals): void {
+    const { b, thunks } = this;
+    const { name, kernel, scatters, folds } = plan;
+    const { space, params, span } = kernel;
+    if (
+      space.kind === "flat" &&
+      isBrief(kernel) &&
+      folds.length + scatters.length === 0 &&
+      !isConstant(space.size, 1)
+    ) {
+      const element = (): void => (translateBody(thunks, kernel.body), writeElement(b, plan));
+      return this.launch(
+        { name: `${name}_run`, team: "thread", span },
+        space.size,
+        element,
+        params[0],
+      );
+    }
+    const tiling = tile(b, plan, work, this.tuning);
+    const team: Team = tiling.path || folds.length > 0 ? "subgroup" : "workgroup";
+    const eachBlock = (fill: (block: Var) => void): void => {
+      const head = { name: `${name}_run`, team, span };
+      if (!iterates(kernel.body)) return this.launch(head, tiling.blocks, fill);
+      const most = b.let("most", max(this.tuning.teams, div(MOST_PER_DISPATCH, tiling.size)));
+      const part = (first: Var): void =>
+        this.launch(head, min(most, sub(tiling.blocks, first)), (block) =>
+          fill(b.let("block", add(first, block))),
+        );
+      b.each(int(0), tiling.blocks, part, most);
+    };
+    const forEachWrite: ForEachWrite = (fill) =>
+      eachBlock((block) =>
+        fill((consume) =>
+          eachElement(thunks, tiling, blockRange(b, tiling, block), kernel, consume),
+        ),
+      );
+    const ordered = scatters.find((scatter) => scatter.ordered);
+    if (ordered?.operator) return combineAtomically(b, ordered, ordered.operator, forEachWrite);
+    if (ordered) return scatterInOrder(b, ordered, params[0], forEachWrite);
+    const reduction = new BlockReduction(thunks, plan, tiling);
+    eachBlock((block) => reduction.run(block));
+    if (folds.length > 0)
+      this.launch(
+        { name: `${name}_finish`, team },
+        reduction.isSegmented ? tiling.blocks : int(1),
+        (block) => reduction.finish(block, totals),
+      );
+    for (const vector of reduction.partials.vectors) b.run("release", vector);
   }
 }
 
-function hasPartials({ folds, filters }: Plan): boolean {
-  return folds.length + filters.length > 0;
+/** Whether the thunk can be written out, or run, several times. */
+function isBrief({ body }: Kernel): boolean {
+  return !iterates(body) && sizeOf(body) <= LONGEST_REPEATED;
 }
 
-/** Only maps, with a thunk that a target can repeat for several elements in one thread. */
-function isElementwise(plan: Plan, { space, isBrief }: Tiling): boolean {
-  const isSingle = isConstant(space.size, 1);
-  return (
-    space.kind === "flat" &&
-    isBrief &&
-    !isSingle &&
-    !hasPartials(plan) &&
-    plan.scatters.length === 0
-  );
-}
-
-function tile(b: ImpBuilder, plan: Plan, work: Expr, shortcuts: boolean): Tiling {
-  const { space, body } = plan.kernel;
-  const isHeavy = iterates(body);
+function tile(b: ImpBuilder, { kernel, folds }: Plan, work: Expr, tuning: Tuning): Tiling {
+  const { space, body } = kernel;
+  const weight = iterates(body) ? WEIGHT_OF_LOOPS : 1;
   // An element can find its own segment by a division, or by a search that a loop will dwarf.
-  const needsPath = plan.folds.some((f) => f.segmented) || (space.kind === "segmented" && !isHeavy);
+  const needsPath = folds.some((f) => f.segmented) || (space.kind === "segmented" && weight === 1);
   const path = space.kind !== "flat" && needsPath ? space : undefined;
   const length = path ? work : space.size;
-  const cooperates = path !== undefined || hasPartials(plan);
-  const { least, short } = cooperates && !shortcuts ? WITHOUT_SHORTCUTS : isHeavy ? HEAVY : LIGHT;
-  const root = apply("to_i32", apply("sqrt", apply("to_f32", length)));
-  // Loops need more teams to fill the device, and can afford them unless each must fold the rest.
-  const wanted = isHeavy && !revisitsBlocks(plan) ? div(root, 8) : root;
-  const rounded = shortcuts ? add(or(wanted, WORKGROUP_SIZE - 1), 1) : wanted;
-  const grows = hasPartials(plan) || !isHeavy;
-  const size = b.let("block_size", grows ? max(least, rounded) : int(least));
-
-  const isBrief = !isHeavy && sizeOf(body) <= LONGEST_REPEATED;
-  const ordered = plan.folds.filter(({ operator }) => !operator.laws.commutes);
+  const cooperates = path !== undefined || folds.length > 0;
+  const block = cooperates ? tuning.teamBlock : DEFAULT_TUNING.teamBlock;
+  const least = Math.max(Math.min(block, WORKGROUP_SIZE), Math.ceil(block / weight));
+  // Blocks grow only to keep down the partials that one team must fold.
+  const multiple = add(div(div(sub(length, 1), tuning.teams * weight), least), 1);
+  const size = b.let("block_size", cooperates ? mul(least, multiple) : int(least));
+  const ordered = folds.filter(({ operator }) => !operator.laws.commutes);
   // A fold across the segments keeps its order only if the team takes them one after another.
-  const longestAlone = ordered.some((fold) => !fold.segmented) ? -1 : short;
+  const short = ordered.some((fold) => !fold.segmented)
+    ? -1
+    : Math.ceil(tuning.threadSegment / weight);
   return {
     space,
     path,
-    short: longestAlone,
+    short,
     inRuns: ordered.length > 0,
-    isBrief,
+    isBrief: isBrief(kernel),
     size,
     blocks: blockCount(b, length, size),
   };

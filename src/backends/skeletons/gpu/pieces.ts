@@ -65,15 +65,15 @@ class Pieces {
     const [turn, waits] = [b.let("turn", int(0)), b.let("waits", bool(false))];
     const hasMore = lt(TEAM_SIZE, sub(stop, base));
     const nextRound = (): void => this.again(add(base, TEAM_SIZE));
-    this.loop(base, () => {
-      this.loop(base, () => {
+    b.loop([base], () => {
+      b.loop([base], () => {
         const { isLong, ...own } = this.own(base);
         alone({ ...own, together: bool(false) });
         b.set([waits], [isLong]);
         b.set([turn], [firstVote(b, isLong)]);
         b.if(and(le(TEAM_SIZE, turn), hasMore), nextRound);
       });
-      this.loop(turn, () =>
+      b.loop([turn], () =>
         b.if(lt(turn, TEAM_SIZE), () => {
           together(this.shared(add(base, turn)));
           this.again(firstVote(b, and(waits, lt(turn, LANE))));
@@ -89,7 +89,7 @@ class Pieces {
     stride(b, [this.range.firstSegment, this.stop], [int(0), TEAM_SIZE], (base) => {
       const { isLong, ...own } = this.own(base);
       const turn = b.let("turn", int(-1));
-      this.loop(turn, () => {
+      b.loop([turn], () => {
         const together = b.let("together", le(0, turn));
         b.if(together, () => {
           const { s, begin, from, to } = this.shared(add(base, turn));
@@ -125,10 +125,6 @@ class Pieces {
     const length = space.kind === "segmented" ? load(asVar(space.lengths), s) : space.width;
     const to = b.let("to", min(add(begin, length), range.high));
     return { s, begin, from: b.let("from", max(begin, range.low)), to };
-  }
-
-  private loop(state: Var, fill: () => void): void {
-    this.b.emit({ kind: "loop", state: [state], body: this.b.collect(fill) });
   }
 
   private again(value: Expr): void {

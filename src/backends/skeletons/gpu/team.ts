@@ -6,30 +6,15 @@
 import { primitiveOf } from "../../../ir/operators.ts";
 import { isFloat } from "../../../ir/scalar-types.ts";
 import { int, variable, type Var } from "../../../ir/syntax.ts";
-import {
-  add,
-  and,
-  div,
-  eq,
-  le,
-  lt,
-  min,
-  mul,
-  not,
-  select,
-  shl,
-  sub,
-  xor,
-} from "../../imp/arithmetic.ts";
+import { add, and, div, eq, min, mul, not, select, shl, sub, xor } from "../../imp/arithmetic.ts";
 import { runtime, type ImpBuilder } from "../../imp/builder.ts";
 import { scalarOf, type Expr } from "../../imp/ir.ts";
-import { accumulate, combine, type Running } from "../operators.ts";
+import { accumulate, type Running } from "../operators.ts";
 
 export const LANE = runtime("lane", []);
 /** A power of two. */
 export const TEAM_SIZE = runtime("team_size", []);
 export const IS_LEADER = eq(LANE, 0);
-const LAST_LANE = sub(TEAM_SIZE, 1);
 
 /** One lane's int, in all of them. Unlike a shuffle's, the result may steer the whole team. */
 export function broadcast(b: ImpBuilder, value: Expr, lane: number): Var {
@@ -81,34 +66,6 @@ export function foldLanes(b: ImpBuilder, all: readonly Running[]): void {
   });
 }
 
-/** Gives `carry` and the lanes before this one, folded, and then advances `carry` past them all. */
-export function scanLanes(
-  b: ImpBuilder,
-  carry: Running,
-  { operator, variables }: Running,
-): Running {
-  const from = (lane: Expr): Var[] => variables.map((v) => shuffle(b, v, lane));
-  const back = (distance: Expr): Var[] => from(and(sub(LANE, distance), LAST_LANE));
-  eachDistance(b, (distance) => {
-    const earlier = back(distance);
-    b.if(le(distance, LANE), () => b.set(variables, combine(b, operator, earlier, variables)));
-  });
-  const [before, prefix] = [
-    back(int(1)),
-    { operator, variables: carry.variables.map((v) => b.let("", v)) },
-  ];
-  b.if(not(IS_LEADER), () => accumulate(b, prefix, before));
-  accumulate(b, carry, from(LAST_LANE));
-  return prefix;
-}
-
-/** `scanLanes` for a count of flags, which takes one vote. */
-export function countLanes(b: ImpBuilder, cursor: Var, flag: Expr): Var {
-  const place = b.let("place", add(cursor, runtime("votes_before", [flag])));
-  b.set([cursor], [shuffle(b, add(place, select(flag, 1, 0)), LAST_LANE)]);
-  return place;
-}
-
 /** Counts from zero, since a position near the largest int could not take one more step. */
 export function stride(
   b: ImpBuilder,
@@ -132,20 +89,8 @@ export function cyclicLoop(
 }
 
 /** This lane's stretch, if each lane takes consecutive positions so that the lanes are in order. */
-export function ownRun(b: ImpBuilder, from: Expr, to: Expr, length?: Expr): [Var, Var] {
-  const run = length ?? b.let("run", add(div(sub(sub(to, from), 1), TEAM_SIZE), 1));
+export function ownRun(b: ImpBuilder, from: Expr, to: Expr): [Var, Var] {
+  const run = b.let("run", add(div(sub(sub(to, from), 1), TEAM_SIZE), 1));
   const start = b.let("start", add(from, min(mul(LANE, run), sub(to, from))));
   return [start, b.let("end", add(start, min(run, sub(to, start))))];
-}
-
-/** Deals the positions out in rounds, in which every lane takes part even if it has none. */
-export function inRounds(
-  b: ImpBuilder,
-  from: Expr,
-  to: Expr,
-  fill: (position: Var, isActive: Var) => void,
-): void {
-  stride(b, [from, to], [int(0), TEAM_SIZE], (first) =>
-    fill(b.let("i", add(first, LANE)), b.let("is_active", lt(LANE, sub(to, first)))),
-  );
 }

@@ -2,7 +2,6 @@
  * How a team gets through its block. Blocks of a segmented space are equal lengths of the merge
  * path (see `../blocks.ts`), so a huge segment is shared by the whole grid.
  */
-import { splitUniform } from "../../../analysis/uniformity.ts";
 import { flat, type Space } from "../../../flatten/vcode/ir.ts";
 import { bool, int, type Var } from "../../../ir/syntax.ts";
 import type { Kernel } from "../../../lambda-cu/ir/ir.ts";
@@ -12,6 +11,7 @@ import type { Expr } from "../../imp/ir.ts";
 import { endedBefore, rangeOf } from "../blocks.ts";
 import type { Range } from "../range.ts";
 import { translateBody, type Translation } from "../statements.ts";
+import { splitInvariant } from "./invariants.ts";
 import { eachPiece, segmentBegin, type Piece, type Segmented } from "./pieces.ts";
 import { broadcast, LANE, ownRun, stride, TEAM_SIZE } from "./team.ts";
 
@@ -44,18 +44,13 @@ export function eachElement(
   t: Translation,
   { space, path, short, inRuns, isBrief }: Tiling,
   range: Range,
-  { params, body }: Kernel,
+  kernel: Kernel,
   consume: () => void,
   afterPiece?: (piece: Piece) => void,
 ): void {
   const { b } = t;
-  const [i, s, j] = params;
-  // Such as a resident scalar, or `x[s]`.
-  const { uniform: invariant, rest: varying } = splitUniform(
-    body,
-    path ? [i, j] : params,
-    ({ op }) => op.kind === "scalar" || op.kind === "load",
-  );
+  const [i, s, j] = kernel.params;
+  const { invariant, varying } = splitInvariant(kernel, { bySegment: path !== undefined });
   const ownPositions = (from: Expr, to: Expr, together: Expr): [[Expr, Expr], [Expr, Expr]] => {
     if (!inRuns)
       return [

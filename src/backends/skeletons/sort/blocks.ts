@@ -156,7 +156,7 @@ export function sortByComparing(outliner: Outliner, name: string, rows: Rows): v
   replaceColumns(b, rows, (from, to) =>
     outliner.call(`${name}_compare`, () => {
       inLanes((row) =>
-        words.forEach((word, k) => b.store(signed[k], row, xor(word(row, b), MIN_INT))),
+        words.forEach((word, k) => b.store(signed[k], row, xor(word.at(row, b), MIN_INT))),
       );
       inLanes(place);
       b.each(int(0), rows.count, (row) => moveRow(b, { from, to }, row, load(places, row)));

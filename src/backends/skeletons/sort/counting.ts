@@ -21,7 +21,7 @@ export function noteBits(
   const totals = words.map(() => ["ones", "zeros"].map((name) => b.let(name, int(0))));
   b.each(...rows, (row) =>
     totals.forEach(([ones, zeros], k) => {
-      const word = b.let("word", words[k](row, b));
+      const word = b.let("word", words[k].at(row, b));
       b.set([ones], [or(ones, word)]);
       b.set([zeros], [or(zeros, not(word))]);
     }),

@@ -12,20 +12,23 @@ import { add, and, eq, lt, ne, or, select, shr, xor } from "../../imp/arithmetic
 import { apply, load, type ImpBuilder } from "../../imp/builder.ts";
 import { scalarOf, type Expr } from "../../imp/ir.ts";
 
-/** One word of a row's key. Without a builder it emits nothing, and repeats subexpressions. */
-export type Word = (row: Expr, b?: ImpBuilder) => Expr;
+/** One word of a key. Without a builder these emit nothing, and repeat subexpressions. */
+export interface Word {
+  readonly column: Var;
+  of(key: Expr, b?: ImpBuilder): Expr;
+  at(row: Expr, b?: ImpBuilder): Expr;
+}
 
 const F32_INFINITY = 0x7f800000;
 
 /** The columns come most significant first, and their words least significant first. */
 export function keyWords(columns: readonly Var[]): Word[] {
   return columns.toReversed().flatMap((column) =>
-    Array.from(
-      { length: Math.ceil(BYTES[scalarTypeOf(column)] / 4) },
-      (_, k): Word =>
-        (row, b) =>
-          wordOf(load(column, row), k, (name, value) => b?.let(name, value) ?? value),
-    ),
+    Array.from({ length: Math.ceil(BYTES[scalarTypeOf(column)] / 4) }, (_, k): Word => {
+      const of: Word["of"] = (key, b) =>
+        wordOf(key, k, (name, value) => b?.let(name, value) ?? value);
+      return { column, of, at: (row, b) => of(load(column, row), b) };
+    }),
   );
 }
 

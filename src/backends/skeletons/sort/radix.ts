@@ -26,6 +26,9 @@ export interface Rows {
 /** A stable move of the rows into the order of one digit. */
 export interface DigitMove {
   readonly name: string;
+  /** The digit is in this word, from this bit on. */
+  readonly word: Word;
+  readonly shift: Var;
   readonly digitOf: (row: Expr) => Var;
   readonly from: readonly Var[];
   readonly to: readonly Var[];
@@ -34,7 +37,7 @@ export interface DigitMove {
 /** What a machine does to the rows of one sort. */
 export interface SortSteps {
   readonly digitBits: Expr;
-  /** For each word, the bits that are set in some rows and clear in others. */
+  /** For each word, the bits that may be set in some rows and clear in others. */
   differingBits(words: readonly Word[]): Expr[];
   move(pass: DigitMove): void;
 }
@@ -45,12 +48,12 @@ export function radixSort(b: ImpBuilder, name: string, steps: SortSteps, rows: R
   const mask = sub(shl(1, steps.digitBits), 1);
   steps.differingBits(words).forEach((differing, k) => {
     const shift = b.let("shift", int(0));
-    const digitOf = (row: Expr): Var => b.let("digit", and(shr(words[k](row, b), shift), mask));
+    const digitOf = (row: Expr): Var => b.let("digit", and(shr(words[k].at(row, b), shift), mask));
     const step = (): void => {
       const differs = b.let("differs", ne(and(shr(differing, shift), 1), 0));
       b.if(differs, () =>
         replaceColumns(b, rows, (from, to) =>
-          steps.move({ name: `${name}_word${k}`, digitOf, from, to }),
+          steps.move({ name: `${name}_word${k}`, word: words[k], shift, digitOf, from, to }),
         ),
       );
       b.emit({ kind: "continue", values: [add(shift, select(differs, steps.digitBits, 1))] });

@@ -17,7 +17,7 @@ import { Outliner } from "../outline.ts";
 import { BlockSteps, MOST_COMPARED, sortByComparing } from "./blocks.ts";
 import { RankSteps } from "./ranks.ts";
 import { radixSort, type Rows } from "./radix.ts";
-import { TileSteps } from "./tiles.ts";
+import { Onesweep } from "./onesweep.ts";
 
 /** One function's name and parameters. */
 interface Sort {
@@ -97,7 +97,9 @@ export class Sorts {
       () => b.call(local, parametersOf(sort)),
     );
     const rows = rowsOf(sort, this.parts(sort));
-    radixSort(b, name, new TileSteps(gpu, name, count), rows);
+    const steps = new Onesweep(gpu, name, count);
+    radixSort(b, name, steps, rows);
+    for (const histogram of steps.histograms.values()) b.run("release", histogram);
     return rows;
   }
 
