@@ -3,6 +3,7 @@ import type { ImpProgram } from "./backends/imp/ir.ts";
 import { validateImp } from "./backends/imp/validate.ts";
 import type { GenerateOptions } from "./backends/skeletons/generate.ts";
 import type { Target } from "./backends/targets.ts";
+import type { KnownPorts } from "./flatten/layout/outlines.ts";
 import type { Strategy } from "./flatten/translate/bodies.ts";
 import type { VcodeUnit } from "./flatten/vcode/ir.ts";
 import { validateVcode } from "./flatten/vcode/validate.ts";
@@ -41,6 +42,8 @@ export interface Options extends GenerateOptions {
   readonly fusion: Fusion;
   /** If not, an element runs only a thunk, whatever the target could do. */
   readonly serialise: boolean;
+  /** Shared by the units of one program, so that later ones know how the earlier ones' globals lie. */
+  readonly ports?: KnownPorts;
   /** Checks the IR after every pass. */
   readonly validate?: boolean;
   readonly observer?: Observer;

@@ -21,12 +21,14 @@ import { splitLongs } from "./frontend/core/split-longs.ts";
 import { unroll } from "./frontend/core/unroll.ts";
 import type { TypedProgram } from "./frontend/script.ts";
 import { specialise } from "./frontend/specialise/specialise.ts";
+import { tuningOf } from "./ir/tuning.ts";
 import { forkCalls } from "./lambda-cu/cpu/fork.ts";
 import { narrowVectors } from "./lambda-cu/cpu/narrow.ts";
 import { stopEarly } from "./lambda-cu/cpu/stop-early.ts";
 import { checkSizesFirst } from "./lambda-cu/fusion/equal-sizes.ts";
 import { fuse } from "./lambda-cu/fusion/fuse.ts";
 import { repeatCheapMaps } from "./lambda-cu/fusion/repeat.ts";
+import { hoistLoads } from "./lambda-cu/gpu/hoist-loads.ts";
 import { postponeScalars } from "./lambda-cu/gpu/postpone.ts";
 import { keepResident } from "./lambda-cu/gpu/resident.ts";
 import { chooseVersions } from "./lambda-cu/gpu/versions.ts";
@@ -66,7 +68,7 @@ const p = {
     pass("split longs", CORE, splitLongs),
   ),
   flatten: pass("flatten", ["core", "vcode"], (unit, o) =>
-    flatten(unit, { ...o.target, decided: o.observer?.decided }),
+    flatten(unit, { ...o.target, ports: o.ports, decided: o.observer?.decided }),
   ),
   simplifyVcode: pass("simplify VCODE", VCODE, (unit) => simplify(unit, VCODE_RULES)),
   removeSizeChecks: pass("remove checks of sizes", VCODE, (unit) =>
@@ -86,7 +88,8 @@ const p = {
   fork: onlyIf((o) => o.target.threads || !o.shortcuts, pass("fork", CU, forkCalls)),
   joinInPlace: pass("join in place", CU, joinInPlace),
   narrow: pass("narrow vectors", CU, narrowVectors),
-  chooseVersions: pass("choose versions", CU, (unit, o) => chooseVersions(unit, o.shortcuts)),
+  chooseVersions: pass("choose versions", CU, (unit, o) => chooseVersions(unit, tuningOf(o))),
+  hoistLoads: pass("hoist loads", CU, hoistLoads),
   keepResident: pass("keep scalars resident", CU, keepResident),
   postponeScalars: pass("postpone scalars", CU, postponeScalars),
   countReferences: pass("count references", CU, countReferences),
@@ -106,7 +109,8 @@ const FOR_GPUS = [
     p.hoist, p.removeChecks, p.splitLongs,
   p.flatten, p.simplifyVcode, p.removeSizeChecks,
   p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
-  p.chooseVersions, p.simplifyKernels, p.keepResident, p.postponeScalars, p.simplifyKernels, p.countReferences,
+  p.chooseVersions, p.simplifyKernels, p.hoistLoads,
+    p.keepResident, p.postponeScalars, p.simplifyKernels, p.countReferences,
   p.generate,
 ];
 

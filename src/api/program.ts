@@ -9,6 +9,7 @@ import type { ClosedShape } from "../../runtime/js/value-types.ts";
 import { convertArguments } from "../../runtime/js/values-in.ts";
 import { borrow } from "../../runtime/webgpu/instance.ts";
 import { evaluateLoadPath } from "../backends/interp/interpret.ts";
+import type { KnownPorts } from "../flatten/layout/outlines.ts";
 import { NoEntry } from "../frontend/entry.ts";
 import { findRequested, shapesOf, type Requested } from "../frontend/exports.ts";
 import { Session, type TypedProgram } from "../frontend/program.ts";
@@ -80,6 +81,7 @@ export async function openProgram(
 class OpenProgram {
   private readonly signatures = new Map<string, Requested>();
   private readonly units = new Map<string, Promise<Unit>>();
+  private readonly ports: KnownPorts = new Map();
 
   constructor(
     private readonly session: Session,
@@ -130,6 +132,7 @@ class OpenProgram {
       ...settings,
       fastMath: this.options.fastMath,
       target: engine.target,
+      ports: this.ports,
     });
     return inPass("print", () => engine.load(imp));
   }

@@ -6,7 +6,7 @@ import type { TypedProgram } from "../frontend/program.ts";
 import { isVar, type Operation, type Stmt, type Unit } from "../ir/syntax.ts";
 import { isThunk } from "../ir/thunk.ts";
 import { forEachStmt, someStmt } from "../ir/traverse.ts";
-import { ENOUGH } from "../lambda-cu/gpu/versions.ts";
+import type { Tuning } from "../ir/tuning.ts";
 import { simplify } from "../simplifier/simplify.ts";
 import type { Span } from "../source/span.ts";
 import { contains, placeOf } from "./places.ts";
@@ -90,9 +90,9 @@ const NOT_COMPILED: Finding = ["not compiled", "was not compiled: nothing calls 
 export function explainApplyToEach(
   program: TypedProgram,
   transcript: Transcript,
-  shortcuts: boolean,
+  tuning: Tuning,
 ): EachExplanation[] {
-  const fates = new Fates(transcript, shortcuts);
+  const fates = new Fates(transcript, tuning);
   return [...new Set(applyToEachIn(program))].flatMap((span) =>
     fates.of(span).map(([outcome, what]) => ({
       kind: "apply-to-each" as const,
@@ -114,7 +114,7 @@ class Fates {
 
   constructor(
     private readonly transcript: Transcript,
-    private readonly shortcuts: boolean,
+    private readonly tuning: Tuning,
   ) {
     for (const { each, strategy } of transcript.decisions)
       this.decisions.set(each.span, [...(this.decisions.get(each.span) ?? []), strategy]);
@@ -141,9 +141,8 @@ class Fates {
   /** Later passes can overturn the strategy that flattening set out with. */
   private afterFlattening(span: Span, { versions, reason }: Strategy): Finding {
     if (reason === "loop nest" && !this.fused(span).some(choosesVersion)) {
-      const enough = this.shortcuts ? ENOUGH.real : ENOUGH.withoutShortcuts;
       const isShort = ({ op, args: [count] }: Stmt<Operation>): boolean =>
-        op.kind === "versions" && !isVar(count) && count.value < enough;
+        op.kind === "versions" && !isVar(count) && count.value < this.tuning.threads;
       return this.vcode(span).some(isShort) ? TOO_FEW : NO_LOOPS;
     }
     if (reason !== "scalar body") return FINDINGS[reason];

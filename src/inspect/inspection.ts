@@ -15,6 +15,7 @@ import type { ImpProgram } from "../backends/imp/ir.ts";
 import { evaluateLoadPath } from "../backends/interp/interpret.ts";
 import { checkProgram, type TypedProgram } from "../frontend/program.ts";
 import type { FloatType } from "../ir/scalar-types.ts";
+import { tuningOf } from "../ir/tuning.ts";
 import type { Options } from "../pass-manager.ts";
 import { compileToImp } from "../pipelines.ts";
 import { inPass } from "../source/internal-error.ts";
@@ -51,7 +52,7 @@ export class Inspection {
   constructor(
     private readonly program: TypedProgram,
     private readonly transcript: Transcript,
-    private readonly options: Pick<Options, "fusion" | "shortcuts">,
+    private readonly options: Pick<Options, "fusion" | "shortcuts" | "tuning">,
   ) {}
 
   /** What the printers of the targets take. */
@@ -80,7 +81,7 @@ export class Inspection {
     const { program, transcript, options } = this;
     const selection = select(program, only);
     return [
-      ...explainApplyToEach(program, transcript, options.shortcuts).filter((e) =>
+      ...explainApplyToEach(program, transcript, tuningOf(options)).filter((e) =>
         selection.has(undefined, e.place),
       ),
       ...explainUnfused(transcript.ir("fused"), options.fusion).filter((e) =>

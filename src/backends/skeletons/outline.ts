@@ -11,7 +11,7 @@ import type { ImpBuilder } from "../imp/builder.ts";
 import { typeOf, type Expr, type ImpFn, type ImpStmt } from "../imp/ir.ts";
 import { allExprs, declaredIn } from "../imp/traverse.ts";
 
-type Head = Pick<ImpFn, "name" | "team" | "span">;
+export type Head = Pick<ImpFn, "name" | "team" | "span">;
 
 /** Runs `fill` for each of `count` blocks: on the device if it has a team, and else on threads. */
 export function launch(b: ImpBuilder, head: Head, count: Expr, fill: (block: Var) => void): void {

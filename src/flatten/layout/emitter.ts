@@ -17,6 +17,7 @@ import {
 } from "../../ir/syntax.ts";
 import { typesOf } from "../../ir/validate.ts";
 import { flat, spaceArgs, type Space, type VcodeOp, type VcodeStmt } from "../vcode/ir.ts";
+import type { KnownPorts } from "./outlines.ts";
 import { freshValue, heads, leaves, mapHeads, view, withHeads } from "./trees.ts";
 import type { Tree, View } from "./trees.ts";
 
@@ -61,6 +62,7 @@ export class Emitter extends Builder<VcodeOp> {
     readonly sites: Site[],
     /** Whether the target can add to the end of a vector without copying it. */
     readonly growsInPlace: boolean,
+    readonly ports: KnownPorts,
   ) {
     super();
   }
@@ -153,6 +155,12 @@ export class Emitter extends Builder<VcodeOp> {
     const site = (span && this.siteAt.get(span)) ?? CURRENT_STATEMENT;
     const message = `a sequence would have more than ${MAX_INT} elements`;
     return this.guard(this.scalar("le", int(0), size), site, size, message);
+  }
+
+  /** Two translations of an apply-to-each that yields scalars, of which a later pass chooses one. */
+  versions(count: Atom, ...translations: (() => readonly Tree[])[]): Tree[] {
+    const blocks = translations.map((version) => this.block([], () => leaves(version())));
+    return this.emit({ kind: "versions" }, [count], blocks[0].results, blocks);
   }
 
   /** Runs `work` only if the condition holds. Otherwise what it computes is zero or empty. */

@@ -11,6 +11,9 @@ import { asView, type Tree, type View } from "./trees.ts";
 /** For each tree that starts at 0, or each column that is packed, the outline of its store. */
 export type Outline = readonly (Outline | undefined)[];
 
+/** Those of the values that have been exported, by their first ports. */
+export type KnownPorts = Map<number, Outline>;
+
 export function outlineOf(trees: readonly Tree[]): Outline {
   return trees.map((tree) =>
     tree.kind === "view" && isConstant(tree.start, 0)

@@ -1,7 +1,7 @@
 /** Values that come from outside the unit or leave it: each leaf has a port to itself. */
 import { int, type Atom, type Var } from "../../ir/syntax.ts";
 import type { Emitter } from "./emitter.ts";
-import { withOutline, type Outline } from "./outlines.ts";
+import { type Outline, outlineOf, withOutline } from "./outlines.ts";
 import { freshValue, heads, leaves, type Tree, type View, withLeaves } from "./trees.ts";
 
 export function importTrees(
@@ -14,14 +14,34 @@ export function importTrees(
     e.emit({ kind: "import" }, [int(port + k)], [leaf]),
   );
   const trees = withLeaves(shape, atoms);
-  if (!packed) return trees;
   const sizeOf = ({ store }: View): Atom =>
     e.emit({ kind: "length" }, [heads(store)[0]], ["i32"])[0];
-  return withOutline(allPacked(trees), trees, sizeOf);
+  return withOutline(packed ? allPacked(trees) : (e.ports.get(port) ?? []), trees, sizeOf);
 }
 
 export function exportTrees(e: Emitter, port: number, trees: readonly Tree[]): Tree[] {
-  return leaves(trees).flatMap((leaf, k) => e.emit({ kind: "export" }, [int(port + k), leaf], []));
+  e.ports.set(port, outlineOf(trees));
+  const exact = trees.map((tree) =>
+    tree.kind === "view" ? { ...tree, store: cutToSize(e, tree.store) } : tree,
+  );
+  return leaves(exact).flatMap((leaf, k) => e.emit({ kind: "export" }, [int(port + k), leaf], []));
+}
+
+/** An importer takes the size of a packed column from the length of its first vector, which may have had a tail. */
+function cutToSize(e: Emitter, columns: readonly Tree[]): Tree[] {
+  return columns.map((column) => {
+    if (column.kind !== "view" || !column.packed || column.store.length === 0) return column;
+    const { size } = column.packed;
+    const store = cutToSize(e, column.store);
+    const [first, ...rest] = leaves(store);
+    const isExact = e.scalar("eq", e.emit({ kind: "length" }, [first], ["i32"])[0], size);
+    const cut = e.branch(
+      isExact,
+      () => [first],
+      () => e.emit({ kind: "append" }, [size, first, int(0), size], [first]),
+    );
+    return { ...column, store: withLeaves(store, [...cut, ...rest]) };
+  });
 }
 
 function allPacked(trees: readonly Tree[]): Outline {

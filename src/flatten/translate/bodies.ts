@@ -91,8 +91,10 @@ export class Bodies {
   }
 
   /** That of an apply-to-each inside one that is flattened. */
-  strategyOverSegments({ body }: CoreBlock): Strategy {
-    const reason = this.isScalarCode(body) ? "scalar body" : "inside flattened code";
+  strategyOverSegments(body: CoreBlock, element: Capabilities["element"]): Strategy {
+    const strategy = this.strategy(body, element, "once");
+    if (strategy.versions === "both") return strategy;
+    const reason = this.isScalarCode(body.body) ? "scalar body" : "inside flattened code";
     return { versions: "flattened", reason };
   }
 

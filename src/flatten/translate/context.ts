@@ -4,11 +4,13 @@ import type { CoreBlock, CoreStmt } from "../../frontend/core/ir.ts";
 import type { Capabilities } from "../../ir/capabilities.ts";
 import type { Atom } from "../../ir/syntax.ts";
 import type { Emitter } from "../layout/emitter.ts";
-import type { Outline } from "../layout/outlines.ts";
+import type { KnownPorts, Outline } from "../layout/outlines.ts";
 import type { Tree } from "../layout/trees.ts";
 import type { Bodies, Strategy } from "./bodies.ts";
 
 export interface FlattenOptions extends Pick<Capabilities, "element" | "memory"> {
+  /** What earlier units have exported. This one adds to it. */
+  readonly ports?: KnownPorts;
   /** Is told how each apply-to-each is translated. */
   readonly decided?: (each: CoreStmt, strategy: Strategy) => void;
 }

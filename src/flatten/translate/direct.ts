@@ -185,8 +185,7 @@ export class Direct {
     options.decided?.(stmt, strategy);
     if (strategy.versions !== "both")
       return strategy.versions === "serial" ? serial() : flattened();
-    const blocks = [serial, flattened].map((version) => e.block([], () => leaves(version())));
-    return e.emit({ kind: "versions" }, [count], blocks[0].results, blocks);
+    return e.versions(count, serial, flattened);
   }
 
   /** Emits a conditional or a loop whose results are the leaves not known outside it. */

@@ -31,7 +31,7 @@ const closed: Lookup = () => {
 };
 
 export function flatten(unit: CoreUnit, options: FlattenOptions): VcodeUnit {
-  const e = new Emitter([...unit.sites], options.memory === "host");
+  const e = new Emitter([...unit.sites], options.memory === "host", options.ports ?? new Map());
   const bodies = new Bodies(unit);
   const functions: VcodeFn[] = [];
   const versions = new Versions();

@@ -146,10 +146,25 @@ export class Lifted extends Levels {
       case "if":
         return this.conditional(stmt, level);
       case "each": {
-        context.options.decided?.(stmt, context.bodies.strategyOverSegments(blocks[0]));
+        const strategy = context.bodies.strategyOverSegments(blocks[0], context.options.element);
+        context.options.decided?.(stmt, strategy);
         const space = this.segdes(args[0], level);
         const parent = { level, positions: e.vector(space, ({ s }) => s) };
-        return [segmentsOf(space, this.each(blocks[0], { space, parent, nonEmpty: false }))];
+        const inner = { space, parent, nonEmpty: false };
+        const flattened = (): Tree[] => this.each(blocks[0], inner);
+        const serial = (): Tree[] =>
+          e.map(space, (at) =>
+            new Direct(context, (atom) => this.fetch(atom, inner, at), "per element").body(
+              blocks[0],
+              [at.j],
+            ),
+          );
+        return [
+          segmentsOf(
+            space,
+            strategy.versions === "both" ? e.versions(space.size, serial, flattened) : flattened(),
+          ),
+        ];
       }
       case "call":
         // Without the test for elements, lifted recursion would never end.

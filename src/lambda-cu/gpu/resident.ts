@@ -12,7 +12,7 @@ import { vectorLike } from "../../flatten/layout/emitter.ts";
 import { flat } from "../../flatten/vcode/ir.ts";
 import { freshLike, int, variable, type Atom, type Var } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
-import { copyBlock, freeVars, mapFunctions, usesOf } from "../../ir/traverse.ts";
+import { copyBlock, freeVars, mapFunctions, someStmt, usesOf } from "../../ir/traverse.ts";
 import { withInputs } from "../fusion/rules.ts";
 import { asKernel, kernelStmt } from "../ir/ir.ts";
 import type { Consumer, CuBlock, CuStmt, CuUnit, Kernel } from "../ir/ir.ts";
@@ -68,7 +68,10 @@ function placeScalars(block: CuBlock, effects: Effects): CuBlock {
     const kernel = asKernel(stmt);
     const isResident = (v: Var): boolean =>
       homes.has(v) || waiting.some((s) => s.results.includes(v));
-    if (movable.has(stmt) && (stmt.op.kind === "load" || [...usesOf(stmt)].some(isResident))) {
+    if (
+      movable.has(stmt) &&
+      (someStmt([stmt], ({ op }) => op.kind === "load") || [...usesOf(stmt)].some(isResident))
+    ) {
       waiting.push(stmt);
       continue;
     }

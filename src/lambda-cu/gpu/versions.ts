@@ -9,26 +9,26 @@
  * each element can have a thread. That pays if there are enough elements and none has far more work
  * than the rest, which a dry run finds out. Otherwise only the flattened version stays.
  */
-import { flat } from "../../flatten/vcode/ir.ts";
+import { definitionsIn } from "../../analysis/definitions.ts";
+import { uniformityOf } from "../../analysis/uniformity.ts";
 import { Builder } from "../../ir/builder.ts";
 import { bool, constant, freshLike, int, variable, type Atom, type Var } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
-import { instantiate, mapFunctions, rewriteStmts } from "../../ir/traverse.ts";
+import { instantiate, mapFunctions, rewriteStmts, someStmt } from "../../ir/traverse.ts";
+import type { Tuning } from "../../ir/tuning.ts";
 import { asKernel, kernelStmt, reduction } from "../ir/ir.ts";
 import type { CuOp, CuStmt, CuUnit, Kernel } from "../ir/ir.ts";
 import { withLoops } from "../nests/loops.ts";
+import { sameFor } from "../nests/products.ts";
 
 type CuBuilder = Builder<CuOp>;
 
-/** Enough threads to fill a device; or, without shortcuts, few enough for tests to reach both. */
-export const ENOUGH = { real: 8192, withoutShortcuts: 3 };
 /** An element may have this many inner steps, plus this many times the mean. */
 const SLACK = { steps: 256, means: 8 };
 
 const real = (value: number): Atom => constant("f32", value);
 
-export function chooseVersions(unit: CuUnit, shortcuts: boolean): CuUnit {
-  const enough = shortcuts ? ENOUGH.real : ENOUGH.withoutShortcuts;
+export function chooseVersions(unit: CuUnit, { threads: enough }: Tuning): CuUnit {
   const settle = (stmt: CuStmt): CuStmt[] =>
     stmt.op.kind === "versions" ? choose(stmt, enough) : [stmt];
   return mapFunctions(unit, (block) => rewriteStmts(block, settle));
@@ -59,8 +59,21 @@ function choose(
   return body;
 }
 
+/** Whether all elements have the same inner loops, or else fail a check. */
+function isRegular({ params, body }: Kernel): boolean {
+  const [uniformity, known] = [
+    uniformityOf(body, params),
+    definitionsIn({ params, body, results: [] }),
+  ];
+  const differs = (stmt: CuStmt): boolean =>
+    !isThunk([stmt]) &&
+    sameFor(stmt.args[0], known, (atom) => uniformity.varies(atom)) === undefined;
+  return !someStmt(body, differs);
+}
+
 /** Finds the work of each element by a dry run, of which dead-code removal leaves little. */
 function isBalanced(b: CuBuilder, kernel: Kernel): Atom {
+  if (isRegular(kernel)) return bool(true);
   const [most, total] = [variable("most", "f32"), variable("total", "f32")];
   b.push(
     withLoops(
@@ -83,7 +96,7 @@ function reduceWork(b: CuBuilder, kernel: Kernel, totals: readonly ["max" | "add
   const copy = instantiate({ params: kernel.params, body: kernel.body, results: [] }, params);
   const [body, work] = b.collect(() => countWork(b, copy.body));
   const consumers = totals.map(([name, total]) => reduction(name, work, total));
-  return kernelStmt({ space: flat(kernel.space.size), params, body, consumers, span: kernel.span });
+  return kernelStmt({ space: kernel.space, params, body, consumers, span: kernel.span });
 }
 
 /** Emits the statements, and gives the number of innermost steps that they take. */

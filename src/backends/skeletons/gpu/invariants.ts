@@ -7,10 +7,8 @@ export function splitInvariant(
   { bySegment }: { bySegment: boolean },
 ): Record<"invariant" | "varying", CuStmt[]> {
   const seeds = bySegment ? params.toSpliced(1, 1) : params;
-  const { uniform, rest } = splitUniform(
-    body,
-    seeds,
-    ({ op }) => op.kind === "scalar" || op.kind === "load",
+  const { uniform, rest } = splitUniform(body, seeds, ({ op }) =>
+    ["scalar", "load", "guard"].includes(op.kind),
   );
   return { invariant: uniform, varying: rest };
 }

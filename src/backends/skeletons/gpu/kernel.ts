@@ -12,19 +12,23 @@ import { int, isConstant, isScalar, type Var } from "../../../ir/syntax.ts";
 import { lookup, sizeOf } from "../../../ir/traverse.ts";
 import { DEFAULT_TUNING, type Tuning, tuningOf } from "../../../ir/tuning.ts";
 import type { CuStmt, Kernel } from "../../../lambda-cu/ir/ir.ts";
-import { add, div, lt, max, min, mul, sub } from "../../imp/arithmetic.ts";
-import type { ImpBuilder } from "../../imp/builder.ts";
+import { asProduct } from "../../../lambda-cu/nests/products.ts";
+import { add, and, div, eq, le, lt, max, min, mul, sub } from "../../imp/arithmetic.ts";
+import { type ImpBuilder, runtime } from "../../imp/builder.ts";
 import { WORKGROUP_SIZE, type Expr, type ImpFn, type Team } from "../../imp/ir.ts";
 import { blockCount, workOf } from "../blocks.ts";
-import { Outliner } from "../outline.ts";
-import { buffersOf, type Plan } from "../plan.ts";
+import { type Head, Outliner } from "../outline.ts";
+import { buffersOf, type Plan, planKernel } from "../plan.ts";
 import { translateBody, type Translation } from "../statements.ts";
-import { outlineRange, runWhole } from "../whole.ts";
+import { outlineRange, type RangeRunner, runWhole } from "../whole.ts";
 import { combineAtomically, type ForEachWrite, scatterInOrder } from "./collisions.ts";
+import { splitInvariant } from "./invariants.ts";
+import { chunkOf, ProductTiles, TILE_SIDE } from "./product-tiles.ts";
 import { BlockReduction, writeElement } from "./reduce-blocks.ts";
 import { MOST_ON_HOST, Residency } from "./residency.ts";
 import { thunkValuesIn } from "./runs.ts";
 import { SinglePass } from "./single-pass.ts";
+import { sizesOf } from "./sizes-on-host.ts";
 import { scalarColumns, Totals, vectorFor } from "./totals.ts";
 import { blockRange, eachElement, type Tiling } from "./walk.ts";
 
@@ -52,25 +56,40 @@ export class GpuKernels extends Outliner {
   /** The function that runs a kernel. It gives the vectors, and then the `scalarColumns`. */
   define(plan: Plan): ImpFn {
     const { b } = this;
-    const { name, kernel, inputs, outputs } = plan;
+    const { name, kernel, inputs } = plan;
     const run = outlineRange(this.thunks, plan);
+    const part = this.residency.shortcuts ? sizesOf(kernel) : undefined;
+    const sizesPlan = part && planKernel(`${name}_sizes`, part);
+    const sizes = sizesPlan && { plan: sizesPlan, run: outlineRange(this.thunks, sizesPlan) };
     return b.define({ name, role: "host" }, inputs, () => {
       b.run("count_kernel");
       const work = workOf(b, kernel.space);
-      const limit = Math.min(MOST_ON_HOST, grainOf(kernel.body));
       const vectors = inputs.filter((v) => !isScalar(v.type));
-      this.residency.returnOnHost(work, limit, vectors, () => {
-        const results = runWhole(b, plan, run);
-        const totals = scalarColumns(outputs).map((column) => {
-          const values = column.map((total) => b.let("total", results[outputs.indexOf(total)]));
-          const vector = vectorFor(column);
-          b.emit({ kind: "literal", variable: vector, values });
-          return vector;
-        });
-        return [...results.filter((_, k) => !isScalar(outputs[k].type)), ...totals];
-      });
-      return this.dispatch(plan, work);
+      this.residency.returnOnHost(work, hostLimit(plan), vectors, () => onHost(b, plan, run));
+      const results = this.dispatch(plan, work);
+      return sizes ? this.withSizes(plan, results, sizes, work) : results;
     });
+  }
+
+  /** The results, of which the host replaces some by its own if it has what it takes. */
+  private withSizes(
+    whole: Plan,
+    results: readonly Var[],
+    { plan, run }: { plan: Plan; run: RangeRunner },
+    work: Expr,
+  ): Var[] {
+    const { b } = this;
+    const read = plan.inputs.filter((v) => !isScalar(v.type));
+    const chosen = results.map((result) => b.let(result.name, result));
+    const vectors = whole.outputs.filter((v) => !isScalar(v.type));
+    const replaced = chosen.filter(
+      (_, k) => k >= vectors.length || plan.outputs.includes(vectors[k]),
+    );
+    b.if(and(le(work, hostLimit(plan)), eq(runtime("remote_elements", read), 0)), () => {
+      for (const vector of replaced) b.run("release", vector);
+      b.set(replaced, onHost(b, plan, run));
+    });
+    return chosen;
   }
 
   private dispatch(plan: Plan, work: Expr): Var[] {
@@ -80,7 +99,7 @@ export class GpuKernels extends Outliner {
     const totals = new Totals(b, plan);
     if (filters.length > 0 || folds.some((fold) => fold.prefixes))
       this.inOnePass(plan, work, totals);
-    else this.inBlocks(plan, work, totals);
+    else this.inTilesOr(plan, () => this.inBlocks(plan, work, totals));
     const vectors = new Map(outputs.map((output) => [output, output]));
     for (const { vector, target } of scatters.flatMap((s) => s.writes)) vectors.set(vector, target);
     return [
@@ -126,6 +145,35 @@ export class GpuKernels extends Outliner {
       b.run("release", vector);
   }
 
+  /** Tiles pay for a product whose rows and columns fill most of them. */
+  private inTilesOr(plan: Plan, otherwise: () => void): void {
+    const { name, kernel } = plan;
+    const { space, span } = kernel;
+    const product = asProduct(kernel);
+    if (!product || space.kind !== "uniform" || chunkOf(product) <= 0) return otherwise();
+    const inTiles = (): void => {
+      const tiles = new ProductTiles(this.thunks, plan, space, product);
+      const head = { name: `${name}_tiles`, team: "workgroup", span } as const;
+      this.launchInParts(head, tiles.tiles, int(TILE_SIDE * TILE_SIDE), (tile) => tiles.run(tile));
+    };
+    this.b.if(
+      le(Math.min(TILE_SIDE / 2, this.tuning.threads), min(space.count, space.width)),
+      inTiles,
+      otherwise,
+    );
+  }
+
+  /** For blocks of so many elements, which loop. */
+  private launchInParts(head: Head, blocks: Var, size: Expr, fill: (block: Var) => void): void {
+    const { b } = this;
+    const most = b.let("most", max(this.tuning.teams, div(MOST_PER_DISPATCH, size)));
+    const part = (first: Var): void =>
+      this.launch(head, min(most, sub(blocks, first)), (block) =>
+        fill(b.let("block", add(first, block))),
+      );
+    b.each(int(0), blocks, part, most);
+  }
+
   private inBlocks(plan: Plan, work: Expr, totals: Totals): void {
     const { b, thunks } = this;
     const { name, kernel, scatters, folds } = plan;
@@ -148,13 +196,8 @@ export class GpuKernels extends Outliner {
     const team: Team = tiling.path || folds.length > 0 ? "subgroup" : "workgroup";
     const eachBlock = (fill: (block: Var) => void): void => {
       const head = { name: `${name}_run`, team, span };
-      if (!iterates(kernel.body)) return this.launch(head, tiling.blocks, fill);
-      const most = b.let("most", max(this.tuning.teams, div(MOST_PER_DISPATCH, tiling.size)));
-      const part = (first: Var): void =>
-        this.launch(head, min(most, sub(tiling.blocks, first)), (block) =>
-          fill(b.let("block", add(first, block))),
-        );
-      b.each(int(0), tiling.blocks, part, most);
+      if (iterates(kernel.body)) this.launchInParts(head, tiling.blocks, tiling.size, fill);
+      else this.launch(head, tiling.blocks, fill);
     };
     const forEachWrite: ForEachWrite = (fill) =>
       eachBlock((block) =>
@@ -177,6 +220,23 @@ export class GpuKernels extends Outliner {
   }
 }
 
+function hostLimit({ kernel }: Plan): number {
+  return Math.min(MOST_ON_HOST, grainOf(kernel.body));
+}
+
+/** Runs the kernel on the host, and gives its results in the form that the device would. */
+function onHost(b: ImpBuilder, plan: Plan, run: RangeRunner): Expr[] {
+  const { outputs } = plan;
+  const results = runWhole(b, plan, run);
+  const totals = scalarColumns(outputs).map((column) => {
+    const values = column.map((total) => b.let("total", results[outputs.indexOf(total)]));
+    const vector = vectorFor(column);
+    b.emit({ kind: "literal", variable: vector, values });
+    return vector;
+  });
+  return [...results.filter((_, k) => !isScalar(outputs[k].type)), ...totals];
+}
+
 /** Whether the thunk can be written out, or run, several times. */
 function isBrief({ body }: Kernel): boolean {
   return !iterates(body) && sizeOf(body) <= LONGEST_REPEATED;
@@ -186,7 +246,10 @@ function tile(b: ImpBuilder, { kernel, folds }: Plan, work: Expr, tuning: Tuning
   const { space, body } = kernel;
   const weight = iterates(body) ? WEIGHT_OF_LOOPS : 1;
   // An element can find its own segment by a division, or by a search that a loop will dwarf.
-  const needsPath = folds.some((f) => f.segmented) || (space.kind === "segmented" && weight === 1);
+  const { invariant } = splitInvariant(kernel, { bySegment: true });
+  const isWorthPieces =
+    space.kind === "segmented" || invariant.some(({ op }) => op.kind === "load");
+  const needsPath = folds.some((f) => f.segmented) || (isWorthPieces && weight === 1);
   const path = space.kind !== "flat" && needsPath ? space : undefined;
   const length = path ? work : space.size;
   const cooperates = path !== undefined || folds.length > 0;

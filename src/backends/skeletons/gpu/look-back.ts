@@ -18,7 +18,7 @@ import type { Carries, Carry } from "./carries.ts";
 import { allocateZeros, fromLeader, fromWords, takeFrom, toWords, wordsIn } from "./workgroup.ts";
 
 /** How often to look for a tile's aggregate. On a GPU that is about as long as it takes to run a few tiles. */
-export const PATIENCE = 256;
+const PATIENCE = 256;
 export const NO_TILE = -1;
 
 type Slot = "aggregate" | "prefix";

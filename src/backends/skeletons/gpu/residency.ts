@@ -26,7 +26,7 @@ export class Residency {
 
   constructor(
     private readonly b: ImpBuilder,
-    private readonly shortcuts: boolean,
+    readonly shortcuts: boolean,
   ) {}
 
   /** Returns what `fill` gives, if there is no work, or at most `limit` and the host should do it. */

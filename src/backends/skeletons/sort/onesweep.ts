@@ -31,7 +31,7 @@ import {
 import { load, type ImpBuilder } from "../../imp/builder.ts";
 import { WORKGROUP_SIZE, type Expr } from "../../imp/ir.ts";
 import { blockCount } from "../blocks.ts";
-import { nextTile, PATIENCE } from "../gpu/look-back.ts";
+import { nextTile } from "../gpu/look-back.ts";
 import { cyclicLoop, LANE } from "../gpu/team.ts";
 import {
   allocateZeros,
@@ -53,6 +53,8 @@ const RADIX = 1 << BITS;
 const DIGITS_PER_WORD = 32 / BITS;
 /** A workgroup counts so many rows for each time that it adds its counters to those of the grid. */
 const COUNTED = 8 * TILE;
+/** How often to look for a tile's count. It has had all the time that this one took to order its rows. */
+const PATIENCE = 8;
 /** Where a lane's look-back is once it has its answer. */
 const ARRIVED = -2;
 

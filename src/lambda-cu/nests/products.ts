@@ -1,0 +1,128 @@
+/**
+ * Finds the nests that are like a product of matrices: for each row `s` and column `j`, a loop over `k` in which
+ * some values depend on the row alone and some on the column alone.
+ *
+ *     MAP { i, s, j =>                           before:  row = starts[s]
+ *       row = starts[s]                          byRow:   x = a[row + k]
+ *       loop k below n: a[row + k] * b[k * m + j]    byColumn: y = b[k * m + j]
+ *     } <rows x columns>                         rest:    x * y
+ *
+ * Neighbouring elements then read the same values, and can share them. Every element must take all `n` steps.
+ */
+import { definitionsIn, operandsOf, type Definitions } from "../../analysis/definitions.ts";
+import { uniformityOf } from "../../analysis/uniformity.ts";
+import { type Atom, isConstant, isVar, type Var } from "../../ir/syntax.ts";
+import { someStmt, usesOf } from "../../ir/traverse.ts";
+import type { CuStmt, Kernel } from "../ir/ir.ts";
+
+/** Some statements of a step, and those of their values that the rest needs. */
+export interface Operands {
+  readonly body: readonly CuStmt[];
+  readonly values: readonly Var[];
+}
+
+export interface Product {
+  readonly before: readonly CuStmt[];
+  readonly after: readonly CuStmt[];
+  readonly steps: Atom;
+  readonly k: Var;
+  readonly totals: Record<"state" | "results", readonly Var[]> &
+    Record<"first" | "next" | "last", readonly Atom[]>;
+  readonly byRow: Operands;
+  readonly byColumn: Operands;
+  /** With the scalar work on `k` that it needs. */
+  readonly rest: readonly CuStmt[];
+}
+
+/** What a check has found a value equal to, if that is known outside. */
+export function sameFor(
+  value: Atom,
+  known: Definitions,
+  varies: (atom: Atom) => boolean,
+): Atom | undefined {
+  if (!varies(value)) return value;
+  const check = known.definition(value);
+  if (check?.op.kind !== "guard") return undefined;
+  const sides = operandsOf(check.args[0], "eq", known) ?? [];
+  const candidates = sides.includes(check.args[2]) ? sides : [check.args[2]];
+  return candidates.map((side) => sameFor(side, known, varies)).find(Boolean);
+}
+
+export function asProduct({ space, params, body, consumers }: Kernel): Product | undefined {
+  const isLoop = ({ op }: CuStmt): boolean => op.kind === "loop";
+  const at = body.findIndex(isLoop);
+  if (space.kind !== "uniform" || at < 0 || someStmt(body.toSpliced(at, 1), isLoop))
+    return undefined;
+  if (consumers.some(({ soac }) => soac.kind !== "map")) return undefined;
+  const [i, s, j] = params;
+  const {
+    args,
+    blocks: [loop],
+    results,
+  } = body[at];
+  const [k, ...state] = loop.params;
+  const [test, choice] = loop.body.length === 2 ? loop.body : [];
+  const again = choice?.op.kind === "if" ? choice.blocks[0].body.at(-1) : undefined;
+  if (
+    again?.op.kind !== "continue" ||
+    choice.blocks[1].body.length > 0 ||
+    choice.args[0] !== test.results[0]
+  )
+    return undefined;
+  const known = definitionsIn({ params, body, results: [] });
+  const [counter, bound] = operandsOf(choice.args[0], "lt", known) ?? [];
+  const [from, by] = operandsOf(again.args[0], "add", known) ?? [];
+  if (counter !== k || from !== k || !isConstant(by, 1) || !isConstant(args[0], 0))
+    return undefined;
+  const steps = sameFor(
+    bound,
+    known,
+    (x) =>
+      isVar(x) && ([...params, ...loop.params].includes(x) || known.definition(x) !== undefined),
+  );
+  const [before, step] = [body.slice(0, at), choice.blocks[0].body.slice(0, -1)];
+  if (!steps || someStmt(step, (stmt) => isLoop(stmt) || stmt.op.kind === "continue"))
+    return undefined;
+  const [onRow, onColumn] = [s, j].map((seed) =>
+    uniformityOf([...before, ...step], [seed, i, ...state]),
+  );
+  const reads = uniformityOf(
+    step,
+    step
+      .filter((stmt) => someStmt([stmt], ({ op }) => op.kind === "load"))
+      .flatMap((stmt) => stmt.results),
+  );
+  const isRead = ({ results }: CuStmt): boolean => results.some((result) => reads.varies(result));
+  const rest = step.filter(
+    (stmt) => !isRead(stmt) || (onRow.varies(stmt) && onColumn.varies(stmt)),
+  );
+  const needed = new Set<Atom>([...rest.flatMap((stmt) => [...usesOf(stmt)]), ...again.args]);
+  const operands = (body: readonly CuStmt[], isOwn: (stmt: CuStmt) => boolean): Operands => ({
+    body,
+    values: body.flatMap((stmt) =>
+      isRead(stmt) && isOwn(stmt) ? stmt.results.filter((v) => needed.has(v)) : [],
+    ),
+  });
+  const byRow = operands(
+    step.filter((stmt) => !onColumn.varies(stmt)),
+    () => true,
+  );
+  const byColumn = operands(
+    step.filter((stmt) => !onRow.varies(stmt)),
+    (stmt) => onColumn.varies(stmt),
+  );
+  if (
+    byRow.values.length === 0 ||
+    byColumn.values.length === 0 ||
+    choice.blocks[1].results.includes(k)
+  )
+    return undefined;
+  const totals = {
+    state,
+    results,
+    first: args.slice(1),
+    next: again.args.slice(1),
+    last: choice.blocks[1].results,
+  };
+  return { before, after: body.slice(at + 1), steps, k, totals, byRow, byColumn, rest };
+}
