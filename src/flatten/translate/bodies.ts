@@ -93,7 +93,9 @@ export class Bodies {
   /** That of an apply-to-each inside one that is flattened. */
   strategyOverSegments(body: CoreBlock, element: Capabilities["element"]): Strategy {
     const strategy = this.strategy(body, element, "once");
-    if (strategy.versions === "both") return strategy;
+    // Here even one reduction may be a product, whose pairs had better not be listed.
+    if (strategy.versions === "both" || strategy.reason === "one reduction")
+      return { versions: "both", reason: "loop nest" };
     const reason = this.isScalarCode(body.body) ? "scalar body" : "inside flattened code";
     return { versions: "flattened", reason };
   }

@@ -9,8 +9,6 @@
  * each element can have a thread. That pays if there are enough elements and none has far more work
  * than the rest, which a dry run finds out. Otherwise only the flattened version stays.
  */
-import { definitionsIn } from "../../analysis/definitions.ts";
-import { uniformityOf } from "../../analysis/uniformity.ts";
 import { Builder } from "../../ir/builder.ts";
 import { bool, constant, freshLike, int, variable, type Atom, type Var } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
@@ -19,7 +17,7 @@ import type { Tuning } from "../../ir/tuning.ts";
 import { asKernel, kernelStmt, reduction } from "../ir/ir.ts";
 import type { CuOp, CuStmt, CuUnit, Kernel } from "../ir/ir.ts";
 import { withLoops } from "../nests/loops.ts";
-import { sameFor } from "../nests/products.ts";
+import { commonValues } from "../nests/regularity.ts";
 
 type CuBuilder = Builder<CuOp>;
 
@@ -60,20 +58,18 @@ function choose(
 }
 
 /** Whether all elements have the same inner loops, or else fail a check. */
-function isRegular({ params, body }: Kernel): boolean {
-  const [uniformity, known] = [
-    uniformityOf(body, params),
-    definitionsIn({ params, body, results: [] }),
-  ];
-  const differs = (stmt: CuStmt): boolean =>
-    !isThunk([stmt]) &&
-    sameFor(stmt.args[0], known, (atom) => uniformity.varies(atom)) === undefined;
-  return !someStmt(body, differs);
+function isRegular(kernel: Kernel): boolean {
+  const isCommon = commonValues(kernel);
+  return !someStmt(kernel.body, (stmt) => !isThunk([stmt]) && !isCommon(stmt.args[0]));
 }
 
 /** Finds the work of each element by a dry run, of which dead-code removal leaves little. */
 function isBalanced(b: CuBuilder, kernel: Kernel): Atom {
   if (isRegular(kernel)) return bool(true);
+  // The segmented skeleton is as good for one reduction of each element's own row.
+  const inner = kernel.body.filter((stmt) => !isThunk([stmt]));
+  if (kernel.space.kind === "segmented" && inner.length === 1 && isThunk(inner[0].blocks[0].body))
+    return bool(false);
   const [most, total] = [variable("most", "f32"), variable("total", "f32")];
   b.push(
     withLoops(

@@ -9,11 +9,12 @@
  *
  * Neighbouring elements then read the same values, and can share them. Every element must take all `n` steps.
  */
-import { definitionsIn, operandsOf, type Definitions } from "../../analysis/definitions.ts";
+import { definitionsIn, operandsOf } from "../../analysis/definitions.ts";
 import { uniformityOf } from "../../analysis/uniformity.ts";
-import { type Atom, isConstant, isVar, type Var } from "../../ir/syntax.ts";
+import { type Atom, isConstant, type Var } from "../../ir/syntax.ts";
 import { someStmt, usesOf } from "../../ir/traverse.ts";
 import type { CuStmt, Kernel } from "../ir/ir.ts";
+import { commonValues } from "./regularity.ts";
 
 /** Some statements of a step, and those of their values that the rest needs. */
 export interface Operands {
@@ -24,6 +25,7 @@ export interface Operands {
 export interface Product {
   readonly before: readonly CuStmt[];
   readonly after: readonly CuStmt[];
+  /** Known after `before`. */
   readonly steps: Atom;
   readonly k: Var;
   readonly totals: Record<"state" | "results", readonly Var[]> &
@@ -34,21 +36,8 @@ export interface Product {
   readonly rest: readonly CuStmt[];
 }
 
-/** What a check has found a value equal to, if that is known outside. */
-export function sameFor(
-  value: Atom,
-  known: Definitions,
-  varies: (atom: Atom) => boolean,
-): Atom | undefined {
-  if (!varies(value)) return value;
-  const check = known.definition(value);
-  if (check?.op.kind !== "guard") return undefined;
-  const sides = operandsOf(check.args[0], "eq", known) ?? [];
-  const candidates = sides.includes(check.args[2]) ? sides : [check.args[2]];
-  return candidates.map((side) => sameFor(side, known, varies)).find(Boolean);
-}
-
-export function asProduct({ space, params, body, consumers }: Kernel): Product | undefined {
+export function asProduct(kernel: Kernel): Product | undefined {
+  const { space, params, body, consumers } = kernel;
   const isLoop = ({ op }: CuStmt): boolean => op.kind === "loop";
   const at = body.findIndex(isLoop);
   if (space.kind !== "uniform" || at < 0 || someStmt(body.toSpliced(at, 1), isLoop))
@@ -70,18 +59,15 @@ export function asProduct({ space, params, body, consumers }: Kernel): Product |
   )
     return undefined;
   const known = definitionsIn({ params, body, results: [] });
-  const [counter, bound] = operandsOf(choice.args[0], "lt", known) ?? [];
+  const [counter, steps] = operandsOf(choice.args[0], "lt", known) ?? [];
   const [from, by] = operandsOf(again.args[0], "add", known) ?? [];
   if (counter !== k || from !== k || !isConstant(by, 1) || !isConstant(args[0], 0))
     return undefined;
-  const steps = sameFor(
-    bound,
-    known,
-    (x) =>
-      isVar(x) && ([...params, ...loop.params].includes(x) || known.definition(x) !== undefined),
-  );
   const [before, step] = [body.slice(0, at), choice.blocks[0].body.slice(0, -1)];
-  if (!steps || someStmt(step, (stmt) => isLoop(stmt) || stmt.op.kind === "continue"))
+  if (
+    !commonValues(kernel)(steps) ||
+    someStmt(step, (stmt) => isLoop(stmt) || stmt.op.kind === "continue")
+  )
     return undefined;
   const [onRow, onColumn] = [s, j].map((seed) =>
     uniformityOf([...before, ...step], [seed, i, ...state]),

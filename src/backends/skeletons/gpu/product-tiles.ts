@@ -56,7 +56,7 @@ export class ProductTiles {
 
   run(tile: Var): void {
     const { b, t, space, product, chunk } = this;
-    const { k, totals, byRow, byColumn, steps } = product;
+    const { k, totals, byRow, byColumn } = product;
     const [i, s, j] = this.plan.kernel.params;
     const column = b.let("column", and(LANE, TILE_SIDE - 1));
     const rows = BANDS.map((band) => b.let("row", add(div(LANE, TILE_SIDE), band)));
@@ -78,12 +78,13 @@ export class ProductTiles {
       ]),
     );
     const cell = (line: Var, step: Var): Expr => add(mul(line, chunk + 1), step);
+    const ownSteps = b.let("steps", int(0));
     const running = rows.map((row) => {
       const own = totals.state.map((v) => b.declare(freshLike(v)));
-      atElement(row, () => b.set(own, totals.first));
+      atElement(row, () => b.set([ownSteps, ...own], [product.steps, ...totals.first]));
       return own;
     });
-    const first = b.let("first", int(0));
+    const [first, steps] = [b.let("first", int(0)), fromLeader(b, "steps", () => ownSteps)];
     const runChunk = (): void => {
       const count = b.let("count", min(chunk, sub(steps, first)));
       const eachStep = (from: Expr, by: number, fill: (step: Var) => void): void =>
