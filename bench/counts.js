@@ -19,10 +19,9 @@ export async function countsOf({ name, elements }, device) {
   const counts = { dispatches: 0, readbacks: 0 };
   const wordsSoFar = countWords(device);
   const { createBuffer, createCommandEncoder } = device;
-  // Every wait maps the runtime's one buffer for short reads.
   device.createBuffer = (wanted) => {
     const buffer = createBuffer(wanted);
-    if (wanted.label === "short reads") counting(buffer, "mapAsync", counts, "readbacks");
+    counting(buffer, "mapAsync", counts, "readbacks");
     return buffer;
   };
   device.createCommandEncoder = () => {

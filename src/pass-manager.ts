@@ -88,13 +88,13 @@ export function onlyIf(isWanted: (options: Options) => boolean, { name, run }: P
 
 export async function runPasses(
   passes: readonly Pass[],
-  checked: TypedProgram,
+  first: Partial<Stages>,
   given: Options,
 ): Promise<ImpProgram> {
   const options: Options = given.serialise
     ? given
     : { ...given, target: { ...given.target, element: "thunk" } };
-  let irs: Partial<Stages> = { checked };
+  let irs = first;
   for (const { name, run } of passes)
     irs = await run(irs, options).catch((error: unknown) => {
       throw blame(name, error);

@@ -13,14 +13,17 @@ import { flatten } from "./flatten/translate/flatten.ts";
 import { VCODE_RULES } from "./flatten/vcode/simplify.ts";
 import { reduceGroups } from "./frontend/core/groups/reduce-groups.ts";
 import { hoistInvariants } from "./frontend/core/hoist.ts";
+import type { CoreUnit } from "./frontend/core/ir.ts";
 import { unrollAndJam } from "./frontend/core/jam.ts";
 import { CORE_RULES } from "./frontend/core/optimise.ts";
 import { readThroughAppends } from "./frontend/core/read-through.ts";
+import { sliceLargeNests } from "./frontend/core/slices.ts";
 import { specialiseSmallCalls } from "./frontend/core/small-calls.ts";
 import { splitLongs } from "./frontend/core/split-longs.ts";
 import { unroll } from "./frontend/core/unroll.ts";
 import type { TypedProgram } from "./frontend/script.ts";
 import { specialise } from "./frontend/specialise/specialise.ts";
+import { forEachStmt } from "./ir/traverse.ts";
 import { tuningOf } from "./ir/tuning.ts";
 import { forkCalls } from "./lambda-cu/cpu/fork.ts";
 import { narrowVectors } from "./lambda-cu/cpu/narrow.ts";
@@ -32,6 +35,7 @@ import { hoistLoads } from "./lambda-cu/gpu/hoist-loads.ts";
 import { postponeScalars } from "./lambda-cu/gpu/postpone.ts";
 import { keepResident } from "./lambda-cu/gpu/resident.ts";
 import { chooseVersions } from "./lambda-cu/gpu/versions.ts";
+import type { CuUnit } from "./lambda-cu/ir/ir.ts";
 import { lower } from "./lambda-cu/lower.ts";
 import { joinInPlace } from "./lambda-cu/memory/in-place.ts";
 import { countReferences } from "./lambda-cu/memory/reference-counts.ts";
@@ -61,6 +65,7 @@ const p = {
   smallCalls: pass("specialise small calls", CORE, specialiseSmallCalls),
   readThrough: pass("read through appends", CORE, readThroughAppends),
   jam: pass("unroll and jam", CORE, unrollAndJam),
+  slice: pass("slice large nests", CORE, sliceLargeNests),
   removeChecks: pass("remove checks", CORE, (unit) => simplify(unit, withRanges(CORE_RULES))),
 
   splitLongs: onlyIf(
@@ -68,7 +73,12 @@ const p = {
     pass("split longs", CORE, splitLongs),
   ),
   flatten: pass("flatten", ["core", "vcode"], (unit, o) =>
-    flatten(unit, { ...o.target, ports: o.ports, decided: o.observer?.decided }),
+    flatten(unit, {
+      ...o.target,
+      tuning: tuningOf(o),
+      ports: o.ports,
+      decided: o.observer?.decided,
+    }),
   ),
   simplifyVcode: pass("simplify VCODE", VCODE, (unit) => simplify(unit, VCODE_RULES)),
   removeSizeChecks: pass("remove checks of sizes", VCODE, (unit) =>
@@ -94,7 +104,9 @@ const p = {
   postponeScalars: pass("postpone scalars", CU, postponeScalars),
   countReferences: pass("count references", CU, countReferences),
 
-  generate: pass("generate", ["fused", "imp"], generate),
+  generate: pass("generate", ["fused", "imp"], async (unit, o) =>
+    generate(unit, o, await serialCodeIn(unit, o)),
+  ),
   splitLoops: pass("split loops", IMP, splitLoops),
   prefetch: pass("prefetch", IMP, prefetch),
   vectorise: pass("vectorise", IMP, (program, o) => vectorise(program, o.target)),
@@ -106,11 +118,21 @@ const p = {
 // prettier-ignore
 const FOR_GPUS = [
   p.monomorphise, p.specialise, p.simplifyCore, p.settleOperators, p.reduceGroups,
-    p.hoist, p.removeChecks, p.splitLongs,
+    p.hoist, p.removeChecks, p.slice, p.simplifyCore, p.splitLongs,
   p.flatten, p.simplifyVcode, p.removeSizeChecks,
   p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
   p.chooseVersions, p.simplifyKernels, p.hoistLoads,
     p.keepResident, p.postponeScalars, p.simplifyKernels, p.countReferences,
+  p.generate,
+];
+
+/** For a recursive function that a GPU's thread is to run, from the core that flattening was given. */
+// prettier-ignore
+const IN_A_THREAD = [
+  p.simplifyCore, p.unroll, p.readThrough, p.removeChecks,
+  p.flatten, p.simplifyVcode, p.removeSizeChecks,
+  p.lower, p.checkSizesFirst, p.repeatMaps, p.simplifyKernels, p.fuse, p.simplifyKernels,
+  p.joinInPlace, p.countReferences,
   p.generate,
 ];
 
@@ -145,5 +167,25 @@ export const PIPELINES: Readonly<Record<TargetName, readonly Pass[]>> = {
 };
 
 export function compileToImp(program: TypedProgram, options: Options): Promise<ImpProgram> {
-  return runPasses(PIPELINES[options.target.name], program, options);
+  return runPasses(PIPELINES[options.target.name], { checked: program }, options);
+}
+
+async function serialCodeIn(
+  { functions }: CuUnit,
+  { target, validate }: Options,
+): Promise<Map<CoreUnit, ImpProgram>> {
+  const units = new Set<CoreUnit>();
+  for (const { block } of functions)
+    forEachStmt(block.body, ({ op }) => op.kind === "threads" && units.add(op.unit));
+  const thread = { ...target, element: "anything", memory: "host" } as const;
+  const options = {
+    target: thread,
+    fusion: "greedy",
+    serialise: true,
+    shortcuts: true,
+    validate,
+  } as const;
+  const programs = new Map<CoreUnit, ImpProgram>();
+  for (const core of units) programs.set(core, await runPasses(IN_A_THREAD, { core }, options));
+  return programs;
 }

@@ -31,7 +31,7 @@ static void reset_target() {
   if (!stream) return;
   if (failure_record) ignore(cudaMemsetAsync(failure_record, 0, sizeof(Failure), stream));
   ignore(cudaStreamSynchronize(stream));
-  staging.filled = staging.count = 0;
+  staging.filled = staging.count = recent.count = 0;
   is_busy = false;
 }
 
@@ -56,6 +56,7 @@ static void reset_references(Vector *vector) {
 
 static void force_free(Vector *vector) {
   if (vector->device) ignore(give_back_block(vector->device, vector->bytes));
+  if (vector->device) device_bytes.used -= vector->bytes;
   vector->device = NULL;
   vector->references = 1;
   release(vector);

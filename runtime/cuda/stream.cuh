@@ -31,9 +31,27 @@ static void count_bytes(long long bytes) {
 
 INLINE void count_kernel() { stats.kernels++; }
 
+/* In bytes: what vectors take on the device, what was free there at first, and what the user allows. */
+static struct {
+  size_t used, offered, limit = SIZE_MAX;
+} device_bytes;
+
+INLINE void limit_memory(int32_t kibibytes) { device_bytes.limit = (size_t)kibibytes << 10; }
+
+/* In words. The rest of what was free is left to the pool's fragments, and to other programs. */
+INLINE int32_t room() {
+  size_t most = device_bytes.offered / 4 * 3 < device_bytes.limit ? device_bytes.offered / 4 * 3 : device_bytes.limit;
+  size_t words = most < device_bytes.used ? 0 : (most - device_bytes.used) / 4;
+  return words < INT32_MAX ? (int32_t)words : INT32_MAX;
+}
+
 static void *allocate_on_device(size_t bytes) {
+  if (device_bytes.used + bytes > device_bytes.limit)
+    fail_with(-1, "this needs \1 MiB on the device or more, and --memory-limit allows \2 MiB",
+              (int32_t)((device_bytes.used + bytes - 1) >> 20) + 1, (int32_t)((device_bytes.limit - 1) >> 20) + 1);
   void *memory;
   check_call(take_block(&memory, bytes), "allocating on the device");
+  device_bytes.used += bytes;
   return memory;
 }
 
@@ -50,7 +68,7 @@ static void launch(void (*kernel)(Grid, Params...), int32_t blocks, Args... args
 }
 
 /* Short reads land in page-locked memory, so that any number of them cost one wait. */
-enum { STAGING_BYTES = 1 << 16, MAX_STAGED_READS = 64 };
+enum { STAGING_BYTES = 1 << 19, MAX_STAGED_READS = 64 };
 
 static struct {
   char *memory;
@@ -92,6 +110,9 @@ static void open_stream() {
   CHECK(cudaDeviceGetAttribute, &has_pool, cudaDevAttrMemoryPoolsSupported, 0);
   device_heap.has_pool = has_pool;
   CHECK(keep_in_pool, UINT64_MAX);
+  size_t total;
+  device_bytes.used = 0;
+  CHECK(cudaMemGetInfo, &device_bytes.offered, &total);
   CHECK(cudaMallocHost, (void **)&staging.memory, STAGING_BYTES);
   failure_record = (Failure *)allocate_on_device(sizeof(Failure));
   CHECK(cudaMemsetAsync, failure_record, 0, sizeof(Failure), stream);

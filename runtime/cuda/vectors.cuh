@@ -53,8 +53,33 @@ static void drop_host_copy(Vector *vector) {
   vector->host = NULL;
 }
 
+/* A read-back also brings so many vectors of up to this length. They are mostly sizes, which the host needs next. */
+enum { BROUGHT_ALONG = 16, LONGEST_BROUGHT_ALONG = 4096 };
+
+/* Those of the short vectors on the device that were written last. */
+static struct {
+  Vector *vectors[BROUGHT_ALONG];
+  int count;
+} recent;
+
+static void forget(Vector *vector) {
+  int kept = 0;
+  for (int k = 0; k < recent.count; k++)
+    if (recent.vectors[k] != vector) recent.vectors[kept++] = recent.vectors[k];
+  recent.count = kept;
+}
+
+static void note_written(Vector *vector) {
+  if (vector->length > LONGEST_BROUGHT_ALONG) return;
+  forget(vector);
+  if (recent.count == BROUGHT_ALONG) forget(recent.vectors[0]);
+  recent.vectors[recent.count++] = vector;
+}
+
 static void drop_device_copy(Vector *vector) {
   if (!vector->device) return;
+  forget(vector);
+  device_bytes.used -= vector->bytes;
   count_bytes(-(long long)vector->bytes);
   CHECK(give_back_block, vector->device, vector->bytes);
   vector->device = NULL;
@@ -96,7 +121,7 @@ NOINLINE void *device_elements(Vector *vector, Access access) {
     if (vector->host)
       CHECK(cudaMemcpyAsync, vector->device, vector->host, bytes_of(vector, vector->length), cudaMemcpyHostToDevice, stream);
   }
-  if (access == WRITE) drop_host_copy(vector);
+  if (access == WRITE) drop_host_copy(vector), note_written(vector);
   return vector->device;
 }
 
@@ -110,22 +135,29 @@ template <class T> static Vector *literal(std::initializer_list<T> values) {
   return vector;
 }
 
+static bool start_download(Vector *vector) {
+  if (!is_remote(vector)) return false;
+  add_host_copy(vector);
+  start_read(vector->host, vector->device, bytes_of(vector, vector->length));
+  return true;
+}
+
+static void finish_downloads() {
+  while (recent.count > 0) start_download(recent.vectors[--recent.count]);
+  finish_reads();
+}
+
 /* Brings the vectors to the host in one read-back, if any is not there. */
 NOINLINE void download(Vectors vectors) {
   bool any = false;
-  for (Vector *vector : vectors) {
-    if (!is_remote(vector)) continue;
-    add_host_copy(vector);
-    start_read(vector->host, vector->device, bytes_of(vector, vector->length));
-    any = true;
-  }
-  if (any) finish_reads();
+  for (Vector *vector : vectors) any |= start_download(vector);
+  if (any) finish_downloads();
 }
 
 /* Comes before any effect, since a failure on the device must be reported instead of it. */
 NOINLINE void synchronise(Vectors needed) {
   download(needed);
-  if (is_busy) finish_reads();
+  if (is_busy) finish_downloads();
 }
 
 /* How many elements are only on the device, counting at least one for each such vector. */
@@ -137,6 +169,7 @@ NOINLINE int32_t remote_elements(Vectors vectors) {
 
 /* One element, for the host. */
 template <class T> static T fetch(Vector *vector, int32_t index) {
+  if (vector->length <= LONGEST_BROUGHT_ALONG) download({vector});
   if (!is_remote(vector)) return ((T *)host_elements(vector, READ))[index];
   T value;
   start_read(&value, (T *)vector->device + index, sizeof value);

@@ -1,5 +1,5 @@
 /** Finds a WebGPU device for a Node process: through Dawn or the runtime's own, on hardware or else a software driver. */
-import { builtInGpu, hasSubgroups, requestDevice } from "../webgpu/device.ts";
+import { builtInGpu, hasSubgroups, isSoftware, requestDevice } from "../webgpu/device.ts";
 
 export { hasSubgroups };
 
@@ -137,7 +137,6 @@ async function request(gpu: GPU, knownName?: string): Promise<Adapter | undefine
   const { info } = adapter;
   const name = knownName ?? (builtInGpu() ? info.description : info.device);
   const text = name === info.description ? name : `${name} (${info.description})`;
-  const isSoftware = info.isFallbackAdapter || /swiftshader|llvmpipe|lavapipe/i.test(text);
-  const description = isSoftware ? `${text}, a software adapter` : text;
-  return { gpu, adapter, name, description, isSoftware };
+  const description = isSoftware(info) ? `${text}, a software adapter` : text;
+  return { gpu, adapter, name, description, isSoftware: isSoftware(info) };
 }

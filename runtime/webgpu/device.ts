@@ -15,6 +15,12 @@ export function numbersSubgroups(gpu: GPU): boolean {
   return (gpu as Partial<GPU>).wgslLanguageFeatures?.has("subgroup_id") ?? false;
 }
 
+/** Not every implementation says what a device's adapter was. */
+export function isSoftware(info: GPUAdapterInfo | undefined): boolean {
+  const names = [info?.architecture, info?.device, info?.description].join();
+  return info?.isFallbackAdapter === true || /swiftshader|llvmpipe|lavapipe/i.test(names);
+}
+
 /** The WebGPU of a browser, or of Deno. */
 export function builtInGpu(): GPU | undefined {
   return (globalThis as { navigator?: { gpu?: GPU } }).navigator?.gpu;

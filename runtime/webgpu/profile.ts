@@ -1,7 +1,7 @@
 /** Times kernels on the device: each launch gets compute passes of its own, between two timestamps. */
 import { DEVICE, Recorder } from "../js/profile.ts";
+import { USAGE } from "./memory.ts";
 
-const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, queryResolve: 512 };
 const MAP_READ = 1;
 const PASSES_PER_BATCH = 256;
 const BYTES_PER_PASS = 16;

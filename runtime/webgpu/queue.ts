@@ -1,19 +1,21 @@
-/** The device as one stream: pooled buffers, batched dispatches and copies, and read-backs. */
-
+/** The device as one stream: batched dispatches and copies, and read-backs. */
+import { DeviceError, Memory, type Storage, USAGE } from "./memory.ts";
 import type { Pipeline } from "./pipelines.ts";
 import { DeviceRecorder } from "./profile.ts";
 
-/** Some consecutive words of a buffer. */
+/** Some consecutive words. */
 export interface Words {
-  readonly buffer: GPUBuffer;
+  readonly storage: Storage;
   readonly start: number;
   readonly count: number;
 }
 
-/** The device cannot do what the program asks. */
-export class DeviceError extends Error {}
+/** What one buffer brings to the host. There are several only where one could not hold it all. */
+interface Inbox {
+  words: number;
+  readonly pieces: { buffer: GPUBuffer; at: number; place: number; into: Int32Array }[];
+}
 
-const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 };
 const MAP_READ = 1;
 
 const ERROR_KINDS = ["out-of-memory", "internal", "validation"] as const;
@@ -21,15 +23,22 @@ const ERROR_KINDS = ["out-of-memory", "internal", "validation"] as const;
 const PARAMETER_BYTES = 1 << 18;
 const PARAMETER_ALIGNMENT = 256;
 const FAILURE_BYTES = 20;
-const SMALL_READ = 1 << 17;
+const SMALL_READ = 1 << 19;
 const SMALL_WRITE = 1 << 12;
-const POOLED_BYTES = 1 << 29;
+/** A batch is submitted once it keeps a device busy for longer than a submission costs, some 50 microseconds. */
+const FULL_BATCH = { dispatches: 32, workgroups: 4096 };
+/** A loop's dispatches mostly find their buffers again within so many. */
+const KEPT_BIND_GROUPS = 1024;
 
 export class Queue {
-  private readonly pool = new Map<number, GPUBuffer[]>();
-  private pooledBytes = 0;
-  /** Buffers to destroy, and buffers not to overwrite, until the open batch is submitted. */
-  private readonly toDestroy: GPUBuffer[] = [];
+  readonly memory: Memory;
+  private readonly numbers = new WeakMap<object, number>();
+  private numbered = 0;
+  private readonly bindGroups = new Map<string, GPUBindGroup>();
+  private batched = { dispatches: 0, workgroups: 0 };
+  /** What the error scopes that have been closed since the last wait have caught. */
+  private readonly caught: Promise<(GPUError | null)[]>[] = [];
+  /** Buffers not to overwrite until the open batch is submitted. */
   private readonly inBatch = new Set<GPUBuffer>();
   private encoder: GPUCommandEncoder | undefined;
   private pass: GPUComputePassEncoder | undefined;
@@ -45,6 +54,7 @@ export class Queue {
   isBusy = false;
 
   constructor(private readonly device: GPUDevice) {
+    this.memory = new Memory(device);
     void device.lost.then(({ message }) => (this.loss = message));
     this.parameters = device.createBuffer({
       size: PARAMETER_BYTES,
@@ -55,7 +65,7 @@ export class Queue {
       size: FAILURE_BYTES,
       usage: USAGE.storage | USAGE.copySource | USAGE.copyTarget,
     });
-    this.readbackBuffer = this.newReadbackBuffer(SMALL_READ, "short reads");
+    this.readbackBuffer = this.newReadbackBuffer(SMALL_READ);
   }
 
   get isLost(): boolean {
@@ -67,122 +77,124 @@ export class Queue {
     return (this.recorder = new DeviceRecorder(this.device, () => this.endPass()));
   }
 
-  /** A buffer of at least that many words. */
-  take(words: number): GPUBuffer {
-    const { maxStorageBufferBindingSize, maxBufferSize } = this.device.limits;
-    const limit = Math.min(maxStorageBufferBindingSize, maxBufferSize);
-    if (4 * words > limit) {
-      const name =
-        limit < maxStorageBufferBindingSize ? "maxBufferSize" : "maxStorageBufferBindingSize";
-      throw new DeviceError(
-        `${4 * words} bytes do not fit in one buffer: the device's ${name} allows ${limit}`,
-      );
-    }
-    const step = Math.max(256, 2 ** Math.floor(Math.log2(words)));
-    const size = Math.min(limit - (limit % 4), Math.max(1, Math.ceil((4 * words) / step)) * step);
-    const pooled = this.pool.get(size)?.pop();
-    if (pooled) this.pooledBytes -= size;
-    return (
-      pooled ??
-      this.device.createBuffer({ size, usage: USAGE.storage | USAGE.copySource | USAGE.copyTarget })
-    );
-  }
-
-  giveBack(buffer: GPUBuffer): void {
-    // A full pool is most likely full of sizes that the program has finished with.
-    if (this.pooledBytes + buffer.size > POOLED_BYTES) this.drainPool();
-    const list = this.pool.get(buffer.size) ?? [];
-    this.pool.set(buffer.size, list);
-    list.push(buffer);
-    this.pooledBytes += buffer.size;
-  }
-
-  upload(buffer: GPUBuffer, data: ArrayBufferView): void {
-    if (data.byteLength === 0) return;
-    // A write overtakes the open batch, which may still need what this buffer held before.
-    if (this.inBatch.has(buffer)) {
-      if (data.byteLength <= SMALL_WRITE) {
-        const words = new Int32Array(data.buffer, data.byteOffset, data.byteLength / 4);
-        return this.copy(buffer, 0, this.parameters, this.stage(words) / 4, words.length);
-      }
-      this.submit();
-    }
-    this.device.queue.writeBuffer(buffer, 0, data.buffer, data.byteOffset, data.byteLength);
+  upload(storage: Storage, data: ArrayBufferView): void {
+    this.memory.eachPiece(storage, 0, data.byteLength / 4, (buffer, _, count, before) => {
+      const words = new Int32Array(data.buffer, data.byteOffset + 4 * before, count);
+      // A write overtakes the open batch, which may still need what this buffer held before.
+      if (this.inBatch.has(buffer) && words.byteLength <= SMALL_WRITE)
+        return this.copyWords(buffer, 0, this.parameters, this.stage(words) / 4, count);
+      if (this.inBatch.has(buffer)) this.submit();
+      this.device.queue.writeBuffer(buffer, 0, words.buffer, words.byteOffset, words.byteLength);
+    });
   }
 
   /** Offsets and the count are in words. */
-  copy(to: GPUBuffer, at: number, from: GPUBuffer, start: number, count: number): void {
-    if (count === 0) return;
-    this.endPass();
-    this.batch([to, from]).copyBufferToBuffer(from, 4 * start, to, 4 * at, 4 * count);
+  copy(to: Storage, at: number, from: Storage, start: number, count: number): void {
+    const { memory } = this;
+    memory.eachPiece(to, at, count, (target, place, words, before) =>
+      memory.eachPiece(from, start + before, words, (source, first, some, done) =>
+        this.copyWords(target, place + done, source, first, some),
+      ),
+    );
   }
 
-  clear(buffer: GPUBuffer): void {
+  clear(storage: Storage): void {
     this.endPass();
-    this.batch([buffer]).clearBuffer(buffer);
+    for (const buffer of storage) this.batch([buffer]).clearBuffer(buffer);
   }
 
   dispatch(
-    { pipeline, layout, blocksPerWorkgroup }: Pipeline,
+    pipeline: GPUComputePipeline,
+    { compiled: { layout }, blocksPerWorkgroup }: Pipeline,
     blocks: number,
     parameters: Int32Array,
     buffers: readonly GPUBuffer[],
   ): void {
     if (this.recorder?.isFull) this.submit();
     const offset = this.stage(parameters);
-    const resources = [
-      { buffer: this.parameters, offset, size: this.stagedBytes - offset },
-      ...[this.failure, ...buffers].map((buffer) => ({ buffer })),
-    ];
-    const entries = resources.map((resource, binding) => ({ binding, resource }));
     const encoder = this.batch(buffers);
     this.pass ??= encoder.beginComputePass(this.recorder?.describePass());
     this.pass.setPipeline(pipeline);
-    this.pass.setBindGroup(0, this.device.createBindGroup({ layout, entries }));
+    this.pass.setBindGroup(0, this.bindGroup(layout, this.stagedBytes - offset, buffers), [offset]);
     const groups = Math.ceil(blocks / blocksPerWorkgroup);
     const rows = Math.ceil(groups / this.device.limits.maxComputeWorkgroupsPerDimension);
     this.pass.dispatchWorkgroups(Math.ceil(groups / rows), rows);
+    const { batched } = this;
+    batched.workgroups += groups;
+    if (
+      ++batched.dispatches >= FULL_BATCH.dispatches ||
+      batched.workgroups >= FULL_BATCH.workgroups
+    )
+      this.submit();
+  }
+
+  /** Waits for something else than the device, which goes on meanwhile. */
+  async waitFor<T>(event: Promise<T>): Promise<T> {
+    this.submit();
+    this.caught.push(this.stopWatching());
+    const outcome = await event;
+    this.watchForErrors();
+    return outcome;
   }
 
   /** Waits for all work. Gives the failure record (count, site, message, details) and the words asked for. */
   async read(sources: readonly Words[]): Promise<ArrayBuffer[]> {
     const since = this.recorder?.now() ?? 0;
-    const parts = [{ buffer: this.failure, start: 0, count: FAILURE_BYTES / 4 }, ...sources];
-    // Short parts share one buffer. A long one gets its own, since together they might pass the device's limit.
-    let filled = 0;
-    const places = parts.map(({ buffer, start, count }) => {
-      const isShort = filled + 4 * count <= SMALL_READ;
-      const [inbox, from] = isShort
-        ? [this.readbackBuffer, filled]
-        : [this.newReadbackBuffer(4 * count), 0];
-      if (isShort) filled += 4 * count;
-      this.copy(inbox, from / 4, buffer, start, count);
-      return { inbox, from, to: from + 4 * count };
+    const parts = [{ storage: [this.failure], start: 0, count: FAILURE_BYTES / 4 }, ...sources];
+    const results = parts.map(({ count }) => new Int32Array(count));
+    const inboxes: Inbox[] = [];
+    const capacity = Math.max(SMALL_READ / 4, this.memory.pieceWords);
+    parts.forEach(({ storage, start, count }, k) =>
+      this.memory.eachPiece(storage, start, count, (buffer, at, words, before) => {
+        if ((inboxes.at(-1)?.words ?? capacity) + words > capacity)
+          inboxes.push({ words: 0, pieces: [] });
+        const inbox = inboxes[inboxes.length - 1];
+        inbox.pieces.push({
+          buffer,
+          at,
+          place: inbox.words,
+          into: results[k].subarray(before, before + words),
+        });
+        inbox.words += words;
+      }),
+    );
+    const buffers = inboxes.map(({ words, pieces }, k) => {
+      const inbox =
+        k === 0 && 4 * words <= SMALL_READ
+          ? this.readbackBuffer
+          : this.newReadbackBuffer(4 * words);
+      for (const { buffer, at, place, into } of pieces)
+        this.copyWords(inbox, place, buffer, at, into.length);
+      return inbox;
     });
-    const inboxes = [...new Set(places.map(({ inbox }) => inbox))];
     try {
-      await this.map(inboxes);
-      const mapped = new Map(inboxes.map((inbox) => [inbox, inbox.getMappedRange()]));
-      const results = places.map(
-        ({ inbox, from, to }) => mapped.get(inbox)?.slice(from, to) ?? new ArrayBuffer(0),
+      await this.wait(() =>
+        buffers.map((buffer, k) => buffer.mapAsync(MAP_READ, 0, 4 * inboxes[k].words)),
       );
+      inboxes.forEach(({ words, pieces }, k) => {
+        const mapped = new Int32Array(buffers[k].getMappedRange(0, 4 * words));
+        for (const { place, into } of pieces) into.set(mapped.subarray(place, place + into.length));
+      });
       if (this.recorder) await this.recorder.collect(since);
       this.isBusy = false;
-      return results;
+      return results.map(({ buffer }) => buffer);
     } finally {
       // Some implementations refuse to unmap a buffer that is not mapped.
       if (this.readbackBuffer.mapState === "mapped") this.readbackBuffer.unmap();
-      for (const inbox of inboxes.slice(1)) inbox.destroy();
+      for (const buffer of buffers) if (buffer !== this.readbackBuffer) buffer.destroy();
     }
   }
 
   /** Submits the batch and waits for the buffers. Throws whatever has gone wrong since the last wait. */
-  private async map(buffers: readonly GPUBuffer[]): Promise<void> {
+  private async wait(map: () => Promise<unknown>[]): Promise<void> {
     this.submit();
-    const errors = this.stopWatching();
-    const mappings = await Promise.allSettled(buffers.map((buffer) => buffer.mapAsync(MAP_READ)));
-    const [bug, driverError, shortage] = await errors;
+    const caught = Promise.all([...this.caught.splice(0), this.stopWatching()]);
+    const mappings = await Promise.allSettled(map());
+    const errors = await caught;
     this.watchForErrors();
+    const [bug, driverError, shortage] = ERROR_KINDS.map((_, k) =>
+      errors.map((scopes) => scopes.at(k)).find(Boolean),
+    );
     if (shortage) throw new DeviceError(`the device is out of memory: ${shortage.message}`);
     if (driverError) throw new DeviceError(`the device's driver failed: ${driverError.message}`);
     if (bug && !this.isLost) throw new Error(`WebGPU refused a command: ${bug.message}`);
@@ -209,7 +221,9 @@ export class Queue {
   /** After a failure: forgets the open batch and the failure, and frees the pool. */
   reset(): void {
     this.encoder = this.pass = undefined;
-    this.drainPool();
+    this.caught.length = 0;
+    this.bindGroups.clear();
+    this.memory.drainPool();
     this.submit();
     this.device.queue.writeBuffer(this.failure, 0, new Int32Array(FAILURE_BYTES / 4));
     this.isBusy = false;
@@ -220,15 +234,43 @@ export class Queue {
     for (const buffer of [this.parameters, this.failure, this.readbackBuffer]) buffer.destroy();
   }
 
-  private drainPool(): void {
-    this.toDestroy.push(...[...this.pool.values()].flat());
-    this.pool.clear();
-    this.pooledBytes = 0;
+  private copyWords(
+    to: GPUBuffer,
+    at: number,
+    from: GPUBuffer,
+    start: number,
+    count: number,
+  ): void {
+    this.endPass();
+    this.batch([to, from]).copyBufferToBuffer(from, 4 * start, to, 4 * at, 4 * count);
   }
 
-  private newReadbackBuffer(bytes: number, label = "a long read"): GPUBuffer {
+  private bindGroup(
+    layout: GPUBindGroupLayout,
+    parameterBytes: number,
+    buffers: readonly GPUBuffer[],
+  ): GPUBindGroup {
+    const { numbers, bindGroups } = this;
+    for (const part of [layout, ...buffers])
+      if (!numbers.has(part)) numbers.set(part, this.numbered++);
+    const key = [layout, ...buffers].map((part) => numbers.get(part)).join();
+    const known = bindGroups.get(key);
+    if (known) return known;
+    const resources = [
+      { buffer: this.parameters, size: parameterBytes },
+      ...[this.failure, ...buffers].map((buffer) => ({ buffer })),
+    ];
+    const group = this.device.createBindGroup({
+      layout,
+      entries: resources.map((resource, binding) => ({ binding, resource })),
+    });
+    if (bindGroups.size === KEPT_BIND_GROUPS) bindGroups.clear();
+    bindGroups.set(key, group);
+    return group;
+  }
+
+  private newReadbackBuffer(bytes: number): GPUBuffer {
     return this.device.createBuffer({
- label,
       size: bytes,
       usage: USAGE.mapRead | USAGE.copyTarget,
     });
@@ -237,7 +279,8 @@ export class Queue {
   /** Gives the offset at which the words will be in the parameters' buffer, during this batch. */
   private stage(words: Int32Array): number {
     const size = Math.ceil(words.byteLength / PARAMETER_ALIGNMENT) * PARAMETER_ALIGNMENT;
-    if (this.stagedBytes + size > PARAMETER_BYTES || this.toDestroy.length > 0) this.submit();
+    if (this.stagedBytes + size > PARAMETER_BYTES || this.memory.toDestroy.length > 0)
+      this.submit();
     const offset = this.stagedBytes;
     this.staged.set(words, offset / 4);
     this.stagedBytes += size;
@@ -261,8 +304,9 @@ export class Queue {
       this.device.queue.writeBuffer(this.parameters, 0, this.staged.buffer, 0, this.stagedBytes);
     if (this.encoder) this.recorder?.save(this.encoder);
     if (this.encoder) this.device.queue.submit([this.encoder.finish()]);
-    for (const buffer of this.toDestroy.splice(0)) buffer.destroy();
+    for (const buffer of this.memory.toDestroy.splice(0)) buffer.destroy();
     this.inBatch.clear();
+    this.batched = { dispatches: 0, workgroups: 0 };
     this.encoder = undefined;
     this.stagedBytes = 0;
   }

@@ -7,13 +7,15 @@ import { RuntimeBase, type Frame, type Io, type Stats, type Tables } from "../js
 import { ARRAYS, type Elements, type ElementType } from "../js/elements.ts";
 import type { Recorder } from "../js/profile.ts";
 import type { Program } from "../js/program.ts";
-import { LOOPS_CUT_SHORT, Pipelines, type Shader } from "./pipelines.ts";
-import { DeviceError, Queue, type Words } from "./queue.ts";
+import type { Shader } from "./bindings.ts";
+import { bytesOf, DeviceError, type Storage } from "./memory.ts";
+import { LOOPS_CUT_SHORT, type Pipeline, Pipelines } from "./pipelines.ts";
+import { Queue, type Words } from "./queue.ts";
 
 class Vector {
   references = 1;
   data: Elements | undefined;
-  buffer: GPUBuffer | undefined;
+  storage: Storage | undefined;
 
   constructor(
     public length: number,
@@ -26,12 +28,14 @@ class Vector {
   }
 
   get isRemote(): boolean {
-    return !this.data && this.buffer !== undefined;
+    return !this.data && this.storage !== undefined;
   }
 }
 
 /** Moving this many elements costs about as much as one trip to the device. */
 const ELEMENTS_PER_TRIP = 16384;
+/** A read-back also brings so many vectors of up to this length. They are mostly sizes, which the host needs next. */
+const BROUGHT_ALONG = { vectors: 16, length: 4096 };
 
 export class GpuRuntime extends RuntimeBase<Vector> {
   private queue: Queue;
@@ -41,11 +45,14 @@ export class GpuRuntime extends RuntimeBase<Vector> {
   /** The vectors that have a buffer, and the run in which each got it. */
   private readonly residents = new Map<Vector, number>();
   private runs = 0;
+  private readonly shaders: Shader[] = [];
+  /** Those of the short vectors on the device that were written last. */
+  private recent: Vector[] = [];
 
   constructor(tables: Tables, io: Io, device: GPUDevice) {
     super(tables, io);
     this.queue = new Queue(device);
-    this.pipelines = new Pipelines(device);
+    this.pipelines = new Pipelines(device, this.queue.memory.pieceWords, this.shaders);
   }
 
   /** Runs the program's main function, and waits until the device has finished too. */
@@ -58,12 +65,18 @@ export class GpuRuntime extends RuntimeBase<Vector> {
       await this.settle();
     } catch (error) {
       // What outlives a failed run was there before it, on one side or the other.
-      for (const [vector, run] of this.residents) if (run === this.runs) this.dropBuffer(vector);
+      for (const [vector, run] of this.residents) if (run === this.runs) this.dropStorage(vector);
       this.queue.reset();
       throw error instanceof DeviceError ? this.failure(-1, error.message) : error;
     } finally {
       void this.queue.stopWatching();
+      await this.pipelines.finish();
     }
+  }
+
+  /** Names the shaders of a unit, so that they can be compiled ahead. */
+  expect(shaders: readonly Shader[]): void {
+    for (const shader of shaders) this.shaders.push(shader);
   }
 
   get isLost(): boolean {
@@ -86,12 +99,12 @@ export class GpuRuntime extends RuntimeBase<Vector> {
   moveTo(device: GPUDevice): void {
     this.close();
     this.queue = new Queue(device);
-    this.pipelines = new Pipelines(device);
+    this.pipelines = new Pipelines(device, this.queue.memory.pieceWords, this.shaders);
   }
 
   /** Destroys all the buffers. The device is left to its owner. */
   close(): void {
-    for (const vector of this.residents.keys()) this.dropBuffer(vector);
+    for (const vector of this.residents.keys()) this.dropStorage(vector);
     this.queue.close();
   }
 
@@ -112,7 +125,7 @@ export class GpuRuntime extends RuntimeBase<Vector> {
 
   release(vector: Vector): void {
     if (--vector.references > 0) return;
-    this.dropBuffer(vector);
+    this.dropStorage(vector);
     this.dropData(vector);
   }
 
@@ -133,7 +146,7 @@ export class GpuRuntime extends RuntimeBase<Vector> {
 
   copy(to: Vector, at: number, from: Vector, start: number, count: number): void {
     if (count === 0) return;
-    if (from.data && !to.buffer && (!from.buffer || to.length <= ELEMENTS_PER_TRIP)) {
+    if (from.data && !to.storage && (!from.storage || to.length <= ELEMENTS_PER_TRIP)) {
       this.elements(to, true).set(from.data.subarray(start, start + count), at);
     } else {
       this.queue.copy(
@@ -144,6 +157,14 @@ export class GpuRuntime extends RuntimeBase<Vector> {
         to.words(count),
       );
     }
+  }
+
+  room(): number {
+    return this.queue.memory.room;
+  }
+
+  limit_memory(kibibytes: number): void {
+    this.queue.memory.limit = 1024 * kibibytes;
   }
 
   clear(vector: Vector): void {
@@ -167,13 +188,36 @@ export class GpuRuntime extends RuntimeBase<Vector> {
   /** For a kernel on the host. One with no work is given nothing of a vector that is on the device. */
   elements(vector: Vector, forWriting: boolean): Elements {
     if (vector.isRemote) return this.newElements(0, vector.type);
-    if (forWriting) this.dropBuffer(vector);
+    if (forWriting) this.dropStorage(vector);
     return vector.data ?? this.setData(vector, this.newElements(vector.length, vector.type));
   }
 
-  launch(shader: Shader, blocks: number, args: readonly (number | Vector)[]): void {
+  launch(
+    shader: Shader,
+    blocks: number,
+    args: readonly (number | Vector)[],
+  ): Promise<void> | undefined {
     const lengths = args.map((arg) => (arg instanceof Vector ? arg.words() : 0));
     const pipeline = this.pipelines.for(shader, lengths);
+    const { compiled } = pipeline;
+    if (compiled.pipeline)
+      return void this.dispatch(compiled.pipeline, pipeline, shader, blocks, args);
+    return this.queue.waitFor(compiled.ready).then(async () => {
+      if (compiled.pipeline)
+        return this.dispatch(compiled.pipeline, pipeline, shader, blocks, args);
+      // The error scopes, or the loss of the device, may say more.
+      await this.read([]);
+      throw new DeviceError(`the device's driver failed: ${compiled.refusal?.message}`);
+    });
+  }
+
+  private dispatch(
+    ready: GPUComputePipeline,
+    pipeline: Pipeline,
+    shader: Shader,
+    blocks: number,
+    args: readonly (number | Vector)[],
+  ): void {
     // A scalar is passed as itself, and a vector as where it starts in its binding.
     const words = args.map((arg, k) => {
       const { kind } = shader.params[k];
@@ -186,33 +230,41 @@ export class GpuRuntime extends RuntimeBase<Vector> {
       members: binding.args.flatMap((k) => (args[k] instanceof Vector ? { k, v: args[k] } : [])),
       writes: binding.access !== "read",
     }));
-    const buffers = bindings.map(({ members, writes }) => {
+    const storages = bindings.map(({ members, writes }) => {
       if (members.length === 1) return this.onDevice(members[0].v, writes);
-      const shared = this.queue.take(members.reduce((sum, { v }) => sum + v.words(), 0));
+      const shared = this.queue.memory.take(members.reduce((sum, { v }) => sum + v.words(), 0));
       let at = 0;
       for (const { k, v } of members) {
-        if (v.data ?? v.buffer) this.queue.copy(shared, at, this.onDevice(v, false), 0, v.words());
+        if (v.data ?? v.storage) this.queue.copy(shared, at, this.onDevice(v, false), 0, v.words());
         words[k] = [at];
         at += v.words();
       }
       return shared;
     });
-    this.queue.dispatch(pipeline, blocks, new Int32Array([blocks, 2, ...words.flat()]), buffers);
+    const buffers = storages.flatMap((storage, b) => storage.slice(0, pipeline.bindings[b].pieces));
+    this.queue.dispatch(
+      ready,
+      pipeline,
+      blocks,
+      new Int32Array([blocks, 2, ...words.flat()]),
+      buffers,
+    );
     this.stats.dispatches++;
     bindings.forEach(({ members, writes }, b) => {
       if (members.length === 1) return;
       for (const { k, v } of writes ? members : [])
-        this.queue.copy(this.onDevice(v, true), 0, buffers[b], words[k][0], v.words());
-      this.queue.giveBack(buffers[b]);
+        this.queue.copy(this.onDevice(v, true), 0, storages[b], words[k][0], v.words());
+      this.queue.memory.giveBack(storages[b]);
     });
   }
 
   /** One element, for the host. */
   fetch(vector: Vector, index: number): number | Promise<number> {
-    const { data, buffer, type } = vector;
+    const { data, storage, type } = vector;
     if (data) return data[index];
-    if (!buffer) return this.settle(vector).then(() => this.elements(vector, false)[index]);
-    const word = { buffer, start: vector.words(index), count: vector.words(1) };
+    if (!storage || vector.length <= BROUGHT_ALONG.length)
+      return this.settle(vector).then(() => this.elements(vector, false)[index]);
+    const word = { storage, start: vector.words(index), count: vector.words(1) };
     return this.read([word]).then(([bytes]) => new ARRAYS[type](bytes)[0]);
   }
 
@@ -256,10 +308,12 @@ export class GpuRuntime extends RuntimeBase<Vector> {
 
   /** Waits for the device, reports any failure on it, and brings these vectors to the host. */
   private async settle(...needed: Vector[]): Promise<void> {
-    const remote = [...new Set(needed)].filter((vector) => vector.isRemote);
-    if (remote.length === 0 && !this.queue.isBusy) return;
+    if (!needed.some((vector) => vector.isRemote) && !this.queue.isBusy) return;
+    const remote = [...new Set([...needed, ...this.recent.splice(0)])].filter(
+      (vector) => vector.isRemote,
+    );
     const contents = await this.read(
-      remote.map((v) => ({ buffer: this.onDevice(v, false), start: 0, count: v.words() })),
+      remote.map((v) => ({ storage: this.onDevice(v, false), start: 0, count: v.words() })),
     );
     remote.forEach((vector, k) => this.setData(vector, new ARRAYS[vector.type](contents[k])));
   }
@@ -281,15 +335,20 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     return fresh;
   }
 
-  private onDevice(vector: Vector, forWriting: boolean): GPUBuffer {
-    if (!vector.buffer) {
-      vector.buffer = this.queue.take(vector.words());
-      this.account(vector.buffer.size);
+  private onDevice(vector: Vector, forWriting: boolean): Storage {
+    if (!vector.storage) {
+      vector.storage = this.queue.memory.take(vector.words());
+      this.account(bytesOf(vector.storage));
       this.residents.set(vector, this.runs);
-      if (vector.data) this.queue.upload(vector.buffer, vector.data.subarray(0, vector.length));
+      if (vector.data) this.queue.upload(vector.storage, vector.data.subarray(0, vector.length));
     }
     if (forWriting) this.dropData(vector);
-    return vector.buffer;
+    if (forWriting && vector.length <= BROUGHT_ALONG.length)
+      this.recent = [
+        ...this.recent.filter((other) => other !== vector && other.isRemote),
+        vector,
+      ].slice(-BROUGHT_ALONG.vectors);
+    return vector.storage;
   }
 
   private setData(vector: Vector, data: Elements): Elements {
@@ -302,12 +361,12 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     vector.data = undefined;
   }
 
-  private dropBuffer(vector: Vector): void {
-    if (!vector.buffer) return;
-    this.account(-vector.buffer.size);
-    this.queue.giveBack(vector.buffer);
+  private dropStorage(vector: Vector): void {
+    if (!vector.storage) return;
+    this.account(-bytesOf(vector.storage));
+    this.queue.memory.giveBack(vector.storage);
     this.residents.delete(vector);
-    vector.buffer = undefined;
+    vector.storage = undefined;
   }
 }
 

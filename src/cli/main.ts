@@ -12,12 +12,15 @@ import { compile, type CompileFlags } from "./commands/compile.ts";
 import { doctor, type DoctorFlags } from "./commands/doctor.ts";
 import { addExploreCommand } from "./commands/explore.ts";
 import { run, type RunFlags } from "./commands/run.ts";
+import { tune, type TuneFlags } from "./commands/tune.ts";
 import { EXIT, explain } from "./errors.ts";
 import { BACKENDS } from "./execution/backends.ts";
-import { withDataOptions } from "./options/data.ts";
+import { parseSize } from "./options/compiler.ts";
+import { withArgumentOptions, withDataOptions } from "./options/data.ts";
 import { withInspectOptions } from "./options/inspect.ts";
 import { withMpiOptions } from "./options/mpi.ts";
 import { withProfileOptions } from "./options/profile.ts";
+import { readTuning } from "./options/tuning.ts";
 import { replCommand } from "./repl/command.ts";
 import { readProgram } from "./sources.ts";
 
@@ -47,6 +50,8 @@ function compilingCommand(cli: Command, name: string, description: string): Comm
         .choices(["ilp", "greedy", "none"])
         .default("ilp"),
     )
+    .option("--memory-limit <size>", "the most memory to take on a GPU, such as 512M", parseSize)
+    .option("--tuning <file>", "a GPU's thresholds, as written by tune", readTuning)
     .option("--no-serialise", "flatten every apply-to-each")
     .option("--no-shortcuts", "send sequences of every size through the parallel kernels");
 }
@@ -103,6 +108,16 @@ function commandLine(io: ProcessIo): Command {
     .option("--entry <name[:type]>", "write a library with this function; repeatable", collectEntry)
     .action((file: string, flags: CompileFlags) => compile(file, flags, show));
 
+  withArgumentOptions(
+    compilingCommand(cli, "tune", "find the thresholds that suit a program on this GPU"),
+  )
+    .addOption(
+      new Option("--backend <name>", "where to run").choices(["webgpu", "cuda"]).default("webgpu"),
+    )
+    .option("--adapter <name>", "part of the name of the WebGPU adapter to use")
+    .option("-o, --output <file>", "where to write them (default: NAME.tuning.json)")
+    .action((file: string, flags: TuneFlags) => tune(file, flags, show));
+
   cli
     .command("check")
     .description("print the type of every definition, or the errors")
@@ -116,7 +131,7 @@ function commandLine(io: ProcessIo): Command {
   cli
     .command("doctor")
     .description("say which back ends work here, and how to get the others")
-    .option("--verify", "run a set of kernels, and compare their results with the CPU's")
+    .option("--verify", "run a set of kernels, and compare their results with those of js")
     .addOption(
       new Option(
         "--backend <name>",

@@ -22,7 +22,7 @@ export function simplifyKernels(unit: CuUnit): CuUnit {
     isGenerative: (op) =>
       op.kind === "kernel"
         ? op.soacs.some(([soac]) => soac.kind === "permute")
-        : ["own", "claim", "allocate"].includes(op.kind),
+        : ["own", "claim", "allocate", "threads"].includes(op.kind),
     rewrite({ op, args }, s) {
       const source = op.kind === "load" ? s.definition(args[0]) : undefined;
       return source?.op.kind === "literal" ? literalElement(source.args, args[1], s) : undefined;

@@ -69,6 +69,3 @@ export interface LayerCosts {
   readonly sendRate?: number;
   readonly receiveRate?: number;
 }
-
-/** A fault in a machine file, or a request that the machine cannot meet. */
-export class MachineError extends Error {}

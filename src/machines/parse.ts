@@ -1,6 +1,6 @@
 /** Reads a machine file. An error names the file, and the line or the field. */
-import { Fields, type Range } from "./fields.ts";
-import { LAYERS, MachineError } from "./machine.ts";
+import { type Fields, type Range, readSettings } from "../data/settings.ts";
+import { LAYERS } from "./machine.ts";
 import type { Control, LayerCosts, Machine, Network } from "./machine.ts";
 
 const VERSION = 1;
@@ -10,31 +10,10 @@ const RATE: Range = { least: 0.001, most: 1e9 };
 const whole = (least: number, most: number): Range => ({ least, most, whole: true });
 
 export function parseMachine(text: string, fileName: string): Machine {
-  const json = parseJson(text, fileName);
-  try {
-    return Fields.read(json, "", readMachine);
-  } catch (error) {
-    throw error instanceof MachineError ? new MachineError(`${fileName}: ${error.message}`) : error;
-  }
-}
-
-function parseJson(text: string, fileName: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const message = error instanceof Error ? error.message : String(error);
-    const [, reason = message, position] =
-      /^(.*?)(?: in JSON)? at position (\d+)/s.exec(message) ?? [];
-    const lines = position ? text.slice(0, Number(position)).split("\n") : [];
-    const place = position ? `:${lines.length}:${lines[lines.length - 1].length + 1}` : "";
-    throw new MachineError(`${fileName}${place}: this is not JSON: ${reason.replace(/\s+/g, " ")}`);
-  }
+  return readSettings({ text, name: fileName }, VERSION, readMachine);
 }
 
 function readMachine(fields: Fields): Machine {
-  const version = fields.number("version", whole(1, 1e6));
-  if (version > VERSION)
-    fields.fail("version", `is ${version}, but this release reads only version ${VERSION}`);
   if (fields.has("notes")) fields.text("notes");
   const machine: Machine = {
     name: fields.text("name"),

@@ -7,7 +7,8 @@
  * or wildcards. When a program fails it adds "Execution failed with code N." to standard output,
  * and without `-quiet` the command too. A rank's stack is 8 MiB; `--cfg=contexts/stack-size:KIB` sets it.
  */
-import { MachineError, type Layer, type LayerCosts, type Machine, type Router } from "./machine.ts";
+import { type Layer, type LayerCosts, type Machine, type Router } from "./machine.ts";
+import { SettingsError } from "../data/settings.ts";
 import { hostNames, platformXml } from "./platform.ts";
 import { gridExtents, routing } from "./topology.ts";
 
@@ -53,12 +54,12 @@ export function messagingArguments({ layer = "buffered", router = "direct" }: Me
 
 export function simulation(machine: Machine, ranks: number, choice: Messaging = {}): Simulation {
   if (!Number.isInteger(ranks) || ranks < 1 || ranks > MOST_SIMULATED_RANKS)
-    throw new MachineError(
+    throw new SettingsError(
       `a simulated machine has from 1 to ${MOST_SIMULATED_RANKS} ranks, not ${ranks}`,
     );
   const { layer = machine.nativeLayer, router = "direct" } = choice;
   const costs = machine.layers[layer] ?? machine.layers[machine.nativeLayer];
-  if (!costs) throw new MachineError(`${machine.name} has no costs for its native layer`);
+  if (!costs) throw new SettingsError(`${machine.name} has no costs for its native layer`);
   const { latency, afterSend } = criticalPath(costs);
   const settings = Object.entries({
     ...timesOf(machine, costs, afterSend),

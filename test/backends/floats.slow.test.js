@@ -5,11 +5,11 @@ import { lacks, outputOf } from "../support/nessie.js";
 const LIBERTIES = { env: { SHADER_MODE: "liberties" } };
 /** Each counts the elements at which a liberty would show. */
 const COUNTS = {
-  fusing: "x * x - y * y != 0.0",
-  reassociating: "(x + 1e18) - 1e18 != 0.0",
-  "dividing by a reciprocal": "x / y != 1.0",
+  fusing: "x * x - y * y /= 0.0",
+  reassociating: "(x + 1e18) - 1e18 /= 0.0",
+  "dividing by a reciprocal": "x / y /= 1.0",
   "assuming finite values": "0.0 * (x / 0.0) == 0.0",
-  "an inexact root": "sqrt(float(i * i)) != float(i)",
+  "an inexact root": "sqrt(float(i * i)) /= float(i)",
 };
 const PROGRAM = `xs = {float(i) / 7.0 : i in [1:4000]}; ys = reverse(sort({-x : x in xs}));
   ${Object.values(COUNTS)

@@ -43,6 +43,7 @@ const char *cudaGetErrorString(cudaError_t);
 MUST_BE_CHECKED cudaGetDeviceProperties(cudaDeviceProp *, int device);
 MUST_BE_CHECKED cudaDeviceGetAttribute(int *value, cudaDeviceAttr, int device);
 MUST_BE_CHECKED cudaFuncGetAttributes(cudaFuncAttributes *, void (*kernel)());
+MUST_BE_CHECKED cudaMemGetInfo(size_t *free, size_t *total);
 MUST_BE_CHECKED cudaMalloc(void **, size_t bytes);
 MUST_BE_CHECKED cudaFree(void *);
 MUST_BE_CHECKED cudaStreamCreateWithFlags(cudaStream_t *, unsigned flags);

@@ -158,6 +158,7 @@ cudaError_t cudaFreeAsync(void *memory, cudaStream_t stream) {
   return is_card("fraction") ? cudaErrorInvalidValue : deallocate(memory, stream);
 }
 
+cudaError_t cudaMemGetInfo(size_t *free, size_t *total) { return *free = (*total = device_bytes()) - live_bytes, cudaSuccess; }
 cudaError_t cudaMalloc(void **result, size_t bytes) { return allocate(result, bytes, the_stream); }
 cudaError_t cudaFree(void *memory) { return deallocate(memory, the_stream); }
 

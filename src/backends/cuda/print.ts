@@ -141,6 +141,8 @@ export class CudaPrinter extends CPrinter {
         return "__syncthreads()";
       case "has_failed":
         return "has_failed(grid)";
+      case "were_loops_cut":
+        return "false";
       case "from_words":
         return `${name}<${STORED[scalarOf(call)]}>(${this.list(args)})`;
       case "remote_elements":
@@ -175,6 +177,8 @@ export class CudaPrinter extends CPrinter {
       case "fail":
         if (!this.isOnDevice) return super.special(stmt);
         return this.line(`return record_failure(grid, ${this.failure(stmt)});`);
+      case "return":
+        return this.isOnDevice ? this.line("return;") : super.special(stmt);
       case "literal": {
         const type = STORED[scalarTypeOf(stmt.variable)];
         const value = `literal<${type}>({${this.list(stmt.values)}})`;

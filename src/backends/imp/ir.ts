@@ -23,6 +23,7 @@ export type DeviceFunction =
   | "shared_memory"
   | "private_memory"
   | "from_words"
+  | "were_loops_cut"
   | "has_failed";
 
 /** What `runtime/c` and `runtime/js` provide. `runtime/js/runtime.ts` describes each. */
@@ -38,6 +39,8 @@ export type RuntimeFunction =
   | "truncate"
   | "copy"
   | "clear"
+  | "room"
+  | "limit_memory"
   | "reserve"
   | "reopen"
   | "grow"

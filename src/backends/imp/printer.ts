@@ -10,7 +10,7 @@ import { excerpt, location, sourceLine, type Span } from "../../source/span.ts";
 import { apply } from "./builder.ts";
 import { scalarOf, typeOf } from "./ir.ts";
 import type { Expr, For, Gather, ImpFn, ImpProgram, ImpStmt, LaneCall, RuntimeCall } from "./ir.ts";
-import { fallsThrough } from "./traverse.ts";
+import { fallsThrough, stepsOf } from "./traverse.ts";
 
 /** The statements that each target prints in its own way. */
 export type TargetStmt = Extract<
@@ -191,18 +191,8 @@ export abstract class ImpPrinter {
       case "continue":
         this.advance(stmt.values);
         return this.line("continue;");
-      case "prefix": {
-        const {
-          results,
-          totals: { variables, others, fold },
-          values,
-          inclusive,
-        } = stmt;
-        const declare = (names: readonly Var[], from: readonly Expr[]): ImpStmt[] =>
-          names.map((variable, k) => ({ kind: "let", variable, value: from[k] }));
-        const steps = [declare(results, variables), [...declare(others, values), ...fold]];
-        return this.body((inclusive ? steps.reverse() : steps).flat());
-      }
+      case "prefix":
+        return this.body(stepsOf(stmt));
       case "compress": {
         // Writing whatever the flag, and then perhaps advancing, needs no branch.
         const { cursor, flag, writes } = stmt;

@@ -1,5 +1,5 @@
 import type { Var } from "../../ir/syntax.ts";
-import type { Expr, For, ImpProgram, ImpStmt } from "./ir.ts";
+import type { Expr, For, ImpProgram, ImpStmt, Prefix } from "./ir.ts";
 
 export function innerStmts(stmt: ImpStmt): readonly ImpStmt[] {
   switch (stmt.kind) {
@@ -195,4 +195,17 @@ export function isCollective(body: readonly ImpStmt[]): boolean {
   const waits = (expr: Expr | ImpStmt): boolean =>
     expr.kind === "runtime" && COLLECTIVES.includes(expr.name);
   return allStmts(body).some(waits) || allExprs(body).some(waits);
+}
+
+/** A step of a scan as plain statements. */
+export function stepsOf({
+  results,
+  totals: { variables, others, fold },
+  values,
+  inclusive,
+}: Prefix): ImpStmt[] {
+  const declare = (names: readonly Var[], from: readonly Expr[]): ImpStmt[] =>
+    names.map((variable, k) => ({ kind: "let", variable, value: from[k] }));
+  const steps = [declare(results, variables), [...declare(others, values), ...fold]];
+  return (inclusive ? steps.reverse() : steps).flat();
 }

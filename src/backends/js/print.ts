@@ -77,6 +77,10 @@ class JsPrinter extends ImpPrinter {
           "link(rt)",
           () => {
             functions.forEach((fn) => this.definition(fn));
+            const shaders = functions.flatMap(({ role, name }) =>
+              role === "device" ? this.functionName(name) : [],
+            );
+            if (shaders.length > 0) this.line(`rt.expect([${shaders.join(", ")}]);`);
             this.line(`return ${this.functionName(main)};`);
           },
           ",",
@@ -180,7 +184,7 @@ class JsPrinter extends ImpPrinter {
         const { callee, count, args } = stmt;
         if (this.printShader)
           return this.line(
-            `rt.launch(${this.functionName(callee)}, ${this.bare(count)}, [${this.list(args)}]);`,
+            `yield rt.launch(${this.functionName(callee)}, ${this.bare(count)}, [${this.list(args)}]);`,
           );
         // Backwards, so that tests notice a block that relies on an earlier one.
         const call = this.invoke(callee, `block, ${this.list(args)}`);

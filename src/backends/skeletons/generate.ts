@@ -10,6 +10,7 @@
  */
 import { CallGraph } from "../../analysis/call-graph.ts";
 import { Effects } from "../../analysis/effects.ts";
+import type { CoreUnit } from "../../frontend/core/ir.ts";
 import type { Capabilities } from "../../ir/capabilities.ts";
 import { structureOf } from "../../ir/structure.ts";
 import { int } from "../../ir/syntax.ts";
@@ -27,6 +28,7 @@ import { planKernel } from "./plan.ts";
 import { probing } from "./probes.ts";
 import { Sorts } from "./sort/sorts.ts";
 import { translateBody, type Translation } from "./statements.ts";
+import { defineAttempt } from "./threads/attempt.ts";
 
 export interface GenerateOptions {
   readonly target: Capabilities;
@@ -34,6 +36,8 @@ export interface GenerateOptions {
   readonly shortcuts: boolean;
   /** For a GPU, in place of the defaults. */
   readonly tuning?: Tuning;
+  /** The most bytes that vectors may take on a GPU. */
+  readonly memoryLimit?: number;
   readonly fastMath?: boolean;
   /** The program times its kernels, and has `timings` in its statistics. */
   readonly profile?: boolean;
@@ -41,7 +45,9 @@ export interface GenerateOptions {
 
 export function generate(
   unit: CuUnit,
-  { target, shortcuts, tuning, fastMath, profile }: GenerateOptions,
+  { target, shortcuts, tuning, memoryLimit, fastMath, profile }: GenerateOptions,
+  /** The serial code of the unit of each `threads`. */
+  serial: ReadonlyMap<CoreUnit, ImpProgram>,
 ): ImpProgram {
   const graph = new CallGraph(unit);
   const effects = new Effects(unit, graph);
@@ -78,10 +84,16 @@ export function generate(
   const probe = profile ? probing(b, unit) : undefined;
   const sorts = new Sorts(b, target, gpu);
   const sort = sorts.of.bind(sorts);
-  const t: Translation = { b, remote: gpu && new GpuHost(gpu, unit), kernel, sort, probe };
+  let attempts = 0;
+  const threads: Translation["threads"] =
+    gpu &&
+    ((stmt) => defineAttempt(gpu, `threads ${++attempts}`, stmt, lookup(serial, stmt.op.unit)));
+  const t: Translation = { b, remote: gpu && new GpuHost(gpu, unit), kernel, sort, threads, probe };
   for (const { name, block, opaque, site } of graph.bottomUp) {
     const recursionSite = graph.loopBreakers.has(name) ? (site ?? -1) : undefined;
     b.define({ name, role: "host", recursionSite }, block.params, () => {
+      if (gpu && memoryLimit && name === unit.main)
+        b.run("limit_memory", int(Math.ceil(memoryLimit / 1024)));
       if (opaque && site !== undefined) b.run("at_statement", int(site));
       translateBody(t, block.body);
       return block.results;

@@ -1,5 +1,6 @@
 /** Translates λcu statements, of host code and of thunks alike. Kernels go to a skeleton. */
 import { formatOf } from "../../../runtime/js/formats.ts";
+import type { ThreadsOp } from "../../flatten/vcode/ir.ts";
 import { freshLike, int, isVar, type Atom, type Var } from "../../ir/syntax.ts";
 import { freeVars } from "../../ir/traverse.ts";
 import type { CuBlock, CuStmt } from "../../lambda-cu/ir/ir.ts";
@@ -24,6 +25,8 @@ export interface Translation {
   readonly kernel?: (stmt: CuStmt) => Call;
   /** The function that sorts such columns by the first few: see `sort/sorts.ts`. A thunk has none to sort. */
   readonly sort?: (columns: readonly Var[], keys: number) => ImpFn;
+  /** The function that tries calls in a device's threads: see `threads/attempt.ts`. */
+  readonly threads?: (stmt: CuStmt & { op: ThreadsOp }) => ImpFn;
   /** Emits the scan that a thunk has in it. */
   readonly prefix?: (stmt: CuStmt) => void;
   /** Present in a program that is profiled: see `probes.ts`. */
@@ -98,6 +101,9 @@ function translate(t: Translation, stmt: CuStmt): void {
     case "kernel":
       if (!t.kernel) throw new Error("a thunk has a kernel in it");
       return t.remote ? t.remote.run(stmt, t.kernel(stmt)) : b.emit(t.kernel(stmt));
+    case "threads":
+      if (!t.threads) throw new Error("only a device has such threads");
+      return b.emit({ kind: "call", results, callee: t.threads({ ...stmt, op }).name, args });
     case "prefix":
       if (!t.prefix) throw new Error("a scan is outside its kernel");
       return t.prefix(stmt);
@@ -128,6 +134,7 @@ function translate(t: Translation, stmt: CuStmt): void {
     case "allocate":
     case "own":
     case "length":
+    case "room":
     case "import":
     case "system":
       return void b.declare(result, runtime(op.kind, args, result.type));

@@ -1,6 +1,7 @@
 /** Prints one device function of imp as a WGSL shader. */
 import { costOf } from "../../analysis/cost.ts";
-import { LOOPS_CUT_SHORT, type Shader } from "../../../runtime/webgpu/pipelines.ts";
+import type { Shader } from "../../../runtime/webgpu/bindings.ts";
+import { LOOPS_CUT_SHORT } from "../../../runtime/webgpu/pipelines.ts";
 import { isInt, MIN_INT, type ScalarType } from "../../ir/scalar-types.ts";
 import { COSTS, type ScalarOp } from "../../ir/scalars.ts";
 import { type Constant, int, isScalar, scalarTypeOf, type Var, variable } from "../../ir/syntax.ts";
@@ -222,6 +223,8 @@ export class ShaderPrinter extends ImpPrinter {
         return "workgroupBarrier()";
       case "has_failed":
         return `(${HAS_FAILED})`;
+      case "were_loops_cut":
+        return `${name}()`;
       case "from_words":
         return type === "f64"
           ? `bitcast<${DOUBLE}>(vec2i(${this.list(args)}))`
@@ -240,6 +243,7 @@ export class ShaderPrinter extends ImpPrinter {
 
   protected special(stmt: TargetStmt): void {
     if (stmt.kind === "fail") return this.noteFailure(stmt, "true");
+    if (stmt.kind === "return") return this.line("return;");
     if (stmt.kind !== "store") throw new Error(`a shader cannot ${stmt.kind}`);
     const [cell, value] = [this.cell(stmt.vector, stmt.index), this.bare(stmt.value)];
     if (this.atomics.has(stmt.vector)) {

@@ -4,7 +4,12 @@ import { PRINTERS } from "../../backends/printers.ts";
 import { TARGETS, type TargetName } from "../../backends/targets.ts";
 import { inPass } from "../../source/internal-error.ts";
 import { checkNotSource, writeAtomically } from "../files.ts";
-import { floatTypeOf, translate, type CompilerFlags } from "../options/compiler.ts";
+import {
+  checkDeviceFlags,
+  type CompilerFlags,
+  floatTypeOf,
+  translate,
+} from "../options/compiler.ts";
 import { inspecting, isInspecting, type InspectFlags } from "../options/inspect.ts";
 import { readSession } from "../sources.ts";
 import { LibraryPlan } from "./compile-library.ts";
@@ -22,6 +27,7 @@ export async function compile(
 ): Promise<void> {
   const wantsFile = flags.output !== undefined || !isInspecting(flags);
   const target = TARGETS[flags.target];
+  checkDeviceFlags(flags, target);
   const path =
     flags.output ?? (file === "-" ? "-" : file.replace(/\.nesl$/i, "") + target.extension);
   if (wantsFile) checkNotSource(path, file);

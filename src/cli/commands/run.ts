@@ -9,7 +9,7 @@ import { callerOf, outputOf, terminalUse, type BufferedIo } from "../execution/c
 import { Progress } from "../execution/progress.ts";
 import { checkOutput, Results } from "../execution/results.ts";
 import { checkNotSource, writeAtomically } from "../files.ts";
-import { floatTypeOf } from "../options/compiler.ts";
+import { checkDeviceFlags, floatTypeOf } from "../options/compiler.ts";
 import type { DataFlags } from "../options/data.ts";
 import { costText, profilerFor, type ProfileFlags } from "../options/profile.ts";
 import { readSession } from "../sources.ts";
@@ -25,6 +25,7 @@ export type RunFlags = RunRequest["flags"] &
 export async function run(file: string, flags: RunFlags, io: BufferedIo): Promise<void> {
   checkFlags(file, flags);
   const backend = flags.backend === "auto" ? (hasCompiler() ? "cpu" : "js") : flags.backend;
+  checkDeviceFlags(flags, targetOf(backend));
   const profiler = profilerFor(file, backend, flags);
   const costs = flags.stats === true || flags.statsJson !== undefined;
   const progress = new Progress();

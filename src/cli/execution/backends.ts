@@ -4,7 +4,7 @@ import type { Frame, RuntimeBase, Stats } from "../../../runtime/js/base.ts";
 import { leavesOf } from "../../../runtime/js/columns.ts";
 import { runOnJs, type Program } from "../../../runtime/js/program.ts";
 import type { Runtime } from "../../../runtime/js/runtime.ts";
-import { openDevice } from "../../../runtime/node/gpu.ts";
+import { openDevice, type OpenDevice } from "../../../runtime/node/gpu.ts";
 import { runOnWebGpu, type GpuRuntime } from "../../../runtime/webgpu/runtime.ts";
 import { CPU } from "../../backends/c/program.ts";
 import { printUnits } from "../../backends/c/units.ts";
@@ -40,6 +40,8 @@ export interface RunRequest {
       readonly costs?: boolean;
     };
   readonly io: Caller;
+  /** For `webgpu`: a device that serves several runs. */
+  readonly open?: OpenDevice;
   /** To be called when compiling ends and running starts. */
   started(): void;
 }
@@ -85,16 +87,23 @@ async function js({ program, flags, io, started }: RunRequest): Promise<RunRepor
   return { device: NODE, ...runOnJs(supplied(compiled, io), io, flags.seed) };
 }
 
-async function webgpu({ program, flags, io, started }: RunRequest): Promise<RunReport> {
+async function webgpu({
+  program,
+  flags,
+  io,
+  open: given,
+  started,
+}: RunRequest): Promise<RunReport> {
   const imp = await translate(program, flags, TARGETS.wgsl);
   const compiled = inPass("print WGSL", () => evaluate<GpuRuntime, Frame>(printWgsl(imp)));
-  const open = await openDevice(flags.adapter);
+  const open = given ?? (await openDevice(flags.adapter));
   started();
-  const stats = await runOnWebGpu(supplied(compiled, io), io, flags.seed, open.device).finally(() =>
-    open.device.destroy(),
+  const stats = await runOnWebGpu(supplied(compiled, io), io, flags.seed, open.device).finally(
+    () => (given ? undefined : open.device.destroy()),
   );
   // The note comes last, so that an error is always the first thing on standard error.
-  if (open.isSoftware) io.writeError(`nessie-ts: note: this ran on ${open.description}\n`);
+  if (open.isSoftware && !given)
+    io.writeError(`nessie-ts: note: this ran on ${open.description}\n`);
   return { device: open.description, ...stats };
 }
 

@@ -17,6 +17,12 @@ function count(text: string): number {
 }
 
 export function withDataOptions(command: Command): Command {
+  return withArgumentOptions(command)
+    .option("-o, --output <file>", "write the last value to a .json, .npy, .csv or .tsv file")
+    .option("--json", "print each value as a line of JSON");
+}
+
+export function withArgumentOptions(command: Command): Command {
   return command
     .option("--entry <name>", "call this function, and print only its result")
     .option(
@@ -30,7 +36,5 @@ export function withDataOptions(command: Command): Command {
         "comma",
       ]),
     )
-    .option("--skip-rows <n>", "how many rows come before the data of tables", count)
-    .option("-o, --output <file>", "write the last value to a .json, .npy, .csv or .tsv file")
-    .option("--json", "print each value as a line of JSON");
+    .option("--skip-rows <n>", "how many rows come before the data of tables", count);
 }

@@ -17,6 +17,7 @@ const DUMPS: readonly string[] = [...STAGES, "pdg"];
 export interface InspectFlags {
   readonly fusion: Options["fusion"];
   readonly shortcuts: boolean;
+  readonly tuning?: Options["tuning"];
   readonly output?: string;
   readonly dump?: readonly string[];
   readonly function?: string;

@@ -3,7 +3,7 @@
  * error. src/machines/simulation.ts says how to launch one, and gives the arguments for real MPI.
  */
 import { BUILT_IN_MACHINES } from "../../machines/built-in.ts";
-import { MachineError } from "../../machines/machine.ts";
+import { SettingsError } from "../../data/settings.ts";
 import { parseMachine } from "../../machines/parse.ts";
 import { simulation, type Messaging, type Simulation } from "../../machines/simulation.ts";
 import { readIfThere } from "../../node/source-files.ts";
@@ -15,7 +15,7 @@ export function prepareSimulation(machine: string, ranks: number, choice?: Messa
     const text = BUILT_IN_MACHINES.get(machine) ?? readMachineFile(machine);
     return simulation(parseMachine(text, machine), ranks, choice);
   } catch (error) {
-    throw error instanceof MachineError ? new UsageError(error.message) : error;
+    throw error instanceof SettingsError ? new UsageError(error.message) : error;
   }
 }
 

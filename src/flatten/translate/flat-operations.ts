@@ -76,6 +76,8 @@ export function flatOperation(
       return e.emit(op, [asAtom(args[0]), ...text(sequence(1))], []);
     case "echo":
       return e.emit(op, leaves(visible(op.display, [...args])), []);
+    case "room":
+      return e.emit(op, [], results);
     case "import":
       return importTrees(e, op, results);
     case "export":

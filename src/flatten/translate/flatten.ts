@@ -14,7 +14,7 @@
  */
 import { Effects } from "../../analysis/effects.ts";
 import type { CoreFn, CoreUnit } from "../../frontend/core/ir.ts";
-import { isVar, variable, type Var } from "../../ir/syntax.ts";
+import { type Atom, int, isVar, type Var, variable } from "../../ir/syntax.ts";
 import { forEachStmt } from "../../ir/traverse.ts";
 import { Emitter } from "../layout/emitter.ts";
 import { freshSize, outlineOf, sizesIn, withOutline, type Outline } from "../layout/outlines.ts";
@@ -24,6 +24,7 @@ import { Bodies } from "./bodies.ts";
 import type { Context, FlattenOptions, Lookup } from "./context.ts";
 import { Direct } from "./direct.ts";
 import { Lifted } from "./lifted.ts";
+import { ThreadCalls } from "./thread-calls.ts";
 import { Versions } from "./versions.ts";
 
 const closed: Lookup = () => {
@@ -41,6 +42,7 @@ export function flatten(unit: CoreUnit, options: FlattenOptions): VcodeUnit {
     functions.push({ ...fn, name, block: translate(fn) });
     e.span = span;
   };
+  const threads = options.element === "loops" ? new ThreadCalls(unit, options.tuning) : undefined;
   const statements = topLevelStatements(bodies.fn(unit.main), bodies);
   const context: Context = {
     options,
@@ -55,7 +57,10 @@ export function flatten(unit: CoreUnit, options: FlattenOptions): VcodeUnit {
       define(callee, callee, (fn) => directBody(context, fn, given, describe));
       return { name: callee, returned };
     },
-    lifted: (callee, varying) => versions.lifted(callee, varying),
+    lifted: (callee, varying) => ({
+      name: versions.lifted(callee, varying),
+      first: threads?.of(callee) ? [int(0), int(0)] : [],
+    }),
     flattenEach: (count, body, outer) =>
       new Lifted(context, outer).each(body, { space: flat(count), nonEmpty: false }),
   };
@@ -64,7 +69,7 @@ export function flatten(unit: CoreUnit, options: FlattenOptions): VcodeUnit {
     define(version.callee, version.name, (fn) =>
       "given" in version
         ? directBody(context, fn, version.given, () => [])
-        : liftedBody(context, fn, version.varying),
+        : liftedBody(context, fn, version.varying, threads),
     );
   return { ...unit, functions, sites: e.sites };
 }
@@ -97,14 +102,30 @@ function directBody(
   });
 }
 
-function liftedBody(context: Context, { block }: CoreFn, varying: readonly boolean[]): VcodeBlock {
-  const count = variable("count", "i32");
+function liftedBody(
+  context: Context,
+  { name, block }: CoreFn,
+  varying: readonly boolean[],
+  threads?: ThreadCalls,
+): VcodeBlock {
+  const { e } = context;
+  const [count, wait, depth] = ["count", "wait", "depth"].map((one) => variable(one, "i32"));
   const level = { space: flat(count), nonEmpty: true };
-  const lifted = new Lifted(context, closed);
-  const args = block.params.map((param, k) => {
-    const tree = (varying[k] ? freshColumn : freshValue)(param.name, param.type);
-    lifted.bind(param, tree, varying[k] ? level : undefined);
-    return tree;
-  });
-  return context.e.block([count, ...parameters(args)], () => leaves(lifted.block(block, level)));
+  const args = block.params.map((param, k) =>
+    (varying[k] ? freshColumn : freshValue)(param.name, param.type),
+  );
+  const flattened = (first: readonly Atom[]): Atom[] => {
+    const own: Context["lifted"] = (callee, ...rest) => ({
+      ...context.lifted(callee, ...rest),
+      ...(callee === name && { first }),
+    });
+    const lifted = new Lifted({ ...context, lifted: own }, closed);
+    block.params.forEach((param, k) => lifted.bind(param, args[k], varying[k] ? level : undefined));
+    return leaves(lifted.block(block, level));
+  };
+  const op = threads?.of(name);
+  if (!threads || !op) return e.block([count, ...parameters(args)], () => flattened([]));
+  return e.block([count, wait, depth, ...parameters(args)], () =>
+    threads.attempt(e, op, { count, wait, depth, args, varying }, flattened),
+  );
 }

@@ -174,8 +174,11 @@ export class Lifted extends Levels {
             varying[k] ? this.column(a, level) : this.binding(a).tree,
           );
           const shape = results.map(({ name, type }) => freshColumn(name, type));
-          const call = { kind: "call", callee: context.lifted(op.callee, varying) } as const;
-          return withLeaves(shape, e.emit(call, [count, ...leaves(trees)], leaves(shape)));
+          const { name: callee, first } = context.lifted(op.callee, varying);
+          return withLeaves(
+            shape,
+            e.emit({ kind: "call", callee }, [count, ...first, ...leaves(trees)], leaves(shape)),
+          );
         });
       case "error":
         return this.ifAny(level, () => {

@@ -2,7 +2,7 @@
  * VCODE: host code whose data are scalars and flat vectors, and whose parallel work is done by
  * flat and segmented vector instructions. A vector may be longer than the part of it in use.
  */
-import type { Display } from "../../frontend/core/ir.ts";
+import type { CoreUnit, Display } from "../../frontend/core/ir.ts";
 import type { Laws } from "../../ir/operators.ts";
 import type { Atom, Block, ControlOp, Fn, Stmt, Unit } from "../../ir/syntax.ts";
 
@@ -27,6 +27,21 @@ export type Space =
  */
 export type Tail = "needed" | "harmless";
 
+/**
+ * `ok, results = threads(count, most, total, args)`: so many calls of a recursive function, each as serial code in
+ * a thread of a device. Their arguments have `total` elements, and at `most` so many each. If a thread gives up,
+ * `ok` is false and the results are of no use.
+ */
+export interface ThreadsOp {
+  readonly kind: "threads";
+  readonly function: string;
+  /** Its last function is `main`, which calls that one. */
+  readonly unit: CoreUnit;
+  /** Whether it recurses only in tail position, and whether it also writes into sequences as it goes. */
+  readonly loops: boolean;
+  readonly updates: boolean;
+}
+
 /** Operations that run on the host, and `load` and loops, which also run in thunks. */
 export type HostOp =
   /** `xs = loop(initial...) { state... => xs }` runs its block again at each `continue`. */
@@ -35,6 +50,9 @@ export type HostOp =
   | { readonly kind: "continue" }
   /** `xs = versions(n) { serial } { flattened }` of an apply-to-each; `chooseVersions` settles it. */
   | { readonly kind: "versions" }
+  | ThreadsOp
+  /** `n = room()`: how many more words a device can hold, in one vector. */
+  | { readonly kind: "room" }
   /** `x = load(v, i)` */
   | { readonly kind: "load" }
   /** `n = length(v)` */

@@ -87,5 +87,6 @@ export function hostNotation<Op extends Operation>(
   { op, args }: Stmt<Op>,
   printer: Printer<Op>,
 ): string | undefined {
+  if ("function" in op) return `${op.kind} ${String(op.function)} (${printer.atoms(args)})`;
   return op.kind === "literal" ? `[${printer.atoms(args)}]` : undefined;
 }

@@ -24,7 +24,7 @@ const LONGEST_JOINED_LITERAL = 1024;
 
 export const VCODE_RULES: Rules<VcodeOp> = {
   iterates: (op) => op.kind === "map",
-  isGenerative: (op) => ["own", "claim", "allocate", "permute"].includes(op.kind),
+  isGenerative: (op) => ["own", "claim", "allocate", "permute", "threads"].includes(op.kind),
   rewrite: (stmt, s) => rewrite(stmt, s) ?? applyShapes(stmt, s),
   prune,
 };

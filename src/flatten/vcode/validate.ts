@@ -43,6 +43,9 @@ export function hostTypes({ args, blocks, results }: Stmt<Operation>, op: HostOp
     case "versions":
       expectTypes(blocks[1].results, typesOf(blocks[0].results));
       return signature(["i32"], typesOf(blocks[0].results));
+    case "room":
+      return signature([], ["i32"]);
+    case "threads":
     case "continue":
     case "echo":
       return typesOf(results);

@@ -68,6 +68,8 @@ export type EffectOp =
   | { readonly kind: "import"; readonly port: number; readonly packed: boolean }
   /** `export(xs...)` to them. */
   | { readonly kind: "export"; readonly port: number }
+  /** `n = room()`: how many more words a device can hold. Never under `each`. */
+  | { readonly kind: "room" }
   /** `reply = system(request)`; `runtime/js/system.ts` gives the form of both. */
   | { readonly kind: "system" };
 

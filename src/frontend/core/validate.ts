@@ -62,6 +62,8 @@ function resultTypes(stmt: CoreStmt, op: SequenceOp | EffectOp): readonly Type[]
       return [];
     case "import":
       return signature([], typesOf(results));
+    case "room":
+      return signature([], ["i32"]);
     case "system":
       return signature([INTS], [INTS]);
   }

@@ -42,7 +42,7 @@ const LONGEST_REPEATED = 100;
 
 export class GpuKernels extends Outliner {
   readonly residency: Residency;
-  private readonly tuning: Tuning;
+  readonly tuning: Tuning;
 
   constructor(
     private readonly thunks: Translation,
@@ -164,7 +164,7 @@ export class GpuKernels extends Outliner {
   }
 
   /** For blocks of so many elements, which loop. */
-  private launchInParts(head: Head, blocks: Var, size: Expr, fill: (block: Var) => void): void {
+  launchInParts(head: Head, blocks: Var, size: Expr, fill: (block: Var) => void): void {
     const { b } = this;
     const most = b.let("most", max(this.tuning.teams, div(MOST_PER_DISPATCH, size)));
     const part = (first: Var): void =>

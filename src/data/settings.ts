@@ -1,5 +1,8 @@
 /** Reads the fields of one JSON object, with errors that give the path to the faulty one. */
-import { MachineError } from "./machine.ts";
+import type { SourceFile } from "../source/span.ts";
+
+/** A file of settings is wrong, or does not suit what is asked of it. */
+export class SettingsError extends Error {}
 
 export interface Range {
   readonly least: number;
@@ -28,7 +31,7 @@ export class Fields {
   /** Refuses any field that `read` has not asked about, since it is probably misspelt. */
   static read<T>(value: unknown, path: string, read: (fields: Fields) => T): T {
     if (!isObject(value))
-      throw new MachineError(`${path || "a machine"} must be an object, not ${shown(value)}`);
+      throw new SettingsError(`${path || "a machine"} must be an object, not ${shown(value)}`);
     const fields = new Fields(value, path);
     const result = read(fields);
     const unknown = Object.keys(value).find((key) => !fields.known.has(key));
@@ -38,7 +41,7 @@ export class Fields {
   }
 
   fail(key: string, problem: string): never {
-    throw new MachineError(`${this.pathTo(key)} ${problem}`);
+    throw new SettingsError(`${this.pathTo(key)} ${problem}`);
   }
 
   has(key: string): boolean {
@@ -94,5 +97,39 @@ export class Fields {
   private pathTo(key: string): string {
     const name = /^\w+$/.test(key) ? key : shown(key);
     return this.path ? `${this.path}.${name}` : name;
+  }
+}
+
+/** Reads a JSON object whose `version` is at most the latest. An error names the file, and the line or the field. */
+export function readSettings<T>(
+  { text, name }: SourceFile,
+  latest: number,
+  read: (fields: Fields) => T,
+): T {
+  const json = parseJson(text, name);
+  try {
+    return Fields.read(json, "", (fields) => {
+      const version = fields.number("version", { least: 1, most: 1e6, whole: true });
+      if (version > latest)
+        fields.fail("version", `is ${version}, but this release reads only version ${latest}`);
+      return read(fields);
+    });
+  } catch (error) {
+    throw error instanceof SettingsError ? new SettingsError(`${name}: ${error.message}`) : error;
+  }
+}
+
+function parseJson(text: string, fileName: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const message = error instanceof Error ? error.message : String(error);
+    const [, reason = message, position] =
+      /^(.*?)(?: in JSON)? at position (\d+)/s.exec(message) ?? [];
+    const lines = position ? text.slice(0, Number(position)).split("\n") : [];
+    const place = position ? `:${lines.length}:${lines[lines.length - 1].length + 1}` : "";
+    throw new SettingsError(
+      `${fileName}${place}: this is not JSON: ${reason.replace(/\s+/g, " ")}`,
+    );
   }
 }
