@@ -24,7 +24,7 @@ export const DEFAULT_TUNING: Tuning = {
   teams: 8192,
   threadRun: 16,
   threads: 8192,
-  threadCall: 2048,
+  threadCall: 16384,
 };
 
 /** Short inputs then reach every mapping, and have several blocks. */
@@ -34,7 +34,7 @@ const WITHOUT_SHORTCUTS: Tuning = {
   teams: 64,
   threadRun: 16,
   threads: 3,
-  threadCall: 6,
+  threadCall: 48,
 };
 
 export function tuningOf({ tuning, shortcuts }: { tuning?: Tuning; shortcuts: boolean }): Tuning {

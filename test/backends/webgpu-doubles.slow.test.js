@@ -3,4 +3,4 @@ import { read } from "../gpu/targets.js";
 
 const withFloats = [...CONFORMANCE, ...OWN].filter((file) => /\d\.\d|float/.test(read(file)));
 
-checkPrograms(sample(withFloats, 4), "webgpu", "--no-shortcuts --float 64");
+checkPrograms(sample(withFloats, 8), "webgpu", "--no-shortcuts --float 64");

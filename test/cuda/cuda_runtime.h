@@ -9,8 +9,8 @@
 #define __global__
 #define __forceinline__ inline
 #define __launch_bounds__(...)
-/* One block runs at a time, and finds here whatever the last one left. */
-#define __shared__ static
+/* One block runs at a time, and at its start finds here whatever the last one left. */
+#define __shared__ static __attribute__((section("shared_memory")))
 
 enum cudaError_t { cudaSuccess, cudaErrorInvalidValue, cudaErrorMemoryAllocation, cudaErrorInvalidConfiguration };
 enum cudaMemcpyKind { cudaMemcpyHostToDevice = 1, cudaMemcpyDeviceToHost, cudaMemcpyDeviceToDevice };

@@ -1,7 +1,8 @@
 /*
  * Runs a grid on one CPU thread, with a fibre for each thread of a block. A thread runs until it
  * must wait, and a warp until it reaches a barrier, so they drift as far apart as CUDA allows.
- * EMULATOR_ORDER is the order of blocks, warps and lanes: forward, backward or shuffled.
+ * EMULATOR_ORDER is the order of blocks, warps and lanes: forward, backward or shuffled. When they are shuffled,
+ * some blocks also stall at a barrier until several later ones have ended, which no kernel may mind.
  */
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -16,9 +17,14 @@
 
 dim3 threadIdx, blockIdx;
 
+/* The linker gathers all `__shared__` variables between these, if there are any. */
+extern __attribute__((weak)) char __start_shared_memory[], __stop_shared_memory[];
+
 namespace {
 
 enum { WARP = 32, MOST_THREADS = 1024, STACK_BYTES = 1 << 20 };
+/* So many blocks can be under way. One in four stalls, at one of its first few barriers. */
+enum { RESIDENT = 3, STALLING = 4, EARLY_BARRIERS = 8 };
 enum State { READY, AT_SHUFFLE, AT_BALLOT, AT_BARRIER, EXITED };
 
 struct Thread {
@@ -29,7 +35,18 @@ struct Thread {
   const void *site;
   uint64_t offer, answer;
   int source;
-} threads[MOST_THREADS];
+};
+
+struct Block {
+  Thread threads[MOST_THREADS];
+  bool is_stalled;
+  unsigned index;
+  std::vector<char> shared;
+} resident[RESIDENT];
+
+Thread *threads;
+const char *const order = getenv("EMULATOR_ORDER") ?: "shuffled";
+std::minstd_rand dice;
 
 void *scheduler[5];
 void (*kernel)(void *);
@@ -72,12 +89,10 @@ __attribute__((noipa)) void resume(unsigned index) {
 }
 
 std::vector<unsigned> in_order(unsigned count) {
-  static const char *const order = getenv("EMULATOR_ORDER") ?: "shuffled";
-  static std::minstd_rand random;
   std::vector<unsigned> indices(count);
   std::iota(indices.begin(), indices.end(), 0);
   if (!strcmp(order, "backward")) std::reverse(indices.begin(), indices.end());
-  else if (!strcmp(order, "shuffled")) std::shuffle(indices.begin(), indices.end(), random);
+  else if (!strcmp(order, "shuffled")) std::shuffle(indices.begin(), indices.end(), dice);
   else if (strcmp(order, "forward")) emulator::fault("EMULATOR_ORDER must be forward, backward or shuffled");
   return indices;
 }
@@ -118,16 +133,26 @@ void run_warp(unsigned first) {
   }
 }
 
-void run_block(unsigned size) {
-  for (unsigned k = 0; k < size; k++) threads[k].state = READY;
-  for (;;) {
+/* Not by `memcpy`, which AddressSanitizer would stop at the gaps between arrays. */
+void copy_shared(volatile char *to, const char *from) {
+  for (ptrdiff_t k = 0; k < __stop_shared_memory - __start_shared_memory; k++) to[k] = from[k];
+}
+
+/* Until it ends, or has passed so many barriers. */
+void run_block(Block &block, unsigned size, unsigned barriers) {
+  threads = block.threads, blockIdx.x = block.index;
+  if (block.is_stalled) copy_shared(__start_shared_memory, block.shared.data());
+  for (block.is_stalled = false;; barriers--) {
+    for (unsigned k = 0; k < size; k++) threads[k].state = READY;
     for (unsigned warp : in_order(size / WARP)) run_warp(warp * WARP);
     if (!meeting(threads, size)) return;
-    for (unsigned k = 0; k < size; k++) {
+    for (unsigned k = 0; k < size; k++)
       if (threads[k].state == EXITED) emulator::fault("a thread has exited while others wait at a barrier");
-      threads[k].state = READY;
-    }
+    if (barriers == 0) break;
   }
+  block.is_stalled = true;
+  block.shared.resize(__stop_shared_memory - __start_shared_memory);
+  copy_shared(block.shared.data(), __start_shared_memory);
 }
 
 void expect_whole_warp(unsigned mask) {
@@ -157,5 +182,13 @@ bool emulator::is_valid_grid(unsigned blocks, unsigned size) {
 
 void emulator::run_grid(unsigned blocks, unsigned size, void (*run)(void *), void *closure) {
   kernel = run, arguments = closure;
-  for (unsigned block : in_order(blocks)) blockIdx.x = block, run_block(size);
+  const bool stalls = blocks > 1 && !strcmp(order, "shuffled");
+  for (unsigned index : in_order(blocks)) {
+    Block &block = resident[stalls ? dice() % RESIDENT : 0];
+    if (block.is_stalled) run_block(block, size, ~0u);
+    block.index = index;
+    run_block(block, size, stalls && dice() % STALLING == 0 ? dice() % EARLY_BARRIERS : ~0u);
+  }
+  for (Block &block : resident)
+    if (block.is_stalled) run_block(block, size, ~0u);
 }

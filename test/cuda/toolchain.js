@@ -25,7 +25,7 @@ export function emulatorEnvironment({ sanitize = false } = {}) {
   return {
     NVCC: here("nvcc.sh"),
     // The flags are part of the build cache's key.
-    NESSIE_NVCCFLAGS: `-DEMULATOR_${version}${sanitize ? " -fsanitize=address" : ""}`,
+    NESSIE_NVCCFLAGS: `-DEMULATOR_${version}${sanitize ? " -fsanitize=address -fsanitize-sections=shared_memory" : ""}`,
     EMULATOR_OBJECT: object,
     ASAN_OPTIONS: "detect_stack_use_after_return=0",
   };

@@ -10,7 +10,7 @@ describe.for(["webgpu", "cuda"])("%s", (backend) => {
   const works = backend === "cuda" ? !lacksEmulator : !lacks(backend);
   const counts = (text) => measure(text, `--backend ${backend}`, backend === "cuda" && emulated());
 
-  test.runIf(works)("a kernel is two dispatches and one read-back, whatever it holds", async () => {
+  test.runIf(works)("reductions are two dispatches and one read-back, however many", async () => {
     const text =
       "(sum(xs), max_val(xs), all({x < 999 : x in xs}), sum({float(x) : x in xs}) > 1.0)";
     const stdout = "(49950000, 999, f, t)\n";
@@ -36,10 +36,23 @@ describe.for(["webgpu", "cuda"])("%s", (backend) => {
     expect(await counts(`${INPUT} ${text};`)).toMatchObject({ stdout: "25000000\n", readbacks: 1 });
   });
 
-  test.runIf(works)("a sort skips the digits on which all keys agree", async () => {
-    const { stdout, dispatches } = await counts(`${INPUT} sort(xs)[54321];`);
-    expect(stdout).toBe("543\n");
-    expect(dispatches).toBe(1 + 2 + 3 * 4);
+  test.runIf(works)("scans and filters are one dispatch, flat or segmented", async () => {
+    const flat = "let (a, b) = (plus_scan(xs), {x in xs | x < 9}) in a[99999] + b[800]";
+    expect(await counts(`${INPUT} ${flat};`)).toMatchObject({
+      stdout: "49949007\n",
+      dispatches: 1 + 1,
+    });
+    const rows =
+      "rows = partition(xs, dist(1000, 100)); flatten({plus_scan(row) : row in rows})[999]";
+    expect(await counts(`${INPUT} ${rows};`)).toMatchObject({
+      stdout: "498507\n",
+      dispatches: 1 + 1,
+    });
+  });
+
+  test.runIf(works)("a sort of ints is five dispatches, and no read-back", async () => {
+    const expected = { stdout: "543\n", dispatches: 1 + 5, readbacks: 1 };
+    expect(await counts(`${INPUT} sort(xs)[54321];`)).toMatchObject(expected);
   });
 
   test.runIf(works)("a long run of short steps leaves the device", async () => {

@@ -1,9 +1,11 @@
 // Has Dawn compile every shader as another device might.
 import { takeLiberties } from "./liberties.js";
 
-/** A team that is the whole workgroup can have any size. Sorts, and threads that work alone, assume theirs. */
+/** A team that is the whole workgroup can have any size. Kernels that use no shuffles or votes assume theirs. */
 const inTeamsOf = (size) => (code) =>
-  /var<workgroup> counters|fn element\(/.test(code) || code.includes("enable subgroups")
+  !/\b(?:shuffle_\w+|sum_lanes_\w+|broadcast|first_vote)\(/.test(
+    code.slice(code.indexOf("fn run(")),
+  ) || code.includes("enable subgroups")
     ? code
     : code.replace(/(const WORKGROUP_SIZE = )\d+/, `$1${size}`);
 

@@ -39,10 +39,18 @@ describe.skipIf(lacks("webgpu"))("webgpu", () => {
     expect(await outputOf(text, "--backend webgpu", DEFAULT_LIMITS)).toBe("(19999998, 6666667)\n");
   });
 
-  test("a vector too large for the device gets an error naming the limit", async () => {
-    const text = "xs = plus_scan([0:40000000]); xs[9];";
+  test("a vector may span bindings, under every kind of access", async () => {
+    const text = `xs = {rem(i, 1000) : i in [0:34000000]}; ys = {x in xs | x /= 7};
+                  #ys, ys[#ys - 1], reduce_by_index('+, xs, [(33999999, 1), (5, 2)] ++ dist((33554432, 1), 5000))[33554432];`;
+    expect(await outputOf(text, "--backend webgpu", DEFAULT_LIMITS)).toBe(
+      "(33966000, 999, 5432)\n",
+    );
+  });
+
+  test("vectors too large for the device get an error naming the limit", async () => {
+    const text = "xs = plus_scan([0:400000000]); xs[9];";
     const { code, stderr } = await run(text, "--backend webgpu", DEFAULT_LIMITS);
-    expect(stderr).toMatch(/^<stdin>:1:\d+: error: .*maxStorageBufferBindingSize allows 134217728/);
+    expect(stderr).toMatch(/^<stdin>:1:\d+: error: .*binds only 7 buffers of 128 MiB/);
     expect(code).toBe(3);
   });
 
@@ -74,12 +82,33 @@ describe.skipIf(lacks("webgpu"))("webgpu", () => {
   test("a driver that bounds a thread's loops is found out", async () => {
     const limit = (code) =>
       `${code}\nvar<private> fuel = 65535;`
-        .replaceAll(/(going\w*) = true;\n/g, "fuel--; $1 = fuel > 0;\n")
+        .replaceAll(/(going\w*) = fault.y == NO_FAULT;/g, "fuel--; $1 = fuel > 0;")
         .replace("x *= x;", "x *= x; if (fuel <= 0) { break; }");
     const tamper = (device) => ({
       createShaderModule: ({ code }) => device.createShaderModule({ code: limit(code) }),
     });
     await expect(runTampered(STEPS, tamper)).rejects.toThrow("ended a long loop");
+  });
+
+  test("on hardware, shaders are compiled ahead, and bind groups are reused", async () => {
+    const text = `function sweep(xs, k) = if k == 0 then xs else sweep({x + k : x in xs}, k - 1);
+                  xs = sweep([0:100], 100); sum(xs); max_val(xs);`;
+    const events = [];
+    const note =
+      (device, method) =>
+      (...args) => (events.push(method), device[method](...args));
+    const tamper = (device) => ({
+      adapterInfo: { subgroupMaxSize: device.adapterInfo.subgroupMaxSize },
+      createComputePipelineAsync: note(device, "createComputePipelineAsync"),
+      createBindGroup: note(device, "createBindGroup"),
+    });
+    expect(await runTampered(text, tamper)).toBe("509950\n5149\n");
+    const count = (method, all = events) => all.filter((event) => event === method).length;
+    const beforeFirstDispatch = events.slice(0, events.indexOf("createBindGroup"));
+    expect(count("createComputePipelineAsync", beforeFirstDispatch)).toBe(
+      count("createComputePipelineAsync"),
+    );
+    expect(count("createBindGroup")).toBeLessThan(12);
   });
 
   test("a validation error is reported", async () => {

@@ -26,6 +26,9 @@ const LARGEST_IN_A_THREAD = 300;
 /** A thread copies what it updates once, where flattened code would at every step. So that may be this long. */
 const LONGEST_UPDATED = 1 << 18;
 
+/** A call may have the tuning's full length only beside so many times that in all, or too few threads would work. */
+const SHARES = 8;
+
 const HOST_ONLY = ["print", "system", "clock", "echo", "import", "export"];
 
 export class ThreadCalls {
@@ -78,7 +81,6 @@ export class ThreadCalls {
               ? []
               : arg.length,
       );
-    const longest = int(op.updates ? LONGEST_UPDATED : this.tuning.threadCall);
     const shape = block.results.map(({ type }) => freshColumn("", type));
     const [most, total] = e.onlyIf(e.scalar("le", wait, int(0)), () => {
       if (args.every((arg) => arg.kind !== "view")) return [int(0), int(0)];
@@ -90,6 +92,9 @@ export class ThreadCalls {
         e.sumOf(flat(count), sizes),
       ];
     }) as Atom[];
+    const { threadCall } = this.tuning;
+    const share = e.scalar("div", e.scalar("max", total, int(threadCall)), int(SHARES));
+    const longest = op.updates ? int(LONGEST_UPDATED) : e.scalar("min", share, int(threadCall));
     const isSmall = e.scalar("and", e.scalar("le", most, longest), e.scalar("le", int(0), total));
     const isTried = e.scalar("and", e.scalar("le", wait, int(0)), isSmall);
     const [ok, ...results] = leaves(
