@@ -6,6 +6,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { COUNTED, countsOf } from "./counts.js";
 import { BASELINES, runBaseline } from "./wgsl/baselines.js";
 
 const RUNS = 6;
@@ -14,7 +15,7 @@ const SHAPES = ["n rows of 3", "3 rows of n", "one row among n empty"];
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 const suite = JSON.parse(readFileSync(here("suite.json"), "utf8"));
-const names = [...suite.map(({ name }) => name), "segments"];
+const names = [...suite.map(({ name }) => name), "segments", "counts"];
 
 const command = new Command("npm run bench --")
   .argument("[names...]", `benchmarks to run (default: ${names.join(" ")})`)
@@ -108,6 +109,21 @@ function measureSegments() {
   });
 }
 
+/** Each program gets a device of its own, whose shaders count. */
+async function measureCounts() {
+  process.env.NESSIE_WEBGPU_LIMITS = "default";
+  console.log("\nOne call of each program in bench/gpu, at the default limits\n");
+  head("program", "dispatches", "read-backs", "words", "limits");
+  const all = [];
+  for (const program of COUNTED) {
+    const { dispatches, readbacks, words } = await countsOf(program, (await openDevice()).device);
+    const limits = [program.dispatches, program.readbacks, program.words].filter(Boolean);
+    row(program.name, dispatches, readbacks, against(words, program.words), limits.join(", "));
+    all.push({ name: program.name, dispatches, readbacks, words });
+  }
+  return all;
+}
+
 const { device: description } = nessie("0;", onGpu);
 console.log(`${description}; nessie-ts run ${onGpu.join(" ")}\n`);
 const open = options.backend === "webgpu" ? await openDevice() : undefined;
@@ -117,8 +133,12 @@ if (chosen.length > 0)
   head("benchmark", "NESL, ms", "WGSL, ms", "ratio", "dispatches", "read-backs");
 for (const benchmark of chosen) results.push(await measure(benchmark, open?.device));
 if (isChosen("segments")) results.push(...measureSegments());
+const counts = open && isChosen("counts") ? await measureCounts() : undefined;
 if (open?.isSoftware) console.log("\nThese times are a CPU's, and say little about a real GPU.");
 if (options.json)
-  writeFileSync(options.json, `${JSON.stringify({ device: description, results }, null, 2)}\n`);
+  writeFileSync(
+    options.json,
+    `${JSON.stringify({ device: description, results, counts }, null, 2)}\n`,
+  );
 // Dawn keeps the event loop alive.
 process.exit(0);

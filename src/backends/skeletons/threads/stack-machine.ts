@@ -13,7 +13,14 @@ import { lookup } from "../../../ir/traverse.ts";
 import { add, eq, lt, ne, select, sub } from "../../imp/arithmetic.ts";
 import { load, type ImpBuilder } from "../../imp/builder.ts";
 import type { Call, Expr, ImpStmt } from "../../imp/ir.ts";
-import { allExprs, allStmts, continuesOf, declaredIn, subexpressions } from "../../imp/traverse.ts";
+import {
+  allExprs,
+  allStmts,
+  assignedIn,
+  continuesOf,
+  declaredIn,
+  subexpressions,
+} from "../../imp/traverse.ts";
 import { fromWords, privateArray, toWords, wordsIn } from "../gpu/workgroup.ts";
 import type { Heap } from "./heap.ts";
 import type { Routine } from "./onto-heap.ts";
@@ -56,7 +63,11 @@ export function runRoutines(
     ...results,
   ]);
   const received = blocks.flatMap(({ exit }) => (exit.kind === "call" ? exit.call.results : []));
-  const shared = new Set([...signatures, ...received, ...blocks.flatMap(({ live }) => [...live])]);
+  const foreign = blocks.flatMap(({ body, live }) => {
+    const declared = new Set(declaredIn(body));
+    return [...live, ...[...assignedIn(body)].filter((v) => !declared.has(v))];
+  });
+  const shared = new Set([...signatures, ...received, ...foreign]);
   for (const v of graph.own) if (shared.has(v)) b.declare(v);
   const [stack, top] = [privateArray(b, "stack", STACK_WORDS), b.let("top", int(0))];
   const next = b.let("next", int(0));
