@@ -6,7 +6,7 @@ const LIBERTIES = { env: { SHADER_MODE: "liberties" } };
 /** Each counts the elements at which a liberty would show. */
 const COUNTS = {
   fusing: "x * x - y * y /= 0.0",
-  reassociating: "(x + 1e18) - 1e18 /= 0.0",
+  reassociating: "(x + 1e30) - 1e30 /= 0.0",
   "dividing by a reciprocal": "x / y /= 1.0",
   "assuming finite values": "0.0 * (x / 0.0) == 0.0",
   "an inexact root": "sqrt(float(i * i)) /= float(i)",

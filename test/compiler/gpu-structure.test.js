@@ -37,7 +37,8 @@ describe.skipIf(lacks("webgpu"))("webgpu", () => {
       await measure(program(3), "--backend webgpu"),
     ];
     expect([one.stdout, three.stdout]).toEqual(["14\n", "26\n"]);
-    expect(three.kernels - one.kernels).toBe(2);
+    // A round reads `by[0]` on the device, and sums.
+    expect([three.kernels - one.kernels, three.readbacks - one.readbacks]).toEqual([2 * 2, 0]);
   });
 
   test("inner reductions run in one thread, with no vector of all the pairs", async () => {
