@@ -37,6 +37,8 @@ export const LOOPS_CUT_SHORT = -1;
 const COMPUTE_STAGE = 4;
 /** Copying this many elements at a launch is not worth another pipeline. */
 const NEGLIGIBLE = 1 << 16;
+/** Nor is copying so many times the least possible. */
+const TOLERATED = 1.5;
 /** About as many as a desktop has cores. A software adapter needs those for its kernels, and compiles none ahead. */
 const AHEAD = 8;
 
@@ -89,7 +91,7 @@ export class Pipelines {
     const cheap = fitting.find(({ bindings }) => copied(bindings) <= NEGLIGIBLE);
     if (cheap) return cheap;
     const best = assignBindings(shader, sizes);
-    const fair = fitting.find(({ bindings }) => copied(bindings) <= 1.5 * copied(best));
+    const fair = fitting.find(({ bindings }) => copied(bindings) <= TOLERATED * copied(best));
     if (fair) return fair;
     const pipeline = this.create(shader, best);
     this.variants.set(shader, [...variants, pipeline]);

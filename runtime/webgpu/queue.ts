@@ -11,7 +11,7 @@ export interface Words {
 }
 
 /** What one buffer brings to the host. There are several only where one could not hold it all. */
-interface Inbox {
+interface StagingBuffer {
   words: number;
   readonly pieces: { buffer: GPUBuffer; at: number; place: number; into: Int32Array }[];
 }
@@ -142,36 +142,36 @@ export class Queue {
     const since = this.recorder?.now() ?? 0;
     const parts = [{ storage: [this.failure], start: 0, count: FAILURE_BYTES / 4 }, ...sources];
     const results = parts.map(({ count }) => new Int32Array(count));
-    const inboxes: Inbox[] = [];
+    const stages: StagingBuffer[] = [];
     const capacity = Math.max(SMALL_READ / 4, this.memory.pieceWords);
     parts.forEach(({ storage, start, count }, k) =>
       this.memory.eachPiece(storage, start, count, (buffer, at, words, before) => {
-        if ((inboxes.at(-1)?.words ?? capacity) + words > capacity)
-          inboxes.push({ words: 0, pieces: [] });
-        const inbox = inboxes[inboxes.length - 1];
-        inbox.pieces.push({
+        if ((stages.at(-1)?.words ?? capacity) + words > capacity)
+          stages.push({ words: 0, pieces: [] });
+        const stage = stages[stages.length - 1];
+        stage.pieces.push({
           buffer,
           at,
-          place: inbox.words,
+          place: stage.words,
           into: results[k].subarray(before, before + words),
         });
-        inbox.words += words;
+        stage.words += words;
       }),
     );
-    const buffers = inboxes.map(({ words, pieces }, k) => {
-      const inbox =
+    const buffers = stages.map(({ words, pieces }, k) => {
+      const stage =
         k === 0 && 4 * words <= SMALL_READ
           ? this.readbackBuffer
           : this.newReadbackBuffer(4 * words);
       for (const { buffer, at, place, into } of pieces)
-        this.copyWords(inbox, place, buffer, at, into.length);
-      return inbox;
+        this.copyWords(stage, place, buffer, at, into.length);
+      return stage;
     });
     try {
       await this.wait(() =>
-        buffers.map((buffer, k) => buffer.mapAsync(MAP_READ, 0, 4 * inboxes[k].words)),
+        buffers.map((buffer, k) => buffer.mapAsync(MAP_READ, 0, 4 * stages[k].words)),
       );
-      inboxes.forEach(({ words, pieces }, k) => {
+      stages.forEach(({ words, pieces }, k) => {
         const mapped = new Int32Array(buffers[k].getMappedRange(0, 4 * words));
         for (const { place, into } of pieces) into.set(mapped.subarray(place, place + into.length));
       });

@@ -39,7 +39,7 @@ describe.for(["webgpu", "cuda"])("%s", (backend) => {
   test.runIf(works)("scans and filters are one dispatch, flat or segmented", async () => {
     const flat = "let (a, b) = (plus_scan(xs), {x in xs | x < 9}) in a[99999] + b[800]";
     expect(await counts(`${INPUT} ${flat};`)).toMatchObject({
-      stdout: "49949007\n",
+      stdout: "49949013\n",
       dispatches: 1 + 1,
     });
     const rows =

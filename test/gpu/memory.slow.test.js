@@ -9,6 +9,10 @@ const NESTS = {
   "of one length": "sum({plus_scan({rem(i + j, 3) : j in [0:2000]})[1999] : i in [0:4000]});",
   "whose lengths are read": `sizes = {1000 + rem(i * 7, 2000) : i in [0:4000]};
     sum({plus_scan(dist(n, n))[n / 2] : n in sizes});`,
+  "that are filtered and indexed":
+    "sum({{j in [0:3000] | rem(i + j, 7) > 0}[i / 2] : i in [0:4000]});",
+  "that are sorted": "sum({sort({rem(i * j, 1009) : j in [0:1000]})[500] : i in [0:1500]});",
+  "that shrink": `sum({sum({plus_scan(dist(i, 120 - j))[119 - j] : j in [0:120]}) : i in [0:1000]});`,
   "that yield rows": `rows = {take(plus_scan({i + j : j in [0:i]}), i / 1000) : i in [0:4000]};
     sum({sum(row) : row in rows});`,
 };
@@ -41,6 +45,12 @@ describe.for(["webgpu", "cuda"])("%s", (backend) => {
     const { peakBytes, dispatches } = await measured(text);
     expect(peakBytes).toBeLessThan(8 * MEBIBYTE);
     expect(dispatches).toBeLessThan(20);
+  });
+
+  test.runIf(works)("tables too long for a thread do not pile up", async () => {
+    const text = `function fill(table, k) = if k == 0 then table else fill(rep(table, k, k), k - 1);
+      sum({sum(fill(dist(b, 600000), 20 + b)) : b in [0:2]});`;
+    expect((await measured(text)).peakBytes).toBeLessThan(32 * MEBIBYTE);
   });
 
   test.runIf(works)("a product's pairs are never listed", async () => {

@@ -55,6 +55,16 @@ export function expand(e: Emitter, count: Atom, column: View): Table & { segdes:
   return { segdes, count: segdes.size, columns: elementsAlong(e, segdes, column) };
 }
 
+/** The same table, whose sequences have stores of their own. */
+export function compacted(e: Emitter, { count, columns }: Table): Table {
+  const compact = (column: Tree): Tree => {
+    if (column.kind !== "view") return column;
+    const { segdes, columns } = expand(e, count, column);
+    return segmentsOf(segdes, columns);
+  };
+  return { count, columns: columns.map(compact) };
+}
+
 /** As `expand`, for sequences known to have the lengths of `segdes`. */
 export function elementsAlong(e: Emitter, segdes: Segdes, column: View): Tree[] {
   return e.map(segdes, ({ s, j }) =>

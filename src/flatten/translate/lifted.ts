@@ -24,9 +24,9 @@ import {
   vectorOf,
 } from "../../ir/syntax.ts";
 import { isThunk } from "../../ir/thunk.ts";
-import { freeVars, usesOf } from "../../ir/traverse.ts";
+import { freeVars, someStmt, usesOf } from "../../ir/traverse.ts";
 import { positionOf, segmentsOf, thunkParams } from "../layout/emitter.ts";
-import { unify } from "../layout/stores.ts";
+import { compacted, type Table, unify } from "../layout/stores.ts";
 import {
   asAtom,
   asView,
@@ -270,16 +270,24 @@ export class Lifted extends Levels {
     const ones = e.vector(space, ({ i }) => e.scalar("select", e.load(flags, i), int(1), int(0)));
     const [ranks] = e.offsetsOf(space, ones, "add");
     const totals = blocks.map((block, k) => this.measure(freeVars(block), level, flags, k === 0));
-    const tables = blocks.map((block, k) => {
-      const [count, positions] = shares.slice(2 * k);
+    const run = (k: number): Table => {
+      const [block, [count, positions]] = [blocks[k], shares.slice(2 * k)];
       const parent = { level, positions };
       const share: Level = { space: flat(count), parent, nonEmpty: false, totals: totals[k] };
       const columns = bodies.isScalarCode(block.body)
         ? this.block(block, share)
         : this.ifAny(share, () => this.block(block, { ...share, nonEmpty: true }));
       return { count, columns };
-    });
-    const [yes, no] = unify(e, tables);
+    };
+    // Rows that leave a loop of updates are copied out first, or each step's whole store would stay alive.
+    const leaving = blocks.findIndex(
+      (block, k) => bodies.isScalarCode(block.body) && updatesAndRecurs(blocks[1 - k]),
+    );
+    const left = leaving < 0 ? undefined : compacted(e, run(leaving));
+    const [yes, no] = unify(
+      e,
+      blocks.map((_, k) => (left && k === leaving ? left : run(k))),
+    );
     return e.map(space, ({ i }) => {
       const rank = e.load(ranks, i);
       const chosen = e.branch(
@@ -315,4 +323,8 @@ export class Lifted extends Levels {
     };
     return new Map(sequences.map((sequence) => [sequence, total(sequence)]));
   }
+}
+
+function updatesAndRecurs({ body }: CoreBlock): boolean {
+  return body.at(-1)?.op.kind === "call" && someStmt(body, ({ op }) => op.kind === "write");
 }

@@ -24,7 +24,7 @@ import { tailCalls } from "./bodies.ts";
 /** In statements of core. The shader has about ten times as many, and beyond that takes seconds to compile. */
 const LARGEST_IN_A_THREAD = 300;
 /** A thread copies what it updates once, where flattened code would at every step. So that may be this long. */
-const LONGEST_UPDATED = 1 << 18;
+const LONGEST_UPDATED = 1 << 19;
 
 /** A call may have the tuning's full length only beside so many times that in all, or too few threads would work. */
 const SHARES = 8;
@@ -156,7 +156,6 @@ export class ThreadCalls {
         main,
         functions: [...bottomUp, { name: main, block: entry, opaque: true }],
       },
-      loops,
       updates: loops && someStmt(all, ({ op }) => op.kind === "write"),
     };
   }

@@ -37,8 +37,7 @@ export interface ThreadsOp {
   readonly function: string;
   /** Its last function is `main`, which calls that one. */
   readonly unit: CoreUnit;
-  /** Whether it recurses only in tail position, and whether it also writes into sequences as it goes. */
-  readonly loops: boolean;
+  /** Whether it recurses only in tail position, and writes into sequences as it goes. */
   readonly updates: boolean;
 }
 

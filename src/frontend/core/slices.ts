@@ -11,33 +11,15 @@
  * its results, or if it is itself inside another.
  */
 import { CallGraph } from "../../analysis/call-graph.ts";
-import { isBulk } from "../../analysis/cost.ts";
 import { Effects } from "../../analysis/effects.ts";
-import { uniformityOf } from "../../analysis/uniformity.ts";
 import { Builder } from "../../ir/builder.ts";
-import { builtIn } from "../../ir/operators.ts";
-import {
-  type Atom,
-  constant,
-  freshLike,
-  int,
-  isScalar,
-  isVar,
-  variable,
-  type Var,
-} from "../../ir/syntax.ts";
-import { copyBlock, forEachStmt, freeVars, someStmt, usesOf } from "../../ir/traverse.ts";
+import { type Atom, freshLike, int, variable, type Var } from "../../ir/syntax.ts";
+import { copyBlock, forEachStmt, freeVars } from "../../ir/traverse.ts";
+import { multiplies, sliceLength } from "./footprint.ts";
 import type { CoreBlock, CoreFn, CoreOp, CoreStmt, CoreUnit } from "./ir.ts";
 import { tabulate } from "./sequences.ts";
 
 type CoreBuilder = Builder<CoreOp>;
-
-/** For each scalar of an inner element: itself, and what is made of it, which may take twice the words. */
-const WORDS_PER_SCALAR = 4;
-/** The most positions of a slice that is only iterated: half of what a segment descriptor can hold. */
-const MOST_POSITIONS = 2 ** 30;
-
-const real = (value: number): Atom => constant("f32", value);
 
 export function sliceLargeNests(unit: CoreUnit): CoreUnit {
   const graph = new CallGraph(unit);
@@ -85,111 +67,6 @@ function calledPerElement({ bottomUp, callees }: CallGraph<CoreOp>): Set<string>
     );
   for (const name of found) for (const callee of callees.get(name) ?? []) found.add(callee);
   return found;
-}
-
-/** Whether fusion can do without storing its inner sequences, but for those that it returns. */
-function isOnlyIterated({ body }: CoreBlock): boolean {
-  return !someStmt(
-    body,
-    (stmt) => isBulk(stmt) && !["each", "pack", "reduce"].includes(stmt.op.kind),
-  );
-}
-
-/** The counts of the inner apply-to-each that are worth working out beforehand. */
-function foreseeable(block: CoreBlock): (count: Atom) => boolean {
-  const unknown: Var[] = [];
-  const varying = uniformityOf(block.body, block.params);
-  const isFree = isOnlyIterated(block);
-  forEachStmt(block.body, (stmt) => {
-    const isRead = stmt.op.kind === "at" && varying.varies(stmt);
-    unknown.push(
-      ...stmt.results.filter(({ type }) => isBulk(stmt) || (isRead && (isFree || !isScalar(type)))),
-    );
-  });
-  const depends = uniformityOf(block.body, unknown);
-  return (count) => !depends.varies(count);
-}
-
-function multiplies(block: CoreBlock): boolean {
-  if (isOnlyIterated(block) && block.results.some(({ type }) => !isScalar(type))) return false;
-  const isKnown = foreseeable(block);
-  return someStmt(
-    block.body,
-    ({ op, args: [count] }) =>
-      op.kind === "each" && isKnown(count) && (isVar(count) || count.value > FEW),
-  );
-}
-
-/** Inner sequences no longer than this take only a few times the memory of the outer one. */
-const FEW = 8;
-
-/** Emits the number of elements that fit at once. */
-function sliceLength(b: CoreBuilder, { args: [count], blocks: [block] }: CoreStmt): Atom {
-  const weightAt = (i: Atom): Atom => {
-    const copy = copyBlock(block);
-    b.rename(copy.params, [i]);
-    return weigh(b, copy.body, foreseeable(copy));
-  };
-  const [varying, isKnown] = [uniformityOf(block.body, block.params), foreseeable(block)];
-  const differs = someStmt(
-    block.body,
-    ({ op, args }) => op.kind === "each" && isKnown(args[0]) && varying.varies(args[0]),
-  );
-  const heaviest = (): Atom[] => {
-    if (!differs) return [weightAt(int(0))];
-    const { laws, block } = builtIn("max", "f32");
-    return b.emit(
-      { kind: "reduce", laws },
-      [tabulate(b, count, (i) => [weightAt(i)])],
-      ["f32"],
-      [block],
-    );
-  };
-  const [weight] = b.branch(b.scalar("lt", int(1), count), heaviest, () => [real(0)]);
-  const room = isOnlyIterated(block)
-    ? real(MOST_POSITIONS * WORDS_PER_SCALAR)
-    : b.scalar("to_f32", b.emit({ kind: "room" }, [], ["i32"])[0]);
-  const most = b.scalar(
-    "min",
-    b.scalar("div", room, b.scalar("max", weight, real(1))),
-    real(MOST_POSITIONS),
-  );
-  return b.scalar("max", b.scalar("to_i32", most), int(1));
-}
-
-/** Emits the scalar code that leads to the counts, and gives the words that the inner sequences take. */
-function weigh(b: CoreBuilder, body: readonly CoreStmt[], isKnown: (atom: Atom) => boolean): Atom {
-  let words = real(0);
-  for (const stmt of body) {
-    const { op, args, blocks } = stmt;
-    if (op.kind === "each" && isKnown(args[0])) {
-      // The last element stands for all.
-      const inner = (): Atom[] => {
-        b.rename(blocks[0].params, [b.scalar("sub", args[0], int(1))]);
-        const own = b.scalar(
-          "add",
-          weigh(b, blocks[0].body, isKnown),
-          real(WORDS_PER_SCALAR * blocks[0].results.length),
-        );
-        return [b.scalar("mul", b.scalar("to_f32", args[0]), own)];
-      };
-      words = b.scalar(
-        "add",
-        words,
-        b.branch(b.scalar("lt", int(0), args[0]), inner, () => [real(0)])[0],
-      );
-    } else if (op.kind === "if" && isKnown(args[0]) && someStmt([stmt], isBulk)) {
-      const [yes, no] = blocks.map((arm) => () => [weigh(b, arm.body, isKnown)]);
-      words = b.scalar("add", words, b.branch(args[0], yes, no)[0]);
-    } else if (
-      !someStmt([stmt], isBulk) &&
-      stmt.results.every(isKnown) &&
-      [...usesOf(stmt)].every(isKnown)
-    ) {
-      b.push(op.kind === "guard" ? { ...stmt, op: { ...op, kept: false } } : stmt);
-    }
-  }
-  return words;
 }
 
 function slices(

@@ -36,39 +36,20 @@ export interface Product {
   readonly rest: readonly CuStmt[];
 }
 
+const isLoop = ({ op }: CuStmt): boolean => op.kind === "loop";
+
 export function asProduct(kernel: Kernel): Product | undefined {
   const { space, params, body, consumers } = kernel;
-  const isLoop = ({ op }: CuStmt): boolean => op.kind === "loop";
   const at = body.findIndex(isLoop);
   if (space.kind !== "uniform" || at < 0 || someStmt(body.toSpliced(at, 1), isLoop))
     return undefined;
   if (consumers.some(({ soac }) => soac.kind !== "map")) return undefined;
   const [i, s, j] = params;
-  const {
-    args,
-    blocks: [loop],
-    results,
-  } = body[at];
-  const [k, ...state] = loop.params;
-  const [test, choice] = loop.body.length === 2 ? loop.body : [];
-  const again = choice?.op.kind === "if" ? choice.blocks[0].body.at(-1) : undefined;
-  if (
-    again?.op.kind !== "continue" ||
-    choice.blocks[1].body.length > 0 ||
-    choice.args[0] !== test.results[0]
-  )
-    return undefined;
-  const known = definitionsIn({ params, body, results: [] });
-  const [counter, steps] = operandsOf(choice.args[0], "lt", known) ?? [];
-  const [from, by] = operandsOf(again.args[0], "add", known) ?? [];
-  if (counter !== k || from !== k || !isConstant(by, 1) || !isConstant(args[0], 0))
-    return undefined;
-  const [before, step] = [body.slice(0, at), choice.blocks[0].body.slice(0, -1)];
-  if (
-    !commonValues(kernel)(steps) ||
-    someStmt(step, (stmt) => isLoop(stmt) || stmt.op.kind === "continue")
-  )
-    return undefined;
+  const counted = asCountedLoop(body[at], definitionsIn({ params, body, results: [] }));
+  if (!counted || !commonValues(kernel)(counted.steps)) return undefined;
+  const { k, steps, step, totals } = counted;
+  const { state } = totals;
+  const before = body.slice(0, at);
   const [onRow, onColumn] = [s, j].map((seed) =>
     uniformityOf([...before, ...step], [seed, i, ...state]),
   );
@@ -82,7 +63,7 @@ export function asProduct(kernel: Kernel): Product | undefined {
   const rest = step.filter(
     (stmt) => !isRead(stmt) || (onRow.varies(stmt) && onColumn.varies(stmt)),
   );
-  const needed = new Set<Atom>([...rest.flatMap((stmt) => [...usesOf(stmt)]), ...again.args]);
+  const needed = new Set<Atom>([...rest.flatMap((stmt) => [...usesOf(stmt)]), ...totals.next]);
   const operands = (body: readonly CuStmt[], isOwn: (stmt: CuStmt) => boolean): Operands => ({
     body,
     values: body.flatMap((stmt) =>
@@ -97,18 +78,34 @@ export function asProduct(kernel: Kernel): Product | undefined {
     step.filter((stmt) => !onRow.varies(stmt)),
     (stmt) => onColumn.varies(stmt),
   );
-  if (
-    byRow.values.length === 0 ||
-    byColumn.values.length === 0 ||
-    choice.blocks[1].results.includes(k)
-  )
+  if (byRow.values.length === 0 || byColumn.values.length === 0) return undefined;
+  return { before, after: body.slice(at + 1), steps, k, totals, byRow, byColumn, rest };
+}
+
+/** A loop that counts from 0 by 1, has no other exit and no loop inside, and does not give its counter. */
+function asCountedLoop(
+  { args, blocks: [loop], results }: CuStmt,
+  known: ReturnType<typeof definitionsIn<CuStmt["op"]>>,
+): (Pick<Product, "k" | "steps" | "totals"> & { step: readonly CuStmt[] }) | undefined {
+  const [k, ...state] = loop.params;
+  const [test, choice] = loop.body;
+  if (loop.body.length !== 2 || choice.op.kind !== "if" || choice.args[0] !== test.results[0])
     return undefined;
+  const [turn, exit] = choice.blocks;
+  const [step, again] = [turn.body.slice(0, -1), turn.body.at(-1)];
+  if (again?.op.kind !== "continue" || exit.body.length > 0 || exit.results.includes(k))
+    return undefined;
+  const [counter, steps] = operandsOf(choice.args[0], "lt", known) ?? [];
+  const [from, by] = operandsOf(again.args[0], "add", known) ?? [];
+  if (counter !== k || from !== k || !isConstant(by, 1) || !isConstant(args[0], 0))
+    return undefined;
+  if (someStmt(step, (stmt) => isLoop(stmt) || stmt.op.kind === "continue")) return undefined;
   const totals = {
     state,
     results,
     first: args.slice(1),
     next: again.args.slice(1),
-    last: choice.blocks[1].results,
+    last: exit.results,
   };
-  return { before, after: body.slice(at + 1), steps, k, totals, byRow, byColumn, rest };
+  return { k, steps, step, totals };
 }

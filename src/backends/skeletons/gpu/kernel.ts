@@ -8,7 +8,7 @@
  */
 import { grainOf, iterates } from "../../../analysis/cost.ts";
 import { vectorLike } from "../../../flatten/layout/emitter.ts";
-import { int, isConstant, isScalar, type Var } from "../../../ir/syntax.ts";
+import { type Atom, int, isConstant, isScalar, type Var } from "../../../ir/syntax.ts";
 import { lookup, sizeOf } from "../../../ir/traverse.ts";
 import { DEFAULT_TUNING, type Tuning, tuningOf } from "../../../ir/tuning.ts";
 import type { CuStmt, Kernel } from "../../../lambda-cu/ir/ir.ts";
@@ -24,13 +24,13 @@ import { outlineRange, type RangeRunner, runWhole } from "../whole.ts";
 import { combineAtomically, type ForEachWrite, scatterInOrder } from "./collisions.ts";
 import { splitInvariant } from "./invariants.ts";
 import { chunkOf, ProductTiles, TILE_SIDE } from "./product-tiles.ts";
-import { BlockReduction, writeElement } from "./reduce-blocks.ts";
+import { BlockReduction } from "./reduce-blocks.ts";
 import { MOST_ON_HOST, Residency } from "./residency.ts";
 import { thunkValuesIn } from "./runs.ts";
 import { SinglePass } from "./single-pass.ts";
 import { sizesOf } from "./sizes-on-host.ts";
 import { scalarColumns, Totals, vectorFor } from "./totals.ts";
-import { blockRange, eachElement, type Tiling } from "./walk.ts";
+import { blockRange, eachElement, type Tiling, writeElement } from "./walk.ts";
 
 /** A thunk that loops costs about so many plain ones: its blocks and pieces are shorter, and its teams more. */
 const WEIGHT_OF_LOOPS = 8;
@@ -39,6 +39,8 @@ const MOST_PER_DISPATCH = 1 << 20;
 
 /** Longer thunks gain little from being written out several times, and take long to compile. */
 const LONGEST_REPEATED = 100;
+/** Tiles pay for a product whose rows and columns fill most of them. */
+const LEAST_TILED = TILE_SIDE / 2;
 
 export class GpuKernels extends Outliner {
   readonly residency: Residency;
@@ -145,7 +147,6 @@ export class GpuKernels extends Outliner {
       b.run("release", vector);
   }
 
-  /** Tiles pay for a product whose rows and columns fill most of them. */
   private inTilesOr(plan: Plan, otherwise: () => void): void {
     const { name, kernel } = plan;
     const { space, span } = kernel;
@@ -154,24 +155,30 @@ export class GpuKernels extends Outliner {
     const inTiles = (): void => {
       const tiles = new ProductTiles(this.thunks, plan, space, product);
       const head = { name: `${name}_tiles`, team: "workgroup", span } as const;
-      this.launchInParts(head, tiles.tiles, int(TILE_SIDE * TILE_SIDE), (tile) => tiles.run(tile));
+      this.launchInParts(head, tiles.tiles, this.mostBlocks(int(TILE_SIDE * TILE_SIDE)), (tile) =>
+        tiles.run(tile),
+      );
     };
     this.b.if(
-      le(Math.min(TILE_SIDE / 2, this.tuning.threads), min(space.count, space.width)),
+      le(Math.min(LEAST_TILED, this.tuning.threads), min(space.count, space.width)),
       inTiles,
       otherwise,
     );
   }
 
-  /** For blocks of so many elements, which loop. */
-  launchInParts(head: Head, blocks: Var, size: Expr, fill: (block: Var) => void): void {
+  /** For blocks that may take long: no dispatch has more than `most`. */
+  launchInParts(head: Head, blocks: Var, most: Atom, fill: (block: Var) => void): void {
     const { b } = this;
-    const most = b.let("most", max(this.tuning.teams, div(MOST_PER_DISPATCH, size)));
     const part = (first: Var): void =>
       this.launch(head, min(most, sub(blocks, first)), (block) =>
         fill(b.let("block", add(first, block))),
       );
     b.each(int(0), blocks, part, most);
+  }
+
+  /** How many blocks of so many elements, which loop, make a dispatch. */
+  private mostBlocks(size: Expr): Var {
+    return this.b.let("most", max(this.tuning.teams, div(MOST_PER_DISPATCH, size)));
   }
 
   private inBlocks(plan: Plan, work: Expr, totals: Totals): void {
@@ -196,7 +203,8 @@ export class GpuKernels extends Outliner {
     const team: Team = tiling.path || folds.length > 0 ? "subgroup" : "workgroup";
     const eachBlock = (fill: (block: Var) => void): void => {
       const head = { name: `${name}_run`, team, span };
-      if (iterates(kernel.body)) this.launchInParts(head, tiling.blocks, tiling.size, fill);
+      if (iterates(kernel.body))
+        this.launchInParts(head, tiling.blocks, this.mostBlocks(tiling.size), fill);
       else this.launch(head, tiling.blocks, fill);
     };
     const forEachWrite: ForEachWrite = (fill) =>

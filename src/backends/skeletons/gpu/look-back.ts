@@ -18,7 +18,7 @@ import type { Carries, Carry } from "./carries.ts";
 import { allocateZeros, fromLeader, fromWords, takeFrom, toWords, wordsIn } from "./workgroup.ts";
 
 /** How often to look for a tile's aggregate. On a GPU that is about as long as it takes to run a few tiles. */
-const PATIENCE = 256;
+const MAX_SPINS = 256;
 export const NO_TILE = -1;
 
 type Slot = "aggregate" | "prefix";
@@ -76,7 +76,7 @@ export class LookBack {
     const again = (...values: Expr[]): void => b.emit({ kind: "continue", values });
     const wait = (): void =>
       b.if(
-        lt(tries, PATIENCE),
+        lt(tries, MAX_SPINS),
         () => again(at, add(tries, 1)),
         () => b.set([stalled], [at]),
       );

@@ -17,7 +17,7 @@ import { WORKGROUP_SIZE, type Expr } from "../../imp/ir.ts";
 import { blockCount } from "../blocks.ts";
 import type { Plan } from "../plan.ts";
 import { translateBody, type Translation } from "../statements.ts";
-import { writeElement } from "./reduce-blocks.ts";
+import { writeElement } from "./walk.ts";
 import { LANE } from "./team.ts";
 import { fromLeader, SHARED_WORDS, sharedArray, wordsIn } from "./workgroup.ts";
 
@@ -64,6 +64,7 @@ export class ProductTiles {
     const left = b.let("left", mul(apply("rem", tile, this.across), TILE_SIDE));
     /** Past the edge, a lane repeats the last row or column. What precedes the loop is done again wherever it is needed. */
     const atElement = (row: Var, fill: () => void): void =>
+      // The condition always holds. It gives these declarations a scope of their own.
       b.if(lt(LANE, WORKGROUP_SIZE), () => {
         b.declare(s, add(top, min(row, sub(sub(space.count, 1), top))));
         b.declare(j, add(left, min(column, sub(sub(space.width, 1), left))));

@@ -11,18 +11,11 @@ import type { Expr } from "../../imp/ir.ts";
 import { accumulate, restart, type Running, startFold } from "../operators.ts";
 import { Partials } from "../partials.ts";
 import type { Plan } from "../plan.ts";
-import { writeScatter } from "../range.ts";
 import type { Translation } from "../statements.ts";
 import { segmentBegin, type Piece } from "./pieces.ts";
 import { cyclicLoop, foldLanes, IS_LEADER, ownRun, stride } from "./team.ts";
 import type { Totals } from "./totals.ts";
-import { blockRange, eachElement, type Tiling } from "./walk.ts";
-
-/** Stores what the maps and permutes of a kernel make of the present element. */
-export function writeElement(b: ImpBuilder, { kernel, maps, scatters }: Plan): void {
-  for (const { vector, value } of maps) b.store(vector, kernel.params[0], value);
-  for (const scatter of scatters) b.if(scatter.flag, () => writeScatter(b, scatter));
-}
+import { blockRange, eachElement, type Tiling, writeElement } from "./walk.ts";
 
 export class BlockReduction {
   /** Whether a block may have a segment to complete. Otherwise one team finds the totals. */

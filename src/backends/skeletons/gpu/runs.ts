@@ -15,7 +15,7 @@ import { translateBody, type Translation } from "../statements.ts";
 import type { Carries } from "./carries.ts";
 import { splitInvariant } from "./invariants.ts";
 import { segmentBegin } from "./pieces.ts";
-import { writeElement } from "./reduce-blocks.ts";
+import { writeElement } from "./walk.ts";
 import { privateArray } from "./workgroup.ts";
 
 /** The variables of the thunk that these expressions mention. */

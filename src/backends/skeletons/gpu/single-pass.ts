@@ -45,6 +45,9 @@ const GROUP = 8;
 /** What the leader says, if not the tile to run next. */
 const [DONE, FAILED] = [NO_TILE, NO_TILE - 1];
 
+/** Short inputs are still cut into so many tiles, if each can have a team's least block. */
+const LEAST_TILES = 4;
+
 export class SinglePass {
   readonly tiles: Var;
   private readonly b: ImpBuilder;
@@ -72,7 +75,10 @@ export class SinglePass {
     const groups = Math.floor((SHARED_WORDS / carried - 1) / (GROUP + 1));
     this.lanes = Math.min(WORKGROUP_SIZE, GROUP * groups);
     this.longestRun = Math.max(1, Math.min(threadRun, Math.floor(MOST_KEPT / kept)));
-    this.size = b.let("tile_size", min(this.lanes * this.longestRun, max(teamBlock, div(work, 4))));
+    this.size = b.let(
+      "tile_size",
+      min(this.lanes * this.longestRun, max(teamBlock, div(work, LEAST_TILES))),
+    );
     this.tiles = blockCount(b, work, this.size);
     this.lookBack = new LookBack(b, this.carries, this.tiles);
   }
@@ -88,7 +94,7 @@ export class SinglePass {
     const slots = new Slots(b, carries, earlier.value + 1);
     const run = new Run(this.t, this.plan, carries, this.longestRun);
     const own = nextTile(b, this.lookBack.state);
-    const [tile, verdict] = [b.let("tile", own), b.let("verdict", int(DONE))];
+    const [tile, wanted] = [b.let("tile", own), b.let("wanted", int(DONE))];
     const decide = (): Expr => {
       const next = b.let("next", int(FAILED));
       b.if(not(runtime("has_failed", [], "bool")), () => {
@@ -116,10 +122,10 @@ export class SinglePass {
         slots.write(add(lanes, LANE), slots.scan(mul(LANE, GROUP), GROUP)),
       );
       b.run("barrier");
-      b.set([verdict], [fromLeader(b, "next", decide)]);
-      b.if(le(0, verdict), () => b.emit({ kind: "continue", values: [verdict] }));
+      b.set([wanted], [fromLeader(b, "next", decide)]);
+      b.if(le(0, wanted), () => b.emit({ kind: "continue", values: [wanted] }));
     });
-    b.if(and(eq(verdict, DONE), lt(LANE, lanes)), () => {
+    b.if(and(eq(wanted, DONE), lt(LANE, lanes)), () => {
       const carry = carries.start(slots.read(earlier));
       for (const slot of [add(lanes, div(LANE, GROUP)), LANE])
         carries.join(carry, slots.read(slot));

@@ -9,7 +9,8 @@ import { and, div, eq, lt, select, shr, sub } from "../../imp/arithmetic.ts";
 import type { ImpBuilder } from "../../imp/builder.ts";
 import type { Expr } from "../../imp/ir.ts";
 import { endedBefore, rangeOf } from "../blocks.ts";
-import type { Range } from "../range.ts";
+import type { Plan } from "../plan.ts";
+import { type Range, writeScatter } from "../range.ts";
 import { translateBody, type Translation } from "../statements.ts";
 import { splitInvariant } from "./invariants.ts";
 import { eachPiece, segmentBegin, type Piece, type Segmented } from "./pieces.ts";
@@ -103,4 +104,10 @@ function segmentAt(b: ImpBuilder, space: Segmented, i: Var): Expr {
   };
   b.emit({ kind: "loop", state: [low, high], body: b.collect(() => b.if(lt(low, high), halve)) });
   return low;
+}
+
+/** Stores what the maps and permutes of a kernel make of the present element. */
+export function writeElement(b: ImpBuilder, { kernel, maps, scatters }: Plan): void {
+  for (const { vector, value } of maps) b.store(vector, kernel.params[0], value);
+  for (const scatter of scatters) b.if(scatter.flag, () => writeScatter(b, scatter));
 }

@@ -24,7 +24,6 @@ import {
   not,
   or,
   select,
-  shl,
   shr,
   sub,
 } from "../../imp/arithmetic.ts";
@@ -46,7 +45,7 @@ import type { Outliner } from "../outline.ts";
 import { moveRow } from "./counting.ts";
 import type { Word } from "./keys.ts";
 import type { DigitMove, SortSteps } from "./radix.ts";
-import { KEYS_PER_LANE, orderTile, TILE } from "./tile-order.ts";
+import { digitIn, entryOf, KEYS_PER_LANE, orderTile, rowIn, TILE } from "./tile-order.ts";
 
 const BITS = 8;
 const RADIX = 1 << BITS;
@@ -54,7 +53,7 @@ const DIGITS_PER_WORD = 32 / BITS;
 /** A workgroup counts so many rows for each time that it adds its counters to those of the grid. */
 const COUNTED = 8 * TILE;
 /** How often to look for a tile's count. It has had all the time that this one took to order its rows. */
-const PATIENCE = 8;
+const MAX_SPINS = 8;
 /** Where a lane's look-back is once it has its answer. */
 const ARRIVED = -2;
 
@@ -161,7 +160,7 @@ class Sweep {
     const { b, pass, first, length } = this;
     const { column } = pass.word;
     const type = scalarTypeOf(column);
-    // An entry is a digit and, below that, the row in the tile. The last counter names a tile that has stalled.
+    // The last counter names a tile that has stalled.
     const [entries, counts] = [
       sharedArray(b, "entries", TILE),
       sharedArray(b, "counts", RADIX + 1),
@@ -175,7 +174,7 @@ class Sweep {
           b.set([digit], [and(shr(pass.word.of(load(keys, k), b), pass.shift), RADIX - 1)]);
           addTo(b, counts, digit, int(1));
         });
-        b.store(entries, row, or(shl(digit, 16), row));
+        b.store(entries, row, entryOf(digit, row));
       }),
     );
     const own = this.digits.map((digit) => b.let("own", load(counts, digit)));
@@ -199,10 +198,10 @@ class Sweep {
       const entry = b.let("entry", load(entries, rank));
       const beginsRun = or(
         eq(rank, 0),
-        ne(shr(load(entries, max(sub(rank, 1), 0)), 16), shr(entry, 16)),
+        ne(digitIn(load(entries, max(sub(rank, 1), 0))), digitIn(entry)),
       );
       b.store(ordered, k, entry);
-      b.if(beginsRun, () => addTo(b, counts, shr(entry, 16), sub(0, rank)));
+      b.if(beginsRun, () => addTo(b, counts, digitIn(entry), sub(0, rank)));
     });
     b.run("barrier");
     // A key of one word changes lanes through shared memory, and so is not read again.
@@ -215,8 +214,8 @@ class Sweep {
     }
     this.eachRow((rank, k) =>
       b.if(lt(rank, length), () => {
-        const row = b.let("row", and(load(ordered, k), 0xffff));
-        const target = b.let("target", add(load(counts, shr(load(ordered, k), 16)), rank));
+        const row = b.let("row", rowIn(load(ordered, k)));
+        const target = b.let("target", add(load(counts, digitIn(load(ordered, k))), rank));
         pass.from.forEach((from, c) => {
           const held = isHeld && from === column && fromWords(type, [load(entries, row)]);
           b.store(pass.to[c], target, held || load(from, add(first, row)));
@@ -236,7 +235,7 @@ class Sweep {
       digits.forEach((digit, n) => {
         const [at, before, tries] = [ats[n], befores[n], b.let("tries", int(0))];
         b.loop([at, tries], () =>
-          b.if(and(le(0, at), lt(tries, PATIENCE)), () => {
+          b.if(and(le(0, at), lt(tries, MAX_SPINS)), () => {
             const cell = b.let("cell", load(pass.state, this.cell(at, digit)));
             b.set([before], [add(before, select(lt(cell, 0), not(cell), max(sub(cell, 1), 0)))]);
             const next = select(lt(cell, 0), ARRIVED, sub(at, min(cell, 1)));

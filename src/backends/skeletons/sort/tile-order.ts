@@ -1,5 +1,5 @@
 /**
- * Orders a workgroup's tile by bits 16 to 23 of its entries, stably, in two rounds of four bits.
+ * Orders a workgroup's tile by the digits of its entries, stably, in two rounds of four bits.
  *
  *   lane      0      1            counters   digit 0: 1 1    scanned   0 1
  *   digits   1 0    1 0                      digit 1: 1 1              2 3      places   2 0  3 1
@@ -8,7 +8,7 @@
  * counters share a word: those of the digits 8 apart.
  */
 import { int, type Var } from "../../../ir/syntax.ts";
-import { add, and, div, lt, mul, select, shl, shr } from "../../imp/arithmetic.ts";
+import { add, and, div, lt, mul, or, select, shl, shr } from "../../imp/arithmetic.ts";
 import { load, type ImpBuilder } from "../../imp/builder.ts";
 import { WORKGROUP_SIZE, type Expr } from "../../imp/ir.ts";
 import { LANE } from "../gpu/team.ts";
@@ -20,6 +20,12 @@ export const TILE = KEYS_PER_LANE * WORKGROUP_SIZE;
 /** The words of counters for each lane. Each lane also sums so many consecutive words, and a group so many lanes. */
 const ROWS = 8;
 const GROUPS = WORKGROUP_SIZE / ROWS;
+
+/** An entry is a digit and, below that, the row in the tile. */
+const ROW_BITS = 16;
+export const entryOf = (digit: Expr, row: Expr): Expr => or(shl(digit, ROW_BITS), row);
+export const digitIn = (entry: Expr): Expr => shr(entry, ROW_BITS);
+export const rowIn = (entry: Expr): Expr => and(entry, (1 << ROW_BITS) - 1);
 
 /** All lanes must see the entries before, and do so afterwards. */
 export function orderTile(b: ImpBuilder, entries: Var): void {
@@ -41,7 +47,7 @@ export function orderTile(b: ImpBuilder, entries: Var): void {
   b.each(int(0), int(2), (round) => {
     /** The word and the shift of an entry's counter. */
     const locate = (entry: Expr): [Var, Var] => {
-      const digit = b.let("digit", shr(entry, add(16, mul(round, 4))));
+      const digit = b.let("digit", shr(digitIn(entry), mul(round, 4)));
       return [counterOf(and(digit, ROWS - 1)), b.let("half", shl(and(digit, ROWS), 1))];
     };
     b.unrolled(ROWS, (row) => b.store(counters, counterOf(row), int(0)));

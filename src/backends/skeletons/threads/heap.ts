@@ -17,6 +17,8 @@ export const HEADER = 3;
 const [SIZE_CLASS, REFERENCES, LENGTH] = [3, 2, 1];
 const LEAST_CLASS = 2;
 const CLASSES = 32;
+/** The steps after which a thread looks whether another has ended the attempt. */
+const BETWEEN_LOOKS = 4096;
 
 /** The cells of the vector in which the threads report. The sizes of the results follow. */
 export const STATUS = { outcome: 0, top: 1, sizes: 2 };
@@ -57,6 +59,8 @@ export function scaled(count: Expr, type: ScalarType): Expr {
 export class Heap {
   private readonly free: Var;
   private readonly fuel: Var;
+  /** The fuel below which the next look is due. */
+  private readonly due: Var;
 
   constructor(
     private readonly b: ImpBuilder,
@@ -64,6 +68,7 @@ export class Heap {
     fuel: Expr,
   ) {
     this.fuel = b.let("fuel", fuel);
+    this.due = b.let("due", fuel);
     this.free = privateArray(b, "free", CLASSES);
     b.each(int(0), int(CLASSES), (k) => b.store(this.free, k, int(0)));
   }
@@ -85,8 +90,14 @@ export class Heap {
 
   /** Comes before so many turns of a loop. */
   spend(steps: Expr): void {
-    this.b.set([this.fuel], [sub(this.fuel, max(steps, 0))]);
-    this.giveUpIf(lt(this.fuel, 0));
+    const { b, fuel, due } = this;
+    b.set([fuel], [sub(fuel, max(steps, 0))]);
+    b.if(lt(fuel, due), () => {
+      this.giveUpIf(lt(fuel, 0));
+      const outcome = load(this.memory.status, int(STATUS.outcome));
+      b.if(ne(outcome, OUTCOMES.finished), () => b.emit({ kind: "return", values: [] }));
+      b.set([due], [max(sub(fuel, BETWEEN_LOOKS), 0)]);
+    });
   }
 
   /** The start of so many places, of which a cell of the status counts how many are taken. */
