@@ -4,8 +4,8 @@ import { beforeEach, describe, expect, test } from "vitest";
 import { emulated, lacksEmulator, ORDERS } from "../gpu/targets.js";
 import { execute, invoke, outputOf, ROOT, run, scratch } from "../support/nessie.js";
 
-const SORT = `xs = {rem(i * 7919, 251) : i in [0:20000]};
-              sum({x * i : x in sort(xs); i in [0:20000]});`;
+const SORT = `xs = {rem(i * 7919, 251) : i in [0:60000]};
+              sum({x * i : x in sort(xs); i in [0:60000]});`;
 const BARRIER = "__syncthreads();";
 
 /** How the CUDA text ends when it is run in each order. */

@@ -20,10 +20,10 @@ const names = (definitions) => definitions.map(({ name }) => name);
 test.for([
   ["dot-product", "dotp"],
   ["norm2", "norm2"],
-  ["factorial", "fact"],
+  ["factorial", "fact", { serialise: false }],
   ["sparse-product", "sparse_mxv"],
-])("%s, as in the papers", async ([name, only]) => {
-  const inspection = await inspected(paper(name));
+])("%s, as in the papers", async ([name, only, options]) => {
+  const inspection = await inspected(paper(name), options);
   const parts = ["vcode", "lambda-cu", "fused"].map(
     (stage) => `% ${stage} %\n${dumpText(inspection.dump(stage, only), "program.nesl")}`,
   );

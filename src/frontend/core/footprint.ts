@@ -50,7 +50,9 @@ function foreseeable(block: CoreBlock): (count: Atom) => boolean {
 }
 
 /** Whether the inner sequences may outgrow all that exists before and after. */
-export function multiplies(block: CoreBlock): boolean {
+export function multiplies(stmt: CoreStmt): boolean {
+  const [block] = stmt.blocks;
+  if (positionsIn([stmt]) <= ALWAYS_FIT) return false;
   if (isOnlyIterated(block) && block.results.some(({ type }) => !isScalar(type))) return false;
   const isKnown = foreseeable(block);
   return someStmt(
@@ -59,6 +61,18 @@ export function multiplies(block: CoreBlock): boolean {
       op.kind === "each" && isKnown(count) && (isVar(count) || count.value > FEW),
   );
 }
+
+/** Infinite unless every count is a constant. */
+function positionsIn(body: readonly CoreStmt[]): number {
+  return body.reduce((sum, { op, args: [count], blocks }) => {
+    const inner = positionsIn(blocks.flatMap((block) => block.body));
+    if (op.kind !== "each") return sum + inner;
+    return isVar(count) ? Infinity : sum + count.value * (1 + inner);
+  }, 0);
+}
+
+/** So many positions are within the least memory limit. */
+const ALWAYS_FIT = 1 << 14;
 
 /** Inner sequences no longer than this take only a few times the memory of the outer one. */
 const FEW = 8;

@@ -31,8 +31,7 @@ export function sliceLargeNests(unit: CoreUnit): CoreUnit {
     body: block.body.flatMap((stmt) => {
       if (stmt.op.kind === "if")
         return { ...stmt, blocks: stmt.blocks.map((arm) => visit(owner, arm)) };
-      if (stmt.op.kind !== "each" || effects.isOrdered(stmt) || !multiplies(stmt.blocks[0]))
-        return stmt;
+      if (stmt.op.kind !== "each" || effects.isOrdered(stmt) || !multiplies(stmt)) return stmt;
       const b = new Builder<CoreOp>();
       b.span = stmt.span;
       const free = [...freeVars(stmt.blocks[0])];
