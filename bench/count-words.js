@@ -14,7 +14,9 @@ function instrumented(code) {
   const arrays = [...code.matchAll(/var<storage[^>]*> (\w+): array<(\w+)/g)];
   const widths = new Map(arrays.map(([, name, type]) => [name, type === "vec4i" ? 4 : 1]));
   const counting = code
-    .replace(/(\w+)\[/g, (text, name) => (widths.has(name) ? `${text}note_words(${widths.get(name)}) + ` : text))
+    .replace(/(\w+)\[/g, (text, name) =>
+      widths.has(name) ? `${text}note_words(${widths.get(name)}) + ` : text,
+    )
     .replace(/(struct Failure \{.*) \}/, "$1, low: atomic<u32>, high: atomic<u32> }")
     .replace(/^ {2}run\(.*$/m, "$& report_words();");
   return counting + COUNTING;
@@ -22,11 +24,15 @@ function instrumented(code) {
 
 /** Gives a function that waits for the device, and says how many words it has moved so far. */
 export function countWords(device) {
-  const [createShaderModule, createBuffer] = [device.createShaderModule, device.createBuffer].map((method) => method.bind(device));
+  const [createShaderModule, createBuffer] = [device.createShaderModule, device.createBuffer].map(
+    (method) => method.bind(device),
+  );
   let record;
   device.createShaderModule = ({ code }) => createShaderModule({ code: instrumented(code) });
   device.createBuffer = (wanted) =>
-    wanted.label === "failure" ? (record = createBuffer({ ...wanted, size: RECORD.counted })) : createBuffer(wanted);
+    wanted.label === "failure"
+      ? (record = createBuffer({ ...wanted, size: RECORD.counted }))
+      : createBuffer(wanted);
   return async () => {
     const [MAP_READ, COPY_TARGET] = [1, 8];
     const inbox = createBuffer({ size: 8, usage: MAP_READ | COPY_TARGET });
