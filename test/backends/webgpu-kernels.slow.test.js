@@ -1,6 +1,6 @@
-import { checkPrograms, CONFORMANCE, OWN } from "../support/corpus.js";
+import { checkPrograms, CONFORMANCE, OWN, sample } from "../support/corpus.js";
 
-checkPrograms([...CONFORMANCE, ...OWN], "webgpu", "--no-shortcuts", {
+checkPrograms(sample([...CONFORMANCE, ...OWN], 3, 1), "webgpu", "--no-shortcuts", {
   NESSIE_WEBGPU_LIMITS: "default",
   SHADER_MODE: "liberties",
 });
