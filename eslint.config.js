@@ -23,7 +23,13 @@ export default defineConfig(
   {
     // The compiler and the runtimes also run in a browser.
     files: ["src/**/*.ts", "runtime/**/*.ts"],
-    ignores: ["src/cli/**", "src/node/**", "src/api/node/**", "runtime/node/**"],
+    ignores: [
+      "src/cli/**",
+      "src/node/**",
+      "src/api/node/**",
+      "src/data/bytes.ts",
+      "runtime/node/**",
+    ],
     rules: { "no-restricted-imports": ["error", { patterns: ["node:*"] }] },
   },
 );

@@ -7,17 +7,20 @@ import { resolve } from "node:path";
 import { promisify } from "node:util";
 import { bundle, dist, FOR_NODE, install, root } from "./build-bundler.js";
 
-// A cached script cannot `import()`, and Dawn's package cannot be required, so start.js imports it.
+// A cached script cannot `import()`, and these packages cannot be required, so start.js imports them when they are needed.
 const borrowImport = {
   name: "borrow-import",
   setup(builder) {
-    builder.onLoad({ filter: /runtime.node.gpu\.ts$/ }, async ({ path }) => ({
-      contents: (await readFile(path, "utf8")).replace(
-        'import("webgpu")',
-        'importModule("webgpu")',
-      ),
-      loader: "ts",
-    }));
+    builder.onLoad(
+      { filter: /(runtime.node.gpu|src.data.(arrow|parquet))\.ts$/ },
+      async ({ path }) => ({
+        contents: (await readFile(path, "utf8")).replace(
+          /(?<!typeof )\bimport\("/g,
+          'importModule("',
+        ),
+        loader: "ts",
+      }),
+    );
   },
 };
 

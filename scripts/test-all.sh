@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 # chromium-common holds SwiftShader, the software Vulkan driver that WebGPU runs on without a GPU.
-packages=(gcc g++ libc6-dev graphviz chromium chromium-common libvulkan1 openmpi-bin libopenmpi-dev libsimgrid-dev)
+packages=(gcc g++ libc6-dev graphviz chromium chromium-common libvulkan1 openmpi-bin libopenmpi-dev libsimgrid-dev python3-numpy)
 [[ $(uname -m) == aarch64 ]] || packages+=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
 install_packages() {
   command -v dpkg-query >/dev/null || return 0

@@ -62,9 +62,14 @@ export abstract class RuntimeBase<Vector extends object> {
   abstract release(vector: Vector): void;
   abstract literal(values: ArrayLike<number>, type: ElementType): Vector;
 
-  /** What a port holds. Of a vector, it is a new reference. */
+  /** What a port holds. */
+  peek(port: number): number | Vector {
+    return this.ports.get(port) ?? 0;
+  }
+
+  /** The same, but of a vector it is a new reference. */
   import(port: number): number | Vector {
-    const value = this.ports.get(port) ?? 0;
+    const value = this.peek(port);
     return typeof value === "number" ? value : this.retain(value);
   }
 
@@ -75,15 +80,14 @@ export abstract class RuntimeBase<Vector extends object> {
     if (typeof old !== "number") this.release(old);
   }
 
-  /** Copies the leaves of a caller's value to the ports from `first` on, and gives those. */
-  supply(first: number, leaves: readonly ColumnLeaf[]): number[] {
+  /** Copies the leaves of a caller's value to the ports from `first` on. */
+  supply(first: number, leaves: readonly ColumnLeaf[]): void {
     const split = (leaf: ColumnLeaf): (number | Elements)[] =>
       typeof leaf === "bigint" || leaf instanceof BigInt64Array ? wordsOf(leaf) : [leaf];
-    return leaves.flatMap(split).map((leaf, k) => {
+    leaves.flatMap(split).forEach((leaf, k) => {
       const value = typeof leaf === "number" ? leaf : this.literal(leaf, elementTypeOf(leaf));
       this.export(first + k, value);
       if (typeof value !== "number") this.release(value);
-      return first + k;
     });
   }
 

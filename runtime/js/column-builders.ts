@@ -74,7 +74,7 @@ function addEach(builder: Builder, values: ArrayLike<unknown>): void {
 
 const NOT_IN_JSON: readonly unknown[] = ["NaN", "Infinity", "-Infinity"];
 
-class Scalars implements Builder {
+export class Scalars implements Builder {
   /** For longs a BigInt64Array, which has the same methods. */
   values: Elements;
   count = 0;
@@ -152,7 +152,7 @@ class Scalars implements Builder {
     throw new ConversionError(`${value} does not fit an int, which has 32 bits`);
   }
 
-  private reserve(more: number): void {
+  reserve(more: number): void {
     const needed = this.count + more;
     if (needed <= this.values.length) return;
     if (needed > LONGEST_SEQUENCE)

@@ -60,9 +60,19 @@ const SHORT_RUN = 64;
 
 function gather<T extends Elements | BigInt64Array>(
   leaf: Leaf,
-  { starts, lengths }: Runs,
-  into: T,
+  { starts, lengths, total }: Runs,
+  Kind: new (length: number) => T,
+  mayShare: boolean,
 ): T {
+  if (
+    mayShare &&
+    leaf instanceof Kind &&
+    starts.length === 1 &&
+    starts[0] === 0 &&
+    leaf.length === total
+  )
+    return leaf;
+  const into = new Kind(total);
   const from = (typeof leaf === "object" ? leaf : [leaf]) as Elements;
   const to = into as Elements;
   for (let run = 0, at = 0; run < starts.length; at += lengths[run++]) {
@@ -75,10 +85,9 @@ function gather<T extends Elements | BigInt64Array>(
 }
 
 /** Copies a value out of its leaves. Throws a `RangeError` if it is too large for that. */
-export function columnOf(type: ValueType, leaves: readonly Leaf[]): Column {
+export function columnOf(type: ValueType, leaves: readonly Leaf[], mayShare = false): Column {
   let taken = 0;
-  const ints = (rows: Runs): Int32Array =>
-    gather(leaves[taken++], rows, new Int32Array(rows.total));
+  const ints = (rows: Runs): Int32Array => gather(leaves[taken++], rows, Int32Array, mayShare);
   const visit = (part: ValueType, rows: Runs): Column => {
     switch (part.kind) {
       case "datatype":
@@ -90,13 +99,18 @@ export function columnOf(type: ValueType, leaves: readonly Leaf[]): Column {
         return { kind: "sequence", lengths: inner.lengths, elements: visit(part.element, inner) };
       }
       case "float": {
-        const values = gather(leaves[taken++], rows, new ARRAYS[part.precision](rows.total));
+        const values = gather<Float32Array | Float64Array>(
+          leaves[taken++],
+          rows,
+          ARRAYS[part.precision],
+          mayShare,
+        );
         return { kind: "float", values };
       }
       case "long":
         return {
           kind: "long",
-          values: gather(leaves[taken++], rows, new BigInt64Array(rows.total)),
+          values: gather(leaves[taken++], rows, BigInt64Array, mayShare),
         };
       default:
         return { kind: part.kind, values: ints(rows) };
@@ -106,7 +120,7 @@ export function columnOf(type: ValueType, leaves: readonly Leaf[]): Column {
 }
 
 /** A copy of what `Io.echo` receives. It must have no function in it. */
-export function copyEchoed({ format, leaves }: Echoed): TypedValue {
+export function copyEchoed({ format, leaves, areCopies }: Echoed): TypedValue {
   const type = typeOfFormat(format);
-  return { type, column: columnOf(type, leaves) };
+  return { type, column: columnOf(type, leaves, areCopies) };
 }

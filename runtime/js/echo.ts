@@ -11,8 +11,9 @@ import { floatText } from "./float-text.ts";
 
 export type Leaf = number | bigint | ArrayLike<number> | BigInt64Array;
 
-/** A top-level value. The leaves are the program's own, and last only until it goes on. */
+/** A top-level value. The leaves are the program's own, and last only until it goes on, unless they `areCopies`. */
 export interface Echoed {
+  readonly areCopies?: boolean;
   readonly format: string;
   readonly leaves: readonly Leaf[];
 }

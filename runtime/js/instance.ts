@@ -5,25 +5,51 @@
 import { RuntimeFailure, type RuntimeBase, type Tables } from "./base.ts";
 import { copyEchoed, leavesOf, type TypedValue } from "./columns.ts";
 import type { Echoed } from "./echo.ts";
+import { formatOf } from "./formats.ts";
+import type { Keeper, Range } from "./handles.ts";
 import { NeslError } from "./nesl-error.ts";
+import { intInput, type PortInput } from "./ports.ts";
 import type { Program } from "./program.ts";
 import { Runtime } from "./runtime.ts";
 import type { Io, System } from "./system.ts";
-import type { Column } from "./value-types.ts";
+import type { Scalar, ValueType } from "./value-types.ts";
 
 export interface Settings {
   readonly seed?: number;
   readonly print?: (text: string) => void;
 }
 
-/** A value for the ports from `port` on. */
-export interface PortInput {
-  readonly port: number;
-  readonly column: Column;
+/** The first elements of a caller's `GPUBuffer`. */
+export interface DeviceArray {
+  readonly buffer: GPUBuffer;
+  readonly length: number;
+  readonly element: Scalar;
 }
 
-/** Runs a unit. Only one that is supplied with an argument has a result. */
-export type Run<Result = Outcome> = (inputs: readonly PortInput[]) => Result;
+export type ArrayInput = DeviceArray & { readonly port: number };
+/** Fills a range with what the ports from `from` on hold. */
+export type Copy = Range & { readonly from: number };
+
+export interface Request {
+  readonly inputs: readonly PortInput[];
+  readonly copies: readonly Copy[];
+  readonly arrays: readonly ArrayInput[];
+  /** The ports to empty afterwards. */
+  readonly used: Range;
+  /** Where a result that is kept goes. The outcome of a sequence is then its length. */
+  readonly kept?: Copy & { readonly isSequence: boolean };
+}
+
+/** The run that computes the globals. */
+export const FIRST_RUN: Request = {
+  inputs: [],
+  copies: [],
+  arrays: [],
+  used: { port: 0, count: 0 },
+};
+
+/** Runs a unit. */
+export type Run<Result = Outcome> = (request: Request) => Result;
 export type Outcome = TypedValue | undefined;
 
 export const NO_TABLES: Tables = { sites: [], messages: [] };
@@ -77,38 +103,77 @@ export class Caller implements Io {
   }
 }
 
-/** Fills the ports, and gives the function that empties them again. */
-export function fillPorts(rt: RuntimeBase<object>, inputs: readonly PortInput[]): () => void {
-  const ports = inputs.flatMap(({ port, column }) => rt.supply(port, leavesOf(column)));
-  return () => ports.forEach((port) => rt.export(port, 0));
+/** What is common to the runtimes in JavaScript. */
+export abstract class Instance<R extends RuntimeBase<object>> {
+  readonly longPorts = 2;
+
+  constructor(
+    protected readonly rt: R,
+    protected readonly caller: Caller,
+  ) {}
+
+  clear({ port, count }: Range): void {
+    for (let k = 0; k < count; k++) this.rt.export(port + k, 0);
+  }
+
+  protected fill({ inputs, copies }: Request): void {
+    for (const { port, column } of inputs) this.rt.supply(port, leavesOf(column));
+    for (const copy of copies) this.copy(copy);
+  }
+
+  /** After a run that has succeeded. */
+  protected outcomeOf({ kept }: Request): Outcome {
+    if (!kept) return this.caller.end();
+    this.copy(kept);
+    const length = kept.isSequence ? Number(this.rt.peek(kept.port + 1)) : 0;
+    return { type: { kind: "int" }, column: intInput(0, length).column };
+  }
+
+  /** What `echo` takes to give the caller a kept value. */
+  protected echoOf({ port, count }: Range, type: ValueType): [string, ReturnType<R["peek"]>[]] {
+    const format = formatOf(type).replace(/%./g, (field) => (field === "%l" ? "%w" : field));
+    return [
+      format,
+      Array.from({ length: count }, (_, k) => this.rt.peek(port + k) as ReturnType<R["peek"]>),
+    ];
+  }
+
+  private copy({ from, port, count }: Copy): void {
+    for (let k = 0; k < count; k++) this.rt.export(port + k, this.rt.peek(from + k));
+  }
 }
 
-export class JsInstance {
-  private readonly rt: Runtime;
+export class JsInstance extends Instance<Runtime> implements Keeper {
+  readonly epoch = 0;
   private isRunning = false;
 
-  constructor(private readonly caller: Caller) {
-    this.rt = new Runtime(NO_TABLES, caller);
+  constructor(caller: Caller) {
+    super(new Runtime(NO_TABLES, caller), caller);
   }
 
   load(program: Program<Runtime, void>): Run {
     const { rt, caller } = this;
     rt.tables = program.tables;
     const main = program.link(rt);
-    return (inputs) => {
+    return (request) => {
       if (this.isRunning) throw new NeslError("argument", "`print` may not call the program");
       [rt.tables, rt.depth] = [program.tables, 0];
-      const clearPorts = fillPorts(rt, inputs);
       this.isRunning = true;
       try {
+        this.fill(request);
         main(caller.seed);
-        return caller.end();
+        return this.outcomeOf(request);
       } finally {
         this.isRunning = false;
-        clearPorts();
+        this.clear(request.used);
         caller.end();
       }
     };
+  }
+
+  read(range: Range, type: ValueType): TypedValue {
+    this.rt.echo(...this.echoOf(range, type));
+    return this.caller.end() as TypedValue;
   }
 }
 

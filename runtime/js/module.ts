@@ -1,38 +1,52 @@
 /** What the modules of `compile --target js --entry` contain besides their program. */
-import { Caller, disposed, JsInstance } from "./instance.ts";
-import type { Outcome, Run, Settings, PortInput } from "./instance.ts";
-import { toNeslError } from "./nesl-error.ts";
+import { convertArguments, makeCall, type Callee } from "./calls.ts";
+import { Handles } from "./handles.ts";
+import { Caller, disposed, FIRST_RUN, JsInstance, type Run, type Settings } from "./instance.ts";
+import { NeslError, toNeslError } from "./nesl-error.ts";
+import { intInput, PART_PORT } from "./ports.ts";
 import type { Program } from "./program.ts";
 import type { Runtime } from "./runtime.ts";
-import { convertArguments, type Parameter } from "./values-in.ts";
-import { toJsValue, type JsValue } from "./values-out.ts";
+import type { ValueType } from "./value-types.ts";
+import type { Parameter } from "./values-in.ts";
 
-export { NeslError } from "./nesl-error.ts";
+export { NeslError };
 
 /** One function of a program in parts. See `src/frontend/exports.ts`. */
 export interface Callable {
   readonly name: string;
   readonly parameters: readonly Parameter[];
+  readonly result: ValueType;
   readonly part: number;
   readonly port: number;
 }
 
-const PART_PORT = 0;
-
-export function inputsFor(
-  { parameters, part, port }: Callable,
-  args: readonly unknown[],
-): PortInput[] {
-  const { column } = convertArguments(parameters, args);
-  return [
-    { port: PART_PORT, column: { kind: "int", values: Int32Array.of(part) } },
-    { port, column },
-  ];
+export function calleeOf<Result>({ part, port }: Callable, run: Run<Result>): Callee<Result> {
+  return { port, run, inputs: [intInput(PART_PORT, part)] };
 }
 
-export function resultOf(outcome: Outcome): JsValue {
-  if (!outcome) throw new Error("a call has ended without a result");
-  return toJsValue(outcome);
+/** A method for each function, and `keep`, which gains underscores if a function has its name. */
+export function methodsOf(
+  callables: readonly Callable[],
+  call: (find: () => Callable, args: readonly unknown[], keeps: boolean) => unknown,
+): object {
+  const find = (name: unknown): Callable => {
+    const found = callables.find((one) => one.name === name);
+    if (found) return found;
+    throw new NeslError(
+      "argument",
+      `there is no function \`${String(name)}\`; there are ${callables.map((one) => one.name).join(", ")}`,
+    );
+  };
+  let keep = "keep";
+  while (callables.some(({ name }) => name === keep)) keep += "_";
+  const functions = callables.map((one) => [
+    one.name,
+    (...args: unknown[]) => call(() => one, args, false),
+  ]);
+  return {
+    ...Object.fromEntries(functions),
+    [keep]: (name: unknown, ...args: unknown[]) => call(() => find(name), args, true),
+  };
 }
 
 export function load(
@@ -40,19 +54,22 @@ export function load(
   callables: readonly Callable[],
   settings: Settings = {},
 ): object {
-  let run: Run | undefined = new JsInstance(new Caller(settings)).load(program);
-  const attempt = (inputs: () => PortInput[]): Outcome => {
-    if (!run) throw disposed();
+  const instance = new JsInstance(new Caller(settings));
+  const handles = new Handles(instance);
+  let loaded: Run | undefined = instance.load(program);
+  const attempt = <T>(work: (run: Run) => T): T => {
+    if (!loaded) throw disposed();
     try {
-      return run(inputs());
+      return work(loaded);
     } catch (error) {
       throw toNeslError(error);
     }
   };
-  attempt(() => []);
-  const functions = callables.map((callable) => [
-    callable.name,
-    (...args: unknown[]) => resultOf(attempt(() => inputsFor(callable, args))),
-  ]);
-  return { ...Object.fromEntries(functions), dispose: () => void (run = undefined) };
+  attempt((run) => run(FIRST_RUN));
+  const methods = methodsOf(callables, (find, args, keeps) =>
+    attempt((run) =>
+      makeCall(calleeOf(find(), run), convertArguments(find(), args, handles), handles, keeps),
+    ),
+  );
+  return { ...methods, dispose: () => void ([loaded, handles.isOpen] = [undefined, false]) };
 }

@@ -4,18 +4,10 @@
  * they meet a fraction or come in an array of floats, and an array is a tuple only if its items have
  * no type in common.
  */
-import {
-  builderFor,
-  ConversionError,
-  hasTag,
-  isList,
-  Tagged,
-  untagged,
-} from "./column-builders.ts";
-import { tupleColumn } from "./columns.ts";
-import { ANYTHING, isOpen, join, tupleType, Unknowns, wholeShape } from "./unknowns.ts";
+import { builderFor, hasTag, isList, Tagged, untagged } from "./column-builders.ts";
+import { ANYTHING, isOpen, join, tupleType, type Unknowns, wholeShape } from "./unknowns.ts";
 import { unwrapped } from "./value-types.ts";
-import type { ClosedShape, Column, OpenType, Shape, ValueType } from "./value-types.ts";
+import type { Column, OpenType, Shape, ValueType } from "./value-types.ts";
 
 export interface Parameter {
   readonly name: string;
@@ -30,35 +22,6 @@ export class ArgumentError extends TypeError {
   ) {
     super(path ? `${path}: ${reason}` : reason);
   }
-}
-
-export interface Arguments {
-  /** Of the unknowns, by their numbers. */
-  readonly types: readonly ClosedShape[];
-  /** The tuple of all the arguments, in one row. It shares nothing with them. */
-  readonly column: Column;
-}
-
-/** Takes one value per parameter. Throws an `ArgumentError`. */
-export function convertArguments(
-  parameters: readonly Parameter[],
-  values: readonly unknown[],
-): Arguments {
-  if (values.length !== parameters.length) {
-    const wanted = `${parameters.length} (${parameters.map(({ name }) => name).join(", ")})`;
-    throw new ArgumentError("", `the number of arguments must be ${wanted}, not ${values.length}`);
-  }
-  const unknowns = new Unknowns();
-  parameters.forEach(({ type }, k) => offerValue(type, values[k], unknowns));
-  const columns = parameters.map(({ name, type }, k) => {
-    try {
-      return convertValue(unknowns.close(type), values[k]);
-    } catch (error) {
-      if (!(error instanceof ConversionError)) throw error;
-      throw new ArgumentError(name + error.path.map((i) => `[${i}]`).join(""), error.message);
-    }
-  });
-  return { types: unknowns.types(), column: tupleColumn(columns) };
 }
 
 /** Throws a `ConversionError`. */

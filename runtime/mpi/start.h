@@ -2,9 +2,11 @@
 #ifndef NESSIE_MPI_START_H
 #define NESSIE_MPI_START_H
 
+#include "layout.h"
 #include "ranks.h"
 #include "net/net.h"
 #include "../c/core/stack.h"
+#include "../c/io/ports.h"
 #include "../c/lanes/registers.h"
 #include "../c/program/options.h"
 
@@ -65,6 +67,7 @@ static int start(const Program *given, int argc, char **argv) {
   if (net_rank == 0) dup2(output_descriptor, STDOUT_FILENO);
   /* A report leaves in one piece, so that those of two ranks do not mingle. */
   if (!NET_SIMULATED) setvbuf(stderr, NULL, _IOFBF, BUFSIZ);
+  release_from_port = global_release;
   team.size = 1;
   prepare_lanes();
   double started = real_seconds();

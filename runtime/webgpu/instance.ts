@@ -1,8 +1,12 @@
 /** The WebGPU counterpart of `runtime/js/instance.ts`. */
 import type { Frame } from "../js/base.ts";
-import { fillPorts, NO_TABLES, type Caller, type Outcome, type Run } from "../js/instance.ts";
+import type { TypedValue } from "../js/columns.ts";
+import { FLAT_PORTS, type Keeper, type Range } from "../js/handles.ts";
+import { FIRST_RUN, Instance, NO_TABLES } from "../js/instance.ts";
+import type { Caller, Outcome, Request, Run } from "../js/instance.ts";
 import { NeslError } from "../js/nesl-error.ts";
 import type { Program } from "../js/program.ts";
+import type { ValueType } from "../js/value-types.ts";
 import { builtInGpu, requestDevice } from "./device.ts";
 import { GpuRuntime } from "./runtime.ts";
 
@@ -14,34 +18,57 @@ export interface Lease {
   renew?(): Promise<Lease>;
 }
 
-export class GpuInstance {
-  private readonly rt: GpuRuntime;
+export class GpuInstance extends Instance<GpuRuntime> implements Keeper {
+  private renewals = 0;
 
   constructor(
-    private readonly caller: Caller,
+    caller: Caller,
     private lease: Lease,
   ) {
-    this.rt = new GpuRuntime(NO_TABLES, caller, lease.device);
+    super(new GpuRuntime(NO_TABLES, caller, lease.device), caller);
   }
 
   load(program: Program<GpuRuntime, Frame>): Run<Promise<Outcome>> {
     const { rt, caller } = this;
     rt.tables = program.tables;
     const main = program.link(rt);
-    return async (inputs) => {
+    function* frame({ arrays, kept }: Request): Generator<unknown, void> {
+      for (const array of arrays) yield rt.takeIn(array);
+      yield main(caller.seed);
+      if (kept?.isSequence && kept.count === FLAT_PORTS) rt.putOnDevice(kept.from + FLAT_PORTS - 1);
+    }
+    return async (request) => {
       if (rt.isLost) await this.renew();
       rt.tables = program.tables;
-      const clearPorts = fillPorts(rt, inputs);
       try {
-        await rt.run(main(caller.seed));
-        // Only the run without an argument makes globals.
-        if (inputs.length === 0 && this.lease.renew) await rt.backUp();
-        return caller.end();
+        this.fill(request);
+        await rt.run(frame(request));
+        if (request === FIRST_RUN && this.lease.renew) await rt.backUp();
+        return this.outcomeOf(request);
       } finally {
-        clearPorts();
+        this.clear(request.used);
         caller.end();
       }
     };
+  }
+
+  /** A device is lost before another replaces it. */
+  get epoch(): number {
+    return this.renewals + Number(this.rt.isLost);
+  }
+
+  async read(range: Range, type: ValueType): Promise<TypedValue> {
+    const [{ rt }, echoed] = [this, this.echoOf(range, type)];
+    await rt.run(
+      (function* (): Generator<unknown, void> {
+        yield rt.echo(...echoed);
+      })(),
+    );
+    return this.caller.end() as TypedValue;
+  }
+
+  bufferAt(port: number): GPUBuffer | undefined {
+    return this.rt.bufferAt(port);
   }
 
   private async renew(): Promise<void> {
@@ -53,6 +80,7 @@ export class GpuInstance {
       );
     this.lease = await old.renew();
     this.rt.moveTo(this.lease.device);
+    this.renewals++;
     old.end();
   }
 

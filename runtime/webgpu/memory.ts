@@ -10,10 +10,14 @@ export const USAGE = {
   mapRead: 1,
   copySource: 4,
   copyTarget: 8,
+  vertex: 32,
   uniform: 64,
   storage: 128,
   queryResolve: 512,
 };
+
+/** A caller may draw from a vector that it has kept. */
+const VECTOR_USAGE = USAGE.storage | USAGE.vertex | USAGE.copySource | USAGE.copyTarget;
 
 /** A shader's indices are ints. */
 const MOST_WORDS = 2 ** 31 - 1;
@@ -104,9 +108,6 @@ export class Memory {
     if (pooled) this.pooledBytes -= size;
     this.usedBytes += size;
     if (this.usedBytes + this.pooledBytes > this.limit) this.drainPool();
-    return (
-      pooled ??
-      this.device.createBuffer({ size, usage: USAGE.storage | USAGE.copySource | USAGE.copyTarget })
-    );
+    return pooled ?? this.device.createBuffer({ size, usage: VECTOR_USAGE });
   }
 }

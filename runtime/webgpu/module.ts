@@ -1,10 +1,11 @@
 /** What the modules of `compile --target wgsl --entry` contain besides their program. */
 import type { Frame } from "../js/base.ts";
-import { Caller, CallQueue, type Settings } from "../js/instance.ts";
-import { resultOf, inputsFor, type Callable } from "../js/module.ts";
+import { convertArguments, makeCall } from "../js/calls.ts";
+import { Handles } from "../js/handles.ts";
+import { Caller, CallQueue, FIRST_RUN, type Settings } from "../js/instance.ts";
+import { calleeOf, methodsOf, type Callable } from "../js/module.ts";
 import { toNeslError } from "../js/nesl-error.ts";
 import type { Program } from "../js/program.ts";
-import type { JsValue } from "../js/values-out.ts";
 import { borrow, GpuInstance, leaseFromNavigator } from "./instance.ts";
 import type { GpuRuntime } from "./runtime.ts";
 
@@ -20,19 +21,23 @@ export async function load(
     settings.device === undefined ? await leaseFromNavigator() : borrow(settings.device);
   const instance = new GpuInstance(caller, lease);
   const run = instance.load(program);
-  await run([]).catch((error: unknown) => {
+  await run(FIRST_RUN).catch((error: unknown) => {
     instance.close();
     throw toNeslError(error);
   });
   const queue = new CallQueue();
-  const call = async (callable: Callable, args: readonly unknown[]): Promise<JsValue> => {
+  const handles = new Handles(instance, queue);
+  const methods = methodsOf(callables, async (find, values, keeps) => {
     try {
-      const inputs = inputsFor(callable, args);
-      return resultOf(await queue.enqueue(() => run(inputs)));
+      const args = convertArguments(find(), values, handles);
+      return await queue.enqueue(async () => makeCall(calleeOf(find(), run), args, handles, keeps));
     } catch (error) {
       throw toNeslError(error);
     }
-  };
-  const functions = callables.map((one) => [one.name, (...args: unknown[]) => call(one, args)]);
-  return { ...Object.fromEntries(functions), dispose: () => queue.close(() => instance.close()) };
+  });
+  const dispose = (): Promise<void> => (
+    (handles.isOpen = false),
+    queue.close(() => instance.close())
+  );
+  return { ...methods, dispose };
 }

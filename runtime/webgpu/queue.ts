@@ -98,6 +98,17 @@ export class Queue {
     );
   }
 
+  /** Gives the device's objection, if the buffer is destroyed or is another device's. */
+  copyFromCaller(to: Storage, from: GPUBuffer, count: number): Promise<GPUError | null> {
+    this.submit();
+    this.device.pushErrorScope("validation");
+    this.memory.eachPiece(to, 0, count, (target, _, words, before) =>
+      this.copyWords(target, 0, from, before, words),
+    );
+    this.submit();
+    return this.waitFor(this.device.popErrorScope());
+  }
+
   clear(storage: Storage): void {
     this.endPass();
     for (const buffer of storage) this.batch([buffer]).clearBuffer(buffer);

@@ -5,6 +5,8 @@
  */
 import { RuntimeBase, type Frame, type Io, type Stats, type Tables } from "../js/base.ts";
 import { ARRAYS, type Elements, type ElementType } from "../js/elements.ts";
+import type { ArrayInput } from "../js/instance.ts";
+import { NeslError } from "../js/nesl-error.ts";
 import type { Recorder } from "../js/profile.ts";
 import type { Program } from "../js/program.ts";
 import type { Shader } from "./bindings.ts";
@@ -93,6 +95,32 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     } finally {
       void this.queue.stopWatching();
     }
+  }
+
+  /** Puts a sequence in its three ports, with a copy on the device of the caller's elements. */
+  async takeIn({ port, buffer, length, element }: ArrayInput): Promise<void> {
+    const vector = new Vector(length, element.kind === "float" ? element.precision : "i32");
+    [0, length, vector].forEach((leaf, k) => this.export(port + k, leaf));
+    this.release(vector);
+    const refusal = await this.queue.copyFromCaller(
+      this.onDevice(vector, true),
+      buffer,
+      vector.words(),
+    );
+    if (refusal) throw new NeslError("argument", `a GPUBuffer cannot be read: ${refusal.message}`);
+  }
+
+  /** So that `bufferAt` will find the vector in the port, once the run has ended. */
+  putOnDevice(port: number): void {
+    const vector = this.peek(port);
+    if (!(vector instanceof Vector) || vector.storage) return;
+    this.onDevice(vector, false);
+    this.queue.isBusy = true;
+  }
+
+  bufferAt(port: number): GPUBuffer | undefined {
+    const vector = this.peek(port);
+    return vector instanceof Vector && vector.storage?.length === 1 ? vector.storage[0] : undefined;
   }
 
   /** Goes on with another device, from the copies on the host. */

@@ -1,5 +1,6 @@
 /** The back ends that a JavaScript caller can choose, and what they need of its platform. */
 import type { Frame } from "../../runtime/js/base.ts";
+import type { Keeper } from "../../runtime/js/handles.ts";
 import { JsInstance, type Caller, type Outcome, type Run } from "../../runtime/js/instance.ts";
 import type { Runtime } from "../../runtime/js/runtime.ts";
 import type { System } from "../../runtime/js/system.ts";
@@ -15,6 +16,7 @@ import type { SourceFile } from "../source/span.ts";
 /** Runs the units of one program, which share its globals. */
 export interface Engine {
   readonly target: Target;
+  readonly keeper: Keeper;
   load(unit: ImpProgram): Run<Outcome | Promise<Outcome>>;
   close(): void | Promise<void>;
 }
@@ -31,6 +33,7 @@ export function jsEngine(caller: Caller): Engine {
   const instance = new JsInstance(caller);
   return {
     target: TARGETS.js,
+    keeper: instance,
     load: (unit) => instance.load(evaluate<Runtime, undefined>(printJs(unit))),
     close: () => undefined,
   };
@@ -40,6 +43,7 @@ export function webGpuEngine(caller: Caller, lease: Lease): Engine {
   const instance = new GpuInstance(caller, lease);
   return {
     target: TARGETS.wgsl,
+    keeper: instance,
     load: (unit) => instance.load(evaluate<GpuRuntime, Frame>(printWgsl(unit))),
     close: () => instance.close(),
   };

@@ -2,11 +2,11 @@
  * A program that JavaScript calls. Its top-level statements are one unit. A function becomes another
  * when it is first called, and again for each new choice of its type variables.
  */
-import { Caller, CallQueue, disposed, type Outcome, type Run } from "../../runtime/js/instance.ts";
-import { resultOf } from "../../runtime/js/module.ts";
+import { convertArguments, makeCall, type Callee } from "../../runtime/js/calls.ts";
+import { Handles } from "../../runtime/js/handles.ts";
+import { Caller, CallQueue, disposed, FIRST_RUN, type Outcome } from "../../runtime/js/instance.ts";
 import { NeslError, toNeslError } from "../../runtime/js/nesl-error.ts";
 import type { ClosedShape } from "../../runtime/js/value-types.ts";
-import { convertArguments } from "../../runtime/js/values-in.ts";
 import { borrow } from "../../runtime/webgpu/instance.ts";
 import { evaluateLoadPath } from "../backends/interp/interpret.ts";
 import type { KnownPorts } from "../flatten/layout/outlines.ts";
@@ -21,10 +21,7 @@ import { jsEngine, webGpuEngine, type Engine, type Platform } from "./engines.ts
 import { checkOptions } from "./options.ts";
 import type * as api from "./public.d.ts";
 
-interface Unit {
-  readonly port: number;
-  readonly run: Run<Outcome | Promise<Outcome>>;
-}
+type Unit = Callee<Outcome | Promise<Outcome>>;
 
 export async function openProgram(
   source: string,
@@ -53,12 +50,14 @@ export async function openProgram(
   };
   let program: OpenProgram | undefined;
   const queue = new CallQueue();
-  const dispose = (): Promise<void> =>
-    queue.close(async () => {
+  const dispose = (): Promise<void> => {
+    if (program) program.handles.isOpen = false;
+    return queue.close(async () => {
       await program?.engine.close();
       system?.closeAll();
       program = undefined;
     });
+  };
   try {
     inPass("check", () => session.add(fileOf(options.file ?? "<source>", source)));
     program = new OpenProgram(session, await startEngine(), queue, options);
@@ -67,18 +66,25 @@ export async function openProgram(
     await dispose();
     throw toApiError(error);
   }
-  const call = async (name: string, ...args: readonly unknown[]): Promise<unknown> => {
-    try {
-      if (!program) throw disposed();
-      return await program.call(name, args);
-    } catch (error) {
-      throw toApiError(error);
-    }
+  const method =
+    (keeps: boolean) =>
+    async (name: string, ...args: readonly unknown[]): Promise<unknown> => {
+      try {
+        if (!program) throw disposed();
+        return await program.call(name, args, keeps);
+      } catch (error) {
+        throw toApiError(error);
+      }
+    };
+  return {
+    call: method(false) as api.Program["call"],
+    keep: method(true) as api.Program["keep"],
+    dispose,
   };
-  return { call: call as api.Program["call"], dispose };
 }
 
 class OpenProgram {
+  readonly handles: Handles;
   private readonly signatures = new Map<string, Requested>();
   private readonly units = new Map<string, Promise<Unit>>();
   private readonly ports: KnownPorts = new Map();
@@ -88,27 +94,28 @@ class OpenProgram {
     readonly engine: Engine,
     private readonly queue: CallQueue,
     private readonly options: Pick<api.Options, "fastMath">,
-  ) {}
+  ) {
+    this.handles = new Handles(engine.keeper, queue);
+  }
 
   async prepareGlobals(): Promise<void> {
     const unit = this.session.script.nextUnit();
     const statements = unit.monomorphic.statements.map((one) => ({ ...one, display: undefined }));
     if (statements.length === 0) return;
     const run = await this.load({ ...unit, monomorphic: { ...unit.monomorphic, statements } });
-    await run([]);
+    await run(FIRST_RUN);
   }
 
   /** The arguments are copied before this returns. */
-  call(name: string, args: readonly unknown[]): Promise<api.Value> {
+  call(name: string, values: readonly unknown[], keeps: boolean): Promise<unknown> {
     const signature = this.signatureOf(name);
-    const { types, column } = convertArguments(signature.parameters, args);
-    const chosen = signature.types.length > 0 ? shapesOf(signature.types) : types;
+    const args = convertArguments(signature, values, this.handles);
+    const chosen = signature.types.length > 0 ? shapesOf(signature.types) : args.types;
     return this.queue.enqueue(async () => {
       const key = JSON.stringify([signature.name, chosen]);
       const unit = this.units.get(key) ?? this.compile(signature.name, chosen);
       this.units.set(key, unit);
-      const { port, run } = await unit;
-      return resultOf(await run([{ port, column }]));
+      return makeCall(await unit, args, this.handles, keeps);
     });
   }
 
@@ -122,7 +129,7 @@ class OpenProgram {
 
   private async compile(name: string, types: readonly ClosedShape[]): Promise<Unit> {
     const call = inPass("check", () => this.session.call(name, types));
-    return { port: call.port, run: await this.load(this.session.script.unitOf(call)) };
+    return { port: call.port, inputs: [], run: await this.load(this.session.script.unitOf(call)) };
   }
 
   private async load(unit: TypedProgram): Promise<Unit["run"]> {

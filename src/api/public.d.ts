@@ -15,6 +15,22 @@ export type Value =
   | Float64Array
   | Value[];
 
+/** A result that stays where the program runs, until it is disposed of. */
+export interface Handle<Held extends Value = Value> {
+  /** A copy of the value. */
+  read(): Promise<Held>;
+  /** Frees the value, once the calls made so far have ended. */
+  dispose(): void;
+  /** That of a sequence. */
+  readonly length: number | undefined;
+  /** On `webgpu`, of a flat sequence: its elements come first in this. Only read it. */
+  readonly buffer: Buffer;
+}
+
+/** A whole argument may also be a handle, and on `webgpu` a buffer or its first elements. */
+export type Operand =
+  Argument | Handle | Buffer | { readonly buffer: Buffer; readonly length: number };
+
 export interface Options {
   /** `js` by default. `cpu` needs Node and a C compiler. None falls back on another. */
   readonly backend?: "js" | "cpu" | "webgpu";
@@ -39,7 +55,12 @@ export interface Program {
    * Calls a function with one argument for each parameter. Calls run in the order in which they are
    * made. The arguments decide the types of a polymorphic function, unless the name does: `sum:float`.
    */
-  call<Result extends Value = Value>(name: string, ...args: readonly Argument[]): Promise<Result>;
+  call<Result extends Value = Value>(name: string, ...args: readonly Operand[]): Promise<Result>;
+  /** As `call`, but the result is not copied out. */
+  keep<Result extends Value = Value>(
+    name: string,
+    ...args: readonly Operand[]
+  ): Promise<Handle<Result>>;
   /** Frees everything, once the calls made so far have ended. */
   dispose(): Promise<void>;
 }
@@ -61,5 +82,7 @@ export class NeslError extends Error {
 
 /** `GPUDevice`, for those whose TypeScript knows it. */
 type Device = typeof globalThis extends { GPUDevice: { prototype: infer Known } } ? Known : object;
+
+type Buffer = typeof globalThis extends { GPUBuffer: { prototype: infer Known } } ? Known : never;
 
 export {};

@@ -12,14 +12,15 @@ import { printJsModule } from "./js/module.ts";
 import { printJs } from "./js/print.ts";
 import type { Library, LibraryText } from "./library.ts";
 import { printMpi } from "./mpi/print.ts";
+import { printPythonModule } from "./python/module.ts";
 import type { TargetName } from "./targets.ts";
 import { printWgslModule } from "./wgsl/module.ts";
 import { printWgsl } from "./wgsl/print.ts";
 
 export interface LibraryPrinter {
   print(library: Library): LibraryText;
-  /** Where the declarations go, given where the code does. */
-  beside(path: string): string;
+  /** Where the declarations go, given where the code does, if they have a file of their own. */
+  beside?(path: string): string;
 }
 
 interface Printers {
@@ -47,3 +48,10 @@ export const PRINTERS: Readonly<Record<TargetName, Printers>> = {
     library: { print: printWgslModule, beside: typings },
   },
 };
+
+/** Python has no target of its own: its modules hold a C library. */
+export const PYTHON = {
+  target: "c",
+  extension: ".py",
+  library: { print: printPythonModule },
+} as const;

@@ -7,30 +7,62 @@ import { UsageError } from "./errors.ts";
 /** A text, or a function that produces the contents piece by piece. */
 type Contents = string | ((write: (piece: string | Uint8Array) => void) => void);
 
-function writePieces(path: string, contents: Contents, mode?: number): void {
-  const descriptor = fs.openSync(path, "w", mode);
-  const write = (piece: string | Uint8Array): void => fs.writeFileSync(descriptor, piece);
-  try {
-    if (typeof contents === "string") write(contents);
-    else contents(write);
-  } finally {
-    fs.closeSync(descriptor);
+/** The next contents of a file, which replace it whole or not at all. A device or a pipe is simply written to. */
+export class Draft {
+  private descriptor?: number;
+  private names?: { readonly draft: string; readonly target: string };
+
+  constructor(private readonly path: string) {
+    this.attempt(() => {
+      const existing = fs.statSync(path, { throwIfNoEntry: false });
+      const target = existing?.isFile() ? fs.realpathSync(path) : path;
+      if (!existing || existing.isFile())
+        this.names = { draft: `${target}.${process.pid}.tmp`, target };
+      this.descriptor = fs.openSync(this.names?.draft ?? path, "w", existing?.mode);
+    });
+  }
+
+  write(piece: string | Uint8Array): void {
+    this.attempt(() => fs.writeFileSync(this.descriptor ?? -1, piece));
+  }
+
+  commit(): void {
+    this.attempt(() => {
+      this.close();
+      if (this.names) fs.renameSync(this.names.draft, this.names.target);
+    });
+  }
+
+  /** Does nothing after a commit. */
+  discard(): void {
+    this.close();
+    if (this.names && fs.existsSync(this.names.draft)) fs.rmSync(this.names.draft);
+  }
+
+  private close(): void {
+    const { descriptor } = this;
+    this.descriptor = undefined;
+    if (descriptor !== undefined) fs.closeSync(descriptor);
+  }
+
+  private attempt(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      this.discard();
+      throw new UsageError(`cannot write ${this.path}: ${reasonOf(error)}`);
+    }
   }
 }
 
-/** Replaces the file whole or not at all. A device or a pipe is simply written to. */
 export function writeAtomically(path: string, contents: Contents): void {
-  let draft: string | undefined;
+  const draft = new Draft(path);
   try {
-    const existing = fs.statSync(path, { throwIfNoEntry: false });
-    if (existing && !existing.isFile()) return writePieces(path, contents);
-    const target = existing ? fs.realpathSync(path) : path;
-    draft = `${target}.${process.pid}.tmp`;
-    writePieces(draft, contents, existing?.mode);
-    fs.renameSync(draft, target);
-  } catch (error) {
-    if (draft !== undefined && fs.existsSync(draft)) fs.rmSync(draft);
-    throw new UsageError(`cannot write ${path}: ${reasonOf(error)}`);
+    if (typeof contents === "string") draft.write(contents);
+    else contents((piece) => draft.write(piece));
+    draft.commit();
+  } finally {
+    draft.discard();
   }
 }
 

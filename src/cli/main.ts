@@ -101,7 +101,7 @@ function commandLine(io: ProcessIo): Command {
   )
     .addOption(
       new Option("--target <language>", "what to write")
-        .choices(Object.keys(TARGETS))
+        .choices([...Object.keys(TARGETS), "python"])
         .default("cuda"),
     )
     .option("-o, --output <path>", "where to write it; - is standard output")

@@ -2,6 +2,21 @@
 import { ConversionError } from "../../runtime/js/column-builders.ts";
 import type { Unknowns } from "../../runtime/js/unknowns.ts";
 import type { Column, OpenType, ValueType } from "../../runtime/js/value-types.ts";
+import type { DateOrder } from "./dates.ts";
+import type { DecimalMark } from "./numerals.ts";
+import type { Selection } from "./selection.ts";
+
+/** How to read what a file leaves open. */
+export interface ReadOptions {
+  readonly selection: Selection;
+  readonly decimal?: DecimalMark;
+  readonly dates?: DateOrder;
+  /** `drop`, or what takes the place of a missing value. */
+  readonly missing?: string;
+  readonly skipRows?: number;
+  /** Tells the user of a choice that had to be made, or of a loss. */
+  note(message: string): void;
+}
 
 export interface Datum {
   /** Says what the data would make of the unknowns in the type. */

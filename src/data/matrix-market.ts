@@ -8,7 +8,7 @@ import type { Unknowns } from "../../runtime/js/unknowns.ts";
 import { typeText, unwrapped } from "../../runtime/js/value-types.ts";
 import type { Column, OpenType, Shape, ValueType } from "../../runtime/js/value-types.ts";
 import { offerShape } from "../../runtime/js/values-in.ts";
-import { DataError, MOST_EMPTY_ROWS, withLocation, type Datum } from "./datum.ts";
+import { DataError, MOST_EMPTY_ROWS, withLocation, type Datum, type ReadOptions } from "./datum.ts";
 import { isWhole, normalised } from "./numerals.ts";
 import { counted, quote } from "./text.ts";
 
@@ -77,7 +77,10 @@ export class MatrixDatum implements Datum {
     lines: [],
   };
 
-  constructor(text: string) {
+  constructor(
+    text: string,
+    private readonly options: ReadOptions,
+  ) {
     const lines = new Lines(text);
     if (!MATRIX_BANNER.test(text)) throw new DataError("line 1: expected %%MatrixMarket");
     const banner =
@@ -174,26 +177,33 @@ export class MatrixDatum implements Datum {
     if (lines.next()) lines.fail(`there are more entries than the ${count} declared`);
   }
 
-  /** The entries in order. Some programs add up those at one place and others keep the last, so they are refused. */
+  /** The entries in order. Those at one place are added up in the first. */
   private byRows(): { lengths: Int32Array; order: Int32Array } {
-    const { rows, columns, lines } = this.entries;
+    const { rows, columns, values, lines } = this.entries;
     const lengths = new Int32Array(this.height);
     for (const row of rows) lengths[row]++;
     const [ends, order] = [startsOf(lengths), new Int32Array(rows.length)];
     rows.forEach((row, k) => (order[ends[row]++] = k));
+    let [kept, repeat] = [0, ""];
     ends.forEach((end, row) => {
-      if (lengths[row] < 2) return;
-      const sorted = order
-        .subarray(end - lengths[row], end)
-        .sort((a, b) => columns[a] - columns[b] || a - b);
-      const again = sorted.findIndex((k, i) => i > 0 && columns[k] === columns[sorted[i - 1]]);
-      if (again < 0) return;
-      const place = `row ${row + 1}, column ${columns[sorted[again]] + 1}`;
-      throw new DataError(
-        `line ${lines[sorted[again]]}: ${place} already has a value, from line ${lines[sorted[again - 1]]}`,
-      );
+      const [first, own] = [kept, order.subarray(end - lengths[row], end)];
+      for (const k of own.sort((a, b) => columns[a] - columns[b] || a - b)) {
+        const last = order[kept - 1];
+        if (kept === first || columns[k] !== columns[last]) order[kept++] = k;
+        else {
+          // A mirror image has the line of the entry before it.
+          if ((lines[k] === lines[k - 1]) !== (lines[last] === lines[last - 1]))
+            throw new DataError(
+              `line ${lines[k]}: row ${row + 1}, column ${columns[k] + 1} already has a value, from line ${lines[last]}; a matrix with both its halves is general`,
+            );
+          values[last] += values[k];
+          repeat ||= `line ${lines[k]} has row ${row + 1}, column ${columns[k] + 1}, as line ${lines[last]} does`;
+        }
+      }
+      lengths[row] = kept - first;
     });
-    return { lengths, order };
+    if (repeat) this.options.note(`${repeat}; repeated entries were summed`);
+    return { lengths, order: order.subarray(0, kept) };
   }
 
   private dense(order: Int32Array, stored: Column): Column {

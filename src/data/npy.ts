@@ -3,13 +3,22 @@ import { builderFor } from "../../runtime/js/column-builders.ts";
 import { LONGEST_SEQUENCE } from "../../runtime/js/columns.ts";
 import { ARRAYS } from "../../runtime/js/elements.ts";
 import { tupleType, type Unknowns, wholeShape } from "../../runtime/js/unknowns.ts";
-import { itemsOf, typeText, unwrapped } from "../../runtime/js/value-types.ts";
+import { isString, itemsOf, typeText, unwrapped } from "../../runtime/js/value-types.ts";
 import type { BaseType, Column, OpenType, Shape, ValueType } from "../../runtime/js/value-types.ts";
-import { DataError, MOST_EMPTY_ROWS, pathText, withLocation, type Datum } from "./datum.ts";
+import {
+  DataError,
+  MOST_EMPTY_ROWS,
+  pathText,
+  withLocation,
+  type Datum,
+  type ReadOptions,
+} from "./datum.ts";
+import { TEXT } from "./named-columns.ts";
 import { readHeader } from "./npy-header.ts";
+import { lossOfDigits } from "./numerals.ts";
 import { quote } from "./text.ts";
 
-type Numbers = Float64Array | Float32Array | Int32Array | BigInt64Array | BigUint64Array;
+type Numbers = Float64Array | Float32Array | Int32Array | BigInt64Array | BigUint64Array | string[];
 type Getter = (view: DataView, at: number, isLittle: boolean) => number | bigint;
 
 function half(bits: number): number {
@@ -43,7 +52,7 @@ const NATIVE = new Map<
 ]);
 
 interface Field {
-  readonly kind: BaseType;
+  readonly kind: BaseType | "text";
   /** In the order of the file. */
   readonly values: Numbers;
 }
@@ -59,7 +68,10 @@ export class NpyDatum implements Datum {
   private readonly strides: readonly number[];
   private readonly fields: readonly Field[];
 
-  constructor(bytes: Uint8Array) {
+  constructor(
+    bytes: Uint8Array,
+    private readonly options: ReadOptions,
+  ) {
     const [{ dtypes, shape, isFortran }, data] = readHeader(bytes);
     const count = product(shape);
     const rows = product(shape.map((size) => size || 1));
@@ -90,7 +102,7 @@ export class NpyDatum implements Datum {
       const columns = parts.map(([inner, next]) => visit(inner as ValueType, next));
       if (part.kind === "pair")
         return columns.reduceRight((rest, first) => ({ kind: "pair", first, rest }));
-      if (part.kind !== "sequence") return this.scalars(part, at);
+      if (parts.length === 0) return this.scalars(part, at);
       const lengths = new Int32Array(product(this.sizes(at))).fill(this.shape[at.indices.length]);
       return { kind: "sequence", lengths, elements: columns[0] };
     };
@@ -105,6 +117,9 @@ export class NpyDatum implements Datum {
   private partsOf(type: OpenType, at: Position): [OpenType, Position][] | undefined {
     const size = this.shape.at(at.indices.length);
     const along = (index: number | "all"): Position => ({ ...at, indices: [...at.indices, index] });
+    const isText =
+      size === undefined && at.field !== undefined && this.fields[at.field].kind === "text";
+    if (isText) return isString(type) ? [] : undefined;
     if (type.kind === "sequence")
       return size === undefined ? undefined : [[type.element, along("all")]];
     if (type.kind !== "pair") {
@@ -120,7 +135,7 @@ export class NpyDatum implements Datum {
 
   private shapeAt({ indices, field }: Position): Shape {
     const fields = field === undefined ? this.fields : [this.fields[field]];
-    const record = tupleType(fields.map(({ kind }) => ({ kind })));
+    const record = tupleType(fields.map(({ kind }): Shape => (kind === "text" ? TEXT : { kind })));
     return this.shape
       .slice(indices.length)
       .reduce<Shape>((element) => ({ kind: "sequence", element }), record);
@@ -138,6 +153,14 @@ export class NpyDatum implements Datum {
 
     if (type.kind === "float" && values instanceof ARRAYS[type.precision])
       return { kind: "float", values };
+    for (const n of type.kind === "float" && this.fields[at.field ?? 0].kind !== "float"
+      ? values
+      : []) {
+      const loss =
+        type.kind === "float" && typeof n !== "string" && lossOfDigits(n, type.precision);
+      if (loss) this.options.note(loss);
+      if (loss) break;
+    }
     const builder = builderFor(type);
     const indicesOf = (row: number): number[] =>
       sizes.map((size, k) => firsts[k] + (Math.floor(row / product(sizes.slice(k + 1))) % size));
@@ -188,31 +211,79 @@ function narrowed(view: DataView, count: number): Int32Array | undefined {
   return values;
 }
 
+/** Milliseconds in each unit of `datetime64`, as a fraction. */
+const UNITS: Partial<Record<string, readonly [bigint, bigint]>> = {
+  D: [86_400_000n, 1n],
+  h: [3_600_000n, 1n],
+  m: [60_000n, 1n],
+  s: [1000n, 1n],
+  ms: [1n, 1n],
+  us: [1n, 1000n],
+  ns: [1n, 1_000_000n],
+};
+const NOT_A_TIME = -(2n ** 63n);
+
+function getterOf(dtype: string): Getter | undefined {
+  const unit = UNITS[/^.M8\[(\w+)\]$/.exec(dtype)?.[1] ?? ""];
+  if (!unit) return GETTERS[dtype.slice(1)];
+  return (view, at, isLittle) => {
+    const n = view.getBigInt64(at, isLittle);
+    if (n === NOT_A_TIME)
+      throw new DataError("one of its dates is NaT; fill it, or save the data as CSV or Parquet");
+    return (n * unit[0] - (n < 0n ? unit[1] - 1n : 0n)) / unit[1];
+  };
+}
+
+function widthOf(dtype: string): number {
+  const [, code, size] = /^[<>|=]([a-zA-Z])(\d+)/.exec(dtype) ?? [];
+  if (/^.[USV]\d+$/.test(dtype) || (code && getterOf(dtype)))
+    return Number(size) * (code === "U" ? 4 : 1);
+  throw new DataError(
+    `the dtype ${quote(dtype)} is not one of ints, floats, bools, strings or dates`,
+  );
+}
+
+/** Strings are padded with zeros. */
+function textAt(view: DataView, at: number, dtype: string, width: number): string {
+  const bytes = new Uint8Array(view.buffer, view.byteOffset + at, width);
+  const wide = (): string[] =>
+    Array.from({ length: width / 4 }, (_, k) =>
+      String.fromCodePoint(Math.min(view.getUint32(at + 4 * k, dtype[0] !== ">"), 0x10ffff)),
+    );
+  return (dtype[1] === "U" ? wide().join("") : new TextDecoder().decode(bytes)).replace(/\0+$/, "");
+}
+
+/** A field of the dtype `V` is the padding of an aligned record. */
 function readFields(dtypes: readonly string[], count: number, data: Uint8Array): Field[] {
-  const getters = dtypes.map((dtype) => {
-    const getter = /^[<>|=]/.test(dtype) && GETTERS[dtype.slice(1)];
-    if (getter) return getter;
-    throw new DataError(`the dtype ${quote(dtype)} is not one of ints, floats or bools`);
-  });
-  const widths = dtypes.map((dtype) => Number(dtype[2]));
+  const widths = dtypes.map(widthOf);
   const width = widths.reduce((a, b) => a + b);
   if (data.length !== count * width)
     throw new DataError(
       `its header promises ${count * width} bytes of data, but it has ${data.length}`,
     );
+  if (width === 0 || dtypes.every((dtype) => dtype[1] === "V"))
+    throw new DataError(`the dtype ${quote(dtypes[0])} holds no values`);
   const view = new DataView(data.buffer, data.byteOffset, data.length);
-  return dtypes.map((dtype, k) => {
+  return dtypes.flatMap((dtype, k): Field | [] => {
+    const offset = widths.slice(0, k).reduce((a, b) => a + b, 0);
+    const [get, isLittle, code] = [getterOf(dtype), dtype[0] !== ">", dtype.slice(1, 3)];
+    if (dtype[1] === "V") return [];
+    if (!get)
+      return {
+        kind: "text",
+        values: Array.from({ length: count }, (_, i) =>
+          textAt(view, offset + i * width, dtype, widths[k]),
+        ),
+      };
     const kind = dtype[1] === "f" ? "float" : dtype[1] === "b" ? "bool" : "int";
     const Native = dtypes.length === 1 && data.byteOffset % width === 0 && NATIVE.get(dtype);
     if (Native) return { kind, values: new Native(data.buffer, data.byteOffset, count) };
     const narrow = dtypes.length === 1 && dtype === "<i8" && narrowed(view, count);
     if (narrow) return { kind, values: narrow };
-    const [get, isLittle, code] = [getters[k], dtype[0] !== ">", dtype.slice(1)];
     const values = new (
-      code === "i8" ? BigInt64Array : code === "u8" ? BigUint64Array : Float64Array
+      code === "i8" || code === "M8" ? BigInt64Array : code === "u8" ? BigUint64Array : Float64Array
     )(count);
-    const offset = widths.slice(0, k).reduce((a, b) => a + b, 0);
-    let isLong = false;
+    let isLong = code === "M8";
     for (let i = 0; i < count; i++) {
       const value = (values[i] = get(view, offset + i * width, isLittle));
       isLong ||= kind === "int" && wholeShape(value).kind === "long";

@@ -3,6 +3,8 @@
  * their digits in groups. `1,234` can be either, so a numeral says which marks it could have.
  */
 
+import type { Precision } from "../../runtime/js/value-types.ts";
+
 export type DecimalMark = "point" | "comma";
 
 const PLAIN = /^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?$/;
@@ -39,8 +41,19 @@ export function boolOf(cell: string): boolean | undefined {
   return /^(?:false|f|no)$/i.test(cell) ? false : undefined;
 }
 
-/** Whether the cell stands where a number should: one that is missing, mistyped or has a unit. */
-export function isFailedNumeral(cell: string): boolean {
-  const missing = /^(?:[-–—?.]+|na|n\/a|n\.a\.|null|none|#[\w/]+[!?]|#n\/a)$/i;
-  return missing.test(cell) || /^[-+\u2212(<>~$€£]*\d[\d.,]*\S*(?:\s[%€$£])?$/.test(cell);
+/** Whether the cell is a number that is mistyped or has a unit. */
+export function isMistyped(cell: string): boolean {
+  return /^[-+\u2212(<>~$€£]*\d[\d.,]*\S*(?:\s[%€$£])?$/.test(cell);
+}
+
+/** The note for a whole number that a float of this precision cannot hold. */
+export function lossOfDigits(n: number | bigint, precision: Precision): string | undefined {
+  const rounded = precision === "f32" ? Math.fround(Number(n)) : Number(n);
+  if (
+    typeof n === "number"
+      ? rounded === n || !Number.isSafeInteger(n)
+      : !Number.isFinite(rounded) || BigInt(rounded) === n
+  )
+    return undefined;
+  return `${n} loses digits as a float, and becomes ${BigInt(rounded)}; a long keeps up to 18`;
 }

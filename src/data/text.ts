@@ -5,13 +5,17 @@ export function decodeText(bytes: Uint8Array): string {
   return decode(bytes).replace(/\r\n?/g, "\n");
 }
 
+/** Programs and data start with an ASCII character, so UTF-16 shows even without its byte-order mark. */
+export function utf16Of([first, second]: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return "utf-16le";
+  return (first === 0xfe && second === 0xff) || (first === 0 && second > 0)
+    ? "utf-16be"
+    : undefined;
+}
+
 function decode(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  // Programs and data start with an ASCII character, so UTF-16 shows even without its byte-order mark.
-  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0))
-    return new TextDecoder("utf-16le").decode(bytes);
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0))
-    return new TextDecoder("utf-16be").decode(bytes);
+  const utf16 = utf16Of(bytes);
+  if (utf16) return new TextDecoder(utf16).decode(bytes);
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
@@ -37,6 +41,8 @@ function decodeLegacy(bytes: Uint8Array): string {
     }
   });
 }
+
+export const GARBLED = "its text looks garbled; if it is not Windows-1252, save it as UTF-8";
 
 /** Words in other code pages come out of Windows-1252 as runs of accents and signs. */
 export function looksGarbled(text: string): boolean {

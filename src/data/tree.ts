@@ -1,26 +1,37 @@
 /** A value from `notation.ts` as a datum. JSON's objects have no order, so their fields must be named. */
 import { untagged, Tagged } from "../../runtime/js/column-builders.ts";
 import { convertValue, offerValue } from "../../runtime/js/values-in.ts";
-import { DataError, pathText, withLocation, type Datum } from "./datum.ts";
+import { DataError, pathText, withLocation, type Datum, type ReadOptions } from "./datum.ts";
 import type { Selection } from "./selection.ts";
 import { quote } from "./text.ts";
+import { Tidier, withFillers } from "./tidy.ts";
 
 type Step = number | string;
 
-export function treeDatum(root: unknown, selection?: Selection): Datum {
+export function treeDatum(
+  root: unknown,
+  options: Omit<ReadOptions, "selection"> & { selection?: Selection },
+): Datum {
+  const { selection } = options;
   const keys = root instanceof Map ? [...(root as Map<string, unknown>).keys()] : [];
   const steps = selection?.stepsFor(keys) ?? [];
   const used = { count: 0 };
   const value = selection ? select(root, steps, [], used) : root;
   if (used.count === 0 && steps.length > 0 && !(Array.isArray(root) && root.length === 0))
     throw new DataError(`there is no object to take ${quote(steps[0][0])} from`);
+  const placeOf = (path: readonly number[]): string => pathText(originalPath(root, steps, path));
   return {
-    offer: (type, unknowns) => offerValue(type, value, unknowns),
-    convert: (type) =>
-      withLocation(
-        (path) => pathText(originalPath(root, steps, path)),
-        () => convertValue(type, value),
-      ),
+    offer: (type, unknowns) => offerValue(type, withFillers(value, options.missing), unknowns),
+    convert(type) {
+      const tidier = new Tidier(options, placeOf);
+      const tidy = withLocation(placeOf, () => tidier.tidy(type, value));
+      tidier.report();
+      const placeAmongKept = (path: readonly number[]): string =>
+        `${pathText(path)} of the rows that were kept`;
+      return withLocation(tidier.dropped > 0 ? placeAmongKept : placeOf, () =>
+        convertValue(type, tidy),
+      );
+    },
   };
 }
 
@@ -68,7 +79,7 @@ function originalPath(
   const isOnlyField = value instanceof Map && steps[0].length === 1;
   if (path.length === 0 && !isOnlyField) return [];
   if (!(value instanceof Map)) {
-    const item = (untagged(value) as unknown[])[path[0]];
+    const item = (untagged(value) as unknown[] | null)?.[path[0]];
     return [path[0], ...originalPath(item, steps, path.slice(1))];
   }
   const key = steps[0][isOnlyField ? 0 : path[0]];

@@ -1,12 +1,14 @@
 /** The bytes that pass between `run` and a native program. `runtime/c/program/caller.h` is the other end. */
 import type { Io } from "../../runtime/js/base.ts";
-import { leavesOf } from "../../runtime/js/columns.ts";
+import { leavesOf, type ColumnLeaf } from "../../runtime/js/columns.ts";
 import type { Leaf } from "../../runtime/js/echo.ts";
 import { ARRAYS, type ElementType } from "../../runtime/js/elements.ts";
+import type { PortInput } from "../../runtime/js/ports.ts";
 import type { Column } from "../../runtime/js/value-types.ts";
 
 const SCALAR = -1;
 const HEADER_BYTES = 8;
+const [IN_FILE, LEAST_IN_FILE] = [256, 1 << 16];
 /** Bools and the text of a format travel as bytes. */
 const WIDE_KINDS: Partial<Record<string, (typeof ARRAYS)[ElementType] | typeof BigInt64Array>> = {
   l: BigInt64Array,
@@ -14,6 +16,13 @@ const WIDE_KINDS: Partial<Record<string, (typeof ARRAYS)[ElementType] | typeof B
   f: ARRAYS.f32,
   d: ARRAYS.f64,
 };
+
+/** The file through which long leaves go. */
+export interface Exchange {
+  /** Says whether there was room. */
+  put(bytes: Uint8Array): boolean;
+  get(into: Uint8Array, at: number): void;
+}
 
 export function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
   return new Uint8Array(buffer, byteOffset, byteLength);
@@ -25,21 +34,24 @@ function ownersOf(column: Column): Column[] {
   return column.kind === "sequence" ? [column, column, ...ownersOf(column.elements)] : [column];
 }
 
-export function encodeArgument(port: number, value: Column): Uint8Array[] {
-  const owners = ownersOf(value);
-  const pieces = leavesOf(value).flatMap((leaf, k): ArrayBufferView[] => {
-    const owner = owners[k];
-    const header = (kind: string): Int32Array =>
-      Int32Array.of(kind.charCodeAt(0), typeof leaf === "object" ? leaf.length : SCALAR);
-    if (owner.kind === "float")
-      return [header(owner.values instanceof Float32Array ? "f" : "d"), owner.values];
-    if (owner.kind === "long") return [header("l"), owner.values];
-    if (typeof leaf !== "object") return [header("i"), Int32Array.of(Number(leaf))];
-    return owner.kind === "bool"
-      ? [header("b"), new Uint8Array(owner.values)]
-      : [header("i"), leaf];
+export function encodeArgument({ port, column }: PortInput, exchange?: Exchange): Uint8Array[] {
+  const owners = ownersOf(column);
+  const pieces = leavesOf(column).flatMap((leaf, k): ArrayBufferView[] => {
+    const [kind, elements] = encodeLeaf(leaf, owners[k]);
+    const length = typeof leaf === "object" ? leaf.length : SCALAR;
+    const isInFile = elements.byteLength >= LEAST_IN_FILE && exchange?.put(bytesOf(elements));
+    const header = Int32Array.of(kind.charCodeAt(0) | (isInFile ? IN_FILE : 0), length);
+    return isInFile ? [header] : [header, elements];
   });
   return [Int32Array.of(port, owners.length), ...pieces].map(bytesOf);
+}
+
+function encodeLeaf(leaf: ColumnLeaf, owner: Column): [string, ArrayBufferView] {
+  if (owner.kind === "float")
+    return [owner.values instanceof Float32Array ? "f" : "d", owner.values];
+  if (owner.kind === "long") return ["l", owner.values];
+  if (typeof leaf !== "object") return ["i", Int32Array.of(Number(leaf))];
+  return owner.kind === "bool" ? ["b", new Uint8Array(owner.values)] : ["i", leaf];
 }
 
 /** Separates a program's output into text and values, however it is cut into chunks. */
@@ -54,6 +66,7 @@ export class ValueDecoder {
   constructor(
     mark: string,
     private readonly io: Pick<Io, "write" | "echo">,
+    private readonly exchange?: Exchange,
   ) {
     this.mark = new TextEncoder().encode(mark);
   }
@@ -97,14 +110,23 @@ export class ValueDecoder {
 
   private *readValue(): Generator<Uint8Array, undefined> {
     const leaves: Leaf[] = [];
-    for (;;) {
+    for (let inFile = 0; ;) {
       const header = new Int32Array(HEADER_BYTES / 4);
       yield bytesOf(header);
-      const [kind, length] = [String.fromCharCode(header[0]), header[1]];
+      const [kind, length] = [String.fromCharCode(header[0] & ~IN_FILE), header[1]];
       const elements = new (WIDE_KINDS[kind] ?? Uint8Array)(length === SCALAR ? 1 : length);
-      yield bytesOf(elements);
+      if (header[0] & IN_FILE)
+        this.exchange?.get(
+          bytesOf(elements),
+          (inFile += elements.byteLength) - elements.byteLength,
+        );
+      else yield bytesOf(elements);
       if (kind === "s")
-        return void this.io.echo?.({ format: new TextDecoder().decode(elements), leaves });
+        return void this.io.echo?.({
+          format: new TextDecoder().decode(elements),
+          leaves,
+          areCopies: true,
+        });
       leaves.push(length === SCALAR ? elements[0] : elements);
     }
   }

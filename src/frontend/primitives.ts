@@ -18,7 +18,7 @@ export function isSerialEffect(effect: Effect | undefined): boolean {
 export type Operation =
   | Exclude<
       SequenceOp | EffectOp,
-      { kind: "each" | "literal" | "echo" | "room" | "reduce" | "scan" | "is_operator" }
+      { kind: "each" | "literal" | "room" | "reduce" | "scan" | "is_operator" }
     >
   /** The operation of core whose operator is the function that comes first in the argument. */
   | { readonly kind: "with_operator"; readonly op: SequenceOp }

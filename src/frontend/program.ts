@@ -11,7 +11,13 @@ import { Library } from "./library/library.ts";
 import { evaluatePath, Loader, type Host, type Step } from "./load.ts";
 import * as mono from "./mono/ir.ts";
 import { Monomorphiser } from "./mono/monomorphise.ts";
-import { Script, type Call, type CheckedStatement, type TypedProgram } from "./script.ts";
+import {
+  Script,
+  type Call,
+  type CheckedStatement,
+  type Stepping,
+  type TypedProgram,
+} from "./script.ts";
 import type * as ast from "./syntax/ast.ts";
 import { Parser } from "./syntax/parser.ts";
 import type { Scope, Slot } from "./types/definition.ts";
@@ -19,7 +25,7 @@ import { Globals } from "./types/globals.ts";
 import { Inference } from "./types/infer.ts";
 import { isStorable, requireStorable } from "./types/storable.ts";
 import type * as typed from "./types/tree.ts";
-import { requireWithinLimits, STRING, TypeTooLarge } from "./types/type.ts";
+import { requireWithinLimits, resolve, STRING, type Type, TypeTooLarge } from "./types/type.ts";
 import { imported, Linker } from "./units.ts";
 
 export { describeDefinitions, dumpAst, dumpTypes } from "./describe.ts";
@@ -104,19 +110,43 @@ export class Session {
 
   /** `types` are those of the signature's unknowns, by their numbers. */
   call(name: string, types: readonly ClosedShape[]): Call {
-    const { monomorphiser } = this;
     const entry = this.entry(name);
     entry.fix(types);
-    const { layout } = monomorphiser.types.ground(entry.argument.type);
-    const port = this.linker.reserve(layout);
-    const given = {
-      local: entry.argument,
-      parts: entry.parameters,
-      value: imported(port, layout, true),
+    const [argument, result] = [entry.argument, entry.call].map(({ type }) => this.layoutOf(type));
+    const port = this.linker.reserve(argument, result);
+    return this.callOn(entry, port, imported(port, argument, true));
+  }
+
+  /** The same for a function whose argument is a pair, of a state and a batch. */
+  step(name: string, types: readonly ClosedShape[]): Stepping {
+    const entry = this.entry(name);
+    entry.fix(types);
+    const pair = resolve(entry.argument.type);
+    if (pair.kind === "variable" || pair.head !== "pair") throw new Error("a step takes a pair");
+    const layouts = pair.args.map((type) => this.layoutOf(type));
+    const ports = layouts.map((layout) => this.linker.reserve(layout));
+    const argument = mono.tuple(layouts.map((layout, k) => imported(ports[k], layout, true)));
+    const state = { layout: layouts[0], display: this.monomorphiser.display(pair.args[0]) };
+    return { ...this.callOn(entry, ports[0], argument), state, batchPort: ports[1] };
+  }
+
+  private callOn({ argument, parameters, call }: Entry, port: number, value: mono.Expr): Call {
+    const { monomorphiser } = this;
+    const statement = monomorphiser.evaluation(call, call.span, {
+      local: argument,
+      parts: parameters,
+      value,
+    });
+    return {
+      statement,
+      port,
+      result: this.layoutOf(call.type),
+      display: monomorphiser.display(call.type),
     };
-    const evaluation = monomorphiser.evaluation(entry.call, entry.call.span, given);
-    const display = monomorphiser.display(entry.call.type);
-    return { statement: { ...evaluation, pattern: mono.UNIT, display }, port };
+  }
+
+  private layoutOf(type: Type): mono.Layout {
+    return this.monomorphiser.types.ground(type).layout;
   }
 
   private entry(name: string): Entry {

@@ -1,11 +1,14 @@
 /** The statements that have been checked, and the ways of making units of them. See `units.ts`. */
 import type { FloatType } from "../ir/scalar-types.ts";
+import type { Display } from "./core/ir.ts";
+import { EffectSummary } from "./mono/effects.ts";
 import type * as mono from "./mono/ir.ts";
+import { tuple, UNIT } from "./mono/ir.ts";
 import type { Monomorphiser } from "./mono/monomorphise.ts";
 import type * as ast from "./syntax/ast.ts";
 import type { Definition, Slot } from "./types/definition.ts";
 import type * as typed from "./types/tree.ts";
-import { withDependencies, type Linker } from "./units.ts";
+import { echoedOrKept, exported, imported, local, withDependencies, type Linker } from "./units.ts";
 
 export interface CheckedStatement {
   readonly syntax: ast.Statement;
@@ -24,10 +27,18 @@ export interface TypedProgram {
   readonly float: FloatType;
 }
 
-/** A statement that calls a function on a value in the ports from `port` on, and echoes the result. */
+/** A call of a function on a value in the ports from `port` on. Its statement's value is the result. */
 export interface Call {
-  readonly statement: mono.Statement;
+  readonly statement: Omit<mono.Statement, "pattern" | "display">;
   readonly port: number;
+  readonly result: mono.Layout;
+  readonly display: Display;
+}
+
+/** A call of a step: its argument is a state, at `port`, and a batch of rows. */
+export interface Stepping extends Call {
+  readonly state: { readonly layout: mono.Layout; readonly display: Display };
+  readonly batchPort: number;
 }
 
 export class Script {
@@ -63,18 +74,44 @@ export class Script {
   }
 
   /** One unit: the statements that have an effect or that the call needs, unechoed, then the call. */
-  wholeWith({ statement }: Call): TypedProgram {
-    return this.program(withDependencies([statement], this.runnable, hasEffect));
+  wholeWith({ statement, display }: Call): TypedProgram {
+    const root = { ...statement, pattern: UNIT, display };
+    return this.program(withDependencies([root], this.runnable, hasEffect));
   }
 
   /** A unit that makes the call. It runs after all the units of `nextUnit`, any number of times. */
-  unitOf({ statement }: Call): TypedProgram {
-    return this.program(this.linker.link([statement], () => false));
+  unitOf(call: Call): TypedProgram {
+    return this.program(this.linker.link([keepable(call)], () => false));
   }
 
   /** A program in parts: part 0 runs once and prepares the globals, and part `k + 1` makes call `k`. */
   inParts(calls: readonly Call[]): TypedProgram {
-    const roots = calls.map(({ statement }) => statement);
+    return this.withParts(calls.map(keepable));
+  }
+
+  /** Part 1 takes a step, and echoes the `rows` that it gives beside the next state, if any. Part 2 echoes the state. */
+  inSteps({ statement, port, result, state }: Stepping, rows: Display | undefined): TypedProgram {
+    const [next, output] = [
+      local("state", state.layout),
+      local("rows", result.slice(state.layout.length)),
+    ];
+    const bindings = [
+      { pattern: rows ? tuple([next, output]) : next, value: statement.value },
+      { pattern: UNIT, value: exported(port, next, state.layout, true) },
+    ];
+    const step = { kind: "let", bindings, body: rows ? output : UNIT } as const;
+    const last = {
+      value: imported(port, state.layout, true),
+      effects: new EffectSummary(),
+      display: state.display,
+    };
+    return this.withParts([
+      { ...statement, pattern: UNIT, value: step, display: rows },
+      { ...statement, pattern: UNIT, ...last },
+    ]);
+  }
+
+  private withParts(roots: readonly mono.Statement[]): TypedProgram {
     const wanted = new Set(roots.flatMap(({ effects }) => effects.globals));
     const first = withDependencies(roots, this.runnable, hasEffect).slice(0, -roots.length);
     const prepared = this.linker.link(first, (global) => wanted.has(global));
@@ -90,6 +127,14 @@ export class Script {
       float: types.float,
     };
   }
+}
+
+function keepable({ statement, result, display, port }: Call): mono.Statement {
+  return {
+    ...statement,
+    pattern: UNIT,
+    value: echoedOrKept(statement.value, result, display, port),
+  };
 }
 
 function hasEffect({ effects }: mono.Statement): boolean {

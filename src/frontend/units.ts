@@ -6,17 +6,15 @@
  * A unit imports the globals that earlier ones bound. It exports its own only after its last
  * statement, so a unit that fails changes nothing.
  */
+import { FIXED_PORTS, GENERATOR_PORT, KEEP_PORT } from "../../runtime/js/ports.ts";
 import { isScalar, type Type } from "../ir/syntax.ts";
 import type { Span } from "../source/span.ts";
+import type { Display } from "./core/ir.ts";
 import type { Operation } from "./primitives.ts";
 import { EffectSummary } from "./mono/effects.ts";
 import { tuple, UNIT, variablesOf } from "./mono/ir.ts";
 import type { Expr, Layout, Pattern, Statement, Variable } from "./mono/ir.ts";
 
-/** The caller puts the number of the part to run here, if a program has several. */
-export const PART_PORT = 0;
-/** Whether a unit has used the random generator, and then its state. */
-const GENERATOR_PORT = 1;
 const STATE: Layout = ["i32", "i32"];
 
 /** The most on any target: some hold a long as two words. */
@@ -44,20 +42,33 @@ export function imported(port: number, layout: Layout, packed = false): Expr {
   return primitive({ kind: "import", port, packed }, [], [], layout);
 }
 
-function exported(port: number, value: Expr, layout: Layout): Expr {
-  return primitive({ kind: "export", port }, [value], layout, []);
+export function exported(port: number, value: Expr, layout: Layout, packed = false): Expr {
+  return primitive({ kind: "export", port, packed }, [value], layout, []);
+}
+
+export function local(name: string, layout: Layout): Variable {
+  return { kind: "variable", name, layout, isGlobal: false };
+}
+
+/** Echoes the value, or leaves it in the ports from `port` on if the caller keeps it. */
+export function echoedOrKept(value: Expr, layout: Layout, display: Display, port: number): Expr {
+  const result = local("result", layout);
+  const yes = exported(port, result, layout, true);
+  const no = primitive({ kind: "echo", display }, [result], layout, []);
+  const body: Expr = { kind: "if", condition: imported(KEEP_PORT, ["bool"]), yes, no };
+  return { kind: "let", bindings: [{ pattern: result, value }], body };
 }
 
 export class Linker {
   private readonly ports = new Map<Variable, number>();
   /** The globals that were last bound to a literal. Later units are compiled with it. */
   private readonly literals = new Map<Variable, Expr>();
-  private portCount = GENERATOR_PORT + 1 + STATE.length;
+  private portCount = FIXED_PORTS;
 
-  /** The first of the ports for a new value. */
-  reserve(layout: Layout): number {
+  /** The first of the ports for a new value, which may have any of these layouts. */
+  reserve(...layouts: Layout[]): number {
     const first = this.portCount;
-    this.portCount += leafCount(layout);
+    this.portCount += Math.max(...layouts.map(leafCount));
     return first;
   }
 

@@ -2,6 +2,8 @@
 import { RuntimeFailure } from "../../runtime/js/base.ts";
 import { OutputClosed } from "../../runtime/node/io.ts";
 import { includes, selfContained } from "../backends/c/includes.ts";
+import { mainText } from "../backends/c/runtime-text.ts";
+import type { Driver } from "../backends/c/units.ts";
 import { InternalError } from "../source/internal-error.ts";
 import { Reported } from "./errors.ts";
 import type { ExitStatus } from "./processes.ts";
@@ -10,8 +12,9 @@ import type { ExitStatus } from "./processes.ts";
 const REPORTED_STATUSES = [2, 3];
 
 /** Makes CUDA source read its argument at run time, and send its values as frames. */
-export function forCaller(source: string): string {
-  return selfContained(`${source}\n${includes("c/program/caller.h")}`);
+export function forCaller(source: string, { header, start }: Driver): string {
+  const main = source.lastIndexOf(mainText());
+  return selfContained([source.slice(0, main), includes(header), mainText(start)].join("\n"));
 }
 
 export function failureOf({ code, signal }: ExitStatus): Error {

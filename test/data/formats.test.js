@@ -9,7 +9,7 @@ import { writeJson } from "../../src/data/write-text.ts";
 import { convert, jsonOf, read, written } from "./harness.js";
 
 describe("literals", () => {
-  const literal = (text, type = "a") => convert(treeDatum(readLiteral(text)), type);
+  const literal = (text, type = "a") => convert(treeDatum(readLiteral(text), { note() {} }), type);
 
   test.for([
     ["-2147483648", "int", "-2147483648"],

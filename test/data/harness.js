@@ -2,6 +2,7 @@
 import { extname } from "node:path";
 import { typeOfFormat } from "../../runtime/js/formats.ts";
 import { Unknowns } from "../../runtime/js/unknowns.ts";
+import { inMemory } from "../../src/data/bytes.ts";
 import { readDatum } from "../../src/data/read.ts";
 import { Selection } from "../../src/data/selection.ts";
 import { writeJson } from "../../src/data/write-text.ts";
@@ -35,11 +36,14 @@ export function read(name, contents, text, { notes = [], parameters, precision, 
   const file = {
     ...options,
     extension: extname(path),
-    bytes: new Uint8Array(Buffer.from(contents)),
+    bytes: inMemory(Buffer.from(contents)),
     selection: new Selection(parts, parameters),
     note: (note) => notes.push(note),
   };
-  return convert(readDatum(file, typeOf(text)), text, precision);
+  const datum = readDatum(file, typeOf(text));
+  return datum instanceof Promise
+    ? datum.then((one) => convert(one, text, precision))
+    : convert(datum, text, precision);
 }
 
 export function written(write, value) {

@@ -1,19 +1,19 @@
 // Between JavaScript values, columns and leaves.
 import { expect, test } from "vitest";
-import { columnOf, copyEchoed, leavesOf } from "../../runtime/js/columns.ts";
+import { columnOf, copyEchoed, leavesOf, tupleColumn } from "../../runtime/js/columns.ts";
 import { formatOf, typeOfFormat } from "../../runtime/js/formats.ts";
 import { typeText } from "../../runtime/js/value-types.ts";
-import { convertArguments } from "../../runtime/js/values-in.ts";
+import { convertArguments } from "../../runtime/js/calls.ts";
 import { toJsValue } from "../../runtime/js/values-out.ts";
 
 const any = (id, members) => ({ kind: "unknown", id, members, precision: "f64" });
 const sequence = (element) => ({ kind: "sequence", element });
 const NUMBER = any(0, ["int", "float"]);
-const convert = (types, values) =>
-  convertArguments(
-    types.map((type, k) => ({ name: "xy"[k], type })),
-    values,
-  );
+function convert(types, values) {
+  const parameters = types.map((type, k) => ({ name: "xy"[k], type }));
+  const { pieces, ...rest } = convertArguments({ parameters, result: { kind: "int" } }, values);
+  return { ...rest, column: tupleColumn(pieces.map(({ column }) => column)) };
+}
 
 test.for([
   ["(%i, %f, %d, %b, %c, %s)", [-1, 0.5, 0.1, true, "a", "né"]],

@@ -102,3 +102,51 @@ test.skipIf(lacksBrowser)("WebGPU modules and the entry point run in Chromium", 
     expect.stringMatching(/^NeslError unavailable/),
   ]);
 });
+
+/** Gives the page a texture for a canvas, which a browser without a screen may lack, and counts what is read back. */
+function watchDrawing() {
+  const { GPUBuffer, HTMLCanvasElement } = globalThis;
+  const { mapAsync } = GPUBuffer.prototype;
+  let [device, texture, longestRead] = [undefined, undefined, 0];
+  GPUBuffer.prototype.mapAsync = function (mode, at, size) {
+    longestRead = Math.max(longestRead, size ?? 0);
+    return mapAsync.call(this, mode, at, size);
+  };
+  HTMLCanvasElement.prototype.getContext = () => ({
+    configure: (given) =>
+      (texture = (device = given.device).createTexture({
+        size: [512, 512],
+        format: given.format,
+        usage: 17,
+      })),
+    getCurrentTexture: () => texture,
+  });
+  globalThis.drawn = async () => {
+    const [buffer, encoder] = [
+      device.createBuffer({ size: 4 * 512 * 512, usage: 9 }),
+      device.createCommandEncoder(),
+    ];
+    encoder.copyTextureToBuffer({ texture }, { buffer, bytesPerRow: 4 * 512 }, [512, 512]);
+    device.queue.submit([encoder.finish()]);
+    await buffer.mapAsync(1);
+    return {
+      longestRead,
+      lit: new Uint32Array(buffer.getMappedRange()).filter((pixel) => pixel & 0xffffff).length,
+    };
+  };
+}
+
+test.skipIf(lacksBrowser)("a page draws from a handle without reading it back", async () => {
+  const cwd = workshop();
+  await compileLibrary(cwd, "swirl.nesl --target wgsl", ["spiral", "turn"]);
+  const [server, browser] = await Promise.all([serveFolder(cwd), launchBrowser()]);
+  onTestFinished(() => (server.close(), browser.close()));
+  const page = await browser.newPage();
+  const crashed = new Promise((_, reject) => page.on("pageerror", reject));
+  await page.addInitScript(watchDrawing);
+  await page.goto(`${server.url}swirl.html`, { timeout: 0 });
+  await Promise.race([crashed, page.getByText(/frame ([3-9]|\d\d)/).waitFor({ timeout: 0 })]);
+  const { lit, longestRead } = await page.evaluate("drawn()");
+  expect(lit).toBeGreaterThan(10000);
+  expect(longestRead).toBeLessThan(100);
+});

@@ -62,11 +62,16 @@ enum { IS_LIBRARY = false };
  * holds the NOINLINE functions and the GLOBAL variables, and the other units have their declarations.
  * So a variable is GLOBAL if generated code, or a function that is compiled with it, uses it.
  */
+#ifdef SERVED /* Then the other units are in shared objects. */
+#define VISIBILITY visibility("default")
+#else
+#define VISIBILITY visibility("hidden")
+#endif
 #if defined(RUNTIME_UNIT)
-#define NOINLINE __attribute__((noinline, visibility("hidden")))
-#define GLOBAL __attribute__((visibility("hidden")))
+#define NOINLINE __attribute__((noinline, VISIBILITY))
+#define GLOBAL __attribute__((VISIBILITY))
 #elif defined(HOT_UNIT) || defined(COLD_UNIT)
-#define NOINLINE extern __attribute__((visibility("hidden")))
+#define NOINLINE extern __attribute__((VISIBILITY))
 #define GLOBAL NOINLINE
 #else
 #define NOINLINE static __attribute__((noinline, unused))

@@ -9,6 +9,9 @@ typedef struct {
   bool holds_vector;
 } Port;
 
+/* As in `runtime/js/ports.ts`. */
+enum { PART_PORT = 0, KEEP_PORT = 1 };
+
 static Port *ports;
 static int32_t port_count;
 
@@ -29,12 +32,22 @@ NOINLINE Port *port_at(int32_t port) {
   return &ports[port];
 }
 
-NOINLINE Port *clear_port(int32_t port) {
-  Port *place = port_at(port);
-  if (place->holds_vector) release(place->leaf.v);
+/* A vector that is spread over ranks has a layout to undo. */
+static void (*release_from_port)(Vector *) = release;
+
+static Port *empty_port(Port *place) {
+  if (place->holds_vector) release_from_port(place->leaf.v);
   memset(place, 0, sizeof(Port));
   return place;
 }
+
+/* Gives the place a reference of its own. */
+static void copy_port(Port *place, Port from) {
+  if (from.holds_vector) retain(from.leaf.v);
+  *empty_port(place) = from;
+}
+
+NOINLINE Port *clear_port(int32_t port) { return empty_port(port_at(port)); }
 
 #define SCALAR_PORT(name, type)                                                 \
   INLINE type import_##name(int32_t port) { return port_at(port)->leaf.name; } \

@@ -24,23 +24,44 @@ static void prepare_globals(void) {
   run_part(0);
 }
 
-/* The port after the last of the request's arguments. */
-static int32_t end_of_arguments(const Request *request) {
-  int32_t port = request->port;
-  for (int k = 0; k < request->arguments; k++) port += request->slots[k].shape->leaves;
-  return port;
+/* The port after the last that the request's arguments take, or a result that it keeps. */
+static int32_t end_of_ports(const Request *request) {
+  int32_t counts[] = {0, 0};
+  for (int k = 0; k < request->arguments + request->results; k++) counts[k >= request->arguments] += request->slots[k].shape->leaves;
+  return request->port + max_i32(counts[0], counts[1]);
 }
 
 static void make_call(void) {
   const Request *request = library.request;
-  int32_t end = end_of_arguments(request), port = request->port;
+  int32_t end = end_of_ports(request), port = request->port;
   port_at(end);
   for (int k = 0; k < request->arguments; port += request->slots[k++].shape->leaves) {
     library.slot = &request->slots[k];
     import_argument(library.slot->shape, (char *)library.slot->value, &ports[port]);
   }
+  export_i32(KEEP_PORT, request->keeps);
   run_part(request->part);
+  const Slot *results = request->slots + request->arguments;
+  port = request->port;
+  for (int k = 0; k < request->results && request->keeps; port += results[k++].shape->leaves)
+    keep_result(results[k].shape, &ports[port], (char *)results[k].value);
   for (port = request->port; port < end; port++) clear_port(port);
+}
+
+/* These two have a handle as their only argument. */
+static void read_handle(void) {
+  const Slot *slots = library.slot = library.request->slots;
+  const Port *kept = kept_ports(((Sequence *)slots[0].value)->length, slots[0].shape);
+  Leaf *leaves = (Leaf *)__builtin_alloca(slots[0].shape->leaves * sizeof(Leaf));
+  for (int k = 0; k < slots[0].shape->leaves; k++) leaves[k] = kept[k].leaf;
+  export_result(slots[1].shape, leaves, (char *)slots[1].value);
+}
+
+static void dispose_handle(void) {
+  library.slot = library.request->slots;
+  Kept *kept = find_kept(((Sequence *)library.slot->value)->length);
+  for (int k = 0; k < kept->shape->leaves; k++) empty_port(&ports_of(kept)[k]);
+  forget_kept(link_to_kept(kept->number));
 }
 
 /* What a part echoes is the result of its call. */
@@ -66,6 +87,7 @@ static void close_streams_after(int32_t number) {
 
 static void close_now(void) {
   stop_pool();
+  while (all_kept) forget_kept(&all_kept);
   clean_up(0, port_count);
   release_target(true);
   close_streams_after(0);
@@ -117,13 +139,13 @@ static Status open_now(const Program *whole) {
 static Status call_now(const Request *request) {
   library.request = request;
   int32_t newest_stream = open_streams ? open_streams->number : 0;
-  Status status = run_task(make_call);
+  Status status = run_task(request->part == READ_HANDLE ? read_handle : request->part == DISPOSE_HANDLE ? dispose_handle : make_call);
   if (status == SUCCEEDED) return status;
-  clean_up(request->port, end_of_arguments(request));
-  release_target(false);
-  close_streams_after(newest_stream);
   const Slot *results = request->slots + request->arguments;
   for (int k = 0; k < request->results; k++) free_result(results[k].shape, (char *)results[k].value);
+  clean_up(request->port, request->part < 0 ? 0 : end_of_ports(request));
+  release_target(false);
+  close_streams_after(newest_stream);
   return status;
 }
 

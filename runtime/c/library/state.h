@@ -14,7 +14,7 @@ typedef struct {
 } Shape;
 
 typedef enum { SUCCEEDED, BAD_ARGUMENT, CALL_FAILED, CANNOT_RUN } Status;
-enum { PART_PORT = 0, MAX_MESSAGE_BYTES = 4095 };
+enum { MAX_MESSAGE_BYTES = 4095 };
 
 /* An argument, or where a result goes. */
 typedef struct {
@@ -23,11 +23,15 @@ typedef struct {
   void *value;
 } Slot;
 
+/* In place of a part of the program. */
+enum { READ_HANDLE = -1, DISPOSE_HANDLE = -2 };
+
 typedef struct {
   const char *name;
   int32_t part, port;
   int arguments, results;
   const Slot *slots;
+  bool keeps; /* whether the sequences of its results become handles */
 } Request;
 
 static struct {

@@ -9,12 +9,14 @@
 
 #include "../io/ports.h"
 #include "cpu.h"
-#include "state.h"
+#include "handles.h"
 
 typedef struct {
   const void *data;
   size_t length;
 } Sequence;
+
+static bool is_handle(Sequence sequence) { return !sequence.data && sequence.length >= HANDLE_BIT; }
 
 /* Some values of one shape, in the caller's memory. */
 typedef struct {
@@ -117,6 +119,11 @@ static void import_argument(const Shape *shape, char *value, Port *port) {
     case TUPLE_SHAPE: EACH_PART(part, shape, port) import_argument(part, value + part->offset, port); break;
     case SEQUENCE_SHAPE: {
       Rows elements = rows_of(shape + 1, sequence_in(one, 0));
+      if (is_handle(sequence_in(one, 0))) {
+        const Port *kept = kept_ports(elements.count, shape);
+        for (int k = 0; k < shape->leaves; k++) copy_port(&port[k], kept[k]);
+        break;
+      }
       measure_argument(shape + 1, elements, port + 2);
       allocate_argument(shape + 1, port + 2);
       fill_argument(shape + 1, elements, port + 2);
@@ -193,11 +200,24 @@ static void export_result(const Shape *shape, const Leaf *leaf, char *value) {
   }
 }
 
+/* The same from ports, but each outermost sequence stays, and becomes a handle. */
+static void keep_result(const Shape *shape, const Port *port, char *value) {
+  if (shape->kind == TUPLE_SHAPE) {
+    EACH_PART(part, shape, port) keep_result(part, port, value + part->offset);
+  } else if (shape->kind == SEQUENCE_SHAPE) {
+    Sequence handle = {NULL, keep_ports(shape, port)};
+    memcpy(value, &handle, sizeof handle);
+  } else {
+    export_result(shape, &port->leaf, value);
+  }
+}
+
 /* Frees as much of a result as has been given. */
 static void free_result(const Shape *shape, char *value) {
   Rows one = {value, 1, 0};
   int leaves = 0;
   if (shape->kind == TUPLE_SHAPE) EACH_PART(part, shape, leaves) free_result(part, value + part->offset);
+  if (shape->kind == SEQUENCE_SHAPE && is_handle(sequence_in(one, 0))) forget_kept(link_to_kept(sequence_in(one, 0).length));
   if (shape->kind == SEQUENCE_SHAPE) free((void *)sequence_in(one, 0).data);
   memset(value, 0, shape->size);
 }

@@ -11,13 +11,29 @@
 #include "../io/ports.h"
 
 typedef struct {
-  /* 'i', 'l', 'f', 'd' or 'b', as in a format, or 's' for the bytes of a format. */
+  /* 'i', 'l', 'f', 'd' or 'b', as in a format, or 's' for the bytes of a format. With IN_FILE, the elements are in `exchange_file`. */
   int32_t kind;
   /* -1 for a scalar. */
   int32_t length;
 } LeafHeader;
 
 static const char *value_mark;
+
+/* A server has a file for long leaves, which is several times as fast as a pipe. Each message fills it from its start. */
+enum { IN_FILE = 256, LEAST_IN_FILE = 1 << 16 };
+static struct {
+  int descriptor;
+  off_t at;
+} exchange_file = {-1, 0};
+
+static bool exchange_bytes(char *bytes, size_t count, bool writes) {
+  size_t done = 0;
+  for (ssize_t step = 1; done < count && step > 0; done += step > 0 ? step : 0)
+    step = writes ? pwrite(exchange_file.descriptor, bytes + done, count - done, exchange_file.at + done)
+                  : pread(exchange_file.descriptor, bytes + done, count - done, exchange_file.at + done);
+  if (done == count) exchange_file.at += count;
+  return done == count;
+}
 
 static int leaf_element_size(int32_t kind) { return kind == 'd' || kind == 'l' ? 8 : kind == 'i' || kind == 'f' ? 4 : 1; }
 
@@ -49,14 +65,15 @@ static PortRange receive_leaves(FILE *file) {
     LeafHeader header;
     read_argument(file, &header, sizeof header);
     BROADCAST(header);
-    Port *place = port_at(filled.first + k);
-    size_t size = leaf_element_size(header.kind);
+    Port *place = clear_port(filled.first + k);
+    size_t size = leaf_element_size(header.kind & ~IN_FILE);
     if (header.length < 0) {
       read_argument(file, &place->leaf, size);
       BROADCAST(place->leaf);
     } else {
       Vector *vector = allocate(IS_READER ? header.length : 0, (int)size);
-      read_argument(file, INTS(vector), size * vector->length);
+      bool is_there = header.kind & IN_FILE && exchange_bytes((char *)INTS(vector), size * vector->length, false);
+      if (!is_there) read_argument(header.kind & IN_FILE ? NULL : file, INTS(vector), size * vector->length);
       place->leaf.v = DISTRIBUTE(vector), place->holds_vector = true;
     }
   }
@@ -71,9 +88,11 @@ static void receive_argument(void) {
 }
 
 static void send_elements(int32_t kind, int32_t count, const void *elements) {
-  LeafHeader header = {kind, count};
+  size_t bytes = (size_t)leaf_element_size(kind) * (count < 0 ? 1 : count);
+  bool is_in_file = exchange_file.descriptor >= 0 && bytes >= LEAST_IN_FILE && exchange_bytes((char *)elements, bytes, true);
+  LeafHeader header = {is_in_file ? kind | IN_FILE : kind, count};
   fwrite(&header, sizeof header, 1, stdout);
-  if (count != 0) fwrite(elements, leaf_element_size(kind), count < 0 ? 1 : count, stdout);
+  if (bytes > 0 && !is_in_file) fwrite(elements, bytes, 1, stdout);
 }
 
 static void send_leaf(const Leaf *leaf, char code, bool is_scalar) {
@@ -93,6 +112,7 @@ static void send_leaf(const Leaf *leaf, char code, bool is_scalar) {
 
 static void send_value(const char *format, const Leaf *leaf) {
   fputs(value_mark, stdout);
+  exchange_file.at = 0;
   int depth = 0;
   for (const char *at = format; *at; at++) {
     char code = *at == '%' ? at[1] : 0;

@@ -1,6 +1,7 @@
 /** Prints a program in parts as a library: a header, and a source file that needs no other. */
 import template from "../../../runtime/c/library/public.h?raw";
-import { itemsOf, type ValueType } from "../../../runtime/js/value-types.ts";
+import { tupleType } from "../../../runtime/js/unknowns.ts";
+import { itemsOf, unwrapped, type ValueType } from "../../../runtime/js/value-types.ts";
 import { claimName, type Export } from "../../frontend/exports.ts";
 import type { Library, LibraryText } from "../library.ts";
 import { commentOn, LibraryTypes } from "./library-types.ts";
@@ -34,12 +35,26 @@ const HARMLESS = [
 
 const SERVICES = ["status", "open", "close", "error", "free"];
 
+export interface CLibraryText extends LibraryText {
+  /** In the order of the header: for each function, then for its `_keep`, then `read_` and `dispose_` for each type. */
+  readonly symbols: readonly string[];
+  readonly keptTypes: readonly ValueType[];
+}
+
+interface Callable {
+  readonly name: string;
+  readonly parameters: Export["parameters"];
+  readonly results: readonly ValueType[];
+  readonly request: readonly [part: number | string, port: number, keeps: boolean];
+  readonly comment?: string;
+}
+
 /** A thread that is in a loop must notice that another has failed, since the loop may never end. */
 class LibraryPrinter extends CPrinter {
   protected override readonly forever = "for (;; check_cancelled())";
 }
 
-export function printCLibrary(library: Library): LibraryText {
+export function printCLibrary(library: Library): CLibraryText {
   const runtime = (code: string): string => includes(...cpuHeaders(library.program, code));
   return withInterface(library, HEADER, runtime, new LibraryPrinter(library.program));
 }
@@ -49,7 +64,7 @@ export function withInterface(
   heading: string,
   runtimeFor: (code: string) => string,
   printer: CPrinter,
-): LibraryText {
+): CLibraryText {
   const prefix = claimName(name, new Set());
   const types = new LibraryTypes(prefix);
   for (const { parameters, result } of exports)
@@ -59,7 +74,30 @@ export function withInterface(
     ...SERVICES.map((word) => `${prefix}_${word}`),
     ...types.definitions.keys(),
   ]);
-  const functions = exports.map((one) => functionFor(one, prefix, types, taken));
+  const kept = new Map(
+    exports.flatMap(({ result }) => sequencesIn(result)).map((type) => [types.nameOf(type), type]),
+  );
+  const forHandles = [...kept].flatMap(([typeName, type]): Callable[] => {
+    const [suffix, parameters] = [typeName.slice(prefix.length + 1), [{ name: "handle", type }]];
+    return [
+      { name: `read_${suffix}`, parameters, results: [type], request: ["READ_HANDLE", 0, false] },
+      { name: `dispose_${suffix}`, parameters, results: [], request: ["DISPOSE_HANDLE", 0, false] },
+    ];
+  });
+  const calls = (keeps: boolean): Callable[] =>
+    exports.map(({ name, parameters, result, part, port }) => ({
+      name: keeps ? `${name}_keep` : name,
+      parameters,
+      results: itemsOf(result),
+      request: [part, port, keeps],
+      comment: keeps
+        ? undefined
+        : `${name} : ${commentOn(tupleType(parameters.map(({ type }) => type)))} -> ${commentOn(result)}`,
+    }));
+  // The program's own functions have the first choice of names.
+  const functions = [...calls(false), ...calls(true), ...forHandles].map((one) =>
+    functionFor(one, prefix, types, taken),
+  );
   const declarations = template
     .replace(/\b(library|LIBRARY)_/g, (word) =>
       word === "library_" ? `${prefix}_` : `${prefix.toUpperCase()}_`,
@@ -97,7 +135,12 @@ export function withInterface(
     `\n${services(prefix)}`,
     ...functions.map((fn) => fn.definition),
   ].join("\n");
-  return { code, declarations };
+  return {
+    code,
+    declarations,
+    symbols: functions.map(({ symbol }) => symbol),
+    keptTypes: [...kept.values()],
+  };
 }
 
 function services(prefix: string): string {
@@ -112,13 +155,13 @@ function services(prefix: string): string {
 
 /** A result that is a tuple goes through one pointer for each item. */
 function functionFor(
-  { name, parameters, result, part, port }: Export,
+  { name, parameters, results: resultTypes, request: [part, port, keeps], comment }: Callable,
   prefix: string,
   types: LibraryTypes,
   taken: Set<string>,
-): { prototype: string; definition: string } {
+): { symbol: string; prototype: string; definition: string } {
   const symbol = claimName(`${prefix}_${name}`, taken);
-  const results = itemsOf(result).map((type, k, all) => ({
+  const results = resultTypes.map((type, k, all) => ({
     name: all.length > 1 ? `result${k + 1}` : "result",
     type,
   }));
@@ -139,14 +182,20 @@ function functionFor(
   const definition = [
     `${head(slots.map((_, k) => `value${k}`))} {`,
     ...["  const Slot slots[] = {", ...table, "  };"],
-    `  const Request request = {"${symbol}", ${counts}, slots};`,
+    `  const Request request = {"${symbol}", ${counts}, slots, ${keeps}};`,
     `  return (${prefix}_status)Call(&whole, &request);`,
     "}\n",
   ].join("\n");
-  const comment = `/* ${name} : ${commentOn(tupleOf(parameters))} -> ${commentOn(result)} */`;
-  return { prototype: `${comment}\n${head(slots.map((slot) => slot.name))};`, definition };
+  const prototype = `${comment ? `/* ${comment} */\n` : ""}${head(slots.map((slot) => slot.name))};`;
+  return { symbol, prototype, definition };
 }
 
-function tupleOf([{ type }, ...rest]: Export["parameters"]): ValueType {
-  return rest.length === 0 ? type : { kind: "pair", first: type, rest: tupleOf(rest) };
+/** Those that are inside no other. */
+function sequencesIn(wrapped: ValueType): ValueType[] {
+  const type = unwrapped(wrapped);
+  return type.kind === "pair"
+    ? itemsOf(type).flatMap(sequencesIn)
+    : type.kind === "sequence"
+      ? [type]
+      : [];
 }

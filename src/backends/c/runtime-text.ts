@@ -23,6 +23,14 @@ const LANE_HEADERS: OptionalHeaders = {
   "c/lanes/exp-ln.h": /(exp|ln)_f64\(/,
 };
 
+const VECTOR_HEADERS = ["c/vectors/growing.h", "c/vectors/records.h"];
+/** Those that have a part in the runtime's own unit. */
+export const ALL_CPU_HEADERS = [
+  ...SERIAL_HEADERS,
+  ...VECTOR_HEADERS,
+  ...Object.keys(OPTIONAL_SERIAL_HEADERS),
+];
+
 export function cpuHeaders(
   { profile }: ImpProgram,
   code: string,
@@ -30,8 +38,7 @@ export function cpuHeaders(
 ): string[] {
   return [
     ...SERIAL_HEADERS,
-    "c/vectors/growing.h",
-    "c/vectors/records.h",
+    ...VECTOR_HEADERS,
     ...headersUsed({ ...OPTIONAL_SERIAL_HEADERS, ...(lanes && LANE_HEADERS) }, code),
     ...(profile ? ["c/program/profile.h"] : []),
   ];

@@ -10,8 +10,8 @@ import type { ImpFn, ImpProgram } from "../imp/ir.ts";
 import { allStmts } from "../imp/traverse.ts";
 import { findHotCode } from "./hot-code.ts";
 import { includes, selfContained } from "./includes.ts";
-import type { CTarget } from "./program.ts";
-import { mainText, settingsText } from "./runtime-text.ts";
+import { CPU, type CTarget } from "./program.ts";
+import { ALL_CPU_HEADERS, mainText, settingsText } from "./runtime-text.ts";
 
 export interface Unit {
   readonly text: string;
@@ -31,7 +31,21 @@ const UNIT_STATEMENTS = { hot: 2500, cold: 8000 };
 
 /** How the program is run: what the runtime's unit includes besides, and the function that `main` calls. */
 export const RUN_ONCE = { header: "c/program/caller.h", start: "start" };
-export const SERVE_CALLS = { header: "c/program/server.h", start: "start_server" };
+export const RUN_BATCHES = { header: "c/program/batches.h", start: "start_batches" };
+export type Driver = typeof RUN_ONCE;
+
+/** The process that loads the programs of `printServed`. It is all runtime. */
+export function printServer(): Units {
+  const headers = includes(...ALL_CPU_HEADERS, "c/program/server.h");
+  return { runtime: selfContained(`#define RUNTIME_UNIT\n${headers}`), units: [] };
+}
+
+/** A program without a runtime, whose `unit` points to it. */
+export function printServed(program: ImpProgram): Units {
+  const entry =
+    'extern const char whole[];\n__attribute__((visibility("default"))) const void *unit = whole;\n';
+  return { runtime: entry, units: printUnits(program, CPU).units };
+}
 
 export function printUnits(
   program: ImpProgram,

@@ -6,9 +6,11 @@
  * and the table of scalar operations. A bug in those gives the same wrong answer on every back end, and only tests with
  * recorded outputs, such as the corpus, can find it.
  */
-import type { Echoed } from "../../../runtime/js/echo.ts";
 import { formatOf } from "../../../runtime/js/formats.ts";
+import { PART_PORT, type PortInput } from "../../../runtime/js/ports.ts";
+import type { Io } from "../../../runtime/js/system.ts";
 import type { Pattern, Program, Statement } from "../../frontend/mono/ir.ts";
+import { partsOf } from "../../frontend/mono/traverse.ts";
 import { validateMono } from "../../frontend/mono/validate.ts";
 import type { TypedProgram } from "../../frontend/program.ts";
 import { Diagnostic } from "../../source/diagnostic.ts";
@@ -16,10 +18,8 @@ import { inPass } from "../../source/internal-error.ts";
 import { echo, leavesOf } from "./echo.ts";
 import { Machine } from "./machine.ts";
 import { Meter, type Costs } from "./meter.ts";
-import type { InputOutput } from "./operations.ts";
+import { rowsOf } from "./operations.ts";
 import { asPair, bytesOf, type Value } from "./values.ts";
-
-export type { InputOutput };
 
 /** So that checking a program ends, whatever its `load` paths compute. */
 const MAX_COMPILE_TIME_CALLS = 5_000_000;
@@ -32,28 +32,53 @@ export interface InterpreterOptions {
   readonly validate?: boolean;
 }
 
-/**
- * Runs a program. `steps` are the operations that it really took, the library's code included.
- * A run-time error is thrown as a `Diagnostic`.
- */
-export function interpret(
-  program: TypedProgram,
-  { seed, costs, validate }: InterpreterOptions,
-  io: InputOutput & { echo?(value: Echoed): void },
-): { steps: number; costs?: Costs } {
-  if (validate) inPass("monomorphise", () => validateMono(program.monomorphic));
-  const { statements, generator } = program.monomorphic;
-  const meter = costs ? new Meter() : undefined;
-  const machine = new Machine(io, generator, meter);
-  if (generator) machine.derive("seeded", seed | 0, { span: statements[0].span });
-  for (const statement of statements) {
-    const value = execute(statement, machine);
-    const { display } = statement;
-    if (!display) continue;
-    if (!io.echo) io.write(echo(value, display));
-    else io.echo({ format: formatOf(display), leaves: leavesOf([value], display) });
+/** `steps` are the operations that it really took, the library's code included. */
+export interface Effort {
+  readonly steps: number;
+  readonly costs?: Costs;
+}
+
+/** Runs a program. A run-time error is thrown as a `Diagnostic`. */
+export function interpret(program: TypedProgram, options: InterpreterOptions, io: Io): Effort {
+  const interpreter = new Interpreter(program, options, io);
+  interpreter.run([]);
+  return interpreter.effort();
+}
+
+export class Interpreter {
+  private readonly meter?: Meter;
+  private readonly machine: Machine;
+  private readonly parts: readonly (readonly Statement[])[];
+
+  constructor(
+    { monomorphic }: TypedProgram,
+    { seed, costs, validate }: InterpreterOptions,
+    private readonly io: Io,
+  ) {
+    if (validate) inPass("monomorphise", () => validateMono(monomorphic));
+    const { generator } = monomorphic;
+    this.parts = partsOf(monomorphic);
+    this.meter = costs ? new Meter() : undefined;
+    this.machine = new Machine(io, generator, this.meter);
+    if (generator) this.machine.derive("seeded", seed | 0, { span: this.parts.flat()[0].span });
   }
-  return { steps: machine.work, costs: meter?.costs() };
+
+  /** Runs the part that the inputs ask for. */
+  run(inputs: readonly PortInput[]): void {
+    const { io, machine } = this;
+    for (const { port, column } of inputs) machine.ports.set(port, rowsOf(column)[0]);
+    for (const statement of this.parts[Number(machine.ports.get(PART_PORT) ?? 0)]) {
+      const value = execute(statement, machine);
+      const { display } = statement;
+      if (!display) continue;
+      if (!io.echo) io.write(echo(value, display));
+      else io.echo({ format: formatOf(display), leaves: leavesOf([value], display) });
+    }
+  }
+
+  effort(): Effort {
+    return { steps: this.machine.work, costs: this.meter?.costs() };
+  }
 }
 
 /** The front end's `Host.evaluate`. A failure refuses the program, since nothing has run yet. */

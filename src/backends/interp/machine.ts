@@ -1,4 +1,5 @@
 /** The stack machine. */
+import type { Io } from "../../../runtime/js/system.ts";
 import { longOf } from "../../../runtime/js/longs.ts";
 import { UNEQUAL_LENGTHS, UNIT } from "../../frontend/mono/ir.ts";
 import type { Fn, Generator, Statement, Variable } from "../../frontend/mono/ir.ts";
@@ -6,7 +7,7 @@ import type { Site } from "../../ir/syntax.ts";
 import { Diagnostic } from "../../source/diagnostic.ts";
 import { layOut, type Code, type Instruction, type Target } from "./code.ts";
 import type { Meter } from "./meter.ts";
-import { perform, type InputOutput, type World } from "./operations.ts";
+import { perform, type World } from "./operations.ts";
 import {
   asNumber,
   asPair,
@@ -45,13 +46,13 @@ export class Machine implements World {
   /** How many more calls it may make. */
   fuel = Infinity;
   readonly globals = new Map<Variable, Value>();
+  readonly ports = new Map<number, Value>();
   private readonly stack: Value[] = [];
   private readonly loops: Loop[] = [];
   private readonly codes = new Map<Fn, Code>();
 
   constructor(
-    readonly io: InputOutput,
-
+    readonly io: Io,
     private readonly generator?: Generator,
     private meter?: Meter,
   ) {}

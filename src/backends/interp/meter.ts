@@ -103,7 +103,7 @@ export class Meter {
   /** The program reaches only those that are operators: `#` and `++`. */
   primitive({ kind }: Operation, args: readonly Value[], result: Value): void {
     const { counts, owner } = this.top;
-    if (counts !== "everything" || kind === "import") return;
+    if (counts !== "everything" || kind === "import" || kind === "export") return;
     for (const arg of args) this.use(arg);
     this.charge(this.size(result), 1, owner);
   }

@@ -20,15 +20,11 @@ import {
   type Value,
 } from "./values.ts";
 
-export interface InputOutput extends Io {
-  /** The argument of the call that the program makes for its caller, and the port that it is at. */
-  readonly argument?: { readonly port: number; readonly value: Column };
-}
-
 /** Everything that an operation can see or change, apart from its arguments. */
 export interface World {
-  readonly io: InputOutput;
-
+  readonly io: Io;
+  /** A value is whole in the first of its ports. */
+  readonly ports: Map<number, Value>;
   generatorState: Value;
   systemCalls?: SystemCalls;
   work: number;
@@ -107,9 +103,15 @@ export function perform(
     case "error":
       throw new Fault(new TextDecoder().decode(bytesOf(first)));
     case "import":
-      return importValue(world.io, operation.port);
+      return world.ports.get(operation.port) ?? 0;
     case "export":
-      throw new Error("the interpreter runs only whole programs");
+      world.ports.set(
+        operation.port,
+        args.reduceRight((rest, item) => new Pair(item, rest)),
+      );
+      return 0;
+    case "echo":
+      throw new Error("the interpreter makes no calls that can be kept");
     case "system": {
       world.systemCalls ??= new SystemCalls(world.io);
       const replies = world.systemCalls.serve(Int32Array.from(scalars(), Number));
@@ -130,12 +132,7 @@ export function perform(
   }
 }
 
-function importValue({ argument }: InputOutput, port: number): Value {
-  if (argument?.port !== port) throw new Error(`nothing was supplied at port ${port}`);
-  return rowsOf(argument.value)[0];
-}
-
-function rowsOf(column: Column): Value[] {
+export function rowsOf(column: Column): Value[] {
   if (column.kind === "pair") {
     const rests = rowsOf(column.rest);
     return rowsOf(column.first).map((first, i) => new Pair(first, rests[i]));

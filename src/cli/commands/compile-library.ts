@@ -3,7 +3,7 @@ import { readFileSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import { typeText } from "../../../runtime/js/value-types.ts";
 import type { ImpProgram } from "../../backends/imp/ir.ts";
-import { PRINTERS, type LibraryPrinter } from "../../backends/printers.ts";
+import { PRINTERS, PYTHON, type LibraryPrinter } from "../../backends/printers.ts";
 import type { TargetName } from "../../backends/targets.ts";
 import { NoEntry } from "../../frontend/entry.ts";
 import { exportsOf, type Export } from "../../frontend/exports.ts";
@@ -24,14 +24,14 @@ export class LibraryPlan {
   constructor(
     session: Session,
     requests: readonly string[],
-    private readonly target: TargetName,
+    private readonly target: TargetName | "python",
   ) {
-    const kind = PRINTERS[target].library;
+    const kind = target === "python" ? PYTHON.library : PRINTERS[target].library;
     if (!kind) {
       const able = Object.entries(PRINTERS).flatMap(([name, { library }]) =>
         library ? [name] : [],
       );
-      throw new UsageError(`--entry needs one of the targets ${able.join(", ")}`);
+      throw new UsageError(`--entry needs one of the targets ${able.join(", ")}, python`);
     }
     this.kind = kind;
     ({ exports: this.exports, program: this.program } = inPass("check", () => {
@@ -53,11 +53,13 @@ export class LibraryPlan {
     const { code, declarations } = inPass(`print ${this.target}`, () =>
       this.kind.print({ program, exports: this.exports, name }),
     );
-    const beside = this.kind.beside(path);
-    if (isFile) checkReplaceable(beside, path);
+    const beside = isFile ? this.kind.beside?.(path) : undefined;
+    if (beside === path)
+      throw new UsageError(`${path} is where the declarations go; name the code`);
+    if (beside) checkReplaceable(beside);
     if (path === "-") show(code);
     else writeAtomically(path, code);
-    if (isFile) writeAtomically(beside, declarations);
+    if (beside) writeAtomically(beside, declarations);
     for (const one of this.exports) if (one.isDefaulted) process.stderr.write(noteOn(one));
   }
 }
@@ -71,8 +73,7 @@ function statOf(path: string): ReturnType<typeof statSync> {
 }
 
 /** The user has not named this file, and may have written one of that name. */
-function checkReplaceable(path: string, code: string): void {
-  if (path === code) throw new UsageError(`${path} is where the declarations go; name the code`);
+export function checkReplaceable(path: string): void {
   const stats = statOf(path);
   if (!stats || (stats.isFile() && isGenerated(path))) return;
   throw new UsageError(

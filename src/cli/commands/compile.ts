@@ -1,8 +1,9 @@
 /** `nessie-ts compile` */
 
-import { PRINTERS } from "../../backends/printers.ts";
+import { PRINTERS, PYTHON } from "../../backends/printers.ts";
 import { TARGETS, type TargetName } from "../../backends/targets.ts";
 import { inPass } from "../../source/internal-error.ts";
+import { UsageError } from "../errors.ts";
 import { checkNotSource, writeAtomically } from "../files.ts";
 import {
   checkDeviceFlags,
@@ -12,10 +13,10 @@ import {
 } from "../options/compiler.ts";
 import { inspecting, isInspecting, type InspectFlags } from "../options/inspect.ts";
 import { readSession } from "../sources.ts";
-import { LibraryPlan } from "./compile-library.ts";
+import { checkReplaceable, LibraryPlan } from "./compile-library.ts";
 
 export interface CompileFlags extends CompilerFlags, InspectFlags {
-  readonly target: TargetName;
+  readonly target: TargetName | "python";
   readonly output?: string;
   readonly entry?: readonly string[];
 }
@@ -26,11 +27,16 @@ export async function compile(
   show: (text: string) => void,
 ): Promise<void> {
   const wantsFile = flags.output !== undefined || !isInspecting(flags);
-  const target = TARGETS[flags.target];
+  const isPython = flags.target === "python";
+  if (isPython && !flags.entry)
+    throw new UsageError("--target python needs --entry, which names a function of the module");
+  const target = TARGETS[isPython ? PYTHON.target : flags.target];
   checkDeviceFlags(flags, target);
   const path =
-    flags.output ?? (file === "-" ? "-" : file.replace(/\.nesl$/i, "") + target.extension);
+    flags.output ??
+    (file === "-" ? "-" : file.replace(/\.nesl$/i, "") + (isPython ? PYTHON : target).extension);
   if (wantsFile) checkNotSource(path, file);
+  if (wantsFile && isPython && flags.output === undefined) checkReplaceable(path);
 
   const session = readSession(file, floatTypeOf(flags, target));
   const library = flags.entry && new LibraryPlan(session, flags.entry, flags.target);
@@ -40,7 +46,7 @@ export async function compile(
   );
   if (!wantsFile) return;
   if (library) return library.write(imp, file, path, show);
-  const text = inPass(`print ${flags.target}`, () => PRINTERS[flags.target].program(imp));
+  const text = inPass(`print ${flags.target}`, () => PRINTERS[target.name].program(imp));
   if (path === "-") show(text);
   else writeAtomically(path, text);
 }

@@ -1,13 +1,24 @@
 /** `nessie-ts run` */
 import { isatty } from "node:tty";
 import { targetOf } from "../../backends/targets.ts";
+import type { Session, TypedProgram } from "../../frontend/program.ts";
 import { hasCompiler } from "../../node/toolchains/compilers.ts";
 import { UsageError } from "../errors.ts";
 import { BACKENDS, type RunReport, type RunRequest } from "../execution/backends.ts";
-import { isStandardInput, prepareCall } from "../execution/call.ts";
-import { callerOf, outputOf, terminalUse, type BufferedIo } from "../execution/caller.ts";
+import { prepareCall } from "../execution/call.ts";
+import { isStandardInput } from "../execution/inputs.ts";
+import { checkOutput } from "../execution/output.ts";
+import { prepareStream, type Stream } from "../execution/stream.ts";
+import {
+  callerOf,
+  errorsOf,
+  outputOf,
+  terminalUse,
+  type BufferedIo,
+  type Caller,
+} from "../execution/caller.ts";
 import { Progress } from "../execution/progress.ts";
-import { checkOutput, Results } from "../execution/results.ts";
+import { Results } from "../execution/results.ts";
 import { checkNotSource, writeAtomically } from "../files.ts";
 import { checkDeviceFlags, floatTypeOf } from "../options/compiler.ts";
 import type { DataFlags } from "../options/data.ts";
@@ -50,13 +61,31 @@ export async function run(file: string, flags: RunFlags, io: BufferedIo): Promis
   if (flags.stats && functions) process.stderr.write(costText(functions));
 }
 
-function checkFlags(file: string, { entry, arg = [], output, statsJson }: RunFlags): void {
-  if (arg.length > 0 && entry === undefined)
-    throw new UsageError("--arg needs --entry, which names the function to call");
-  if (arg.filter(isStandardInput).length + Number(file === "-") > 1)
+function checkFlags(file: string, flags: RunFlags): void {
+  const { entry, arg = [], stream, batch, output, statsJson } = flags;
+  if ((arg.length > 0 || stream) && entry === undefined)
+    throw new UsageError(
+      `${stream ? "--stream" : "--arg"} needs --entry, which names the function to call`,
+    );
+  if (stream && arg.length !== 1)
+    throw new UsageError("--stream needs one --arg, which is the first state");
+  if (batch !== undefined && !stream) throw new UsageError("--batch needs --stream");
+  if ([...arg, stream ?? ""].filter(isStandardInput).length + Number(file === "-") > 1)
     throw new UsageError("standard input can be read only once");
   for (const path of [output, statsJson]) if (path !== undefined) checkNotSource(path, file);
-  if (output !== undefined) checkOutput(output);
+  checkOutput(flags);
+}
+
+async function prepare(
+  session: Session,
+  flags: RunFlags,
+  note: (message: string) => void,
+): Promise<{ program: TypedProgram; argument?: Caller["argument"]; stream?: Stream }> {
+  const { entry } = flags;
+  if (entry === undefined) return { program: session.script.whole() };
+  if (flags.stream === undefined) return prepareCall(session, entry, flags, note);
+  const stream = await prepareStream(session, { ...flags, entry, stream: flags.stream }, note);
+  return { program: stream.program, stream };
 }
 
 async function runOn(
@@ -72,22 +101,17 @@ async function runOn(
   // Notes come last, so that an error is always the first thing on standard error.
   const notes: string[] = [];
   const read = performance.now();
-  if (!(isatty(0) && flags.arg?.some(isStandardInput))) progress.show("reading the arguments");
-  const { program, argument } =
-    flags.entry === undefined
-      ? { program: session.script.whole(), argument: undefined }
-      : prepareCall(session, flags.entry, flags, (note) => notes.push(note));
+  if (!(isatty(0) && [...(flags.arg ?? []), flags.stream ?? ""].some(isStandardInput)))
+    progress.show("reading the arguments");
+  const { program, argument, stream } = await prepare(session, flags, (note) => notes.push(note));
   const reading = performance.now() - read;
 
   const use = terminalUse(program);
-  const results = new Results(
-    program,
-    flags,
-    isatty(1) && use !== "descriptors",
-    outputOf(io, progress),
-  );
+  const abbreviates = isatty(1) && use !== "descriptors";
+  const screen = { abbreviates, write: outputOf(io, progress), writeError: errorsOf(io, progress) };
+  const results = await Results.open(program, flags, screen, stream);
   const ownsErrors = results.wantsValues || (progress.isShown && use === "none");
-  const caller = callerOf(io, progress, results, { argument, ownsErrors });
+  const caller = callerOf(io, progress, results, { argument, runs: stream?.runs, ownsErrors });
   let compiled = begun;
   const started = (): void => {
     compiled = performance.now();
@@ -96,12 +120,16 @@ async function runOn(
   };
   progress.show(`compiling for ${backend}`);
   const request = { program, flags, io: caller, started };
-  const { device, runSeconds, ...counts } = await BACKENDS[backend](request);
-  io.flush();
-  const finished = performance.now();
-
-  progress.show("writing the result");
-  results.save();
+  let finished = begun;
+  const { device, runSeconds, ...counts } = await BACKENDS[backend](request)
+    .then((report) => {
+      io.flush();
+      finished = performance.now();
+      progress.show("writing the result");
+      results.save();
+      return report;
+    })
+    .finally(() => results.close());
   if (results.wasAbbreviated)
     notes.push(
       "long values are abbreviated on a terminal; a pipe, --json or --output gives them whole",

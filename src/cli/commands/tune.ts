@@ -38,7 +38,7 @@ export async function tune(
   const { program, argument } =
     flags.entry === undefined
       ? { program: session.script.whole(), argument: undefined }
-      : prepareCall(session, flags.entry, flags, (note) =>
+      : await prepareCall(session, flags.entry, flags, (note) =>
           process.stderr.write(`nessie-ts: note: ${note}\n`),
         );
   const ignore = (): void => undefined;

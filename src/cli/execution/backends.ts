@@ -2,14 +2,14 @@
 import { cpus } from "node:os";
 import type { Frame, RuntimeBase, Stats } from "../../../runtime/js/base.ts";
 import { leavesOf } from "../../../runtime/js/columns.ts";
-import { runOnJs, type Program } from "../../../runtime/js/program.ts";
-import type { Runtime } from "../../../runtime/js/runtime.ts";
+import type { PortInput } from "../../../runtime/js/ports.ts";
+import { Runtime } from "../../../runtime/js/runtime.ts";
 import { openDevice, type OpenDevice } from "../../../runtime/node/gpu.ts";
-import { runOnWebGpu, type GpuRuntime } from "../../../runtime/webgpu/runtime.ts";
+import { GpuRuntime } from "../../../runtime/webgpu/runtime.ts";
 import { CPU } from "../../backends/c/program.ts";
 import { printUnits } from "../../backends/c/units.ts";
 import { printCuda } from "../../backends/cuda/print.ts";
-import { interpret } from "../../backends/interp/interpret.ts";
+import { Interpreter } from "../../backends/interp/interpret.ts";
 import type { Costs } from "../../backends/interp/meter.ts";
 import { evaluate } from "../../backends/js/evaluate.ts";
 import { printJs } from "../../backends/js/print.ts";
@@ -24,9 +24,9 @@ import { cudaRecipe, findCuda } from "../../node/toolchains/cuda.ts";
 import { inPass } from "../../source/internal-error.ts";
 import { isValidating, translate, type CompilerFlags } from "../options/compiler.ts";
 import type { MpiFlags } from "../options/mpi.ts";
-import type { Caller } from "./caller.ts";
+import { eachRun, type Caller } from "./caller.ts";
 import { runOnRanks } from "./mpi.ts";
-import { runNative } from "./native.ts";
+import { driverFor, runNative } from "./native.ts";
 import { noteSlowDoubles } from "./slow-doubles.ts";
 
 export interface RunRequest {
@@ -50,16 +50,8 @@ export type RunReport = Stats & Partial<Costs> & { device: string; runSeconds?: 
 
 const NODE = `Node ${process.versions.node}`;
 
-/** The program, with its argument put in its ports as it is linked. */
-function supplied<R extends Pick<RuntimeBase<object>, "supply">, Result>(
-  program: Program<R, Result>,
-  { argument }: Caller,
-): Program<R, Result> {
-  const link = (rt: R): ((seed: number) => Result) => {
-    if (argument) rt.supply(argument.port, leavesOf(argument.value));
-    return program.link(rt);
-  };
-  return { ...program, link };
+function supply(rt: Pick<RuntimeBase<object>, "supply">, inputs: readonly PortInput[]): void {
+  for (const { port, column } of inputs) rt.supply(port, leavesOf(column));
 }
 
 async function interp({ program, flags, io, started }: RunRequest): Promise<RunReport> {
@@ -69,7 +61,9 @@ async function interp({ program, flags, io, started }: RunRequest): Promise<RunR
     validate: isValidating(),
   };
   started();
-  const { costs } = interpret(program, options, io);
+  const interpreter = new Interpreter(program, options, io);
+  await eachRun(io, (inputs) => interpreter.run(inputs));
+  const { costs } = interpreter.effort();
   return {
     device: NODE,
     kernels: 0,
@@ -84,7 +78,10 @@ async function js({ program, flags, io, started }: RunRequest): Promise<RunRepor
   const imp = await translate(program, flags, TARGETS.js);
   const compiled = inPass("print JavaScript", () => evaluate<Runtime, undefined>(printJs(imp)));
   started();
-  return { device: NODE, ...runOnJs(supplied(compiled, io), io, flags.seed) };
+  const rt = new Runtime(compiled.tables, io);
+  const main = compiled.link(rt);
+  await eachRun(io, (inputs) => (supply(rt, inputs), main(flags.seed)));
+  return { device: NODE, ...rt.stats };
 }
 
 async function webgpu({
@@ -98,20 +95,22 @@ async function webgpu({
   const compiled = inPass("print WGSL", () => evaluate<GpuRuntime, Frame>(printWgsl(imp)));
   const open = given ?? (await openDevice(flags.adapter));
   started();
-  const stats = await runOnWebGpu(supplied(compiled, io), io, flags.seed, open.device).finally(
-    () => (given ? undefined : open.device.destroy()),
+  const rt = new GpuRuntime(compiled.tables, io, open.device);
+  const main = compiled.link(rt);
+  await eachRun(io, (inputs) => (supply(rt, inputs), rt.run(main(flags.seed)))).finally(() =>
+    given ? undefined : open.device.destroy(),
   );
   // The note comes last, so that an error is always the first thing on standard error.
   if (open.isSoftware && !given)
     io.writeError(`nessie-ts: note: this ran on ${open.description}\n`);
-  return { device: open.description, ...stats };
+  return { device: open.description, ...rt.stats };
 }
 
 async function cpu({ program, flags, io, started }: RunRequest): Promise<RunReport> {
   const compiler = findCompiler();
   const imp = await translate(program, flags, TARGETS.c);
   return withExecutable(
-    inPass("print C", () => printUnits(imp, CPU)),
+    inPass("print C", () => printUnits(imp, CPU, driverFor(io))),
     cRecipe(compiler),
     async (path) => {
       started();
@@ -130,7 +129,7 @@ async function cpu({ program, flags, io, started }: RunRequest): Promise<RunRepo
 async function cuda({ program, flags, io, started }: RunRequest): Promise<RunReport> {
   const toolchain = await findCuda();
   const imp = await translate(program, flags, TARGETS.cuda);
-  const source = inPass("print CUDA", () => forCaller(printCuda(imp)));
+  const source = inPass("print CUDA", () => forCaller(printCuda(imp), driverFor(io)));
   return withExecutable(source, cudaRecipe(toolchain), async (path) => {
     started();
     const stats = await runNative<Stats>(path, ["--seed", flags.seed], io);

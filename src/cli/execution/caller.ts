@@ -2,8 +2,8 @@
 import * as fs from "node:fs";
 import { isatty } from "node:tty";
 import type { Io } from "../../../runtime/js/base.ts";
+import type { PortInput } from "../../../runtime/js/ports.ts";
 import { STDERR } from "../../../runtime/js/system.ts";
-import type { Column } from "../../../runtime/js/value-types.ts";
 import { Stream } from "../../../runtime/node/streams.ts";
 import type { TypedProgram } from "../../frontend/program.ts";
 import type { Progress } from "./progress.ts";
@@ -14,7 +14,9 @@ export interface BufferedIo extends Io {
 }
 
 export interface Caller extends BufferedIo {
-  readonly argument?: { readonly port: number; readonly value: Column };
+  readonly argument?: PortInput;
+  /** For a program in parts, the inputs of each run. They may come from standard input, which is then not the program's. */
+  readonly runs?: AsyncIterable<readonly PortInput[]>;
   /** Writes to standard error, after all earlier output. */
   writeError(text: string | Uint8Array): void;
   /** Whether a child process must leave standard error to `writeError`. */
@@ -27,29 +29,51 @@ export function outputOf(io: BufferedIo, progress: Progress): Io["write"] {
   return (bytes) => progress.writing(bytes, () => (io.write(bytes), io.flush()));
 }
 
+/** Standard error, after all earlier output. */
+export function errorsOf(io: BufferedIo, progress: Progress): Caller["writeError"] {
+  const errors = new Stream(fs, STDERR);
+  return (text) => {
+    const bytes = Buffer.from(text);
+    io.flush();
+    try {
+      progress.writing(bytes, () => errors.write(bytes));
+    } catch {
+      // There is nowhere left to report that standard error is closed.
+    }
+  };
+}
+
 export function callerOf(
   io: BufferedIo,
   progress: Progress,
   results: Results,
-  call: Pick<Caller, "argument" | "ownsErrors">,
+  call: Pick<Caller, "argument" | "runs" | "ownsErrors">,
 ): Caller {
-  const errors = new Stream(fs, STDERR);
   return {
     ...call,
     system: io.system,
     write: outputOf(io, progress),
     flush: () => io.flush(),
     echo: results.wantsValues ? (value) => results.receive(value) : undefined,
-    writeError(text) {
-      const bytes = Buffer.from(text);
-      io.flush();
-      try {
-        progress.writing(bytes, () => errors.write(bytes));
-      } catch {
-        // There is nowhere left to report that standard error is closed.
-      }
-    },
+    writeError: errorsOf(io, progress),
   };
+}
+
+/** Makes each run of a program in this process. The next inputs are read while a run waits for its device. */
+export async function eachRun(
+  io: Caller,
+  run: (inputs: readonly PortInput[]) => void | Promise<void>,
+): Promise<void> {
+  if (!io.runs) return run(io.argument ? [io.argument] : []);
+  const runs = io.runs[Symbol.asyncIterator]();
+  for (let next = await runs.next(); !next.done;) {
+    const running = Promise.resolve(run(next.value)).then(() => io.flush());
+    const reading = runs.next();
+    // Its failure counts only after that of the run.
+    reading.catch(() => undefined);
+    await running;
+    next = await reading;
+  }
 }
 
 /**

@@ -20,7 +20,7 @@ import { prepareSimulation } from "../options/machine.ts";
 import { SIMULATED_RANKS, type MpiFlags } from "../options/mpi.ts";
 import type { Caller } from "./caller.ts";
 import { Reports } from "./mpi-reports.ts";
-import { withCaller, type Channel } from "./native.ts";
+import { driverFor, withCaller, type Channel } from "./native.ts";
 
 interface Request {
   readonly program: TypedProgram;
@@ -71,7 +71,7 @@ export async function runOnRanks(
   const { launcher, recipe } = findMpi(simulation ? "simulated" : "real");
 
   const imp = await translate(program, flags, TARGETS.mpi);
-  const source = inPass("print MPI", () => printUnits(imp, MPI));
+  const source = inPass("print MPI", () => printUnits(imp, MPI, driverFor(io)));
   const reports = new Reports((bytes) => io.writeError(bytes));
   const status = await withExecutable(source, recipe, (path) => {
     started();
@@ -108,7 +108,7 @@ function launchRanks(
     [...options, path, ...args, ...messagingArguments(flags)],
     {
       env: { ...OPEN_MPI, ...process.env, ...channel.env },
-      stdio: ["inherit", channel.readOutput ? "pipe" : "inherit", "pipe"],
+      stdio: [channel.input, channel.readOutput ? "pipe" : "inherit", "pipe"],
     },
     (chunk, descriptor) => (descriptor === 2 ? reports.receive : channel.readOutput)?.(chunk),
   );
@@ -134,7 +134,7 @@ function simulate(
       ["-quiet", ...files, ...machine.options, ...options, program, ...ownArgs],
       {
         env: { ...process.env, ...channel.env, TMPDIR: folder },
-        stdio: ["inherit", "ignore", "pipe", "ignore", channel.readOutput ? "pipe" : STDOUT],
+        stdio: [channel.input, "ignore", "pipe", "ignore", channel.readOutput ? "pipe" : STDOUT],
       },
       (chunk, descriptor) => (descriptor === 2 ? reports.receive : channel.readOutput)?.(chunk),
     );

@@ -1,41 +1,23 @@
 /** Where the values of a run go: to standard output, as NESL or JSON, and the last to `--output`. */
-import { extname } from "node:path";
-import { columnOf, copyEchoed, type TypedValue } from "../../../runtime/js/columns.ts";
+import { copyEchoed, type TypedValue } from "../../../runtime/js/columns.ts";
 import { echoText, type Echoed } from "../../../runtime/js/echo.ts";
 import { formatOf, typeOfFormat } from "../../../runtime/js/formats.ts";
-import { typeText } from "../../../runtime/js/value-types.ts";
+import type { Column } from "../../../runtime/js/value-types.ts";
 import { abbreviate } from "../../data/abbreviate.ts";
-import { DataError } from "../../data/datum.ts";
-import { writeNpy } from "../../data/write-npy.ts";
-import { writeCsv, writeJson } from "../../data/write-text.ts";
+import { writeJson } from "../../data/write-text.ts";
 import type { Display } from "../../frontend/core/ir.ts";
+import { partsOf } from "../../frontend/mono/traverse.ts";
 import type { TypedProgram } from "../../frontend/program.ts";
 import { location, type Span } from "../../source/span.ts";
-import type { DataFlags } from "../options/data.ts";
 import { UsageError } from "../errors.ts";
-import { checkWritable, writeAtomically } from "../files.ts";
+import type { DataFlags } from "../options/data.ts";
+import { Output } from "./output.ts";
+import type { Stream } from "./stream.ts";
 
-type Writer = (value: TypedValue, write: (piece: string | Uint8Array) => void) => void;
-
-const WRITERS: Partial<Record<string, Writer>> = {
-  ".json": writeJson,
-  ".npy": writeNpy,
-  ".csv": writeCsv,
-  ".tsv": (value, write) => writeCsv(value, write, "\t"),
-};
-
-/** Refuses a path that `--output` could not write. */
-export function checkOutput(path: string): void {
-  writerFor(path);
-  checkWritable(path);
-}
-
-function writerFor(path: string): Writer {
-  const writer = WRITERS[extname(path).toLowerCase()];
-  if (writer) return writer;
-  throw new UsageError(
-    `cannot tell the format of ${path}: its name must end in ${Object.keys(WRITERS).join(", ")}`,
-  );
+export interface Screen {
+  readonly abbreviates: boolean;
+  readonly write: (bytes: Uint8Array) => void;
+  readonly writeError: (bytes: Uint8Array) => void;
 }
 
 function hasFunction(display: Display): boolean {
@@ -52,37 +34,53 @@ export class Results {
   private watcher?: (place: string) => void;
   private last?: TypedValue;
 
-  /** Refuses at once what the types show cannot be written. */
-  constructor(
-    program: TypedProgram,
+  private constructor(
+    shown: readonly { span: Span }[],
     private readonly flags: DataFlags,
-    private readonly abbreviates: boolean,
-    private readonly write: (bytes: Uint8Array) => void,
+    private readonly screen: Screen,
+    /** For the rows of a stream, or else for the last value. */
+    private readonly output?: Output,
+    /** One whose steps give rows. */
+    private readonly stream?: Stream,
   ) {
-    const { output, json } = flags;
-    const shown = program.monomorphic.statements.flatMap(({ display, span }) =>
-      display ? [{ display, span }] : [],
-    );
     this.spans = shown.map(({ span }) => span);
-    const asData = json ? shown : output === undefined ? [] : shown.slice(-1);
+  }
+
+  /** Refuses at once what the types show cannot be written. */
+  static async open(
+    program: TypedProgram,
+    flags: DataFlags,
+    screen: Screen,
+    stream?: Stream,
+  ): Promise<Results> {
+    const shown = partsOf(program.monomorphic)
+      .flat()
+      .flatMap(({ display, span }) => (display ? [{ display, span }] : []));
+    if (stream?.rows) {
+      const rows = await Output.open(flags, stream.rows, screen.write, { inPieces: true });
+      // The state must not pass for one more row.
+      const write = flags.output === undefined ? screen.writeError : screen.write;
+      return new Results(shown.slice(-1), flags, { ...screen, write }, rows, stream);
+    }
+    const isWritten = flags.output !== undefined || flags.header !== undefined;
+    const asData = flags.json ? shown : isWritten ? shown.slice(-1) : [];
     const refused = asData.find(({ display }) => hasFunction(display));
     if (refused)
       throw new UsageError(
         `the value at ${location(refused.span)} holds a function, which is not data`,
       );
-    if (output === undefined) return;
+    if (!isWritten) return new Results(shown, flags, screen);
     if (shown.length === 0)
       throw new UsageError(
-        "--output needs a value: use --entry, or end the program with an expression",
+        `${flags.output === undefined ? "--header" : "--output"} needs a value: use --entry, or end the program with an expression`,
       );
-    const type = typeOfFormat(formatOf(asData[asData.length - 1].display));
-    const zeros = Array<number>(2 * formatOf(type).length).fill(0);
-    this.encode({ type, column: columnOf(type, zeros) }, output, () => undefined);
+    const type = typeOfFormat(formatOf(shown[shown.length - 1].display));
+    return new Results(shown, flags, screen, await Output.open(flags, type, screen.write));
   }
 
   /** Whether values must come as values, since their plain text will not do. */
   get wantsValues(): boolean {
-    return Boolean(this.flags.json) || this.flags.output !== undefined || this.abbreviates;
+    return Boolean(this.flags.json) || this.output !== undefined || this.screen.abbreviates;
   }
 
   /** Tells the watcher which value the run is working towards, now and whenever that changes. */
@@ -93,32 +91,37 @@ export class Results {
   }
 
   receive(value: Echoed): void {
-    const isLast = ++this.received === this.spans.length;
-    if (isLast && this.flags.output !== undefined) this.last = copyOf(value);
-    else if (this.flags.json) writeJson(copyOf(value), (text) => this.write(Buffer.from(text)));
-    else if (!this.abbreviates) echoText(value.format, value.leaves, this.write);
-    else if (abbreviate(value, this.write)) this.wasAbbreviated = true;
+    const { stream, output, screen } = this;
+    if (++this.received <= (stream?.steps ?? 0)) return this.addRows(copyOf(value));
+    if (output && !stream && this.received === this.spans.length) this.last = copyOf(value);
+    else if (this.flags.json) writeJson(copyOf(value), (text) => screen.write(Buffer.from(text)));
+    else if (!screen.abbreviates) echoText(value.format, value.leaves, screen.write);
+    else if (abbreviate(value, screen.write)) this.wasAbbreviated = true;
     if (this.watcher) this.watch(this.watcher);
   }
 
   /** After a run that has succeeded. */
   save(): void {
-    const [{ output }, value] = [this.flags, this.last];
-    if (output === undefined) return;
-    if (!value)
-      throw new UsageError(`cannot write ${output}: the program ended before its last value`);
-    writeAtomically(output, (write) => this.encode(value, output, write));
+    const { output, last } = this;
+    if (output && !last && !this.stream)
+      throw new UsageError(
+        `cannot write ${this.flags.output ?? "the table"}: the program ended before its last value`,
+      );
+    if (last) output?.add(last);
+    output?.finish();
   }
 
-  private encode(value: TypedValue, path: string, write: Parameters<Writer>[1]): void {
-    try {
-      writerFor(path)(value, write);
-    } catch (error) {
-      if (!(error instanceof DataError)) throw error;
-      throw new UsageError(
-        `cannot write this ${typeText(value.type)} to ${path}: ${error.message}; .json takes any value`,
-      );
-    }
+  /** After any run. */
+  close(): void {
+    this.output?.close();
+  }
+
+  private addRows(rows: TypedValue): void {
+    const hasRows = (column: Column): boolean =>
+      column.kind === "pair"
+        ? hasRows(column.first) || hasRows(column.rest)
+        : column.kind === "sequence" && column.lengths[0] > 0;
+    if (hasRows(rows.column)) this.output?.add(rows);
   }
 }
 

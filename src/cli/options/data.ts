@@ -1,12 +1,19 @@
 /** The options of `run` for a user's own data. */
 import { InvalidArgumentError, Option, type Command } from "commander";
+import type { DateOrder } from "../../data/dates.ts";
 import type { DecimalMark } from "../../data/numerals.ts";
 
 export interface DataFlags {
   readonly entry?: string;
   readonly arg?: readonly string[];
   readonly decimal?: DecimalMark;
+  readonly dates?: DateOrder;
+  readonly missing?: string;
   readonly skipRows?: number;
+  /** As `@FILE#PARTS`. */
+  readonly stream?: string;
+  readonly batch?: number;
+  readonly header?: readonly string[];
   readonly output?: string;
   readonly json?: boolean;
 }
@@ -16,18 +23,40 @@ function count(text: string): number {
   throw new InvalidArgumentError("Expected a whole number.");
 }
 
+function positive(text: string): number {
+  if (count(text) > 0) return count(text);
+  throw new InvalidArgumentError("Expected at least 1.");
+}
+
+function streamSource(text: string): string {
+  if (/^(?:@.|-(?:#|$))/.test(text)) return text.replace(/^-/, "@-");
+  throw new InvalidArgumentError("Expected @ and the name of a file, or - for standard input.");
+}
+
 export function withDataOptions(command: Command): Command {
   return withArgumentOptions(command)
-    .option("-o, --output <file>", "write the last value to a .json, .npy, .csv or .tsv file")
+    .option(
+      "--stream <source>",
+      "call it with a state and each batch of rows from @FILE, or - for standard input",
+      streamSource,
+    )
+    .option("--batch <rows>", "the most rows in a batch (default: 262144)", positive)
+    .option(
+      "-o, --output <file>",
+      "write the last value to a .json, .jsonl, .npy, .csv, .tsv, .arrow or .parquet file",
+    )
+    .option("--header <names>", "name the columns of that, or print it as CSV: a,b", (text) =>
+      text.split(",").map((name) => name.trim()),
+    )
     .option("--json", "print each value as a line of JSON");
 }
 
 export function withArgumentOptions(command: Command): Command {
   return command
-    .option("--entry <name>", "call this function, and print only its result")
+    .option("--entry <name[:type]>", "call this function, and print only its result")
     .option(
       "--arg <value>",
-      "its next argument: a NESL literal, or @FILE for JSON, .npy, CSV, TSV, Matrix Market or a number list",
+      "its next argument: a NESL literal, or @FILE for CSV, TSV, JSON, .npy, Arrow, Parquet, Matrix Market or a number list",
       (value, earlier: string[] = []) => [...earlier, value],
     )
     .addOption(
@@ -36,5 +65,12 @@ export function withArgumentOptions(command: Command): Command {
         "comma",
       ]),
     )
+    .addOption(
+      new Option("--dates <order>", "whether the day or the month is first in 01/02/2024").choices([
+        "dmy",
+        "mdy",
+      ]),
+    )
+    .option("--missing <what>", "for a missing value: nan, drop its row, or a value to put there")
     .option("--skip-rows <n>", "how many rows come before the data of tables", count);
 }

@@ -1,8 +1,18 @@
 /** Values that come from outside the unit or leave it: each leaf has a port to itself. */
-import { int, type Atom, type Var } from "../../ir/syntax.ts";
+import { int, isConstant, type Atom, type Var } from "../../ir/syntax.ts";
 import type { Emitter } from "./emitter.ts";
 import { type Outline, outlineOf, withOutline } from "./outlines.ts";
-import { freshValue, heads, leaves, type Tree, type View, withLeaves } from "./trees.ts";
+import { compacted, tableOf } from "./stores.ts";
+import {
+  freshValue,
+  heads,
+  leaves,
+  type Tree,
+  view,
+  type View,
+  withHeads,
+  withLeaves,
+} from "./trees.ts";
 
 export function importTrees(
   e: Emitter,
@@ -25,6 +35,20 @@ export function exportTrees(e: Emitter, port: number, trees: readonly Tree[]): T
     tree.kind === "view" ? { ...tree, store: cutToSize(e, tree.store) } : tree,
   );
   return leaves(exact).flatMap((leaf, k) => e.emit({ kind: "export" }, [int(port + k), leaf], []));
+}
+
+/** The same value, with the rows of every sequence end to end from position 0. */
+export function packedValue(e: Emitter, tree: Tree): Tree {
+  if (tree.kind !== "view") return tree;
+  const { start, length, store } = tree;
+  const moved = (): Atom[] => heads(tableOf(e, tree).columns);
+  const columns = isConstant(start, 0)
+    ? store
+    : withHeads(
+        store,
+        e.branch(e.scalar("eq", start, int(0)), () => heads(store), moved),
+      );
+  return view(int(0), length, compacted(e, { count: length, columns }).columns);
 }
 
 /** An importer takes the size of a packed column from the length of its first vector, which may have had a tail. */

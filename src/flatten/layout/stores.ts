@@ -55,12 +55,12 @@ export function expand(e: Emitter, count: Atom, column: View): Table & { segdes:
   return { segdes, count: segdes.size, columns: elementsAlong(e, segdes, column) };
 }
 
-/** The same table, whose sequences have stores of their own. */
+/** The same table, whose sequences are packed at every depth. */
 export function compacted(e: Emitter, { count, columns }: Table): Table {
   const compact = (column: Tree): Tree => {
     if (column.kind !== "view") return column;
-    const { segdes, columns } = expand(e, count, column);
-    return segmentsOf(segdes, columns);
+    const { segdes, ...elements } = expand(e, count, column);
+    return segmentsOf(segdes, compacted(e, elements).columns);
   };
   return { count, columns: columns.map(compact) };
 }

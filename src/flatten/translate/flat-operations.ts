@@ -5,7 +5,7 @@ import { elementsOf, int, isConstant, vectorOf } from "../../ir/syntax.ts";
 import type { Atom, Type, Var } from "../../ir/syntax.ts";
 import { segmentsOf, type Emitter } from "../layout/emitter.ts";
 import { scatter, sortRows } from "../layout/moves.ts";
-import { exportTrees, importTrees } from "../layout/ports.ts";
+import { exportTrees, importTrees, packedValue } from "../layout/ports.ts";
 import { concatenate, expand, listOf, tableOf } from "../layout/stores.ts";
 import { asAtom, asView, heads, leaves, view, withHeads } from "../layout/trees.ts";
 import type { Tree, View } from "../layout/trees.ts";
@@ -81,7 +81,7 @@ export function flatOperation(
     case "import":
       return importTrees(e, op, results);
     case "export":
-      return exportTrees(e, op.port, args);
+      return exportTrees(e, op.port, op.packed ? args.map((arg) => packedValue(e, arg)) : args);
     case "system": {
       const [reply] = e.emit(op, text(sequence(0)), [vectorOf("i32")]);
       return [view(int(1), e.load(reply, int(0)), [reply])];

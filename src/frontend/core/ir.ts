@@ -66,8 +66,8 @@ export type EffectOp =
   | { readonly kind: "echo"; readonly display: Display }
   /** `xs = import()` from the ports that start at `port`; see `../units.ts`. Never under `each`. */
   | { readonly kind: "import"; readonly port: number; readonly packed: boolean }
-  /** `export(xs...)` to them. */
-  | { readonly kind: "export"; readonly port: number }
+  /** `export(xs...)` to them. If `packed`, it first lays them out as such an import expects. */
+  | { readonly kind: "export"; readonly port: number; readonly packed: boolean }
   /** `n = room()`: how many more words a device can hold. Never under `each`. */
   | { readonly kind: "room" }
   /** `reply = system(request)`; `runtime/js/system.ts` gives the form of both. */

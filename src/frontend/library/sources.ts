@@ -1,5 +1,6 @@
 /** The text of the library, a file per topic. */
 import anyType from "../../../stdlib/any-type.nesl?raw";
+import dates from "../../../stdlib/dates.nesl?raw";
 import files from "../../../stdlib/files.nesl?raw";
 import formats from "../../../stdlib/formats.nesl?raw";
 import hashTables from "../../../stdlib/hash-tables.nesl?raw";
@@ -34,6 +35,7 @@ export const LIBRARY_SOURCES: readonly SourceFile[] = Object.entries({
   "hash-tables": hashTables,
   strings,
   numerals,
+  dates,
   printing,
   streams,
   formats,

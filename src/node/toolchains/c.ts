@@ -21,8 +21,17 @@ const FLAGS = [
   "-w",
 ];
 
-/** The runtime's thread-local variables are in the executable, so their offsets are constants. */
-const UNIT_FLAGS = ["-c", "-pipe", "-ftls-model=local-exec"];
+/** For each kind of thing to build, the flags of its units and of its link. */
+const KINDS = {
+  // The runtime's thread-local variables are in the executable, so their offsets are constants.
+  program: { unit: ["-ftls-model=local-exec"], link: [] },
+  server: { unit: ["-DSERVED", "-ftls-model=local-exec"], link: ["-rdynamic", "-ldl"] },
+  served: {
+    unit: ["-DSERVED", "-fPIC", "-fvisibility=hidden", "-ftls-model=initial-exec"],
+    link: ["-shared", ...(process.platform === "darwin" ? ["-undefined", "dynamic_lookup"] : [])],
+  },
+};
+type Kind = keyof typeof KINDS;
 
 /** gcc takes little longer over `-Og` than over `-O0`, and keeps variables in registers. */
 const LEVELS = { hot: "-O2", cold: "-Og" };
@@ -38,11 +47,11 @@ int main(void) { return 0; }
 /** What a compiler has written before it failed. */
 class Refusal extends Error {}
 
-export function cRecipe(compiler: Compiler): Recipe<Units> {
+export function cRecipe(compiler: Compiler, kind: Kind = "program"): Recipe<Units> {
   const fingerprint = JSON.stringify([
     identityOf(compiler),
     FLAGS,
-    UNIT_FLAGS,
+    KINDS[kind],
     LEVELS,
     processor(),
   ]);
@@ -50,7 +59,7 @@ export function cRecipe(compiler: Compiler): Recipe<Units> {
     fingerprint,
     async build(folder, source) {
       const attempt = (features: readonly string[]): Promise<string | undefined> =>
-        refusalOf(buildUnits({ compiler, features, folder }, source, fingerprint));
+        refusalOf(buildUnits({ compiler, features, folder }, source, kind, fingerprint));
       let refusal = await attempt(FEATURES[0]);
       if (refusal === undefined) return;
       const features = await bestFeatures(compiler, folder);
@@ -86,12 +95,17 @@ interface Build {
 async function buildUnits(
   build: Build,
   { runtime, units }: Units,
+  kind: Kind,
   fingerprint: string,
 ): Promise<void> {
   const { features, folder } = build;
   const compile = (name: string, text: string, level: string): Promise<void> => {
     writeFileSync(join(folder, `${name}.c`), text);
-    return invoke(build, [level, ...UNIT_FLAGS], [`${name}.c`, "-o", `${name}.o`]);
+    return invoke(
+      build,
+      [level, "-c", "-pipe", ...KINDS[kind].unit],
+      [`${name}.c`, "-o", `${name}.o`],
+    );
   };
   await inParallel([
     () =>
@@ -105,7 +119,7 @@ async function buildUnits(
     ),
   ]);
   const objects = ["runtime.o", ...units.map((_, k) => `unit${k}.o`)];
-  await invoke(build, [LEVELS.hot], [...objects, "-o", "program", "-lm"]);
+  await invoke(build, [LEVELS.hot], [...objects, "-o", "program", "-lm", ...KINDS[kind].link]);
 }
 
 async function invoke(

@@ -3,63 +3,37 @@
  * tuple of sequences takes the columns, and anything else is a single row. Within a row each scalar
  * or string takes a cell, and a sequence at its end takes the cells that are left.
  */
-import { ANYTHING, join, tupleType, type Unknowns } from "../../runtime/js/unknowns.ts";
-import { isString, typeText, unwrapped } from "../../runtime/js/value-types.ts";
-import type { Column, OpenType, Shape, ValueType } from "../../runtime/js/value-types.ts";
-import { offerShape } from "../../runtime/js/values-in.ts";
-import { Cells, findCells } from "./cells.ts";
-import { DataError, type Datum } from "./datum.ts";
+import { ANYTHING, join, tupleType, type Unknowns } from "../../../runtime/js/unknowns.ts";
+import { isString, typeText, unwrapped } from "../../../runtime/js/value-types.ts";
+import type { Column, OpenType, Shape, ValueType } from "../../../runtime/js/value-types.ts";
+import { offerShape } from "../../../runtime/js/values-in.ts";
+import { DataError, type Datum, type ReadOptions } from "../datum.ts";
+import { assemble, cellsOf, elementOf, fieldsOf, isAny, isCell, tableColumn } from "../fields.ts";
+import { normalised } from "../numerals.ts";
+import { counted, GARBLED, looksGarbled, quote } from "../text.ts";
+import { findDelimiter } from "./delimiters.ts";
 import { findHeading, sampleOf } from "./heading.ts";
-import { normalised } from "./numerals.ts";
-import { readFields } from "./table-rows.ts";
-import { Table, type TableOptions } from "./table.ts";
-import { counted, quote } from "./text.ts";
+import { RowReader } from "./rows.ts";
+import { Table, type Lines } from "./table.ts";
 
+const SAMPLE_BYTES = 1 << 16;
 const WIDEST_GUESSED_TUPLE = 16;
-
-/** The parts of a type that are no tuples. */
-function fieldsOf(wrapped: OpenType): OpenType[] {
-  const type = unwrapped(wrapped);
-  return type.kind === "pair" ? [...fieldsOf(type.first), ...fieldsOf(type.rest)] : [type];
-}
-
-/** The element of a sequence that is no string. */
-function elementOf(wrapped: OpenType): OpenType | undefined {
-  const type = unwrapped(wrapped);
-  return type.kind === "sequence" && !isString(type) ? unwrapped(type.element) : undefined;
-}
-
-const isCell = (type: OpenType): boolean => unwrapped(type).kind !== "pair" && !elementOf(type);
-const isAny = (type: OpenType): boolean => type.kind === "unknown" && !type.members;
-
-function cellsOf(type: OpenType): OpenType[] {
-  return fieldsOf(type).flatMap((field) => {
-    const element = elementOf(field);
-    return element ? cellsOf(element) : [field];
-  });
-}
-
-/** Puts columns, one for each field, together as a column of the type. */
-function assemble(wrapped: OpenType, fields: Column[]): Column {
-  const type = unwrapped(wrapped);
-  if (type.kind !== "pair") return fields.splice(0, 1)[0];
-  return { kind: "pair", first: assemble(type.first, fields), rest: assemble(type.rest, fields) };
-}
 
 export class TableDatum implements Datum {
   private opened?: Table;
 
   constructor(
-    private readonly text: string,
+    private readonly lines: Lines,
     /** If the file is named as a table. */
     private readonly usualDelimiter: string | undefined,
-    private readonly options: TableOptions,
-    private readonly note: (message: string) => void,
+    private readonly options: ReadOptions,
+    /** Whether the lines are only the first of a stream. */
+    private readonly isPartial = false,
   ) {}
 
   offer(wrapped: OpenType, unknowns: Unknowns): void {
     const [type, table] = [unwrapped(wrapped), this.table(wrapped)];
-    const shapes = table.columns.map((column) => table.shape(column));
+    const shapes = table.columns.map((column) => table.shape(column, true));
     const element = elementOf(type);
     if (isAny(type))
       return offerShape(type, { kind: "sequence", element: rowShape(table, shapes) }, unknowns);
@@ -67,7 +41,8 @@ export class TableDatum implements Datum {
     const { how, fields } = this.arrange(type, table);
     fields.forEach((field, k) => {
       const cell = elementOf(field) ?? field;
-      for (const shape of shapes.slice(k, cell === field ? k + 1 : undefined)) {
+      for (const column of table.columns.slice(k, cell === field ? k + 1 : undefined)) {
+        const shape = table.shape(column, isAny(cell));
         const isChar = cell.kind === "unknown" && cell.members && isString(shape);
         const isColumn = how === "columns" && fieldsOf(type)[k].kind === "unknown";
         offerShape(
@@ -81,14 +56,23 @@ export class TableDatum implements Datum {
 
   convert(type: ValueType): Column {
     const table = this.table(type);
+    const reader = this.readerFor(type);
+    reader.reserve();
+    table.newCells().forEach(this.lines(), (cells) => reader.add(cells));
+    for (const warning of reader.warnings()) this.options.note(warning);
+    if (this.arrange(type, table).how !== "row")
+      return tableColumn(type, reader.rows, reader.take());
+    if (reader.rows === 0)
+      throw new DataError("its only row has a missing value, and cannot be dropped");
+    return assemble(type, reader.take());
+  }
+
+  /** Refuses a type that the table does not fit. */
+  readerFor(type: ValueType): RowReader {
+    const table = this.table(type);
     const { how, fields } = this.arrange(type, table);
     this.requireFit(type, how, fields, table);
-    const columns = readFields(table, fields as ValueType[]);
-    for (const warning of table.warnings) this.note(warning);
-    const lengths = Int32Array.of(table.rowCount);
-    const whole = (elements: Column): Column => ({ kind: "sequence", lengths, elements });
-    if (how === "rows") return whole(assemble(elementOf(type) ?? type, columns));
-    return assemble(type, how === "columns" ? columns.map(whole) : columns);
+    return new RowReader(table, fields as ValueType[], how === "row");
   }
 
   private arrange(
@@ -96,10 +80,11 @@ export class TableDatum implements Datum {
     table: Table,
   ): { how: "rows" | "columns" | "row"; fields: OpenType[] } {
     const [element, fields] = [elementOf(type), fieldsOf(type)];
-    const isAcross = element && isCell(element) && table.rowCount === 1 && table.columns.length > 1;
+    const isOneRow = table.rowCount === 1 && !this.isPartial;
+    const isAcross = element && isCell(element) && isOneRow && table.columns.length > 1;
     if (element && !isAcross) return { how: "rows", fields: fieldsOf(element) };
     const columns = fields.flatMap(
-      (field) => elementOf(field) ?? (isAny(field) && table.rowCount !== 1 ? field : []),
+      (field) => elementOf(field) ?? (isAny(field) && !isOneRow ? field : []),
     );
     const areColumns = !element && columns.length === fields.length && columns.every(isCell);
     return areColumns ? { how: "columns", fields: columns } : { how: "row", fields };
@@ -115,6 +100,10 @@ export class TableDatum implements Datum {
     const rest = elementOf(fields[fields.length - 1]);
     if (!fields.slice(0, -1).every(isCell) || (rest && !isCell(rest)))
       throw new DataError(`a table cannot hold ${wanted}; JSON can`);
+    if (how === "row" && this.isPartial)
+      throw new DataError(
+        `a batch must be a sequence of rows, or a tuple of columns, and not ${wanted}`,
+      );
     if (how === "row" && table.rowCount !== 1)
       throw new DataError(`${wanted} takes one row, but the table has ${table.rowCount}`);
     const width = table.columns.length;
@@ -131,26 +120,37 @@ export class TableDatum implements Datum {
     throw new DataError(`${wanted} takes ${counts}${hint}`);
   }
 
-  private table(type: OpenType): Table {
+  table(type: OpenType): Table {
     if (this.opened) return this.opened;
     const leaves = cellsOf(type);
     const isText = (leaf: OpenType): boolean => isString(leaf) || leaf.kind === "char";
     const mayBeText = (leaf: OpenType): boolean =>
       isText(leaf) || (leaf.kind === "unknown" && (leaf.members?.includes("char") ?? true));
     const wants = leaves.every(isText) ? "text" : leaves.every(mayBeText) ? "either" : "numbers";
-    let cells = findCells(this.text, this.usualDelimiter);
-    if (cells.delimiter === "," && this.isOneColumn(type, cells))
-      cells = new Cells(this.text, "\t");
-    return (this.opened = new Table(cells, this.options, wants));
+    const sample = this.sample();
+    if (looksGarbled(sample)) this.options.note(GARBLED);
+    const found = findDelimiter(sample, this.usualDelimiter);
+    const delimiter = found === "," && this.isOneColumn(type) ? "\t" : found;
+    return (this.opened = new Table(this.lines, delimiter, this.options, wants));
+  }
+
+  private sample(): string {
+    let text = "";
+    for (const lines of this.lines()) {
+      text += lines.toString("utf8", 0, SAMPLE_BYTES);
+      if (lines.length >= SAMPLE_BYTES || text.length >= SAMPLE_BYTES)
+        return text.slice(0, text.lastIndexOf("\n") + 1) || text;
+    }
+    return text;
   }
 
   /** A spreadsheet saves one column of decimal commas with no delimiter to tell it from two columns. */
-  private isOneColumn(type: OpenType, split: Cells): boolean {
+  private isOneColumn(type: OpenType): boolean {
     const { decimal, skipRows } = this.options;
     const cell = elementOf(type) ?? unwrapped(type);
     if (decimal === "point" || (!decimal && cell.kind !== "float" && cell.kind !== "unknown"))
       return false;
-    const rows = sampleOf(split);
+    const rows = sampleOf(this.lines(), ",");
     const { skipped } =
       skipRows === undefined ? findHeading(rows, "numbers") : { skipped: skipRows };
     const [above, data] = [

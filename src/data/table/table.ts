@@ -1,0 +1,254 @@
+/**
+ * A table after a first pass over it: which rows are data, which columns are chosen, and what their cells mean.
+ * The second pass, in `rows.ts`, can then fill columns of just the right types and sizes.
+ */
+import { ConversionError } from "../../../runtime/js/column-builders.ts";
+import { LONGEST_SEQUENCE } from "../../../runtime/js/columns.ts";
+import { ANYTHING } from "../../../runtime/js/unknowns.ts";
+import type { Shape } from "../../../runtime/js/value-types.ts";
+import { type DateOrder, millisecondsOf } from "../dates.ts";
+import { DataError, type ReadOptions } from "../datum.ts";
+import { filledShape } from "../missing.ts";
+import { isNumeral, isWhole, normalised, type DecimalMark } from "../numerals.ts";
+import { listed } from "../selection.ts";
+import { counted, quote } from "../text.ts";
+import { Cells } from "./cells.ts";
+import { ColumnStatistics } from "./column-statistics.ts";
+import { isDeclaration } from "./delimiters.ts";
+import {
+  allowsComments,
+  headingOf,
+  isComment,
+  sampleOf,
+  type Heading,
+  type Wanted,
+} from "./heading.ts";
+
+/** Lines of UTF-8, from the start each time. */
+export type Lines = () => Iterable<Buffer>;
+
+const TOTAL = /^(?:grand )?(?:totals?|sum):?$/i;
+const [HASH, PERCENT] = [35, 37];
+
+export class Table {
+  readonly heading: Heading;
+  /** The chosen columns, by their positions in the file. */
+  readonly columns: readonly number[];
+  /** Those of a selection. */
+  readonly chosen?: number[];
+  readonly statistics: ColumnStatistics[] = [];
+  /** What the user should know of how it was read. */
+  readonly warnings: string[] = [];
+  rowCount = 0;
+  isRagged = false;
+  /** Whether its rows are equally wide if the empty cells at their ends count. */
+  isPadded = true;
+  private readonly marks: (DecimalMark | undefined)[];
+  /** The decimal mark that goes with the delimiter. */
+  private readonly usualMark: DecimalMark;
+  /** That of all the columns that show one. */
+  private readonly dateOrder?: DateOrder;
+  private readonly hasComments: boolean;
+  /** Whether a row of nothing but `""` is data. */
+  private readonly keepsBlanks: boolean;
+  private readonly firstRow: number;
+
+  constructor(
+    lines: Lines,
+    private readonly delimiter: string,
+    readonly options: ReadOptions,
+    wants: Wanted,
+  ) {
+    const sample = sampleOf(lines(), delimiter);
+    this.heading = headingOf(sample, options, wants);
+    this.hasComments = wants !== "text" && allowsComments(sample);
+    this.keepsBlanks =
+      options.missing !== undefined || !sample.some(({ cells }) => cells.some(isNumeral));
+    this.firstRow = this.heading.skipped + 1;
+    this.usualMark = delimiter === ";" ? "comma" : "point";
+    const { warning, header } = this.heading;
+    if (warning)
+      this.warnings.push(`${warning}; --skip-rows says how many rows come before the data`);
+    const names = header?.cells ?? [];
+    this.chosen = options.selection.columnsAmong(names);
+    this.survey(lines);
+    this.columns = this.chosen ?? this.columnsInUse(names);
+    const beyond = this.columns.find((k) => k >= Math.max(this.statistics.length, names.length));
+    if (this.rowCount > 0 && beyond !== undefined)
+      throw new DataError(
+        `there is no column ${beyond + 1}; the table has ${this.statistics.length}`,
+      );
+    const shown = new Set(this.statistics.map((one) => one.isNumeric && one.evidence?.mark));
+    const shared =
+      shown.has("point") === shown.has("comma")
+        ? undefined
+        : shown.has("point")
+          ? "point"
+          : "comma";
+    this.marks = this.statistics.map((one) => options.decimal ?? one.evidence?.mark ?? shared);
+    const orders = [...new Set(this.statistics.flatMap((one) => one.dateOrder ?? []))];
+    this.dateOrder = orders.length === 1 ? orders[0] : undefined;
+  }
+
+  /** For a pass from the start. */
+  newCells(): Cells {
+    return new Cells(this.delimiter, this.heading.skipped);
+  }
+
+  isData(cells: Cells): boolean {
+    const { row, width, paddedWidth } = cells;
+    if (row < this.firstRow || width === 0) return false;
+    if (!cells.isFilled && paddedWidth > 1 && !this.keepsBlanks) return false;
+    if (row === 1 && isDeclaration(cells.texts().join(this.delimiter) + this.delimiter))
+      return false;
+    const first = cells.bytes[cells.starts[0]];
+    if (
+      (first === HASH || first === PERCENT) &&
+      this.hasComments &&
+      !cells.isFirstQuoted &&
+      isComment(cells.text(0))
+    )
+      return false;
+    // A cell too many or too few would shift the named columns.
+    const { header } = this.heading;
+    if (this.chosen && header && (width > header.paddedWidth || paddedWidth < header.cells.length))
+      throw new DataError(
+        `row ${row} has ${counted(paddedWidth, "cell")}, but the header has ${header.cells.length}`,
+      );
+    return true;
+  }
+
+  /** Empty cells at the end of a row are missing values as far as a header names them. Otherwise they are padding. */
+  widthOf({ width, paddedWidth }: Cells): number {
+    return Math.max(width, Math.min(paddedWidth, this.heading.header?.cells.length ?? 0));
+  }
+
+  shape(column: number, mayBeText: boolean): Shape {
+    const found = this.statistics.at(column);
+    const shape = found?.shape(this.marks[column], mayBeText) ?? ANYTHING;
+    return (found?.numerals ?? 0) < this.rowCount
+      ? filledShape(shape, this.options.missing)
+      : shape;
+  }
+
+  place(row: number, column: number): string {
+    const name = this.heading.header?.cells[column];
+    return `row ${row}, column ${column + 1}${name ? ` (${quote(name)})` : ""}`;
+  }
+
+  /** Like `3 columns ("x", "y", "z")`. */
+  describeColumns(): string {
+    const names = this.heading.header?.cells;
+    return (
+      counted(this.columns.length, "column") +
+      (names ? ` (${listed(this.columns.map((k) => names[k] ?? ""))})` : "")
+    );
+  }
+
+  /** The number in a cell, if it has one. Throws a `ConversionError` rather than guess. */
+  number(cell: string, column: number, isInt: boolean): number | bigint | undefined {
+    const digits = isWhole(cell) ? cell : this.digitsOf(cell, column, isInt);
+    if (digits === undefined) return undefined;
+    const x = Number(digits);
+    if (Math.abs(x) <= Number.MAX_SAFE_INTEGER || !/\d/.test(digits)) return x;
+    if (!Number.isFinite(x)) throw new ConversionError(`${quote(cell)} is too large for a float`);
+    return isWhole(digits) ? BigInt(digits) : x;
+  }
+
+  /** The same for a date. Another column may show the order of day and month. */
+  date(cell: string, column: number): number | undefined {
+    return millisecondsOf(
+      cell,
+      this.options.dates ?? this.statistics.at(column)?.dateOrder ?? this.dateOrder,
+    );
+  }
+
+  /** The mark that is beyond doubt a decimal one in the column. */
+  markOf(column: number): DecimalMark | undefined {
+    return (["point", "comma"] as const).find((mark) => {
+      try {
+        return this.number(mark === "point" ? "1.234" : "1,234", column, false) === 1.234;
+      } catch (error) {
+        if (error instanceof ConversionError) return false;
+        throw error;
+      }
+    });
+  }
+
+  private survey(lines: Lines): void {
+    const { statistics } = this;
+    const likelyMark = this.options.decimal ?? this.usualMark;
+    const last = {
+      row: 0,
+      width: 0,
+      paddedWidth: 0,
+      bytes: Buffer.alloc(0) as Buffer,
+      start: 0,
+      end: 0,
+    };
+    const gaps = { first: 0, rows: 0 };
+    this.newCells().forEach(lines(), (cells) => {
+      if (!this.isData(cells)) return;
+      const { bytes, starts, ends, row, paddedWidth } = cells;
+      const width = this.widthOf(cells);
+      if (this.rowCount++ > 0) {
+        if (width !== last.width) this.isRagged = true;
+        if (paddedWidth !== last.paddedWidth) this.isPadded = false;
+        if (row > last.row + 1)
+          [gaps.first, gaps.rows] = [gaps.first || last.row + 1, gaps.rows + row - last.row - 1];
+      }
+      if (this.rowCount > LONGEST_SEQUENCE)
+        throw new DataError(
+          `it has more than ${LONGEST_SEQUENCE} rows; --stream takes them in batches`,
+        );
+      while (statistics.length < width) statistics.push(new ColumnStatistics(likelyMark));
+      let named = 0;
+      while (named < width - 1 && starts[named] === ends[named]) named++;
+      for (let k = named; k < width; k++) statistics[k].add(bytes, starts[k], ends[k], row);
+      last.row = row;
+      last.width = width;
+      last.paddedWidth = paddedWidth;
+      last.bytes = bytes;
+      last.start = starts[named];
+      last.end = ends[named];
+    });
+    if (gaps.rows > 0) {
+      const more = gaps.rows > 1 ? `, as were ${gaps.rows - 1} more` : "";
+      this.warnings.push(
+        `row ${gaps.first} is empty${this.hasComments ? " or a comment" : ""}, and was dropped from between the data${more}`,
+      );
+    }
+    if (this.rowCount > 2 && TOTAL.test(last.bytes.toString("utf8", last.start, last.end)))
+      this.warnings.push(`row ${last.row} looks like a total, but was read as data`);
+  }
+
+  private digitsOf(cell: string, column: number, isInt: boolean): string | undefined {
+    const { evidence } = this.statistics[column] ?? {};
+    const mark = this.marks[column];
+    const given = this.options.decimal;
+    if (mark && (given || evidence)) {
+      const digits = normalised(cell, mark);
+      if (digits !== undefined || !isNumeral(cell)) return digits;
+      const reason = given ? "--decimal asks for" : `row ${evidence?.row} has`;
+      throw new ConversionError(
+        `${quote(cell)} is no number with a decimal ${mark}, which ${reason}`,
+      );
+    }
+    const readings = { point: normalised(cell, "point"), comma: normalised(cell, "comma") };
+    if (readings.point === readings.comma) return readings.point;
+    const asFraction = cell.includes(",") ? "comma" : "point";
+    // Other columns can make it a fraction, but thousands only if the delimiter agrees with them.
+    if (mark && (mark === asFraction || mark === this.usualMark)) return readings[mark];
+    if (!mark && asFraction === this.usualMark && !(isInt && asFraction === "comma"))
+      return readings[asFraction];
+    const both = `${readings.point} (--decimal point) or ${readings.comma} (--decimal comma)`;
+    throw new ConversionError(`${quote(cell)} is ambiguous: it could be ${both}`);
+  }
+
+  /** Without a header, an empty column between others may be missing data, so it stays. */
+  private columnsInUse(names: readonly string[]): number[] {
+    const all = Array.from({ length: Math.max(this.statistics.length, names.length) }, (_, k) => k);
+    const used = all.filter((k) => names[k] || this.statistics[k]?.isEmpty === false);
+    return names.length > 0 ? used : all.slice(used[0]);
+  }
+}
