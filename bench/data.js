@@ -61,7 +61,7 @@ try {
         "run",
         "p.nesl",
         "--backend",
-        "cpu",
+        "js",
         "--entry",
         "rows",
         "--arg",

@@ -80,12 +80,17 @@ export abstract class RuntimeBase<Vector extends object> {
     if (typeof old !== "number") this.release(old);
   }
 
-  /** Copies the leaves of a caller's value to the ports from `first` on. */
-  supply(first: number, leaves: readonly ColumnLeaf[]): void {
+  /** Like `literal`, for an array that its owner gives up. */
+  protected adopt(values: Elements, type: ElementType): Vector {
+    return this.literal(values, type);
+  }
+
+  /** Puts the leaves of a caller's value in the ports from `first` on. */
+  supply(first: number, leaves: readonly ColumnLeaf[], how: "literal" | "adopt" = "literal"): void {
     const split = (leaf: ColumnLeaf): (number | Elements)[] =>
       typeof leaf === "bigint" || leaf instanceof BigInt64Array ? wordsOf(leaf) : [leaf];
     leaves.flatMap(split).forEach((leaf, k) => {
-      const value = typeof leaf === "number" ? leaf : this.literal(leaf, elementTypeOf(leaf));
+      const value = typeof leaf === "number" ? leaf : this[how](leaf, elementTypeOf(leaf));
       this.export(first + k, value);
       if (typeof value !== "number") this.release(value);
     });

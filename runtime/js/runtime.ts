@@ -62,6 +62,12 @@ export class Runtime extends RuntimeBase<Vector> {
     return vector;
   }
 
+  /** Its size fits no class, so it goes back to no pool. */
+  protected override adopt(values: Elements, type: ElementType): Vector {
+    this.account(values.byteLength);
+    return new Vector(values, values.length, [], type);
+  }
+
   retain(vector: Vector): Vector {
     vector.references++;
     return vector;

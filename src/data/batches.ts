@@ -67,15 +67,19 @@ export async function tableBatches(
       rows.some((row) => /(?:^|[,;|\s"])[-+]?\.?\d/.test(row))
     );
   });
-  const datum = new TableDatum(() => [Buffer.from(sample)], usualDelimiter, options, true);
+  const datum = new TableDatum({ lines: () => [Buffer.from(sample)] }, usualDelimiter, options);
   return {
     offer: (type, unknowns) => datum.offer(type, unknowns),
     async *read(type, most) {
-      const [reader, cells] = [datum.readerFor(type), datum.table(type).newCells()];
+      const table = datum.table(type);
+      const [reader, cells] = [datum.readerFor(type), table.newCells()];
       const ready: Column[] = [];
       const cut = (): void =>
         void (reader.rows > 0 && ready.push(tableColumn(type, reader.rows, reader.take())));
-      const visit = (): void => (reader.add(cells), reader.rows === most ? cut() : undefined);
+      const visit = (): void => {
+        if (table.isData(cells)) reader.add(cells);
+        if (reader.rows === most) cut();
+      };
       for await (const piece of afterSample(sample, lines)) {
         if (piece === PAUSE) cut();
         else cells.push(piece, visit);
@@ -84,7 +88,7 @@ export async function tableBatches(
       cells.push(Buffer.alloc(0), visit, true);
       cut();
       yield* ready;
-      for (const warning of reader.warnings()) options.note(warning);
+      for (const warning of reader.warnings(table)) options.note(warning);
     },
   };
 }

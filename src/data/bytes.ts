@@ -19,7 +19,26 @@ export const LONGEST_ROW = 256 << 20;
 
 export const NOT_TEXT = "it is neither .npy nor text in UTF-8, UTF-16 or Windows-1252";
 
-const [NEWLINE, RETURN, DOS_END] = [10, 13, 26];
+/** The bundler writes these as literals, which matters in the loops over every byte. */
+export const enum Byte {
+  Tab = 9,
+  Newline = 10,
+  Return = 13,
+  DosEnd = 26,
+  Space = 32,
+  Quote = 34,
+  Hash = 35,
+  Percent = 37,
+  Apostrophe = 39,
+  Plus = 43,
+  Comma = 44,
+  Minus = 45,
+  Point = 46,
+  Zero = 48,
+  Nine = 57,
+  UpperE = 69,
+  LowerE = 101,
+}
 
 /** The text in UTF-8, in pieces that end where lines do. */
 export function* textChunks(bytes: Bytes): Generator<Buffer> {
@@ -48,7 +67,7 @@ export class LineCutter {
     if (utf16) chunk = Buffer.from(utf16.decode(chunk, { stream: true }));
     if (chunk.includes(0)) throw new DataError(NOT_TEXT);
     chunk = this.withNewlines(chunk);
-    const cut = chunk.lastIndexOf(NEWLINE) + 1;
+    const cut = chunk.lastIndexOf(Byte.Newline) + 1;
     const lines = cut > 0 ? this.take(chunk.subarray(0, cut)) : Buffer.alloc(0);
     this.pending.push(chunk.subarray(cut));
     if ((this.pendingBytes += chunk.length - cut) > LONGEST_ROW)
@@ -58,8 +77,8 @@ export class LineCutter {
 
   end(): Buffer {
     const last = this.take(Buffer.alloc(0));
-    const text = last.at(-1) === DOS_END ? last.subarray(0, -1) : last;
-    return text.length > 0 ? Buffer.concat([text, Buffer.of(NEWLINE)]) : text;
+    const text = last.at(-1) === Byte.DosEnd ? last.subarray(0, -1) : last;
+    return text.length > 0 ? Buffer.concat([text, Buffer.of(Byte.Newline)]) : text;
   }
 
   private take(rest: Buffer): Buffer {
@@ -71,16 +90,16 @@ export class LineCutter {
 
   /** Works in place. */
   private withNewlines(chunk: Buffer): Buffer {
-    let previous = this.endedInReturn ? RETURN : 0;
-    if (previous === 0 && !chunk.includes(RETURN)) return chunk;
+    let previous = this.endedInReturn ? Byte.Return : 0;
+    if (previous === 0 && !chunk.includes(Byte.Return)) return chunk;
     let length = 0;
     for (let at = 0; at < chunk.length; at++) {
       const byte = chunk[at];
-      if (byte !== NEWLINE || previous !== RETURN)
-        chunk[length++] = byte === RETURN ? NEWLINE : byte;
+      if (byte !== Byte.Newline || previous !== Byte.Return)
+        chunk[length++] = byte === Byte.Return ? Byte.Newline : byte;
       previous = byte;
     }
-    this.endedInReturn = previous === RETURN;
+    this.endedInReturn = previous === Byte.Return;
     return chunk.subarray(0, length);
   }
 }

@@ -79,7 +79,11 @@ export function readDatum(file: DataFile, type: OpenType): Datum | Promise<Datum
     case "notation":
       return treeDatum(readEither(textOf(file, LARGEST.notation)), file);
     case "table":
-      return new TableDatum(() => textChunks(bytes), DELIMITERS[extension], file);
+      return new TableDatum(
+        { lines: () => textChunks(bytes), size: bytes.size },
+        DELIMITERS[extension],
+        file,
+      );
   }
 }
 

@@ -51,7 +51,7 @@ export type RunReport = Stats & Partial<Costs> & { device: string; runSeconds?: 
 const NODE = `Node ${process.versions.node}`;
 
 function supply(rt: Pick<RuntimeBase<object>, "supply">, inputs: readonly PortInput[]): void {
-  for (const { port, column } of inputs) rt.supply(port, leavesOf(column));
+  for (const { port, column } of inputs) rt.supply(port, leavesOf(column), "adopt");
 }
 
 async function interp({ program, flags, io, started }: RunRequest): Promise<RunReport> {

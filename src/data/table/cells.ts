@@ -2,11 +2,11 @@
  * Cuts lines of UTF-8 into cells. It makes no strings, which would cost more than all the rest of reading: a cell
  * is a range of bytes, without its quotes and the blanks around it.
  */
-import { LONGEST_ROW } from "../bytes.ts";
+import { Form, scanNumeral } from "./plain-numerals.ts";
+import { Byte, LONGEST_ROW } from "../bytes.ts";
 import { DataError } from "../datum.ts";
 
 const MOST_COLUMNS = 2 ** 21;
-const [TAB, NEWLINE, SPACE, QUOTE, HASH] = [9, 10, 32, 34, 35];
 const UNFINISHED = -1;
 /** A row that is longer is looked at again only when as much more has come. */
 const LONG_ROW = 1 << 20;
@@ -19,6 +19,8 @@ export class Cells {
   bytes: Buffer = Buffer.alloc(0);
   starts = new Int32Array(64);
   ends = new Int32Array(64);
+  forms = new Int32Array(64);
+  numbers = new Float64Array(64);
   /** It counts from 1. */
   row = 0;
   /** Without the empty cells at the end, unless they have quotes. */
@@ -88,9 +90,9 @@ export class Cells {
     if (this.escaped.length > 0) this.escaped.length = 0;
     for (;;) {
       if (count === this.starts.length) this.widen();
-      if (bytes[at] <= SPACE || bytes[at] > 127) at = this.afterBlanks(at);
-      if (delimiter === SPACE && count === 0) at = this.afterHash(at);
-      const after = bytes[at] === QUOTE ? this.scanQuoted(at, count, isFinal) : at;
+      if (bytes[at] <= Byte.Space || bytes[at] > 127) at = this.afterBlanks(at);
+      if (delimiter === Byte.Space && count === 0) at = this.afterHash(at);
+      const after = bytes[at] === Byte.Quote ? this.scanQuoted(at, count, isFinal) : at;
       if (after === UNFINISHED) return UNFINISHED;
       if (after > at) {
         at = after;
@@ -98,20 +100,22 @@ export class Cells {
         if (count === 0) this.isFirstQuoted = true;
       } else {
         const start = at;
-        let byte = bytes[at];
-        if (delimiter === SPACE)
-          while (byte !== NEWLINE && blankAt(bytes, at) === 0) byte = bytes[++at];
-        else while (byte !== delimiter && byte !== NEWLINE) byte = bytes[++at];
-        const isPadded = at > start && (bytes[at - 1] <= SPACE || bytes[at - 1] > 127);
+        const stop = scanNumeral(bytes, at, delimiter, this, count);
+        let byte = bytes[(at = stop)];
+        if (delimiter === Byte.Space)
+          while (byte !== Byte.Newline && blankAt(bytes, at) === 0) byte = bytes[++at];
+        else while (byte !== delimiter && byte !== Byte.Newline) byte = bytes[++at];
+        const isPadded = at > start && (bytes[at - 1] <= Byte.Space || bytes[at - 1] > 127);
         this.starts[count] = start;
         this.ends[count] = isPadded ? beforeBlanks(bytes, start, at) : at;
+        if (this.ends[count] !== stop) this.forms[count] = Form.Other;
         if (at > start) this.width = count + 1;
       }
       if (this.ends[count] > this.starts[count]) this.isFilled = true;
       count++;
-      if (delimiter === SPACE) at = this.afterBlanks(at);
-      if (bytes[at] === NEWLINE) break;
-      if (delimiter !== SPACE) at++;
+      if (delimiter === Byte.Space) at = this.afterBlanks(at);
+      if (bytes[at] === Byte.Newline) break;
+      if (delimiter !== Byte.Space) at++;
     }
     this.paddedWidth = count;
     return at + 1;
@@ -124,9 +128,9 @@ export class Cells {
     let [isDoubled, isSplit] = [false, false];
     for (; close < bytes.length; close++) {
       const byte = bytes[close];
-      if (byte === delimiter || byte === NEWLINE) isSplit = true;
-      if (byte !== QUOTE) continue;
-      if (bytes[close + 1] !== QUOTE) break;
+      if (byte === delimiter || byte === Byte.Newline) isSplit = true;
+      if (byte !== Byte.Quote) continue;
+      if (bytes[close + 1] !== Byte.Quote) break;
       isDoubled = true;
       close++;
     }
@@ -134,24 +138,29 @@ export class Cells {
       return isFinal ? this.refuse("a quote is never closed", open) : UNFINISHED;
     const end = this.afterBlanks(close + 1);
     const isEnd =
-      bytes[end] === NEWLINE || (delimiter === SPACE ? end > close + 1 : bytes[end] === delimiter);
+      bytes[end] === Byte.Newline ||
+      (delimiter === Byte.Space ? end > close + 1 : bytes[end] === delimiter);
     if (!isEnd) return isSplit ? this.refuse("there is text after a closing quote", open) : open;
     this.starts[k] = open + 1;
     this.ends[k] = close;
+    if (scanNumeral(bytes, open + 1, Byte.Quote, this, k) !== close) this.forms[k] = Form.Other;
     if (isDoubled) this.escaped.push(k);
     return end;
   }
 
   /** Most programs that write tabs know nothing of quotes. */
   private refuse(fault: string, open: number): number {
-    if (this.row < this.checkedAfter || this.delimiter === TAB) return open;
+    if (this.row < this.checkedAfter || this.delimiter === Byte.Tab) return open;
     throw new DataError(`row ${this.row + 1}: ${fault}`);
   }
 
   private afterBlanks(from: number): number {
     const { bytes, delimiter } = this;
     let at = from;
-    for (let size; !(delimiter === TAB && bytes[at] === TAB) && (size = blankAt(bytes, at)) > 0;)
+    for (
+      let size;
+      !(delimiter === Byte.Tab && bytes[at] === Byte.Tab) && (size = blankAt(bytes, at)) > 0;
+    )
       at += size;
     return at;
   }
@@ -159,16 +168,16 @@ export class Cells {
   /** `numpy.savetxt` writes `# x y` above two columns, so the mark moves up to the first name. */
   private afterHash(at: number): number {
     const { bytes } = this;
-    const name = bytes[at] === HASH ? this.afterBlanks(at + 1) : at;
-    if (name <= at + 1 || bytes[name] === NEWLINE) return at;
-    bytes.fill(SPACE, at, name)[name - 1] = HASH;
+    const name = bytes[at] === Byte.Hash ? this.afterBlanks(at + 1) : at;
+    if (name <= at + 1 || bytes[name] === Byte.Newline) return at;
+    bytes.fill(Byte.Space, at, name)[name - 1] = Byte.Hash;
     return name - 1;
   }
 
   private undouble(k: number): void {
     const { bytes } = this;
     let end = this.starts[k];
-    for (let at = end; at < this.ends[k]; at += bytes[end++] === QUOTE ? 2 : 1)
+    for (let at = end; at < this.ends[k]; at += bytes[end++] === Byte.Quote ? 2 : 1)
       bytes[end] = bytes[at];
     this.ends[k] = end;
   }
@@ -179,18 +188,22 @@ export class Cells {
       throw new DataError(
         `row ${this.row + 1} has more than ${MOST_COLUMNS} cells; save them as a column`,
       );
-    for (const side of ["starts", "ends"] as const) {
+    for (const side of ["starts", "ends", "forms"] as const) {
       const wider = new Int32Array(2 * length);
       wider.set(this[side]);
       this[side] = wider;
     }
+    const numbers = new Float64Array(2 * length);
+    numbers.set(this.numbers);
+    this.numbers = numbers;
   }
 }
 
 /** The bytes of the blank that starts here, or 0. */
 function blankAt(bytes: Buffer, at: number): number {
   const byte = bytes[at];
-  if (byte < 128) return Number(byte === SPACE || byte === TAB || byte === 11 || byte === 12);
+  if (byte < 128)
+    return Number(byte === Byte.Space || byte === Byte.Tab || byte === 11 || byte === 12);
   if (byte === 0xc2) return bytes[at + 1] === 0xa0 ? 2 : 0;
   if (byte < 0xe1 || byte > 0xef) return 0;
   const code = ((byte & 15) << 12) | ((bytes[at + 1] & 63) << 6) | (bytes[at + 2] & 63);

@@ -4,19 +4,17 @@ import type { Shape } from "../../../runtime/js/value-types.ts";
 import { type DateOrder, orderShownBy } from "../dates.ts";
 import { isMissing } from "../missing.ts";
 import { boolOf, isWhole, normalised, type DecimalMark } from "../numerals.ts";
-import { PlainNumeral } from "./plain-numerals.ts";
+import type { Cells } from "./cells.ts";
+import { Form, isDigit, preciseValue } from "./plain-numerals.ts";
+import { Byte } from "../bytes.ts";
 
 /** Passes over most text at once. */
 const MAY_BE_NUMERAL = /^(?:[^a-z]|nan|inf)/i;
-const DIGITS_OF_INT = 10;
 /** A column that has so many more words than other cells is text, whatever follows. */
 const SURELY_TEXT = 1000;
-const ZERO = 48;
 
 const FLOAT: Shape = { kind: "float" };
 const TEXT: Shape = { kind: "sequence", element: { kind: "char" } };
-
-const plain = new PlainNumeral();
 
 export class ColumnStatistics {
   /** The decimal mark of the first unambiguous cell, and that cell's row. */
@@ -30,35 +28,23 @@ export class ColumnStatistics {
   private texts = 0;
   /** Like `NA`. */
   private markers = 0;
-  private hasLeadingZero = false;
-  private readonly hasFractions = { point: false, comma: false };
+  /** The forms of all its numerals together. */
+  private forms = 0;
   /** The shape of the largest whole number. */
   private whole: Shape = wholeShape(0);
 
   constructor(private readonly likelyMark: DecimalMark) {}
 
-  add(bytes: Buffer, start: number, end: number, row: number): void {
-    if (start === end) return;
-    this.bytes += end - start;
-    if (this.texts > SURELY_TEXT + this.numerals + this.bools) {
-      if (!this.dateOrder && mayShowOrder(bytes, start))
-        this.dateOrder = orderShownBy(bytes.toString("utf8", start, end));
-      return;
-    }
-    if (!plain.scan(bytes, start, end))
-      return this.examine(bytes.toString("utf8", start, end), row);
+  add(cells: Cells, k: number): void {
+    const form = cells.forms[k];
+    this.bytes += cells.ends[k] - cells.starts[k];
+    if (form === Form.Other) return this.addOther(cells, k);
     this.numerals++;
-    const { mark } = plain;
-    if (mark) {
-      if (mark === "point") this.hasFractions.point = true;
-      else this.hasFractions.comma = true;
-      if (!this.evidence && !plain.isAmbiguous) this.evidence = { mark, row };
-    } else if (plain.isWhole) {
-      if (bytes[start] === ZERO && end - start > 1) this.hasLeadingZero = true;
-      if (plain.digits >= DIGITS_OF_INT) this.widen(plain.value(bytes, start, end));
-    } else {
-      this.hasFractions.point = this.hasFractions.comma = true;
-    }
+    this.forms |= form;
+    if (form & Form.Sure)
+      this.evidence ??= { mark: form & Form.Point ? "point" : "comma", row: cells.row };
+    else if (form & Form.Long && form & Form.Whole)
+      this.widen(preciseValue(cells.bytes, cells.starts[k], cells.ends[k]));
   }
 
   get isEmpty(): boolean {
@@ -72,9 +58,10 @@ export class ColumnStatistics {
 
   /** Without a mark, `1.234` and `1,234` count as fractions. Codes like `01234` are text where they can be. */
   shape(mark: DecimalMark | undefined, mayBeText: boolean): Shape {
-    const { point, comma } = this.hasFractions;
-    if (this.isNumeric && (mark ? this.hasFractions[mark] : point || comma)) return FLOAT;
-    if (this.isNumeric) return this.hasLeadingZero && mayBeText ? TEXT : this.whole;
+    const marks =
+      mark === "point" ? Form.Point : mark === "comma" ? Form.Comma : Form.Point | Form.Comma;
+    if (this.isNumeric && this.forms & (marks | Form.Scaled)) return FLOAT;
+    if (this.isNumeric) return this.forms & Form.LeadingZero && mayBeText ? TEXT : this.whole;
     if (this.bools > this.texts) return { kind: "bool" };
     return this.texts + this.markers > 0 ? TEXT : ANYTHING;
   }
@@ -82,6 +69,14 @@ export class ColumnStatistics {
   private widen(x: number): void {
     if (Math.abs(x) > 2 ** 63) this.whole = FLOAT;
     else if (this.whole.kind === "int") this.whole = wholeShape(x);
+  }
+
+  private addOther(cells: Cells, k: number): void {
+    if (cells.starts[k] === cells.ends[k]) return;
+    if (this.texts <= SURELY_TEXT + this.numerals + this.bools)
+      this.examine(cells.text(k), cells.row);
+    else if (!this.dateOrder && mayShowOrder(cells.bytes, cells.starts[k]))
+      this.dateOrder = orderShownBy(cells.text(k));
   }
 
   private examine(cell: string, row: number): void {
@@ -96,8 +91,8 @@ export class ColumnStatistics {
       return;
     }
     this.numerals++;
-    this.hasFractions.point ||= !isWhole(point ?? "");
-    this.hasFractions.comma ||= !isWhole(comma ?? "");
+    if (!isWhole(point ?? "")) this.forms |= Form.Point;
+    if (!isWhole(comma ?? "")) this.forms |= Form.Comma;
     if (point === undefined || comma === undefined)
       this.evidence ??= { mark: point === undefined ? "comma" : "point", row };
     const digits = (this.likelyMark === "point" ? (point ?? comma) : (comma ?? point)) ?? "";
@@ -107,7 +102,6 @@ export class ColumnStatistics {
 
 /** Whether it starts with one digit or two, and then a slash, a point or a hyphen. */
 function mayShowOrder(bytes: Buffer, start: number): boolean {
-  const isDigit = (at: number): boolean => bytes[at] >= ZERO && bytes[at] < ZERO + 10;
-  const after = bytes[isDigit(start + 1) ? start + 2 : start + 1];
-  return isDigit(start) && after >= ZERO - 3 && after < ZERO;
+  const after = bytes[isDigit(bytes[start + 1]) ? start + 2 : start + 1];
+  return isDigit(bytes[start]) && after >= Byte.Minus && after < Byte.Zero;
 }

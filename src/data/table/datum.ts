@@ -12,6 +12,7 @@ import { assemble, cellsOf, elementOf, fieldsOf, isAny, isCell, tableColumn } fr
 import { normalised } from "../numerals.ts";
 import { counted, GARBLED, looksGarbled, quote } from "../text.ts";
 import { findDelimiter } from "./delimiters.ts";
+import { EarlyReader } from "./early-reader.ts";
 import { findHeading, sampleOf } from "./heading.ts";
 import { RowReader } from "./rows.ts";
 import { Table, type Lines } from "./table.ts";
@@ -19,17 +20,27 @@ import { Table, type Lines } from "./table.ts";
 const SAMPLE_BYTES = 1 << 16;
 const WIDEST_GUESSED_TUPLE = 16;
 
+/** The lines of a whole file of `size` bytes, or else only the first of a file or a stream. */
+export interface TableText {
+  readonly lines: Lines;
+  readonly size?: number;
+}
+
 export class TableDatum implements Datum {
+  private readonly lines: Lines;
+  private readonly isPartial: boolean;
   private opened?: Table;
+  private early?: EarlyReader;
 
   constructor(
-    private readonly lines: Lines,
+    private readonly text: TableText,
     /** If the file is named as a table. */
     private readonly usualDelimiter: string | undefined,
     private readonly options: ReadOptions,
-    /** Whether the lines are only the first of a stream. */
-    private readonly isPartial = false,
-  ) {}
+  ) {
+    this.lines = text.lines;
+    this.isPartial = text.size === undefined;
+  }
 
   offer(wrapped: OpenType, unknowns: Unknowns): void {
     const [type, table] = [unwrapped(wrapped), this.table(wrapped)];
@@ -56,10 +67,13 @@ export class TableDatum implements Datum {
 
   convert(type: ValueType): Column {
     const table = this.table(type);
-    const reader = this.readerFor(type);
-    reader.reserve();
-    table.newCells().forEach(this.lines(), (cells) => reader.add(cells));
-    for (const warning of reader.warnings()) this.options.note(warning);
+    const fresh = this.readerFor(type);
+    const reader = this.early?.take(type, table) ?? fresh;
+    if (reader === fresh) {
+      reader.reserve();
+      table.newCells().forEach(this.lines(), (cells) => table.isData(cells) && reader.add(cells));
+    }
+    for (const warning of reader.warnings(table)) this.options.note(warning);
     if (this.arrange(type, table).how !== "row")
       return tableColumn(type, reader.rows, reader.take());
     if (reader.rows === 0)
@@ -131,7 +145,24 @@ export class TableDatum implements Datum {
     if (looksGarbled(sample)) this.options.note(GARBLED);
     const found = findDelimiter(sample, this.usualDelimiter);
     const delimiter = found === "," && this.isOneColumn(type) ? "\t" : found;
-    return (this.opened = new Table(this.lines, delimiter, this.options, wants));
+    this.early = this.earlyReader(type);
+    return (this.opened = new Table(
+      this.lines,
+      { delimiter, wants, early: this.early },
+      this.options,
+    ));
+  }
+
+  private earlyReader(type: OpenType): EarlyReader | undefined {
+    const [{ size = 0 }, [first]] = [this.text, this.lines()];
+    if (first.length === 0 || size < 2 * first.length) return undefined;
+    const quiet = { ...this.options, note: () => undefined };
+    const sample = new TableDatum(
+      { lines: () => [Buffer.from(first)] },
+      this.usualDelimiter,
+      quiet,
+    );
+    return new EarlyReader(sample, type, size / first.length);
   }
 
   private sample(): string {

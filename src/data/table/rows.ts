@@ -6,21 +6,30 @@ import { isDate } from "../dates.ts";
 import { DataError } from "../datum.ts";
 import { unescapeFormulas } from "../formulas.ts";
 import { DROP, fillerFor, isMissing, textFiller } from "../missing.ts";
-import { boolOf, lossOfDigits, type DecimalMark } from "../numerals.ts";
+import { boolOf, lossOfDigits } from "../numerals.ts";
 import { counted, quote } from "../text.ts";
 import type { Cells } from "./cells.ts";
-import { EXACT_DIGITS, PlainNumeral } from "./plain-numerals.ts";
+import { Byte } from "../bytes.ts";
+import { Form, isDigit, preciseValue } from "./plain-numerals.ts";
 import type { Table } from "./table.ts";
-
-const [APOSTROPHE, ZERO] = [39, 48];
-/** A whole number with no more digits is exact in a float. */
-const SAFE_DIGITS = { f32: 7, f64: EXACT_DIGITS };
 
 /** Where the cells of one field go: scalars, or the lengths and the bytes of text. */
 interface Field {
   readonly type: Scalar;
   readonly values: Scalars;
   readonly chars?: Scalars;
+  /** The forms of numerals that need more than a store. */
+  readonly unfit: number;
+}
+
+const LARGEST_SINGLE = 3.4e38;
+/** A whole number with no more is exact in a double. */
+const EXACT_DIGITS = 15;
+const FRACTIONS = Form.Point | Form.Comma | Form.Scaled;
+
+function unfitFor(type: Scalar): number {
+  if (type.kind === "float") return Form.Other | (type.precision === "f32" ? Form.Over7Digits : 0);
+  return type.kind === "int" ? Form.Other | FRACTIONS : ~0;
 }
 
 /** A column for each field of a row. If the last is a sequence, it takes the cells that are left. */
@@ -32,9 +41,11 @@ export class RowReader {
   private readonly types: readonly ValueType[];
   private readonly hasRest: boolean;
   private readonly fixed: number;
-  private readonly marks: readonly (DecimalMark | undefined)[];
-  private readonly plain = new PlainNumeral();
+  /** For each column, the marks that are not surely decimal there. */
+  private readonly doubts: readonly number[];
   private readonly dropped = { first: 0, count: 0 };
+  /** What `countOf` gives for a row as wide as the table. */
+  private fullCount?: number;
   private loss?: string;
   private isFirst = true;
 
@@ -49,29 +60,40 @@ export class RowReader {
     this.types = rest ? [...types.slice(0, -1), rest] : types;
     this.hasRest = rest !== undefined;
     this.fixed = rest ? types.length - 1 : types.length;
-    this.marks = table.statistics.map((_, column) => table.markOf(column));
+    const others = { point: Form.Comma, comma: Form.Point, neither: Form.Point | Form.Comma };
+    this.doubts = table.statistics.map((_, column) => others[table.markOf(column) ?? "neither"]);
     this.begin();
   }
 
-  /** Makes room for all that the first pass has seen. */
-  reserve(): void {
-    const { columns, statistics, rowCount } = this.table;
+  /** Makes room for all that the first pass has seen, or for so many times that. */
+  reserve(scale = 1): void {
+    const { columns, statistics } = this.table;
+    const rowCount = Math.ceil(scale * this.table.rowCount);
     if (this.hasRest) this.lengths.reserve(rowCount);
     this.fields.forEach(({ values, chars }, k) => {
       const own = k < this.fixed ? columns.slice(k, k + 1) : columns.slice(k);
       if (k < this.fixed || !this.table.isRagged) values.reserve(rowCount * own.length);
-      chars?.reserve(own.reduce((sum, column) => sum + (statistics.at(column)?.bytes ?? 0), 0));
+      const bytes = own.reduce((sum, column) => sum + (statistics.at(column)?.bytes ?? 0), 0);
+      chars?.reserve(Math.ceil(scale * bytes));
     });
   }
 
+  /** Takes a row of data. */
   add(cells: Cells): void {
     const { table, fixed, fields } = this;
-    if (!table.isData(cells)) return;
-    const count = Math.max(fixed, this.countOf(cells));
+    const isFull =
+      cells.width === table.statistics.length &&
+      cells.paddedWidth === cells.width &&
+      cells.isFilled;
+    const count = Math.max(
+      fixed,
+      isFull ? (this.fullCount ??= this.countOf(cells)) : this.countOf(cells),
+    );
     const drops = table.options.missing === DROP;
     if (drops && !this.isAcross)
       for (let k = 0; k < count; k++) if (this.isGap(cells, k)) return this.drop(cells);
-    let [k, kept] = [0, 0];
+    let k = 0;
+    let kept = 0;
     try {
       for (; k < count; k++) {
         if (drops && k >= fixed && this.isAcross && this.isGap(cells, k)) this.drop(cells);
@@ -106,9 +128,8 @@ export class RowReader {
     return columns;
   }
 
-  /** What the user should know, once all is read. */
-  warnings(): string[] {
-    const { table } = this;
+  /** What the user should know, once all of the table is read. */
+  warnings(table: Table): string[] {
     const { first, count } = this.dropped;
     const what = counted(count, this.isAcross ? "missing cell" : "row");
     const mayLack =
@@ -132,6 +153,7 @@ export class RowReader {
         type,
         values: new Scalars(type),
         chars: isString(given) ? new Scalars({ kind: "char" }) : undefined,
+        unfit: isString(given) ? ~0 : unfitFor(type),
       };
     });
   }
@@ -186,7 +208,7 @@ export class RowReader {
       column < cells.width && cells.ends[column] > cells.starts[column]
         ? cells.bytes[cells.ends[column] - 1]
         : 0;
-    return (last < ZERO || last >= ZERO + 10) && this.isAbsent(cells.text(column));
+    return !isDigit(last) && this.isAbsent(cells.text(column));
   }
 
   /** A nan is a value, unless the user has said what to do with missing ones. */
@@ -200,27 +222,34 @@ export class RowReader {
   }
 
   private addCell(cells: Cells, column: number, field: Field): void {
-    const { plain } = this;
-    const { bytes } = cells;
-    const { type, values, chars } = field;
+    const { values } = field;
+    const form = column < cells.width ? cells.forms[column] : Form.Other;
+    const unfit = field.unfit | (this.doubts[column] ?? FRACTIONS);
+    if (values.count === values.values.length) values.reserve(1);
+    if (form & (unfit | Form.Long)) this.addUnusual(cells, column, field, form, unfit);
+    else values.values[values.count++] = cells.numbers[column];
+  }
+
+  private addUnusual(
+    cells: Cells,
+    column: number,
+    { type, values, chars }: Field,
+    form: number,
+    unfit: number,
+  ): void {
     const start = column < cells.width ? cells.starts[column] : 0;
     const end = column < cells.width ? cells.ends[column] : 0;
-    if (values.count === values.values.length) values.reserve(1);
-    if (chars) {
-      values.values[values.count++] = this.addText(bytes, start, end, chars);
-      return;
-    }
-    if (plain.scan(bytes, start, end) && (!plain.mark || plain.mark === this.marks[column])) {
-      const x = plain.value(bytes, start, end);
-      const fits =
-        type.kind === "float"
-          ? Math.abs(x) < 3.4e38 && !(plain.isWhole && plain.digits > SAFE_DIGITS[type.precision])
-          : type.kind === "int" && plain.isWhole && (x | 0) === x;
-      if (fits) return void (values.values[values.count++] = x);
-      if (type.kind === "long" && plain.isWhole && plain.digits <= EXACT_DIGITS)
-        return values.add(x);
-    }
-    values.add(this.valueOf(cells, column, type));
+    if (chars)
+      return void (values.values[values.count++] = this.addText(cells.bytes, start, end, chars));
+    if (
+      form & Form.Whole &&
+      end - start <= EXACT_DIGITS &&
+      (type.kind === "long" || !(form & unfit))
+    )
+      return values.add(preciseValue(cells.bytes, start, end));
+    const x = form & (unfit | Form.Whole) ? NaN : preciseValue(cells.bytes, start, end);
+    if (Math.abs(x) < LARGEST_SINGLE) values.values[values.count++] = x;
+    else values.add(this.valueOf(cells, column, type));
   }
 
   /** Gives its length. */
@@ -230,7 +259,7 @@ export class RowReader {
     const { values } = chars;
     let hasApostrophe = false;
     for (let at = start; at < end; at++)
-      if ((values[before + at - start] = bytes[at]) === APOSTROPHE) hasApostrophe = true;
+      if ((values[before + at - start] = bytes[at]) === Byte.Apostrophe) hasApostrophe = true;
     if (!hasApostrophe && end > start) chars.count += end - start;
     else {
       const text =

@@ -6,6 +6,7 @@ import { ConversionError } from "../../../runtime/js/column-builders.ts";
 import { LONGEST_SEQUENCE } from "../../../runtime/js/columns.ts";
 import { ANYTHING } from "../../../runtime/js/unknowns.ts";
 import type { Shape } from "../../../runtime/js/value-types.ts";
+import { Byte } from "../bytes.ts";
 import { type DateOrder, millisecondsOf } from "../dates.ts";
 import { DataError, type ReadOptions } from "../datum.ts";
 import { filledShape } from "../missing.ts";
@@ -28,7 +29,13 @@ import {
 export type Lines = () => Iterable<Buffer>;
 
 const TOTAL = /^(?:grand )?(?:totals?|sum):?$/i;
-const [HASH, PERCENT] = [35, 37];
+
+interface Reading {
+  readonly delimiter: string;
+  readonly wants: Wanted;
+  /** It is shown each row of data in the first pass. */
+  readonly early?: { add(cells: Cells): void };
+}
 
 export class Table {
   readonly heading: Heading;
@@ -43,6 +50,7 @@ export class Table {
   isRagged = false;
   /** Whether its rows are equally wide if the empty cells at their ends count. */
   isPadded = true;
+  private readonly delimiter: string;
   private readonly marks: (DecimalMark | undefined)[];
   /** The decimal mark that goes with the delimiter. */
   private readonly usualMark: DecimalMark;
@@ -55,10 +63,10 @@ export class Table {
 
   constructor(
     lines: Lines,
-    private readonly delimiter: string,
+    { delimiter, wants, early }: Reading,
     readonly options: ReadOptions,
-    wants: Wanted,
   ) {
+    this.delimiter = delimiter;
     const sample = sampleOf(lines(), delimiter);
     this.heading = headingOf(sample, options, wants);
     this.hasComments = wants !== "text" && allowsComments(sample);
@@ -71,7 +79,7 @@ export class Table {
       this.warnings.push(`${warning}; --skip-rows says how many rows come before the data`);
     const names = header?.cells ?? [];
     this.chosen = options.selection.columnsAmong(names);
-    this.survey(lines);
+    this.survey(lines, early);
     this.columns = this.chosen ?? this.columnsInUse(names);
     const beyond = this.columns.find((k) => k >= Math.max(this.statistics.length, names.length));
     if (this.rowCount > 0 && beyond !== undefined)
@@ -90,6 +98,13 @@ export class Table {
     this.dateOrder = orders.length === 1 ? orders[0] : undefined;
   }
 
+  /** All that the conversion of a row depends on. */
+  decisions(): unknown {
+    const { delimiter, firstRow, columns, marks, dateOrder } = this;
+    const shown = this.statistics.map((one) => [one.evidence?.mark, one.dateOrder]);
+    return [delimiter, firstRow, columns, marks, dateOrder, shown];
+  }
+
   /** For a pass from the start. */
   newCells(): Cells {
     return new Cells(this.delimiter, this.heading.skipped);
@@ -103,7 +118,7 @@ export class Table {
       return false;
     const first = cells.bytes[cells.starts[0]];
     if (
-      (first === HASH || first === PERCENT) &&
+      (first === Byte.Hash || first === Byte.Percent) &&
       this.hasComments &&
       !cells.isFirstQuoted &&
       isComment(cells.text(0))
@@ -175,7 +190,7 @@ export class Table {
     });
   }
 
-  private survey(lines: Lines): void {
+  private survey(lines: Lines, early: Reading["early"]): void {
     const { statistics } = this;
     const likelyMark = this.options.decimal ?? this.usualMark;
     const last = {
@@ -204,11 +219,12 @@ export class Table {
       while (statistics.length < width) statistics.push(new ColumnStatistics(likelyMark));
       let named = 0;
       while (named < width - 1 && starts[named] === ends[named]) named++;
-      for (let k = named; k < width; k++) statistics[k].add(bytes, starts[k], ends[k], row);
+      for (let k = named; k < width; k++) statistics[k].add(cells, k);
+      early?.add(cells);
       last.row = row;
       last.width = width;
       last.paddedWidth = paddedWidth;
-      last.bytes = bytes;
+      if (last.bytes !== bytes) last.bytes = bytes;
       last.start = starts[named];
       last.end = ends[named];
     });
