@@ -164,9 +164,10 @@ export function makeCall(
   for (const piece of pieces) {
     if ("column" in piece) request.inputs.push({ port, column: piece.column });
     else if ("array" in piece) request.arrays.push({ port, ...piece.array });
-    else
-      (handles.requireIntact(piece.kept),
-        request.copies.push({ from: piece.kept.port, port, count: piece.kept.count }));
+    else {
+      handles.requireIntact(piece.kept);
+      request.copies.push({ from: piece.kept.port, port, count: piece.kept.count });
+    }
     port += portsFor(piece.type, keeper.longPorts);
   }
   const range = keeps ? handles.reserve(result) : undefined;

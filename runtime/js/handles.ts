@@ -1,6 +1,10 @@
 /**
  * Results that stay where the program runs. Each has a range of ports of its own, below 0, which hold references to
  * its vectors. To be an argument it is copied to the argument's ports, and no element moves.
+ *
+ *   h = keep("f", xs)     ports -2 and -1 take the result
+ *   call("g", h)          the argument's ports take the same vectors
+ *   h.dispose()           ports -2 and -1 are emptied
  */
 import type { TypedValue } from "./columns.ts";
 import { disposed, type CallQueue } from "./instance.ts";

@@ -42,6 +42,8 @@ def _describe(type_):
 
 def _array_of(type_, values, alive):
     """The values side by side as C has them. `alive` collects the arrays that they point to."""
+    if isinstance(values, np.matrix):
+        values = np.asarray(values)
     if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype == _dtype(type_) and _is_flat(type_):
         if np.ma.is_masked(values):
             raise _Mismatch("it has masked values")
@@ -66,8 +68,8 @@ def _scalars_of(type_, values):
     given = values if isinstance(values, np.ndarray) else np.array(values, dtype=None if hasattr(values, "dtype") else object)
     if np.ma.is_masked(given) or given.ndim != 1:
         raise _Mismatch(f"expected [{_describe(type_)}], but found an array of shape {given.shape}, or with masked values")
-    if given.dtype.kind == "M" and type_ == "long" and not np.isnat(given).any():
-        given = given.astype("datetime64[ms]").astype(np.int64)
+    if given.dtype.kind in "Mm" and type_ == "long" and not np.isnat(given).any():
+        given = given.astype(f"{given.dtype.kind}8[ms]").astype(np.int64)
     is_number = given.dtype.kind in "biuf"
     wrong = [] if is_number else [x for x in given if not isinstance(x, (numbers.Real, np.bool_))][:1]
     if wrong:
@@ -91,10 +93,10 @@ def _are_arrays(values, count):
 def _sequences_of(type_, values, alive):
     """From a list of rows, an array with an axis more, or a tuple of two arrays: offsets and values."""
     element = type_[1]
-    if _are_arrays(values, 2):
+    if _are_arrays(values, 2) and values[0].dtype.kind in "iu":
         offsets, flat = _scalars_of("long", values[0]), _array_of(element, values[1], alive)
-        if len(offsets) == 0 or offsets[0] < 0 or offsets[-1] > len(flat) or (np.diff(offsets) < 0).any():
-            raise _Mismatch(f"offsets must have one more than the rows, and rise from 0 to at most {len(flat)}")
+        if len(offsets) == 0 or offsets[0] != 0 or offsets[-1] != len(flat) or (np.diff(offsets) < 0).any():
+            raise _Mismatch(f"offsets must have one more than the rows, and rise from 0 to {len(flat)}; give two rows as a list")
     elif isinstance(values, np.ndarray) and values.ndim > 1:
         rows, width = values.shape[:2]
         offsets = np.arange(rows + 1) * width
@@ -121,7 +123,7 @@ def _tuples_of(type_, values, alive):
         columns = values
     else:
         for row in values:
-            if isinstance(row, (str, bytes)) or not hasattr(row, "__len__") or len(row) != len(items):
+            if isinstance(row, (str, bytes, dict, set)) or not hasattr(row, "__len__") or len(row) != len(items):
                 raise _Mismatch(f"expected {_describe(type_)}, but found {reprlib.repr(row)}")
         columns = [[row[k] for row in values] for k in range(len(items))]
     if len(columns) != len(items) or len({len(column) for column in columns}) > 1:

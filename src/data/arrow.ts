@@ -10,7 +10,17 @@ import {
   type ValueType,
 } from "../../runtime/js/value-types.ts";
 import { DataError, type Datum, type ReadOptions } from "./datum.ts";
-import { chosenColumns, ColumnsDatum, readingAs, TEXT, withTuples } from "./named-columns.ts";
+import {
+  chosenColumns,
+  listOf,
+  orNull,
+  readingAs,
+  recordOf,
+  type Translation,
+} from "./columnar.ts";
+import { flooredBy } from "./dates.ts";
+import { TEXT } from "./fields.ts";
+import { ColumnsDatum } from "./named-columns.ts";
 import { quote } from "./text.ts";
 import { namedValues, type Writer } from "./write-columns.ts";
 
@@ -21,7 +31,7 @@ type Codec = Parameters<Flechette["setCompressionCodec"]>[1];
 const loadFlechette = (): Promise<Flechette> => import("@uwdata/flechette");
 
 export function isArrow(start: string): boolean {
-  return start.startsWith("ARROW1") || start.startsWith("\xff\xff\xff\xff");
+  return start.startsWith("ARROW1\0\0") || start.startsWith("\xff\xff\xff\xff");
 }
 
 export async function readArrow(bytes: Uint8Array, options: ReadOptions): Promise<Datum> {
@@ -34,7 +44,7 @@ export async function readArrow(bytes: Uint8Array, options: ReadOptions): Promis
   arrow.setCompressionCodec(arrow.CompressionType.LZ4_FRAME, codec(lz4.default.decompress));
   arrow.setCompressionCodec(arrow.CompressionType.ZSTD, codec(zstd.decompress));
   return readingAs("Arrow", () => {
-    const table = arrow.tableFromIPC(bytes, { useBigInt: true });
+    const table = arrow.tableFromIPC(bytes, { useBigInt: true, useBigIntTimestamp: true });
     const { fields } = table.schema;
     const columns = chosenColumns(
       fields.map(({ name }) => name),
@@ -45,13 +55,34 @@ export async function readArrow(bytes: Uint8Array, options: ReadOptions): Promis
         shapeOf(arrow, type, name),
         table.getChildAt(k).toArray() as ArrayLike<unknown>,
       ];
-      const tidy = (value: unknown): unknown =>
-        shape.kind === "long" && typeof value === "number" ? Math.floor(value) : withTuples(value);
       const isReady = !Array.isArray(values) && type.typeId !== arrow.Type.Timestamp;
-      return { name, shape, values: isReady ? values : Array.from(values, tidy) };
+      return {
+        name,
+        shape,
+        values: isReady ? values : Array.from(values, translationOf(arrow, type)),
+      };
     });
     return new ColumnsDatum(columns, options);
   });
+}
+
+function translationOf(arrow: Flechette, type: DataType): Translation {
+  const { Type } = arrow;
+  switch (type.typeId) {
+    case Type.Timestamp:
+      // The units are numbered from seconds down, by thousands.
+      return orNull((n) => flooredBy(1000n ** BigInt(type.unit))(1000n * (n as bigint)));
+    case Type.Dictionary:
+      return translationOf(arrow, type.dictionary);
+    case Type.List:
+    case Type.LargeList:
+    case Type.FixedSizeList:
+      return listOf(translationOf(arrow, type.children[0].type));
+    case Type.Struct:
+      return recordOf(type.children.map((child) => [child.name, translationOf(arrow, child.type)]));
+    default:
+      return (value) => value ?? null;
+  }
 }
 
 function shapeOf(arrow: Flechette, type: DataType, name: string): Shape {

@@ -2,7 +2,7 @@
 import { ConversionError } from "../../runtime/js/column-builders.ts";
 import { quote } from "./text.ts";
 
-export type DateOrder = "dmy" | "mdy";
+export type DateOrder = "dmy" | "mdy" | "ymd";
 
 const MONTHS =
   "january february march april may june july august september october november december".split(
@@ -50,36 +50,63 @@ function monthOf(word: string): number {
     : MONTHS.findIndex((name) => name.startsWith(word.toLowerCase())) + 1 || NaN;
 }
 
+/** A version, like `1.2.10`, does not count. */
 export function isDate(text: string): boolean {
-  return partsOf(text) !== undefined;
+  return partsOf(text) !== undefined && !/^(?:\d\.\d\d?|\d\d\.\d)\.\d\d$/.test(text);
 }
 
+/** `24-01-15` shows nothing, since its year may be first. */
 export function orderShownBy(text: string): DateOrder | undefined {
-  const { a, b } = DATES[1].exec(text)?.groups ?? {};
-  return Number(a) > 12 ? "dmy" : Number(b) > 12 ? "mdy" : undefined;
+  const date = DATES[1].exec(text)?.groups ?? {};
+  if (mayStartWithYear(date)) return undefined;
+  return Number(date.a) > 12 ? "dmy" : Number(date.b) > 12 ? "mdy" : undefined;
 }
 
-/** A time alone counts from midnight. Throws a `ConversionError` rather than guess. */
-export function millisecondsOf(text: string, given: DateOrder | undefined): number | undefined {
-  const parts = partsOf(text);
-  if (!parts) return undefined;
-  const { y = "1970", m = "1", d = "1", a, b = "", s } = parts.date ?? {};
-  // Those who write points put the day first.
-  const order =
-    given ?? orderShownBy(text) ?? (s === "." || Number(a) === Number(b) ? "dmy" : undefined);
-  if (a && !order)
+const mayStartWithYear = ({ a, s, y }: NonNullable<Parts["date"]>): boolean =>
+  s === "-" && a?.length === 2 && y?.length === 2;
+
+/** Reads dates that belong together: once one has settled the order of day and month, it holds for the rest. */
+export class DateReader {
+  constructor(private order?: DateOrder) {}
+
+  /** In milliseconds. A time alone counts from midnight. Throws a `ConversionError` rather than guess. */
+  read(text: string): number | undefined {
+    const parts = partsOf(text);
+    if (!parts) return undefined;
+    const { y = "1970", m = "1", d = "1", a, b = "" } = parts.date ?? {};
+    const order = a && this.orderFor(text, parts.date ?? {});
+    const [years, month, day] = !order
+      ? [y, monthOf(m), +d]
+      : order === "ymd"
+        ? [a, +b, +y]
+        : order === "dmy"
+          ? [y, +b, +a]
+          : [y, +a, +b];
+    const year =
+      years.length > 2
+        ? +years
+        : FIRST_SHORT_YEAR + ((+years + 100 - (FIRST_SHORT_YEAR % 100)) % 100);
+    const date = new Date(0);
+    date.setUTCFullYear(year, month - 1, day);
+    const exists = date.getUTCMonth() === month - 1 && date.getUTCDate() === day;
+    const total = exists ? date.getTime() + timeOfDay(parts.time ?? []) : NaN;
+    if (!Number.isNaN(total)) return total;
+    const reading = order
+      ? `, with the ${{ dmy: "day", mdy: "month", ymd: "year" }[order]} first`
+      : "";
+    throw new ConversionError(`there is no such date or time as ${quote(text)}${reading}`);
+  }
+
+  private orderFor(text: string, date: NonNullable<Parts["date"]>): DateOrder {
+    // Those who write points put the day first.
+    this.order ??= orderShownBy(text) ?? (date.s === "." ? "dmy" : undefined);
+    if (this.order) return this.order;
+    if (Number(date.a) === Number(date.b) && !mayStartWithYear(date)) return "dmy";
+    const year = mayStartWithYear(date) ? ", or the year (--dates ymd)" : "";
     throw new ConversionError(
-      `${quote(text)} is ambiguous: the day could be first (--dates dmy) or the month (--dates mdy)`,
+      `${quote(text)} is ambiguous: the day could be first (--dates dmy) or the month (--dates mdy)${year}`,
     );
-  const [month, day] = !a ? [monthOf(m), +d] : order === "dmy" ? [+b, +a] : [+a, +b];
-  const year = y.length > 2 ? +y : FIRST_SHORT_YEAR + ((+y + 100 - (FIRST_SHORT_YEAR % 100)) % 100);
-  const date = new Date(0);
-  date.setUTCFullYear(year, month - 1, day);
-  const total =
-    date.getUTCMonth() === month - 1 ? date.getTime() + timeOfDay(parts.time ?? []) : NaN;
-  if (!Number.isNaN(total)) return total;
-  const reading = a ? `, with the ${order === "dmy" ? "day" : "month"} first` : "";
-  throw new ConversionError(`there is no such date or time as ${quote(text)}${reading}`);
+  }
 }
 
 function timeOfDay(time: NonNullable<Parts["time"]>): number {
@@ -95,10 +122,17 @@ function timeOfDay(time: NonNullable<Parts["time"]>): number {
     zoneMinutes = 0,
   ] = time;
   const hours = half ? (+h % 12) + (half.toLowerCase() === "p" ? 12 : 0) : +h;
-  if (+h > (half ? 12 : 24) || +minutes > 59 || +seconds > 60) return NaN;
+  const isLate = +h > (half ? 12 : 23) && !(+h === 24 && +minutes + +seconds === 0);
+  if (isLate || +minutes > 59 || +seconds > 60 || +zoneHours > 23 || +zoneMinutes > 59) return NaN;
   const zone = (sign === "-" ? -1 : 1) * (60 * +zoneHours + +zoneMinutes);
   return (
     1000 * (60 * (60 * hours + +minutes - zone) + +seconds) +
     Number(fraction.padEnd(3, "0").slice(0, 3))
   );
 }
+
+/** Rounds a time down to a coarser unit, also before 1970. */
+export const flooredBy =
+  (by: bigint) =>
+  (n: bigint): bigint =>
+    (n - (n < 0n ? by - 1n : 0n)) / by;

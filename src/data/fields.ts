@@ -1,5 +1,13 @@
 /** How a type falls into the fields of a table's rows. */
-import { isString, unwrapped, type Column, type OpenType } from "../../runtime/js/value-types.ts";
+import {
+  isString,
+  unwrapped,
+  type Column,
+  type OpenType,
+  type Shape,
+} from "../../runtime/js/value-types.ts";
+
+export const TEXT: Shape = { kind: "sequence", element: { kind: "char" } };
 
 /** The parts of a type that are no tuples. */
 export function fieldsOf(wrapped: OpenType): OpenType[] {

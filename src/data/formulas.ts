@@ -1,7 +1,11 @@
-/** Keeps text from being taken for a formula by a spreadsheet, with apostrophes that reading takes out again. */
+/**
+ * Keeps text from being taken for a formula by a spreadsheet, with apostrophes that reading takes out again.
+ *
+ *   =1+1  ->  '=1+1        a;@b  ->  a;'@b        '-5  ->  ''-5
+ */
 
-/** Also after blanks. Apostrophes that the text has there already get one more. */
-const AT_START = /^(?='*(?:[\t\r]|\s*[-+=@－＋＝＠]))/;
+/** Also after blanks, and before `sep=`, which would name the delimiter. Apostrophes that the text has there already get one more. */
+const AT_START = /^(?='*(?:[\t\r]|[Ss][Ee][Pp]=|\s*[-+=@－＋＝＠]))/;
 /** Where the delimiter is a semicolon or a tab, a spreadsheet starts a cell at one, quoted or not. */
 const WITHIN = /(?<=[;\t\r\n])(?='*[ "]*[-+=@])/g;
 

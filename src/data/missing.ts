@@ -2,7 +2,8 @@
 import { ConversionError } from "../../runtime/js/column-builders.ts";
 import { join, wholeShape } from "../../runtime/js/unknowns.ts";
 import { isString, typeText, type Shape, type ValueType } from "../../runtime/js/value-types.ts";
-import { millisecondsOf } from "./dates.ts";
+import { DateReader } from "./dates.ts";
+import type { ReadOptions } from "./datum.ts";
 import { boolOf, isWhole, normalised } from "./numerals.ts";
 import { quote } from "./text.ts";
 
@@ -31,7 +32,11 @@ export function textFiller(missing: string | undefined): string {
 }
 
 /** What fills a gap of the type. `found` describes the gap, for the `ConversionError` if nothing can. */
-export function fillerFor(type: ValueType, missing: string | undefined, found: string): unknown {
+export function fillerFor(
+  type: ValueType,
+  { missing, dates }: Pick<ReadOptions, "missing" | "dates">,
+  found: string,
+): unknown {
   const expected = `expected ${typeText(type)}, but ${found}`;
   if (missing === undefined)
     throw new ConversionError(
@@ -44,7 +49,7 @@ export function fillerFor(type: ValueType, missing: string | undefined, found: s
   const fillers: Partial<Record<string, () => unknown>> = {
     float: () => (digits ? Number(digits) : undefined),
     int: () => whole,
-    long: () => whole ?? millisecondsOf(missing, undefined),
+    long: () => whole ?? new DateReader(dates).read(missing),
     bool: () => boolOf(missing) ?? whole,
     char: () => missing,
   };

@@ -1,5 +1,6 @@
 /** The columns of an Arrow or Parquet file as a datum. The type says how to read them, as for a table of text. */
 import { builderFor, Tagged, untagged } from "../../runtime/js/column-builders.ts";
+import { ARRAYS } from "../../runtime/js/elements.ts";
 import { tupleType, type Unknowns } from "../../runtime/js/unknowns.ts";
 import { isString, typeText, unwrapped } from "../../runtime/js/value-types.ts";
 import type { Column, OpenType, Shape, ValueType } from "../../runtime/js/value-types.ts";
@@ -16,16 +17,6 @@ export interface NamedColumn {
   /** Of one value. A date is a long of milliseconds. */
   readonly shape: Shape;
   readonly values: ArrayLike<unknown>;
-}
-
-/** The positions of the columns to read. */
-export function chosenColumns(names: readonly string[], { selection }: ReadOptions): number[] {
-  const chosen = selection.columnsAmong(names) ?? names.map((_, k) => k);
-  const beyond = chosen.find((k) => k >= names.length);
-  if (beyond !== undefined)
-    throw new DataError(`there is no column ${beyond + 1}; the table has ${names.length}`);
-  if (chosen.length === 0) throw new DataError("it has no columns");
-  return chosen;
 }
 
 export class ColumnsDatum implements Datum {
@@ -68,6 +59,8 @@ export class ColumnsDatum implements Datum {
     const types = this.columns.map((_, k) => (k < fixed ? fields[k] : rest) as ValueType);
     const { values, rows } = this.tidied(types);
     const columns = values.map((column, k) => {
+      const ready = asColumn(types[k], column);
+      if (ready) return ready;
       const builder = builderFor(types[k]);
       withLocation(
         ([row]) => this.place(rows?.[row] ?? row, k),
@@ -107,7 +100,9 @@ export class ColumnsDatum implements Datum {
         (shape.kind === "float" ? this.options.missing === undefined : types[k].kind !== "float");
       if (isPlain) return values;
       let row = 0;
-      const tidier = new Tidier(this.options, () => this.place(row, k));
+      const tidier = new Tidier(this.options);
+      tidier.placeOf = () => this.place(row, k);
+      tidier.survey(values);
       const tidy = (value: unknown, at: number): unknown => {
         row = at;
         return tidier.tidy(
@@ -151,23 +146,11 @@ function withoutRecords(column: NamedColumn): NamedColumn[] {
   ].flatMap(withoutRecords);
 }
 
-/** A library's refusal of a file, as ours. */
-export async function readingAs<T>(format: string, read: () => T | Promise<T>): Promise<T> {
-  try {
-    return await read();
-  } catch (error) {
-    if (error instanceof DataError || !(error instanceof Error)) throw error;
-    throw new DataError(`it cannot be read as ${format}: ${error.message}`);
-  }
+/** The array itself, if it is just what a column of the type holds. */
+function asColumn(type: ValueType, values: ArrayLike<unknown>): Column | undefined {
+  if (type.kind === "int" && values instanceof Int32Array) return { kind: "int", values };
+  if (type.kind === "long" && values instanceof BigInt64Array) return { kind: "long", values };
+  return type.kind === "float" && values instanceof ARRAYS[type.precision]
+    ? { kind: "float", values }
+    : undefined;
 }
-
-/** A record's fields as a tuple, at any depth. */
-export function withTuples(value: unknown): unknown {
-  if (value === undefined) return null;
-  if (Array.isArray(value)) return value.map(withTuples);
-  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return value;
-  const items = Object.values(value).map(withTuples);
-  return items.length === 1 ? items[0] : new Tagged("tuple", items);
-}
-
-export const TEXT: Shape = { kind: "sequence", element: { kind: "char" } };

@@ -5,6 +5,7 @@ import { ARRAYS } from "../../runtime/js/elements.ts";
 import { tupleType, type Unknowns, wholeShape } from "../../runtime/js/unknowns.ts";
 import { isString, itemsOf, typeText, unwrapped } from "../../runtime/js/value-types.ts";
 import type { BaseType, Column, OpenType, Shape, ValueType } from "../../runtime/js/value-types.ts";
+import { rowReader } from "../../runtime/js/values-out.ts";
 import {
   DataError,
   MOST_EMPTY_ROWS,
@@ -13,10 +14,12 @@ import {
   type Datum,
   type ReadOptions,
 } from "./datum.ts";
-import { TEXT } from "./named-columns.ts";
+import { flooredBy } from "./dates.ts";
+import { TEXT } from "./fields.ts";
 import { readHeader } from "./npy-header.ts";
 import { lossOfDigits } from "./numerals.ts";
 import { quote } from "./text.ts";
+import { treeDatum } from "./tree.ts";
 
 type Numbers = Float64Array | Float32Array | Int32Array | BigInt64Array | BigUint64Array | string[];
 type Getter = (view: DataView, at: number, isLittle: boolean) => number | bigint;
@@ -106,7 +109,13 @@ export class NpyDatum implements Datum {
       const lengths = new Int32Array(product(this.sizes(at))).fill(this.shape[at.indices.length]);
       return { kind: "sequence", lengths, elements: columns[0] };
     };
-    return visit(type, this.start());
+    const column = visit(type, this.start());
+    const hasNan = ({ kind, values }: Field): boolean =>
+      kind === "float" && (values as Float64Array).includes(NaN);
+    if (this.options.missing === undefined || !this.fields.some(hasNan)) return column;
+    return treeDatum(rowReader(type, column)(0), { ...this.options, selection: undefined }).convert(
+      type,
+    );
   }
 
   private start(): Position {
@@ -230,7 +239,7 @@ function getterOf(dtype: string): Getter | undefined {
     const n = view.getBigInt64(at, isLittle);
     if (n === NOT_A_TIME)
       throw new DataError("one of its dates is NaT; fill it, or save the data as CSV or Parquet");
-    return (n * unit[0] - (n < 0n ? unit[1] - 1n : 0n)) / unit[1];
+    return flooredBy(unit[1])(n * unit[0]);
   };
 }
 

@@ -1,6 +1,7 @@
 /** Parquet files, through hyparquet. Only the chosen columns are read. */
 import type { SchemaTree } from "hyparquet";
 import type { SchemaElement } from "hyparquet-writer";
+import { Tagged } from "../../runtime/js/column-builders.ts";
 import { tupleType } from "../../runtime/js/unknowns.ts";
 import {
   isString,
@@ -10,29 +11,45 @@ import {
   type ValueType,
 } from "../../runtime/js/value-types.ts";
 import type { Bytes } from "./bytes.ts";
-import type { Datum, ReadOptions } from "./datum.ts";
 import {
   chosenColumns,
-  ColumnsDatum,
-  type NamedColumn,
+  listOf,
+  orNull,
   readingAs,
-  TEXT,
-  withTuples,
-} from "./named-columns.ts";
+  recordOf,
+  type Translation,
+} from "./columnar.ts";
+import { flooredBy } from "./dates.ts";
+import { DataError, type Datum, type ReadOptions } from "./datum.ts";
+import { TEXT } from "./fields.ts";
+import { ColumnsDatum, type NamedColumn } from "./named-columns.ts";
+import { decodeText, quote } from "./text.ts";
 import { namedValues, type Writer } from "./write-columns.ts";
 
-export const PARQUET_MAGIC = "PAR1";
+/** The last byte starts the header of a page. */
+export const PARQUET_MAGIC = "PAR1\x15";
 
-const floored = (by: bigint) => (n: bigint) => (n - (n < 0n ? by - 1n : 0n)) / by;
+const PER_MILLISECOND = { MILLIS: 1n, MICROS: 1000n, NANOS: 1_000_000n };
 /** All give milliseconds. */
 const PARSERS = {
-  timestampFromMilliseconds: floored(1n),
-  timestampFromMicroseconds: floored(1000n),
-  timestampFromNanoseconds: floored(1_000_000n),
-  dateFromDays: (days: number) => 86_400_000 * days,
+  timestampFromMilliseconds: flooredBy(PER_MILLISECOND.MILLIS),
+  timestampFromMicroseconds: flooredBy(PER_MILLISECOND.MICROS),
+  timestampFromNanoseconds: flooredBy(PER_MILLISECOND.NANOS),
+  dateFromDays: (days: number) => 86_400_000n * BigInt(days),
 };
 
-export async function readParquet(bytes: Bytes, options: ReadOptions): Promise<Datum> {
+export interface RowGroup {
+  readonly rowStart: number;
+  readonly rowEnd: number;
+}
+
+export interface ParquetFile {
+  readonly groups: readonly RowGroup[];
+  /** Takes groups that follow each other. */
+  readonly read: (groups: readonly RowGroup[]) => Promise<Datum>;
+}
+
+export async function openParquet(bytes: Bytes, options: ReadOptions): Promise<ParquetFile> {
   const [parquet, { compressors }] = await Promise.all([
     import("hyparquet"),
     import("hyparquet-compressors"),
@@ -40,47 +57,113 @@ export async function readParquet(bytes: Bytes, options: ReadOptions): Promise<D
   const slice = (start: number, end = bytes.size): ArrayBuffer =>
     new Uint8Array(bytes.read(start, end - start)).buffer;
   const file = { byteLength: bytes.size, slice };
-  return readingAs("Parquet", async () => {
-    const metadata = await parquet.parquetMetadataAsync(file);
-    const { children } = parquet.parquetSchema(metadata);
-    const columns: NamedColumn[] = [];
-    for (const k of chosenColumns(
-      children.map(({ element }) => element.name),
-      options,
-    )) {
-      const { name } = children[k].element;
+  const metadata = await readingAs("Parquet", () => parquet.parquetMetadataAsync(file));
+  const { children } = await readingAs("Parquet", () => parquet.parquetSchema(metadata));
+  const names = children.map(({ element }) => element.name);
+  const chosen = chosenColumns(names, options);
+  const twice = chosen.find((k) => names.indexOf(names[k]) !== names.lastIndexOf(names[k]));
+  if (twice !== undefined) throw new DataError(`two columns are named ${quote(names[twice])}`);
+
+  async function readColumn(k: number, groups: readonly RowGroup[]): Promise<NamedColumn> {
+    const [shape, translate] = [shapeOf(children[k]), translationOf(children[k])];
+    const column = new ColumnBuffer(
+      shape,
+      (groups.at(-1)?.rowEnd ?? 0) - (groups.at(0)?.rowStart ?? 0),
+    );
+    for (const group of groups) {
       const pieces: { rowStart: number; columnData: ArrayLike<unknown> }[] = [];
-      const onChunk = (piece: (typeof pieces)[number]): void => void pieces.push(piece);
       await parquet.parquetRead({
         file,
         metadata,
         compressors,
-        columns: [name],
         parsers: PARSERS,
-        onChunk,
+        utf8: false,
+        ...group,
+        columns: [names[k]],
+        onChunk: (piece) => pieces.push(piece),
       });
-      const shape = shapeOf(children[k]);
-      const data = pieces
-        .sort((a, b) => a.rowStart - b.rowStart)
-        .map(({ columnData }) => columnData);
-      columns.push({ name, shape, values: joined(data, shape) });
+      for (const { columnData } of pieces.sort((a, b) => a.rowStart - b.rowStart))
+        column.add(columnData, translate);
     }
-    return new ColumnsDatum(columns, options);
-  });
+    return { name: names[k], shape, values: column.finish() };
+  }
+
+  let rows = 0;
+  return {
+    groups: metadata.row_groups.map(({ num_rows }) => ({
+      rowStart: rows,
+      rowEnd: (rows += Number(num_rows)),
+    })),
+    read: (groups) =>
+      readingAs("Parquet", async () => {
+        const columns: NamedColumn[] = [];
+        for (const k of chosen) columns.push(await readColumn(k, groups));
+        return new ColumnsDatum(columns, options);
+      }),
+  };
 }
 
-/** Numbers without gaps go in a typed array. */
-function joined(pieces: readonly ArrayLike<unknown>[], { kind }: Shape): ArrayLike<unknown> {
-  const hasGaps = pieces.some(
-    (piece) => Array.isArray(piece) && (piece.includes(null) || piece.includes(undefined)),
-  );
-  if (hasGaps || (kind !== "int" && kind !== "float"))
-    return pieces.flatMap((piece) => Array.from(piece, withTuples));
-  const values = new (kind === "int" ? Int32Array : Float64Array)(
-    pieces.reduce((sum, { length }) => sum + length, 0),
-  );
-  pieces.reduce((at, piece) => (values.set(piece as ArrayLike<number>, at), at + piece.length), 0);
-  return values;
+/** Holds numbers in a typed array, until one is missing or does not fit. */
+class ColumnBuffer {
+  private values: ArrayLike<unknown> & Record<number, unknown>;
+  private filled = 0;
+
+  constructor(
+    { kind }: Shape,
+    private readonly length: number,
+  ) {
+    const Typed =
+      kind === "int"
+        ? Int32Array
+        : kind === "long"
+          ? BigInt64Array
+          : kind === "float" && Float64Array;
+    this.values = Typed ? new Typed(length) : [];
+  }
+
+  add(piece: ArrayLike<unknown>, translate: Translation): void {
+    for (let i = 0; i < piece.length; i++) {
+      const value = translate(piece[i]);
+      const fits =
+        this.values instanceof BigInt64Array
+          ? typeof value === "bigint" && value < 2n ** 63n
+          : typeof value === "number";
+      if (!fits && !Array.isArray(this.values))
+        this.values = Array.from({ length: this.filled }, (_, k) => this.values[k]);
+      this.values[this.filled++] = value;
+    }
+  }
+
+  finish(): ArrayLike<unknown> {
+    if (this.filled !== this.length) throw new Error("it does not have as many rows as it says");
+    return this.values;
+  }
+}
+
+function translationOf({ element, children }: SchemaTree): Translation {
+  const { converted_type: converted, logical_type: logical } = element;
+  const [entry] = children;
+  if (converted === "MAP" || logical?.type === "MAP") {
+    const [isText, value] = [
+      isString(shapeOf(entry.children[0])),
+      translationOf(entry.children[1]),
+    ];
+    if (!isText) throw new DataError(`the map ${quote(element.name)} has keys that are not text`);
+    return orNull((map) =>
+      Object.entries(map as object).map(([key, one]) => new Tagged("tuple", [key, value(one)])),
+    );
+  }
+  if (converted === "LIST" || logical?.type === "LIST")
+    return entry.children.length === 1
+      ? listOf(translationOf(entry.children[0]))
+      : translationOf(entry);
+  const own =
+    children.length > 0
+      ? recordOf(children.map((child) => [child.element.name, translationOf(child)]))
+      : logical?.type === "TIME" && element.type === "INT64"
+        ? orNull((time) => flooredBy(PER_MILLISECOND[logical.unit])(time as bigint))
+        : (value: unknown) => (value instanceof Uint8Array ? decodeText(value) : (value ?? null));
+  return element.repetition_type === "REPEATED" ? listOf(own) : own;
 }
 
 function shapeOf({ element, children }: SchemaTree): Shape {

@@ -7,7 +7,7 @@ import { MATRIX_BANNER, MatrixDatum } from "./matrix-market.ts";
 import { NotationError, readJson, readLiteralFile } from "./notation.ts";
 import { isNpy } from "./npy-header.ts";
 import { NpyDatum } from "./npy.ts";
-import { PARQUET_MAGIC, readParquet } from "./parquet.ts";
+import { PARQUET_MAGIC, openParquet } from "./parquet.ts";
 import { TableDatum } from "./table/datum.ts";
 import { decodeText, GARBLED, looksGarbled } from "./text.ts";
 import { treeDatum } from "./tree.ts";
@@ -21,7 +21,7 @@ export interface DataFile extends ReadOptions {
 /** Of the formats that are read whole. Beyond these, JavaScript's strings, heap and buffers run out. */
 const LARGEST = { text: 256 << 20, notation: 128 << 20, binary: 2 ** 31 };
 /** So much of its start shows what a file is. */
-export const TELLING_BYTES = 4096;
+export const SNIFFED_BYTES = 4096;
 
 export const DELIMITERS: Partial<Record<string, string>> = {
   ".csv": ",",
@@ -36,15 +36,14 @@ const OTHER_FORMATS = [
   ["\x28\xb5\x2f\xfd", "compressed by zstd; unpack it first, or use gzip"],
 ];
 
-export type Format =
+type FileFormat =
   "parquet" | "arrow" | "npy" | "json" | "jsonl" | "text" | "matrix" | "notation" | "table";
 
-export function formatOf(start: Buffer, extension: string, type: OpenType): Format {
+export function fileFormatOf(start: Buffer, extension: string, type: OpenType): FileFormat {
   const magic = start.toString("latin1", 0, 8);
   const other = OTHER_FORMATS.find(([known]) => magic.startsWith(known));
   if (other) throw new DataError(`it is ${other[1]}`);
-  if ((magic.startsWith(PARQUET_MAGIC) && !DELIMITERS[extension]) || extension === ".parquet")
-    return "parquet";
+  if (magic.startsWith(PARQUET_MAGIC) || extension === ".parquet") return "parquet";
   if (isArrow(magic) || extension === ".arrow" || extension === ".feather") return "arrow";
   if (isNpy(start) || extension === ".npy") return "npy";
   if (extension === ".json") return "json";
@@ -59,12 +58,12 @@ export function formatOf(start: Buffer, extension: string, type: OpenType): Form
 export function readDatum(file: DataFile, type: OpenType): Datum | Promise<Datum> {
   const { bytes, extension, selection } = file;
   if (bytes.size === 0 && !isString(type)) throw new DataError("the file is empty");
-  const format = formatOf(bytes.read(0, TELLING_BYTES), extension, type);
+  const format = fileFormatOf(bytes.read(0, SNIFFED_BYTES), extension, type);
   if (selection.isGiven && ["npy", "text", "matrix"].includes(format))
     throw new DataError("only tables and JSON have parts that # can choose");
   switch (format) {
     case "parquet":
-      return readParquet(bytes, file);
+      return openParquet(bytes, file).then(({ groups, read }) => read(groups));
     case "arrow":
       return readArrow(whole(bytes, LARGEST.binary), file);
     case "npy":

@@ -1,5 +1,6 @@
 /** The columns of a table, or the fields of an object, that follow a file's name: `#x,y`. */
 import { DataError } from "./datum.ts";
+import { unescapeFormulas } from "./formulas.ts";
 import { quote } from "./text.ts";
 
 const MOST_NAMES_SHOWN = 8;
@@ -78,7 +79,7 @@ export function listed(names: readonly string[]): string {
 /** An exact match comes before one that ignores case and the kind of space. */
 export function positionsOf(name: string, names: readonly string[]): number[] {
   const loose = (text: string): string =>
-    text
+    unescapeFormulas(text)
       .normalize("NFKC")
       .toLowerCase()
       .replace(/^[#%]\s*/, "");

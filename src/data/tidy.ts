@@ -1,33 +1,40 @@
 /**
  * Makes parsed values fit their type as the cells of a table do: fills or drops nulls, reads text as a date where
  * a long is wanted, and notes a whole number that a float cannot hold.
+ *
+ *   [["1970-01-02", 1], [null, 2]]   as [(long, int)], with --missing drop   [[86400000, 1]]
  */
 import { ConversionError, isList, Tagged, untagged } from "../../runtime/js/column-builders.ts";
 import { tupleType } from "../../runtime/js/unknowns.ts";
 import { isString, itemsOf, unwrapped, type ValueType } from "../../runtime/js/value-types.ts";
-import { type DateOrder, millisecondsOf, orderShownBy } from "./dates.ts";
+import { type DateOrder, DateReader, orderShownBy } from "./dates.ts";
 import type { ReadOptions } from "./datum.ts";
-import { DROP, fillerFor } from "./missing.ts";
+import { DROP, fillerFor, isMissing } from "./missing.ts";
 import { isWhole, lossOfDigits, normalised } from "./numerals.ts";
-import { counted } from "./text.ts";
+import { counted, quote } from "./text.ts";
 
 /** Stands for a value that `--missing drop` leaves out, and for each tuple around it. */
 export const DROPPED = Symbol("dropped");
 
+/** One serves all the values of a column or a stream. */
 export class Tidier {
   dropped = 0;
   private loss?: string;
-  private order?: DateOrder;
+  private dates?: DateReader;
   private readonly path: number[] = [];
+  /** Names the place of a note. */
+  placeOf: (path: readonly number[]) => string = () => "";
 
-  constructor(
-    private readonly options: Pick<ReadOptions, "missing" | "dates" | "note">,
-    private readonly placeOf: (path: readonly number[]) => string,
-  ) {}
+  constructor(private readonly options: Pick<ReadOptions, "missing" | "dates" | "note">) {}
+
+  /** Looks in the value for the order of day and month. Only the first call counts. */
+  survey(value: unknown): void {
+    this.dates ??= new DateReader(this.options.dates ?? orderIn(value));
+  }
 
   /** Throws a `ConversionError`. What does not fit for other reasons is left for the conversion to find. */
   tidy(type: ValueType, value: unknown, mayDrop = false): unknown {
-    this.order = this.options.dates ?? orderIn(value);
+    this.survey(value);
     try {
       return this.visit(type, value, mayDrop);
     } catch (error) {
@@ -44,17 +51,24 @@ export class Tidier {
   /** A row is an element of the outermost sequence: `isInRow` says that there is one to drop. */
   private visit(wrapped: ValueType, given: unknown, isInRow: boolean): unknown {
     const [type, value, { missing }] = [unwrapped(wrapped), untagged(given), this.options];
-    if (value === null || (missing !== undefined && Number.isNaN(value))) {
+    const isMarker =
+      typeof given === "string" &&
+      ["int", "long", "float", "bool"].includes(type.kind) &&
+      isMissing(given);
+    if (value === null || isMarker || (missing !== undefined && Number.isNaN(value))) {
       if (missing === DROP && isInRow) return DROPPED;
       if (type.kind === "pair" && missing !== DROP)
         return new Tagged(
           "tuple",
           itemsOf(type).map((item) => this.visit(item, null, false)),
         );
-      return fillerFor(type, missing, value === null ? "found null" : "found nan");
+      return fillerFor(
+        type,
+        this.options,
+        `found ${isMarker ? quote(given) : value === null ? "null" : "nan"}`,
+      );
     }
-    if (type.kind === "long" && typeof value === "string")
-      return millisecondsOf(value, this.order) ?? given;
+    if (type.kind === "long" && typeof value === "string") return this.dates?.read(value) ?? given;
     if (
       type.kind === "float" &&
       !this.loss &&

@@ -8,24 +8,37 @@ import { Tidier, withFillers } from "./tidy.ts";
 
 type Step = number | string;
 
+/** The objects and the fields that a selection has found. With `--missing`, a field that some lack is null there. */
+interface Usage {
+  count: number;
+  readonly keys: Set<string>;
+  readonly mayLack: boolean;
+}
+
 export function treeDatum(
   root: unknown,
   options: Omit<ReadOptions, "selection"> & { selection?: Selection },
+  /** That of a stream, which reports for itself at its end. */
+  shared?: Tidier,
 ): Datum {
   const { selection } = options;
   const keys = root instanceof Map ? [...(root as Map<string, unknown>).keys()] : [];
   const steps = selection?.stepsFor(keys) ?? [];
-  const used = { count: 0 };
+  const used: Usage = { count: 0, keys: new Set(), mayLack: options.missing !== undefined };
   const value = selection ? select(root, steps, [], used) : root;
   if (used.count === 0 && steps.length > 0 && !(Array.isArray(root) && root.length === 0))
     throw new DataError(`there is no object to take ${quote(steps[0][0])} from`);
+  const absent = steps.flat().find((key) => !used.keys.has(key));
+  if (used.mayLack && used.count > 0 && absent !== undefined && !shared)
+    throw new DataError(`there is no field ${quote(absent)}`);
   const placeOf = (path: readonly number[]): string => pathText(originalPath(root, steps, path));
   return {
     offer: (type, unknowns) => offerValue(type, withFillers(value, options.missing), unknowns),
     convert(type) {
-      const tidier = new Tidier(options, placeOf);
+      const tidier = shared ?? new Tidier(options);
+      tidier.placeOf = placeOf;
       const tidy = withLocation(placeOf, () => tidier.tidy(type, value));
-      tidier.report();
+      if (!shared) tidier.report();
       const placeAmongKept = (path: readonly number[]): string =>
         `${pathText(path)} of the rows that were kept`;
       return withLocation(tidier.dropped > 0 ? placeAmongKept : placeOf, () =>
@@ -40,7 +53,7 @@ function select(
   value: unknown,
   steps: readonly (readonly string[])[],
   path: Step[],
-  used: { count: number },
+  used: Usage,
 ): unknown {
   const inside = (step: Step, item: unknown, rest: typeof steps): unknown => {
     if (typeof item !== "object") return item;
@@ -62,11 +75,11 @@ function select(
     );
   }
   used.count++;
-  const items = steps[0].map((key) =>
-    fields.has(key)
-      ? inside(key, fields.get(key), steps.slice(1))
-      : refuse(`there is no field ${quote(key)}`),
-  );
+  const items = steps[0].map((key) => {
+    if (!fields.has(key)) return used.mayLack ? null : refuse(`there is no field ${quote(key)}`);
+    used.keys.add(key);
+    return inside(key, fields.get(key), steps.slice(1));
+  });
   return items.length === 1 ? items[0] : new Tagged("tuple", items);
 }
 

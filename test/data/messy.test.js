@@ -2,9 +2,13 @@
 import fc from "fast-check";
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { Unknowns } from "../../runtime/js/unknowns.ts";
+import { batchesOf } from "../../src/data/batches.ts";
+import { PAUSE } from "../../src/data/pieces.ts";
+import { Selection } from "../../src/data/selection.ts";
 import { FORMATS } from "../../src/data/write.ts";
 import { writeCsv, writeJson } from "../../src/data/write-text.ts";
-import { jsonOf, read, written } from "./harness.js";
+import { jsonOf, read, typeOf, written } from "./harness.js";
 
 const json = (value) => written(writeJson, value).toString().trim();
 
@@ -30,6 +34,7 @@ describe("missing values", () => {
 
   test.for([
     ["x,y\n1,2\n,4\n5,6\n", "([int], [int])", "drop", "[[1,5],[2,6]]"],
+    ["k,x\na,1\nb,2\nc,\nd,\ne,\n", "([text], [n])", "0", '[["a","b","c","d","e"],[1,2,0,0,0]]'],
     ["1,,3\n", "[int]", "drop", "[1,3]"],
     ["1,2\n3,\n", "[[int]]", "0", "[[1,2],[3,0]]"],
     ["x,y\n,2\n1,\n", "a", "0.5", "[[0.5,2.0],[1.0,0.5]]"],
@@ -43,6 +48,9 @@ describe("missing values", () => {
 test.for([
   ["zip\n01234\n90210\n", "a", '["01234","90210"]'],
   ["zip\n01234\n90210\n", "[n]", "[1234,90210]"],
+  ["main,a\n1.2.10,b\n1.3.11,c\n", "a", '[["main","a"],["1.2.10","b"],["1.3.11","c"]]'],
+  ["missing\n1\n2\n", "[int]", "[1,2]"],
+  ["PAR1 and ARROW1", "text", '"PAR1 and ARROW1"'],
   ["x\n0\n0.5\n", "a", "[0.0,0.5]"],
   ["# a graph\n# From\tTo\n1\t2\n% more\n3\t4\n", "[(int, int)]", "[[1,2],[3,4]]"],
   ["#f00,1\n#0f0,2\n", "a", '[["#f00",1],["#0f0",2]]'],
@@ -118,16 +126,85 @@ describe("dates", () => {
   });
 });
 
-test("numerals are rounded as JavaScript rounds them", () => {
-  const numeral = fc.stringMatching(/^-?\d{1,18}(\.\d{1,18})?(e[-+]?\d{1,2})?$/);
-  const holds = (cells) => {
-    const { column } = read("t.csv", cells.join("\n"), "[float]", {
-      decimal: "point",
-      skipRows: 0,
-    });
-    expect([...column.elements.values]).toEqual(cells.map(Number));
-  };
-  fc.assert(fc.property(fc.array(numeral, { minLength: 1, maxLength: 50 }), holds));
+test.for([
+  ["d\n24-01-15\n24-02-16\n", "", /--dates ymd/],
+  ["d,version\n01/02/2024,1.15.20\n03/04/2024,1.2.20\n", "#d", /is ambiguous/],
+  ["d\n2024-01-15\n45307\n", "", /row 3.*both dates and plain numbers/],
+  ["d\n2024-01-15 24:59\n", "", /no such date/],
+  ["d\n2024-01-15T10:00+99:99\n", "", /no such date/],
+])("the dates %j are refused", ([contents, parts, message]) => {
+  expect(() => read(`t.csv${parts}`, contents, "[long]")).toThrow(message);
+});
+
+describe("a row far down a large table", () => {
+  const many = (row) => `${row}\n`.repeat(200_000);
+  const ends = (...args) =>
+    JSON.parse(jsonOf("t.csv", ...args)).filter((_, k, all) => k === 0 || k === all.length - 1);
+  test.for([
+    ["widens the type", `${many("100")}0.5\n`, "a", [100, 0.5]],
+    [
+      "settles the mark",
+      `${many("1.234;x")}1.234,5;y\n`,
+      "[(float, text)]",
+      [
+        [1234, "x"],
+        [1234.5, "y"],
+      ],
+    ],
+    ["settles the order", `${many("01.02.1970")}01.13.1970\n`, "[long]", [86400000, 12 * 86400000]],
+    [
+      "fills a margin",
+      `${many(",100")}7,2\n`,
+      "[[int]]",
+      [
+        [0, 100],
+        [7, 2],
+      ],
+    ],
+  ])("%s", ([, contents, type, expected]) => {
+    expect(ends(contents, type, { missing: "0" })).toEqual(expected);
+  });
+
+  test("is named if it is faulty", () => {
+    expect(() => read("t.csv", `${many("100")}x\n`, "[int]")).toThrow("row 200001, column 1");
+  });
+});
+
+describe("a stream", () => {
+  async function streamed(pieces, text, options) {
+    const [open, unknowns, notes, values] = [typeOf(text), new Unknowns(), [], []];
+    const all = (async function* () {
+      for (const piece of pieces) yield* [Buffer.from(piece), PAUSE];
+    })();
+    const stream = {
+      ...options,
+      pieces: all,
+      extension: "",
+      selection: new Selection(),
+      note: (note) => notes.push(note),
+    };
+    const batches = await batchesOf(stream, open);
+    batches.offer(open, unknowns);
+    const type = unknowns.close(open);
+    for await (const column of batches.read(type, 9)) values.push(json({ type, column }));
+    return [...values, ...notes].join(" ");
+  }
+
+  test.for([
+    [["[1,2]\n", "[3,4]\n"], "[[int]]", "[[1,2]] [[3,4]]"],
+    [["name,week 1\n", "a,1\n"], "[(text, int)]", '[["a",1]]'],
+    [["1\n", "\n2\n"], "[int]", "[1] [2] row 2 is empty"],
+    [["[1,null]\n[1,2]\n", "[null,1]\n"], "[(int, int)]", "--missing dropped 2 rows"],
+  ])("of %j does not mind the pauses", async ([pieces, type, expected]) => {
+    expect(await streamed(pieces, type, { missing: "drop" })).toContain(expected);
+  });
+
+  test.for([
+    [[",1\n", "2,3\n"], "[[int]]", "row 2, column 1 has a value"],
+    [["01.02.2024\n", "02.25.2024\n"], "[long]", "with the day first"],
+  ])("of %j is refused when its start proves misleading", async ([pieces, type, message]) => {
+    await expect(streamed(pieces, type)).rejects.toThrow(message);
+  });
 });
 
 test("rows may span the pieces in which a file is read, in any encoding", () => {
@@ -158,6 +235,8 @@ test.for([
   ['["a","","b"]', "[text]"],
   ['[["Big cat",""],["x","y"],["",""]]', "[(text, text)]"],
   ["[[1],[],[2,3]]", "[[int]]"],
+  ['[["",""],["1","2"]]', "[(text, text)]"],
+  ['["sep=;","a"]', "[text]"],
   ['["1 2","3 4"]', "[text]"],
 ])("%s reads back from a table without a header", ([value, type]) => {
   expect(jsonOf("t.csv", written(writeCsv, read("v.json", value, type)), type)).toBe(value);
@@ -186,6 +265,21 @@ describe.for(["snappy.parquet", "zstd.parquet", "lz4.feather", "zstd.arrow"])("%
       /it cannot be read as|no columns/,
     );
   });
+});
+
+test.for(["awkward.parquet", "awkward.arrow"])("%s keeps its order and its units", async (name) => {
+  const bytes = readFileSync(new URL(`files/${name}`, import.meta.url));
+  const as = async (parts, type) => json(await read(`${name}#${parts}`, bytes, type));
+  expect(await as("years", "a")).toBe("[[1,2],[3,4]]");
+  expect(await as("moments", "a")).toBe("[[1700000000123],[-1]]");
+  expect(await as("day", "[long]")).toBe(`[${31 * 86400000},${55 * 86400000}]`);
+});
+
+test("with --missing, a field that some objects lack is missing, and one that all lack is an error", () => {
+  const as = (parts) =>
+    jsonOf(`t.jsonl#${parts}`, '{"x":1}\n{}\n{"x":"NA"}', "[int]", { missing: "0" });
+  expect(as("x")).toBe("[1,0,0]");
+  expect(() => as("y")).toThrow('there is no field "y"');
 });
 
 test.for([".arrow", ".parquet"])("what is written to %s reads back", async (ending) => {

@@ -42,6 +42,7 @@ assert pickle.loads(pickle.dumps(error)).line == 5
 for wrong in [(["a"], 0), ([None], 0), ([1], 0.5), ([1], 2**31), ([[1]], 0), (np.ones((2, 2)), 0), (3, 0)]:
     assert failure(kept.nth, *wrong).kind == "argument", wrong
 assert "offsets" in failure(kept.totals, (np.array([0, 9]), np.ones(2))).reason
+assert kept.totals((np.array([0.0, 1, 2]), np.array([2.0, 3, 4]))).tolist() == [3, 9, 12], "two rows are no offsets"
 
 handle = kept.keep("step", kept.keep("ramp", 3), 1)
 assert kept.nth(handle, 2) == 3 and handle.read().tolist() == [1, 2, 3]

@@ -87,7 +87,8 @@ static void close_streams_after(int32_t number) {
 
 static void close_now(void) {
   stop_pool();
-  while (all_kept) forget_kept(&all_kept);
+  for (int bucket = 0; bucket < KEPT_BUCKETS; bucket++)
+    while (all_kept[bucket]) forget_kept(&all_kept[bucket]);
   clean_up(0, port_count);
   release_target(true);
   close_streams_after(0);

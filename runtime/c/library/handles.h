@@ -12,7 +12,9 @@ typedef struct Kept {
   const Shape *shape;
 } Kept;
 
-static Kept *all_kept;
+/* A hash table with chaining. The numbers are consecutive, so they spread evenly. */
+enum { KEPT_BUCKETS = 1024 };
+static Kept *all_kept[KEPT_BUCKETS];
 /* No real length has the top bit. */
 static const size_t HANDLE_BIT = SIZE_MAX - SIZE_MAX / 2;
 
@@ -24,13 +26,14 @@ static size_t keep_ports(const Shape *shape, const Port *from) {
   Kept *kept = (Kept *)calloc(1, sizeof(Kept) + shape->leaves * sizeof(Port));
   if (!kept) fail_with(-1, "out of memory", 0, 0);
   kept->number = HANDLE_BIT | ((size_t)((uintptr_t)&all_kept * 0x9e3779b97f4a7c15ull) + ++made);
-  kept->next = all_kept, kept->shape = shape, all_kept = kept;
+  Kept **bucket = &all_kept[kept->number % KEPT_BUCKETS];
+  kept->next = *bucket, kept->shape = shape, *bucket = kept;
   for (int k = 0; k < shape->leaves; k++) copy_port(&ports_of(kept)[k], from[k]);
   return kept->number;
 }
 
 static Kept **link_to_kept(size_t number) {
-  Kept **link = &all_kept;
+  Kept **link = &all_kept[number % KEPT_BUCKETS];
   while (*link && (*link)->number != number) link = &(*link)->next;
   return link;
 }

@@ -26,9 +26,10 @@ static void sweep(void) {
   each_live_vector(reset_references);
   for (int32_t port = 0; port < port_count; port++)
     if (ports[port].holds_vector) retain(ports[port].leaf.v);
-  for (Kept *kept = all_kept; kept; kept = kept->next)
-    for (Port *port = ports_of(kept); port < ports_of(kept) + kept->shape->leaves; port++)
-      if (port->holds_vector) retain(port->leaf.v);
+  for (int bucket = 0; bucket < KEPT_BUCKETS; bucket++)
+    for (Kept *kept = all_kept[bucket]; kept; kept = kept->next)
+      for (Port *port = ports_of(kept); port < ports_of(kept) + kept->shape->leaves; port++)
+        if (port->holds_vector) retain(port->leaf.v);
   each_live_vector(free_if_unreferenced);
 }
 

@@ -61,7 +61,7 @@ export function printPythonModule(library: Library): LibraryText {
 
 /** A function of the program may be called `len` or `zip`. */
 function hiddenBuiltins(names: readonly string[]): string {
-  const words = new Set(`${values}${calls}`.match(/(?<![\w.])[a-z]+(?=[(),])/g));
+  const words = new Set(`${values}${calls}`.match(/(?<![\w.])[a-z]+(?=[(),])|(?<=@)[a-z]+$/gm));
   const hidden = names.filter(
     (name) => words.has(name) && !new RegExp(`^import ${name}$`, "m").test(imports),
   );

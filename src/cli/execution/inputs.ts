@@ -4,9 +4,9 @@ import { Socket } from "node:net";
 import { extname } from "node:path";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { PAUSE, startingWith, type Arrivals } from "../../data/batches.ts";
 import { inMemory, type Bytes } from "../../data/bytes.ts";
 import { DataError } from "../../data/datum.ts";
+import { PAUSE, peek, type Pieces } from "../../data/pieces.ts";
 import { reasonOf } from "../../node/errors.ts";
 import { namelessFile, readAt, writeAt } from "../../node/temporary.ts";
 import { UsageError } from "../errors.ts";
@@ -17,7 +17,8 @@ const CHUNK = 1 << 18;
 /** A pipe is slow if so few bytes take so many milliseconds of waiting. */
 const SLOW = { bytes: 1 << 20, milliseconds: 100 };
 
-const isGzip = (start: Uint8Array): boolean => start[0] === 0x1f && start[1] === 0x8b;
+const GZIP = [0x1f, 0x8b];
+const isGzip = (start: Uint8Array): boolean => GZIP.every((byte, k) => start[k] === byte);
 
 export class Input {
   /** `-` is standard input. */
@@ -50,7 +51,7 @@ export class Input {
     return file && !isGzip(file.read(0, 2)) ? file : collect(this.unpacked(descriptor));
   }
 
-  arrivals(): Arrivals {
+  pieces(): Pieces {
     const descriptor = this.open();
     const pieces = this.unpacked(descriptor);
     return fs.fstatSync(descriptor).isFile() ? pieces : withPauses(pieces);
@@ -75,11 +76,12 @@ export class Input {
           ? new Socket({ fd, writable: false })
           : fs.createReadStream("", { fd, highWaterMark: CHUNK });
     try {
-      const pieces = stream[Symbol.asyncIterator]() as Arrivals;
-      const first = await pieces.next();
-      if (first.done) return;
-      const all = startingWith([first.value], pieces) as AsyncIterable<Buffer>;
-      yield* isGzip(first.value as Buffer)
+      const pieces = stream[Symbol.asyncIterator]() as Pieces;
+      const [start, all] = (await peek(pieces, GZIP.length, () => false)) as [
+        Buffer,
+        AsyncIterable<Buffer>,
+      ];
+      yield* isGzip(start)
         ? pipeline(Readable.from(all), createGunzip({ chunkSize: CHUNK }), () => undefined)
         : all;
     } catch (error) {
@@ -104,10 +106,10 @@ function inFile(descriptor: number, size: number): Bytes {
   return { size, read };
 }
 
-export async function collect(arrivals: Arrivals): Promise<Bytes> {
+export async function collect(pieces: Pieces): Promise<Bytes> {
   const held: Buffer[] = [];
   let [size, descriptor] = [0, -1];
-  for await (const piece of arrivals) {
+  for await (const piece of pieces) {
     if (piece === PAUSE) continue;
     held.push(piece);
     if ((size += piece.length) <= MOST_IN_MEMORY) continue;
@@ -122,7 +124,7 @@ export async function collect(arrivals: Arrivals): Promise<Bytes> {
   return descriptor < 0 ? inMemory(Buffer.concat(held)) : inFile(descriptor, size);
 }
 
-async function* withPauses(pieces: AsyncIterator<Buffer>): Arrivals {
+async function* withPauses(pieces: AsyncIterator<Buffer>): Pieces {
   for (let [bytes, waited] = [0, 0]; ;) {
     const [next, begun] = [pieces.next(), performance.now()];
     let timer: NodeJS.Timeout | undefined;

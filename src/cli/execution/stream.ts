@@ -3,22 +3,12 @@
  * `Script.inSteps` makes them, and its state stays in its ports from one run to the next.
  */
 import { intInput, PART_PORT, type PortInput } from "../../../runtime/js/ports.ts";
-import { formatOf as echoFormatOf, typeOfFormat } from "../../../runtime/js/formats.ts";
+import { formatOf, typeOfFormat } from "../../../runtime/js/formats.ts";
 import { tupleType, Unknowns } from "../../../runtime/js/unknowns.ts";
 import { typeText, type OpenType, type ValueType } from "../../../runtime/js/value-types.ts";
 import { offerShape } from "../../../runtime/js/values-in.ts";
-import {
-  jsonBatches,
-  linesOf,
-  PAUSE,
-  startingWith,
-  tableBatches,
-  wholeBatches,
-} from "../../data/batches.ts";
-import type { Batches } from "../../data/batches.ts";
-import { DataError, type ReadOptions } from "../../data/datum.ts";
+import { batchesOf } from "../../data/batches.ts";
 import { elementOf, fieldsOf } from "../../data/fields.ts";
-import { DELIMITERS, formatOf, readDatum, TELLING_BYTES } from "../../data/read.ts";
 import type { Signature } from "../../frontend/entry.ts";
 import { shapesOf } from "../../frontend/exports.ts";
 import type { Session, TypedProgram } from "../../frontend/program.ts";
@@ -55,7 +45,9 @@ export async function prepareStream(
   const unknowns = new Unknowns(shapesOf(signature.types));
   const first = await state.offer(unknowns);
   const batches = await rows.explaining(async () => {
-    const found = await batchesOf(new Input(flags.stream), rows.options, rows.slot.type);
+    const input = new Input(flags.stream);
+    const data = { ...rows.options, extension: input.extension, pieces: input.pieces(), collect };
+    const found = await batchesOf(data, rows.slot.type);
     found.offer(rows.slot.type, unknowns);
     return found;
   });
@@ -75,7 +67,7 @@ export async function prepareStream(
   const stream: Stream = {
     program: inPass("check", () => session.script.inSteps(step, display)),
     runs: runs(),
-    rows: display && typeOfFormat(echoFormatOf(display)),
+    rows: display && typeOfFormat(formatOf(display)),
     steps: 0,
   };
   return stream;
@@ -109,37 +101,4 @@ function returnsRows({ name, result }: Signature, state: OpenType, unknowns: Unk
   throw new UsageError(
     `--stream: \`${name}\` must return the next state, ${wanted}, or that and a sequence of rows, but returns ${found}`,
   );
-}
-
-async function batchesOf(input: Input, options: ReadOptions, type: OpenType): Promise<Batches> {
-  const { extension } = input;
-  const pieces = input.arrivals();
-  let first = await pieces.next();
-  while (first.value === PAUSE) first = await pieces.next();
-  const start = first.done ? Buffer.alloc(0) : first.value;
-  const all = startingWith([start], pieces);
-  const format = formatOf(start.subarray(0, TELLING_BYTES), extension, type);
-  if (format === "table") return tableBatches(linesOf(all), DELIMITERS[extension], options, type);
-  if (format === "text")
-    throw new DataError("a batch must be a sequence of rows; for lines, take [[char]]");
-  if (format === "jsonl" || (format === "notation" && isJsonLines(start, type)))
-    return jsonBatches(linesOf(all), options);
-  return wholeBatches(await readDatum({ ...options, bytes: await collect(all), extension }, type));
-}
-
-/** Whether the first line is a whole value that has no room for the rows, or is followed by another. */
-function isJsonLines(start: Buffer, type: OpenType): boolean {
-  const [line, next = ""] = start.toString().trim().split("\n", 2);
-  try {
-    const value: unknown = JSON.parse(line);
-    const isFlat =
-      Array.isArray(value) && !value.some((item) => typeof item === "object" && item !== null);
-    return (
-      next !== "" ||
-      !Array.isArray(value) ||
-      (isFlat && fieldsOf(elementOf(type) ?? type).length > 1)
-    );
-  } catch {
-    return false;
-  }
 }

@@ -66,9 +66,10 @@ export function withArgumentOptions(command: Command): Command {
       ]),
     )
     .addOption(
-      new Option("--dates <order>", "whether the day or the month is first in 01/02/2024").choices([
+      new Option("--dates <order>", "what comes first in a date like 01/02/24").choices([
         "dmy",
         "mdy",
+        "ymd",
       ]),
     )
     .option("--missing <what>", "for a missing value: nan, drop its row, or a value to put there")

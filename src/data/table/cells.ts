@@ -34,6 +34,7 @@ export class Cells {
   private readonly escaped: number[] = [];
   private pending: Buffer[] = [];
   private pendingBytes = 0;
+  private isLast = false;
 
   constructor(
     /** A space stands for any run of blanks. */
@@ -45,7 +46,8 @@ export class Cells {
   }
 
   /** Takes whole lines, which it may overwrite. Says whether it has been stopped. */
-  push(lines: Buffer, visit: RowVisitor, isLast = false): boolean {
+  push(lines: Buffer, visit: RowVisitor): boolean {
+    const { isLast } = this;
     const held = this.pending.at(0)?.length ?? 0;
     this.pending.push(lines);
     this.pendingBytes += lines.length;
@@ -69,7 +71,12 @@ export class Cells {
 
   forEach(chunks: Iterable<Buffer>, visit: RowVisitor): void {
     for (const lines of chunks) if (this.push(lines, visit)) return;
-    this.push(Buffer.alloc(0), visit, true);
+    this.end(visit);
+  }
+
+  end(visit: RowVisitor): void {
+    this.isLast = true;
+    this.push(Buffer.alloc(0), visit);
   }
 
   text(k: number): string {

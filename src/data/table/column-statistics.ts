@@ -2,6 +2,7 @@
 import { ANYTHING, wholeShape } from "../../../runtime/js/unknowns.ts";
 import type { Shape } from "../../../runtime/js/value-types.ts";
 import { type DateOrder, orderShownBy } from "../dates.ts";
+import { TEXT } from "../fields.ts";
 import { isMissing } from "../missing.ts";
 import { boolOf, isWhole, normalised, type DecimalMark } from "../numerals.ts";
 import type { Cells } from "./cells.ts";
@@ -10,18 +11,17 @@ import { Byte } from "../bytes.ts";
 
 /** Passes over most text at once. */
 const MAY_BE_NUMERAL = /^(?:[^a-z]|nan|inf)/i;
-/** A column that has so many more words than other cells is text, whatever follows. */
+/** A column with so many more words than other cells is text: no title or run of faults is as long. */
 const SURELY_TEXT = 1000;
 
 const FLOAT: Shape = { kind: "float" };
-const TEXT: Shape = { kind: "sequence", element: { kind: "char" } };
 
 export class ColumnStatistics {
   /** The decimal mark of the first unambiguous cell, and that cell's row. */
   evidence?: { readonly mark: DecimalMark; readonly row: number };
-  /** That of the first date that shows one. */
+  /** The order of day and month, from the first date that shows it. */
   dateOrder?: DateOrder;
-  /** Of all the cells. */
+  /** The size of all its cells together. */
   bytes = 0;
   numerals = 0;
   bools = 0;

@@ -28,7 +28,12 @@ export interface Heading {
   readonly warning?: string;
 }
 
+/** Far more than any heading has, so that the lower half is data. */
 const SAMPLE_ROWS = 200;
+/** The years that the columns of a table are likely to be named after. */
+const YEARS = { first: 1800, last: 2200 };
+/** Marks of a missing value that are also likely names of a column. */
+const NAME_OR_MARKER = /^(?:[Mm]issing|[Nn]il|[Nn]at|Na)$/;
 
 /** The first rows that are not empty. */
 export function sampleOf(chunks: Iterable<Buffer>, delimiter: string): Row[] {
@@ -44,7 +49,8 @@ export function sampleOf(chunks: Iterable<Buffer>, delimiter: string): Row[] {
 }
 
 /** Whether the cell stands where a number should. */
-const isFailedNumeral = (cell: string): boolean => isMissing(cell) || isMistyped(cell);
+const isFailedNumeral = (cell: string): boolean =>
+  (isMissing(cell) && !NAME_OR_MARKER.test(cell)) || isMistyped(cell);
 
 export function isComment(first: string): boolean {
   return /^[#%]/.test(first) && !isMissing(first);
@@ -53,7 +59,7 @@ export function isComment(first: string): boolean {
 /** Whether a row that starts with # or % cannot be data, since the first column holds no text. */
 export function allowsComments(rows: readonly Row[]): boolean {
   const others = rows.filter(({ cells }) => !isComment(cells[0]));
-  return others.length > 0 && testsOf(others.slice(others.length >> 1))[0] !== undefined;
+  return others.length > 0 && testsOf(others)[0] !== undefined;
 }
 
 export function headingOf(
@@ -98,7 +104,7 @@ function mayBeNames(
   const isSeries = (row: Row): boolean => {
     const numbers = numbersOf(row).map((cell) => (isWhole(cell) ? Number(cell) : NaN));
     const areYears = numbers.every(
-      (n, k) => n >= 1800 && n <= 2200 && (k === 0 || n > numbers[k - 1]),
+      (n, k) => n >= YEARS.first && n <= YEARS.last && (k === 0 || n > numbers[k - 1]),
     );
     return (
       numbers.length > 0 && (areYears || (numbers.length > 1 && numbers.every((n, k) => n === k)))
@@ -117,16 +123,21 @@ function mayBeNames(
 
 type Test = (cell: string) => boolean;
 
-/** What the cells of each column must pass, unless they are text. */
+/** What the cells of each column must pass, unless they are text. The lower rows decide, unless it is empty there. */
 function testsOf(rows: readonly Row[]): (Test | undefined)[] {
-  const width = Math.max(...rows.map(({ cells }) => cells.length));
+  const lower = rows.slice(rows.length >> 1);
   const isBool: Test = (cell) => boolOf(cell) !== undefined;
-  return Array.from({ length: width }, (_, k) => {
-    const cells = rows.map((row) => row.cells[k]).filter((cell = "") => !isMissing(cell));
+  const padded = Math.max(...lower.map(({ paddedWidth }) => paddedWidth));
+  const tests = Array.from({ length: padded }, (_, k) => {
+    const present = (some: readonly Row[]): string[] =>
+      some.map((row) => row.cells[k]).filter((cell = "") => !isMissing(cell));
+    const cells = [lower, rows].map(present).find(({ length }) => length > 0) ?? [];
     const most = (test: Test): boolean =>
       cells.length > 0 && 2 * cells.filter(test).length >= cells.length;
     return [isNumeral, isBool, isDate].find(most);
   });
+  const width = Math.max(...lower.map(({ cells }) => cells.length));
+  return tests.slice(0, Math.max(width, tests.findLastIndex(Boolean) + 1));
 }
 
 const filled = ({ cells }: Row): string[] => cells.filter(Boolean);
@@ -138,7 +149,7 @@ function headingAt(header: Row | undefined): Heading {
 export function findHeading(rows: readonly Row[], wants: Wanted): Heading {
   if (rows.length === 0) return { skipped: 0 };
   const lower = rows.slice(rows.length >> 1);
-  const tests = testsOf(lower);
+  const tests = testsOf(rows);
   const width = Math.max(...lower.map((row) => filled(row).length));
   const tested = ({ cells }: Row): string[] => cells.filter((cell, k) => cell && tests[k]);
   const passing = ({ cells }: Row): number => cells.filter((cell, k) => tests[k]?.(cell)).length;
@@ -188,7 +199,8 @@ export function findHeading(rows: readonly Row[], wants: Wanted): Heading {
     const isPlainTitle = (row: Row, j: number): boolean =>
       filled(row).length < filled(rows[k]).length ||
       (/\s/.test(filled(row).join()) && rows[j + 1].row > row.row + 1);
-    const isSure = wants !== "text" && rows.slice(0, k).every(isPlainTitle);
+    const isSure =
+      wants !== "text" && !tested(rows[k]).every(isMissing) && rows.slice(0, k).every(isPlainTitle);
     return {
       ...headingAt(rows[k]),
       warning: isSure ? undefined : `the data was taken to start after row ${rows[k].row}`,

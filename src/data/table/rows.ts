@@ -1,4 +1,9 @@
-/** Converts the rows of a table to columns. Plain numerals and text go straight from the bytes. */
+/**
+ * Converts the rows of a table to columns. Plain numerals and text go straight from the bytes.
+ *
+ *   tea,3,4      as [([char], [int])]      lengths [3, 4]   chars "teamilk"
+ *   milk,5                                 lengths [2, 1]   ints [3, 4, 5]
+ */
 import { ConversionError, Scalars } from "../../../runtime/js/column-builders.ts";
 import { isString, unwrapped } from "../../../runtime/js/value-types.ts";
 import type { Column, Scalar, ValueType } from "../../../runtime/js/value-types.ts";
@@ -11,6 +16,7 @@ import { counted, quote } from "../text.ts";
 import type { Cells } from "./cells.ts";
 import { Byte } from "../bytes.ts";
 import { Form, isDigit, preciseValue } from "./plain-numerals.ts";
+import type { ColumnReader } from "./column-reader.ts";
 import type { Table } from "./table.ts";
 
 /** Where the cells of one field go: scalars, or the lengths and the bytes of text. */
@@ -41,13 +47,18 @@ export class RowReader {
   private readonly types: readonly ValueType[];
   private readonly hasRest: boolean;
   private readonly fixed: number;
-  /** For each column, the marks that are not surely decimal there. */
-  private readonly doubts: readonly number[];
+  /** By the columns' positions in the file. */
+  private readonly readers: ColumnReader[] = [];
+  /** The columns that were left out for being empty. In a stream they may not stay so. */
+  private readonly margins: readonly number[];
+  /** The rows between the data that are empty. */
+  private readonly gaps = { first: 0, count: 0 };
+  private readonly dated: readonly number[];
+  private lastRow = 0;
   private readonly dropped = { first: 0, count: 0 };
   /** What `countOf` gives for a row as wide as the table. */
   private fullCount?: number;
   private loss?: string;
-  private isFirst = true;
 
   constructor(
     private readonly table: Table,
@@ -60,8 +71,11 @@ export class RowReader {
     this.types = rest ? [...types.slice(0, -1), rest] : types;
     this.hasRest = rest !== undefined;
     this.fixed = rest ? types.length - 1 : types.length;
-    const others = { point: Form.Comma, comma: Form.Point, neither: Form.Point | Form.Comma };
-    this.doubts = table.statistics.map((_, column) => others[table.markOf(column) ?? "neither"]);
+    const used = new Set(table.columns);
+    this.margins = table.chosen ? [] : [...table.statistics.keys()].filter((k) => !used.has(k));
+    this.dated = table.columns.filter(
+      (_, k) => this.types.at(Math.min(k, this.fixed))?.kind === "long",
+    );
     this.begin();
   }
 
@@ -81,6 +95,8 @@ export class RowReader {
   /** Takes a row of data. */
   add(cells: Cells): void {
     const { table, fixed, fields } = this;
+    const isFirst = this.lastRow === 0;
+    this.noteGaps(cells);
     const isFull =
       cells.width === table.statistics.length &&
       cells.paddedWidth === cells.width &&
@@ -97,18 +113,19 @@ export class RowReader {
     try {
       for (; k < count; k++) {
         if (drops && k >= fixed && this.isAcross && this.isGap(cells, k)) this.drop(cells);
-        else (this.addCell(cells, this.columnAt(k), fields[k < fixed ? k : fixed]), kept++);
+        else {
+          this.addCell(cells, this.columnAt(k), fields[k < fixed ? k : fixed]);
+          kept++;
+        }
       }
     } catch (error) {
       if (!(error instanceof ConversionError)) throw error;
       const cell = cells.text(this.columnAt(k));
-      const mayBeHeading =
-        this.isFirst && table.rowCount > 1 && /^\D+$/.test(cell) && !isMissing(cell);
+      const mayBeHeading = isFirst && table.rowCount > 1 && /^\D+$/.test(cell) && !isMissing(cell);
       const hint = mayBeHeading ? "; if this row is not data, use --skip-rows" : "";
       throw new DataError(`${table.place(cells.row, this.columnAt(k))}: ${error.message}${hint}`);
     }
     if (this.hasRest) this.lengths.add(kept - fixed);
-    this.isFirst = false;
     this.rows++;
   }
 
@@ -132,16 +149,39 @@ export class RowReader {
   warnings(table: Table): string[] {
     const { first, count } = this.dropped;
     const what = counted(count, this.isAcross ? "missing cell" : "row");
+    const { gaps } = this;
+    const blank = table.hasComments ? "empty or a comment" : "empty";
+    const more = gaps.count > 1 ? `, as were ${gaps.count - 1} more` : "";
     const mayLack =
       this.hasRest && table.isRagged && table.isPadded && table.options.missing === undefined;
     return [
       ...table.warnings,
+      ...(gaps.count > 0
+        ? [`row ${gaps.first} is ${blank}, and was dropped from between the data${more}`]
+        : []),
       ...(count > 0 ? [`--missing dropped ${what}, starting at row ${first}`] : []),
       ...(mayLack
         ? ["empty cells at the ends of rows were left out; with --missing they count as values"]
         : []),
       ...(this.loss ? [this.loss] : []),
     ];
+  }
+
+  private noteGaps({ row, starts, ends, width }: Cells): void {
+    if (this.lastRow > 0 && row > this.lastRow + 1) {
+      this.gaps.first ||= this.lastRow + 1;
+      this.gaps.count += row - this.lastRow - 1;
+    }
+    this.lastRow = row;
+    for (const k of this.margins)
+      if (k < width && ends[k] > starts[k])
+        throw new DataError(
+          `${this.table.place(row, k)} has a value, but the column was empty in the first rows; choose columns, as in #1,2`,
+        );
+  }
+
+  private readerOf(column: number): ColumnReader {
+    return (this.readers[column] ??= this.table.readerOf(column, this.dated));
   }
 
   private begin(): void {
@@ -183,7 +223,7 @@ export class RowReader {
       !cells.isFilled &&
       cells.paddedWidth === 1 &&
       !this.fields[0].chars &&
-      !table.heading.header
+      table.heading.header?.cells.length !== 1
     )
       return 0;
     const beyond = table.chosen
@@ -224,7 +264,7 @@ export class RowReader {
   private addCell(cells: Cells, column: number, field: Field): void {
     const { values } = field;
     const form = column < cells.width ? cells.forms[column] : Form.Other;
-    const unfit = field.unfit | (this.doubts[column] ?? FRACTIONS);
+    const unfit = field.unfit | this.readerOf(column).doubts;
     if (values.count === values.values.length) values.reserve(1);
     if (form & (unfit | Form.Long)) this.addUnusual(cells, column, field, form, unfit);
     else values.values[values.count++] = cells.numbers[column];
@@ -239,14 +279,15 @@ export class RowReader {
   ): void {
     const start = column < cells.width ? cells.starts[column] : 0;
     const end = column < cells.width ? cells.ends[column] : 0;
-    if (chars)
-      return void (values.values[values.count++] = this.addText(cells.bytes, start, end, chars));
-    if (
-      form & Form.Whole &&
-      end - start <= EXACT_DIGITS &&
-      (type.kind === "long" || !(form & unfit))
-    )
+    if (chars) {
+      values.values[values.count++] = this.addText(cells.bytes, start, end, chars);
+      return;
+    }
+    const isExact = form & Form.Whole && end - start <= EXACT_DIGITS;
+    if (isExact && (type.kind === "long" || !(form & unfit))) {
+      this.readerOf(column).requireOnly("numbers");
       return values.add(preciseValue(cells.bytes, start, end));
+    }
     const x = form & (unfit | Form.Whole) ? NaN : preciseValue(cells.bytes, start, end);
     if (Math.abs(x) < LARGEST_SINGLE) values.values[values.count++] = x;
     else values.add(this.valueOf(cells, column, type));
@@ -275,11 +316,11 @@ export class RowReader {
     if (kind === "char") return unescapeFormulas(cell);
     const found = cell ? `found ${quote(cell)}` : "the cell is empty";
     if (this.isAbsent(cell) || (kind !== "float" && /^nan$/i.test(cell)))
-      return fillerFor(type, table.options.missing, found);
+      return fillerFor(type, table.options, found);
     const value =
       (kind === "bool" ? boolOf(cell) : undefined) ??
-      (kind === "long" ? table.date(cell, column) : undefined) ??
-      table.number(cell, column, kind === "int" || kind === "long");
+      (kind === "long" ? this.readerOf(column).date(cell) : undefined) ??
+      this.readerOf(column).number(cell, kind === "int" || kind === "long");
     if (value === undefined)
       throw new ConversionError(
         `expected ${kind}, but ${found}${isDate(cell) ? "; a date can be read as a long" : ""}`,

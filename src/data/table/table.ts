@@ -1,19 +1,25 @@
 /**
  * A table after a first pass over it: which rows are data, which columns are chosen, and what their cells mean.
- * The second pass, in `rows.ts`, can then fill columns of just the right types and sizes.
+ *
+ *   Sales          a title, skipped
+ *   id;price       the header
+ *   007;1.234      data; the id is text, for its zeros, and the price is 1234,
+ *   012;2,5        since this row shows a decimal comma
+ *
+ * `rows.ts` can then fill columns of just the right types and sizes.
  */
-import { ConversionError } from "../../../runtime/js/column-builders.ts";
 import { LONGEST_SEQUENCE } from "../../../runtime/js/columns.ts";
 import { ANYTHING } from "../../../runtime/js/unknowns.ts";
 import type { Shape } from "../../../runtime/js/value-types.ts";
 import { Byte } from "../bytes.ts";
-import { type DateOrder, millisecondsOf } from "../dates.ts";
+import { DateReader } from "../dates.ts";
 import { DataError, type ReadOptions } from "../datum.ts";
 import { filledShape } from "../missing.ts";
-import { isNumeral, isWhole, normalised, type DecimalMark } from "../numerals.ts";
+import { isNumeral, type DecimalMark } from "../numerals.ts";
 import { listed } from "../selection.ts";
 import { counted, quote } from "../text.ts";
 import { Cells } from "./cells.ts";
+import { ColumnReader, markOf, type Marks } from "./column-reader.ts";
 import { ColumnStatistics } from "./column-statistics.ts";
 import { isDeclaration } from "./delimiters.ts";
 import {
@@ -41,7 +47,7 @@ export class Table {
   readonly heading: Heading;
   /** The chosen columns, by their positions in the file. */
   readonly columns: readonly number[];
-  /** Those of a selection. */
+  /** The same, if the user or the parameters have named them. */
   readonly chosen?: number[];
   readonly statistics: ColumnStatistics[] = [];
   /** What the user should know of how it was read. */
@@ -51,12 +57,9 @@ export class Table {
   /** Whether its rows are equally wide if the empty cells at their ends count. */
   isPadded = true;
   private readonly delimiter: string;
-  private readonly marks: (DecimalMark | undefined)[];
-  /** The decimal mark that goes with the delimiter. */
+  readonly hasComments: boolean;
+  private readonly sharedMark?: DecimalMark;
   private readonly usualMark: DecimalMark;
-  /** That of all the columns that show one. */
-  private readonly dateOrder?: DateOrder;
-  private readonly hasComments: boolean;
   /** Whether a row of nothing but `""` is data. */
   private readonly keepsBlanks: boolean;
   private readonly firstRow: number;
@@ -71,7 +74,9 @@ export class Table {
     this.heading = headingOf(sample, options, wants);
     this.hasComments = wants !== "text" && allowsComments(sample);
     this.keepsBlanks =
-      options.missing !== undefined || !sample.some(({ cells }) => cells.some(isNumeral));
+      options.missing !== undefined ||
+      wants === "text" ||
+      !sample.some(({ cells }) => cells.some(isNumeral));
     this.firstRow = this.heading.skipped + 1;
     this.usualMark = delimiter === ";" ? "comma" : "point";
     const { warning, header } = this.heading;
@@ -86,23 +91,17 @@ export class Table {
       throw new DataError(
         `there is no column ${beyond + 1}; the table has ${this.statistics.length}`,
       );
-    const shown = new Set(this.statistics.map((one) => one.isNumeric && one.evidence?.mark));
-    const shared =
-      shown.has("point") === shown.has("comma")
-        ? undefined
-        : shown.has("point")
-          ? "point"
-          : "comma";
-    this.marks = this.statistics.map((one) => options.decimal ?? one.evidence?.mark ?? shared);
-    const orders = [...new Set(this.statistics.flatMap((one) => one.dateOrder ?? []))];
-    this.dateOrder = orders.length === 1 ? orders[0] : undefined;
+    const shown = new Set(
+      this.statistics.flatMap((one) => (one.isNumeric && one.evidence?.mark) || []),
+    );
+    this.sharedMark = shown.size === 1 ? [...shown][0] : undefined;
   }
 
   /** All that the conversion of a row depends on. */
   decisions(): unknown {
-    const { delimiter, firstRow, columns, marks, dateOrder } = this;
+    const { delimiter, firstRow, columns, sharedMark } = this;
     const shown = this.statistics.map((one) => [one.evidence?.mark, one.dateOrder]);
-    return [delimiter, firstRow, columns, marks, dateOrder, shown];
+    return [delimiter, firstRow, columns, sharedMark, shown];
   }
 
   /** For a pass from the start. */
@@ -140,7 +139,7 @@ export class Table {
 
   shape(column: number, mayBeText: boolean): Shape {
     const found = this.statistics.at(column);
-    const shape = found?.shape(this.marks[column], mayBeText) ?? ANYTHING;
+    const shape = found?.shape(markOf(this.marksOf(column)), mayBeText) ?? ANYTHING;
     return (found?.numerals ?? 0) < this.rowCount
       ? filledShape(shape, this.options.missing)
       : shape;
@@ -160,34 +159,22 @@ export class Table {
     );
   }
 
-  /** The number in a cell, if it has one. Throws a `ConversionError` rather than guess. */
-  number(cell: string, column: number, isInt: boolean): number | bigint | undefined {
-    const digits = isWhole(cell) ? cell : this.digitsOf(cell, column, isInt);
-    if (digits === undefined) return undefined;
-    const x = Number(digits);
-    if (Math.abs(x) <= Number.MAX_SAFE_INTEGER || !/\d/.test(digits)) return x;
-    if (!Number.isFinite(x)) throw new ConversionError(`${quote(cell)} is too large for a float`);
-    return isWhole(digits) ? BigInt(digits) : x;
+  /** `dated` are the columns that may hold dates, any of which may show the order of day and month. */
+  readerOf(column: number, dated: readonly number[]): ColumnReader {
+    const shown = new Set(dated.flatMap((k) => this.statistics.at(k)?.dateOrder ?? []));
+    const shared = shown.size === 1 ? [...shown][0] : undefined;
+    const order = this.options.dates ?? this.statistics.at(column)?.dateOrder ?? shared;
+    return new ColumnReader(this.marksOf(column), new DateReader(order));
   }
 
-  /** The same for a date. Another column may show the order of day and month. */
-  date(cell: string, column: number): number | undefined {
-    return millisecondsOf(
-      cell,
-      this.options.dates ?? this.statistics.at(column)?.dateOrder ?? this.dateOrder,
-    );
-  }
-
-  /** The mark that is beyond doubt a decimal one in the column. */
-  markOf(column: number): DecimalMark | undefined {
-    return (["point", "comma"] as const).find((mark) => {
-      try {
-        return this.number(mark === "point" ? "1.234" : "1,234", column, false) === 1.234;
-      } catch (error) {
-        if (error instanceof ConversionError) return false;
-        throw error;
-      }
-    });
+  private marksOf(column: number): Marks {
+    const { evidence } = this.statistics.at(column) ?? {};
+    return {
+      given: this.options.decimal,
+      evidence,
+      shared: this.sharedMark,
+      usual: this.usualMark,
+    };
   }
 
   private survey(lines: Lines, early: Reading["early"]): void {
@@ -201,7 +188,6 @@ export class Table {
       start: 0,
       end: 0,
     };
-    const gaps = { first: 0, rows: 0 };
     this.newCells().forEach(lines(), (cells) => {
       if (!this.isData(cells)) return;
       const { bytes, starts, ends, row, paddedWidth } = cells;
@@ -209,8 +195,6 @@ export class Table {
       if (this.rowCount++ > 0) {
         if (width !== last.width) this.isRagged = true;
         if (paddedWidth !== last.paddedWidth) this.isPadded = false;
-        if (row > last.row + 1)
-          [gaps.first, gaps.rows] = [gaps.first || last.row + 1, gaps.rows + row - last.row - 1];
       }
       if (this.rowCount > LONGEST_SEQUENCE)
         throw new DataError(
@@ -228,37 +212,8 @@ export class Table {
       last.start = starts[named];
       last.end = ends[named];
     });
-    if (gaps.rows > 0) {
-      const more = gaps.rows > 1 ? `, as were ${gaps.rows - 1} more` : "";
-      this.warnings.push(
-        `row ${gaps.first} is empty${this.hasComments ? " or a comment" : ""}, and was dropped from between the data${more}`,
-      );
-    }
     if (this.rowCount > 2 && TOTAL.test(last.bytes.toString("utf8", last.start, last.end)))
       this.warnings.push(`row ${last.row} looks like a total, but was read as data`);
-  }
-
-  private digitsOf(cell: string, column: number, isInt: boolean): string | undefined {
-    const { evidence } = this.statistics[column] ?? {};
-    const mark = this.marks[column];
-    const given = this.options.decimal;
-    if (mark && (given || evidence)) {
-      const digits = normalised(cell, mark);
-      if (digits !== undefined || !isNumeral(cell)) return digits;
-      const reason = given ? "--decimal asks for" : `row ${evidence?.row} has`;
-      throw new ConversionError(
-        `${quote(cell)} is no number with a decimal ${mark}, which ${reason}`,
-      );
-    }
-    const readings = { point: normalised(cell, "point"), comma: normalised(cell, "comma") };
-    if (readings.point === readings.comma) return readings.point;
-    const asFraction = cell.includes(",") ? "comma" : "point";
-    // Other columns can make it a fraction, but thousands only if the delimiter agrees with them.
-    if (mark && (mark === asFraction || mark === this.usualMark)) return readings[mark];
-    if (!mark && asFraction === this.usualMark && !(isInt && asFraction === "comma"))
-      return readings[asFraction];
-    const both = `${readings.point} (--decimal point) or ${readings.comma} (--decimal comma)`;
-    throw new ConversionError(`${quote(cell)} is ambiguous: it could be ${both}`);
   }
 
   /** Without a header, an empty column between others may be missing data, so it stays. */
