@@ -38,7 +38,8 @@ test.for(["docs/tutorial.md", "docs/data.md"])("%s shows what its commands print
     for (const [, command, shown] of contents.matchAll(/^\$ (.*)\n((?:[^$\n].*\n)*)/gm)) {
       if (!canRun(command)) continue;
       const { code, stdout, stderr } = await run(command);
-      expect(code === 0 ? stdout : stderr, command).toBe(shown);
+      const notes = shown.startsWith("nessie-ts: note:") ? stderr : "";
+      expect(code === 0 ? notes + stdout : stderr, command).toBe(shown);
       commands++;
     }
   }

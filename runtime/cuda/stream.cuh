@@ -38,6 +38,9 @@ static struct {
 
 INLINE void limit_memory(int32_t kibibytes) { device_bytes.limit = (size_t)kibibytes << 10; }
 
+/* About how many a large GPU runs at once. */
+INLINE int32_t resident_workgroups() { return 1024; }
+
 /* In words. The rest of what was free is left to the pool's fragments, and to other programs. */
 INLINE int32_t room() {
   size_t most = device_bytes.offered / 4 * 3 < device_bytes.limit ? device_bytes.offered / 4 * 3 : device_bytes.limit;

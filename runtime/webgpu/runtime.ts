@@ -10,6 +10,7 @@ import { NeslError } from "../js/nesl-error.ts";
 import type { Recorder } from "../js/profile.ts";
 import type { Program } from "../js/program.ts";
 import type { Shader } from "./bindings.ts";
+import { isSoftware } from "./device.ts";
 import { bytesOf, DeviceError, type Storage } from "./memory.ts";
 import { LOOPS_CUT_SHORT, type Pipeline, Pipelines } from "./pipelines.ts";
 import { Queue, type Words } from "./queue.ts";
@@ -51,7 +52,11 @@ export class GpuRuntime extends RuntimeBase<Vector> {
   /** Those of the short vectors on the device that were written last. */
   private recent: Vector[] = [];
 
-  constructor(tables: Tables, io: Io, device: GPUDevice) {
+  constructor(
+    tables: Tables,
+    io: Io,
+    private readonly device: GPUDevice,
+  ) {
     super(tables, io);
     this.queue = new Queue(device);
     this.pipelines = new Pipelines(device, this.queue.memory.pieceWords, this.shaders);
@@ -185,6 +190,11 @@ export class GpuRuntime extends RuntimeBase<Vector> {
         to.words(count),
       );
     }
+  }
+
+  /** About how many the device runs at once. On SwiftShader, more than its cores made calls four times slower. */
+  resident_workgroups(): number {
+    return isSoftware(this.device.adapterInfo) ? 2 : 1024;
   }
 
   room(): number {

@@ -58,7 +58,10 @@ export function writeJsonLines(value: TypedValue, write: Write, header?: readonl
   const element = rowsOf(value)?.elements;
   buffered(write, (add) => {
     const writeRow = jsonWriter(element && !header ? [element] : fields, add, header);
-    for (let row = 0; row < height; row++) (writeRow(row), add("\n"));
+    for (let row = 0; row < height; row++) {
+      writeRow(row);
+      add("\n");
+    }
   });
 }
 

@@ -5,7 +5,7 @@ import { evaluateLoadPath } from "../../src/backends/interp/interpret.ts";
 import { evaluate } from "../../src/backends/js/evaluate.ts";
 import { printJs } from "../../src/backends/js/print.ts";
 import { Session } from "../../src/frontend/program.ts";
-import { PART_PORT } from "../../src/frontend/units.ts";
+import { PART_PORT } from "../../runtime/js/ports.ts";
 import { TARGETS } from "../../src/backends/targets.ts";
 import { compileToImp } from "../../src/pipelines.ts";
 

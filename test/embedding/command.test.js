@@ -25,6 +25,8 @@ test("a polymorphic function gets floats where it can, or the types that are nam
   expect(files["my-lib.h"].match(/my_lib_pick.*/g)).toEqual([
     "my_lib_pick(my_lib_seq_float xs, int32_t flag, double *result1, int32_t *result2);",
     "my_lib_pick_char_bool(my_lib_seq_char xs, bool flag, char *result1, bool *result2);",
+    "my_lib_pick_keep(my_lib_seq_float xs, int32_t flag, double *result1, int32_t *result2);",
+    "my_lib_pick_char_bool_keep(my_lib_seq_char xs, bool flag, char *result1, bool *result2);",
   ]);
   expect(stderr).toMatch(
     /^nessie-ts: note: pick is polymorphic, and here takes \[float\], int;.*\n$/,

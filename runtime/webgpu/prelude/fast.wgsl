@@ -22,3 +22,5 @@ fn fast_to_f32_i32(a: i32) -> f32 { return f32(a); }
 fn fast_sqrt_f32(a: f32) -> f32 { return sqrt(a); }
 
 fn fast_exp_f32(a: f32) -> f32 { return exp(a); }
+
+fn fast_ln_f32(a: f32) -> f32 { return log(a); }

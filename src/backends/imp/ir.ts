@@ -40,6 +40,7 @@ export type RuntimeFunction =
   | "copy"
   | "clear"
   | "room"
+  | "resident_workgroups"
   | "limit_memory"
   | "reserve"
   | "reopen"

@@ -115,9 +115,12 @@ export class ShaderPrinter extends ImpPrinter {
       this.body(stmt.no);
     } else if (stmt.kind === "loop") {
       this.flags.push(isCollective(stmt.body) ? undefined : this.name(variable("going", "bool")));
-      if (this.flags.at(-1)) this.unevenLoop(stmt);
+      if (this.flags.at(-1) && this.fn.team === "subgroup") this.unevenLoop(stmt);
       else super.stmt(stmt);
       this.flags.pop();
+    } else if (stmt.kind === "continue" && going && this.fn.team !== "subgroup") {
+      this.line("if (fault.y != NO_FAULT) { break; }");
+      super.stmt(stmt);
     } else if (stmt.kind === "continue" && going) {
       this.advance(stmt.values);
       this.line(`${going} = fault.y == NO_FAULT;`);
@@ -139,7 +142,7 @@ export class ShaderPrinter extends ImpPrinter {
    */
   private unevenLoop({ state, body }: Extract<ImpStmt, { kind: "loop" }>): void {
     const going = this.flags.at(-1);
-    this.braces(`for (var ${going} = true; ${this.inAnyLane(`${going}`)};)`, () =>
+    this.braces(`for (var ${going} = true; any_lane(${going});)`, () =>
       this.braces(`if (${going})`, () => {
         this.line(`${going} = false;`);
         this.inLoop(state, () => this.body(body));
@@ -151,18 +154,12 @@ export class ShaderPrinter extends ImpPrinter {
     if (this.fn.team !== "subgroup" || isCollective(loop.body)) return super.for(loop);
     const { index, from, to, step = int(1), body } = loop;
     const goesOn = `${this.name(index)} < ${this.expr(to)}`;
-    this.braces(
-      `for (${this.declaration(index)} = ${this.bare(from)}; ${this.inAnyLane(goesOn)};)`,
-      () =>
-        this.braces(`if (${goesOn})`, () => {
-          this.body(body);
-          this.line(`${this.name(index)} += ${this.bare(step)};`);
-        }),
+    this.braces(`for (${this.declaration(index)} = ${this.bare(from)}; any_lane(${goesOn});)`, () =>
+      this.braces(`if (${goesOn})`, () => {
+        this.body(body);
+        this.line(`${this.name(index)} += ${this.bare(step)};`);
+      }),
     );
-  }
-
-  private inAnyLane(flag: string): string {
-    return this.fn.team === "subgroup" ? `any_lane(${flag})` : flag;
   }
 
   /** The first failure stays, since later ones may come of its garbage. */

@@ -51,7 +51,10 @@ export function scanNumeral(
   let byte = bytes[at];
   for (; isDigit(byte); byte = bytes[++at])
     significand = (Math.imul(significand, 10) + byte - Byte.Zero) | 0;
-  if (at === first) return ((into.forms[k] = Form.Other), start);
+  if (at === first) {
+    into.forms[k] = Form.Other;
+    return start;
+  }
   const wholeDigits = at - first;
   const isPadded = bytes[first] === Byte.Zero;
   let form = 0;
@@ -95,7 +98,10 @@ export function preciseValue(bytes: Buffer, start: number, end: number): number 
     const digit = bytes[at] - Byte.Zero;
     if (digit < 0) markAt = at;
     else if (high < 1e14) high = 10 * high + digit;
-    else ((low = 10 * low + digit), (scale *= 10));
+    else {
+      low = 10 * low + digit;
+      scale *= 10;
+    }
   }
   const places = Math.max(0, at - markAt - 1) - (at < end ? exponentOf(bytes, at, end) : 0);
   if (scale <= 1e4 && places >= 0 && places <= Exact.Power) {

@@ -54,10 +54,7 @@ const GROWTH = { each: 4, most: 64 };
 const SPARE_ROWS = 4;
 /** Copying the inputs must not dwarf the calls: it may take so many words, and so many for each element and call. */
 const COPIED = { least: 1 << 18, perElement: 256 };
-/**
- * Lanes that take different branches hold each other up, so few calls are spread over this many workgroups. No
- * dispatch has more, so that none outlasts a watchdog.
- */
+/** No dispatch has more, so that none outlasts a watchdog. */
 const WORKGROUPS = 1024;
 const COPIED_PER_BLOCK = 8 * WORKGROUP_SIZE;
 
@@ -175,7 +172,9 @@ class Attempt {
     const isAmple = or(bool(stmt.op.updates), le(gpu.tuning.threads, count));
     const scanty = min(FUEL.most, add(mul(most, FUEL.perElement), FUEL.least));
     const fuel = b.let("fuel", select(isAmple, FUEL.most, scanty));
-    const each = b.let("each", min(blockCount(b, count, int(WORKGROUPS)), WORKGROUP_SIZE));
+    // Lanes that take different branches hold each other up, so few calls are spread over the whole device.
+    const resident = b.let("resident", runtime("resident_workgroups", []));
+    const each = b.let("each", min(blockCount(b, count, resident), WORKGROUP_SIZE));
     const head = { name: `${this.name}_run`, team: "workgroup", span: stmt.span } as const;
     gpu.launchInParts(head, blockCount(b, count, each), int(WORKGROUPS), (block) => {
       const i = b.let("i", add(mul(block, each), LANE));
