@@ -6,6 +6,7 @@ import { readdir, readFile, rm } from "node:fs/promises";
 import { resolve } from "node:path";
 import { promisify } from "node:util";
 import { bundle, dist, FOR_NODE, install, root } from "./build-bundler.js";
+import { buildPictures } from "./build-pictures.js";
 
 // A cached script cannot `import()`, and these packages cannot be required, so start.js imports them when they are needed.
 const borrowImport = {
@@ -29,7 +30,14 @@ export async function buildCli() {
     ...FOR_NODE,
     format: "cjs",
     supported: { "dynamic-import": false },
-    external: ["highs", "./explorer.html"],
+    external: [
+      "highs",
+      "./explorer.html",
+      "./window-server.cjs",
+      "./plots.cjs",
+      "@resvg/resvg-wasm",
+      "dejavu-fonts-ttf",
+    ],
     plugins: [borrowImport],
   });
   const digest = createHash("sha256").update(text).digest("hex").slice(0, 16);
@@ -38,7 +46,7 @@ export async function buildCli() {
     `/* ${digest} */ (function (module, require, importModule) {\n${text}})`,
   );
   await install("cli.js", await readFile(resolve(root, "scripts/start.js")));
-  await renewCodeCache(digest);
+  await Promise.all([renewCodeCache(digest), buildPictures()]);
 }
 
 async function renewCodeCache(digest) {

@@ -18,7 +18,7 @@ A type variable stands for any type unless its class is given. "Fails" means a r
 reported at the program's call. Everything can be passed as a function value and called at any depth
 of apply-to-each, except that *serial* functions cannot run in a parallel one.
 
-CMU NESL's window and plotting functions (\`w_…\`, \`xps_…\`, \`make_window\` and the like) are not
+CMU NESL's low-level X11 functions (\`xps_…\`, \`make_ps_window\`, any other \`w_…\` and the like) are not
 supported. A program may mention them and still passes \`check\`; evaluating one is a run-time error.`;
 
 const embedText = {

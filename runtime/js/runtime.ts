@@ -208,6 +208,13 @@ export class Runtime extends RuntimeBase<Vector> {
     return vector;
   }
 
+  /** The same, for a program that was printed to wait for its screen. */
+  async system_then_pause(requests: Vector, start: number, count: number): Promise<Vector> {
+    const replies = this.system(requests, start, count);
+    await this.io.screen?.pause?.();
+    return replies;
+  }
+
   /** Reads the clock, and gives its seconds. */
   clock(): number {
     return this.readClock();

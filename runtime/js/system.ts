@@ -1,6 +1,7 @@
 /**
- * The one operation by which a program reaches streams, processes and its environment: ints in,
- * ints out. `stdlib/streams.nesl` makes the requests, and `runtime/c/io/system.h` serves them too.
+ * The one operation by which a program reaches streams, processes, windows and its environment:
+ * ints in, ints out. `stdlib/streams.nesl` makes the requests, and `runtime/c/io/system.h` serves
+ * them too.
  *
  * A request is `call, operand, n` and `n` more ints. Its reply is 1 and what the table shows, or 0
  * and the reason for a failure. Requests may come end to end, one from each element of an
@@ -16,6 +17,7 @@
  * | run         | length of words | words, input                       | output                  |
  * | environment |                 | name                               | value                   |
  * | stopwatch   | 1 to restart it |                                    | seconds, nanoseconds    |
+ * | screen      | its request     | see `Screen`                       | the screen's reply      |
  *
  * Each word ends with a 0.
  */
@@ -28,6 +30,15 @@ export interface Io {
   echo?(value: Echoed): void;
   /** Without it, as in a browser, whatever needs it gives a status that says so. */
   readonly system?: System;
+  readonly screen?: Screen;
+}
+
+/** Where windows appear. `src/pictures/windows/requests.ts` gives the requests and their replies. */
+export interface Screen {
+  /** `data` is valid only during the call. */
+  serve(request: number, data: Int32Array): readonly number[];
+  /** For a host that cannot block. A program that can wait does so for this after each operation. */
+  pause?(): Promise<void> | undefined;
 }
 
 export const [NO_STREAM, STDIN, STDOUT, STDERR] = [-1, 0, 1, 2];
@@ -61,6 +72,7 @@ enum Call {
   Run,
   Environment,
   Stopwatch,
+  Screen,
 }
 
 /** They may be large, so they are copied only once, and that before the next request. */
@@ -143,6 +155,9 @@ export class SystemCalls {
         const milliseconds = performance.now() - this.startedAt;
         return [[milliseconds / 1e3, (milliseconds % 1e3) * 1e6]];
       }
+      case Call.Screen:
+        if (!this.io.screen) throw new SystemFailure("No such device");
+        return [this.io.screen.serve(operand, data)];
     }
   }
 }

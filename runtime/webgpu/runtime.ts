@@ -322,6 +322,7 @@ export class GpuRuntime extends RuntimeBase<Vector> {
     const replies = this.serve(this.elements(requests, false), start, count);
     const vector = this.allocate(replies.length, "i32");
     replies.copyTo(this.elements(vector, true));
+    await this.io.screen?.pause?.();
     return vector;
   }
 

@@ -2,7 +2,7 @@
 import { evaluateLoadPath } from "../backends/interp/interpret.ts";
 import { Session, type TypedProgram } from "../frontend/program.ts";
 import type { FloatType } from "../ir/scalar-types.ts";
-import { isFile, readSource } from "../node/source-files.ts";
+import { isFile, neslPath, readSource } from "../node/source-files.ts";
 import { type Warn, Warning } from "../source/diagnostic.ts";
 import { inPass } from "../source/internal-error.ts";
 import type { SourceFile } from "../source/span.ts";
@@ -31,7 +31,10 @@ export function readSession(
     isFile(loaded) ? read(loaded, loaded) : undefined;
   const warnings: Warning[] = [];
   const warn: Warn = (warning) => warnings.push(warning);
-  const session = new Session({ readFile, evaluate: evaluateLoadPath, warn }, float);
+  const session = new Session(
+    { readFile, evaluate: evaluateLoadPath, warn, neslPath: neslPath() },
+    float,
+  );
   try {
     inPass("check", () => session.add(file));
   } finally {

@@ -13,6 +13,8 @@ export interface Host {
   /** Runs a program that has no effects, and returns the string that its last statement gives. */
   evaluate(program: Program): string;
   readonly warn?: Warn;
+  /** The value of `nesl_path`. */
+  readonly neslPath?: string;
 }
 
 /** A statement, and whether its result is to be shown. */

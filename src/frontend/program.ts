@@ -44,11 +44,9 @@ export class Session {
   exited = false;
   readonly parser = new Parser();
   private readonly linker = new Linker();
-  private readonly library = new Library(this.parser);
+  private readonly library: Library;
   private readonly monomorphiser: Monomorphiser;
-  private readonly globals = new Globals(this.library, (slot) =>
-    this.monomorphiser.invalidate(slot),
-  );
+  private readonly globals: Globals;
   readonly script: Script;
   private readonly loader: Loader;
   private start?: Span;
@@ -58,6 +56,8 @@ export class Session {
     private readonly host: Host,
     readonly float: FloatType = "f64",
   ) {
+    this.library = new Library(this.parser, host.neslPath);
+    this.globals = new Globals(this.library, (slot) => this.monomorphiser.invalidate(slot));
     this.monomorphiser = new Monomorphiser(this.library, float);
     this.script = new Script(this.linker, this.monomorphiser);
     this.loader = new Loader(host, this.parser, (path, span) => this.loadPath(path, span));

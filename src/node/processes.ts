@@ -1,6 +1,7 @@
 /** Runs child processes so that none outlives us. */
 import { spawn, type SpawnOptions } from "node:child_process";
-import { Signalled } from "./errors.ts";
+import { dirname } from "node:path";
+import { Signalled, Unavailable } from "./errors.ts";
 
 export interface ExitStatus {
   readonly code: number | null;
@@ -67,4 +68,10 @@ export async function runChild(
     listeners.delete(forward);
     if (listeners.size === 0) INTERRUPTS.forEach((signal) => process.off(signal, tellListeners));
   }
+}
+
+export async function makePipes(...paths: string[]): Promise<void> {
+  const { code, output } = await runChild("mkfifo", paths, { stdio: ["ignore", "pipe", "pipe"] });
+  if (code !== 0)
+    throw new Unavailable(`cannot make a pipe in ${dirname(paths[0])}: ${output.trim()}`);
 }

@@ -6,6 +6,11 @@ import { reasonOf, Unavailable } from "./errors.ts";
 
 const LARGEST_SOURCE = 64 << 20;
 
+/** The folder that `NESL_PATH` names, ready for a file's name to be appended. */
+export function neslPath(): string {
+  return (process.env.NESL_PATH ?? "").replace(/[^/]$/, "$&/");
+}
+
 /** A file that `load` names, if there is one. */
 export function readIfThere(path: string): SourceFile | undefined {
   return isFile(path) ? readSource(path, path) : undefined;

@@ -15,7 +15,7 @@ const LAYERS = [
   ["src/lambda-cu"],
   ["src/backends"],
   ["src/pass-manager.ts", "src/pipelines.ts"],
-  ["src/data", "src/machines", "src/inspect", "src/node"],
+  ["src/data", "src/machines", "src/inspect", "src/node", "src/pictures"],
   ["src/api", "src/index.ts", "src/explorer"],
   ["src/cli"],
 ];

@@ -1,11 +1,11 @@
-/* Serves a program's requests for streams, processes and its environment. `runtime/js/system.ts` gives their form. */
+/* Serves a program's requests for streams, processes, windows and its environment, as `runtime/js/system.ts` does. */
 #ifndef NESSIE_IO_SYSTEM_H
 #define NESSIE_IO_SYSTEM_H
 
 #include "streams.h"
 #include "text.h"
 
-enum { CALL_OPEN, CALL_CLOSE, CALL_WRITE, CALL_READ, CALL_SPAWN, CALL_RUN, CALL_ENVIRONMENT, CALL_STOPWATCH };
+enum { CALL_OPEN, CALL_CLOSE, CALL_WRITE, CALL_READ, CALL_SPAWN, CALL_RUN, CALL_ENVIRONMENT, CALL_STOPWATCH, CALL_SCREEN };
 
 /* Whoever is given one frees its `ints`. */
 typedef struct {
@@ -107,6 +107,35 @@ static void serve_stopwatch(Replies *replies, bool restart) {
   reply_int(replies, (int32_t)((nanoseconds - started) % 1000000000));
 }
 
+/* The screen answers only the requests before this one. */
+enum { FIRST_DRAWING = 5 };
+
+/* The other end of the pipes closes them to end the program, and says why itself. */
+static void transfer_with_screen(int descriptor, bool is_sending, const int32_t *ints, size_t count) {
+  for (char *next = (char *)ints, *end = next + count * sizeof *ints; next < end;) {
+    ssize_t moved = is_sending ? write(descriptor, next, end - next) : read(descriptor, next, end - next);
+    if (moved > 0) next += moved;
+    else if (moved == 0 || errno != EINTR) failure_handler.claim(), stop_after_failure();
+  }
+}
+
+/* Passes a request on, through the named pipes that `src/cli/windows/pipes.ts` describes. */
+static int serve_screen(Replies *replies, int32_t request, const int32_t *data, int32_t count) {
+  static int to = -1, from = -1;
+  if (from < 0) {
+    const char *requests = getenv("NESSIE_SCREEN_REQUESTS"), *answers = getenv("NESSIE_SCREEN_REPLIES");
+    if (!requests || !answers) return ENODEV;
+    if ((to = open(requests, O_WRONLY | O_CLOEXEC)) < 0 || (from = open(answers, O_RDONLY | O_CLOEXEC)) < 0) return errno;
+  }
+  int32_t head[] = {request, count}, length;
+  transfer_with_screen(to, true, head, 2);
+  transfer_with_screen(to, true, data, count);
+  if (request >= FIRST_DRAWING) return 0;
+  transfer_with_screen(from, false, &length, 1);
+  transfer_with_screen(from, false, reply_room(replies, length), length);
+  return 0;
+}
+
 /* `bytes` is `data` narrowed, with a 0 after it. */
 static int serve_request(Replies *replies, int32_t call, int32_t operand, const int32_t *data, char *bytes, int32_t count) {
   if (call == CALL_WRITE && operand == 1) return fwrite(bytes, 1, count, stdout), 0;
@@ -123,6 +152,7 @@ static int serve_request(Replies *replies, int32_t call, int32_t operand, const 
   case CALL_SPAWN: return serve_spawn(replies, data, bytes + 3, count - 3);
   case CALL_RUN: return serve_run(replies, bytes, operand, count - operand);
   case CALL_ENVIRONMENT: return reply_text(replies, is_text ? getenv(bytes) : NULL), 0;
+  case CALL_SCREEN: return serve_screen(replies, operand, data, count);
   default: return ENOSYS;
   }
 }

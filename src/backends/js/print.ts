@@ -12,7 +12,13 @@ import { isVar, scalarTypeOf, type Constant, type Var } from "../../ir/syntax.ts
 import { lookup } from "../../ir/traverse.ts";
 import { scalarOf, type Expr, type ImpFn, type ImpProgram, type RuntimeCall } from "../imp/ir.ts";
 import { ImpPrinter, siteTexts, type TargetStmt } from "../imp/printer.ts";
-import { accessedVectors, allStmts, declaredIn, writtenVectors } from "../imp/traverse.ts";
+import {
+  accessedVectors,
+  allExprs,
+  allStmts,
+  declaredIn,
+  writtenVectors,
+} from "../imp/traverse.ts";
 import { jsOperation, stringLiteral } from "./spelling.ts";
 
 /**
@@ -32,9 +38,16 @@ export function printJs(program: ImpProgram, printShader?: (fn: ImpFn) => string
   return new JsPrinter(program, printShader).text();
 }
 
+/** The main function is a generator, which waits after each `system`, for a host that cannot block. */
+export function printWaitingJs(program: ImpProgram): string {
+  return new JsPrinter(program, undefined, true).text();
+}
+
 class JsPrinter extends ImpPrinter {
   private readonly functions = new Map(this.program.functions.map((fn) => [fn.name, fn]));
-  private readonly generators = new Set<string>();
+  private readonly generators: ReadonlySet<string>;
+  /** Those that have no plain version. */
+  private readonly waiting: ReadonlySet<string>;
   private readonly constants = new Map<Var, string>();
   private current: { fn: ImpFn; isGenerator: boolean } | undefined;
   private results = 0;
@@ -43,20 +56,32 @@ class JsPrinter extends ImpPrinter {
   constructor(
     program: ImpProgram,
     private readonly printShader: ((fn: ImpFn) => string) | undefined,
+    private readonly pauses = false,
   ) {
     super(program);
+    const waits = ({ name, role, body }: ImpFn): boolean =>
+      printShader
+        ? role === "host"
+        : pauses &&
+          (name === program.main ||
+            allExprs(body).some((e) => e.kind === "runtime" && e.name === "system"));
     const callees = program.functions.map((fn) =>
       allStmts(fn.body).flatMap((s) => ("callee" in s ? [s.callee] : [])),
     );
-    for (let size = -1; size !== this.generators.size;) {
-      size = this.generators.size;
-      program.functions.forEach(({ name, role, recursionSite }, k) => {
-        const suspends =
-          recursionSite !== undefined || (printShader !== undefined && role === "host");
-        if (suspends || callees[k].some((callee) => this.generators.has(callee)))
-          this.generators.add(name);
-      });
-    }
+    const withCallers = (test: (fn: ImpFn) => boolean): Set<string> => {
+      const found = new Set(program.functions.filter(test).map(({ name }) => name));
+      for (let size = 0; size !== found.size;) {
+        size = found.size;
+        program.functions.forEach(({ name }, k) => {
+          if (callees[k].some((callee) => found.has(callee))) found.add(name);
+        });
+      }
+      return found;
+    };
+    this.waiting = withCallers(waits);
+    this.generators = withCallers(
+      (fn) => fn.recursionSite !== undefined || this.waiting.has(fn.name),
+    );
   }
 
   text(): string {
@@ -99,12 +124,15 @@ class JsPrinter extends ImpPrinter {
       this.line(`const ${name} = ${this.literal(stmt.variable, stmt.values)};`);
     }
     const suspends = this.generators.has(fn.name);
-    if (!suspends || !this.printShader) this.version(fn, false);
+    if (!suspends || !(this.printShader || this.waiting.has(fn.name))) this.version(fn, false);
     if (suspends) this.version(fn, true);
   }
 
   private versionName(name: string, isGenerator: boolean): string {
-    return this.functionName(name) + (isGenerator && !this.printShader ? "_deep" : "");
+    return (
+      this.functionName(name) +
+      (isGenerator && !this.printShader && !this.waiting.has(name) ? "_deep" : "")
+    );
   }
 
   private version(fn: ImpFn, isGenerator: boolean): void {
@@ -160,6 +188,7 @@ class JsPrinter extends ImpPrinter {
     const { name, args } = call;
     // With one thread, nothing is shared.
     if (name === "pin" || name === "unpin") return "0";
+    if (name === "system" && this.pauses) return `(yield rt.system_then_pause(${this.list(args)}))`;
     const text = `rt.${name}(${this.list(args)}${ALLOCATING.has(name) ? `, "${scalarOf(call)}"` : ""})`;
     return this.printShader && MAY_WAIT.has(name) ? `(yield ${text})` : text;
   }
@@ -216,7 +245,11 @@ class JsPrinter extends ImpPrinter {
   }
 
   private invoke(callee: string, args: string): string {
-    const suspends = this.current?.isGenerator === true && this.generators.has(callee);
+    // A function that is a generator only to wait may call the plain versions of the others.
+    const isPausing = this.pauses && this.waiting.has(this.current?.fn.name ?? "");
+    const suspends =
+      this.current?.isGenerator === true &&
+      (isPausing ? this.waiting : this.generators).has(callee);
     const call = `${this.versionName(callee, suspends)}(${args})`;
     if (!suspends) return call;
     const { recursionSite } = lookup(this.functions, callee);

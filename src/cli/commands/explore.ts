@@ -3,26 +3,17 @@ import type { Command } from "commander";
 import { once } from "node:events";
 import { mkdirSync, readFileSync } from "node:fs";
 import type { IncomingMessage } from "node:http";
-import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { LARGEST_PROGRAM, sizeOf, TOO_LARGE, type Program } from "../../explorer/session.ts";
 import { reasonOf, Unavailable } from "../../node/errors.ts";
+import { HOST, respond, serveLocally } from "../../node/local-server.ts";
+import { neslPath } from "../../node/source-files.ts";
 import type { SourceFile } from "../../source/span.ts";
 import { UsageError } from "../errors.ts";
 import { checkNotSource, writeAtomically } from "../files.ts";
 import { readProgram } from "../sources.ts";
 
-const HOST = "127.0.0.1";
 const OPENED = /(?<=<script id="opened" type="application\/json">)\s*null\s*/;
-const HEADERS = {
-  "cache-control": "no-store",
-  "x-content-type-options": "nosniff",
-  "x-frame-options": "DENY",
-  "cross-origin-resource-policy": "same-origin",
-  // These two give the page a fine clock, for the profile.
-  "cross-origin-opener-policy": "same-origin",
-  "cross-origin-embedder-policy": "require-corp",
-};
 
 export function addExploreCommand(
   cli: Command,
@@ -53,9 +44,14 @@ function pageWith(file: string | undefined): string {
 
 function readWithLoads(path: string): Program {
   const files: SourceFile[] = [];
+  // In the page, `nesl_path` is empty.
+  const pathsOf = (name: string): string[] =>
+    name.startsWith(neslPath()) ? [name, name.slice(neslPath().length)] : [name];
   const program = (): Program => ({
     ...files[0],
-    loads: Object.fromEntries(files.slice(1).map(({ name, text }) => [name, text])),
+    loads: Object.fromEntries(
+      files.slice(1).flatMap(({ name, text }) => pathsOf(name).map((at) => [at, text])),
+    ),
   });
   try {
     readProgram(path, (file) => {
@@ -83,29 +79,17 @@ function write(page: string, output: string, source: string | undefined): void {
 }
 
 async function serve(page: () => string, port: number): Promise<void> {
-  // Loading this would slow the start of every other command.
-  const { createServer } = await import("node:http");
-  const server = createServer((request, response) => {
-    const [status, body] = answer(request, page);
-    const type = `text/${status === 200 ? "html" : "plain"}; charset=utf-8`;
-    response.writeHead(status, { ...HEADERS, allow: "GET, HEAD", "content-type": type }).end(body);
-  });
-  await once(server.listen(port, HOST), "listening").catch((error: NodeJS.ErrnoException) => {
-    const reason = error.code === "EADDRINUSE" ? "it is in use" : error.message;
-    throw new UsageError(`cannot listen on port ${port}: ${reason}; choose another with --port`);
-  });
-  const url = `http://${HOST}:${(server.address() as AddressInfo).port}/`;
+  const url = await serveLocally(port, (request, response) =>
+    respond(response.setHeader("allow", "GET, HEAD"), ...answer(request, page)),
+  );
   process.stdout.write(`The explorer is at ${url} (Ctrl+C stops it)\n`);
   await Promise.race([once(process, "SIGINT"), once(process, "SIGTERM")]);
 }
 
 function answer(
-  { headers, method, url = "" }: IncomingMessage,
+  { method, url = "" }: IncomingMessage,
   page: () => string,
 ): [status: number, body: string] {
-  // Another site can point its own name at this address, but cannot send ours. A tunnel may change the port.
-  if (!/^(127\.0\.0\.1|localhost)(:\d+)?$/i.test(headers.host ?? ""))
-    return [403, `The explorer answers only to ${HOST} and localhost.\n`];
   if (method !== "GET" && method !== "HEAD") return [405, "The explorer can only be read.\n"];
   if (!/^\/(index\.html)?(\?|$)/.test(url)) return [404, "The explorer is at /.\n"];
   try {

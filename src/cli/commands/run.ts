@@ -3,6 +3,7 @@ import { isatty } from "node:tty";
 import { targetOf } from "../../backends/targets.ts";
 import type { Session, TypedProgram } from "../../frontend/program.ts";
 import { hasCompiler } from "../../node/toolchains/compilers.ts";
+import { opensWindows } from "../../pictures/windows/requests.ts";
 import { UsageError } from "../errors.ts";
 import { BACKENDS, type RunReport, type RunRequest } from "../execution/backends.ts";
 import { prepareCall } from "../execution/call.ts";
@@ -22,8 +23,10 @@ import { Results } from "../execution/results.ts";
 import { checkNotSource, writeAtomically } from "../files.ts";
 import { checkDeviceFlags, floatTypeOf } from "../options/compiler.ts";
 import type { DataFlags } from "../options/data.ts";
+import { checkPictureFlags } from "../options/pictures.ts";
 import { costText, profilerFor, type ProfileFlags } from "../options/profile.ts";
 import { readSession } from "../sources.ts";
+import { windowsFor } from "../windows/windows.ts";
 
 export type RunFlags = RunRequest["flags"] &
   DataFlags &
@@ -62,7 +65,7 @@ export async function run(file: string, flags: RunFlags, io: BufferedIo): Promis
 }
 
 function checkFlags(file: string, flags: RunFlags): void {
-  const { entry, arg = [], stream, batch, output, statsJson } = flags;
+  const { entry, arg = [], stream, batch, output, statsJson, picture, events } = flags;
   if ((arg.length > 0 || stream) && entry === undefined)
     throw new UsageError(
       `${stream ? "--stream" : "--arg"} needs --entry, which names the function to call`,
@@ -70,9 +73,15 @@ function checkFlags(file: string, flags: RunFlags): void {
   if (stream && arg.length !== 1)
     throw new UsageError("--stream needs one --arg, which is the first state");
   if (batch !== undefined && !stream) throw new UsageError("--batch needs --stream");
-  if ([...arg, stream ?? ""].filter(isStandardInput).length + Number(file === "-") > 1)
+  if (
+    [...arg, stream ?? ""].filter(isStandardInput).length +
+      [file, events].filter((name) => name === "-").length >
+    1
+  )
     throw new UsageError("standard input can be read only once");
-  for (const path of [output, statsJson]) if (path !== undefined) checkNotSource(path, file);
+  for (const path of [output, statsJson, picture])
+    if (path !== undefined) checkNotSource(path, file);
+  checkPictureFlags(flags);
   checkOutput(flags);
 }
 
@@ -94,7 +103,7 @@ async function runOn(
   flags: RunFlags,
   io: BufferedIo,
   progress: Progress,
-): Promise<RunReport & { backend: string; compileSeconds: number; runSeconds: number }> {
+): Promise<Partial<RunReport> & { backend: string; compileSeconds: number; runSeconds: number }> {
   const begun = performance.now();
 
   const session = readSession(file, floatTypeOf(flags, targetOf(backend)));
@@ -111,7 +120,18 @@ async function runOn(
   const screen = { abbreviates, write: outputOf(io, progress), writeError: errorsOf(io, progress) };
   const results = await Results.open(program, flags, screen, stream);
   const ownsErrors = results.wantsValues || (progress.isShown && use === "none");
-  const caller = callerOf(io, progress, results, { argument, runs: stream?.runs, ownsErrors });
+  const say = (line: string): void => (progress.stop(), screen.writeError(`nessie-ts: ${line}\n`));
+  const windows = opensWindows(program) ? windowsFor(flags, say) : undefined;
+  if (!windows && flags.picture !== undefined)
+    throw new UsageError(
+      `the program opens no window for --picture; to draw its last value, use -o ${flags.picture}`,
+    );
+  const caller = callerOf(io, progress, results, {
+    argument,
+    runs: stream?.runs,
+    ownsErrors,
+    screen: windows?.screen,
+  });
   let compiled = begun;
   const started = (): void => {
     compiled = performance.now();
@@ -121,13 +141,13 @@ async function runOn(
   progress.show(`compiling for ${backend}`);
   const request = { program, flags, io: caller, started };
   let finished = begun;
-  const { device, runSeconds, ...counts } = await BACKENDS[backend](request)
-    .then((report) => {
+  const running = BACKENDS[backend](request).finally(() => (finished = performance.now()));
+  const { device, runSeconds, ...counts } = await (windows?.during(running) ?? running)
+    .then(async (report): Promise<Partial<RunReport>> => {
       io.flush();
-      finished = performance.now();
       progress.show("writing the result");
-      results.save();
-      return report;
+      await results.save();
+      return report ?? {};
     })
     .finally(() => results.close());
   if (results.wasAbbreviated)
@@ -137,7 +157,7 @@ async function runOn(
   for (const note of notes) caller.writeError(`nessie-ts: note: ${note}\n`);
   return {
     backend,
-    device,
+    ...(device !== undefined && { device }),
     compileSeconds: (compiled - begun - reading) / 1000,
     runSeconds: runSeconds ?? (finished - compiled) / 1000,
     ...counts,

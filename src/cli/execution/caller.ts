@@ -47,7 +47,7 @@ export function callerOf(
   io: BufferedIo,
   progress: Progress,
   results: Results,
-  call: Pick<Caller, "argument" | "runs" | "ownsErrors">,
+  call: Pick<Caller, "argument" | "runs" | "ownsErrors" | "screen">,
 ): Caller {
   return {
     ...call,

@@ -7,10 +7,10 @@ import { join } from "node:path";
 import { RUN_BATCHES, RUN_ONCE, type Driver } from "../../backends/c/units.ts";
 import { bytesOf, encodeArgument, ValueDecoder } from "../../data/wire.ts";
 import { failureOf } from "../../node/native-programs.ts";
-import { runChild } from "../../node/processes.ts";
+import { makePipes, runChild } from "../../node/processes.ts";
 import { withScratchFolder } from "../../node/toolchains/cache.ts";
-import { UsageError } from "../errors.ts";
 import { writeAtomically } from "../files.ts";
+import { lendingScreen } from "../windows/pipes.ts";
 import type { Caller } from "./caller.ts";
 
 /** Ranges of no ports. */
@@ -32,16 +32,16 @@ export async function withCaller<T>(
   caller: Caller,
   use: (channel: Channel) => Promise<T>,
 ): Promise<T> {
-  const { argument, runs } = caller;
+  const { argument, runs, screen } = caller;
   const mark = caller.echo ? `\x1e${randomBytes(16).toString("hex")}` : "";
   const decoder = mark ? new ValueDecoder(mark, caller) : undefined;
   const readOutput = decoder && ((chunk: Uint8Array) => (decoder.push(chunk), caller.flush()));
-  const open = (path: string): Promise<T> =>
-    use({
-      env: { NESSIE_ARGUMENT: path, NESSIE_MARK: mark },
-      input: runs ? "ignore" : "inherit",
-      readOutput,
-    }).finally(() => decoder?.end());
+  const start = (env: Channel["env"]): Promise<T> =>
+    use({ env, input: runs ? "ignore" : "inherit", readOutput }).finally(() => decoder?.end());
+  const open = (path: string): Promise<T> => {
+    const env = { NESSIE_ARGUMENT: path, NESSIE_MARK: mark };
+    return screen ? lendingScreen(screen, (more) => start({ ...env, ...more })) : start(env);
+  };
   if (!argument && !runs) return open("");
   return withScratchFolder(tmpdir(), (folder) => {
     const path = join(folder, "argument");
@@ -57,8 +57,7 @@ async function feeding<T>(
   runs: NonNullable<Caller["runs"]>,
   start: () => Promise<T>,
 ): Promise<T> {
-  const { code, output } = await runChild("mkfifo", [path], { stdio: ["ignore", "pipe", "pipe"] });
-  if (code !== 0) throw new UsageError(`cannot make a pipe in ${tmpdir()}: ${output.trim()}`);
+  await makePipes(path);
   // Being open for reading too, it neither waits for the program nor breaks when that ends.
   const pipe = new Socket({
     fd: openSync(path, constants.O_RDWR | constants.O_NONBLOCK),

@@ -2,8 +2,9 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import type { DateOrder } from "../../data/dates.ts";
 import type { DecimalMark } from "../../data/numerals.ts";
+import { withPictureOptions, type PictureFlags } from "./pictures.ts";
 
-export interface DataFlags {
+export interface DataFlags extends PictureFlags {
   readonly entry?: string;
   readonly arg?: readonly string[];
   readonly decimal?: DecimalMark;
@@ -34,7 +35,7 @@ function streamSource(text: string): string {
 }
 
 export function withDataOptions(command: Command): Command {
-  return withArgumentOptions(command)
+  return withArgumentOptions(withPictureOptions(command))
     .option(
       "--stream <source>",
       "call it with a state and each batch of rows from @FILE, or - for standard input",

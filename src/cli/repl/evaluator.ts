@@ -58,14 +58,14 @@ export class Evaluator {
   constructor(
     private readonly session: Session,
     private readonly flags: ReplFlags,
-    { write, system }: Io,
+    { write, system, screen }: Io,
     private readonly listener: Listener,
   ) {
     // Loading the solver would take longer than a statement may.
     this.compilerFlags = { fusion: "greedy", serialise: true, shortcuts: true };
 
     const echo = (value: Echoed): void => this.running && listener.echo(this.running, value);
-    this.runtime = new StagingRuntime(NO_TABLES, { write, system, echo });
+    this.runtime = new StagingRuntime(NO_TABLES, { write, system, screen, echo });
   }
 
   /** Throws the first error. Of a loaded file, the statements before it stay in force. */

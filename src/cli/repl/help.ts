@@ -50,7 +50,7 @@ export class Help {
     const slot = scope.value(name);
     if (entry && slot) return paragraph(entry, printSignature(slot.definition.type));
     if (name === "time") return TIME;
-    if (isUnsupported(name)) return `${name}\n  Windows and plotting are not supported.\n`;
+    if (isUnsupported(name)) return `${name}\n  The low-level X11 functions are not supported.\n`;
     const isInfix = Object.hasOwn(INFIX, name);
     if (!isInfix && !Object.hasOwn(PREFIX, name))
       throw unknownName("name", { name, span }, scope.names());

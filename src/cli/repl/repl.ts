@@ -7,10 +7,11 @@ import { Session } from "../../frontend/program.ts";
 import type { Command } from "../../frontend/syntax/ast.ts";
 import type { Fragment } from "../../frontend/syntax/base-parser.ts";
 import { Splitter } from "../../frontend/syntax/splitter.ts";
-import { readIfThere } from "../../node/source-files.ts";
+import { neslPath, readIfThere } from "../../node/source-files.ts";
 import { Diagnostic, type Warn } from "../../source/diagnostic.ts";
 import { explain } from "../errors.ts";
 import { floatTypeOf } from "../options/compiler.ts";
+import { servedScreen } from "../windows/windows.ts";
 import { Evaluator, Interrupted, type ReplFlags } from "./evaluator.ts";
 import { Help, HELP } from "./help.ts";
 import { CANCELLED, PipedInput, TerminalInput, type Input } from "./input.ts";
@@ -35,15 +36,16 @@ export class Repl {
     private readonly io: ProcessIo,
   ) {
     this.session = new Session(
-      { readFile: readIfThere, evaluate: evaluateLoadPath, warn: this.warn },
+      { readFile: readIfThere, evaluate: evaluateLoadPath, warn: this.warn, neslPath: neslPath() },
       floatTypeOf(flags),
     );
     this.help = new Help(this.session);
     const transcript = (this.transcript = new Transcript(io, isatty(1)));
+    const screen = servedScreen(0, (line) => transcript.printError(`nessie-ts: ${line}\n`));
     this.evaluator = new Evaluator(
       this.session,
       flags,
-      { write: transcript.write, system: io.system },
+      { write: transcript.write, system: io.system, screen },
       {
         echo: (statement, value) => transcript.echo(statement, value),
         accepted: (statement) => this.help.note(statement),

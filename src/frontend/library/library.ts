@@ -13,10 +13,9 @@ import { Slot, type Definition, type Family, type Scope } from "../types/definit
 import { inferFunction } from "../types/functions.ts";
 import { Inference } from "../types/infer.ts";
 import { constructorOf, declareDatatype, functionType, signatureType } from "../types/signature.ts";
-import { construct, type Datatype } from "../types/type.ts";
+import type { Datatype } from "../types/type.ts";
 import { PRIMITIVES, type Primitive } from "../primitives.ts";
 import { LIBRARY_SOURCES } from "./sources.ts";
-import { UNSUPPORTED_TYPES } from "../types/unsupported.ts";
 
 const DEFINITION_START = /^(?:(?:function|datatype) !?([\w-]+)|(\w+) =)/gm;
 
@@ -27,7 +26,10 @@ export class Library implements Scope {
   private readonly slots = new Map<string, Slot>();
   private readonly datatypes = new Map<string, Datatype>();
 
-  constructor(private readonly parser: Parser) {
+  constructor(
+    private readonly parser: Parser,
+    neslPath = "",
+  ) {
     for (const file of LIBRARY_SOURCES) {
       const starts = [...file.text.matchAll(DEFINITION_START)];
       for (const [i, start] of starts.entries()) {
@@ -37,10 +39,9 @@ export class Library implements Scope {
         this.texts.set(name, { name: `${file.name} (${name})`, text });
       }
     }
-    for (const name of UNSUPPORTED_TYPES) {
-      const inner = construct("int");
-      this.datatypes.set(name, { kind: "datatype", name, parameters: [], arity: 0, inner });
-    }
+    // It is a constant, so that the path of a `load` can use it.
+    const text = `nesl_path = "${neslPath.replace(/["\\]/g, "\\$&")}";`;
+    this.texts.set("nesl_path", { name: "NESL_PATH", text });
   }
 
   value(name: string): Slot | undefined {

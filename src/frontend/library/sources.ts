@@ -18,6 +18,7 @@ import order from "../../../stdlib/order.nesl?raw";
 import sorting from "../../../stdlib/sorting.nesl?raw";
 import streams from "../../../stdlib/streams.nesl?raw";
 import strings from "../../../stdlib/strings.nesl?raw";
+import windows from "../../../stdlib/windows.nesl?raw";
 import type { SourceFile } from "../../source/span.ts";
 
 /** In the order of the manual. */
@@ -41,4 +42,5 @@ export const LIBRARY_SOURCES: readonly SourceFile[] = Object.entries({
   formats,
   files,
   processes,
+  windows,
 }).map(([topic, text]) => ({ name: `stdlib/${topic}.nesl`, text }));

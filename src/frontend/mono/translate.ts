@@ -138,7 +138,7 @@ export class Translation {
 
   /** Stands for a value that comes from the window functions, and fails when it is evaluated. */
   private unsupported(what: string, { type, span }: typed.Expr): Expr {
-    const message = `${what}: windows and plotting are not supported`;
+    const message = `${what}: the low-level X11 functions are not supported`;
     const elements = Array.from(new TextEncoder().encode(message), (code) => int(code));
     const { layout } = this.ground(STRING);
     this.effects.add("error");
