@@ -10,6 +10,7 @@ import {
   install,
   root,
 } from "./build-bundler.js";
+import { FOR_PLOTS } from "./build-pictures.js";
 
 const OPTIONS = { ...FOR_BROWSERS, format: "iife", minifyWhitespace: true, metafile: true };
 
@@ -28,7 +29,7 @@ async function licencesOf(folders) {
   const texts = [root, ...[...folders].sort()].map(async (folder) => {
     const read = (name) => readFile(resolve(root, folder, name), "utf8");
     const files = (await readdir(resolve(root, folder))).filter((name) =>
-      /^licen[cs]e/i.test(name),
+      /^(licen[cs]e(?!s)|notice)/i.test(name),
     );
     const { name, license } = JSON.parse(await read("package.json"));
     return [`${name}: ${license}`, ...(await Promise.all(files.map(read)))].join("\n\n");
@@ -48,7 +49,10 @@ async function bundleWorker(packages) {
 }
 
 async function readExamples() {
-  const names = (await readdir(resolve(root, "examples"))).filter((name) => name.endsWith(".nesl"));
+  const paths = await readdir(resolve(root, "examples"), { recursive: true });
+  const names = paths
+    .map((path) => path.replaceAll("\\", "/"))
+    .filter((path) => /^(windows\/)?[^/]*\.nesl$/.test(path));
   const read = (name) => readFile(resolve(root, "examples", name), "utf8");
   return Promise.all(
     names.sort().map(async (name) => ({ name, text: await read(name), loads: {} })),
@@ -71,11 +75,16 @@ function scriptElement(attributes, text) {
 
 export async function buildExplorer() {
   const packages = new Set();
-  const [template, style, page, worker, examples] = await Promise.all([
+  const [template, style, page, worker, plotter, examples] = await Promise.all([
     readFile(resolve(root, "src/explorer/page/index.html"), "utf8"),
     bundle("src/explorer/page/style/page.css", { minify: true }),
     bundle("src/explorer/page/main.ts", { ...OPTIONS, plugins: [notePackages(packages)] }),
     bundleWorker(packages),
+    bundle("src/explorer/worker/plotter.ts", {
+      ...OPTIONS,
+      ...FOR_PLOTS,
+      plugins: [notePackages(packages)],
+    }),
     readExamples(),
   ]);
   const parts = {
@@ -86,6 +95,7 @@ export async function buildExplorer() {
         JSON.stringify(examples).replaceAll("<", "\\u003c"),
       ),
       scriptElement(' id="worker" type="text/plain"', worker),
+      scriptElement(' id="plotter" type="text/plain"', plotter),
       scriptElement("", page),
       scriptElement(' id="licences" type="text/plain"', await licencesOf(packages)),
     ].join("\n"),

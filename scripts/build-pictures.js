@@ -12,6 +12,14 @@ async function buildWindowServer() {
   await install("window-server.cjs", await bundle("src/cli/windows/server.ts", options));
 }
 
+/** Leaves out the checks that ECharts has for its own developers. */
+export const FOR_PLOTS = { minify: true, define: { "process.env.NODE_ENV": '"production"' } };
+
+async function buildPlots() {
+  const options = { ...FOR_NODE, ...FOR_PLOTS, format: "cjs" };
+  await install("plots.cjs", await bundle("src/pictures/plots/plot.ts", options));
+}
+
 export async function buildPictures() {
-  await Promise.all([buildWindowServer()]);
+  await Promise.all([buildWindowServer(), buildPlots()]);
 }

@@ -1,5 +1,8 @@
 /** What the page asks of a worker, and what comes back. Source lines count from 1, in the edited file. */
+import type { TypedValue } from "../../runtime/js/columns.ts";
 import type { GraphEdge, KernelProfile } from "../inspect/types.ts";
+import type { PageAction } from "../pictures/windows/events.ts";
+import type { Request as ScreenRequest } from "../pictures/windows/requests.ts";
 import type { Session } from "./session.ts";
 
 /** `view` compiles as far as the session's pane needs, and `run` runs on its back end. */
@@ -94,6 +97,8 @@ export interface Finished {
   readonly profile: readonly KernelCost[];
   /** The device cannot time its kernels. */
   readonly untimed: boolean;
+  /** The last value, if it has a picture. */
+  readonly value?: TypedValue;
 }
 
 export interface Output {
@@ -101,5 +106,18 @@ export interface Output {
   readonly text: string;
 }
 
-/** Any reply but output is the last to its request. */
-export type Reply = View | Problem | Finished | Output;
+/** What a program has asked of its windows. */
+export interface Drawn {
+  readonly kind: "drawn";
+  readonly requests: readonly (readonly [ScreenRequest, Int32Array])[];
+  readonly wantsReceipt: boolean;
+}
+
+/** What the page tells a running program. */
+export type Feedback =
+  { readonly kind: "action"; readonly action: PageAction } | { readonly kind: "receipt" };
+
+export type Interim = Output | Drawn;
+
+/** Any but an interim one is the last to its request. */
+export type Reply = View | Problem | Finished | Interim;

@@ -9,10 +9,11 @@ import { FORMATS, type Format } from "../../data/write.ts";
 import { UsageError } from "../errors.ts";
 import { checkWritable, Draft } from "../files.ts";
 import type { DataFlags } from "../options/data.ts";
+import { isPicture } from "./picture-file.ts";
 
 /** Refuses a path that `--output` could not write. */
 export function checkOutput(flags: DataFlags): void {
-  if (!formatFor(flags).hasHeader && flags.header)
+  if (!isPicture(flags.output) && !formatFor(flags).hasHeader && flags.header)
     throw new UsageError(
       `--header needs a name that ends in ${endings(({ hasHeader }) => hasHeader)}`,
     );
@@ -30,7 +31,7 @@ function formatFor({ output, json }: DataFlags): Format {
     FORMATS[output === undefined ? (json ? ".jsonl" : ".csv") : extname(output).toLowerCase()];
   if (format) return format;
   throw new UsageError(
-    `cannot tell the format of ${output}: its name must end in ${endings(() => true)}`,
+    `cannot tell the format of ${output}: its name must end in ${endings(() => true)}, .svg, .png`,
   );
 }
 
@@ -53,8 +54,7 @@ export class Output {
     show: (bytes: Uint8Array) => void,
     { inPieces = false } = {},
   ): Promise<Output> {
-    const format = formatFor(flags);
-    if (inPieces && !format.appends)
+    if (inPieces && (isPicture(flags.output) || !formatFor(flags).appends))
       throw new UsageError(
         `the rows of a stream need a name that ends in ${endings(({ appends }) => appends)}`,
       );
@@ -62,7 +62,7 @@ export class Output {
       type,
       column: columnOf(type, Array<number>(2 * formatOf(type).length).fill(0)),
     };
-    const output = new Output(flags, await format.load(), show, blank);
+    const output = new Output(flags, await formatFor(flags).load(), show, blank);
     output.encode(blank, () => undefined);
     return output;
   }

@@ -12,6 +12,8 @@ import { location, type Span } from "../../source/span.ts";
 import { UsageError } from "../errors.ts";
 import type { DataFlags } from "../options/data.ts";
 import { Output } from "./output.ts";
+import { isPicture } from "./picture-file.ts";
+import { PlotOutput } from "./plot-output.ts";
 import type { Stream } from "./stream.ts";
 
 export interface Screen {
@@ -39,7 +41,7 @@ export class Results {
     private readonly flags: DataFlags,
     private readonly screen: Screen,
     /** For the rows of a stream, or else for the last value. */
-    private readonly output?: Output,
+    private readonly output?: Output | PlotOutput,
     /** One whose steps give rows. */
     private readonly stream?: Stream,
   ) {
@@ -75,7 +77,10 @@ export class Results {
         `${flags.output === undefined ? "--header" : "--output"} needs a value: use --entry, or end the program with an expression`,
       );
     const type = typeOfFormat(formatOf(shown[shown.length - 1].display));
-    return new Results(shown, flags, screen, await Output.open(flags, type, screen.write));
+    const output = isPicture(flags.output)
+      ? new PlotOutput(flags.output, flags, type, screen.write)
+      : await Output.open(flags, type, screen.write);
+    return new Results(shown, flags, screen, output);
   }
 
   /** Whether values must come as values, since their plain text will not do. */
@@ -101,19 +106,19 @@ export class Results {
   }
 
   /** After a run that has succeeded. */
-  save(): void {
+  async save(): Promise<void> {
     const { output, last } = this;
     if (output && !last && !this.stream)
       throw new UsageError(
         `cannot write ${this.flags.output ?? "the table"}: the program ended before its last value`,
       );
     if (last) output?.add(last);
-    output?.finish();
+    await output?.finish();
   }
 
   /** After any run. */
   close(): void {
-    this.output?.close();
+    if (this.output instanceof Output) this.output.close();
   }
 
   private addRows(rows: TypedValue): void {

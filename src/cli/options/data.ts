@@ -44,7 +44,7 @@ export function withDataOptions(command: Command): Command {
     .option("--batch <rows>", "the most rows in a batch (default: 262144)", positive)
     .option(
       "-o, --output <file>",
-      "write the last value to a .json, .jsonl, .npy, .csv, .tsv, .arrow or .parquet file",
+      "write the last value to a .json, .jsonl, .npy, .csv, .tsv, .arrow or .parquet file, or draw it as .svg or .png",
     )
     .option("--header <names>", "name the columns of that, or print it as CSV: a,b", (text) =>
       text.split(",").map((name) => name.trim()),

@@ -1,7 +1,10 @@
-/** Runs the program, and shows its output and the cost of its kernels. */
+/** Runs the program, and shows its windows, its output, its picture and the cost of its kernels. */
+import { LiveDesktop } from "../../pictures/windows/live-desktop.ts";
+import { WindowsView } from "../../pictures/windows/page/view.ts";
 import type { Finished, KernelCost, Problem } from "../protocol.ts";
 import type { Session } from "../session.ts";
 import { byId, html } from "./dom.ts";
+import { Picture } from "./picture.ts";
 import { from, highlightWithin, onPickWithin, type Lines } from "./sources.ts";
 import { CompilerThread } from "./workers.ts";
 
@@ -15,6 +18,11 @@ export class Runner {
   private readonly output = byId("output");
   private readonly costs = byId("costs");
   private readonly status = byId("run-status");
+  private readonly picture = new Picture();
+  private readonly windows = new WindowsView(byId("windows"), (action) =>
+    this.thread.tell({ kind: "action", action }),
+  );
+  private desktop?: LiveDesktop;
   private unshown = "";
 
   constructor(pick: (line: number) => void) {
@@ -29,11 +37,18 @@ export class Runner {
   async run(session: Session): Promise<Problem | undefined> {
     this.clear();
     this.enter("running", "Running…");
-    const reply = await this.thread.ask({ kind: "run", session }, (text) => this.write(text));
+    const desktop = (this.desktop = new LiveDesktop((frames) => this.windows.show(frames)));
+    const reply = await this.thread.ask({ kind: "run", session }, (interim) => {
+      if (interim.kind === "output") return this.write(interim.text);
+      for (const [request, data] of interim.requests) desktop.apply(request, data);
+      if (interim.wantsReceipt) this.thread.tell({ kind: "receipt" });
+    });
+    if (reply) desktop.flush();
     this.flush();
     if (reply?.kind === "finished") {
       this.enter("finished", `${milliseconds(reply.seconds)} on ${reply.device}`);
       this.costs.append(...costs(reply, session));
+      if (reply.value) this.picture.show(reply.value);
     } else if (reply?.kind === "problem") {
       this.enter("failed", "Failed");
       this.output.append(html("div", { class: "report" }, reply.report));
@@ -53,6 +68,9 @@ export class Runner {
     this.unshown = "";
     this.output.replaceChildren();
     this.costs.replaceChildren();
+    this.picture.clear();
+    this.desktop?.stop();
+    this.windows.show([]);
     this.enter("idle", "");
   }
 

@@ -1,13 +1,19 @@
 /** Runs a program on JavaScript or on the browser's WebGPU device, with a profile. */
 import type { Frame, Io, Stats } from "../../../runtime/js/base.ts";
-import { runOnJs } from "../../../runtime/js/program.ts";
+import { copyEchoed, type TypedValue } from "../../../runtime/js/columns.ts";
+import { echoText, type Echoed } from "../../../runtime/js/echo.ts";
+import { typeOfFormat } from "../../../runtime/js/formats.ts";
+import { runOnJs, runWaitingOnJs } from "../../../runtime/js/program.ts";
 import type { Runtime } from "../../../runtime/js/runtime.ts";
+import type { Screen } from "../../../runtime/js/system.ts";
 import { requestDevice } from "../../../runtime/webgpu/device.ts";
 import { runOnWebGpu, type GpuRuntime } from "../../../runtime/webgpu/runtime.ts";
 import { evaluate } from "../../backends/js/evaluate.ts";
-import { printJs } from "../../backends/js/print.ts";
+import { printJs, printWaitingJs } from "../../backends/js/print.ts";
 import { printWgsl } from "../../backends/wgsl/print.ts";
 import { inspect } from "../../inspect/inspection.ts";
+import { kindsFor } from "../../pictures/plots/kinds.ts";
+import { opensWindows } from "../../pictures/windows/requests.ts";
 import { inPass } from "../../source/internal-error.ts";
 import type { Finished } from "../protocol.ts";
 import type { Session } from "../session.ts";
@@ -22,21 +28,33 @@ const MOST_OUTPUT_BYTES = 100_000;
 export async function run(
   { program, settings }: Session,
   show: (text: string) => void,
+  screen: Screen,
 ): Promise<Finished> {
   const { backend } = settings;
   const options = { ...optionsFor(backend, settings), profile: true };
-  const inspection = await inspect(check({ program, settings }, backend), options);
-  const print = backend === "js" ? printJs : printWgsl;
+  const checked = check({ program, settings }, backend);
+  const inspection = await inspect(checked, options);
+  const hasWindows = opensWindows(checked);
+  const print = backend === "js" ? (hasWindows ? printWaitingJs : printJs) : printWgsl;
   // It is linked to the runtime that it was printed for.
   const compiled = inPass(`print ${backend}`, () =>
     evaluate<Runtime | GpuRuntime, Frame>(print(inspection.imp)),
   );
-  const io = outputTo(show);
+  const { write } = outputTo(show);
+  let value: TypedValue | undefined;
+  let unseen = checked.monomorphic.statements.filter(({ display }) => display).length;
+  const echo = (echoed: Echoed): void => {
+    echoText(echoed.format, echoed.leaves, write);
+    if (--unseen === 0) value = drawable(echoed);
+  };
+  const io = { write, echo, screen: hasWindows ? screen : undefined };
   const device = backend === "webgpu" ? await openDevice() : undefined;
   const start = performance.now();
   let stats: Stats;
   try {
-    stats = device ? await runOnWebGpu(compiled, io, SEED, device) : runOnJs(compiled, io, SEED);
+    stats = device
+      ? await runOnWebGpu(compiled, io, SEED, device)
+      : await (hasWindows ? runWaitingOnJs : runOnJs)(compiled, io, SEED);
   } finally {
     device?.destroy();
   }
@@ -47,13 +65,22 @@ export async function run(
   return {
     kind: "finished",
     device: device ? nameOf(device.adapterInfo) : "JavaScript",
-    ...{ seconds, kernels, dispatches, readbacks },
+    ...{ seconds, kernels, dispatches, readbacks, value },
     untimed: profile.untimed,
     profile: profile.kernels.map((kernel) => ({
       ...kernel,
       sources: origins.ofKernel("fused", kernel.name) ?? origins.of(kernel.place),
     })),
   };
+}
+
+/** A copy of the value, if it has a picture. One that holds a function, or is too large to copy, has none. */
+function drawable(echoed: Echoed): TypedValue | undefined {
+  try {
+    return kindsFor(typeOfFormat(echoed.format)).length > 0 ? copyEchoed(echoed) : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 function outputTo(show: (text: string) => void): Io {

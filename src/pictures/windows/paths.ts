@@ -17,18 +17,25 @@ export interface Rect {
   readonly height: number;
 }
 
+/** A coordinate that rounding has left this far below a pixel is in it. */
+const SLACK = 1 / 256;
+
 const isFinitePoint = ([x, y]: Point): boolean => Number.isFinite(x + y);
 
 /** The corner of a point's pixel. A point on the right or the top edge goes into the box. */
 function pixelOf([x, y]: Point, box: Rect): Point {
   const right = box.x + box.width;
   return [
-    Math.abs(x - box.x) <= 0.5 ? box.x : Math.abs(x - right) <= 0.5 ? right - 1 : Math.floor(x),
+    Math.abs(x - box.x) <= 0.5
+      ? box.x
+      : Math.abs(x - right) <= 0.5
+        ? right - 1
+        : Math.floor(x + SLACK),
     Math.abs(y - box.y) <= 0.5
       ? box.y
       : Math.abs(y - box.y - box.height) <= 0.5
         ? box.y + box.height - 1
-        : Math.ceil(y) - 1,
+        : Math.ceil(y - SLACK) - 1,
   ];
 }
 
