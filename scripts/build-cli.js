@@ -6,7 +6,7 @@ import { readdir, readFile, rm } from "node:fs/promises";
 import { resolve } from "node:path";
 import { promisify } from "node:util";
 import { bundle, dist, FOR_NODE, install, root } from "./build-bundler.js";
-import { buildPictures } from "./build-pictures.js";
+import { buildPictures, plotsApart } from "./build-pictures.js";
 
 // A cached script cannot `import()`, and these packages cannot be required, so start.js imports them when they are needed.
 const borrowImport = {
@@ -34,11 +34,10 @@ export async function buildCli() {
       "highs",
       "./explorer.html",
       "./window-server.cjs",
-      "./plots.cjs",
       "@resvg/resvg-wasm",
       "dejavu-fonts-ttf",
     ],
-    plugins: [borrowImport],
+    plugins: [borrowImport, plotsApart],
   });
   const digest = createHash("sha256").update(text).digest("hex").slice(0, 16);
   await install(

@@ -15,6 +15,16 @@ async function buildWindowServer() {
 /** Leaves out the checks that ECharts has for its own developers. */
 export const FOR_PLOTS = { minify: true, define: { "process.env.NODE_ENV": '"production"' } };
 
+/** Makes the command line load the plots' own bundle. */
+export const plotsApart = {
+  name: "plots-apart",
+  setup: (builder) =>
+    builder.onResolve({ filter: /plots\/plot\.ts$/ }, () => ({
+      path: "./plots.cjs",
+      external: true,
+    })),
+};
+
 async function buildPlots() {
   const options = { ...FOR_NODE, ...FOR_PLOTS, format: "cjs" };
   await install("plots.cjs", await bundle("src/pictures/plots/plot.ts", options));

@@ -106,6 +106,7 @@ describe.skipIf(lacksBrowser)("the explorer's page", () => {
 
   test("has every example in its menu, and runs one", async () => {
     const names = readdirSync(join(ROOT, "examples")).filter((name) => name.endsWith(".nesl"));
+    names.push("windows/interactive-hull.nesl");
     expect((await texts("#examples option:enabled")).sort()).toEqual(names.sort());
     await page.selectOption("#examples", "primes.nesl");
     expect(await run()).toBe(readFileSync(join(ROOT, "examples/primes.out"), "utf8"));

@@ -1,23 +1,9 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { request } from "node:http";
 import { join } from "node:path";
-import { text } from "node:stream/consumers";
 import { expect, test } from "vitest";
+import { ask } from "../support/http.js";
 import { nessie, scratch } from "../support/nessie.js";
 import { explore } from "./explore.js";
-
-/** Unlike `fetch`, this sends the path and the Host header as they are given. */
-function ask(url, options = {}) {
-  return new Promise((resolve, reject) => {
-    const answered = async (response) =>
-      resolve({
-        status: response.statusCode,
-        headers: response.headers,
-        body: await text(response),
-      });
-    request(url, options, answered).on("error", reject).end();
-  });
-}
 
 function openedIn(page) {
   return JSON.parse(/<script id="opened"[^>]*>([^<]*)/.exec(page)[1]);

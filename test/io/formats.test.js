@@ -1,4 +1,4 @@
-// What the readers accept and refuse, and what happens where there is no system or no window.
+// What the readers accept and refuse, and what happens where there is no system or no X11.
 import * as processes from "node:child_process";
 import * as fs from "node:fs";
 import { join } from "node:path";
@@ -84,14 +84,19 @@ test("serial functions are refused in a parallel apply-to-each", () => {
     expect(fault(`{${call} : i in [1]};`)).toMatch(/^type 1:2 .* is serial/);
 });
 
-test.for(["interp", "js"])("on %s, a window function fails only when it runs", async (backend) => {
-  const source = `function demo(n) = if n > 0 then w_kill_window(n) else 3;
+test.for(["interp", "js"])(
+  "on %s, a low-level X11 function fails only when it runs",
+  async (backend) => {
+    const source = `function demo(n) = if n > 0 then xps_flush(n) else 3;
     demo(0);
-    win = w_make_window("title", width := 2);
+    win = w_make_menu("title", width := 2);
     (x, y) = win; x + 1.0; #win;`;
-  expect(await run(source, `--backend ${backend}`)).toMatchObject({
-    code: 3,
-    stdout: "3\n",
-    stderr: expect.stringMatching(/^<stdin>:3:11: error: `w_make_window` cannot run: windows and/),
-  });
-});
+    expect(await run(source, `--backend ${backend}`)).toMatchObject({
+      code: 3,
+      stdout: "3\n",
+      stderr: expect.stringMatching(
+        /^<stdin>:3:11: error: `w_make_menu` cannot run: the low-level/,
+      ),
+    });
+  },
+);

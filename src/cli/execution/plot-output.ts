@@ -1,5 +1,4 @@
 /** `--output` with the name of a picture: draws the last value. */
-import { createRequire } from "node:module";
 import { leavesOf, type TypedValue } from "../../../runtime/js/columns.ts";
 import { echoText } from "../../../runtime/js/echo.ts";
 import { formatOf } from "../../../runtime/js/formats.ts";
@@ -8,7 +7,6 @@ import { requireNames } from "../../data/write-columns.ts";
 import { DataError } from "../../data/datum.ts";
 import { cellsOf, elementOf } from "../../data/fields.ts";
 import { kindOf, NotDrawable, type Kind } from "../../pictures/plots/kinds.ts";
-import type * as Plots from "../../pictures/plots/plot.ts";
 import { UsageError } from "../errors.ts";
 import type { DataFlags } from "../options/data.ts";
 import { writePicture } from "./picture-file.ts";
@@ -43,7 +41,7 @@ export class PlotOutput {
   async finish(): Promise<void> {
     const { value, kind } = this;
     if (!value) return;
-    const { plot } = createRequire(require.resolve("./plots.cjs"))("./plots.cjs") as typeof Plots;
+    const { plot } = await import("../../pictures/plots/plot.ts");
     const drawn = await plot({ value, kind, header: this.flags.header });
     if ("svg" in drawn) return writePicture(this.path, drawn.svg, { doubles: true });
     echoText(formatOf(value.type), leavesOf(value.column), this.show);

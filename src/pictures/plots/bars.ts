@@ -3,6 +3,8 @@ import {
   AREA,
   axisFor,
   CHAR_WIDTH,
+  FAINT,
+  INK,
   legendOf,
   notesOn,
   numeral,
@@ -61,8 +63,9 @@ export function barFigure(data: Data): Figure {
           nameLocation: "start",
           nameTextStyle: { align: "right" },
         },
-        axisLabel: { interval: 0, color: "#30363d" },
+        axisLabel: { interval: 0, color: INK },
         axisTick: { show: false },
+        axisLine: { show: false, onZero: false },
       },
       series: columns.map((column, k) => ({
         type: "bar",
@@ -77,7 +80,7 @@ export function barFigure(data: Data): Figure {
               show: true,
               position,
               fontSize: 11,
-              color: "#57606a",
+              color: FAINT,
               formatter: () => valueText(exact),
             },
           };

@@ -16,6 +16,9 @@ const VIRIDIS = [
   "#fde725",
 ];
 
+/** Browsers need this for square pixels. Other renderers need the attribute, and skip a rule in `@media`. */
+const SHARP = "<style>@media all{image{image-rendering:pixelated}}</style>";
+
 export function colourOf(hex: string, alpha = 255): Colour {
   const [red, green, blue] = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
   return [red, green, blue, alpha];
@@ -46,7 +49,7 @@ export class Bitmap {
   async element(palette: readonly Colour[], { left, top, width, height }: Area): Promise<string> {
     const png = await this.png([[0, 0, 0, 0], ...palette]);
     const data = btoa(Array.from(png, (byte) => String.fromCharCode(byte)).join(""));
-    return `<image x="${left}" y="${top}" width="${width}" height="${height}" preserveAspectRatio="none" image-rendering="optimizeSpeed" style="image-rendering:pixelated" xlink:href="data:image/png;base64,${data}"/>\n`;
+    return `${SHARP}<image x="${left}" y="${top}" width="${width}" height="${height}" preserveAspectRatio="none" image-rendering="optimizeSpeed" xlink:href="data:image/png;base64,${data}"/>\n`;
   }
 
   private async png(palette: readonly Colour[]): Promise<Uint8Array> {

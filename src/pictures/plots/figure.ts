@@ -30,7 +30,7 @@ export const COLOURS = [
   "#a3a51e",
   "#1aa6b7",
 ];
-const [INK, RULE, FAINT] = ["#30363d", "#e4e7eb", "#6e7781"];
+export const [INK, RULE, FAINT] = ["#30363d", "#e4e7eb", "#6e7781"];
 /** A little more than the average in the widest of the fonts. */
 export const CHAR_WIDTH = 7.5;
 
@@ -112,7 +112,7 @@ export function axis(
     nameGap: side === "x" ? 32 : 14,
     nameTextStyle: { color: INK, align: side === "x" ? "center" : "left" },
     nameMoveOverlap: false,
-    axisLine: { show: false },
+    axisLine: { show: false, onZero: false },
     axisTick: { show: false },
     axisLabel: {
       color: INK,

@@ -36,7 +36,7 @@ export function histogramFigure({ series, isNested }: Data): Figure {
     notes:
       scale.finite === 0
         ? notesOn([scale])
-        : [`${numeral(scale.finite)} values, in bins of ${numeral(width)}.`, ...notesOn([scale])],
+        : [`Bins of ${numeral(width)}; ${numeral(scale.finite)} in all.`, ...notesOn([scale])],
     options: {
       legend,
       xAxis: axis("x", [start - margin, start + count * width + margin], {
