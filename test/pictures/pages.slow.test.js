@@ -69,7 +69,7 @@ describe.skipIf(lacksBrowser)("in a browser", () => {
 
   async function playZoom() {
     await shows(`${MARKUP}3`);
-    expect(await page.textContent(".window figcaption")).toBe(MARKUP);
+    expect(await page.textContent(".window > p")).toBe(MARKUP);
     await moveTo(150, 80);
     await page.keyboard.down("Shift");
     await page.mouse.down({ button: "right" });

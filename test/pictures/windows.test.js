@@ -3,7 +3,12 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { emulated, lacksEmulator, read } from "../gpu/targets.js";
-import { fault, run as interpret } from "../frontend/harness.js";
+import { runWaitingOnJs } from "../../runtime/js/program.ts";
+import { evaluate } from "../../src/backends/js/evaluate.ts";
+import { printWaitingJs } from "../../src/backends/js/print.ts";
+import { TARGETS } from "../../src/backends/targets.ts";
+import { compileToImp } from "../../src/pipelines.ts";
+import { check, fault, run as interpret } from "../frontend/harness.js";
 import { invoke, lacks, outputOf, run, scratch } from "../support/nessie.js";
 import { pixelsOf, textsOf } from "./pixels.js";
 
@@ -136,6 +141,27 @@ test("windows and input are serial, and need a screen", () => {
   ])
     expect(fault(`${OPEN}\n{${call} : i in [1]};`)).toMatch(/^type 2:2 .* is serial/);
   expect(fault(OPEN)).toMatch(/^runtime 1:17 .*windows need `nessie-ts run`/);
+});
+
+test("JavaScript that pauses for its screen still recurses deeply, with and without drawing", async () => {
+  const program = check(`${OPEN}
+    function plain(n) = if n == 0 then 0 else 1 + plain(n - 1);
+    function drawing(n) = if n == 0 then plain(50000) else drawing(n - 1) + btoi(w_clear_box(box));
+    drawing(20000);`);
+  const imp = await compileToImp(program, {
+    target: TARGETS.js,
+    fusion: "greedy",
+    serialise: true,
+    shortcuts: true,
+  });
+  let [output, pauses] = ["", 0];
+  const screen = { serve: () => [1], pause: async () => void pauses++ };
+  await runWaitingOnJs(
+    evaluate(printWaitingJs(imp)),
+    { write: (bytes) => (output += Buffer.from(bytes)), screen },
+    0,
+  );
+  expect([output, pauses]).toEqual(["70000\n", 20002]);
 });
 
 test("a program's own definitions hide the library's", () => {

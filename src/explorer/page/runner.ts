@@ -11,6 +11,8 @@ import { CompilerThread } from "./workers.ts";
 const NOTHING_DISPATCHED =
   "Every sequence was short enough to stay on the host. Turn Shortcuts off to send them to the device.";
 const UNTIMED = "This adapter has no timestamp queries, so the times leave out what ran on it.";
+/** In characters; about what fills the results. */
+const LONG_OUTPUT = 600;
 
 export class Runner {
   private readonly thread = new CompilerThread();
@@ -48,6 +50,7 @@ export class Runner {
     if (reply?.kind === "finished") {
       this.enter("finished", `${milliseconds(reply.seconds)} on ${reply.device}`);
       this.costs.append(...costs(reply, session));
+      this.output.classList.toggle("long", this.output.textContent.length > LONG_OUTPUT);
       if (reply.value) this.picture.show(reply.value);
     } else if (reply?.kind === "problem") {
       this.enter("failed", "Failed");

@@ -39,15 +39,25 @@ function pixelOf([x, y]: Point, box: Rect): Point {
   ];
 }
 
+/** Squares that overlap or touch in a row become one rectangle. */
 export function squaresPath(points: readonly Point[], side: number, box: Rect): string {
   const edges = edgesAround(box, side);
-  const squares = new Set<string>();
+  const rows = new Map<number, number[]>();
   for (const point of points) {
     if (!edges.every((edge) => depthInside(edge, point) >= 0)) continue;
     const [x, y] = pixelOf(point, box);
-    squares.add(`M${x - (side >> 1)} ${y - (side >> 1)}h${side}v${side}h${-side}z`);
+    if (!rows.get(y)?.push(x)) rows.set(y, [x]);
   }
-  return [...squares].join("");
+  let path = "";
+  for (const [y, unsorted] of rows) {
+    const xs = unsorted.sort((a, b) => a - b);
+    for (let first = 0, last = 0; first < xs.length; first = ++last) {
+      while (xs[last + 1] <= xs[last] + side) last++;
+      const width = xs[last] - xs[first] + side;
+      path += `M${xs[first] - (side >> 1)} ${y - (side >> 1)}h${width}v${side}h${-width}z`;
+    }
+  }
+  return path;
 }
 
 /** Joins each point to the next or, with a `step` of 2, each pair of points. */

@@ -20,7 +20,7 @@ export class WindowsView {
   show(frames: readonly Frame[]): void {
     for (const [window, view] of this.shown) {
       if (frames.some((frame) => frame.window === window)) continue;
-      view.figure.remove();
+      view.element.remove();
       this.shown.delete(window);
     }
     for (const frame of frames) {
@@ -31,14 +31,14 @@ export class WindowsView {
       view.show(frame);
       if (known) continue;
       this.shown.set(window, view);
-      this.parent.append(view.figure);
-      view.figure.scrollIntoView({ block: "nearest" });
+      this.parent.append(view.element);
+      view.element.scrollIntoView({ block: "nearest" });
     }
   }
 }
 
 class WindowView {
-  readonly figure = document.createElement("figure");
+  readonly element = document.createElement("div");
   private readonly surface = document.createElement("div");
   private readonly outline = document.createElementNS("http://www.w3.org/2000/svg", "path");
   private frame?: Frame;
@@ -49,12 +49,9 @@ class WindowView {
     title: string,
     private readonly report: (action: Action) => void,
   ) {
-    const { figure, surface } = this;
-    figure.className = "window";
-    figure.append(
-      Object.assign(document.createElement("figcaption"), { textContent: title }),
-      surface,
-    );
+    const { element, surface } = this;
+    element.className = "window";
+    element.append(Object.assign(document.createElement("p"), { textContent: title }), surface);
     this.outline.classList.add("outline");
     surface.tabIndex = 0;
     surface.oncontextmenu = (event) => event.preventDefault();
@@ -80,7 +77,7 @@ class WindowView {
 
   show(frame: Frame): void {
     // `Scene` has escaped the program's text, and the page's policy allows no other script.
-    if (frame.svg !== this.frame?.svg) this.surface.innerHTML = frame.svg;
+    if (frame.svg !== this.frame?.svg) this.surface.innerHTML = frame.svg.trimEnd();
     this.surface.querySelector("title")?.remove();
     this.frame = frame;
     this.drawOutline();
