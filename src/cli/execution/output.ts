@@ -9,7 +9,7 @@ import { FORMATS, type Format } from "../../data/write.ts";
 import { UsageError } from "../errors.ts";
 import { checkWritable, Draft } from "../files.ts";
 import type { DataFlags } from "../options/data.ts";
-import { isPicture } from "./picture-file.ts";
+import { isPicture } from "../picture-file.ts";
 
 /** Refuses a path that `--output` could not write. */
 export function checkOutput(flags: DataFlags): void {

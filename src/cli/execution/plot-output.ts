@@ -9,7 +9,7 @@ import { cellsOf, elementOf } from "../../data/fields.ts";
 import { kindOf, NotDrawable, type Kind } from "../../pictures/plots/kinds.ts";
 import { UsageError } from "../errors.ts";
 import type { DataFlags } from "../options/data.ts";
-import { writePicture } from "./picture-file.ts";
+import { writePicture } from "../picture-file.ts";
 
 export class PlotOutput {
   private readonly kind: Kind;

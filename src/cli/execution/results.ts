@@ -12,7 +12,7 @@ import { location, type Span } from "../../source/span.ts";
 import { UsageError } from "../errors.ts";
 import type { DataFlags } from "../options/data.ts";
 import { Output } from "./output.ts";
-import { isPicture } from "./picture-file.ts";
+import { isPicture } from "../picture-file.ts";
 import { PlotOutput } from "./plot-output.ts";
 import type { Stream } from "./stream.ts";
 

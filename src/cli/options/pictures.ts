@@ -3,7 +3,7 @@ import { InvalidArgumentError, Option, type Command } from "commander";
 import { HOST } from "../../node/local-server.ts";
 import { KINDS, type Kind } from "../../pictures/plots/kinds.ts";
 import { UsageError } from "../errors.ts";
-import { isPicture } from "../execution/picture-file.ts";
+import { isPicture } from "../picture-file.ts";
 import { checkWritable } from "../files.ts";
 
 export interface PictureFlags {

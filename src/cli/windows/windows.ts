@@ -10,7 +10,7 @@ import {
   ScriptedScreen,
 } from "../../pictures/windows/scripted-screen.ts";
 import { UsageError } from "../errors.ts";
-import { writePicture } from "../execution/picture-file.ts";
+import { writePicture } from "../picture-file.ts";
 import type { PictureFlags } from "../options/pictures.ts";
 import { ServedScreen } from "./served-screen.ts";
 

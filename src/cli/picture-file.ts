@@ -1,8 +1,8 @@
 /** Writes an SVG as it is, or as a PNG. The renderer and its fonts are loaded only for that. */
 import { readFileSync } from "node:fs";
 import type * as Resvg from "@resvg/resvg-wasm";
-import { UsageError } from "../errors.ts";
-import { writeAtomically } from "../files.ts";
+import { UsageError } from "./errors.ts";
+import { writeAtomically } from "./files.ts";
 
 /** A small picture gets two pixels for each of its own, so that its text is sharp. */
 const [MOST_DOUBLED, MOST_PIXELS] = [1_000_000, 100_000_000];
