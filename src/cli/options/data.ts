@@ -2,8 +2,9 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import type { DateOrder } from "../../data/dates.ts";
 import type { DecimalMark } from "../../data/numerals.ts";
+import { withPictureOptions, type PictureFlags } from "./pictures.ts";
 
-export interface DataFlags {
+export interface DataFlags extends PictureFlags {
   readonly entry?: string;
   readonly arg?: readonly string[];
   readonly decimal?: DecimalMark;
@@ -34,7 +35,7 @@ function streamSource(text: string): string {
 }
 
 export function withDataOptions(command: Command): Command {
-  return withArgumentOptions(command)
+  return withArgumentOptions(withPictureOptions(command))
     .option(
       "--stream <source>",
       "call it with a state and each batch of rows from @FILE, or - for standard input",
@@ -43,7 +44,7 @@ export function withDataOptions(command: Command): Command {
     .option("--batch <rows>", "the most rows in a batch (default: 262144)", positive)
     .option(
       "-o, --output <file>",
-      "write the last value to a .json, .jsonl, .npy, .csv, .tsv, .arrow or .parquet file",
+      "write the last value to a .json, .jsonl, .npy, .csv, .tsv, .arrow or .parquet file, or draw it as .svg or .png",
     )
     .option("--header <names>", "name the columns of that, or print it as CSV: a,b", (text) =>
       text.split(",").map((name) => name.trim()),
