@@ -11,7 +11,7 @@ export const MANUAL_PATH = resolve(root, "docs/library.md");
 
 const INTRODUCTION = `# The library
 
-Every name that a program can use without defining it. Operators are in [language.md](language.md).
+The names that a program can use without defining them. Operators are in [language.md](language.md).
 This page is generated from \`stdlib/\` by \`node scripts/library-manual.js\`.
 
 A type variable stands for any type unless its class is given. "Fails" means a run-time error,
@@ -20,6 +20,16 @@ of apply-to-each, except that *serial* functions cannot run in a parallel one.
 
 CMU NESL's low-level X11 functions (\`xps_…\`, \`make_ps_window\`, any other \`w_…\` and the like) are not
 supported. A program may mention them and still passes \`check\`; evaluating one is a run-time error.`;
+
+/** Helpers that CMU's library happened to export. They stay for old programs, but nobody should look for them. */
+const UNLISTED = [
+  "len-put",
+  "make_segdes",
+  "nest",
+  "next_char",
+  "fast_insert_internal",
+  "fast_create_table",
+];
 
 const embedText = {
   name: "embed-text",
@@ -68,7 +78,11 @@ export async function libraryManual() {
   const section = ({ title, summary, entries }) => [
     `## ${title}`,
     summary,
-    ["| Name | Type | Meaning |", "|---|---|---|", ...entries.map(row)].join("\n"),
+    [
+      "| Name | Type | Meaning |",
+      "|---|---|---|",
+      ...entries.filter(({ name }) => !UNLISTED.includes(name)).map(row),
+    ].join("\n"),
   ];
 
   const text = [INTRODUCTION, ...libraryTopics(parser).flatMap(section)].join("\n\n");

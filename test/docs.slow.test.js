@@ -1,4 +1,4 @@
-// Runs the examples of the README, the tutorial and the page on data.
+// Runs the examples of the README, the tutorial, the cookbook and the page on data.
 //
 // A block that follows "as `NAME`:" is a file. In a `console` block, each command must print what
 // follows it. In the README's `sh` blocks, each command of ours must succeed.
@@ -29,22 +29,25 @@ function canRun(command) {
   return !backend || !lacks(backend);
 }
 
-test.for(["docs/tutorial.md", "docs/data.md"])("%s shows what its commands print", async (page) => {
-  const { cwd, run } = shell();
-  let commands = 0;
-  for (const { file, language, contents } of blocksOf(page)) {
-    if (file) writeFileSync(join(cwd, file), contents);
-    if (language !== "console") continue;
-    for (const [, command, shown] of contents.matchAll(/^\$ (.*)\n((?:[^$\n].*\n)*)/gm)) {
-      if (!canRun(command)) continue;
-      const { code, stdout, stderr } = await run(command);
-      const notes = shown.startsWith("nessie-ts: note:") ? stderr : "";
-      expect(code === 0 ? notes + stdout : stderr, command).toBe(shown);
-      commands++;
+test.for(["docs/tutorial.md", "docs/cookbook.md", "docs/data.md"])(
+  "%s shows what its commands print",
+  async (page) => {
+    const { cwd, run } = shell();
+    let commands = 0;
+    for (const { file, language, contents } of blocksOf(page)) {
+      if (file) writeFileSync(join(cwd, file), contents);
+      if (language !== "console") continue;
+      for (const [, command, shown] of contents.matchAll(/^\$ (.*)\n((?:[^$\n].*\n)*)/gm)) {
+        if (!canRun(command)) continue;
+        const { code, stdout, stderr } = await run(command);
+        const notes = shown.startsWith("nessie-ts: note:") ? stderr : "";
+        expect(code === 0 ? notes + stdout : stderr, command).toBe(shown);
+        commands++;
+      }
     }
-  }
-  expect(commands).toBeGreaterThan(1);
-});
+    expect(commands).toBeGreaterThan(1);
+  },
+);
 
 test("the README's commands succeed", async () => {
   const { cwd, run } = shell();
