@@ -14,7 +14,7 @@ import { NoEntry } from "../frontend/entry.ts";
 import { findRequested, shapesOf, type Requested } from "../frontend/exports.ts";
 import { Session, type TypedProgram } from "../frontend/program.ts";
 import { compileToImp } from "../pipelines.ts";
-import { Diagnostic } from "../source/diagnostic.ts";
+import { errorsOf } from "../source/diagnostic.ts";
 import { inPass, InternalError } from "../source/internal-error.ts";
 import type { SourceFile } from "../source/span.ts";
 import { jsEngine, webGpuEngine, type Engine, type Platform } from "./engines.ts";
@@ -152,10 +152,12 @@ function fileOf(name: string, text: string): SourceFile {
 
 function toApiError(error: unknown): unknown {
   if (error instanceof NoEntry) return new NeslError("name", error.message);
-  if (error instanceof Diagnostic) {
-    const { file, line, column } = error.span;
-    const kind = error.kind === "input" ? "argument" : error.kind;
-    return new NeslError(kind, error.message, { file: file.name, line, column }, error.render());
+  const errors = errorsOf(error);
+  if (errors.length > 0) {
+    const [{ span, message, kind }] = errors;
+    const report = errors.map((one) => one.render()).join("\n");
+    const place = { file: span.file.name, line: span.line, column: span.column };
+    return new NeslError(kind === "input" ? "argument" : kind, message, place, report);
   }
   if (!(error instanceof InternalError)) return toNeslError(error);
   if (error.cause instanceof NeslError) return error.cause;

@@ -5,11 +5,19 @@ import { Diagnostic } from "../source/diagnostic.ts";
 import type { Span } from "../source/span.ts";
 import type * as ast from "./syntax/ast.ts";
 import type { Definition, Scope } from "./types/definition.ts";
-import { expectType } from "./types/errors.ts";
+import { expectType } from "./types/mismatch.ts";
 import { Inference } from "./types/infer.ts";
 import { TypePrinter } from "./types/print.ts";
 import { localsOf, type Expr, type Local } from "./types/tree.ts";
-import { CLASS_MEMBERS, construct, fresh, instantiate, isDatatype, resolve } from "./types/type.ts";
+import {
+  CLASS_MEMBERS,
+  construct,
+  fresh,
+  instantiate,
+  isDatatype,
+  itemsOf,
+  resolve,
+} from "./types/type.ts";
 import type { Type, TypeVariable } from "./types/type.ts";
 
 /** What a caller must know of a function. Parameters with defaults are left out. */
@@ -33,7 +41,7 @@ export class Entry {
   /** Faults are reported at the function's definition, or `elsewhere` if the program has none. */
   constructor(
     name: string,
-    scope: Scope,
+    private readonly scope: Scope,
     elsewhere: Span,
     private readonly precision: FloatType,
   ) {
@@ -65,7 +73,8 @@ export class Entry {
   fix(types: readonly ClosedShape[]): void {
     const subject = `the argument of \`${this.signature.name}\``;
     this.unknowns.forEach((unknown, id) => {
-      expectType(subject, unknown, typeFrom(types[id] ?? { kind: "int" }), this.call.span);
+      const site = { subject, span: this.call.span };
+      expectType(this.scope, unknown, typeFrom(types[id] ?? { kind: "int" }), site);
     });
   }
 
@@ -97,13 +106,7 @@ function parametersOf(definition: Definition | undefined, type: Type): Local[] {
   const own = definition?.kind === "function" ? definition : undefined;
   const items = own && (own.parameter.kind === "tuple" ? own.parameter.items : [own.parameter]);
   const count = own?.defaults?.positional ?? items?.length ?? Infinity;
-  const types: Type[] = [];
-  let rest = resolve(type);
-  for (; types.length + 1 < count && rest.kind === "constructed" && rest.head === "pair";) {
-    types.push(rest.args[0]);
-    rest = resolve(rest.args[1]);
-  }
-  return [...types, rest].map((part, k) => {
+  return itemsOf(type, count).map((part, k) => {
     const names = items ? localsOf(items[k]).map(({ name }) => name) : [];
     return { kind: "local", name: names.join("_") || `argument${k + 1}`, type: part };
   });

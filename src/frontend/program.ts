@@ -1,16 +1,18 @@
 /**
  * Checks a whole program: parses it, follows its loads, infers each statement and monomorphises it
  * against the definitions current there. Whatever can refuse a program happens here.
+ * After an error, statements are still inferred, but no longer monomorphised.
  */
 import type { ClosedShape } from "../../runtime/js/value-types.ts";
 import type { FloatType } from "../ir/scalar-types.ts";
-import { Diagnostic } from "../source/diagnostic.ts";
+import { Diagnostic, refusal } from "../source/diagnostic.ts";
 import type { SourceFile, Span } from "../source/span.ts";
 import { Entry, type Signature } from "./entry.ts";
 import { Library } from "./library/library.ts";
-import { evaluatePath, Loader, type Host, type Step } from "./load.ts";
+import { constantText, evaluatePath, Loader, type Host, type Step } from "./load.ts";
 import * as mono from "./mono/ir.ts";
 import { Monomorphiser } from "./mono/monomorphise.ts";
+import { read } from "./recovery/reader.ts";
 import {
   Script,
   type Call,
@@ -19,76 +21,123 @@ import {
   type TypedProgram,
 } from "./script.ts";
 import type * as ast from "./syntax/ast.ts";
+import type { Source } from "./syntax/base-parser.ts";
 import { Parser } from "./syntax/parser.ts";
-import type { Scope, Slot } from "./types/definition.ts";
+import { namesIn } from "./syntax/patterns.ts";
+import { Slot, type Scope } from "./types/definition.ts";
+import { Faults } from "./types/faults.ts";
+import { inferFunction } from "./types/functions.ts";
 import { Globals } from "./types/globals.ts";
 import { Inference } from "./types/infer.ts";
 import { isStorable, requireStorable } from "./types/storable.ts";
-import type * as typed from "./types/tree.ts";
-import { requireWithinLimits, resolve, STRING, type Type, TypeTooLarge } from "./types/type.ts";
+import * as typed from "./types/tree.ts";
+import {
+  fresh,
+  instantiate,
+  requireWithinLimits,
+  resolve,
+  STRING,
+  type Type,
+  TypeTooLarge,
+} from "./types/type.ts";
 import { imported, Linker } from "./units.ts";
 
 export { describeDefinitions, dumpAst, dumpTypes } from "./describe.ts";
 export type { CheckedStatement, Host, TypedProgram };
 
-/** Throws a `Diagnostic` for the first fault. */
+/** Throws a `refusal` with all the errors. */
 export function checkProgram(file: SourceFile, host: Host, float?: FloatType): TypedProgram {
   const session = new Session(host, float);
   session.add(file);
   return session.script.whole();
 }
 
-/** Checks source files in turn, and adds them to its script. After a `Diagnostic`, see `checkpoint`. */
+/** Checks source files in turn, and adds them to its script. After an error, see `checkpoint`. */
 export class Session {
   /** Whether an `exit` has been met. */
   exited = false;
-  readonly parser = new Parser();
+  readonly parser: Parser;
+  readonly faults = new Faults();
   private readonly linker = new Linker();
-  private readonly library = new Library(this.parser);
   private readonly monomorphiser: Monomorphiser;
-  private readonly globals = new Globals(this.library, (slot) =>
-    this.monomorphiser.invalidate(slot),
-  );
+  private readonly globals: Globals;
   readonly script: Script;
   private readonly loader: Loader;
+  /** The globals that are constant strings, for the paths that cannot be computed by running. */
+  private readonly texts = new Map<string, string | undefined>();
   private start?: Span;
 
-  /** `float` is the type that NESL's `float` stands for. */
+  /** `float` is the type that NESL's `float` stands for. Sessions may share a `library`. */
   constructor(
     private readonly host: Host,
     readonly float: FloatType = "f64",
+    library = new Library(new Parser()),
   ) {
-    this.monomorphiser = new Monomorphiser(this.library, float);
+    this.parser = library.parser;
+    this.monomorphiser = new Monomorphiser(library, float);
+    this.globals = new Globals(library, this.faults, (slot) => this.monomorphiser.invalidate(slot));
     this.script = new Script(this.linker, this.monomorphiser);
-    this.loader = new Loader(host, this.parser, (path, span) => this.loadPath(path, span));
+    const options = { fits: (syntax: ast.Statement) => this.fits(syntax), warn: host.warn };
+    this.loader = new Loader(
+      host,
+      this.faults,
+      (file) => read(this.parser, file, options),
+      (path, span) => this.loadPath(path, span),
+    );
   }
 
+  /** Throws a `refusal` with all the errors. */
   add(file: SourceFile): void {
+    this.checkAll(file);
+    this.requireSound();
+  }
+
+  /** Leaves the errors in `faults`. */
+  checkAll(file: SourceFile): void {
     this.start ??= { file, start: 0, end: 0, line: 1, column: 1 };
-    for (const { syntax, echo } of this.expand(this.parser.parse(file, this.host.warn), file.name))
-      this.check(syntax, echo && syntax.kind === "expression");
+    for (const step of this.expand(file))
+      this.check(step, step.echo && step.syntax?.kind === "expression");
+  }
+
+  requireSound(): void {
+    if (this.faults.errors.length > 0) throw refusal([...this.faults.errors]);
   }
 
   /** What there is to `check`, one statement after another, up to any `exit`. */
-  *expand(statements: readonly ast.Statement[], fileName: string): Generator<Step> {
-    for (const step of this.loader.expand(statements, true, [fileName])) {
-      if (this.exited) return;
+  *expand(file: Source): Generator<Step> {
+    for (const step of this.loader.expand(file)) {
       yield step;
+      if (this.exited) return;
     }
   }
 
   /** If the statement has a value and it `isShown`, running the statement echoes it. */
-  check(syntax: ast.Statement, isShown: boolean): CheckedStatement {
-    const checked = refusingLargeTypes(syntax.span, () => this.statement(syntax, isShown));
+  check({ syntax, errors, isGuess }: Step, isShown: boolean): CheckedStatement | undefined {
+    const { faults } = this;
+    const before = faults.errors.length;
+    for (const error of errors) faults.add(error);
+    if (!syntax || syntax.kind === "command") return undefined;
+    faults.begin(isGuess);
+    const checked =
+      faults.attempt(() =>
+        refusingLargeTypes(syntax.span, () => this.statement(syntax, isShown)),
+      ) ?? this.abandon(syntax);
+    faults.end(checked.defines.map(({ definition }) => definition));
+    faults.errors.push(...faults.errors.splice(before).sort((a, b) => a.span.start - b.span.start));
     this.script.checked.push(checked);
     return checked;
   }
 
-  /** Gives a function that takes back the statements since. None of their units may have exported. */
+  /** Gives a function that takes back the statements since, and all errors. None of their units may have exported. */
   checkpoint(): () => void {
     const parts = [this.globals, this.monomorphiser, this.linker, this.script];
     const undos = parts.map((part) => part.checkpoint());
-    return () => undos.forEach((undo) => undo());
+    const { exited } = this;
+    return () => {
+      for (const undo of undos) undo();
+      this.faults.clear();
+      this.exited = exited;
+    };
   }
 
   scope(): Scope {
@@ -177,9 +226,18 @@ export class Session {
   }
 
   private evaluate(syntax: ast.Statement, binding: ast.Binding, echo: boolean): CheckedStatement {
-    const { monomorphiser, globals } = this;
+    const { monomorphiser, globals, faults } = this;
     const { span } = syntax;
-    const { pattern, value } = new Inference(globals.scope()).binding(binding);
+    const { pattern, value } = new Inference(globals.scope(faults)).binding(binding);
+    for (const { name } of namesIn(binding.pattern))
+      this.texts.set(name, constantText(binding.value, this.texts));
+    if (!this.isSound) {
+      if (!faults.flaw) faults.attempt(() => requireStorable(value.type, value.span));
+      const slots = typed
+        .localsOf(pattern)
+        .map(({ name, type }) => globals.defineVariable(name, type, span));
+      return { ...recorded(syntax, slots), pattern, value };
+    }
     const evaluation = monomorphiser.evaluation(value, span);
     // What a window function gives has any type, and is never stored.
     const isNeverStored = evaluation.effects.reachesUnsupported && !isStorable(value.type);
@@ -202,12 +260,48 @@ export class Session {
       effects,
       span,
     });
-    return { syntax, defines: recorded(syntax, slots).defines, value, hides };
+    return { syntax, defines: recorded(syntax, slots).defines, pattern, value, hides };
   }
 
-  private loadPath(path: ast.Expr, span: Span): string {
+  private get isSound(): boolean {
+    return this.faults.errors.length === 0 && !this.faults.lacksFile;
+  }
+
+  /** Defines the names of a statement whose check could not go on. */
+  private abandon(syntax: ast.Statement): CheckedStatement {
+    const names =
+      syntax.kind === "binding"
+        ? namesIn(syntax.pattern)
+        : "name" in syntax
+          ? [syntax]
+          : [{ name: "it" }];
+    this.faults.weaken("mistyped");
+    return recorded(
+      syntax,
+      names.map(({ name }) => this.globals.defineVariable(name, fresh(), syntax.span)),
+    );
+  }
+
+  /** Whether inference finds nothing wrong with the statement, which is not added. */
+  private fits(syntax: ast.Statement): boolean {
+    const faults = this.faults.forTrial();
+    const scope = { ...this.globals.scope(faults), lambdas: new Map(), isTrial: true };
+    faults.attempt(() =>
+      refusingLargeTypes(syntax.span, () => {
+        if (syntax.kind === "function") inferFunction(new Slot(syntax.name, scope), syntax, scope);
+        else if (syntax.kind === "binding") new Inference(scope).binding(syntax);
+        else if (syntax.kind === "expression") new Inference(scope).expr(syntax.value);
+        else if (syntax.kind === "load" && syntax.path) new Inference(scope).expr(syntax.path);
+      }),
+    );
+    return faults.errors.length === 0;
+  }
+
+  private loadPath(path: ast.Expr, span: Span): string | undefined {
     return refusingLargeTypes(span, () => {
-      const value = new Inference(this.scope()).check("the path of `load`", STRING, path);
+      const inference = new Inference(this.globals.scope(this.faults));
+      const value = inference.check({ subject: "the path of `load`" }, instantiate(STRING), path);
+      if (!this.isSound || !this.host.evaluate) return constantText(path, this.texts);
       const statement = { ...this.monomorphiser.evaluation(value, span), pattern: mono.UNIT };
       return evaluatePath(statement, this.script.runnable, this.host);
     });

@@ -14,7 +14,8 @@ export interface CheckedStatement {
   readonly syntax: ast.Statement;
   /** The globals that it defines, as they were just after it. */
   readonly defines: readonly { readonly name: string; readonly definition: Definition }[];
-  /** What it evaluates, if anything. */
+  /** What it evaluates, if anything, and what it binds to that. */
+  readonly pattern?: typed.Pattern;
   readonly value?: typed.Expr;
   /** The globals whose names it binds at another type. */
   readonly hides?: readonly Slot[];

@@ -17,6 +17,20 @@ export interface Span {
 
 const WIDEST_EXCERPT = 160;
 
+export function textOf({ file, start, end }: Span): string {
+  return file.text.slice(start, end);
+}
+
+export function contains(outer: Span, inner: Span): boolean {
+  return outer.file === inner.file && outer.start <= inner.start && inner.end <= outer.end;
+}
+
+/** The stretch between two offsets of a file. */
+export function spanOf(file: SourceFile, start: number, end: number): Span {
+  const lines = file.text.slice(0, start).split("\n");
+  return { file, start, end, line: lines.length, column: lines[lines.length - 1].length + 1 };
+}
+
 /** `file:line:column` */
 export function location(span: Span): string {
   return `${span.file.name}:${span.line}:${span.column}`;

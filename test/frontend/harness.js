@@ -1,7 +1,7 @@
 // Drives the front end and the interpreter on programs held in memory.
 import { evaluateLoadPath, interpret } from "../../src/backends/interp/interpret.ts";
 import { checkProgram } from "../../src/frontend/program.ts";
-import { Diagnostic } from "../../src/source/diagnostic.ts";
+import { errorsOf } from "../../src/source/diagnostic.ts";
 
 export function check(text, files = {}, float) {
   const readFile = (name) => (name in files ? { name, text: files[name] } : undefined);
@@ -23,12 +23,13 @@ export function execute(text, { files, input = [], float, seed = 0 } = {}) {
 
 export const run = (text, options) => execute(text, options).lines;
 
-/** `kind line:column message` for a program that is refused or fails. */
+/** `kind line:column message` for a program that is refused or fails, of its first error. */
 export function fault(text, options) {
   try {
     return `no fault: ${run(text, options)}`;
-  } catch (error) {
-    if (!(error instanceof Diagnostic)) throw error;
+  } catch (thrown) {
+    const [error] = errorsOf(thrown);
+    if (!error) throw thrown;
     return `${error.kind} ${error.span.line}:${error.span.column} ${error.message}`;
   }
 }

@@ -25,13 +25,13 @@ test("dumps the types of local variables", () => {
 });
 
 test.each([
-  ["1 + 0.5;", /^type 1:3 .*expected \(int, int\), found \(int, float\)/],
-  ['"a" == "b";', /^type 1:5 .*not in the class ordinal.*`eql`/],
+  ["1 + 0.5;", /^type 1:3 `\+` cannot take int and float/],
+  ['"a" == "b";', /^type 1:5 .*only numbers and chars.*`eql/],
   ["[sin, cos];", /^type 1:7 .*different functions/],
-  ["function g(x) = g(x, x);", /^type .*contain itself/],
+  ["function g(x) = g([x]);", /^type .*contain itself/],
   ["let id = x => x in id(1), id(t);", /^type .*expected int, found bool/],
   ["s = [];", /^type 1:5 cannot infer/],
-  ["3(4);", /^type 1:1 .*expected a -> b, found int/],
+  ["3(4);", /^type 1:1 .*is int, not a function/],
   ["function g(x) : a -> a = x;", /^name 1:17 .*needs a context/],
   ["function g(x) : int, int -> int = x;", /^type .*expected a function type/],
   ["function g(x, k := 1.0) = x + k + 1;", /^type 1:20 the default of `k`/],

@@ -68,7 +68,7 @@ test("an error leaves every definition as it was", async () => {
     xs = 0.5; old(1);                          ==> xs = 0.5 : float ==> it = 2 : int
     let open = 1;`);
   expect(errors.map((error) => /:(\d+:\d+):/.exec(error)[1]).join(" ")).toBe(
-    "5:5 5:24 5:38 6:29 7:14 8:18 8:36 8:45 11:1 16:13",
+    "5:5 5:24 5:38 6:29 7:14 8:18 8:36 8:45 11:1 16:1",
   );
 });
 

@@ -14,6 +14,7 @@ import { printJs } from "../../backends/js/print.ts";
 import { TARGETS } from "../../backends/targets.ts";
 import type { CheckedStatement, Session, TypedProgram } from "../../frontend/program.ts";
 import type * as ast from "../../frontend/syntax/ast.ts";
+import type { Source } from "../../frontend/syntax/base-parser.ts";
 import { inPass } from "../../source/internal-error.ts";
 import { translate, type CompilerFlags } from "../options/compiler.ts";
 
@@ -26,6 +27,7 @@ export interface Listener {
   /** `value` is valid only during the call. */
   echo(statement: CheckedStatement, value?: Echoed): void;
   accepted(statement: CheckedStatement): void;
+  command(command: ast.Command): void;
 }
 
 /** Defers exports, since an interrupt may come between two of them. */
@@ -68,22 +70,26 @@ export class Evaluator {
     this.runtime = new StagingRuntime(NO_TABLES, { write, system, echo });
   }
 
-  /** Throws the first error. Of a loaded file, the statements before it stay in force. */
-  async run(statement: ast.Statement): Promise<void> {
+  /** Throws all the errors of checking, or the first of running. The statements before them stay in force. */
+  async run(text: Source): Promise<void> {
     const { session, listener } = this;
     const interrupt = (): void => void (this.isInterrupted = true);
     this.isInterrupted = false;
     process.on("SIGINT", interrupt);
     let undo = session.checkpoint();
     try {
-      for (const { syntax, echo } of session.expand([statement], statement.span.file.name)) {
-        const checked = inPass("check", () => session.check(syntax, echo));
+      for (const step of session.expand(text)) {
+        const checked = inPass("check", () => session.check(step, step.echo));
+        if (session.faults.errors.length > 0) continue;
+        if (step.syntax?.kind === "command") listener.command(step.syntax);
+        if (!checked) continue;
         const unit = session.script.nextUnit();
         if (checked.value) await this.execute(checked, unit);
-        else if (echo) listener.echo(checked);
+        else if (step.echo) listener.echo(checked);
         listener.accepted(checked);
         undo = session.checkpoint();
       }
+      session.requireSound();
     } catch (error) {
       undo();
       throw error;
@@ -93,9 +99,9 @@ export class Evaluator {
   }
 
   /** Takes a statement through the compiler and forgets it, so that the next finds the compiler warm. */
-  async warmUp(statement: ast.Statement): Promise<void> {
+  async warmUp(text: Source): Promise<void> {
     const undo = this.session.checkpoint();
-    this.session.check(statement, true);
+    for (const step of this.session.expand(text)) this.session.check(step, true);
     await this.compile(this.session.script.nextUnit()).finally(undo);
   }
 

@@ -3,7 +3,7 @@ import { functionEntry, libraryTopics, type ManualEntry } from "../../frontend/l
 import { isUnsupported } from "../../frontend/types/unsupported.ts";
 import type { CheckedStatement, Session } from "../../frontend/program.ts";
 import { INFIX, PREFIX } from "../../frontend/syntax/operators.ts";
-import { unknownName } from "../../frontend/types/errors.ts";
+import { unknownName } from "../../frontend/types/unknown-names.ts";
 import { printSignature } from "../../frontend/types/print.ts";
 import type { Span } from "../../source/span.ts";
 

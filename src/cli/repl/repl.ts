@@ -47,6 +47,7 @@ export class Repl {
       {
         echo: (statement, value) => transcript.echo(statement, value),
         accepted: (statement) => this.help.note(statement),
+        command: (command) => this.runCommand(command),
       },
     );
   }
@@ -76,7 +77,7 @@ export class Repl {
     this.io.flush();
     // A second Ctrl-C may come just after the statement has stopped.
     process.on("SIGINT", () => {});
-    await this.evaluator.warmUp(this.session.parser.parse({ name: "", text: WARM_UP })[0]);
+    await this.evaluator.warmUp({ name: "", text: WARM_UP });
     return new TerminalInput(() => this.help.names());
   }
 
@@ -100,10 +101,7 @@ export class Repl {
   /** False if it was interrupted. */
   private async evaluate(fragment: Fragment): Promise<boolean> {
     try {
-      for (const one of this.session.parser.parseWithCommands(fragment, this.warn)) {
-        if (one.kind === "command") this.runCommand(one);
-        else await this.evaluator.run(one);
-      }
+      await this.evaluator.run(fragment);
     } catch (error) {
       if (error instanceof OutputClosed) throw error;
       const isInterrupt = error instanceof Interrupted;

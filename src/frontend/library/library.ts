@@ -27,7 +27,7 @@ export class Library implements Scope {
   private readonly slots = new Map<string, Slot>();
   private readonly datatypes = new Map<string, Datatype>();
 
-  constructor(private readonly parser: Parser) {
+  constructor(readonly parser: Parser) {
     for (const file of LIBRARY_SOURCES) {
       const starts = [...file.text.matchAll(DEFINITION_START)];
       for (const [i, start] of starts.entries()) {

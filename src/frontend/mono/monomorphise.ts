@@ -12,10 +12,10 @@
  */
 import type { FloatType } from "../../ir/scalar-types.ts";
 import { Diagnostic } from "../../source/diagnostic.ts";
-import { location, type Span } from "../../source/span.ts";
+import { contains, location, type Span } from "../../source/span.ts";
 import type { Display } from "../core/ir.ts";
 import type { FunctionDefinition, Scope, Slot } from "../types/definition.ts";
-import { serialUnderEach } from "../types/errors.ts";
+import { serialUnderEach } from "../types/serial.ts";
 import type * as typed from "../types/tree.ts";
 import { isIdentity, type Type } from "../types/type.ts";
 import { EffectSummary } from "./effects.ts";
@@ -109,8 +109,7 @@ export class Monomorphiser implements ProgramContext {
 
   refuseReaching(what: string, span: Span, why: string): never {
     const here = this.statementSpan ?? span;
-    const inside = span.file === here.file && here.start <= span.start && span.end <= here.end;
-    if (inside) throw new Diagnostic("name", `${what} ${why}`, span);
+    if (contains(here, span)) throw new Diagnostic("name", `${what} ${why}`, span);
     const message = `this statement reaches ${what} (${location(span)}), which ${why}`;
     throw new Diagnostic("name", message, here);
   }

@@ -23,6 +23,8 @@ export interface Fragment extends SourceFile {
   readonly start: number;
 }
 
+export type Source = SourceFile & Partial<Fragment>;
+
 function describe({ tokenType, image }: IToken): string {
   if (tokenType === EOF) return "the end of the file";
   if (tokenType === Text) return "a string";
@@ -44,10 +46,26 @@ const errorMessageProvider: IParserErrorMessageProvider = {
   buildEarlyExitMessage: (fault) => expected(fault.customUserDescription, fault.actual[0]),
 };
 
+/** The lexer gives no ends. A token that recovery has put in has that of the text it replaces. */
+export function endOf(token: IToken): number {
+  return token.endOffset ?? token.startOffset + token.image.length;
+}
+
+export function spanOfTokens(file: Source, first: IToken, last = first): Span {
+  return {
+    file,
+    start: first.startOffset,
+    end: endOf(last),
+    line: (file.line ?? 1) - 1 + (first.startLine ?? 1),
+    column: first.startColumn ?? 1,
+  };
+}
+
 export abstract class BaseParser extends EmbeddedActionsParser {
   private readonly lexer: Lexer;
-  private file: SourceFile = { name: "", text: "" };
-  private linesBefore = 0;
+  private file: Source = { name: "", text: "" };
+  /** Chevrotain's own: the number of the token just consumed. */
+  declare protected currIdx: number;
   private nesting = 0;
 
   constructor(validate: boolean) {
@@ -55,12 +73,20 @@ export abstract class BaseParser extends EmbeddedActionsParser {
     this.lexer = createLexer(validate);
   }
 
-  /** Reads the whole of a file with one rule. */
-  protected read<Result>(file: SourceFile & Partial<Fragment>, rule: () => Result): Result {
-    const { text, line = 1, start = 0 } = file;
-    this.input = tokenize(this.lexer, " ".repeat(start) + text.slice(start));
+  lex(text: string): IToken[] {
+    return tokenize(this.lexer, text);
+  }
+
+  /** Reads with one rule, from token number `first` on. */
+  protected read<Result>(
+    file: Source,
+    tokens: IToken[],
+    first: number,
+    rule: () => Result,
+  ): Result {
+    this.input = tokens;
+    this.currIdx = first - 1;
     this.file = file;
-    this.linesBefore = line - 1;
     this.nesting = 0;
     const result = rule();
     if (this.errors.length === 0) return result;
@@ -79,13 +105,7 @@ export abstract class BaseParser extends EmbeddedActionsParser {
 
   /** From `first` to `last`, which is by default the token just consumed. */
   protected span(first: IToken, last = this.LA(0)): Span {
-    return {
-      file: this.file,
-      start: first.startOffset,
-      end: last.startOffset + last.image.length,
-      line: this.linesBefore + (first.startLine ?? 1),
-      column: first.startColumn ?? 1,
-    };
+    return spanOfTokens(this.file, first, last);
   }
 
   /** Whether the coming tokens are of these types. */

@@ -2,13 +2,13 @@
  * The grammar of statements and commands, and the entry to the parser. Shorthands become calls of
  * the library, as `v[i]` becomes `elt(v, i)`.
  */
-import { EOF } from "chevrotain";
-import { Diagnostic, type Warn, Warning } from "../../source/diagnostic.ts";
+import { EOF, type IToken } from "chevrotain";
+import { Diagnostic } from "../../source/diagnostic.ts";
 import type { SourceFile } from "../../source/span.ts";
 import type { Command, Expr, FunctionStatement, Keyword, Signature, Statement } from "./ast.ts";
-import type { Fragment } from "./base-parser.ts";
+import type { Source } from "./base-parser.ts";
 import { ExpressionParser } from "./expression-parser.ts";
-import { pitfallOf, stringContents } from "./literals.ts";
+import { stringContents } from "./literals.ts";
 import { requireDistinct, toDistinctPattern, toPattern } from "./patterns.ts";
 import { tuple } from "./sugar.ts";
 import { Name, NotTerminator, T, Terminator, Text } from "./tokens.ts";
@@ -18,6 +18,20 @@ const COMMANDS = "set describe apropos show help ? edit shell defconfig dump get
 
 type ParameterList = Pick<FunctionStatement, "parameters" | "defaults">;
 
+/** An empty statement is none. `end` is the number of the token after its terminator. */
+export interface Parsed {
+  readonly statement?: Statement | Command;
+  readonly end: number;
+}
+
+export interface Failure {
+  readonly error: Diagnostic;
+  /** The number of the first token that the parser did not take. */
+  readonly stuck: number;
+  /** What the grammar needs there, as the message has it, if the grammar is what refuses. */
+  readonly wanted?: string;
+}
+
 /** Building a parser costs more than reading most files, so one serves a whole compilation. */
 export class Parser extends ExpressionParser {
   /** `validate` has Chevrotain check the grammar itself, which only tests need. */
@@ -26,34 +40,63 @@ export class Parser extends ExpressionParser {
     this.performSelfAnalysis();
   }
 
-  /** The statements of a file, up to any `exit`. */
-  parse(file: SourceFile | Fragment, warn?: Warn): Statement[] {
-    return this.parseWithCommands(file, warn).filter((one) => one.kind !== "command");
+  /** The statements of a file, up to any `exit`. Throws at the first error, whereas `../recovery/` goes on. */
+  parse(file: Source): Statement[] {
+    return this.parseWithCommands(file).filter((one) => one.kind !== "command");
   }
 
-  parseWithCommands(file: SourceFile | Fragment, warn?: Warn): (Statement | Command)[] {
-    const statements = this.read(file, () => this.statements());
-    const end = statements.find(({ kind }) => kind === "exit")?.span.start ?? Infinity;
-    this.input.forEach((token, k, tokens) => {
-      const pitfall = warn && token.startOffset < end && pitfallOf(token, tokens[k - 1]);
-      if (pitfall) warn(new Warning(pitfall, this.span(token, token)));
-    });
+  parseWithCommands(file: Source): (Statement | Command)[] {
+    const { text, start = 0 } = file;
+    const tokens = this.lex(" ".repeat(start) + text.slice(start));
+    const statements: (Statement | Command)[] = [];
+    for (let first = 0; first < tokens.length && statements.at(-1)?.kind !== "exit";) {
+      const attempt = this.statementAt(file, tokens, first);
+      if ("error" in attempt) throw attempt.error;
+      if (attempt.statement) statements.push(attempt.statement);
+      first = attempt.end;
+    }
     return statements;
+  }
+
+  /** The statement that begins at token number `first`. */
+  statementAt(file: Source, tokens: IToken[], first: number): Parsed | Failure {
+    try {
+      return this.read(file, tokens, first, () => this.terminated());
+    } catch (error) {
+      if (!(error instanceof Diagnostic)) throw error;
+      const token = this.errors.at(0)?.token;
+      const stuck = !token
+        ? this.currIdx + 1
+        : token.tokenType === EOF
+          ? tokens.length
+          : tokens.indexOf(token, first);
+      const wanted = /^expected (`.+?`|[^,]*), found (?!an)/.exec(error.message)?.[1];
+      return { error, stuck, wanted: token || wanted?.startsWith("`") ? wanted : undefined };
+    }
   }
 
   parseSignature(file: SourceFile): Signature {
-    return this.read(file, () => this.signature());
+    return this.read(file, this.lex(file.text), 0, () => this.signature());
   }
 
-  private readonly statements = this.RULE("statements", (): (Statement | Command)[] => {
-    const statements: (Statement | Command)[] = [];
-    this.MANY(() => {
-      const statement = this.OPTION(() => this.SUBRULE(this.statement));
-      this.CONSUME(Terminator);
-      if (statement) statements.push(statement);
-      if (statement?.kind === "exit") while (!this.sees(EOF)) this.SKIP_TOKEN();
+  private readonly terminated = this.RULE("terminated", (): Parsed => {
+    const statement = this.OR<Statement | Command | undefined>({
+      ERR_MSG: "a statement",
+      DEF: [
+        { ALT: () => void this.CONSUME(Terminator) },
+        {
+          ALT: () => {
+            const inner = this.SUBRULE(this.statement);
+            this.CONSUME2(Terminator);
+            return inner;
+          },
+        },
+      ],
     });
-    return statements;
+    const end = this.currIdx + 1;
+    // Chevrotain would complain of the statements that are left.
+    this.ACTION(() => (this.currIdx = this.input.length - 1));
+    return { statement, end };
   });
 
   private readonly statement = this.RULE("statement", (): Statement | Command =>

@@ -1,6 +1,8 @@
 /** Patterns look like expressions, so the parser reads an expression and converts it here. */
 import { Diagnostic } from "../../source/diagnostic.ts";
-import type { Expr, Pattern } from "./ast.ts";
+import { textOf, type Span } from "../../source/span.ts";
+import type { Expr, Name, Pattern } from "./ast.ts";
+import { HOLE } from "./sugar.ts";
 
 export function toPattern(expr: Expr): Pattern {
   const { span } = expr;
@@ -22,15 +24,21 @@ export function toDistinctPattern(expr: Expr): Pattern {
   return pattern;
 }
 
+export function namesIn(pattern: Pattern): Name[] {
+  if (pattern.kind === "tuple") return pattern.items.flatMap(namesIn);
+  return pattern.kind === "name" ? [pattern] : namesIn(pattern.inner);
+}
+
 /** Refuses a name, other than `_`, that the patterns bind twice. */
 export function requireDistinct(patterns: readonly Pattern[]): void {
-  const seen = new Set<string>();
-  const visit = (pattern: Pattern): void => {
-    if (pattern.kind === "tuple") return pattern.items.forEach(visit);
-    if (pattern.kind === "constructor") return visit(pattern.inner);
-    const { name, span } = pattern;
-    if (seen.has(name)) throw new Diagnostic("name", `\`${name}\` is bound twice here`, span);
-    if (name !== "_") seen.add(name);
-  };
-  patterns.forEach(visit);
+  const seen = new Map<string, Span>();
+  for (const { name, span } of patterns.flatMap(namesIn)) {
+    const first = seen.get(name);
+    if (first) {
+      const why = textOf(first) === textOf(span) ? "" : "; case is ignored in names";
+      const related = [{ message: "it is first bound here", span: first }];
+      throw new Diagnostic("name", `\`${name}\` is bound twice here${why}`, span, related);
+    }
+    if (name !== "_" && name !== HOLE) seen.set(name, span);
+  }
 }

@@ -3,6 +3,9 @@ import type { Span } from "../../source/span.ts";
 import type { Builtin, Each, Expr, Name, Pattern } from "./ast.ts";
 import { INFIX, PREFIX } from "./operators.ts";
 
+/** The name that stands where a syntax error left nothing to read. No program can write it. */
+export const HOLE = "";
+
 /** A lone item stands for itself. */
 export function tuple<Item>(
   items: readonly Item[],

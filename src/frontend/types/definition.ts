@@ -2,6 +2,7 @@
 import type { Span } from "../../source/span.ts";
 import type { Primitive } from "../primitives.ts";
 import type * as ast from "../syntax/ast.ts";
+import type { Faults } from "./faults.ts";
 import type { Expr, Local, Pattern } from "./tree.ts";
 import type { Datatype, Type } from "./type.ts";
 
@@ -102,6 +103,10 @@ export class Slot {
 /** The globals that some piece of code can see. */
 export interface Scope {
   readonly inLibrary: boolean;
+  /** Takes the errors, so that inference goes on. Without it, the first is thrown. */
+  readonly faults?: Faults;
+  /** Whether inference is only asked for its errors, and must leave no trace. */
+  readonly isTrial?: boolean;
   /** The slot of each `=>` and `time`, so that inferring one again keeps its identity. */
   readonly lambdas: Map<ast.Expr, Slot>;
   value(name: string): Slot | undefined;

@@ -1,8 +1,8 @@
 /** Infers the definition of a named function, with its annotation and default arguments. */
 import type * as ast from "../syntax/ast.ts";
 import { Slot, type Defaults, type FunctionDefinition, type Scope } from "./definition.ts";
-import { expectType } from "./errors.ts";
 import { Inference } from "./infer.ts";
+import { expectType } from "./mismatch.ts";
 import { functionType } from "./signature.ts";
 import { localsOf, tuplePattern } from "./tree.ts";
 import { arrow, construct, fresh, instantiate } from "./type.ts";
@@ -21,7 +21,7 @@ export function inferFunction(
   );
   const parameters = [...statement.parameters, ...keywords];
   const definition = inferBody(slot, { ...statement, parameters }, scope, defaults);
-  if (defaults) checkDefaults(definition, defaults);
+  if (defaults) checkDefaults(definition, defaults, scope);
   return definition;
 }
 
@@ -37,9 +37,17 @@ function inferBody(
     : arrow(fresh(), fresh(), construct(slot));
   const inference = new Inference(scope, { slot, type, defaults });
   const [{ parameter, body }, { serial }] = inference.names.locals.inFunction(slot, () => {
-    const parameter = tuplePattern(source.parameters.map((one) => inference.names.bind(one)));
-    expectType(`the parameters of \`${slot.name}\``, type.args[0], parameter.type, span);
-    const body = inference.check(`the result of \`${slot.name}\``, type.args[1], source.body);
+    const parameter = tuplePattern(
+      source.parameters.map((one) => inference.names.bind(one)),
+      inference.names.origin("these parameters", span),
+    );
+    const subject = `the parameters of \`${slot.name}\``;
+    expectType(scope, type.args[0], parameter.type, { subject, span });
+    const body = inference.check(
+      { subject: `the result of \`${slot.name}\`` },
+      type.args[1],
+      source.body,
+    );
     return { parameter, body };
   });
   const revise = (): FunctionDefinition => inferBody(slot, source, scope, defaults);
@@ -67,12 +75,17 @@ function inferDefaults(statement: ast.FunctionStatement, scope: Scope): Defaults
 }
 
 /** A default must fit its parameter, but does not narrow it: a call may pass another type. */
-function checkDefaults({ parameter }: FunctionDefinition, { keywords }: Defaults): void {
+function checkDefaults(
+  { parameter }: FunctionDefinition,
+  { keywords }: Defaults,
+  scope: Scope,
+): void {
   const locals = new Map(localsOf(parameter).map((local) => [local.name, local]));
   for (const [name, { definition }] of keywords) {
     const local = locals.get(name);
     if (!local || definition.kind !== "function") throw new Error(`${name} is not a default`);
     const { type, span } = definition.body;
-    expectType(`the default of \`${name}\``, instantiate(local.type), instantiate(type), span);
+    const site = { subject: `the default of \`${name}\``, span };
+    expectType(scope, instantiate(local.type), instantiate(type), site);
   }
 }

@@ -9,6 +9,7 @@ import { Diagnostic } from "../../source/diagnostic.ts";
 import type { Span } from "../../source/span.ts";
 import type * as ast from "../syntax/ast.ts";
 import { Slot, type Definition, type Scope } from "./definition.ts";
+import type { Faults } from "./faults.ts";
 import { inferFunction } from "./functions.ts";
 import { constructorOf, declareDatatype, functionType } from "./signature.ts";
 import { tupleOf, type Datatype, type Type } from "./type.ts";
@@ -50,21 +51,24 @@ class History<Meaning> {
 export class Globals {
   private readonly values = new History<Slot>();
   private readonly datatypes = new History<Datatype>();
+  private readonly lambdas = new Map<ast.Expr, Slot>();
   private clock = 0;
 
   /** `onReplace` is called for each slot that gets a different definition. */
   constructor(
     private readonly library: Scope,
+    private readonly faults: Faults,
     private readonly onReplace: (slot: Slot) => void,
   ) {}
 
   /** The names defined so far. Later definitions do not show in it. */
-  scope(): Scope {
+  scope(faults?: Faults): Scope {
     const { library, values, datatypes, clock } = this;
     const isPublic = (name: string): boolean => !name.startsWith("__");
     return {
       inLibrary: false,
-      lambdas: library.lambdas,
+      faults,
+      lambdas: this.lambdas,
       value: (name) => values.at(name, clock) ?? (isPublic(name) ? library.value(name) : undefined),
       datatype: (name) => datatypes.at(name, clock) ?? library.datatype(name),
       builtin: (name) => library.builtin(name),
@@ -74,9 +78,9 @@ export class Globals {
 
   /** Gives a function that takes back the definitions made since, even one that was refused half-way. */
   checkpoint(): () => void {
-    const { library, values, datatypes, clock } = this;
+    const { lambdas, values, datatypes, clock } = this;
     // Replacing a definition revises its users, and with them their `=>` and default arguments.
-    const slots = new Set([...values.meanings(), ...library.lambdas.values()]);
+    const slots = new Set([...values.meanings(), ...lambdas.values()]);
     for (const slot of slots) for (const user of slot.users) slots.add(user);
     const undos = [...slots].map((slot) => slot.checkpoint());
     return () => {
@@ -92,23 +96,23 @@ export class Globals {
   }
 
   defineFunction(statement: ast.FunctionStatement): Slot {
-    const scope = this.scope();
+    const scope = this.scope(this.faults);
     const slot = new Slot(statement.name, { inLibrary: false });
     const definition = inferFunction(slot, statement, scope);
     const old = this.replaceable(slot.name, definition.type);
-    if (!old) return this.add(slot.define(definition));
+    if (!old || this.faults.flaw) return this.add(slot.define(definition));
     // The slot is part of the function's own type, and is known only now.
     return this.replace(old, inferFunction(old, statement, scope), statement.span);
   }
 
   declareFunction({ name, signature, span }: ast.Declaration): Slot {
     const slot = new Slot(name, { inLibrary: false });
-    const type = functionType(slot, signature, this.scope());
+    const type = functionType(slot, signature, this.scope(this.faults));
     return this.replaceable(name, type) ?? this.add(slot.define({ kind: "declared", type, span }));
   }
 
   defineVariable(name: string, type: Type, span: Span): Slot {
-    const old = this.replaceable(name, type);
+    const old = this.faults.flaw ? undefined : this.replaceable(name, type);
     if (!old)
       return this.add(new Slot(name, { inLibrary: false }).define({ kind: "variable", type }));
     if (old.definition.kind === "variable" && sameType(old.definition.type, type)) return old;
@@ -117,7 +121,7 @@ export class Globals {
 
   /** Repeating a declaration keeps the type, so values made before a file is reloaded still fit. */
   defineDatatype(statement: ast.DatatypeStatement): Slot {
-    const declared = declareDatatype(statement, this.scope());
+    const declared = declareDatatype(statement, this.scope(this.faults));
     const old = this.datatypes.at(statement.name);
     const outline = ({ parameters, inner }: Datatype): Type => tupleOf([...parameters, inner]);
     const repeats = old?.arity === declared.arity && sameType(outline(old), outline(declared));
@@ -133,7 +137,11 @@ export class Globals {
 
   private replaceable(name: string, type: Type): Slot | undefined {
     const old = this.values.at(name);
-    return old && sameVisibleType(old.definition.type, type) ? old : undefined;
+    return old &&
+      !this.faults.isFlawed(old.definition) &&
+      sameVisibleType(old.definition.type, type)
+      ? old
+      : undefined;
   }
 
   private replace(slot: Slot, definition: Definition, span: Span): Slot {
@@ -144,6 +152,8 @@ export class Globals {
       this.onReplace(target.define(next));
     };
     install(slot, definition);
+    // Revising changes only which code runs, and none will.
+    if (this.faults.errors.length > 0) return slot;
     for (const user of stale) {
       stale.delete(user);
       if (!user.isDefined || user.definition.kind !== "function") continue;

@@ -6,20 +6,24 @@
  *
  * Names are resolved, operators become calls of the library, and default arguments are filled in.
  * Local variables and `=>` are monomorphic, so the only instantiation is at a reference to a global.
+ * An expression with an error gets an unknown type, which fits anywhere, and inference goes on.
  */
 import { MAX_LONG, MIN_LONG } from "../../ir/scalar-types.ts";
 import { Diagnostic } from "../../source/diagnostic.ts";
 import type { Span } from "../../source/span.ts";
 import type * as ast from "../syntax/ast.ts";
 import { tooLargeForLong } from "../syntax/literals.ts";
+import { apply, labelOf, type Written } from "./apply.ts";
 import { Slot, type Defaults, type FunctionDefinition, type Scope } from "./definition.ts";
-import { expectType, unknownName } from "./errors.ts";
+import { report } from "./faults.ts";
+import { expectType, type Site } from "./mismatch.ts";
 import { Names, type Self } from "./names.ts";
 import { writtenType } from "./signature.ts";
 import { letExpr, tupleExpr, tuplePattern, valueOf } from "./tree.ts";
 import type { Binding, Expr, Local } from "./tree.ts";
-import { arrow, BOOL, construct, fresh, instantiate, resolve, sequenceOf, STRING } from "./type.ts";
+import { arrow, construct, fresh, instantiate, sequenceOf, STRING } from "./type.ts";
 import type { Type } from "./type.ts";
+import { unknownName } from "./unknown-names.ts";
 
 type Form<Kind> = Extract<ast.Expr, { kind: Kind }>;
 
@@ -31,26 +35,27 @@ export class Inference {
   }
 
   expr(expr: ast.Expr): Expr {
+    const { names } = this;
     const { span } = expr;
     switch (expr.kind) {
       case "literal":
         if (expr.base === "long" && (expr.value > MAX_LONG || expr.value < MIN_LONG))
-          throw tooLargeForLong(span);
+          report(names.scope, tooLargeForLong(span));
         return {
           kind: "literal",
           base: expr.base,
           value: expr.value,
-          type: construct(expr.base),
+          type: construct(expr.base, [], names.origin("this literal", span)),
           span,
         };
       case "string":
-        return { ...expr, type: STRING };
+        return { ...expr, type: instantiate(STRING, new Map(), names.origin("this string", span)) };
       case "name":
-        return this.names.reference(expr);
+        return names.reference(expr);
       case "builtin":
-        return this.builtin(expr.name, span);
+        return this.builtin(expr);
       case "tuple":
-        return tupleExpr(this.all(expr.items), span);
+        return tupleExpr(this.all(expr.items), span, names.origin("this tuple", span));
       case "sequence":
         return this.sequence(expr);
       case "apply":
@@ -65,17 +70,22 @@ export class Inference {
         return this.each(expr);
       case "lambda":
         return this.closure(expr);
-      case "time":
-        return apply("`time`", this.builtin("__time", span), this.closure(expr), span);
-      case "arguments":
-        throw new Diagnostic("syntax", "`:=` may only stand in a call", expr.keywords[0].span);
+      case "time": {
+        const callee = { kind: "builtin", name: "__time", label: "`time`", span } as const;
+        return apply(names.scope, this.builtin(callee), this.closure(expr), { callee, span });
+      }
+      case "arguments": {
+        const message = "`:=` may only stand in a call";
+        report(names.scope, new Diagnostic("syntax", message, expr.keywords[0].span));
+        return { ...this.allArguments(expr), type: fresh() };
+      }
     }
   }
 
   /** Infers an expression that must have a given type. */
-  check(subject: string, expected: Type, expr: ast.Expr): Expr {
+  check(site: Omit<Site, "span">, expected: Type, expr: ast.Expr): Expr {
     const typed = this.expr(expr);
-    expectType(subject, expected, typed.type, expr.span);
+    expectType(this.names.scope, expected, typed.type, { ...site, span: resultOf(expr).span });
     return typed;
   }
 
@@ -83,7 +93,8 @@ export class Inference {
   binding({ pattern: written, value: source }: ast.Binding): Binding {
     const value = this.expr(source);
     const pattern = this.names.bind(written);
-    expectType("the value bound to this pattern", pattern.type, value.type, written.span);
+    const site = { subject: "the value bound to this pattern", topic: "=", span: written.span };
+    expectType(this.names.scope, pattern.type, value.type, site);
     return { pattern, value };
   }
 
@@ -91,22 +102,41 @@ export class Inference {
     return exprs.map((expr) => this.expr(expr));
   }
 
-  private builtin(name: string, span: Span): Expr {
-    return this.names.global(this.names.scope.builtin(name), span);
+  private allArguments({ items, keywords, span }: Form<"arguments">): Expr {
+    return tupleExpr(this.all([...items, ...keywords.map(({ value }) => value)]), span);
+  }
+
+  private builtin({ name, label, span }: ast.Builtin): Expr {
+    return this.names.global(this.names.scope.builtin(name), span, { what: label });
+  }
+
+  private test(subject: string, expr: ast.Expr): Expr {
+    const bool = construct("bool", [], this.names.origin("this condition", expr.span));
+    return this.check({ subject, topic: "if" }, bool, expr);
   }
 
   private sequence({ elements, elementType, span }: Form<"sequence">): Expr {
-    const element = elementType ? writtenType(elementType, this.names.scope) : fresh();
+    const { names } = this;
+    const element = elementType ? writtenType(elementType, names.scope) : fresh();
     const subject = "the elements of a sequence must have one type";
-    const typed = elements.map((one) => this.check(subject, element, one));
-    return { kind: "sequence", elements: typed, type: sequenceOf(element), span };
+    const model = elements[0] && { what: "the first element", span: elements[0].span };
+    const errors = names.scope.faults?.mismatches;
+    const typed = elements.map((one) => this.check({ subject, topic: ",", model }, element, one));
+    const agreed = errors === names.scope.faults?.mismatches ? element : fresh();
+    const type = sequenceOf(agreed, names.origin("this sequence", span));
+    return { kind: "sequence", elements: typed, type, span };
   }
 
   private conditional(expr: Form<"if">): Expr {
-    const condition = this.check("the condition of `if`", BOOL, expr.condition);
-    const yes = this.expr(expr.yes);
-    const no = this.check("the branches of `if` must have one type", yes.type, expr.no);
-    return { kind: "if", condition, yes, no, type: yes.type, span: expr.span };
+    const condition = this.test("the condition of `if`", expr.condition);
+    const [yes, no] = this.all([expr.yes, expr.no]);
+    const agree = expectType(this.names.scope, yes.type, no.type, {
+      subject: "the branches of `if` must have one type",
+      topic: "else",
+      model: { what: "the other branch", span: resultOf(expr.yes).span },
+      span: resultOf(expr.no).span,
+    });
+    return { kind: "if", condition, yes, no, type: agree ? yes.type : fresh(), span: expr.span };
   }
 
   private let(expr: Form<"let">): Expr {
@@ -123,74 +153,94 @@ export class Inference {
     for (const [i, { operator, operand }] of links.entries()) {
       if (i > 0) left = named(left, bindings);
       const operands = tupleExpr([left, this.expr(operand)], operator.span);
-      left = apply(operator.label, this.expr(operator), operands, operator.span);
+      const places = [{ ...span, end: operator.span.start }, operand.span];
+      const written = { callee: operator, places, span: operator.span };
+      left = apply(this.names.scope, this.expr(operator), operands, written);
     }
     return letExpr(bindings, left, span);
   }
 
   private each(expr: ast.Each): Expr {
     const { names } = this;
-    const values = this.all(expr.bindings.map(({ value }) => value));
+    const { scope, siblings } = names;
+    const values = expr.bindings.map(({ value }, i) => {
+      names.siblings = expr.bindings.slice(0, i).map(({ pattern }) => pattern);
+      return this.expr(value);
+    });
+    names.siblings = siblings;
     return names.locals.scoped(() => {
       const bindings = values.map((value, i): Binding => {
         const [written, element] = [expr.bindings[i].pattern, fresh()];
-        expectType("what follows `in`", sequenceOf(element), value.type, value.span);
+        const { span } = expr.bindings[i].value;
+        const sequence = sequenceOf(element, names.origin("this `in`", span));
+        expectType(scope, sequence, value.type, {
+          subject: "what follows `in`",
+          topic: "in",
+          span,
+        });
         const pattern = names.bind(written);
-        expectType("the elements bound to this pattern", pattern.type, element, written.span);
+        const subject = "the elements bound to this pattern";
+        expectType(scope, pattern.type, element, { subject, topic: "each", span: written.span });
         return { pattern, value };
       });
       const { parallel } = names;
       names.parallel = true;
-      const sieve = expr.sieve && this.check("the sieve", BOOL, expr.sieve);
+      const sieve = expr.sieve && this.test("the sieve", expr.sieve);
       const body = expr.body ? this.expr(expr.body) : valueOf(bindings[0].pattern, expr.span);
       names.parallel = parallel;
-      return { kind: "each", bindings, sieve, body, type: sequenceOf(body.type), span: expr.span };
+      const type = sequenceOf(body.type, names.origin("this apply-to-each", expr.span));
+      return { kind: "each", bindings, sieve, body, type, span: expr.span };
     });
   }
 
-  private call({ callee: written, argument, span }: Form<"apply">): Expr {
-    const callee = this.expr(written);
-    const label = labelOf(written);
+  private call({ callee: source, argument, span }: Form<"apply">): Expr {
+    const { scope } = this.names;
+    const callee = this.expr(source);
+    const items = "items" in argument ? argument.items : [argument];
+    const written = { callee: source, places: items.map((item) => item.span), span };
     const defaults = this.names.defaultsOf(callee);
-    if (defaults) return this.callWithDefaults(label, callee, defaults, argument, span);
-    if (argument.kind === "arguments" && callee.kind === "unsupported") {
-      const items = [...argument.items, ...argument.keywords.map(({ value }) => value)];
-      return apply(label, callee, tupleExpr(this.all(items), argument.span), span);
+    if (defaults) return this.callWithDefaults(callee, defaults, argument, written);
+    if (argument.kind !== "arguments") return apply(scope, callee, this.expr(argument), written);
+    if (callee.kind !== "unsupported" && !scope.faults?.isUnknown(callee)) {
+      const [{ name, span }] = argument.keywords;
+      report(scope, new Diagnostic("name", `${labelOf(source)} has no keyword \`${name}\``, span));
     }
-    if (argument.kind === "arguments") {
-      const [keyword] = argument.keywords;
-      throw new Diagnostic("name", `${label} has no keyword \`${keyword.name}\``, keyword.span);
-    }
-    return apply(label, callee, this.expr(argument), span);
+    const any = callee.kind === "unsupported" ? callee : { ...callee, type: fresh() };
+    return apply(scope, any, this.allArguments(argument), written);
   }
 
   /** Evaluates the arguments as written, then the missing defaults, and passes the full tuple. */
   private callWithDefaults(
-    label: string,
     callee: Expr,
     { positional, keywords }: Defaults,
     argument: ast.Expr,
-    span: Span,
+    written: Written,
   ): Expr {
-    const written = argument.kind === "arguments" ? argument : { items: [argument], keywords: [] };
-    const value = tupleExpr(this.all(written.items), argument.span);
+    const { names } = this;
+    const { scope } = names;
+    const { span } = written;
+    const source = argument.kind === "arguments" ? argument : { items: [argument], keywords: [] };
+    const value = tupleExpr(this.all(source.items), argument.span);
     const plain = Array.from({ length: positional }, () => temporary(fresh()));
     const pattern = tuplePattern(plain);
-    expectType(`the arguments of ${label}`, pattern.type, value.type, span);
+    const subject = `the arguments of ${labelOf(written.callee)}`;
+    expectType(scope, pattern.type, value.type, { subject, span });
     const bindings: Binding[] = [{ pattern, value }];
     const given = new Map<string, Expr>();
-    for (const keyword of written.keywords) {
+    for (const keyword of source.keywords) {
       const { name } = keyword;
-      if (!keywords.has(name)) throw unknownName("keyword", keyword, keywords.keys());
-      if (given.has(name)) throw new Diagnostic("name", `\`${name}\` is given twice`, keyword.span);
+      if (!keywords.has(name)) report(scope, unknownName("keyword", keyword, keywords.keys()));
+      if (given.has(name))
+        report(scope, new Diagnostic("name", `\`${name}\` is given twice`, keyword.span));
       given.set(name, named(this.expr(keyword.value), bindings));
     }
     const rest = [...keywords].map(
       ([name, slot]) =>
-        given.get(name) ?? apply(label, this.names.global(slot, span), tupleExpr([], span), span),
+        given.get(name) ?? apply(scope, names.global(slot, span), tupleExpr([], span), written),
     );
     const full = tupleExpr([...plain.map((local) => valueOf(local, span)), ...rest], span);
-    return letExpr(bindings, apply(label, callee, full, span), span);
+    const call = apply(scope, callee, full, { ...written, keywords: [...keywords.keys()] });
+    return letExpr(bindings, call, span);
   }
 
   private closure(expr: Form<"lambda" | "time">): Expr {
@@ -214,7 +264,12 @@ export class Inference {
     const captured = captures.map(({ type }) => type);
     return {
       kind: "function",
-      type: arrow(parameter.type, body.type, construct(slot, captured)),
+      type: arrow(
+        parameter.type,
+        body.type,
+        construct(slot, captured),
+        this.names.origin("this function", expr.span),
+      ),
       captures,
       parameter,
       body,
@@ -232,19 +287,9 @@ export class Inference {
   }
 }
 
-function labelOf(callee: ast.Expr): string {
-  if (callee.kind === "builtin") return callee.label;
-  return callee.kind === "name" ? `\`${callee.name}\`` : "this expression";
-}
-
-function apply(label: string, callee: Expr, argument: Expr, span: Span): Expr {
-  const known = resolve(callee.type);
-  const isArrow = known.kind === "constructed" && known.head === "arrow";
-  const signature = isArrow ? known : arrow(fresh(), fresh());
-  expectType(`${label} is applied to an argument`, signature, known, callee.span);
-  const [parameter, type] = signature.args;
-  expectType(`the argument of ${label}`, parameter, argument.type, span);
-  return { kind: "apply", callee, argument, type, span };
+/** The part of an expression that gives its value. */
+function resultOf(expr: ast.Expr): ast.Expr {
+  return expr.kind === "let" ? resultOf(expr.body) : expr;
 }
 
 function temporary(type: Type): Local {

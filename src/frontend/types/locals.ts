@@ -1,4 +1,5 @@
 /** The local variables in scope during inference, and what each enclosing function captures. */
+import type { Span } from "../../source/span.ts";
 import type { Slot } from "./definition.ts";
 import type { Local } from "./tree.ts";
 import type { Type } from "./type.ts";
@@ -23,9 +24,11 @@ export class Locals {
   /** Keys are never deleted: in a large `Map`, deleting and adding one key again and again is slow. */
   private readonly visible = new Map<string, Entry | undefined>();
   private readonly trail: Entry[] = [];
+  /** The last variable of each name whose scope has ended. */
+  readonly ended = new Map<string, Local>();
 
-  bind(name: string, type: Type): Local {
-    const local: Local = { kind: "local", name, type };
+  bind(name: string, type: Type, span?: Span): Local {
+    const local: Local = { kind: "local", name, type, span };
     const entry = { local, frames: this.frames.length, hidden: this.visible.get(name) };
     this.visible.set(name, entry);
     this.trail.push(entry);
@@ -48,8 +51,10 @@ export class Locals {
   scoped<Result>(infer: () => Result): Result {
     const mark = this.trail.length;
     const result = infer();
-    for (const { local, hidden } of this.trail.splice(mark).reverse())
+    for (const { local, hidden } of this.trail.splice(mark).reverse()) {
       this.visible.set(local.name, hidden);
+      this.ended.set(local.name, local);
+    }
     return result;
   }
 

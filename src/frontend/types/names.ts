@@ -1,14 +1,24 @@
 /** Resolves the names in one top-level statement: locals, then the function itself, then globals. */
 import type { Span } from "../../source/span.ts";
-import { isSerialEffect } from "../primitives.ts";
+import { HOLE } from "../syntax/sugar.ts";
 import { isUnsupported } from "./unsupported.ts";
 import type * as ast from "../syntax/ast.ts";
-import type { Defaults, Definition, Scope, Slot } from "./definition.ts";
-import { expectType, serialUnderEach, unknownName } from "./errors.ts";
+import type { Defaults, Scope, Slot } from "./definition.ts";
+import { report } from "./faults.ts";
 import { Locals } from "./locals.ts";
+import { expectType } from "./mismatch.ts";
+import { isSerial, serialUnderEach } from "./serial.ts";
 import { datatypeNames } from "./signature.ts";
 import { tuplePattern, type Expr, type Global, type Pattern } from "./tree.ts";
-import { construct, fresh, instantiate, type Type, type TypeVariable } from "./type.ts";
+import {
+  construct,
+  fresh,
+  instantiate,
+  type Origin,
+  type Type,
+  type TypeVariable,
+} from "./type.ts";
+import { unknownName, unknownValue } from "./unknown-names.ts";
 
 /** The function being defined. It is monomorphic within its own body. */
 export interface Self {
@@ -21,6 +31,8 @@ export class Names {
   readonly locals = new Locals();
   /** Whether the code at hand runs under an apply-to-each. */
   parallel = false;
+  /** The patterns before the sequence at hand, in its apply-to-each. They are not in scope yet. */
+  siblings: readonly ast.Pattern[] = [];
 
   constructor(
     readonly scope: Scope,
@@ -36,22 +48,43 @@ export class Names {
       return { kind: "global", slot, implicit: false, type, span };
     }
     const slot = this.scope.value(name);
-    if (slot) return this.global(slot, span, { implicit: false });
-    if (isUnsupported(name)) return { kind: "unsupported", name, type: fresh(), span };
-    const own = this.self ? [this.self.slot.name] : [];
-    throw unknownName("name", reference, [...this.locals.names(), ...own, ...this.scope.names()]);
+    if (slot) return this.global(slot, span, { implicit: false, what: `\`${name}\`` });
+    if (!isUnsupported(name)) this.reportUnknown(reference);
+    return { kind: "unsupported", name, type: fresh(), span };
+  }
+
+  private reportUnknown(reference: ast.Name): void {
+    const { scope, locals, self, siblings } = this;
+    const { faults } = scope;
+    faults?.weaken("incomplete");
+    if (reference.name === HOLE || faults?.isFirstMention(reference.name) === false) return;
+    const own = [...locals.names(), ...(self ? [self.slot.name] : [])];
+    const known = faults?.isCrowded ? [] : [...own, ...scope.names()];
+    const ended = locals.ended.get(reference.name)?.span;
+    const error = unknownValue(reference, { known, siblings, ended, faults });
+    if (error) report(scope, error);
+  }
+
+  /** The library's types have no origins, so each use of one gives it that of the use. */
+  origin(what: string, span: Span): Origin | undefined {
+    return this.scope.inLibrary ? undefined : { what, span };
   }
 
   /** A fresh instance of a global, which is `implicit` if syntax stands for it. */
-  global(slot: Slot, span: Span, { implicit } = { implicit: true }): Global {
+  global(slot: Slot, span: Span, { implicit = true, what = "this" } = {}): Global {
+    const { scope } = this;
     const { definition } = slot;
     const serial = isSerial(definition);
-    if (serial && this.parallel) throw serialUnderEach(`\`${slot.name}\``, span);
+    if (serial && this.parallel) report(scope, serialUnderEach(`\`${slot.name}\``, span));
     for (const frame of this.locals.frames) {
       frame.serial ||= serial;
-      if (!slot.inLibrary) slot.users.add(frame.slot);
+      if (!slot.inLibrary && !scope.isTrial) slot.users.add(frame.slot);
     }
-    return { kind: "global", slot, implicit, type: instantiate(definition.type), span };
+    const isMistyped = scope.faults?.mention(definition) === "mistyped";
+    const type = isMistyped
+      ? fresh()
+      : instantiate(definition.type, new Map(), this.origin(what, span));
+    return { kind: "global", slot, implicit, type, span };
   }
 
   defaultsOf(callee: Expr): Defaults | undefined {
@@ -65,24 +98,30 @@ export class Names {
   bind(pattern: ast.Pattern): Pattern {
     switch (pattern.kind) {
       case "name":
-        return this.locals.bind(pattern.name, fresh());
+        return this.locals.bind(pattern.name, fresh(), pattern.span);
       case "tuple":
-        return tuplePattern(pattern.items.map((item) => this.bind(item)));
-      case "constructor": {
-        const datatype = this.scope.datatype(pattern.name);
-        if (!datatype) throw unknownName("constructor", pattern, datatypeNames(this.scope));
-        const copies = new Map<TypeVariable, Type>();
-        const type = instantiate(construct(datatype, datatype.parameters), copies);
-        const wrapped = instantiate(datatype.inner, copies);
-        const inner = this.bind(pattern.inner);
-        expectType(`the pattern inside \`${pattern.name}\``, wrapped, inner.type, pattern.span);
-        return { kind: "tuple", items: [inner], type };
-      }
+        return tuplePattern(
+          pattern.items.map((item) => this.bind(item)),
+          this.origin("this pattern", pattern.span),
+        );
+      case "constructor":
+        return this.unwrap(pattern);
     }
   }
-}
 
-function isSerial(definition: Definition): boolean {
-  if (definition.kind === "function") return definition.serial;
-  return definition.kind === "primitive" && isSerialEffect(definition.primitive.effect);
+  private unwrap(pattern: ast.Pattern & { kind: "constructor" }): Pattern {
+    const { scope } = this;
+    const { name, span } = pattern;
+    const datatype = scope.datatype(name);
+    const inner = this.bind(pattern.inner);
+    if (!datatype) {
+      report(scope, unknownName("constructor", pattern, datatypeNames(scope)));
+      return { kind: "tuple", items: [inner], type: fresh() };
+    }
+    const [copies, origin] = [new Map<TypeVariable, Type>(), this.origin("this pattern", span)];
+    const type = instantiate(construct(datatype, datatype.parameters), copies, origin);
+    const site = { subject: `the pattern inside \`${name}\``, span };
+    expectType(scope, instantiate(datatype.inner, copies), inner.type, site);
+    return { kind: "tuple", items: [inner], type };
+  }
 }

@@ -16,8 +16,10 @@ export class TypePrinter {
   }
 
   /** `a in number` for each variable, or for only those whose class rules something out. */
-  constraints({ trivial }: { trivial: boolean }): string[] {
+  constraints({ trivial, within }: { trivial: boolean; within?: Type }): string[] {
+    const wanted = within && variablesOf(within, visibleArgs);
     return [...this.names]
+      .filter(([variable]) => wanted?.has(variable) ?? true)
       .filter(([{ typeClass }]) => trivial || typeClass !== "any")
       .map(([{ typeClass }, name]) => `${name} in ${typeClass}`);
   }

@@ -6,13 +6,15 @@ import type { ScalarValue } from "../../ir/scalar-types.ts";
 import type { Span } from "../../source/span.ts";
 import type { BaseType } from "../syntax/ast.ts";
 import type { FunctionDefinition, Slot } from "./definition.ts";
-import { tupleOf, type Type } from "./type.ts";
+import { tupleOf, type Origin, type Type } from "./type.ts";
 
 /** A variable bound by a pattern. It is its object; the name is for people. */
 export interface Local {
   readonly kind: "local";
   readonly name: string;
   readonly type: Type;
+  /** Where the program binds it. The compiler's own temporaries have none. */
+  readonly span?: Span;
 }
 
 /** The tuple of no items is the unit value, and that of one is a datatype around the item. */
@@ -44,7 +46,7 @@ export type Expr =
   | Node<{ kind: "sequence"; elements: readonly Expr[] }>
   | Node<{ kind: "if"; condition: Expr; yes: Expr; no: Expr }>
   | Node<{ kind: "let"; bindings: readonly Binding[]; body: Expr }>
-  /** A name that programs may mention but not run. */
+  /** A name that programs may mention but not run, or in a program with errors one that is unknown. */
   | Node<{ kind: "unsupported"; name: string }>;
 
 export function localsOf(pattern: Pattern): Local[] {
@@ -58,14 +60,29 @@ export function valueOf(pattern: Pattern, span: Span): Expr {
   return { kind: "tuple", items: pattern.items.map((item) => valueOf(item, span)), type, span };
 }
 
-export function tupleExpr(items: readonly Expr[], span: Span): Expr {
+export function tupleExpr(items: readonly Expr[], span: Span, origin?: Origin): Expr {
   if (items.length === 1) return items[0];
-  return { kind: "tuple", items, type: tupleOf(items.map(({ type }) => type)), span };
+  return {
+    kind: "tuple",
+    items,
+    type: tupleOf(
+      items.map(({ type }) => type),
+      origin,
+    ),
+    span,
+  };
 }
 
-export function tuplePattern(items: readonly Pattern[]): Pattern {
+export function tuplePattern(items: readonly Pattern[], origin?: Origin): Pattern {
   if (items.length === 1) return items[0];
-  return { kind: "tuple", items, type: tupleOf(items.map(({ type }) => type)) };
+  return {
+    kind: "tuple",
+    items,
+    type: tupleOf(
+      items.map(({ type }) => type),
+      origin,
+    ),
+  };
 }
 
 export function letExpr(bindings: readonly Binding[], body: Expr, span: Span): Expr {

@@ -8,6 +8,7 @@
  * Only top-level definitions are generalised, and their scope holds no open types. So there are no
  * type schemes: every variable in the type of a finished definition is universally quantified.
  */
+import type { Span } from "../../source/span.ts";
 import type { BaseType } from "../syntax/ast.ts";
 import type { Slot } from "./definition.ts";
 
@@ -21,9 +22,17 @@ export const CLASS_MEMBERS: Readonly<Record<Exclude<TypeClass, "any">, readonly 
   integer: ["int", "long"],
 };
 
+/** The place in the user's program that a type, or a variable's class, comes from. Only messages read it. */
+export interface Origin {
+  /** Completes "because of ...". */
+  readonly what: string;
+  readonly span: Span;
+}
+
 export interface TypeVariable {
   readonly kind: "variable";
   readonly typeClass: TypeClass;
+  readonly origin?: Origin;
   /** What unification has found it to be. */
   link?: Type;
 }
@@ -44,34 +53,46 @@ export interface Constructed {
   readonly kind: "constructed";
   readonly head: Head;
   readonly args: readonly Type[];
+  readonly origin?: Origin;
 }
 
 export type Type = TypeVariable | Constructed;
 
-export function fresh(typeClass: TypeClass = "any"): TypeVariable {
-  return { kind: "variable", typeClass };
+export function fresh(typeClass: TypeClass = "any", origin?: Origin): TypeVariable {
+  return { kind: "variable", typeClass, origin };
 }
 
-export function construct(head: Head, args: readonly Type[] = []): Constructed {
-  return { kind: "constructed", head, args };
+export function construct(head: Head, args: readonly Type[] = [], origin?: Origin): Constructed {
+  return { kind: "constructed", head, args, origin };
 }
 
-export const BOOL = construct("bool");
 export const STRING = sequenceOf(construct("char"));
 
-export function sequenceOf(element: Type): Constructed {
-  return construct("sequence", [element]);
+export function sequenceOf(element: Type, origin?: Origin): Constructed {
+  return construct("sequence", [element], origin);
 }
 
 /** Right-nested pairs. */
-export function tupleOf(items: readonly Type[]): Type {
+export function tupleOf(items: readonly Type[], origin?: Origin): Type {
   if (items.length > MAX_TYPE_DEPTH) throw new TypeTooLarge();
   if (items.length === 0) return construct("unit");
-  return items.reduceRight((rest, first) => construct("pair", [first, rest]));
+  return items.reduceRight((rest, first) => construct("pair", [first, rest], origin));
 }
 
-export function arrow(parameter: Type, result: Type, identity: Type = fresh()): Constructed {
-  return construct("arrow", [parameter, result, identity]);
+/** The items of a tuple, or at `most` so many, of which the last is all the rest. */
+export function itemsOf(type: Type, most = MAX_TYPE_DEPTH): Type[] {
+  const known = resolve(type);
+  if (most <= 1 || known.kind === "variable" || known.head !== "pair") return [known];
+  return [known.args[0], ...itemsOf(known.args[1], most - 1)];
+}
+
+export function arrow(
+  parameter: Type,
+  result: Type,
+  identity: Type = fresh(),
+  origin?: Origin,
+): Constructed {
+  return construct("arrow", [parameter, result, identity], origin);
 }
 
 export function isDatatype(head: Head): head is Datatype {
@@ -141,16 +162,20 @@ export function requireWithinLimits(type: Type): void {
   variablesOf(type);
 }
 
-/** A copy with fresh variables, but for those that `copies` already maps. */
-export function instantiate(type: Type, copies = new Map<TypeVariable, Type>()): Type {
+/** A copy with fresh variables, but for those that `copies` already maps. Parts that have no origin get this one. */
+export function instantiate(
+  type: Type,
+  copies = new Map<TypeVariable, Type>(),
+  origin?: Origin,
+): Type {
   const walk = new Walk();
   const copy = (part: Type, depth: number): Type => {
     const known = walk.visit(part, depth);
     if (known.kind === "constructed") {
       const args = known.args.map((arg) => copy(arg, depth + 1));
-      return construct(known.head, args);
+      return construct(known.head, args, known.origin ?? origin);
     }
-    const variable = copies.get(known) ?? fresh(known.typeClass);
+    const variable = copies.get(known) ?? fresh(known.typeClass, known.origin ?? origin);
     copies.set(known, variable);
     return variable;
   };

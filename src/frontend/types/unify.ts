@@ -15,42 +15,41 @@ import {
   Walk,
 } from "./type.ts";
 
-/** The innermost reason why two types do not unify. */
-export type Clash =
-  | { readonly kind: "heads"; readonly left: Constructed; readonly right: Constructed }
-  | { readonly kind: "class"; readonly typeClass: Exclude<TypeClass, "any">; readonly type: Type }
-  | { readonly kind: "identities" }
-  | { readonly kind: "cycle" };
+/** The innermost reason why two types do not unify, and the part of each that is at fault. */
+export interface Clash {
+  readonly kind: "heads" | "class" | "identities" | "cycle";
+  readonly left: Type;
+  readonly right: Type;
+}
 
 export function unify(a: Type, b: Type): Clash | undefined {
   const walk = new Walk();
   const step = (one: Type, other: Type, depth: number): Clash | undefined => {
     const [left, right] = [walk.visit(one, depth), resolve(other)];
     if (left === right) return undefined;
-    if (left.kind === "variable") return bind(left, right);
-    if (right.kind === "variable") return bind(right, left);
-    if (left.head !== right.head) {
-      return isIdentity(left.head) ? { kind: "identities" } : { kind: "heads", left, right };
-    }
+    const clash = (kind?: Clash["kind"]): Clash | undefined => kind && { kind, left, right };
+    if (left.kind === "variable") return clash(bind(left, right));
+    if (right.kind === "variable") return clash(bind(right, left));
+    if (left.head !== right.head) return clash(isIdentity(left.head) ? "identities" : "heads");
     for (const [i, arg] of left.args.entries()) {
-      const clash = step(arg, right.args[i], depth + 1);
-      if (clash) return clash;
+      const inner = step(arg, right.args[i], depth + 1);
+      if (inner) return inner;
     }
     return undefined;
   };
   return step(a, b, 0);
 }
 
-function bind(variable: TypeVariable, type: Type): Clash | undefined {
+function bind(variable: TypeVariable, type: Type): Clash["kind"] | undefined {
   const { typeClass } = variable;
   if (type.kind === "variable") {
     const common = intersection(typeClass, type.typeClass);
-    if (common !== type.typeClass) type.link = fresh(common);
+    if (common !== type.typeClass) type.link = fresh(common, variable.origin);
   } else if (typeClass !== "any") {
     const isMember = CLASS_MEMBERS[typeClass].some((member) => member === type.head);
-    if (!isMember) return { kind: "class", typeClass, type };
+    if (!isMember) return "class";
   } else if (variablesOf(type).has(variable)) {
-    return { kind: "cycle" };
+    return "cycle";
   }
   variable.link = type;
   return undefined;

@@ -1,0 +1,89 @@
+/**
+ * Unifies two types, or reports both places: the use, and what fixed the type that it does not fit.
+ *
+ *   function half(x) = x / 2;     2:6: error: the argument of `half`: expected int, found float; ...
+ *   half(3.0);                    1:24: note: int is expected because of this literal
+ *
+ * Each part of a type carries its origin through unification, so the parts that clash name the places.
+ */
+import { Diagnostic, type Related } from "../../source/diagnostic.ts";
+import { contains, type Span } from "../../source/span.ts";
+import { adviceFor, type Operand } from "./advice.ts";
+import type { Scope } from "./definition.ts";
+import { report } from "./faults.ts";
+import { TypePrinter } from "./print.ts";
+import { CLASS_MEMBERS, resolve, type Origin, type Type } from "./type.ts";
+import { unify, type Clash } from "./unify.ts";
+
+const LONGEST_TYPE = 200;
+
+/** Where two types must agree. */
+export interface Site {
+  readonly subject: string;
+  readonly span: Span;
+  /** What `advice.ts` calls the construct. */
+  readonly topic?: string;
+  /** Those of a call. Otherwise the advice is about what was found. */
+  readonly operands?: readonly Operand[];
+  /** The expression whose type is the expected one. */
+  readonly model?: Origin;
+  /** The callee. That it expects what it does needs no note. */
+  readonly callee?: Span;
+  /** Stands in place of "SUBJECT: expected ..., found ...". */
+  readonly headline?: string;
+}
+
+/** Whether the types agree. */
+export function expectType(scope: Scope, expected: Type, found: Type, site: Site): boolean {
+  const clash = unify(expected, found);
+  if (clash) reportClash(scope, clash, () => mismatch(clash, expected, found, site));
+  return !clash;
+}
+
+export function reportClash(scope: Scope, { left, right }: Clash, error: () => Diagnostic): void {
+  if (scope.faults?.isFirstMismatch(left, right) ?? true) report(scope, error());
+}
+
+export function mismatch(clash: Clash, expected: Type, found: Type, site: Site): Diagnostic {
+  const { subject, span, topic = "", operands = [{ type: found, span }], model, callee } = site;
+  const show = describer([expected, found]);
+  const headline = site.headline ?? `${subject}: expected ${show(expected)}, found ${show(found)}`;
+  const advice = adviceFor({ topic, operands, clash, expected, found, span, model: model?.span });
+  const related: Related[] = [];
+  const shown = [span, ...operands.map((operand) => operand.span), callee ?? []].flat();
+  const note = (origin: Origin | undefined, say: (what: string) => string): void => {
+    if (!origin || shown.some((place) => contains(place, origin.span))) return;
+    related.push({ message: say(origin.what), span: origin.span });
+    shown.push(origin.span);
+  };
+  note(model, (what) => `${what} is ${show(expected)}`);
+  for (const part of [clash.left, clash.right]) {
+    const whole = operands.find(({ type }) => resolve(type) === part);
+    const name =
+      whole && /^\s*(\w+)\s*$/.exec(whole.span.file.text.slice(whole.span.start, whole.span.end));
+    const isExpected = part === clash.left && !site.headline && !model;
+    const role = name
+      ? `\`${name[1]}\` is ${show(part)}`
+      : `${show(part)} is ${isExpected ? "expected" : "found"}`;
+    note(part.origin, (what) => `${role} because of ${what}`);
+  }
+  return new Diagnostic("type", advice ? `${headline}; ${advice}` : headline, span, related);
+}
+
+/** Prints types for a message, where a variable of a class reads better as its members. */
+export function describer(types: readonly Type[]): (type: Type) => string {
+  const printer = new TypePrinter(types);
+  return (type) => {
+    const known = resolve(type);
+    if (known.kind === "variable" && known.typeClass !== "any") {
+      const members = CLASS_MEMBERS[known.typeClass].join(", ").replace(/, (?=\w+$)/, " or ");
+      return known.typeClass === "number" ? "a number" : members;
+    }
+    const whole = printer.item(known);
+    const text = whole.length > LONGEST_TYPE ? `${whole.slice(0, LONGEST_TYPE)}...` : whole;
+    const classes = printer.constraints({ trivial: false, within: known });
+    const context = classes.length > 0 ? ` (with ${classes.join("; ")})` : "";
+    const isFunction = known.kind === "constructed" && known.head === "arrow";
+    return `${isFunction ? "a function " : ""}${text}${context}`;
+  };
+}
