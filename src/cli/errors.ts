@@ -9,13 +9,18 @@ import { InternalError } from "../source/internal-error.ts";
 
 export const EXIT = { success: 0, refused: 1, usage: 2, runtime: 3, bug: 70 } as const;
 
+/** A few screens. A file that is not NESL at all has thousands. */
+const MOST_ERRORS = 50;
+
 /** Bad usage, or input that cannot be read. */
 export class UsageError extends Error {}
 
 export function explain(error: unknown): { text: string; code: number } {
   if (error instanceof AggregateError) {
-    const reports = error.errors.map(explain);
-    return { text: reports.map((report) => report.text).join(""), code: reports[0].code };
+    const reports = error.errors.slice(0, MOST_ERRORS).map(explain);
+    const more = error.errors.length - reports.length;
+    const note = more > 0 ? `nessie-ts: note: there are ${more} more errors\n` : "";
+    return { text: reports.map((report) => report.text).join("") + note, code: reports[0].code };
   }
   if (error instanceof Diagnostic) {
     const code =

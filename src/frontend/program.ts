@@ -23,7 +23,7 @@ import {
 import type * as ast from "./syntax/ast.ts";
 import type { Source } from "./syntax/base-parser.ts";
 import { Parser } from "./syntax/parser.ts";
-import { namesIn } from "./syntax/patterns.ts";
+import { definedBy } from "./syntax/patterns.ts";
 import { Slot, type Scope } from "./types/definition.ts";
 import { Faults } from "./types/faults.ts";
 import { inferFunction } from "./types/functions.ts";
@@ -117,7 +117,7 @@ export class Session {
     const before = faults.errors.length;
     for (const error of errors) faults.add(error);
     if (!syntax || syntax.kind === "command") return undefined;
-    faults.begin(isGuess);
+    faults.begin(syntax, isGuess);
     const checked =
       faults.attempt(() =>
         refusingLargeTypes(syntax.span, () => this.statement(syntax, isShown)),
@@ -229,7 +229,7 @@ export class Session {
     const { monomorphiser, globals, faults } = this;
     const { span } = syntax;
     const { pattern, value } = new Inference(globals.scope(faults)).binding(binding);
-    for (const { name } of namesIn(binding.pattern))
+    for (const name of definedBy(syntax))
       this.texts.set(name, constantText(binding.value, this.texts));
     if (!this.isSound) {
       if (!faults.flaw) faults.attempt(() => requireStorable(value.type, value.span));
@@ -269,17 +269,11 @@ export class Session {
 
   /** Defines the names of a statement whose check could not go on. */
   private abandon(syntax: ast.Statement): CheckedStatement {
-    const names =
-      syntax.kind === "binding"
-        ? namesIn(syntax.pattern)
-        : "name" in syntax
-          ? [syntax]
-          : [{ name: "it" }];
     this.faults.weaken("mistyped");
-    return recorded(
-      syntax,
-      names.map(({ name }) => this.globals.defineVariable(name, fresh(), syntax.span)),
+    const slots = definedBy(syntax).map((name) =>
+      this.globals.defineVariable(name, fresh(), syntax.span),
     );
+    return recorded(syntax, slots);
   }
 
   /** Whether inference finds nothing wrong with the statement, which is not added. */

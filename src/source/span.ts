@@ -27,8 +27,10 @@ export function contains(outer: Span, inner: Span): boolean {
 
 /** The stretch between two offsets of a file. */
 export function spanOf(file: SourceFile, start: number, end: number): Span {
-  const lines = file.text.slice(0, start).split("\n");
-  return { file, start, end, line: lines.length, column: lines[lines.length - 1].length + 1 };
+  let [line, lineStart] = [1, 0];
+  for (let at; (at = file.text.indexOf("\n", lineStart)) >= 0 && at < start; line++)
+    lineStart = at + 1;
+  return { file, start, end, line, column: start - lineStart + 1 };
 }
 
 /** `file:line:column` */

@@ -138,3 +138,17 @@ test.skipIf(process.platform !== "linux")("on a terminal", async () => {
   expect(await ended).toBe(0);
   expect(readFileSync(history, "utf8")).toContain("\nplus_scan(xs);\n");
 });
+
+test("a loaded file gives all its errors, and keeps the statements before the first", async () => {
+  const files = { "lib.nesl": "a = 1;\nb = a != 2;\nc = 3;\nd = len([a]);" };
+  const errors = await expectSession(
+    `load "lib"; a; c;                         ==> it = 1 : int
+    b = 2.5; b + 1.0;                          ==> b = 2.5 : float ==> it = 3.5 : float`,
+    files,
+  );
+  expect(errors.map((error) => error.split(":", 2).join(":"))).toEqual([
+    "lib.nesl:2",
+    "lib.nesl:4",
+    "<stdin>:1",
+  ]);
+});

@@ -35,3 +35,9 @@ test("a context without parentheses waits for the next line only where it may", 
   expect(split(`${text}\nr(1);`)).toBe(`${text}|r(1);|`);
   expect(split(text, { lookAhead: false })).toBe(`${text}|`);
 });
+
+test("at a terminal, a line with a remainder does not wait for the end of a comment", () => {
+  expect(new Splitter("in", false).push("17 % 5;").map(({ text }) => text)).toEqual(["17 % 5;\n"]);
+  expect(new Splitter("in", false).push("% first; then;")).toEqual([]);
+  expect(new Splitter("in", true).push("17 % 5;")).toEqual([]);
+});

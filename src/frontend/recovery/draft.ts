@@ -13,6 +13,7 @@ import { endOf, spanOfTokens, type Source } from "../syntax/base-parser.ts";
 import type { Parser } from "../syntax/parser.ts";
 import { HOLE } from "../syntax/sugar.ts";
 import { Name } from "../syntax/tokens.ts";
+import { follow } from "./kinds.ts";
 
 /** Puts NESL in place of a stretch of text. In `text`, `?` stands for a missing name or expression. */
 export interface Edit {
@@ -30,12 +31,19 @@ export function asName(token: IToken, image = token.image): IToken {
   return { ...token, image, tokenType: Name, tokenTypeIdx: Name.tokenTypeIdx ?? 0 };
 }
 
-const blank = (text: string): string => text.replace(/[^\n]/g, " ");
+const blank = (text: string): string => text.replace(/[^\n]+/g, (line) => " ".repeat(line.length));
 
 export class Draft {
   /** Blank where it has been edited. */
   text: string;
   tokens: IToken[];
+  /** The answers of `openerOf` so far, for one statement and one state of the tokens. */
+  private scan?: {
+    tokens: IToken[];
+    first: number;
+    open: number[];
+    openers: (number | undefined)[];
+  };
 
   constructor(
     private readonly parser: Parser,
@@ -64,8 +72,23 @@ export class Draft {
   /** That of the line on which token `k` stands. */
   indentation(k: number): number {
     const { text } = this.file;
-    const line = text.lastIndexOf("\n", this.tokens[k].startOffset - 1) + 1;
-    return text.slice(line, this.tokens[k].startOffset + 1).search(/[^ \t]|$/);
+    const { startOffset, startColumn = 1 } = this.tokens[k];
+    let width = 0;
+    while (/[ \t]/.test(text.charAt(startOffset - startColumn + 1 + width))) width++;
+    return width;
+  }
+
+  /** The number of the innermost bracket, `let` or `if` from token `first` on that is open at token `k`. */
+  openerOf(first: number, k: number): number | undefined {
+    const { tokens } = this;
+    if (this.scan?.tokens !== tokens || this.scan.first !== first)
+      this.scan = { tokens, first, open: [], openers: [] };
+    const { open, openers } = this.scan;
+    for (let i = first + openers.length; i <= k; i++) {
+      openers.push(open.at(-1));
+      follow(open, tokens, i);
+    }
+    return openers[k - first];
   }
 
   /** The number of the first token that starts at the offset or after it. */
@@ -90,12 +113,11 @@ export class Draft {
     const [after, rest] = [this.text.slice(end), this.tokens.slice(this.indexAt(end))];
     const isAligned = start === end || /^\s*$/.test(this.text.slice(end, rest[0]?.startOffset));
     const kept = this.tokens.slice(0, this.indexAt(start));
-    // What an earlier edit put at this very offset comes first.
-    const earlier =
-      start === end ? rest.splice(0, rest.findIndex((token) => endOf(token) > end) >>> 0) : [];
+    // What an earlier edit has put at this very offset stays in front.
+    while (rest.length > 0 && endOf(rest[0]) === start) kept.push(...rest.splice(0, 1));
     this.text = this.text.slice(0, start) + blank(this.text.slice(start, end)) + after;
     const following = isAligned ? rest : this.parser.lex(blank(this.text.slice(0, end)) + after);
-    this.tokens = kept.concat(earlier, inserted, following);
+    this.tokens = kept.concat(inserted, following);
     return () => Object.assign(this, before);
   }
 }

@@ -1,56 +1,86 @@
 /**
  * Finds the first mistake in a statement that has failed, and how to go on from it.
  *
- *   x != 2           a habit, from `habits.ts`
+ *   x != 2           a habit, from `habits/`
+ *   x = 1  y = 2;    a missing `;`
  *   function f(x)    a reserved word as a name
- *   g(1, 2;          none of those: the parser's own error, and the edit that takes it furthest
+ *   g(1, 2;          none of those, so it is left to `guesses.ts`
  */
-import type { IToken } from "chevrotain";
-import { Diagnostic, type Related } from "../../source/diagnostic.ts";
+import { Diagnostic } from "../../source/diagnostic.ts";
 import { endOf } from "../syntax/base-parser.ts";
 import type { Failure } from "../syntax/parser.ts";
-import { isInserted, type Draft, type Edit } from "./draft.ts";
-import { HABITS, lacksTerminator, type Habit } from "./habits.ts";
-import { CLOSERS, isTerminator, kindOf, type Place } from "./place.ts";
+import { isInserted, type Edit } from "./draft.ts";
+import { bestGuess, explained } from "./guesses.ts";
+import { EXPRESSIONS } from "./habits/expressions.ts";
+import { inHeader, type Habit } from "./habits/habit.ts";
+import { COMMENTS, QUOTES } from "./habits/lexical.ts";
+import { OPERATORS } from "./habits/operators.ts";
+import { STATEMENTS } from "./habits/statements.ts";
+import { beginsOperand, kindOf } from "./kinds.ts";
+import type { Place } from "./place.ts";
 
-export interface Mistake extends Pick<Habit, "isGuess" | "isForeign" | "warns"> {
+export interface Mistake extends Pick<Habit, "isGuess" | "isForeign" | "misreading"> {
   readonly error: Diagnostic;
   /** Without it or `reserved`, the statement is skipped. */
   readonly edit?: Edit;
   /** A keyword to read as a name. */
-  readonly reserved?: IToken;
+  readonly reserved?: string;
 }
 
-/** A guessed edit must let the parser take this many more tokens, or end the statement. */
-const CONVINCING = 4;
+/** The keywords that are often taken for names, and why they are none. */
+export const RESERVED: ReadonlyMap<string, string> = new Map([
+  ["t", "`t` and `f` are reserved for true and false"],
+  ["f", "`t` and `f` are reserved for true and false"],
+  ["time", "`time` is reserved, for `time(e)`"],
+  ["pair", "`pair` is reserved"],
+]);
 
-const RESERVED: Readonly<Partial<Record<string, string>>> = {
-  t: "`t` and `f` are reserved for true and false",
-  f: "`t` and `f` are reserved for true and false",
-  time: "`time` is reserved, for `time(e)`",
-  pair: "`pair` is reserved",
-  closure: "`closure` is reserved",
+interface Table {
+  /** Matches where any row does, so that one test settles most tokens. */
+  readonly any: RegExp;
+  readonly rows: readonly { readonly habit: Habit; readonly pattern: RegExp }[];
+}
+
+/** Compiled when it is first used. */
+function table(habits: readonly Habit[]): () => Table {
+  let compiled: Table | undefined;
+  return () =>
+    (compiled ??= {
+      any: new RegExp(habits.map(({ text }) => text.source).join("|"), "imy"),
+      rows: habits.map((habit) => ({ habit, pattern: new RegExp(habit.text, "imy") })),
+    });
+}
+
+const OTHERS = [...QUOTES, ...STATEMENTS, ...OPERATORS, ...EXPRESSIONS];
+const mayParse = (habit: Habit): boolean => habit.mayParse === true;
+const isMisread = (habit: Habit): boolean => habit.misreading !== undefined;
+
+/** Comments come before a missing `;`, and the others after it. */
+const SEARCHES = {
+  unparsed: [table(COMMENTS), table(OTHERS)],
+  unchecked: [table(COMMENTS.filter(mayParse)), table(OTHERS.filter(mayParse))],
+  valid: [table(COMMENTS.filter(isMisread)), table(OTHERS.filter(isMisread))],
 };
 
-const sticky = new Map<Habit, RegExp>();
+const LEXICAL = table([...COMMENTS, ...QUOTES]);
 
 /** The first habit in the comments before a token, or at the token itself. */
-export function habitAt(place: Place, habits: readonly Habit[]): Mistake | undefined {
+export function habitAt(place: Place, habits = LEXICAL): Mistake | undefined {
   const { draft, k } = place;
-  const [token, previous] = [place.token(), draft.tokens[k - 1] as IToken | undefined];
-  const [from, to] = [previous ? endOf(previous) : 0, token?.startOffset ?? draft.text.length];
-  const comments = draft.text.slice(from, to).matchAll(/%[^%]*%/g);
-  const starts = Array.from(comments, ({ index }) => from + index);
+  const token = place.token();
+  const from = k > 0 ? endOf(draft.tokens[k - 1]) : 0;
+  const to = token?.startOffset ?? draft.text.length;
+  const comments = to - from > 1 ? draft.text.slice(from, to).matchAll(/%[^%]*%/g) : [];
+  const starts = [...comments].map(({ index }) => from + index);
+  const { any, rows } = habits();
   if (token && !isInserted(token)) starts.push(to);
   for (const start of starts) {
-    for (const habit of habits) {
-      const pattern = sticky.get(habit) ?? new RegExp(habit.text, "imy");
-      sticky.set(habit, pattern);
+    any.lastIndex = start;
+    if (!any.test(draft.text)) continue;
+    for (const { habit, pattern } of rows) {
       pattern.lastIndex = start;
       const match = pattern.exec(draft.text);
-      // A remainder stands on the line of its left operand.
-      if (!match || (habit.warns && draft.text.slice(from, start).includes("\n"))) continue;
-      if (habit.when?.(place) ?? true) return mistakeOf(habit, match, place);
+      if (match && (habit.when?.(place) ?? true)) return mistakeOf(habit, match, place);
     }
   }
   return undefined;
@@ -60,13 +90,10 @@ function mistakeOf(habit: Habit, match: RegExpExecArray, place: Place): Mistake 
   const { say, fix } = habit;
   const filled = (text: string): string =>
     text.replace(/\$(\d)/g, (_, k: string) => match[Number(k)] ?? "");
-  const [start, end] = [match.index, match.index + match[0].length];
-  const message = typeof say === "string" ? filled(say) : say(match, place);
-  const error = new Diagnostic(
-    "syntax",
-    message,
-    place.draft.span(start, start + match[0].trimEnd().length),
-  );
+  const [start, end, found] = [match.index, match.index + match[0].length, match[0].trimEnd()];
+  const advice = typeof say === "string" ? filled(say) : say(match, place);
+  const message = advice.startsWith("write ") ? `NESL has no \`${found}\`; ${advice}` : advice;
+  const error = new Diagnostic("syntax", message, place.draft.span(start, start + found.length));
   return {
     ...habit,
     error,
@@ -74,157 +101,73 @@ function mistakeOf(habit: Habit, match: RegExpExecArray, place: Place): Mistake 
   };
 }
 
-const SUSPECTS = HABITS.filter(({ mayParse }) => mayParse);
-
-/** Up to token `last`. In a statement that has parsed, it is a mistake only if that fails to check. */
-export function firstHabit(first: Place, last: number): Mistake | undefined {
+/** From the statement's first token to number `last`, among those that a statement in this state may have. */
+export function firstHabit(
+  first: Place,
+  last: number,
+  state: keyof typeof SEARCHES,
+): Mistake | undefined {
+  const [comments, others] = SEARCHES[state];
   for (let k = first.k; k <= last; k++) {
     const place = first.at(k);
-    const habit = habitAt(place, place.failure ? HABITS : SUSPECTS);
-    // A comment is no statement, so no `;` is missing before it.
-    if (habit?.edit?.text === "" && /^[%#/"'(-]/.test(place.draft.text[habit.edit.start]))
-      return habit;
-    const mistake = lacksTerminator(place) ? missingTerminator(place) : habit;
-    if (mistake) return mistake;
+    const mistake = habitAt(place, comments) ?? missingTerminator(place) ?? habitAt(place, others);
+    if (mistake && (state !== "valid" || mistake.misreading)) return mistake;
   }
   return undefined;
 }
 
-function missingTerminator(place: Place): Mistake {
-  const { draft, k } = place;
-  const last = draft.tokens[k - 1];
-  const what = place.opener ? "binding" : "statement";
-  const error = new Diagnostic(
-    "syntax",
-    `expected \`;\` after this, to end the ${what}`,
-    draft.tokenSpan(last),
-  );
-  const edit = { start: endOf(last), end: endOf(last), text: ";" };
-  return { error, edit, warns: place.at(place.first).is("function") && place.is("Name") };
+/** Whether another statement or binding begins here, where the one before has not ended. */
+function lacksTerminator(p: Place): boolean {
+  if (!p.beginsLine) {
+    const isBinding = p.failure?.stuck === p.k + 1 && p.is("Name") && p.is("=", 1);
+    return (
+      isBinding && p.is("Int Float Text ) ] }", -1) && !p.isIn("( [ { if") && p.comesAfter("=")
+    );
+  }
+  if (!p.followsOperand) return false;
+  if (p.is("function datatype EOF")) return !p.opener;
+  if (!beginsOperand(p.token())) return false;
+  if (p.isFlush && !p.opener) return !inHeader(p) || p.comesAfter(":");
+  return p.isBinding && (p.isIn("let") || (!p.opener && !p.at(p.first).is("function")));
+}
+
+function missingTerminator(place: Place): Mistake | undefined {
+  if (!lacksTerminator(place)) return undefined;
+  const { span } = place.at(place.k - 1);
+  const message = `expected \`;\` after this, to end the ${place.opener ? "binding" : "statement"}`;
+  const isInFunction = place.at(place.first).is("function") && place.is("Name");
+  return {
+    error: new Diagnostic("syntax", message, span),
+    edit: { start: span.end, end: span.end, text: ";" },
+    misreading: isInFunction ? "the next line is read as its argument" : undefined,
+  };
 }
 
 /** `reach` parses the statement as it is edited, and gives the offset at which the parser stops. */
 export function firstMistake(first: Place, failure: Failure, reach: () => number): Mistake {
-  const { draft } = first;
   const place = first.at(failure.stuck);
   return (
-    firstHabit(first, failure.stuck) ??
+    firstHabit(first, failure.stuck, "unparsed") ??
     reservedName(place, failure) ?? {
       error: explained(place, failure),
-      edit: bestEdit(draft, guesses(place, failure), failure.stuck, reach),
+      edit: bestGuess(place, reach),
       isGuess: true,
     }
   );
 }
 
 function reservedName(place: Place, { error, wanted }: Failure): Mistake | undefined {
-  const { draft } = place;
-  const culprit = place.at(draft.indexAt(error.span.start));
-  const suspects = [
-    culprit,
-    ...(wanted && place.is("time closure", -1) ? [place.at(place.k - 1)] : []),
-  ];
-  const canBeName = !wanted || ["a name", "the parameters of the function"].includes(wanted);
-  const reserved = suspects
-    .find(
-      (one) => RESERVED[kindOf(one.token())] && (canBeName || one !== culprit || one.is("pair")),
-    )
-    ?.token();
-  if (!reserved) return undefined;
-  const aside = reserved.image === kindOf(reserved) ? "" : ", and case is ignored";
-  const message = `${RESERVED[kindOf(reserved)]}${aside}, so choose another name`;
-  return { error: new Diagnostic("syntax", message, draft.tokenSpan(reserved)), reserved };
-}
-
-/** The `;` of a `let` that is followed by an expression where a binding should be. */
-function beforeLetBody(place: Place): IToken | undefined {
-  if (!place.isIn("let") || place.opener?.findsIn) return undefined;
-  const { tokens } = place.draft;
-  const inner = tokens.slice(place.opener?.k, place.k);
-  return inner.findLast(isTerminator);
-}
-
-/** The parser's error, with the construct that it leaves open. */
-function explained(place: Place, { error, wanted }: Failure): Diagnostic {
-  const { draft, opener } = place;
-  const token = opener?.token();
-  const kind = kindOf(token);
-  const open = (message: string): Related[] =>
-    token ? [{ message, span: draft.tokenSpan(token) }] : [];
-  const say = (message: string, related: Related[] = [], span = error.span): Diagnostic =>
-    new Diagnostic(error.kind, message, span, related);
-  if (!wanted) return error;
-  const separator = beforeLetBody(place);
-  if (separator && (wanted === "`=`" || place.is("function datatype EOF"))) {
-    const message =
-      "this `let` has no `in`; its last binding is followed by `in` and the result, as in `let y = x + 1 in y * y`";
-    return say(message, [], token && draft.tokenSpan(token));
-  }
-  if (wanted === "`else`")
-    return say(
-      `${error.message}; an \`if\` gives a value, so it always has an \`else\``,
-      open("this is the `if`"),
-    );
-  if (wanted === "`then`")
-    return say(
-      `${error.message}; a choice is written \`if condition then a else b\``,
-      open("this is the `if`"),
-    );
-  if (wanted === `\`${CLOSERS[kind]}\``)
-    return say(error.message, open(`this \`${kind}\` is still open`));
-  if (!opener && place.is(") ] }")) return say(`this \`${kindOf(place.token())}\` closes nothing`);
-  if (!opener && place.is("in else then") && !place.is("= + - * /", -1)) {
-    const cause = place.isFirst ? "; does a `;` before it end the statement too soon?" : "";
-    return say(
-      `this \`${kindOf(place.token())}\` has no \`${place.is("in") ? "let" : "if"}\`${cause}`,
-    );
-  }
-  if (wanted === "`;`" && place.is("="))
-    return say(
-      `${error.message}; compare with \`==\`, or bind a name within an expression by \`let\``,
-    );
-  return error;
-}
-
-function guesses(place: Place, { wanted = "" }: Failure): Edit[] {
-  const { tokens } = place.draft;
-  const [token, last] = [place.token(), place.token(-1)];
-  const end = last ? endOf(last) : (token?.startOffset ?? 0);
-  const closer = CLOSERS[kindOf(place.opener?.token())];
-  const missing = /^`(.+)`$/.exec(wanted)?.[1] ?? "?";
-  // A `;` in the middle would make a statement of what is only the rest of this one.
-  const texts = [missing === ";" ? [] : missing, "else ?", "in ?", closer ?? []].flat();
-  const ending = !token || place.isFlush ? texts.map((text) => `${text};`) : [];
-  const over = (old: IToken, text: string): Edit => ({
-    start: old.startOffset,
-    end: endOf(old),
-    text,
-  });
-  const separator = beforeLetBody(place);
-  if (!wanted || tokens.length === 0) return [];
-  return [
-    ...(separator ? [over(separator, "in")] : []),
-    ...[...texts, ...ending].map((text) => ({ start: end, end, text })),
-    ...(token && !isTerminator(token) && !isInserted(token)
-      ? ["", texts[0]].map((text) => over(token, text))
-      : []),
-  ];
-}
-
-function bestEdit(
-  draft: Draft,
-  edits: readonly Edit[],
-  stuck: number,
-  reach: () => number,
-): Edit | undefined {
-  let best: Edit | undefined;
-  let furthest = draft.tokens.at(stuck + CONVINCING - 1)?.startOffset ?? draft.text.length;
-  for (const edit of edits) {
-    const undo = draft.apply(edit);
-    const offset = reach();
-    undo();
-    if (offset > furthest) [best, furthest] = [edit, offset];
-    if (offset === Infinity) break;
-  }
-  return best;
+  const culprit = place.at(
+    wanted && place.is("time", -1) ? place.k - 1 : place.draft.indexAt(error.span.start),
+  );
+  const reserved = kindOf(culprit.token());
+  const why = RESERVED.get(reserved);
+  const isForName =
+    !wanted || /name|parameters/.test(wanted) || culprit.is("pair") || !culprit.isStuck;
+  if (!why || !isForName) return undefined;
+  const aside = culprit.token()?.image === reserved ? "" : ", and case is ignored";
+  return {
+    error: new Diagnostic("syntax", `${why}${aside}, so choose another name`, culprit.span),
+    reserved,
+  };
 }

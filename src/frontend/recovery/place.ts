@@ -3,50 +3,16 @@
  *
  *   let a = g([1, if c then 2    open here: `let`, `(`, `[`, `if`
  */
-import { tokenMatcher, type IToken } from "chevrotain";
+import type { IToken } from "chevrotain";
+import type { Span } from "../../source/span.ts";
 import type { Failure } from "../syntax/parser.ts";
-import { Literal, Name, Prefix, T, Terminator, Text } from "../syntax/tokens.ts";
 import type { Draft } from "./draft.ts";
+import { CLOSERS, endsOperand, follow, isTerminator, kindOf } from "./kinds.ts";
 
-export const CLOSERS: Readonly<Partial<Record<string, string>>> = {
-  "(": ")",
-  "[": "]",
-  "{": "}",
-  let: "in",
-  if: "else",
-};
-
-/** A keyword or symbol is its spelling, and any other token its class, such as `Name`. */
-export function kindOf(token: IToken | undefined): string {
-  return token?.tokenType.name ?? "EOF";
-}
-
-export function isTerminator(token: IToken | undefined): boolean {
-  return token !== undefined && tokenMatcher(token, Terminator);
-}
-
-export function endsOperand(token: IToken | undefined): boolean {
-  const types = [Name, Literal, Text, T[")"], T["]"], T["}"]];
-  return token !== undefined && types.some((type) => tokenMatcher(token, type));
-}
-
-export function beginsOperand(token: IToken | undefined): boolean {
-  const types = [Name, Literal, Text, Prefix, T["("], T["["], T["{"], T.if, T.let, T.time];
-  return token !== undefined && types.some((type) => tokenMatcher(token, type));
-}
-
-/** Updates `open`, the numbers of the tokens that are still to be closed, for token `k`. */
-export function follow(open: number[], tokens: readonly IToken[], k: number): void {
-  const kind = kindOf(tokens[k]);
-  if (CLOSERS[kind]) return void open.push(k);
-  const isBracket = ")]}".includes(kind);
-  if (!isBracket && kind !== "in" && kind !== "else") return;
-  // A keyword closes nothing beyond a bracket, and a bracket of the wrong kind still closes one.
-  const last = open.findLastIndex((i) => {
-    return CLOSERS[kindOf(tokens[i])] === kind || "([{".includes(kindOf(tokens[i]));
-  });
-  if (last >= 0 && (isBracket || CLOSERS[kindOf(tokens[open[last]])] === kind)) open.length = last;
-}
+/** In characters. */
+const LOOKAHEAD = 200;
+/** In tokens. It keeps the search for a closer from being quadratic in a file that has none. */
+const LONGEST_CONSTRUCT = 1500;
 
 export class Place {
   /** `first` begins the statement. Without a `failure`, it has parsed and may not have checked. */
@@ -68,7 +34,23 @@ export class Place {
 
   /** Whether that token is of one of these kinds, which have blanks between them. */
   is(kinds: string, ahead = 0): boolean {
-    return kinds.split(" ").includes(kindOf(this.token(ahead)));
+    return ` ${kinds} `.includes(` ${kindOf(this.token(ahead))} `);
+  }
+
+  get span(): Span {
+    const { draft } = this;
+    return draft.tokenSpan(draft.tokens[Math.min(this.k, draft.tokens.length - 1)]);
+  }
+
+  /** The text from here on, for a line or two. */
+  get rest(): string {
+    const start = this.token()?.startOffset ?? Infinity;
+    return this.draft.text.slice(start, start + LOOKAHEAD);
+  }
+
+  /** Whether several blanks set it off, as they do a comment after code. */
+  get isSpaced(): boolean {
+    return this.draft.text.endsWith("  ", this.span.start);
   }
 
   get isFirst(): boolean {
@@ -94,15 +76,19 @@ export class Place {
     return !this.token() || (this.beginsLine && draft.indentation(k) <= draft.indentation(first));
   }
 
+  /** Whether a pattern and `=` begin here. */
+  get isBinding(): boolean {
+    return /^(?:\w+|\w*\([\w, ()]*\)|\w+(?:, *\w+)+)\s*=[^=>]/.test(this.rest);
+  }
+
   get followsOperand(): boolean {
     return endsOperand(this.token(-1));
   }
 
   /** The innermost bracket, `let` or `if` that is open. */
   get opener(): Place | undefined {
-    const open: number[] = [];
-    for (let i = this.first; i < this.k; i++) follow(open, this.draft.tokens, i);
-    return open.length > 0 ? this.at(open[open.length - 1]) : undefined;
+    const k = this.draft.openerOf(this.first, this.k);
+    return k === undefined ? undefined : this.at(k);
   }
 
   isIn(kinds: string): boolean {
@@ -119,18 +105,30 @@ export class Place {
     return false;
   }
 
-  /** Of a `let`: whether its `in` comes, before a line that can only begin another statement. */
-  get findsIn(): boolean {
+  /** Of a bracket, `let` or `if`: what closes it, before a line that can only begin another statement. */
+  get closer(): Place | undefined {
     const { tokens } = this.draft;
     const open = [this.k];
-    for (let i = this.k + 1; i < tokens.length; i++) {
+    for (let i = this.k + 1; i < Math.min(tokens.length, this.k + LONGEST_CONSTRUCT); i++) {
       const here = this.at(i);
-      if (here.is("function datatype $") && here.isFlush) return false;
-      const isBinding = here.is("in ( )") || here.is("= ,", 1);
-      if (isTerminator(tokens[i - 1]) && here.isFlush && !isBinding) return false;
+      if (here.is("function datatype $") && here.isFlush) return undefined;
+      if (isTerminator(tokens[i - 1]) && here.isFlush && !here.is("in }")) {
+        if (!this.is("let") || !here.isBinding) return undefined;
+      }
       follow(open, tokens, i);
-      if (open.length === 0) return here.is("in");
+      if (open.length === 0) return here;
     }
-    return false;
+    return undefined;
+  }
+
+  /** Whether its `closer` is of the right kind. */
+  get isClosed(): boolean {
+    return this.closer?.is(CLOSERS[kindOf(this.token())] ?? "") ?? false;
+  }
+
+  /** The text between a bracket and its `closer`. */
+  get contents(): string | undefined {
+    const end = this.closer?.span.start;
+    return end === undefined ? undefined : this.draft.file.text.slice(this.span.end, end).trim();
   }
 }

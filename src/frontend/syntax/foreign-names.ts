@@ -14,8 +14,8 @@ export const LOOPS =
 
 export const FOREIGN_NAMES = table({
   "len size sizeof strlen shape": "the length of a sequence is `#xs`",
-  true: "true is written `t`",
-  false: "false is written `f`",
+  true: "NESL's true is `t`",
+  false: "NESL's false is `f`",
   "none null nil undefined nullptr":
     "NESL has no null: give a pair of a value and a flag, or an empty sequence such as `[] int`",
   "range arange xrange iota": "a range is written `[0:n]`, or `[start:end:step]`",
@@ -55,7 +55,9 @@ export const FOREIGN_NAMES = table({
   ord: "write `char_code`",
   chr: "write `code_char`",
   "random randint randrange": "`rand(n)` is a random number below `n`, an int or a float",
-  "filter select_if": "write `{x in xs | x > 0}`",
+  apply: "write `{g(x) : x in xs}`",
+  words: "write `wordify(xs)` for the words, or `linify(xs)` for the lines",
+  filter: "write `{x in xs | x > 0}`",
   "fold foldl foldr": "write `reduce(g, start, xs)`",
   "cumsum accumulate prefix_sum":
     "write `inclusive_scan('+, xs)`, or `plus_scan(xs)` for the sums before each element",
@@ -91,6 +93,11 @@ export const FOREIGN_NAMES = table({
   "upper toupper touppercase": "write `{uppercase(c) : c in s}`",
   "equal equals strcmp": "write `eql(a, b)`, or `compare(a, b)` for their order",
 });
+
+/** The advice for a name, about the program's own `sequence` if that is known. */
+export function foreignAdvice(name: string, sequence = "xs"): string | undefined {
+  return FOREIGN_NAMES.get(name)?.replace(/\bxs\b/g, sequence);
+}
 
 export const FOREIGN_TYPES = table({
   "string str": "a string is a `[char]`",

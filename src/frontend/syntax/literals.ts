@@ -4,7 +4,7 @@ import { MAX_INT, MAX_LONG, MIN_LONG, type ScalarValue } from "../../ir/scalar-t
 import { Diagnostic } from "../../source/diagnostic.ts";
 import type { Span } from "../../source/span.ts";
 import type { BaseType, Expr } from "./ast.ts";
-import { Char, Float, Int, Long, T, Text } from "./tokens.ts";
+import { Char, Float, Int, Long, Name, T, Text } from "./tokens.ts";
 
 export function literal(token: IToken, span: Span): Expr {
   const { tokenType, image } = token;
@@ -42,8 +42,15 @@ export function tooLargeForLong(span: Span): Diagnostic {
   );
 }
 
-/** What a literal means that its author is unlikely to have meant. */
-export function pitfallOf({ tokenType, image }: IToken, previous?: IToken): string | undefined {
+/** What token `k`, if it is a literal, means that its author is unlikely to have meant. */
+export function pitfallOf(tokens: readonly IToken[], k: number): string | undefined {
+  const { tokenType, image } = tokens[k];
+  const previous = tokens[k - 1] as IToken | undefined;
+  if (tokenType === Int && previous?.image === "-" && Number(image) > 0) {
+    const [sequence, open, , , close] = tokens.slice(Math.max(0, k - 3), k + 2);
+    if (sequence.tokenType === Name && open.image === "[" && close?.image === "]")
+      return `a negative index is out of range; to count from the end, write \`${sequence.image}[#${sequence.image} - ${image}]\``;
+  }
   if (tokenType === Int && Number(image) > MAX_INT + Number(previous?.image === "-")) {
     const remedy =
       Number(image) <= Number(MAX_LONG) && BigInt(image) <= MAX_LONG

@@ -1,7 +1,7 @@
 /** Patterns look like expressions, so the parser reads an expression and converts it here. */
 import { Diagnostic } from "../../source/diagnostic.ts";
 import { textOf, type Span } from "../../source/span.ts";
-import type { Expr, Name, Pattern } from "./ast.ts";
+import type { Expr, Name, Pattern, Statement } from "./ast.ts";
 import { HOLE } from "./sugar.ts";
 
 export function toPattern(expr: Expr): Pattern {
@@ -27,6 +27,12 @@ export function toDistinctPattern(expr: Expr): Pattern {
 export function namesIn(pattern: Pattern): Name[] {
   if (pattern.kind === "tuple") return pattern.items.flatMap(namesIn);
   return pattern.kind === "name" ? [pattern] : namesIn(pattern.inner);
+}
+
+/** The globals that a statement defines. */
+export function definedBy(statement: Statement): string[] {
+  if (statement.kind === "binding") return namesIn(statement.pattern).map(({ name }) => name);
+  return "name" in statement ? [statement.name] : statement.kind === "expression" ? ["it"] : [];
 }
 
 /** Refuses a name, other than `_`, that the patterns bind twice. */

@@ -21,6 +21,8 @@ const CONSTRUCTS = new Map<TokenType, Omit<Construct, "hasMarker">>([
   [T.let, { closer: T.in, marker: T["="] }],
 ]);
 
+const REMAINDER = /[\w)\]] *% *[\w(#][^%\n]*; *$/;
+
 export class Splitter {
   private readonly lexer = createLexer(false);
   /** From the end of the last statement. */
@@ -58,6 +60,14 @@ export class Splitter {
     };
     for (const [i, token] of tokens.entries()) {
       const { tokenType, startOffset, image } = token;
+      // At a terminal, `17 % 5;` had better get its error than wait for the end of a comment.
+      if (
+        !this.lookAhead &&
+        image === "%" &&
+        REMAINDER.test(this.text.slice(0, -1)) &&
+        this.previous
+      )
+        return [...fragments, this.rest()];
       if (tokenType === Stray && (image === "%" || image === '"')) return fragments;
       if ((tokenType === T.function || tokenType === T.datatype) && this.open.length > 0)
         cut(startOffset);

@@ -9,7 +9,7 @@
  */
 import { textOf, type Span } from "../../source/span.ts";
 import { TypePrinter } from "./print.ts";
-import { resolve, type Type } from "./type.ts";
+import { isDatatype, itemsOf, resolve, type Type } from "./type.ts";
 import type { Clash } from "./unify.ts";
 
 export interface Operand {
@@ -28,7 +28,13 @@ interface Problem {
   readonly found?: Type;
 }
 
+/** The origin of a function type that comes from `g x`, with no parentheses. */
+export const BARE_CALL = "this, which is read as a call";
+
 const LONGEST_QUOTE = 30;
+
+/** The types that convert to each other, from the narrowest. */
+const WIDTHS = ["int", "long", "float"];
 
 /** The words that rows use for types. A variable prints as a letter. */
 const SHAPES: Readonly<Record<string, string>> = {
@@ -48,8 +54,8 @@ const REDUCTIONS = "sum product max_val min_val max_index min_index plus_scan so
 
 /** Topics, the types of the operands, and the advice. */
 const ROWS: readonly (readonly [string, string, string])[] = [
-  ["^", "float; float", "the exponent of `^` is an int, so write `expt($1, $2)`"],
-  ["^", "NUMBER; float", "the exponent of `^` is an int, so write `expt(float($1), $2)`"],
+  ["^", "(?!int;|long;)SCALAR; float", "the exponent of `^` is an int, so write `expt($1, $2)`"],
+  ["^", "SCALAR; float", "the exponent of `^` is an int, so write `expt(float($1), $2)`"],
   ["^", "bool; ANY", "`^` is a power; exclusive or is `xor`"],
   ["+", "STRING; STRING", "join strings with `++`"],
   ["+ ++", "STRING; char", "write `$1 ++ [$2]`"],
@@ -63,7 +69,7 @@ const ROWS: readonly (readonly [string, string, string])[] = [
   [
     "+",
     "SEQUENCE; SEQUENCE",
-    "`$1 ++ $2` joins sequences, and `{a + b : a in $1; b in $2}` adds their elements",
+    "`++` joins sequences, and `{a + b : a in $1; b in $2}` adds their elements",
   ],
   [
     "+",
@@ -132,7 +138,7 @@ const ROWS: readonly (readonly [string, string, string])[] = [
     "(bool; NUMBER|NUMBER; bool)",
     "a number is not a condition, so compare it, as in `n /= 0`",
   ],
-  ["++", "SCALAR; SEQUENCE", "it joins two sequences, so write `[$1] ++ $2`"],
+  ["++", "(NUMBER|char|bool); ANY", "it joins two sequences, so write `[$1] ++ $2`"],
   ["++", "SEQUENCE; (SCALAR|TUPLE)", "it joins two sequences, so write `$1 ++ [$2]`"],
   [
     "++",
@@ -181,6 +187,11 @@ const ROWS: readonly (readonly [string, string, string])[] = [
   ["if", "float", "a number is not a condition, so write `$1 /= 0.0`"],
   ["if", "\\[bool\\]", "reduce it with `any($1)` or `all($1)`"],
   ["if", "SEQUENCE", "to test that it is not empty, write `#$1 > 0`"],
+  [
+    "{}",
+    "(?!SEQUENCE)ANY",
+    "`{$1}` stands for `{$1 in $1}`; braces are an apply-to-each, not a block",
+  ],
   ["in", "int", "to count up to it, write `[0:$1]`"],
   [
     "in",
@@ -198,6 +209,12 @@ const ROWS: readonly (readonly [string, string, string])[] = [
     "`enumerate` counts flags; for positions, write `{... : x in $1; i in index(#$1)}`",
   ],
   ["=", "SEQUENCE", "a pattern takes only tuples apart; index a sequence, as in `s[0]`"],
+  [":", "TUPLE", "the type of several parameters is a tuple, as in `(int, int) -> int`"],
+  [
+    "not",
+    "(?!SEQUENCE)ANY",
+    "`not` is a function, so put all of the condition in its parentheses: `not(...)`",
+  ],
   ["not", "SEQUENCE", "to test that it is empty, write `#$1 == 0`"],
   ["sum", "\\[bool\\]", "`count($1)` is the number that are true"],
   ["sort", "\\[(SEQUENCE|TUPLE)\\]", "`sort_by(identity, $1)` sorts any type"],
@@ -222,7 +239,7 @@ const ROWS: readonly (readonly [string, string, string])[] = [
   ],
   [
     "split/1 split",
-    "STRING(; ANY)?",
+    "(STRING|ANY; STRING)",
     "`wordify($1)` gives the words of a string, and `linify($1)` its lines",
   ],
   ["map", "SEQUENCE; FUNCTION", "the function comes first, or write `{g(x) : x in $1}`"],
@@ -233,7 +250,7 @@ const ROWS: readonly (readonly [string, string, string])[] = [
   ["max/3 min/3 max/4 min/4", ".*", "for more, write `$0_val([a, b, c])`"],
   ["log/1", "ANY", "the natural logarithm is `ln($1)`"],
   ["round/2", ".*", "it gives an int; for two decimals, write `float(round($1 * 100.0)) / 100.0`"],
-  ["reduce/2 scan/2", ".*", "the second is the starting value, as in `$0('+, 0, $2)`"],
+  ["reduce/2 scan/2", ".*", "the second is the starting value, as in `$0($1, 0, $2)`"],
   [
     "sum/2 sum/3 sum/4 product/2 product/3",
     "SCALAR(; SCALAR)*",
@@ -251,6 +268,29 @@ const ROWS: readonly (readonly [string, string, string])[] = [
   ],
 ];
 
+/** For any topic: what fixed the expected part, that part, and the part that was found. */
+const CLASH_ROWS: readonly (readonly [RegExp, string])[] = [
+  [/^`\|\|`: .*; bool$/, "`||` pads a string; write `or`"],
+  [
+    /^`[=/]=`: ordinal; /,
+    "`==` and `/=` compare only numbers and chars, whereas `eql` takes any type",
+  ],
+  [
+    /^`[<>]=?`: ordinal; /,
+    "`<` and the like take only numbers and chars, whereas `compare` takes any type",
+  ],
+  [/^`\+`: number; \[/, "`+` takes only numbers; sequences and strings are joined with `++`"],
+  [/: \[char\]; (int|long|float|number)$/, "`@` makes text of a value"],
+  [
+    /: (int|long|float|number); \[char\]$/,
+    "`parse_int` and `parse_float` read a number from a string, and `@` makes text of one",
+  ],
+  [
+    /: (\[.*; \(|\(.*; \[)/,
+    "a tuple, `(a, b)`, is taken apart by a pattern, and a sequence, `[a, b]`, by indexing; neither stands for the other",
+  ],
+];
+
 export function adviceFor(problem: Problem): string | undefined {
   const { topic, operands, clash } = problem;
   const types = operands.map(({ type }) => shapeOf(type)).join("; ");
@@ -264,9 +304,18 @@ export function adviceFor(problem: Problem): string | undefined {
     topic.replace(/\/\d+$/, ""),
     ...operands.map(({ span }, k) => quote(span) ?? "xy"[k]),
   ];
-  return row[2]
-    .replace(/\$(\d)/g, (_, k: string) => texts[Number(k)])
-    .replace(/@\((\w+)\)/g, "@$1");
+  const filled = row[2].replace(/\$(\d)/g, (_, k: string, at: number) => {
+    const isEnclosed =
+      /([([]|, |in )$/.test(row[2].slice(0, at)) && /^([)\],;}]| \|)/.test(row[2].slice(at + 2));
+    const text = texts[Number(k)];
+    return isEnclosed || k === "0" || isOperand(text) ? text : `(${text})`;
+  });
+  return filled.replace(/@\((\w+)\)/g, "@$1");
+}
+
+/** Whether it has no operator outside its brackets. */
+function isOperand(text: string): boolean {
+  return /^[#@']?[\w.]*$/.test(text.replace(/"[^"]*"|[([{].*[)\]}]/g, ""));
 }
 
 function shapeOf(type: Type): string {
@@ -286,56 +335,87 @@ function quote(span: Span): string | undefined {
 }
 
 function aboutClash(clash: Clash, problem: Problem): string | undefined {
-  const { topic, operands, expected, found, span } = problem;
+  const { topic, operands, found, span, model } = problem;
+  const [wanted, given] = [shapeOf(clash.left), shapeOf(clash.right)];
   if (clash.kind === "identities")
     return "these are different functions, and each function has a type of its own";
+  const accident = [clash.left, clash.right].find(
+    ({ origin }) => origin?.what === BARE_CALL,
+  )?.origin;
+  if (accident)
+    return `is an operator, a comma or a \`;\` missing in \`${quote(accident.span) ?? "g x"}\`?`;
   if (clash.kind === "cycle") {
     const why = "the type would have to contain itself";
-    const isSequence = [clash.left, clash.right].some((part) => shapeOf(part).startsWith("["));
+    const isSequence = wanted.startsWith("[") || given.startsWith("[");
     return isSequence ? `${why}: a value is used both as a sequence and as its element` : why;
   }
-  const [wanted, given] = [shapeOf(clash.left), shapeOf(clash.right)];
-  const placeOf = (part: Type): string | undefined => {
-    const operand = operands.find(({ type }) => resolve(type) === part);
-    const isModel = expected && resolve(expected) === part;
-    const place = operand?.span ?? (isModel ? problem.model : undefined);
-    return place && quote(place);
-  };
-  const [narrow, wide] = [clash.left, clash.right].sort(
-    (a, b) => WIDTHS.indexOf(shapeOf(a)) - WIDTHS.indexOf(shapeOf(b)),
-  );
-  if (WIDTHS.includes(wanted) && WIDTHS.includes(given)) {
-    const [text, target] = [placeOf(narrow), shapeOf(wide)];
-    const widened =
-      text &&
-      (/^-?\d+$/.test(text) ? text + (target === "float" ? ".0" : "L") : `${target}(${text})`);
-    const [other, cut] = [
-      placeOf(wide),
-      target === "float" && shapeOf(narrow) === "int" ? "trunc" : shapeOf(narrow),
-    ];
-    const narrowed =
-      other &&
-      (/^-?\d+\.0*$/.test(other) && cut === "trunc" ? parseInt(other) : `${cut}(${other})`);
-    const remedy = widened ?? narrowed;
-    return `nothing converts implicitly, so ${remedy === undefined ? `use \`${target}(...)\` or \`${cut}(...)\`` : `write \`${remedy}\``}`;
-  }
-  if (given === "function" || (wanted === "function" && placeOf(clash.left)))
-    return "is a function's argument missing? `g -1` and `g [1]` do not call `g`; write `g(-1)`";
+  if (WIDTHS.includes(wanted) && WIDTHS.includes(given))
+    return `nothing converts implicitly, so ${conversion(clash, problem)}`;
+  if (/^[([]/.test(span.file.text.slice(span.end, span.end + 1)) && /^\w+$/.test(textOf(span)))
+    return "without parentheses, a function takes only the one name after it, so write `g(h(x))`";
+  if (given === "function")
+    return "is a function's argument missing? A call is written `g(x)`, also in `g(-1)`";
+  if (wanted === "char" && textOf(span).startsWith('"'))
+    return "a char is written with a backquote, as in `` `a ``";
+  if (topic === ",") return "values of different types go in a tuple, `(a, b)`";
+  const shapes = `${clash.left.origin?.what ?? ""}: ${wanted}; ${given}`;
+  const row = CLASH_ROWS.find(([pattern]) => pattern.test(shapes));
+  if (row) return row[1];
+  const sizes = [problem.expected, found].map((type) => (type ? itemsOf(type).length : 0));
+  if (sizes[0] !== sizes[1] && sizes.every((size) => size > 1))
+    return `one tuple has ${sizes[0]} items, and the other ${sizes[1]}`;
+  if (topic === "else" && [wanted, given].some((shape) => shape.startsWith("[")))
+    return "one value is made a sequence by `[x]`, and an empty one is written `[]`";
   const isWhole = found !== undefined && resolve(found) === clash.right;
+  if (clash.left.kind === "constructed" && isDatatype(clash.left.head) && given.startsWith("("))
+    return `a tuple is not a datatype, so wrap it in \`${clash.left.head.name}(...)\``;
   if (
     isWhole &&
     operands.length === 1 &&
-    given.startsWith("[") &&
+    !model &&
+    /^\[/.test(given) &&
     /^\w+$/.test(wanted) &&
-    /^\w+$/.test(topic) &&
-    !problem.model
+    /^\w+$/.test(topic)
   )
     return `to apply it to each element, write \`{${topic === "function" ? "g" : topic}(x) : x in ${quote(span) ?? "xs"}}\``;
-  if (wanted === "char" && given === "[char]")
-    return "a char is written with a backquote, as in `` `a ``";
-  if (topic === ",") return "values of different types go in a tuple, `(a, b)`";
   return undefined;
 }
 
-/** The types that convert to each other, from the narrowest. */
-const WIDTHS = ["int", "long", "float"];
+/** Widens the narrower side, where it is written or where it comes from, or else cuts the wider. */
+function conversion({ left, right }: Clash, { operands, expected, model }: Problem): string {
+  const [narrow, wide] =
+    WIDTHS.indexOf(shapeOf(left)) < WIDTHS.indexOf(shapeOf(right)) ? [left, right] : [right, left];
+  const [source, target] = [shapeOf(narrow), shapeOf(wide)];
+  const cut = source === "int" && target === "float" ? "trunc" : source;
+  const textFor = (part: Type): string | undefined => {
+    const isModel = expected && resolve(expected) === part;
+    const place =
+      operands.find(({ type }) => resolve(type) === part)?.span ?? (isModel ? model : undefined);
+    return place && quote(place);
+  };
+  const widened = (text: string): string => {
+    // Converting a quotient would come too late.
+    const quotient = text.split("/").map((part) => part.trim());
+    if (quotient.length === 2 && quotient.every(isOperand))
+      return quotient.map(widened).join(" / ");
+    return /^-?\d+$/.test(text) ? text + (target === "float" ? ".0" : "L") : `${target}(${text})`;
+  };
+  const [text, other] = [textFor(narrow), textFor(wide)];
+  if (text) return `write \`${widened(text)}\`${/^-?\d+$/.test(text) ? ` for \`${text}\`` : ""}`;
+  const holder = operands.find(({ type }) => shapeOf(type) === `[${source}]` && narrow === right);
+  if (holder) return `write \`{${target}(x) : x in ${quote(holder.span) ?? "xs"}}\``;
+  const origin =
+    narrow.origin && /^(this literal|`#`)$/.test(narrow.origin.what)
+      ? quote(narrow.origin.span)
+      : undefined;
+  const ways = [
+    origin && `\`${widened(origin)}\` for \`${origin}\``,
+    other &&
+      (cut === "trunc" && /^-?\d+\.0*$/.test(other)
+        ? `\`${parseInt(other)}\` for \`${other}\``
+        : `\`${cut}(${other})\``),
+  ].filter(Boolean);
+  return ways.length > 0
+    ? `write ${ways.join(", or ")}`
+    : `use \`${target}(...)\` or \`${cut}(...)\``;
+}

@@ -9,11 +9,12 @@
 import { Diagnostic } from "../../source/diagnostic.ts";
 import type { Span } from "../../source/span.ts";
 import type * as ast from "../syntax/ast.ts";
-import { adviceFor, type Operand } from "./advice.ts";
+import { adviceFor, BARE_CALL, type Operand } from "./advice.ts";
 import type { Scope } from "./definition.ts";
 import { describer, mismatch, reportClash } from "./mismatch.ts";
+import { TypePrinter } from "./print.ts";
 import type { Expr, Pattern } from "./tree.ts";
-import { arrow, fresh, itemsOf, resolve, type Type } from "./type.ts";
+import { arrow, fresh, isDatatype, itemsOf, resolve, type Type } from "./type.ts";
 import { unify, type Clash } from "./unify.ts";
 
 /** The application as the program has it. */
@@ -23,8 +24,12 @@ export interface Written {
   readonly places?: readonly Span[];
   /** The parameters with defaults, whose arguments follow those that go by position. */
   readonly keywords?: readonly string[];
+  /** Whether there is a mismatch within the arguments, which may be a missing comma. */
+  readonly hasError?: boolean;
   readonly span: Span;
 }
+
+const PARENTHESIS = /^[\s)]*\(/;
 
 export function labelOf(callee: ast.Expr): string {
   if (callee.kind === "builtin") return callee.label;
@@ -35,25 +40,41 @@ export function apply(scope: Scope, callee: Expr, argument: Expr, written: Writt
   const { span } = written;
   const known = resolve(callee.type);
   const isArrow = known.kind === "constructed" && known.head === "arrow";
-  const origin = scope.inLibrary ? undefined : { what: "this call", span };
+  const isBare =
+    written.callee.kind !== "builtin" &&
+    !PARENTHESIS.test(span.file.text.slice(written.callee.span.end, argument.span.start + 1));
+  const origin = scope.inLibrary ? undefined : { what: isBare ? BARE_CALL : "this call", span };
   const signature = isArrow ? known : arrow(fresh(), fresh(), fresh(), origin);
   const [parameter, type] = signature.args;
   const unknown: Expr = { kind: "apply", callee, argument, type: fresh(), span };
   // In `x is 0` and the like, the unknown word is the whole mistake.
-  const isBare = !/^\s*\(/.test(span.file.text.slice(written.callee.span.end, argument.span.start));
   if (!isArrow && isBare && scope.faults?.isUnknown(argument)) return unknown;
+  // So is the parameter in `x -> x + 1`.
+  if (
+    written.callee.kind === "builtin" &&
+    argument.kind === "tuple" &&
+    scope.faults?.isUnknown(argument.items[0] ?? callee) &&
+    written.callee.name === "get"
+  )
+    return unknown;
   const refusal = unify(signature, known);
   const clash = refusal ?? unify(parameter, argument.type);
   if (!clash) return { ...unknown, type };
   reportClash(scope, clash, () =>
     refusal
-      ? notAFunction(refusal, callee, argument, written)
+      ? notAFunction(scope, refusal, callee, argument, written)
       : badArgument(clash, parameter, callee, argument, written),
   );
   return unknown;
 }
 
-function notAFunction(clash: Clash, { type }: Expr, argument: Expr, written: Written): Diagnostic {
+function notAFunction(
+  scope: Scope,
+  clash: Clash,
+  { kind, type }: Expr,
+  argument: Expr,
+  written: Written,
+): Diagnostic {
   const { callee, places = [] } = written;
   const { span } = callee;
   const headline = `${labelOf(callee)} is ${describer([type])(type)}, not a function`;
@@ -63,7 +84,20 @@ function notAFunction(clash: Clash, { type }: Expr, argument: Expr, written: Wri
     { type: argument.type, span: place },
   ];
   const topic = callee.kind === "apply" && callee.callee.kind !== "builtin" ? "recall" : "call";
-  return mismatch(clash, clash.left, type, { subject: "", headline, topic, operands, span });
+  const namesakes =
+    callee.kind === "name" ? scope.names().filter((name) => name === callee.name) : [];
+  const hides = namesakes.length > Number(kind === "global");
+  const advice = hides
+    ? "it hides the function of that name, so call it something else"
+    : undefined;
+  return mismatch(clash, clash.left, type, {
+    subject: "",
+    advice,
+    headline,
+    topic,
+    operands,
+    span,
+  });
 }
 
 function badArgument(
@@ -72,7 +106,7 @@ function badArgument(
   callee: Expr,
   argument: Expr,
   written: Written,
-): Diagnostic {
+): Diagnostic | undefined {
   const { places = [], keywords = [], span } = written;
   const label = labelOf(written.callee);
   const items =
@@ -86,10 +120,17 @@ function badArgument(
   const expected = itemsOf(parameter, items.length);
   const types = items.map(({ type }) => type);
   if (written.callee.kind === "builtin" && label.startsWith("`")) {
-    const headline = `${label} cannot take ${types.map(describer(types)).join(" and ")}`;
+    const known = types.filter(
+      (type) =>
+        resolve(type).kind !== "variable" ||
+        resolve(type) === clash.right ||
+        clash.kind === "cycle",
+    );
+    const headline = `${label} cannot take ${(known.length > 0 ? known : types).map(describer(types)).join(" and ")}`;
     return mismatch(clash, parameter, argument.type, { ...site, headline });
   }
   const miscount = written.callee.kind !== "builtin" && wrongCount(callee, types, written);
+  if (miscount && written.hasError) return undefined;
   if (miscount) {
     const advice = adviceFor({ ...site, topic: `${topic}/${places.length}` });
     const definition =
@@ -154,12 +195,13 @@ function wrongCount(callee: Expr, types: readonly Type[], written: Written): str
 }
 
 function parameterNames(pattern: Pattern): string[] {
-  const text = (part: Pattern): string =>
-    part.kind === "local"
-      ? part.name
-      : part.items.length === 1
-        ? text(part.items[0])
-        : `(${part.items.map(text).join(", ")})`;
+  const text = (part: Pattern): string => {
+    if (part.kind === "local") return part.name;
+    const type = resolve(part.type);
+    const isWrapped = type.kind === "constructed" && isDatatype(type.head);
+    const items = isWrapped ? parameterNames(part.items[0]) : part.items.map(text);
+    return `${isWrapped ? new TypePrinter([]).item(type).split("(")[0] : ""}(${items.join(", ")})`;
+  };
   return pattern.kind === "tuple" && pattern.items.length > 1
     ? pattern.items.map(text)
     : [text(pattern)];

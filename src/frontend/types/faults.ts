@@ -8,9 +8,10 @@
  */
 import { Diagnostic } from "../../source/diagnostic.ts";
 import { location } from "../../source/span.ts";
+import type * as ast from "../syntax/ast.ts";
 import type { Definition, Scope } from "./definition.ts";
 import type { Expr } from "./tree.ts";
-import type { Type } from "./type.ts";
+import type { Origin, Type } from "./type.ts";
 
 /** An `incomplete` type is right as far as it goes. A `mistyped` one cannot be relied on. */
 export type Flaw = "incomplete" | "mistyped";
@@ -26,10 +27,13 @@ export class Faults {
   mismatches = 0;
   /** Whether a file could not be loaded, so that any name may be one of its own. */
   lacksFile = false;
+  /** The function before the statement at hand, if that is indented as if it were part of its body. */
+  lastFunction?: ast.FunctionStatement;
+  private statement?: ast.Statement;
   private isMuted = false;
   private readonly places = new Set<string>();
   private readonly mentioned = { statement: new Set<string>(), program: new Set<string>() };
-  private readonly blamed = new Set<Type>();
+  private readonly blamed = new Set<Type | Origin>();
 
   constructor(private readonly flaws = new Map<Definition, Flaw>()) {}
 
@@ -43,7 +47,10 @@ export class Faults {
   }
 
   /** Starts a statement. If its syntax `isGuess`, its types are of no use and its errors are dropped. */
-  begin(isGuess: boolean): void {
+  begin(statement: ast.Statement, isGuess: boolean): void {
+    const isIndented = statement.span.column > (this.lastFunction?.span.column ?? Infinity);
+    if (!isIndented) this.lastFunction = undefined;
+    this.statement = statement;
     this.isMuted = isGuess;
     this.flaw = isGuess ? "mistyped" : undefined;
     this.mentioned.statement.clear();
@@ -52,12 +59,13 @@ export class Faults {
   /** Ends a statement, whose flaw passes to what it has defined. */
   end(definitions: readonly Definition[]): void {
     if (this.flaw) for (const definition of definitions) this.flaws.set(definition, this.flaw);
-    this.begin(false);
+    if (this.statement?.kind === "function") this.lastFunction = this.statement;
+    [this.isMuted, this.flaw] = [false, undefined];
   }
 
   add(error: Diagnostic): void {
     this.weaken("incomplete");
-    const place = `${location(error.span)} ${error.message}`;
+    const place = location(error.span);
     if (!this.isMuted && !this.places.has(place)) this.errors.push(error);
     this.places.add(place);
   }
@@ -100,7 +108,7 @@ export class Faults {
   }
 
   /** Notes a mismatch, and tells whether neither type has been in one before. */
-  isFirstMismatch(...types: Type[]): boolean {
+  isFirstMismatch(...types: (Type | Origin)[]): boolean {
     const isFirst = !types.some((type) => this.blamed.has(type));
     for (const type of types) this.blamed.add(type);
     this.mismatches++;

@@ -42,10 +42,10 @@ function inferBody(
       inference.names.origin("these parameters", span),
     );
     const subject = `the parameters of \`${slot.name}\``;
-    expectType(scope, type.args[0], parameter.type, { subject, span });
+    const agree = expectType(scope, type.args[0], parameter.type, { subject, topic: ":", span });
     const body = inference.check(
       { subject: `the result of \`${slot.name}\`` },
-      type.args[1],
+      agree ? type.args[1] : fresh(),
       source.body,
     );
     return { parameter, body };

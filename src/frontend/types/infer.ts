@@ -91,10 +91,14 @@ export class Inference {
 
   /** Leaves the pattern's variables in scope. */
   binding({ pattern: written, value: source }: ast.Binding): Binding {
+    const { scope } = this.names;
+    // What is bound to an unknown constructor is likely to be the body of a function.
+    if (written.kind === "constructor" && !scope.datatype(written.name))
+      return { pattern: this.names.bind(written), value: this.expr(source) };
     const value = this.expr(source);
     const pattern = this.names.bind(written);
     const site = { subject: "the value bound to this pattern", topic: "=", span: written.span };
-    expectType(this.names.scope, pattern.type, value.type, site);
+    expectType(scope, pattern.type, value.type, site);
     return { pattern, value };
   }
 
@@ -175,7 +179,7 @@ export class Inference {
         const sequence = sequenceOf(element, names.origin("this `in`", span));
         expectType(scope, sequence, value.type, {
           subject: "what follows `in`",
-          topic: "in",
+          topic: written === expr.bindings[i].value && !expr.body && !expr.sieve ? "{}" : "in",
           span,
         });
         const pattern = names.bind(written);
@@ -200,7 +204,14 @@ export class Inference {
     const written = { callee: source, places: items.map((item) => item.span), span };
     const defaults = this.names.defaultsOf(callee);
     if (defaults) return this.callWithDefaults(callee, defaults, argument, written);
-    if (argument.kind !== "arguments") return apply(scope, callee, this.expr(argument), written);
+    if (argument.kind !== "arguments") {
+      const before = scope.faults?.mismatches;
+      const typed = this.expr(argument);
+      return apply(scope, callee, typed, {
+        ...written,
+        hasError: before !== scope.faults?.mismatches,
+      });
+    }
     if (callee.kind !== "unsupported" && !scope.faults?.isUnknown(callee)) {
       const [{ name, span }] = argument.keywords;
       report(scope, new Diagnostic("name", `${labelOf(source)} has no keyword \`${name}\``, span));

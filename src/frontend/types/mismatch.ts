@@ -7,8 +7,8 @@
  * Each part of a type carries its origin through unification, so the parts that clash name the places.
  */
 import { Diagnostic, type Related } from "../../source/diagnostic.ts";
-import { contains, type Span } from "../../source/span.ts";
-import { adviceFor, type Operand } from "./advice.ts";
+import { contains, textOf, type Span } from "../../source/span.ts";
+import { adviceFor, BARE_CALL, type Operand } from "./advice.ts";
 import type { Scope } from "./definition.ts";
 import { report } from "./faults.ts";
 import { TypePrinter } from "./print.ts";
@@ -29,6 +29,8 @@ export interface Site {
   readonly model?: Origin;
   /** The callee. That it expects what it does needs no note. */
   readonly callee?: Span;
+  /** In place of what `advice.ts` would say. */
+  readonly advice?: string;
   /** Stands in place of "SUBJECT: expected ..., found ...". */
   readonly headline?: string;
 }
@@ -40,38 +42,51 @@ export function expectType(scope: Scope, expected: Type, found: Type, site: Site
   return !clash;
 }
 
-export function reportClash(scope: Scope, { left, right }: Clash, error: () => Diagnostic): void {
-  if (scope.faults?.isFirstMismatch(left, right) ?? true) report(scope, error());
+export function reportClash(
+  scope: Scope,
+  { left, right }: Clash,
+  word: () => Diagnostic | undefined,
+): void {
+  // A name that was applied by accident is one mistake, however often its function is called.
+  const culprits = [left, right].map((type) =>
+    type.origin?.what === BARE_CALL ? type.origin : type,
+  );
+  const error = (scope.faults?.isFirstMismatch(...culprits) ?? true) && word();
+  if (error) report(scope, error);
 }
 
 export function mismatch(clash: Clash, expected: Type, found: Type, site: Site): Diagnostic {
   const { subject, span, topic = "", operands = [{ type: found, span }], model, callee } = site;
-  const show = describer([expected, found]);
+  const show = describer([expected, found], clash);
   const headline = site.headline ?? `${subject}: expected ${show(expected)}, found ${show(found)}`;
-  const advice = adviceFor({ topic, operands, clash, expected, found, span, model: model?.span });
+  const advice =
+    site.advice ?? adviceFor({ topic, operands, clash, expected, found, span, model: model?.span });
   const related: Related[] = [];
   const shown = [span, ...operands.map((operand) => operand.span), callee ?? []].flat();
   const note = (origin: Origin | undefined, say: (what: string) => string): void => {
-    if (!origin || shown.some((place) => contains(place, origin.span))) return;
+    if (
+      !origin ||
+      shown.some((place) => contains(place, origin.span) || contains(origin.span, place))
+    )
+      return;
     related.push({ message: say(origin.what), span: origin.span });
     shown.push(origin.span);
   };
   note(model, (what) => `${what} is ${show(expected)}`);
   for (const part of [clash.left, clash.right]) {
     const whole = operands.find(({ type }) => resolve(type) === part);
-    const name =
-      whole && /^\s*(\w+)\s*$/.exec(whole.span.file.text.slice(whole.span.start, whole.span.end));
+    const name = whole && /^[a-z_]\w*$/i.exec(textOf(whole.span).trim());
     const isExpected = part === clash.left && !site.headline && !model;
-    const role = name
-      ? `\`${name[1]}\` is ${show(part)}`
-      : `${show(part)} is ${isExpected ? "expected" : "found"}`;
-    note(part.origin, (what) => `${role} because of ${what}`);
+    note(part.origin, (what) => {
+      if (name) return `\`${name[0]}\` is ${show(part)} because of ${what}`;
+      return `${show(part)} ${isExpected ? "is expected because of" : "comes from"} ${what}`;
+    });
   }
   return new Diagnostic("type", advice ? `${headline}; ${advice}` : headline, span, related);
 }
 
 /** Prints types for a message, where a variable of a class reads better as its members. */
-export function describer(types: readonly Type[]): (type: Type) => string {
+export function describer(types: readonly Type[], clash?: Clash): (type: Type) => string {
   const printer = new TypePrinter(types);
   return (type) => {
     const known = resolve(type);
@@ -81,9 +96,12 @@ export function describer(types: readonly Type[]): (type: Type) => string {
     }
     const whole = printer.item(known);
     const text = whole.length > LONGEST_TYPE ? `${whole.slice(0, LONGEST_TYPE)}...` : whole;
-    const classes = printer.constraints({ trivial: false, within: known });
-    const context = classes.length > 0 ? ` (with ${classes.join("; ")})` : "";
     const isFunction = known.kind === "constructed" && known.head === "arrow";
+    const classes = printer.constraints({ trivial: false, within: known });
+    const context =
+      classes.length > 0 && clash?.kind === "class" && !isFunction
+        ? ` (with ${classes.join("; ")})`
+        : "";
     return `${isFunction ? "a function " : ""}${text}${context}`;
   };
 }

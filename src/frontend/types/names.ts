@@ -61,7 +61,13 @@ export class Names {
     const own = [...locals.names(), ...(self ? [self.slot.name] : [])];
     const known = faults?.isCrowded ? [] : [...own, ...scope.names()];
     const ended = locals.ended.get(reference.name)?.span;
-    const error = unknownValue(reference, { known, siblings, ended, faults });
+    const error = unknownValue(reference, {
+      known,
+      siblings,
+      ended,
+      inFunction: self !== undefined,
+      faults,
+    });
     if (error) report(scope, error);
   }
 
@@ -116,7 +122,13 @@ export class Names {
     const inner = this.bind(pattern.inner);
     if (!datatype) {
       report(scope, unknownName("constructor", pattern, datatypeNames(scope)));
-      return { kind: "tuple", items: [inner], type: fresh() };
+      // It may be a function, `g(x) = ...`, or lack a comma, `(a b)`, so its name is bound too.
+      scope.faults?.weaken("mistyped");
+      return {
+        kind: "tuple",
+        items: [this.locals.bind(name, fresh(), span), inner],
+        type: fresh(),
+      };
     }
     const [copies, origin] = [new Map<TypeVariable, Type>(), this.origin("this pattern", span)];
     const type = instantiate(construct(datatype, datatype.parameters), copies, origin);

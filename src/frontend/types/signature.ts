@@ -123,7 +123,8 @@ export function functionType(slot: Slot, signature: ast.Signature, scope: Scope)
   if (type.kind === "constructed" && type.head === "arrow") {
     return arrow(type.args[0], type.args[1], construct(slot));
   }
-  const message = "expected a function type; tuples on either side of `->` need parentheses";
+  const message =
+    "expected a function type: it gives the parameters too, as in `(int, int) -> float`, and tuples on either side of `->` need parentheses";
   report(scope, new Diagnostic("type", message, signature.type.span));
   return arrow(fresh(), fresh(), construct(slot));
 }

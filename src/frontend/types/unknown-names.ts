@@ -6,9 +6,9 @@
  *   pong(n)      `pong` is used before its definition; ...
  */
 import { Diagnostic } from "../../source/diagnostic.ts";
-import { spanOf, textOf, type Span } from "../../source/span.ts";
+import { location, spanOf, textOf, type Span } from "../../source/span.ts";
 import type * as ast from "../syntax/ast.ts";
-import { FOREIGN_NAMES, FOREIGN_TYPES } from "../syntax/foreign-names.ts";
+import { FOREIGN_NAMES, FOREIGN_TYPES, foreignAdvice } from "../syntax/foreign-names.ts";
 import { namesIn } from "../syntax/patterns.ts";
 import type { Faults } from "./faults.ts";
 
@@ -23,13 +23,14 @@ interface Surroundings {
   readonly siblings: readonly ast.Pattern[];
   /** Where a variable of this name was bound, if its scope has ended. */
   readonly ended?: Span;
+  readonly inFunction: boolean;
   readonly faults?: Faults;
 }
 
 /** Nothing, if an earlier error accounts for it. */
 export function unknownValue(
   reference: Named,
-  { known, siblings, ended, faults }: Surroundings,
+  { known, siblings, ended, inFunction, faults }: Surroundings,
 ): Diagnostic | undefined {
   const { name, span } = reference;
   const explained = (why: string, message: string, place: Span): Diagnostic =>
@@ -45,11 +46,28 @@ export function unknownValue(
     const why = "a variable ends with the `let`, `{...}` or `=>` that binds it";
     return explained(why, "it was bound here", ended);
   }
+  const { lastFunction } = faults ?? {};
+  if (lastFunction?.parameters.flatMap(namesIn).some((one) => one.name === name)) {
+    if (faults?.isFirstMention(location(lastFunction.span), "program") === false) return undefined;
+    const why =
+      'a function\'s body is one expression, and ends at its `;`; put steps in order with `let`, as in `let done = print_line("a") in x`';
+    return explained(
+      why,
+      `the body of \`${lastFunction.name}\` is only this`,
+      lastFunction.body.span,
+    );
+  }
+  if (/^ *->/.test(span.file.text.slice(span.end, span.end + 4)) && !nearest(name, known))
+    return new Diagnostic(
+      "name",
+      `unknown name \`${name}\`; an anonymous function is written \`${name} => ...\``,
+      span,
+    );
   const later = faults?.isCrowded ? undefined : laterDefinition(reference);
   if (later) {
     if (faults?.isFirstMention(name, "program") === false) return undefined;
     const declaration = `; functions that call each other need a declaration first, such as \`function ${name}(x) : int -> int;\``;
-    const why = `a definition must come before its uses${later.isFunction ? declaration : ""}`;
+    const why = `a definition must come before its uses${later.isFunction && inFunction ? declaration : ""}`;
     return explained(why, "it is defined here; move this up", later.span);
   }
   if (faults?.lacksFile && !FOREIGN_NAMES.has(name)) return undefined;
@@ -65,7 +83,9 @@ function laterDefinition({ name, span }: Named): { span: Span; isFunction: boole
   const found = search.exec(span.file.text);
   if (!found) return undefined;
   const place = spanOf(span.file, search.lastIndex - name.length, search.lastIndex);
-  return { span: place, isFunction: found[1] === "function" };
+  // In the REPL, a file is some lines of a longer input.
+  const line = place.line + span.line - spanOf(span.file, span.start, span.end).line;
+  return { span: { ...place, line }, isFunction: found[1] === "function" };
 }
 
 /** "unknown WHAT `name`", with NESL's word for it or the nearest of the `known` names. */
@@ -77,8 +97,11 @@ export function unknownName(
   const candidates = name.length <= LONGEST_MISSPELLING ? [...known] : [];
   const near = nearest(name, candidates);
   const guess = near && `did you mean \`${near}\`?`;
+  const argument = /^\((\w+)\)/.exec(
+    span.file.text.slice(span.end, span.end + LONGEST_MISSPELLING),
+  )?.[1];
   const hint = {
-    name: FOREIGN_NAMES.get(name) ?? guess,
+    name: foreignAdvice(name, argument) ?? guess,
     type:
       name.length === 1
         ? `a type variable needs a context, such as \`:: (${name} in any)\``
@@ -86,7 +109,9 @@ export function unknownName(
     class: guess ?? `the classes are ${candidates.join(", ")}`,
     constructor:
       guess ??
-      `to define a function, write \`function ${name}(x) = ...;\` at top level, or bind \`${name} = x => ...\``,
+      (textOf(span).includes("(")
+        ? `a function is defined at top level, as \`function ${textOf(span)} = ...;\`, or bound as \`${name} = x => ...\``
+        : "is a comma missing after it?"),
     keyword: guess ?? `there are ${candidates.map((one) => `\`${one}\``).join(", ")}`,
   }[what];
   const spelling = textOf(span).toLowerCase() === name ? textOf(span) : name;
