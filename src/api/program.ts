@@ -5,19 +5,18 @@
 import { convertArguments, makeCall, type Callee } from "../../runtime/js/calls.ts";
 import { Handles } from "../../runtime/js/handles.ts";
 import { Caller, CallQueue, disposed, FIRST_RUN, type Outcome } from "../../runtime/js/instance.ts";
-import { NeslError, toNeslError } from "../../runtime/js/nesl-error.ts";
+import { NeslError } from "../../runtime/js/nesl-error.ts";
 import type { ClosedShape } from "../../runtime/js/value-types.ts";
 import { borrow } from "../../runtime/webgpu/instance.ts";
 import { evaluateLoadPath } from "../backends/interp/interpret.ts";
 import type { KnownPorts } from "../flatten/layout/outlines.ts";
-import { NoEntry } from "../frontend/entry.ts";
 import { findRequested, shapesOf, type Requested } from "../frontend/exports.ts";
 import { Session, type TypedProgram } from "../frontend/program.ts";
 import { compileToImp } from "../pipelines.ts";
-import { errorsOf } from "../source/diagnostic.ts";
-import { inPass, InternalError } from "../source/internal-error.ts";
+import { inPass } from "../source/internal-error.ts";
 import type { SourceFile } from "../source/span.ts";
 import { jsEngine, webGpuEngine, type Engine, type Platform } from "./engines.ts";
+import { problemOf, toApiError } from "./errors.ts";
 import { checkOptions } from "./options.ts";
 import type * as api from "./public.d.ts";
 
@@ -30,11 +29,13 @@ export async function openProgram(
 ): Promise<api.Program> {
   checkOptions(source, options);
   const { backend = "js", float = backend === "webgpu" ? 32 : 64, files = {}, device } = options;
+  const warnings: api.Problem[] = [];
   const session = new Session(
     {
       readFile: (path) =>
         Object.hasOwn(files, path) ? fileOf(path, files[path]) : platform.readFile(path),
       evaluate: evaluateLoadPath,
+      warn: (warning) => warnings.push(problemOf(warning)),
     },
     `f${float}`,
   );
@@ -64,7 +65,7 @@ export async function openProgram(
     await program.prepareGlobals();
   } catch (error) {
     await dispose();
-    throw toApiError(error);
+    throw toApiError(error, warnings);
   }
   const method =
     (keeps: boolean) =>
@@ -77,6 +78,7 @@ export async function openProgram(
       }
     };
   return {
+    warnings,
     call: method(false) as api.Program["call"],
     keep: method(true) as api.Program["keep"],
     dispose,
@@ -148,19 +150,4 @@ class OpenProgram {
 /** As the command line would have read it. */
 function fileOf(name: string, text: string): SourceFile {
   return { name, text: text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n") };
-}
-
-function toApiError(error: unknown): unknown {
-  if (error instanceof NoEntry) return new NeslError("name", error.message);
-  const errors = errorsOf(error);
-  if (errors.length > 0) {
-    const [{ span, message, kind }] = errors;
-    const report = errors.map((one) => one.render()).join("\n");
-    const place = { file: span.file.name, line: span.line, column: span.column };
-    return new NeslError(kind === "input" ? "argument" : kind, message, place, report);
-  }
-  if (!(error instanceof InternalError)) return toNeslError(error);
-  if (error.cause instanceof NeslError) return error.cause;
-  const bug = new NeslError("internal", `a bug in the pass "${error.pass}": ${error.message}`);
-  return Object.assign(bug, { cause: error.cause });
 }

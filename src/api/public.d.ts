@@ -50,7 +50,28 @@ export interface Options {
   readonly print?: (text: string) => void;
 }
 
+/** A place in the source, and what is said of it. */
+export interface Remark {
+  /** The message without the place. */
+  readonly reason: string;
+  readonly file: string;
+  /** These count from 1. */
+  readonly line: number;
+  readonly column: number;
+}
+
+/** An error or a warning. */
+export interface Problem extends Remark {
+  readonly kind: NeslError["kind"] | "warning";
+  /** The whole report, as the command line prints it. */
+  readonly message: string;
+  /** The other places that explain it, such as what fixed a type. */
+  readonly related: readonly Remark[];
+}
+
 export interface Program {
+  /** What is valid in the source, and probably a mistake. */
+  readonly warnings: readonly Problem[];
   /**
    * Calls a function with one argument for each parameter. Calls run in the order in which they are
    * made. The arguments decide the types of a polymorphic function, unless the name does: `sum:float`.
@@ -78,6 +99,9 @@ export class NeslError extends Error {
   /** These count from 1. */
   readonly line: number | undefined;
   readonly column: number | undefined;
+  /** Where `compile` refuses a program: all its errors, of which the fields above are the first. */
+  readonly errors?: readonly Problem[];
+  readonly warnings?: readonly Problem[];
 }
 
 /** `GPUDevice`, for those whose TypeScript knows it. */
