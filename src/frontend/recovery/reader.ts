@@ -135,8 +135,8 @@ class Reader {
     }
     const { statement, end } = attempt;
     if (!mayEdit || !statement || statement.kind === "command") return undefined;
-    const suspect = firstHabit(start, end - 1, "unchecked");
-    if (!suspect || round > 0 || !options.fits(statement)) return suspect;
+    // Inferring it twice costs less than compiling the patterns of the habits.
+    if (round > 0 || !options.fits(statement)) return firstHabit(start, end - 1, "unchecked");
     const pitfall = firstHabit(start, end - 1, "valid");
     if (pitfall)
       options.warn?.(

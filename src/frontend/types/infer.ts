@@ -10,7 +10,6 @@
  */
 import { MAX_LONG, MIN_LONG } from "../../ir/scalar-types.ts";
 import { Diagnostic } from "../../source/diagnostic.ts";
-import type { Span } from "../../source/span.ts";
 import type * as ast from "../syntax/ast.ts";
 import { tooLargeForLong } from "../syntax/literals.ts";
 import { apply, labelOf, type Written } from "./apply.ts";

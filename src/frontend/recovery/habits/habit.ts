@@ -11,7 +11,8 @@
 import type { Place } from "../place.ts";
 
 export interface Habit {
-  /** Matches the text from a token or a comment on, in any case, with `$` at the end of a line. It has no backreferences. */
+  /** Matches the text from a token or a comment on, in any case, with `$` at the end of a line. It has no backreferences,
+   * and only ASCII: one other character would double the size of the bundle in memory, and slow start-up. */
   readonly text: RegExp;
   readonly when?: (place: Place) => boolean;
   /** `$1` and so on are the groups of `text`. What begins with "write" gets a preface. */

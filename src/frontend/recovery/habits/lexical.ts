@@ -104,7 +104,7 @@ export const QUOTES: readonly Habit[] = [
     fix: '""',
   },
   {
-    text: /[“”‘’][^“”‘’\n"]*[“”‘’"]/,
+    text: /[\u201c\u201d\u2018\u2019][^\u201c\u201d\u2018\u2019\n"]*[\u201c\u201d\u2018\u2019"]/,
     say: 'these are typographic quotes; a string stands in plain ones, `"`',
     fix: '""',
   },

@@ -49,10 +49,10 @@ function isBesideComparison({ draft: { tokens }, k, first }: Place): boolean {
 const AND_OR = "which on ints works bit by bit";
 
 export const OPERATORS: readonly Habit[] = [
-  { text: /!==?|<>|~=|=\/=|≠/, say: '"not equal" is written `/=`', fix: "/=", mayParse: true },
+  { text: /!==?|<>|~=|=\/=|\u2260/, say: '"not equal" is written `/=`', fix: "/=", mayParse: true },
   { text: /===/, say: "write `==`", fix: "==" },
-  { text: /=<|≤/, say: "write `<=`", fix: "<=" },
-  { text: /≥/, say: "write `>=`", fix: ">=" },
+  { text: /=<|\u2264/, say: "write `<=`", fix: "<=" },
+  { text: /\u2265/, say: "write `>=`", fix: ">=" },
   {
     text: /=>/,
     when: (p) => p.isIn("if {") && inCondition(p),
@@ -60,8 +60,8 @@ export const OPERATORS: readonly Habit[] = [
     fix: ">=",
     mayParse: true,
   },
-  { text: /[−–—]/, say: "this is a typographic dash; write `-`", fix: "-" },
-  { text: /[×·]/, say: "write `*`", fix: "*" },
+  { text: /[\u2212\u2013\u2014]/, say: "this is a typographic dash; write `-`", fix: "-" },
+  { text: /[\u00d7\u00b7]/, say: "write `*`", fix: "*" },
   { text: /&&/, say: "write `and`", fix: "and" },
   { text: /&(?!=)/, say: `write \`and\`, ${AND_OR}`, fix: "and" },
   {

@@ -7,7 +7,8 @@ const LONGEST_HEADER = 200;
 
 const inParameters = (p: Place): boolean =>
   p.at(p.first).is("function") && p.isIn("(") && p.opener?.k === p.first + 2;
-const isGlobalLet = (p: Place): boolean => p.isFirst && !p.closer;
+const isGlobalLet = (p: Place): boolean =>
+  p.isFirst && !p.closer && !p.at(p.failure?.stuck ?? p.k).isIn("( [ {");
 const beginsBinding = (p: Place): boolean => p.isFirst || (p.is("let ;", -1) && p.isIn("let"));
 
 /** With the name and the parameters that the statement has. */
