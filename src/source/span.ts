@@ -17,6 +17,22 @@ export interface Span {
 
 const WIDEST_EXCERPT = 160;
 
+export function textOf({ file, start, end }: Span): string {
+  return file.text.slice(start, end);
+}
+
+export function contains(outer: Span, inner: Span): boolean {
+  return outer.file === inner.file && outer.start <= inner.start && inner.end <= outer.end;
+}
+
+/** The stretch between two offsets of a file. */
+export function spanOf(file: SourceFile, start: number, end: number): Span {
+  let [line, lineStart] = [1, 0];
+  for (let at; (at = file.text.indexOf("\n", lineStart)) >= 0 && at < start; line++)
+    lineStart = at + 1;
+  return { file, start, end, line, column: start - lineStart + 1 };
+}
+
 /** `file:line:column` */
 export function location(span: Span): string {
   return `${span.file.name}:${span.line}:${span.column}`;

@@ -68,7 +68,7 @@ test("an error leaves every definition as it was", async () => {
     xs = 0.5; old(1);                          ==> xs = 0.5 : float ==> it = 2 : int
     let open = 1;`);
   expect(errors.map((error) => /:(\d+:\d+):/.exec(error)[1]).join(" ")).toBe(
-    "5:5 5:24 5:38 6:29 7:14 8:18 8:36 8:45 11:1 16:13",
+    "5:5 5:24 5:38 6:29 7:14 8:18 8:36 8:45 11:1 16:1",
   );
 });
 
@@ -137,4 +137,18 @@ test.skipIf(process.platform !== "linux")("on a terminal", async () => {
   await say("\x04", "\n");
   expect(await ended).toBe(0);
   expect(readFileSync(history, "utf8")).toContain("\nplus_scan(xs);\n");
+});
+
+test("a loaded file gives all its errors, and keeps the statements before the first", async () => {
+  const files = { "lib.nesl": "a = 1;\nb = a != 2;\nc = 3;\nd = len([a]);" };
+  const errors = await expectSession(
+    `load "lib"; a; c;                         ==> it = 1 : int
+    b = 2.5; b + 1.0;                          ==> b = 2.5 : float ==> it = 3.5 : float`,
+    files,
+  );
+  expect(errors.map((error) => error.split(":", 2).join(":"))).toEqual([
+    "lib.nesl:2",
+    "lib.nesl:4",
+    "<stdin>:1",
+  ]);
 });

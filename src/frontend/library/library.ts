@@ -27,7 +27,7 @@ export class Library implements Scope {
   private readonly datatypes = new Map<string, Datatype>();
 
   constructor(
-    private readonly parser: Parser,
+    readonly parser: Parser,
     neslPath = "",
   ) {
     for (const file of LIBRARY_SOURCES) {
