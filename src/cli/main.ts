@@ -11,6 +11,7 @@ import { collectEntry } from "./commands/compile-library.ts";
 import { compile, type CompileFlags } from "./commands/compile.ts";
 import { doctor, type DoctorFlags } from "./commands/doctor.ts";
 import { addExploreCommand } from "./commands/explore.ts";
+import { format, type FormatFlags } from "./commands/format.ts";
 import { run, type RunFlags } from "./commands/run.ts";
 import { tune, type TuneFlags } from "./commands/tune.ts";
 import { EXIT, explain } from "./errors.ts";
@@ -123,6 +124,15 @@ function commandLine(io: ProcessIo): Command {
     .description("print the type of every definition, or the errors")
     .argument("<file>", "a NESL program, or - for standard input")
     .action((file: string) => show(describeDefinitions(readProgram(file))));
+
+  cli
+    .command("format")
+    .description("lay programs out in the standard style")
+    .argument("<files...>", "NESL files or folders of them, or - for standard input and output")
+    .option("--check", "change nothing, and fail if a file is not formatted")
+    .action((files: string[], flags: FormatFlags) =>
+      format(files, flags, (bytes) => io.write(bytes)),
+    );
 
   addExploreCommand(cli, show, integerIn);
 

@@ -20,12 +20,16 @@ export function isFile(path: string): boolean {
 }
 
 export function readSource(from: string | 0, name: string): SourceFile {
+  return { name, text: decodeText(readSourceBytes(from, name)) };
+}
+
+export function readSourceBytes(from: string | 0, name: string): Uint8Array {
   try {
     const tooLarge = new Error(`it is larger than ${LARGEST_SOURCE >> 20} MiB`);
     if (from !== 0 && statSync(from).size > LARGEST_SOURCE) throw tooLarge;
     const bytes = readFileSync(from);
     if (bytes.length > LARGEST_SOURCE) throw tooLarge;
-    return { name, text: decodeText(bytes) };
+    return bytes;
   } catch (error) {
     throw new Unavailable(`cannot read ${name}: ${reasonOf(error)}`);
   }

@@ -16,7 +16,9 @@ const LAYERS = [
   ["src/backends"],
   ["src/pass-manager.ts", "src/pipelines.ts"],
   ["src/data", "src/machines", "src/inspect", "src/node"],
-  ["src/api", "src/index.ts", "src/explorer"],
+  ["src/format"],
+  ["src/services"],
+  ["src/lsp", "src/api", "src/index.ts", "src/explorer"],
   ["src/cli"],
 ];
 

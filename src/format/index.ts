@@ -1,0 +1,27 @@
+/** The entry of `dist/formatter.cjs`, which the `format` command loads when it runs. */
+import { decodeText } from "../data/text.ts";
+import { Diagnostic } from "../source/diagnostic.ts";
+import { applyEdits, Formatter } from "./format.ts";
+import { editBytes } from "./saved-file.ts";
+
+export { Formatter };
+
+/** The formatted file, or the report of why it is refused. Errors keep no class across bundles. */
+export function formatFile(
+  formatter: Formatter,
+  name: string,
+  bytes: Uint8Array,
+): Uint8Array | string {
+  const text = decodeText(bytes);
+  try {
+    const edits = formatter.edits({ name, text });
+    if (edits.length === 0) return bytes;
+    const formatted = editBytes(bytes, edits);
+    if (decodeText(formatted) === applyEdits(text, edits)) return formatted;
+    return `${name}: error: its encoding would be unclear after formatting; save it as UTF-8\n`;
+  } catch (error) {
+    const faults: unknown[] = error instanceof AggregateError ? error.errors : [error];
+    if (!faults.every((fault) => fault instanceof Diagnostic)) throw error;
+    return faults.map((fault) => `${fault.render()}\n`).join("");
+  }
+}
