@@ -111,7 +111,7 @@ function bodyOf(definition: Definition): Expr[] {
   return definition.kind === "function" ? [definition.body] : [];
 }
 
-function partsOf(expr: Expr): readonly Expr[] {
+export function partsOf(expr: Expr): readonly Expr[] {
   switch (expr.kind) {
     case "let":
       return [...expr.bindings.map(({ value }) => value), expr.body];
