@@ -8,7 +8,7 @@ export default defineConfig(
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ["src/**/*.ts", "runtime/**/*.ts"],
+    files: ["src/**/*.ts", "runtime/**/*.ts", "editors/**/*.ts"],
     extends: [ts.configs.strict],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -26,6 +26,7 @@ export default defineConfig(
     ignores: [
       "src/cli/**",
       "src/node/**",
+      "src/lsp/**",
       "src/api/node/**",
       "src/data/bytes.ts",
       "runtime/node/**",

@@ -14,7 +14,7 @@ import {
 const OPTIONS = { ...FOR_BROWSERS, format: "iife", minifyWhitespace: true, metafile: true };
 
 /** Adds the folders of the packages that go into a bundle to `folders`. */
-function notePackages(folders) {
+export function notePackages(folders) {
   const note = ({ metafile }) => {
     for (const path of Object.keys(metafile?.inputs ?? {}))
       folders.add(/.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0]);
@@ -24,7 +24,7 @@ function notePackages(folders) {
 }
 
 /** People publish the page, so it carries the licences of what is in it. */
-async function licencesOf(folders) {
+export async function licencesOf(folders) {
   const texts = [root, ...[...folders].sort()].map(async (folder) => {
     const read = (name) => readFile(resolve(root, folder, name), "utf8");
     const files = (await readdir(resolve(root, folder))).filter((name) =>

@@ -2,6 +2,7 @@
 
 interface Bundles {
   "./formatter.cjs": typeof import("../format/index.ts");
+  "./server.cjs": typeof import("../lsp/index.ts");
 }
 
 export function loadBundle<Name extends keyof Bundles>(name: Name): Bundles[Name] {

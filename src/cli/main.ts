@@ -7,6 +7,7 @@ import { ProcessIo } from "../../runtime/node/io.ts";
 import { TARGETS } from "../backends/targets.ts";
 import { describeDefinitions } from "../frontend/program.ts";
 import { MAX_INT, MIN_INT } from "../ir/scalar-types.ts";
+import { loadBundle } from "./bundles.ts";
 import { collectEntry } from "./commands/compile-library.ts";
 import { compile, type CompileFlags } from "./commands/compile.ts";
 import { doctor, type DoctorFlags } from "./commands/doctor.ts";
@@ -133,6 +134,14 @@ function commandLine(io: ProcessIo): Command {
     .action((files: string[], flags: FormatFlags) =>
       format(files, flags, (bytes) => io.write(bytes)),
     );
+
+  cli
+    .command("lsp")
+    .description("serve an editor, by the Language Server Protocol")
+    .option("--stdio", "talk on standard input and output, as it does anyway")
+    .addOption(new Option("--clientProcessId <id>").hideHelp())
+    // The server ends the process itself.
+    .action(() => new Promise(() => loadBundle("./server.cjs")));
 
   addExploreCommand(cli, show, integerIn);
 

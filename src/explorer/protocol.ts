@@ -12,7 +12,7 @@ export interface Problem {
   readonly kind: "problem";
   /** As the command line would print it. */
   readonly report: string;
-  /** Where it is, if that is in the edited file. */
+  /** Where a run failed, if that is in the edited file. */
   readonly mark?: { readonly from: number; readonly to: number; readonly message: string };
 }
 

@@ -1,6 +1,6 @@
 /** The entry of `dist/formatter.cjs`, which the `format` command loads when it runs. */
 import { decodeText } from "../data/text.ts";
-import { Diagnostic } from "../source/diagnostic.ts";
+import { errorsOf } from "../source/diagnostic.ts";
 import { applyEdits, Formatter } from "./format.ts";
 import { editBytes } from "./saved-file.ts";
 
@@ -20,8 +20,8 @@ export function formatFile(
     if (decodeText(formatted) === applyEdits(text, edits)) return formatted;
     return `${name}: error: its encoding would be unclear after formatting; save it as UTF-8\n`;
   } catch (error) {
-    const faults: unknown[] = error instanceof AggregateError ? error.errors : [error];
-    if (!faults.every((fault) => fault instanceof Diagnostic)) throw error;
+    const faults = errorsOf(error);
+    if (faults.length === 0) throw error;
     return faults.map((fault) => `${fault.render()}\n`).join("");
   }
 }

@@ -6,7 +6,7 @@
  * Prettier sees a tree of one node, which holds the finished document, comments and all.
  */
 import type { Parser, Printer, SupportLanguage } from "prettier";
-import { Diagnostic } from "../source/diagnostic.ts";
+import { errorsOf } from "../source/diagnostic.ts";
 import { Formatter, LINE_WIDTH } from "./format.ts";
 import type { Doc } from "./gaps.ts";
 
@@ -33,8 +33,8 @@ function parse(text: string): Root {
   try {
     return { document: new Formatter().document({ name: "", text }), end: text.length };
   } catch (error) {
-    const first: unknown = error instanceof AggregateError ? error.errors[0] : error;
-    if (!(first instanceof Diagnostic)) throw error;
+    const first = errorsOf(error).at(0);
+    if (!first) throw error;
     // From `loc`, Prettier shows the lines around the error.
     const { line, column } = first.span;
     const refusal = new SyntaxError(`${first.message} (${line}:${column})`);

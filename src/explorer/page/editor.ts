@@ -1,9 +1,9 @@
 /** The editor of the program. */
-import { setDiagnostics } from "@codemirror/lint";
+import { setDiagnostics, type Diagnostic } from "@codemirror/lint";
 import { EditorState, Prec } from "@codemirror/state";
 import { EditorView, keymap } from "@codemirror/view";
 import { basicSetup } from "codemirror";
-import type { Problem } from "../protocol.ts";
+import type { Assistance } from "./assistance.ts";
 import { colours, LANGUAGES } from "./languages.ts";
 import type { Lines } from "./sources.ts";
 import { wrapping } from "./wrapping.ts";
@@ -19,6 +19,7 @@ export class Editor {
   constructor(
     parent: HTMLElement,
     private readonly listener: Listener,
+    private readonly assistance: Assistance,
   ) {
     this.view = new EditorView({ parent });
   }
@@ -30,6 +31,7 @@ export class Editor {
       Prec.high(keymap.of([{ key: "Mod-Enter", run: () => true }])),
       basicSetup,
       LANGUAGES.nesl,
+      this.assistance.extension,
       colours,
       wrapping,
       EditorView.contentAttributes.of({ "aria-label": "The NESL program" }),
@@ -62,10 +64,12 @@ export class Editor {
     this.view.focus();
   }
 
-  /** Underlines the place of a problem, or with none, nothing. */
-  mark(place: Problem["mark"]): void {
-    this.view.dispatch(
-      setDiagnostics(this.view.state, place ? [{ ...place, severity: "error" }] : []),
-    );
+  format(): Promise<void> {
+    return this.assistance.format(this.view);
+  }
+
+  /** Underlines these places, and no others. */
+  mark(problems: readonly Diagnostic[]): void {
+    this.view.dispatch(setDiagnostics(this.view.state, problems));
   }
 }

@@ -1,8 +1,10 @@
 /** The explorer's page: it holds the session, and tells each part of the page when that changes. */
+import type { Problem } from "../../services/types.ts";
 import { BadLink, fromFragment } from "../link.ts";
-import type { Problem } from "../protocol.ts";
-import { DEFAULTS, fixedBy, type Program, type Session, type Settings } from "../session.ts";
+import { DEFAULTS, fixedBy, LARGEST_PROGRAM, sizeOf } from "../session.ts";
+import type { Pane, Program, Session, Settings } from "../session.ts";
 import { Address } from "./address.ts";
+import { Assistance } from "./assistance.ts";
 import { enableDividers } from "./dividers.ts";
 import { byId, html } from "./dom.ts";
 import { Editor } from "./editor.ts";
@@ -21,13 +23,18 @@ class Explorer {
   private readonly address = new Address();
   private readonly compiler = new CompilerThread();
   private readonly menu = byId<HTMLSelectElement>("examples");
-  private readonly editor = new Editor(byId("editor"), {
-    edited: (text) => this.edit(text),
-    selected: (lines) => {
-      this.panes.highlight(lines);
-      this.runner.highlight(lines);
+  private readonly assistance: Assistance = new Assistance(() => this.session.program);
+  private readonly editor = new Editor(
+    byId("editor"),
+    {
+      edited: (text) => this.edit(text),
+      selected: (lines) => {
+        this.panes.highlight(lines);
+        this.runner.highlight(lines);
+      },
     },
-  });
+    this.assistance,
+  );
   private readonly panes = new Panes({
     chose: (pane) => this.change({ pane }),
     picked: (line) => this.editor.goToLine(line),
@@ -44,6 +51,7 @@ class Explorer {
     this.menu.append(...programs.map(({ name }) => html("option", {}, name)));
     this.menu.onchange = () => this.choose(programs[this.menu.selectedIndex - 1]);
     byId("run").onclick = () => void this.runOrStop();
+    byId("format").onclick = () => void this.editor.format();
     byId("share").onclick = () => void this.copyLink();
     byId("notice").onclick = () => showMessage("");
     onSwitch((settings) => this.change(settings));
@@ -78,7 +86,7 @@ class Explorer {
     const text = this.editor.open(program.text);
     this.runner.clear();
     this.panes.clearUnless();
-    this.report();
+    this.report([]);
     this.adopt({ program: { ...program, text }, settings });
     void this.compile();
   }
@@ -117,6 +125,12 @@ class Explorer {
   private async compile(): Promise<void> {
     const { session } = this;
     const { pane } = session.settings;
+    const isTooLarge = sizeOf(session.program) > LARGEST_PROGRAM;
+    const checked = isTooLarge ? [] : this.assistance.services.ask(session.program, "problems");
+    const problems = (await checked) ?? [];
+    if (session !== this.session) return;
+    this.report(problems);
+    if (problems.some(({ severity }) => severity === "error")) return this.showStale(pane);
     await Promise.race([
       this.compilation,
       new Promise((resolve) => setTimeout(resolve, GRACE_PERIOD_MS)),
@@ -124,17 +138,34 @@ class Explorer {
     if (session !== this.session) return;
     const reply = await (this.compilation = this.compiler.ask({ kind: "view", session }));
     if (session !== this.session || !reply || reply.kind === "finished") return;
-    if (reply.kind === "problem") this.panes.clearUnless(pane);
-    else this.panes.show(pane, reply, this.editor.lines);
-    this.panes.setState(reply.kind === "problem" ? "stale" : "current");
-    this.report(reply.kind === "problem" ? reply : undefined);
+    if (reply.kind === "problem") {
+      byId("problem").append(html("div", { class: "error" }, reply.report));
+      return this.showStale(pane);
+    }
+    this.panes.show(pane, reply, this.editor.lines);
+    this.panes.setState("current");
   }
 
-  private report(problem?: Problem): void {
-    const mark = problem?.mark;
-    this.editor.mark(mark);
-    byId("problem").textContent = problem?.report ?? "";
-    byId("problem").onclick = () => mark && this.editor.goTo(mark.from);
+  private showStale(pane: Pane): void {
+    this.panes.clearUnless(pane);
+    this.panes.setState("stale");
+  }
+
+  private report(problems: readonly Problem[]): void {
+    this.editor.mark(
+      problems.map(({ place, severity, message }) => ({
+        from: place.start,
+        to: place.end,
+        severity,
+        message,
+      })),
+    );
+    const entries = problems.map(({ place, severity, report }) => {
+      const entry = html("div", { class: severity }, report);
+      entry.onclick = () => this.editor.goTo(place.start);
+      return entry;
+    });
+    byId("problem").replaceChildren(...entries);
   }
 
   private async runOrStop(): Promise<void> {
@@ -144,7 +175,7 @@ class Explorer {
     const problem = await this.runner.run(session);
     if (session.program !== this.session.program) return;
     this.runner.highlight(this.editor.lines);
-    if (problem?.mark) this.editor.mark(problem.mark);
+    if (problem?.mark) this.editor.mark([{ ...problem.mark, severity: "error" }]);
   }
 
   private async copyLink(): Promise<void> {

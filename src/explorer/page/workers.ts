@@ -1,5 +1,7 @@
 /** The compiler on another thread, where it cannot hold up typing and can be stopped at any point. */
 import type { Output, Reply, Request } from "../protocol.ts";
+import type { Program } from "../session.ts";
+import type { Answer, Question, Services } from "../worker/services.ts";
 import { byId } from "./dom.ts";
 
 type LastReply = Exclude<Reply, Output>;
@@ -41,5 +43,38 @@ export class CompilerThread {
   private end(reply?: LastReply): void {
     this.settle?.(reply);
     this.settle = undefined;
+  }
+}
+
+/** The language services on another thread. */
+export class ServiceThread {
+  private worker: Worker | undefined;
+  private readonly waiting = new Map<number, (result: unknown) => void>();
+  private asked = 0;
+
+  /** Gives nothing if the service fails or is abandoned. */
+  ask<Method extends keyof Services>(
+    program: Program,
+    method: Method,
+    ...args: Parameters<Services[Method]>
+  ): Promise<Awaited<ReturnType<Services[Method]>> | undefined> {
+    const worker = (this.worker ??= new Worker(script, { name: "services" }));
+    worker.onmessage = ({ data: { id, result } }: MessageEvent<Answer>) => {
+      this.waiting.get(id)?.(result);
+      this.waiting.delete(id);
+    };
+    worker.onerror = () => this.abandon();
+    const id = this.asked++;
+    worker.postMessage({ id, program, method, args } satisfies Question);
+    return new Promise((resolve) => this.waiting.set(id, resolve as (result: unknown) => void));
+  }
+
+  /** Stops the work on any questions that are still open. */
+  abandon(): void {
+    if (this.waiting.size === 0) return;
+    this.worker?.terminate();
+    this.worker = undefined;
+    for (const resolve of this.waiting.values()) resolve(undefined);
+    this.waiting.clear();
   }
 }

@@ -2,6 +2,7 @@
 import type { Reply, Request } from "../protocol.ts";
 import { problemOf } from "./problems.ts";
 import { run } from "./run.ts";
+import { serveEditor } from "./services.ts";
 import { view } from "./views.ts";
 
 function reply(message: Reply): void {
@@ -19,3 +20,5 @@ onmessage = async ({ data: { kind, session } }: MessageEvent<Request>) => {
     reply(problemOf(error, session.program));
   }
 };
+
+if (self.name === "services") serveEditor();

@@ -1,6 +1,6 @@
-/** Turns whatever was thrown into a report, and a place to underline. */
+/** Turns whatever was thrown into a report, and the place of a failure at run time. */
 import { RuntimeFailure } from "../../../runtime/js/base.ts";
-import { Diagnostic } from "../../source/diagnostic.ts";
+import { errorsOf } from "../../source/diagnostic.ts";
 import { InternalError } from "../../source/internal-error.ts";
 import type { Problem } from "../protocol.ts";
 import type { Program } from "../session.ts";
@@ -9,13 +9,8 @@ import type { Program } from "../session.ts";
 export class Unsupported extends Error {}
 
 export function problemOf(error: unknown, program: Program): Problem {
-  if (error instanceof AggregateError) return problemOf(error.errors[0], program);
-  if (error instanceof Diagnostic) {
-    const { file, start, end } = error.span;
-    const mark =
-      file.name === program.name ? { from: start, to: end, message: error.message } : undefined;
-    return { kind: "problem", report: error.render(), mark };
-  }
+  const reports = errorsOf(error).map((one) => one.render());
+  if (reports.length > 0) return { kind: "problem", report: reports.join("\n") };
   if (error instanceof RuntimeFailure)
     return {
       kind: "problem",
