@@ -25,7 +25,7 @@ for (const name of [
 ])
   lines.push(...read(`nesl/${name}.nesl`));
 while (lines.length < LINES) lines.push(`total = sum({x * ${lines.length} : x in [0:99]});`);
-const line = lines.push("probe = {x * x : x in [0:total]};", "sum(probe);") - 2;
+const line = lines.push("probe = {x * x : x in [0:99]};", "sum(probe);") - 2;
 
 const client = await Client.start(fileURLToPath(new URL("../examples", import.meta.url)));
 const at = (character) => ({ position: { line, character }, context: {}, newName: "other" });

@@ -23,13 +23,22 @@ import { explainApplyToEach } from "./apply-to-each.ts";
 import { codeLines, kernelPlaces } from "./code.ts";
 import { dumpOf } from "./dumps.ts";
 import { graphsOf, namerOf } from "./graphs.ts";
+import { kernelOrigins } from "./kernels.ts";
 import { linearProgramText } from "./linear-program.ts";
 import { explainLoops } from "./loops.ts";
 import { placeOf } from "./places.ts";
 import { profileOf } from "./profile.ts";
 import { select } from "./selection.ts";
 import { Transcript } from "./transcript.ts";
-import type { Definition, DumpLine, Explanation, Graph, Profile, Stage } from "./types.ts";
+import type {
+  Definition,
+  DumpLine,
+  Explanation,
+  Graph,
+  KernelOrigin,
+  Profile,
+  Stage,
+} from "./types.ts";
 import { explainUnfused } from "./unfused.ts";
 
 /** Checks a program that loads no files. A fault is thrown as a `Diagnostic`. */
@@ -74,6 +83,10 @@ export class Inspection {
     return graphsOf(this.transcript, this.options.fusion).filter((graph) =>
       selection.has(graph.function, ...graph.nodes.map(({ place }) => place)),
     );
+  }
+
+  kernels(): KernelOrigin[] {
+    return kernelOrigins(this.transcript.ir("fused"), this.graphs());
   }
 
   /** Of each apply-to-each in the order of the source, then of the kernels left unfused, and then of the loops. */

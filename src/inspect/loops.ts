@@ -22,7 +22,7 @@ export function explainLoops(transcript: Transcript): LoopExplanation[] {
     const place = placeOf(fn.span);
     if (!kernel || !place) return [];
     const message = `The loop of KF${kernel.n} ${shapeOf(fn, kernel.stmt)}. ${checksOf(fn, program)}.`;
-    return [{ kind: "loop", place, message }];
+    return [{ kind: "loop", kernel: `KF${kernel.n}`, place, message }];
   });
   return [...tiledNests(transcript), ...loops];
 }

@@ -75,6 +75,15 @@ export interface Graph {
   readonly schedule: string;
 }
 
+/** Where a kernel of the `fused` dump came from. */
+export interface KernelOrigin {
+  readonly name: string;
+  /** The parallel operations that were fused into it. */
+  readonly operations: readonly Place[];
+  /** The code that it runs for each element. */
+  readonly code: readonly Place[];
+}
+
 /** One that is compiled several times may have several explanations. */
 export interface EachExplanation {
   readonly kind: "apply-to-each";
@@ -106,6 +115,8 @@ export interface UnfusedExplanation {
 /** Of a kernel's loop, on a target that runs one: how it was rearranged, and which checks it still makes. */
 export interface LoopExplanation {
   readonly kind: "loop";
+  /** Its name in the `fused` dump. A nest has none. */
+  readonly kernel?: string;
   readonly place: Place;
   readonly message: string;
 }

@@ -2,86 +2,99 @@
  * Compiles a program for the CPU and for a GPU, and says what each apply-to-each became.
  *
  *   sum({x * x : x in v})        It became a kernel: its body is scalar code.
- *                                It is fused with `sum(…)` (line 1), as KF1.
+ *                                It runs in KF1, fused with `sum({x * x : x in v})` (line 1).
  *
  * That takes as long as two compilations, so editors call it on a thread of its own.
  */
 import { TARGETS } from "../backends/targets.ts";
 import { diagnose } from "../frontend/diagnose.ts";
-import { inspect, type Inspection } from "../inspect/inspection.ts";
-import { contains } from "../inspect/places.ts";
-import type { Place } from "../inspect/types.ts";
+import type { Each } from "../frontend/types/tree.ts";
+import { inspect } from "../inspect/inspection.ts";
+import { contains, placeOf } from "../inspect/places.ts";
+import type { Explanation, KernelOrigin, Place } from "../inspect/types.ts";
 import type { SourceFile } from "../source/span.ts";
 import type { Sources } from "./analysis.ts";
+import { expressionsIn } from "./descriptions.ts";
 import type { Fate } from "./types.ts";
 
 const MACHINES = { "On the CPU": TARGETS.c, "On a GPU": TARGETS.cuda };
-const LONGEST_QUOTE = 32;
-/** A function that is inlined many times would otherwise fill the screen. */
-const MOST_SENTENCES = 6;
+/** These keep a sentence to two lines of a tooltip. */
+const [MOST_LISTED, LONGEST_QUOTE] = [3, 28];
 
 /** A program with errors has no fates. */
 export async function explain({ file, loads }: Sources): Promise<Fate[]> {
   const { program } = diagnose(file, (path) => loads.get(path));
   if (!program) return [];
+  const eaches = program.statements
+    .filter(({ syntax }) => syntax.span.file === file)
+    .flatMap(expressionsIn)
+    .filter((expr) => expr.kind === "each");
   const fates: Fate[][] = [];
   for (const [machine, target] of Object.entries(MACHINES)) {
-    const options = { target, fusion: "ilp", serialise: true, shortcuts: true } as const;
-    const stories = storiesOf(await inspect(program, options), file);
+    const inspection = await inspect(program, {
+      target,
+      fusion: "ilp",
+      serialise: true,
+      shortcuts: true,
+    });
+    const [explanations, kernels] = [inspection.explanations(), inspection.kernels()];
     fates.push(
-      [...stories].map(([start, all]) => ({
-        start,
+      eaches.map((each) => ({
+        start: each.span.start,
         machine,
-        sentences: [...all].slice(0, MOST_SENTENCES),
+        sentences: [...new Set(tell(each, explanations, kernels))],
       })),
     );
   }
   return fates.flat();
 }
 
-/** By the offset of the apply-to-each. What is said of a kernel goes to the innermost one around it. */
-function storiesOf(inspection: Inspection, file: SourceFile): Map<number, Set<string>> {
-  const explanations = inspection.explanations().filter(({ place }) => place?.file === file.name);
-  const eaches = explanations.filter((one) => one.kind === "apply-to-each");
-  const stories = new Map(eaches.map(({ place }) => [place.start, new Set<string>()]));
-  const innermostFirst = eaches.map(({ place }) => place).sort((a, b) => b.start - a.start);
-  const ownerOf = (place: Place | undefined): Place | undefined =>
-    innermostFirst.find((each) => contains(each, place));
-  const tell = (place: Place | undefined, sentence: string): void =>
-    void stories.get(ownerOf(place)?.start ?? -1)?.add(sentence);
+function tell(
+  each: Each,
+  explanations: readonly Explanation[],
+  all: readonly KernelOrigin[],
+): string[] {
+  const whole = placeOf(each.span);
+  // Without a body of its own, it has one that spans it all.
+  const clauses = [each.body, each.sieve ?? []]
+    .flat()
+    .map(({ span }) => placeOf(span))
+    .filter(({ start }) => start > whole.start);
+  const isWhole = (place?: Place): boolean =>
+    place?.file === whole.file && place.start === whole.start;
+  const isOwn = (place: Place): boolean =>
+    isWhole(place) || clauses.some((clause) => contains(clause, place));
 
-  for (const { place, message } of eaches)
-    tell(place, message.replace("This apply-to-each", "It").replace("a thunk", "a kernel"));
+  const outcomes = explanations
+    .filter(({ kind, place }) => kind !== "unfused" && isWhole(place))
+    .filter((one) => one.kind !== "loop" || !one.kernel)
+    .map(({ message }) =>
+      message.replace("This apply-to-each", "It").replace("a thunk", "a kernel"),
+    );
+  const kernels = all.filter(({ operations, code }) => operations.some(isOwn) || code.some(isOwn));
+  if (kernels.length === 0) return outcomes;
 
-  /** The apply-to-each that each kernel of the finished program holds some of. */
-  const members = new Map<string, (Place | undefined)[]>();
-  for (const { clusters, nodes } of inspection.graphs()) {
-    for (const { name = "one kernel", nodes: indices } of clusters) {
-      const places = indices
-        .map((k) => nodes[k].place)
-        .filter((place) => place?.file === file.name);
-      for (const kernel of name.split(", ")) members.set(kernel, places);
-      for (const place of places) {
-        const others = places.filter(
-          (other) => other && other.start !== (ownerOf(place) ?? place)?.start && other !== place,
-        );
-        const quotes = [...new Set(others.flatMap((other) => (other ? quote(other, file) : [])))];
-        tell(
-          place,
-          quotes.length > 0
-            ? `It is fused with ${quotes.join(", ")}, as ${name}.`
-            : `It runs as ${name}.`,
-        );
-      }
-    }
-  }
+  const names = kernels.map(({ name }) => name);
+  const others = kernels
+    .flatMap(({ operations }) => operations)
+    .filter((place) => place.file === whole.file && !isOwn(place));
+  const outermost = others.filter(
+    (place) => !others.some((outer) => outer.start < place.start && contains(outer, place)),
+  );
+  const quotes = [...new Set(outermost.map((place) => quote(place, each.span.file)))];
+  const where = `It runs in ${listed(names)}${quotes.length > 0 ? `, fused with ${listed(quotes)}` : ""}.`;
+  // Of several kernels, these would fill the screen.
+  const details = explanations.filter(
+    (one) =>
+      names.length === 1 &&
+      names[0] === (one.kind === "unfused" ? one.kernels[1] : one.kind === "loop" && one.kernel),
+  );
+  return [...outcomes, where, ...details.map(({ message }) => message)];
+}
 
-  for (const one of explanations.filter(({ kind }) => kind !== "apply-to-each")) {
-    const kernels = one.kind === "unfused" ? one.kernels : (/KF\d+/.exec(one.message) ?? []);
-    for (const place of [one.place, ...kernels.flatMap((name) => members.get(name) ?? [])])
-      tell(place, one.message);
-  }
-  return stories;
+function listed(items: readonly string[]): string {
+  const more = items.length - MOST_LISTED;
+  return items.slice(0, MOST_LISTED).join(", ") + (more > 0 ? ` and ${more} more` : "");
 }
 
 function quote({ start, end, line }: Place, { text }: SourceFile): string {

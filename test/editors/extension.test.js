@@ -39,7 +39,7 @@ spread(ps);`,
   const hover = async () =>
     (await client.ask("hover", "a.nesl", { position: { line: 2, character: 17 } })).contents.value;
   await expect.poll(hover, { timeout: 120_000 }).not.toContain("being compiled");
-  expect(await hover()).toContain("It is fused with");
+  expect(await hover()).toContain("fused with");
   expect(await client.ask("formatting", "a.nesl")).toHaveLength(1);
   await client.stop();
 });

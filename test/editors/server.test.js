@@ -103,9 +103,8 @@ describe("hover", () => {
     );
     const at = (line, character) => async () =>
       (await client.ask("hover", MAIN, { position: { line, character } })).contents.value;
-    await expect
-      .poll(at(1, 4), { timeout: 120_000 })
-      .toMatch(/CPU[^]+a kernel: its body is scalar[^]+fused with `sum\(/);
+    await expect.poll(at(1, 4), { timeout: 120_000 }).not.toContain("being compiled");
+    expect(await at(1, 4)()).toMatch(/CPU[^]+a kernel: its body is scalar[^]+fused with `sum\(/);
     expect(await at(2, 0)()).toMatch(/CPU[^]+became serial code[^]+GPU[^]+was flattened: /);
   });
 });

@@ -122,6 +122,26 @@ describe.skipIf(lacksBrowser)("the explorer's page", () => {
     expect(await text("#problem, #editor .cm-lintRange-error")).toBe("");
   });
 
+  test("marks every error, and warnings too", async () => {
+    await type('oops; "\\n"; eek;');
+    expect(await texts("#editor .cm-lintRange-error")).toEqual(["oops", "eek"]);
+    expect(await text("#problem .warning")).toContain("`[newline]`");
+  });
+
+  test("formats, completes, and says on hovering what a name is and an apply-to-each became", async () => {
+    await type("sum({x*x:x in[0:rand(99)]});");
+    await page.click("#format");
+    await eventually(source).toBe("sum({x * x : x in [0:rand(99)]});\n");
+    await page.hover("#editor .token-function:text-is('sum')");
+    await eventually(() => text(".cm-tooltip")).toContain("sum(s) : [a] -> a");
+    await page.hover("#editor .token-parallel:text-is('}')");
+    await eventually(() => text(".cm-tooltip")).toMatch(/On the CPU.*fused with sum/);
+    await type("1; ");
+    await page.keyboard.type("plus_sc");
+    await eventually(() => text(".cm-completionInfo")).toContain("plus_scan(s) : [a] -> [a]");
+    await page.keyboard.press("Escape");
+  });
+
   test("highlights what a line became, in each stage and target", async () => {
     await type(NORMS);
     await clickLine(2);
