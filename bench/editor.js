@@ -72,10 +72,12 @@ for (const method of [
 const hoverOnEach = async () => (await client.ask("hover", NAME, at(8))).contents.value;
 await measure("hover on an apply-to-each", "", hoverOnEach);
 
-const compiling = await milliseconds(async () => {
-  while ((await hoverOnEach()).includes("being compiled"));
-});
-console.log(
-  `what it became is known after ${compiling} ms, and then told in ${await milliseconds(hoverOnEach)} ms`,
-);
+const start = performance.now();
+for (const machine of ["the CPU", "a GPU"]) {
+  while ((await hoverOnEach()).includes(`${machine}**\n\n- It is being compiled`));
+  console.log(
+    `what it becomes on ${machine}: known after ${Math.round(performance.now() - start)} ms`,
+  );
+}
+console.log(`hover on it from then on: ${await milliseconds(hoverOnEach)} ms`);
 await client.stop();

@@ -48,7 +48,12 @@ export class Formatter {
   }
 
   private words(text: string): Word[] {
-    return readTokens(this.lexer, text).flatMap((token) => [...token.comments, token]);
+    const words: Word[] = [];
+    for (const token of readTokens(this.lexer, text)) {
+      for (const comment of token.comments) words.push(comment);
+      words.push(token);
+    }
+    return words;
   }
 }
 

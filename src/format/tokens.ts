@@ -27,20 +27,26 @@ export interface Token extends Word {
 export function readTokens(lexer: Lexer, source: string): Token[] {
   const last = { tokenType: EOF, image: "", startOffset: source.length };
   let [end, previous] = [0, ""];
-  const word = (text: string, start: number): Word => {
-    const isOnSameLine = isBlankChar(source.slice(end - 2, end)) && isBlankChar(previous);
-    const breaks = isOnSameLine ? 0 : source.slice(end, start).split("\n").length - 1;
+  /** Moves past the word, and counts the line breaks before it. */
+  const pass = (text: string, start: number, followsToken: boolean): number => {
+    let breaks = 0;
+    for (let at = end; at < start; at++) if (source[at] === "\n") breaks++;
     end = start + text.length;
-    return { text, start, breaks };
+    return followsToken && isBlankChar(previous) ? 0 : breaks;
   };
-  return [...tokenize(lexer, source), last].map(({ tokenType: type, image, startOffset }) => {
-    const from = end;
-    const found = source.slice(from, startOffset).matchAll(/%[^%]*%/g);
-    const comments = [...found].map((match) => word(match[0], from + match.index));
-    const token: Token = { kind: "token", type, comments, previous, ...word(image, startOffset) };
-    previous = image;
-    return token;
-  });
+  return [...tokenize(lexer, source), last].map(
+    ({ tokenType: type, image: text, startOffset: start }) => {
+      const [from, gap] = [end, source.slice(end, start)];
+      const found = gap.includes("%") ? [...gap.matchAll(/%[^%]*%/g)] : [];
+      const comments = found.map(({ 0: text, index }, k): Word => {
+        return { text, start: from + index, breaks: pass(text, from + index, k === 0) };
+      });
+      const breaks = pass(text, start, comments.length === 0);
+      const token: Token = { kind: "token", type, text, start, breaks, comments, previous };
+      previous = text;
+      return token;
+    },
+  );
 }
 
 /** A literal space or tab. It must not end a line, where printers and editors would trim it. */

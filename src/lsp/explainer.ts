@@ -5,62 +5,64 @@
 import { parentPort, Worker } from "node:worker_threads";
 import type { Sources } from "../services/analysis.ts";
 import { explain } from "../services/explain.ts";
-import type { Fate } from "../services/types.ts";
+import { MACHINES, type Fates } from "../services/types.ts";
 
 /** The fates, or why there are none. */
-export type Explained = readonly Fate[] | string;
+export type Explained = Fates | string;
 
 const LIMITS = { maxOldGenerationSizeMb: 2048, stackSizeMb: 8 };
 
 export class Explainer {
-  private readonly results = new WeakMap<Sources, Promise<Explained>>();
+  private readonly results = new WeakMap<Sources, Promise<Explained>[]>();
   private worker: Worker | undefined;
-  private pending: Sources | undefined;
+  private current: Sources | undefined;
+  /** Takers of the answers that the worker still owes. */
+  private readonly waiting: ((result: Explained) => void)[] = [];
 
   /** `script` calls `explainOnRequest` when it runs as a worker. */
   constructor(private readonly script: string) {}
 
-  /** The promise never settles if another program is asked for first. */
-  explain(sources: Sources): Promise<Explained> {
-    const result = this.results.get(sources) ?? this.start(sources);
-    this.results.set(sources, result);
-    return result;
-  }
-
-  private start(sources: Sources): Promise<Explained> {
-    if (this.pending) {
-      this.results.delete(this.pending);
+  /** For each of the `MACHINES`. They never settle if another program is asked for first. */
+  explain(sources: Sources): Promise<Explained>[] {
+    const known = this.results.get(sources);
+    if (known) return known;
+    if (this.current && this.waiting.length > 0) {
+      this.results.delete(this.current);
       this.discardWorker();
     }
-    this.pending = sources;
-    const worker = (this.worker ??= new Worker(this.script, { resourceLimits: LIMITS }));
-    worker.postMessage(sources);
-    return new Promise((resolve) => {
-      const settle = (result: Explained): void => {
-        if (worker !== this.worker) return;
-        this.pending = undefined;
-        resolve(result);
-      };
-      worker.removeAllListeners("message").removeAllListeners("error");
-      worker.on("message", settle).on("error", ({ message }) => {
-        settle(failure(message));
-        if (worker === this.worker) this.discardWorker();
-      });
+    this.current = sources;
+    (this.worker ??= this.startWorker()).postMessage(sources);
+    const results = MACHINES.map(() => new Promise<Explained>((take) => this.waiting.push(take)));
+    this.results.set(sources, results);
+    return results;
+  }
+
+  private startWorker(): Worker {
+    const worker = new Worker(this.script, { resourceLimits: LIMITS });
+    worker.on("message", (result: Explained) => {
+      if (worker === this.worker) this.waiting.shift()?.(result);
+    });
+    return worker.on("error", (error) => {
+      if (worker !== this.worker) return;
+      for (const take of this.waiting) take(failure(error));
+      this.discardWorker();
     });
   }
 
   private discardWorker(): void {
     void this.worker?.terminate();
     this.worker = undefined;
+    this.waiting.length = 0;
   }
 }
 
 export function explainOnRequest(): void {
   parentPort?.on("message", async (sources: Sources) => {
-    parentPort?.postMessage(await explain(sources).catch(({ message }: Error) => failure(message)));
+    for (const machine of MACHINES)
+      parentPort?.postMessage(await explain(sources, machine).catch(failure));
   });
 }
 
-function failure(reason: string): string {
-  return `The program could not be compiled: ${reason}.`;
+function failure({ message }: Error): string {
+  return `The program could not be compiled: ${message}.`;
 }

@@ -4,7 +4,13 @@ import * as lsp from "vscode-languageserver";
 import { version } from "../../package.json";
 import { Refusal } from "../services/references.ts";
 import { Service } from "../services/service.ts";
-import { NOT_COMPILED, type Description, type Hover, type Place } from "../services/types.ts";
+import {
+  MACHINES,
+  NOT_COMPILED,
+  type Description,
+  type Hover,
+  type Place,
+} from "../services/types.ts";
 import type { Explainer } from "./explainer.ts";
 import { nameOf, Workspace } from "./workspace.ts";
 
@@ -13,7 +19,7 @@ const CHECK_PAUSE_MS = 10;
 /** Longer than the gap between two keys. */
 const EXPLAIN_PAUSE_MS = 400;
 /** How long a hover may take if it waits for the compiler, so that it answers within 200 ms. */
-const HOVER_PATIENCE_MS = 150;
+const HOVER_PATIENCE_MS = 120;
 
 const CAPABILITIES: lsp.ServerCapabilities = {
   positionEncoding: "utf-16",
@@ -101,7 +107,7 @@ export class Server {
 
   private prepareFates(uri: string): void {
     const sources = this.service.explicable(nameOf(uri));
-    if (sources) void this.explainer.explain(sources);
+    if (sources) this.explainer.explain(sources);
   }
 
   private answerQuestions(): void {
@@ -167,15 +173,12 @@ export class Server {
   private async fatesOf({ place }: Hover, patience: Promise<string>): Promise<string> {
     const sources = this.service.explicable(place.file);
     if (!sources) return NOT_COMPILED;
-    const fates = await Promise.race([this.explainer.explain(sources), patience]);
-    if (typeof fates === "string") return fates;
-    return fates
-      .filter(({ start }) => start === place.start)
-      .map(
-        ({ machine, sentences }) =>
-          `**${machine}**\n${sentences.map((one) => `\n- ${one}`).join("")}`,
-      )
-      .join("\n\n");
+    const sections = this.explainer.explain(sources).map(async (result, k) => {
+      const fates = await Promise.race([result, patience]);
+      const sentences = typeof fates === "string" ? [fates] : (fates.get(place.start) ?? []);
+      return `**${MACHINES[k]}**\n\n${sentences.map((one) => `- ${one}`).join("\n")}`;
+    });
+    return (await Promise.all(sections)).join("\n\n");
   }
 
   private makeEdits(): void {

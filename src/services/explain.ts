@@ -1,10 +1,10 @@
 /**
- * Compiles a program for the CPU and for a GPU, and says what each apply-to-each became.
+ * Compiles a program for the CPU or for a GPU, and says what each apply-to-each became.
  *
  *   sum({x * x : x in v})        It became a kernel: its body is scalar code.
  *                                It runs in KF1, fused with `sum({x * x : x in v})` (line 1).
  *
- * That takes as long as two compilations, so editors call it on a thread of its own.
+ * That can take seconds, so editors call it on a thread of its own.
  */
 import { TARGETS } from "../backends/targets.ts";
 import { diagnose } from "../frontend/diagnose.ts";
@@ -15,38 +15,31 @@ import type { Explanation, KernelOrigin, Place } from "../inspect/types.ts";
 import type { SourceFile } from "../source/span.ts";
 import type { Sources } from "./analysis.ts";
 import { expressionsIn } from "./descriptions.ts";
-import type { Fate } from "./types.ts";
+import type { Fates, Machine } from "./types.ts";
 
-const MACHINES = { "On the CPU": TARGETS.c, "On a GPU": TARGETS.cuda };
+const TARGET_OF = { "On the CPU": TARGETS.c, "On a GPU": TARGETS.cuda };
 /** These keep a sentence to two lines of a tooltip. */
 const [MOST_LISTED, LONGEST_QUOTE] = [3, 28];
 
 /** A program with errors has no fates. */
-export async function explain({ file, loads }: Sources): Promise<Fate[]> {
+export async function explain({ file, loads }: Sources, machine: Machine): Promise<Fates> {
   const { program } = diagnose(file, (path) => loads.get(path));
-  if (!program) return [];
+  if (!program) return new Map();
+  const target = TARGET_OF[machine];
+  const inspection = await inspect(program, {
+    target,
+    fusion: "ilp",
+    serialise: true,
+    shortcuts: true,
+  });
+  const [explanations, kernels] = [inspection.explanations(), inspection.kernels()];
   const eaches = program.statements
     .filter(({ syntax }) => syntax.span.file === file)
     .flatMap(expressionsIn)
     .filter((expr) => expr.kind === "each");
-  const fates: Fate[][] = [];
-  for (const [machine, target] of Object.entries(MACHINES)) {
-    const inspection = await inspect(program, {
-      target,
-      fusion: "ilp",
-      serialise: true,
-      shortcuts: true,
-    });
-    const [explanations, kernels] = [inspection.explanations(), inspection.kernels()];
-    fates.push(
-      eaches.map((each) => ({
-        start: each.span.start,
-        machine,
-        sentences: [...new Set(tell(each, explanations, kernels))],
-      })),
-    );
-  }
-  return fates.flat();
+  return new Map(
+    eaches.map((each) => [each.span.start, [...new Set(tell(each, explanations, kernels))]]),
+  );
 }
 
 function tell(

@@ -58,13 +58,12 @@ export interface OutlineEntry {
   readonly whole: Place;
 }
 
-/** What became of an apply-to-each on one kind of machine. */
-export interface Fate {
-  /** Its offset in the file. */
-  readonly start: number;
-  readonly machine: string;
-  readonly sentences: readonly string[];
-}
+/** As headings. */
+export const MACHINES = ["On the CPU", "On a GPU"] as const;
+export type Machine = (typeof MACHINES)[number];
+
+/** What each apply-to-each became, in sentences, by its offset in the file. */
+export type Fates = ReadonlyMap<number, readonly string[]>;
 
 export const NOT_COMPILED =
   "What it becomes is shown once the program has no errors and its loads are found.";

@@ -2,7 +2,7 @@
 import type { Completion, CompletionContext, CompletionResult } from "@codemirror/autocomplete";
 import { EditorState, type Extension } from "@codemirror/state";
 import { hoverTooltip, keymap, type EditorView, type Tooltip } from "@codemirror/view";
-import type { Description, Fate } from "../../services/types.ts";
+import { MACHINES, type Description } from "../../services/types.ts";
 import type { Program } from "../session.ts";
 import { html } from "./dom.ts";
 import { ServiceThread } from "./workers.ts";
@@ -13,6 +13,7 @@ export class Assistance {
   readonly services = new ServiceThread();
   /** Compiling takes too long to share a thread with the answers to typing. */
   private readonly explainer = new ServiceThread();
+  private explained: Program | undefined;
 
   /** `program` gives what the editor holds now. */
   constructor(private readonly program: () => Program) {}
@@ -42,18 +43,24 @@ export class Assistance {
     const hover = await this.services.ask(program, "hover", offset);
     if (!hover) return null;
     const dom = card(hover);
-    if (hover.isApplyToEach) {
-      const pending = dom.appendChild(html("p", {}, "Compiling…"));
-      this.explainer.abandon();
-      void this.explainer
-        .ask(program, "fates", hover.place.start)
-        .then((fates) => pending.replaceWith(...told(fates)));
-    }
+    if (hover.isApplyToEach) void this.tellFates(dom, program, hover.place.start);
     // An apply-to-each has names inside it, which have their own tooltips.
     const [pos, end] = hover.isApplyToEach
       ? [offset, offset + 1]
       : [hover.place.start, hover.place.end];
     return { pos, end, create: () => ({ dom }) };
+  }
+
+  private async tellFates(parent: HTMLElement, program: Program, start: number): Promise<void> {
+    if (program !== this.explained) this.explainer.abandon();
+    this.explained = program;
+    for (const machine of MACHINES) {
+      const pending = html("span", {}, "Compiling…");
+      parent.append(html("p", {}, html("b", {}, `${machine}. `), pending));
+      const sentences = await this.explainer.ask(program, "fate", start, machine);
+      if (program !== this.explained) return;
+      pending.replaceWith(...prose(sentences?.join(" ") ?? "The program could not be compiled."));
+    }
   }
 
   private async complete(context: CompletionContext): Promise<CompletionResult | null> {
@@ -76,15 +83,6 @@ function card({ code, doc }: Description): HTMLElement {
     { class: "description" },
     html("pre", {}, code),
     ...(doc ? [html("p", {}, ...prose(doc))] : []),
-  );
-}
-
-function told(
-  fates: readonly Fate[] | string = "The program could not be compiled.",
-): HTMLElement[] {
-  if (typeof fates === "string") return [html("p", {}, fates)];
-  return fates.map(({ machine, sentences }) =>
-    html("p", {}, html("b", {}, `${machine}. `), ...prose(sentences.join(" "))),
   );
 }
 

@@ -1,13 +1,29 @@
 /** The language services, for the editor. A worker serves either these or the compiler's requests. */
 import type { Edit } from "../../format/format.ts";
+import type { Sources } from "../../services/analysis.ts";
 import { explain } from "../../services/explain.ts";
 import { Service } from "../../services/service.ts";
 import { NOT_COMPILED } from "../../services/types.ts";
-import type { Completion, Description, Fate, Hover, Problem } from "../../services/types.ts";
+import type {
+  Completion,
+  Description,
+  Fates,
+  Hover,
+  Machine,
+  Problem,
+} from "../../services/types.ts";
 import type { Program } from "../session.ts";
 import { readerOf } from "./compile.ts";
 
-export type Services = ReturnType<typeof servicesOf>;
+export interface Services {
+  problems(): Problem[];
+  hover(offset: number): Hover | undefined;
+  complete(offset: number): Completion[];
+  describe(offset: number, label: string): Description | undefined;
+  format(): Edit[] | undefined;
+  /** What the apply-to-each at the offset became. */
+  fate(start: number, machine: Machine): Promise<readonly string[] | undefined>;
+}
 
 export interface Question {
   readonly id: number;
@@ -22,21 +38,23 @@ export interface Answer {
   readonly result?: unknown;
 }
 
-// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- it defines `Services`
-function servicesOf(service: Service, file: string, fates: WeakMap<object, Promise<Fate[]>>) {
+/** The compilations that have been begun, of the latest text. */
+const compiled = new WeakMap<Sources, Map<Machine, Promise<Fates>>>();
+
+function servicesOf(service: Service, file: string): Services {
   return {
-    problems: (): Problem[] => service.problems(file),
-    hover: (offset: number): Hover | undefined => service.hover({ file, offset }),
-    complete: (offset: number): Completion[] => service.complete({ file, offset }),
-    describe: (offset: number, label: string): Description | undefined =>
-      service.describe({ file, offset }, label),
-    format: (): Edit[] | undefined => service.format(file),
-    fates: async (start: number): Promise<Fate[] | string> => {
+    problems: () => service.problems(file),
+    hover: (offset) => service.hover({ file, offset }),
+    complete: (offset) => service.complete({ file, offset }),
+    describe: (offset, label) => service.describe({ file, offset }, label),
+    format: () => service.format(file),
+    fate: async (start, machine) => {
       const sources = service.explicable(file);
-      if (!sources) return NOT_COMPILED;
-      const all = fates.get(sources) ?? explain(sources);
-      fates.set(sources, all);
-      return (await all).filter((fate) => fate.start === start);
+      if (!sources) return [NOT_COMPILED];
+      const begun = compiled.get(sources) ?? new Map<Machine, Promise<Fates>>();
+      const fates = begun.get(machine) ?? explain(sources, machine);
+      compiled.set(sources, begun.set(machine, fates));
+      return (await fates).get(start);
     },
   };
 }
@@ -47,11 +65,10 @@ export function serveEditor(): void {
     read: (name) => (name === current.name ? current : readerOf(current)(name)),
     list: () => [],
   });
-  const fates = new WeakMap<object, Promise<Fate[]>>();
   onmessage = async ({ data: { id, program, method, args } }: MessageEvent<Question>) => {
     current = program;
     try {
-      const services = servicesOf(service, program.name, fates);
+      const services = servicesOf(service, program.name);
       postMessage({
         id,
         result: await Reflect.apply(services[method], services, args),
