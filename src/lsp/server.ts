@@ -107,7 +107,7 @@ export class Server {
 
   private prepareFates(uri: string): void {
     const sources = this.service.explicable(nameOf(uri));
-    if (sources) this.explainer.explain(sources);
+    if (sources) void this.explainer.explain(sources);
   }
 
   private answerQuestions(): void {
