@@ -126,6 +126,7 @@ class Reader {
     const mayEdit = round < MOST_EDITS.statement && this.edits < MOST_EDITS.file;
     if ("error" in attempt) {
       const reach = (): number => {
+        if (this.isDone) return Infinity;
         const next = this.parse();
         return "end" in next
           ? Infinity
