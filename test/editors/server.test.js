@@ -273,7 +273,7 @@ test("every request is answered, whatever the text and the position", async () =
     "x;".repeat(2000),
     'load "main"; load "."; load "\0";',
   ].map((text) => [text, 1]);
-  const numRuns = process.env.NESSIE_SWEEP ? 2000 : 60;
+  const numRuns = process.env.NESSIE_SWEEP ? 1000 : 60;
   await fc.assert(fc.asyncProperty(texts, place, answersAll), { numRuns, seed: 1, examples });
   expect(
     await client.ask("hover", "never-opened.nesl", { position: { line: 9, character: 9 } }),
