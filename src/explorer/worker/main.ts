@@ -3,6 +3,7 @@ import type { Feedback, Reply, Request } from "../protocol.ts";
 import { problemOf } from "./problems.ts";
 import { run } from "./run.ts";
 import { PageScreen } from "./screen.ts";
+import { serveEditor } from "./services.ts";
 import { view } from "./views.ts";
 
 function reply(message: Reply): void {
@@ -28,3 +29,5 @@ onmessage = async ({ data }: MessageEvent<Request | Feedback>) => {
     reply(problemOf(error, session.program));
   }
 };
+
+if (self.name === "services") serveEditor();
