@@ -33,6 +33,11 @@ export interface Diagnosis {
 
 let library: Library | undefined;
 
+/** For all later calls of `diagnose` on this thread. */
+export function setNeslPath(neslPath: string): void {
+  library = new Library(new Parser(), neslPath);
+}
+
 /** The path of a `load` is followed if it is made of strings, `++` and globals that are so made. */
 export function diagnose(
   file: SourceFile,

@@ -9,12 +9,12 @@ type LastReply = Exclude<Reply, Interim>;
 const scripts = new Map<string, string>();
 
 /** Runs the text of the element with this id. A page opened from a file may start a worker only from a blob. */
-export function startWorker(id: string): Worker {
+export function startWorker(id: string, name = id): Worker {
   const url =
     scripts.get(id) ??
     URL.createObjectURL(new Blob([byId(id).textContent], { type: "text/javascript" }));
   scripts.set(id, url);
-  return new Worker(url);
+  return new Worker(url, { name });
 }
 
 export class CompilerThread {
@@ -68,7 +68,7 @@ export class ServiceThread {
     method: Method,
     ...args: Parameters<Services[Method]>
   ): Promise<Awaited<ReturnType<Services[Method]>> | undefined> {
-    const worker = (this.worker ??= new Worker(script, { name: "services" }));
+    const worker = (this.worker ??= startWorker("worker", "services"));
     worker.onmessage = ({ data: { id, result } }: MessageEvent<Answer>) => {
       this.waiting.get(id)?.(result);
       this.waiting.delete(id);
