@@ -25,7 +25,11 @@ export class Analysis {
   ) {
     const loads = new Map<string, SourceFile | undefined>();
     this.sources = { file, loads };
-    this.diagnosis = diagnose(file, (path) => loads.set(path, read(path)).get(path));
+    this.diagnosis = diagnose(file, (path) => {
+      const loaded = loads.set(path, read(path)).get(path);
+      // A copy tells the statements of a file that is loaded twice apart.
+      return loaded && { ...loaded };
+    });
   }
 
   /** Whether checking again would read the same. */

@@ -6,12 +6,16 @@
  * A rename is tried out: the renamed programs must resolve every name as the old ones do.
  */
 import { applyEdits } from "../format/format.ts";
+import type { Statement } from "../frontend/syntax/ast.ts";
+import { Parser } from "../frontend/syntax/parser.ts";
 import { createLexer, Name, tokenize } from "../frontend/syntax/tokens.ts";
+import { CLASS_MEMBERS } from "../frontend/types/type.ts";
+import { errorsOf } from "../source/diagnostic.ts";
 import type { SourceFile } from "../source/span.ts";
-import { Analysis } from "./analysis.ts";
-import type { Entity, Occurrence } from "./names.ts";
+import type { Analysis } from "./analysis.ts";
+import { findNames, type Entity, type Occurrence } from "./names.ts";
 import { keyOf } from "./places.ts";
-import type { Files, Place } from "./types.ts";
+import type { Place } from "./types.ts";
 
 /** Its message is for the user. */
 export class Refusal extends Error {}
@@ -40,14 +44,22 @@ export function checkRename(
   places: readonly Place[],
   newName: string,
   analyses: readonly Analysis[],
-  read: Files["read"],
 ): void {
   if (!isName(newName)) throw new Refusal(`\`${newName}\` cannot be a name.`);
-  const renamed = ({ name, text }: SourceFile): SourceFile => {
+  const clash = new Refusal(
+    `\`${newName}\` would clash with another name, and change the program.`,
+  );
+  const parser = new Parser();
+  /** The statements of a file after the rename, if it is touched. */
+  const reread = ({ name, text }: SourceFile): Statement[] | undefined => {
     const edits = places
       .filter(({ file }) => file === name)
       .map((place) => ({ ...place, text: newName }));
-    return { name, text: applyEdits(text, edits) };
+    try {
+      return edits.length > 0 ? parser.parse({ name, text: applyEdits(text, edits) }) : undefined;
+    } catch (error) {
+      throw errorsOf(error).length > 0 ? clash : error;
+    }
   };
   for (const before of analyses.filter((one) => places.some(({ file }) => one.hasRead(file)))) {
     const broken = before.diagnosis.errors.find(({ kind }) => kind === "syntax");
@@ -55,15 +67,19 @@ export function checkRename(
       throw new Refusal(
         `Mend the syntax error in ${broken.span.file.name} first: it may hide uses of the name.`,
       );
-    const after = new Analysis(renamed(before.file), (path) => {
-      const file = read(path);
-      return file && renamed(file);
-    });
-    if (
-      after.diagnosis.errors.length > before.diagnosis.errors.length ||
-      resolution(after) !== resolution(before)
-    )
-      throw new Refusal(`\`${newName}\` would clash with another name, and change the program.`);
+    // Each reading of a file is an object of its own.
+    const old = before.diagnosis.statements.map(({ syntax }) => syntax);
+    const files = new Map(
+      [...new Set(old.map(({ span }) => span.file))].map((file) => [file, reread(file)]),
+    );
+    const after = findNames(
+      old.flatMap((one) => (files.get(one.span.file) ?? [one]).shift() ?? []),
+    );
+    const hidesType = ({ name, defines }: Occurrence): boolean =>
+      defines === "datatype" &&
+      name === newName.toLowerCase() &&
+      CLASS_MEMBERS.scalar.some((base) => base === name);
+    if (after.some(hidesType) || resolution(after) !== resolution(before.names)) throw clash;
   }
 }
 
@@ -73,7 +89,7 @@ function isName(text: string): boolean {
 }
 
 /** Which occurrences belong together, whatever they are called. */
-function resolution({ names }: Analysis): string {
+function resolution(names: readonly Occurrence[]): string {
   const numbers = new Map<Entity | undefined, number>([[undefined, 0]]);
   for (const { entity } of names) if (!numbers.has(entity)) numbers.set(entity, numbers.size);
   return names.map(({ entity }) => numbers.get(entity)).join();

@@ -94,7 +94,7 @@ export class Service {
     const name = this.ownName(cursor);
     const programs = this.programsWith(name, cursor.file);
     const places = occurrencesOf(name, programs).map(({ place }) => place);
-    checkRename(places, newName, programs, this.read);
+    checkRename(places, newName, programs);
     return places;
   }
 

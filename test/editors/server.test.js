@@ -184,7 +184,7 @@ describe("rename", () => {
   });
 
   test("takes a keyword to the callers in other files", async () => {
-    const { changes } = await ask("rename", 'load "lib/shapes"; area(1, ¦h := 2);', {
+    const { changes } = await ask("rename", 'load "lib/shapes"; load; area(1, ¦h := 2);', {
       newName: "tall",
     });
     const counts = Object.entries(changes).map(([uri, edits]) => [
@@ -202,6 +202,8 @@ describe("rename", () => {
     ["let ¦a = 1; b = 2 in a + b;", "b", /clash/],
     ["¦a = [1]; sum(a);", "sum", /clash/],
     ["¦a = 1; a;", "help", /clash/],
+    ["datatype ¦p(bool);", "int", /clash/],
+    ["let (¦a, b) = (1, 2) in 3;", "b", /clash/],
     ["¦a = 1;", "then", /cannot be a name/],
     ["¦a = 1;", "b c", /cannot be a name/],
     ["¦sum([1]);", "b", /that the program defines/],
