@@ -1,5 +1,5 @@
 /** The command line. */
-import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { Command, CommanderError, Option } from "commander";
 import * as processes from "node:child_process";
 import * as fs from "node:fs";
 import { version } from "../../package.json";
@@ -20,6 +20,7 @@ import { BACKENDS } from "./execution/backends.ts";
 import { parseSize } from "./options/compiler.ts";
 import { withArgumentOptions, withDataOptions } from "./options/data.ts";
 import { withInspectOptions } from "./options/inspect.ts";
+import { integerIn } from "./options/integers.ts";
 import { withMpiOptions } from "./options/mpi.ts";
 import { withProfileOptions } from "./options/profile.ts";
 import { readTuning } from "./options/tuning.ts";
@@ -27,13 +28,6 @@ import { replCommand } from "./repl/command.ts";
 import { readProgram } from "./sources.ts";
 
 const MOST_THREADS = 1024;
-
-function integerIn(low: number, high: number): (text: string) => number {
-  return (text) => {
-    if (/^-?\d+$/.test(text) && Number(text) >= low && Number(text) <= high) return Number(text);
-    throw new InvalidArgumentError(`Expected a whole number from ${low} to ${high}.`);
-  };
-}
 
 function compilingCommand(cli: Command, name: string, description: string): Command {
   return cli
@@ -143,7 +137,7 @@ function commandLine(io: ProcessIo): Command {
     // The server ends the process itself.
     .action(() => new Promise(() => loadBundle("./server.cjs")));
 
-  addExploreCommand(cli, show, integerIn);
+  addExploreCommand(cli, show);
 
   replCommand(cli, io, integerIn(MIN_INT, MAX_INT));
 

@@ -6,8 +6,11 @@
  * Before it gives any, it reads its own output back and compares every token and comment.
  */
 import { printer } from "prettier/doc";
+import { diagnose } from "../frontend/diagnose.ts";
 import { Parser } from "../frontend/syntax/parser.ts";
 import { createLexer } from "../frontend/syntax/tokens.ts";
+import { refusal } from "../source/diagnostic.ts";
+import type { Edit } from "../source/edits.ts";
 import type { SourceFile } from "../source/span.ts";
 import type { Doc } from "./gaps.ts";
 import { layOut } from "./layout.ts";
@@ -15,12 +18,6 @@ import { readTokens, type Word } from "./tokens.ts";
 import { readTree } from "./tree.ts";
 
 export const LINE_WIDTH = 100;
-
-export interface Edit {
-  readonly start: number;
-  readonly end: number;
-  readonly text: string;
-}
 
 /** Its methods throw what the parser does for a syntax error. Lines must end in `\n` alone. */
 export class Formatter {
@@ -57,7 +54,8 @@ export class Formatter {
   }
 }
 
-export function applyEdits(text: string, edits: readonly Edit[]): string {
-  const pieces = edits.map((edit, k) => text.slice(edits[k - 1]?.end, edit.start) + edit.text);
-  return pieces.join("") + text.slice(edits.at(-1)?.end);
+/** Throws the syntax errors that parse, such as a missing `;`. Joining their lines would hide what was meant. */
+export function refuseMistakes(file: SourceFile): void {
+  const errors = diagnose(file).errors.filter(({ kind }) => kind === "syntax");
+  if (errors.length > 0) throw refusal(errors);
 }

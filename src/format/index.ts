@@ -1,7 +1,8 @@
 /** The entry of `dist/formatter.cjs`, which the `format` command loads when it runs. */
 import { decodeText } from "../data/text.ts";
 import { errorsOf } from "../source/diagnostic.ts";
-import { applyEdits, Formatter } from "./format.ts";
+import { applyEdits } from "../source/edits.ts";
+import { Formatter, refuseMistakes } from "./format.ts";
 import { editBytes } from "./saved-file.ts";
 
 export { Formatter };
@@ -14,6 +15,7 @@ export function formatFile(
 ): Uint8Array | string {
   const text = decodeText(bytes);
   try {
+    refuseMistakes({ name, text });
     const edits = formatter.edits({ name, text });
     if (edits.length === 0) return bytes;
     const formatted = editBytes(bytes, edits);

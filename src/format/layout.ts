@@ -114,7 +114,8 @@ function binding([left, binder, right]: readonly Node[]): Doc {
   // The parameters of a `=>` stay beside its name.
   const staysBeside =
     right.kind === "binding" || (right.kind === "token" && widthOf(right) <= LONGEST_UNBROKEN);
-  if (staysBeside && left.kind !== "header") return [head, after(" ", right)];
+  if (staysBeside && left.kind !== "header")
+    return [head, right.kind === "token" ? hang(INDENT, after(" ", right)) : after(" ", right)];
   if (isTiny(left)) return [head, hang(widthOf(left) + widthOf(binder) + 2, after(" ", right))];
   return group([head, hang(INDENT, after(line, right))]);
 }

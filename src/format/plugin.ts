@@ -7,7 +7,7 @@
  */
 import type { Parser, Printer, SupportLanguage } from "prettier";
 import { errorsOf } from "../source/diagnostic.ts";
-import { Formatter, LINE_WIDTH } from "./format.ts";
+import { Formatter, LINE_WIDTH, refuseMistakes } from "./format.ts";
 import type { Doc } from "./gaps.ts";
 
 interface Root {
@@ -31,6 +31,7 @@ export const printers: Record<string, Printer<Root>> = {
 
 function parse(text: string): Root {
   try {
+    refuseMistakes({ name: "", text });
     return { document: new Formatter().document({ name: "", text }), end: text.length };
   } catch (error) {
     const first = errorsOf(error).at(0);

@@ -7,7 +7,7 @@
  * The byte-order mark and the encoding are thus kept, even a mixed one. New lines end as most do.
  */
 import { decodeText, utf16Of } from "../data/text.ts";
-import { applyEdits, type Edit } from "./format.ts";
+import { applyEdits, type Edit } from "../source/edits.ts";
 
 /** `edits` are in ASCII, and refer to the text that `decodeText` makes of the bytes. */
 export function editBytes(bytes: Uint8Array, edits: readonly Edit[]): Uint8Array {

@@ -5,7 +5,7 @@
  *
  * A rename is tried out: the renamed programs must resolve every name as the old ones do.
  */
-import { applyEdits } from "../format/format.ts";
+import { applyEdits } from "../source/edits.ts";
 import type { Statement } from "../frontend/syntax/ast.ts";
 import { Parser } from "../frontend/syntax/parser.ts";
 import { createLexer, Name, tokenize } from "../frontend/syntax/tokens.ts";

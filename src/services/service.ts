@@ -7,7 +7,8 @@
  * Nothing in this folder knows a protocol, needs Node or runs the user's program. The service is
  * never told of changes: it keeps a check for as long as the files that it read have the same text.
  */
-import { Formatter, type Edit } from "../format/format.ts";
+import { Formatter, refuseMistakes } from "../format/format.ts";
+import type { Edit } from "../source/edits.ts";
 import { outline } from "../frontend/describe.ts";
 import { errorsOf } from "../source/diagnostic.ts";
 import type { SourceFile } from "../source/span.ts";
@@ -113,6 +114,7 @@ export class Service {
   /** Gives nothing if the file has a syntax error. */
   format(file: string): Edit[] | undefined {
     try {
+      refuseMistakes(this.source(file));
       return (this.formatter ??= new Formatter()).edits(this.source(file));
     } catch (error) {
       if (errorsOf(error).length === 0) throw error;
@@ -124,7 +126,7 @@ export class Service {
     const analysis = this.analysis(file);
     return analysis.names.flatMap(({ name, defines, entity, place, statement }) => {
       const checked = analysis.checked(statement);
-      if (!defines || entity?.scope || !checked) return [];
+      if (!defines || name === "" || entity?.scope || !checked) return [];
       const { start, end } = outline(checked).span;
       const whole = { ...place, start, end: Math.max(end, place.end) };
       return { name, kind: defines, type: typeOfGlobal(name, checked), place, whole };

@@ -1,5 +1,6 @@
 // Formats text in memory, and says what formatting must leave as it was.
-import { applyEdits, Formatter } from "../../src/format/format.ts";
+import { Formatter } from "../../src/format/format.ts";
+import { applyEdits } from "../../src/source/edits.ts";
 import { Parser } from "../../src/frontend/syntax/parser.ts";
 
 const [formatter, parser] = [new Formatter(), new Parser()];

@@ -33,6 +33,7 @@ test.each([
   ["function twice(g) = x => g(g(x));\n(twice\nnegate)(1);", "1"],
   ["datatype var(int); var x = var(4); x;", "4"],
   ["datatype p(int, int); p(a, b) = p(1, 2); a + b;", "3"],
+  ["n = 1; if n < 2 % base-case % then 1 else n % TODO: fix % + 1;", "1"],
   ["1 % one % + 2 % 2 items %;", "3"],
 ])("%j only looks like a mistake", (text, result) => {
   expect(run(text)).toEqual([result]);

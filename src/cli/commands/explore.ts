@@ -11,15 +11,12 @@ import { neslPath } from "../../node/source-files.ts";
 import type { SourceFile } from "../../source/span.ts";
 import { UsageError } from "../errors.ts";
 import { checkNotSource, writeAtomically } from "../files.ts";
+import { integerIn } from "../options/integers.ts";
 import { readProgram } from "../sources.ts";
 
 const OPENED = /(?<=<script id="opened" type="application\/json">)\s*null\s*/;
 
-export function addExploreCommand(
-  cli: Command,
-  show: (text: string) => void,
-  integerIn: (low: number, high: number) => (text: string) => number,
-): void {
+export function addExploreCommand(cli: Command, show: (text: string) => void): void {
   cli
     .command("explore")
     .description("serve a page that shows each stage of the compiler, and runs programs")

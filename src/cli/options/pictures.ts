@@ -1,21 +1,18 @@
 /** The options of `run` for pictures of results, and for windows. */
-import { InvalidArgumentError, Option, type Command } from "commander";
+import { Option, type Command } from "commander";
+import { resolve } from "node:path";
 import { HOST } from "../../node/local-server.ts";
 import { KINDS, type Kind } from "../../pictures/plots/kinds.ts";
 import { UsageError } from "../errors.ts";
 import { isPicture } from "../picture-file.ts";
 import { checkWritable } from "../files.ts";
+import { integerIn } from "./integers.ts";
 
 export interface PictureFlags {
   readonly plot?: Kind;
   readonly picture?: string;
   readonly events?: string;
   readonly port?: number;
-}
-
-function portNumber(text: string): number {
-  if (/^\d{1,5}$/.test(text) && Number(text) <= 65535) return Number(text);
-  throw new InvalidArgumentError("Expected a whole number from 0 to 65535.");
 }
 
 export function withPictureOptions(command: Command): Command {
@@ -33,7 +30,7 @@ export function withPictureOptions(command: Command): Command {
       "serve no page, and take the windows' clicks and keys from a file",
     ),
     new Option("--port <n>", `the port on ${HOST} for the windows' page (default: any free one)`)
-      .argParser(portNumber)
+      .argParser(integerIn(0, 65535))
       .conflicts(["picture", "events"]),
   ];
   for (const option of options) command.addOption(option.helpGroup("Pictures and windows:"));
@@ -48,6 +45,7 @@ export function checkPictureFlags({
   if (plot && !isPicture(output)) throw new UsageError("--plot needs -o FILE.svg or -o FILE.png");
   if (picture === undefined) return;
   if (!isPicture(picture)) throw new UsageError("--picture needs a name that ends in .svg or .png");
-  if (picture === output) throw new UsageError(`--picture and --output both name ${picture}`);
+  if (output !== undefined && resolve(picture) === resolve(output))
+    throw new UsageError(`--picture and --output both name ${picture}`);
   checkWritable(picture);
 }

@@ -14,7 +14,7 @@ import { join } from "node:path";
 import type { Screen } from "../../../runtime/js/system.ts";
 import { makePipes } from "../../node/processes.ts";
 import { withScratchFolder } from "../../node/toolchains/cache.ts";
-import { Request } from "../../pictures/windows/requests.ts";
+import { isDrawing, Request } from "../../pictures/windows/requests.ts";
 
 const { O_RDONLY, O_WRONLY, O_RDWR, O_NONBLOCK } = constants;
 
@@ -36,7 +36,7 @@ export function lendingScreen<T>(
         if (thrown.length > 0) continue;
         try {
           const reply = screen.serve(request, data);
-          if (request < Request.Fill) writeSync(outgoing, Int32Array.of(reply.length, ...reply));
+          if (!isDrawing(request)) writeSync(outgoing, Int32Array.of(reply.length, ...reply));
         } catch (error) {
           thrown.push(error);
           closeSync(outgoing);

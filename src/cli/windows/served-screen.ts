@@ -3,7 +3,7 @@ import { MessageChannel, receiveMessageOnPort, Worker } from "node:worker_thread
 import type { Screen } from "../../../runtime/js/system.ts";
 import { Unavailable } from "../../node/errors.ts";
 import { RemoteScreen } from "../../pictures/windows/remote-screen.ts";
-import { Request } from "../../pictures/windows/requests.ts";
+import { isInput, Request } from "../../pictures/windows/requests.ts";
 import {
   Counter,
   MOST_BACKLOG,
@@ -36,12 +36,12 @@ export class ServedScreen implements Screen {
 
   serve(request: Request, data: Int32Array): readonly number[] {
     if (!this.server) this.start();
-    if (request >= Request.Poll && request <= Request.Drag) {
+    if (isInput(request)) {
       this.hasListened = true;
       for (let message; (message = this.receive(0));) this.deliver(message);
     }
     const reply = this.remote.serve(request, data);
-    if (this.remote.isStarved) this.deliver(this.receive(WAIT_MS));
+    if (this.remote.isWaiting) this.deliver(this.receive(WAIT_MS));
     return reply;
   }
 

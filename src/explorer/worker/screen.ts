@@ -25,15 +25,15 @@ export class PageScreen implements Screen {
   }
 
   pause(): Promise<void> | undefined {
-    const { isStarved } = this.remote;
-    const wantsReceipt = !isStarved && (this.hasPolled || ++this.unconfirmed > MOST_UNCONFIRMED);
+    const { isWaiting } = this.remote;
+    const wantsReceipt = !isWaiting && (this.hasPolled || ++this.unconfirmed > MOST_UNCONFIRMED);
     if (this.unsent.length > 0 || wantsReceipt)
       this.post({ kind: "drawn", requests: this.unsent, wantsReceipt });
-    [this.unsent, this.hasPolled, this.remote.isStarved] = [[], false, false];
-    if (!isStarved && !wantsReceipt) return undefined;
+    [this.unsent, this.hasPolled, this.remote.isWaiting] = [[], false, false];
+    if (!isWaiting && !wantsReceipt) return undefined;
     this.unconfirmed = 0;
     return new Promise(
-      (resolve) => (this.wake = { on: isStarved ? "action" : "receipt", resolve }),
+      (resolve) => (this.wake = { on: isWaiting ? "action" : "receipt", resolve }),
     );
   }
 

@@ -1,5 +1,5 @@
 /** The language services, for the editor. A worker serves either these or the compiler's requests. */
-import type { Edit } from "../../format/format.ts";
+import type { Edit } from "../../source/edits.ts";
 import type { Sources } from "../../services/analysis.ts";
 import { explain } from "../../services/explain.ts";
 import { Service } from "../../services/service.ts";

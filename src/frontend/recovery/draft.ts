@@ -8,19 +8,13 @@
  * if the edit has cut a token or a comment.
  */
 import type { IToken } from "chevrotain";
+import type { Edit } from "../../source/edits.ts";
 import { spanOf, type Span } from "../../source/span.ts";
 import { endOf, spanOfTokens, type Source } from "../syntax/base-parser.ts";
 import type { Parser } from "../syntax/parser.ts";
 import { HOLE } from "../syntax/sugar.ts";
 import { Name } from "../syntax/tokens.ts";
 import { follow } from "./kinds.ts";
-
-/** Puts NESL in place of a stretch of text. In `text`, `?` stands for a missing name or expression. */
-export interface Edit {
-  readonly start: number;
-  readonly end: number;
-  readonly text: string;
-}
 
 /** The lexer gives no ends, so only the tokens of an edit have one. */
 export function isInserted(token: IToken): boolean {
@@ -102,7 +96,7 @@ export class Draft {
     return low;
   }
 
-  /** Gives a function that takes the edit back. */
+  /** In `text`, `?` stands for a missing name or expression. Gives a function that takes the edit back. */
   apply({ start, end, text }: Edit): () => void {
     const before = { text: this.text, tokens: this.tokens };
     const { line, column } = spanOf(this.file, start, end);

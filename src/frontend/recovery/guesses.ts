@@ -7,7 +7,8 @@
  */
 import { Diagnostic } from "../../source/diagnostic.ts";
 import type { Failure } from "../syntax/parser.ts";
-import { isInserted, type Edit } from "./draft.ts";
+import type { Edit } from "../../source/edits.ts";
+import { isInserted } from "./draft.ts";
 import { IF, inHeader } from "./habits/habit.ts";
 import { CLOSERS, isTerminator, kindOf } from "./kinds.ts";
 import type { Place } from "./place.ts";

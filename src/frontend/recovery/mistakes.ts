@@ -9,7 +9,8 @@
 import { Diagnostic } from "../../source/diagnostic.ts";
 import { endOf } from "../syntax/base-parser.ts";
 import type { Failure } from "../syntax/parser.ts";
-import { isInserted, type Edit } from "./draft.ts";
+import type { Edit } from "../../source/edits.ts";
+import { isInserted } from "./draft.ts";
 import { bestGuess, explained } from "./guesses.ts";
 import { EXPRESSIONS } from "./habits/expressions.ts";
 import { inHeader, type Habit } from "./habits/habit.ts";

@@ -20,7 +20,7 @@ import { Names, type Self } from "./names.ts";
 import { writtenType } from "./signature.ts";
 import { letExpr, tupleExpr, tuplePattern, valueOf } from "./tree.ts";
 import type { Binding, Expr, Local } from "./tree.ts";
-import { arrow, construct, fresh, instantiate, sequenceOf, STRING } from "./type.ts";
+import { arrow, construct, fresh, instantiate, itemsOf, sequenceOf, STRING } from "./type.ts";
 import type { Type } from "./type.ts";
 import { unknownName } from "./unknown-names.ts";
 
@@ -135,7 +135,7 @@ export class Inference {
     const [yes, no] = this.all([expr.yes, expr.no]);
     const agree = expectType(this.names.scope, yes.type, no.type, {
       subject: "the branches of `if` must have one type",
-      topic: "else",
+      topic: hasBareComma(expr.no) && itemsOf(yes.type).length === 1 ? "else," : "else",
       model: { what: "the other branch", span: resultOf(expr.yes).span },
       span: resultOf(expr.no).span,
     });
@@ -311,4 +311,10 @@ function named(value: Expr, bindings: Binding[]): Expr {
   const pattern = temporary(value.type);
   bindings.push({ pattern, value });
   return valueOf(pattern, value.span);
+}
+
+function hasBareComma({ kind, span }: ast.Expr): boolean {
+  return (
+    kind === "tuple" && span.file.text[span.start - 1] !== "(" && span.file.text[span.start] !== "("
+  );
 }

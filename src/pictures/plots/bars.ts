@@ -69,7 +69,11 @@ export function barFigure(data: Data): Figure {
       },
       series: columns.map((column, k) => ({
         type: "bar",
-        ...{ name: names[k], silent: true, clip: false, barGap: "8%", barCategoryGap: "22%" },
+        name: names[k],
+        silent: true,
+        clip: false,
+        barGap: "8%",
+        barCategoryGap: "22%",
         data: rows.map((row) => {
           if (row === undefined) return NaN;
           const [value, exact] = [column[row] || 0, series[k].y[row]];

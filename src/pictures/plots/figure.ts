@@ -105,7 +105,9 @@ export function axis(
 ): Axis {
   return {
     type: "value",
-    ...{ min, max, containShape: false },
+    min,
+    max,
+    containShape: false,
     minInterval: isWhole ? 1 : undefined,
     name: shortened(title, 70),
     nameLocation: side === "x" ? "middle" : "end",

@@ -14,6 +14,8 @@ import { Scale } from "./scale.ts";
 import type { Data } from "./series.ts";
 
 const [FEWEST_BINS, MOST_BINS] = [8, 120];
+/** So many ints get a bin each, and their labels still fit. */
+const MOST_WHOLE_BINS = 30;
 const LEAST_HEIGHT = 3;
 
 export function histogramFigure({ series, isNested }: Data): Figure {
@@ -36,7 +38,10 @@ export function histogramFigure({ series, isNested }: Data): Figure {
     notes:
       scale.finite === 0
         ? notesOn([scale])
-        : [`Bins of ${numeral(width)}; ${numeral(scale.finite)} in all.`, ...notesOn([scale])],
+        : [
+            `Bins of ${scale.withFactor(numeral(width))}; ${numeral(scale.finite)} in all.`,
+            ...notesOn([scale]),
+          ],
     options: {
       legend,
       xAxis: axis("x", [start - margin, start + count * width + margin], {
@@ -50,8 +55,13 @@ export function histogramFigure({ series, isNested }: Data): Figure {
       }),
       series: layers.map((counts, k) => ({
         type: "bar",
-        ...{ name: names.at(k), color: COLOURS[k % COLOURS.length], silent: true, clip: false },
-        ...{ barWidth: pixels - 1, barGap: "-100%", barMinHeight: LEAST_HEIGHT },
+        name: names.at(k),
+        color: COLOURS[k % COLOURS.length],
+        silent: true,
+        clip: false,
+        barWidth: pixels - 1,
+        barGap: "-100%",
+        barMinHeight: LEAST_HEIGHT,
         itemStyle: { opacity: layers.length > 1 ? 0.6 : 1 },
         data: counts.flatMap((n, bin) => (n > 0 ? [[start + (bin + 0.5) * width, n]] : [])),
       })),
@@ -66,7 +76,8 @@ function binsOf({ low, high, finite, isWhole }: Scale): {
   count: number;
 } {
   if (low === high) return { start: low - 1.5, width: 1, count: 3 };
-  if (isWhole && high - low < 30) return { start: low - 0.5, width: 1, count: high - low + 1 };
+  if (isWhole && high - low < MOST_WHOLE_BINS)
+    return { start: low - 0.5, width: 1, count: high - low + 1 };
   const least = (high - low) / Math.min(MOST_BINS, Math.max(FEWEST_BINS, 2 * Math.cbrt(finite)));
   const decade = 10 ** Math.floor(Math.log10(least));
   const round =

@@ -63,6 +63,11 @@ export class Scale {
     return title && rule ? `${title} (${rule})` : title + rule;
   }
 
+  /** A distance as it is shown, with its factor. */
+  withFactor(distance: string): string {
+    return this.power === 0 ? distance : `${distance} × 1e${this.power}`;
+  }
+
   private shown(value: number | bigint): number {
     const shifted = difference(value, this.offset);
     return !Number.isFinite(shifted)

@@ -1,5 +1,5 @@
 /** The windows of a program, kept up to date from its requests. */
-import { PEN_LENGTH, Request } from "./requests.ts";
+import { isDrawing, PEN_LENGTH, Request } from "./requests.ts";
 import { Scene } from "./scene.ts";
 
 /** A window, as a page shows it. */
@@ -20,13 +20,16 @@ export class Desktop {
   last?: Scene;
 
   apply(request: Request, data: Int32Array): void {
-    if (request === Request.Open)
-      return void this.open.set(++this.opened, (this.last = new Scene(data)));
+    if (request === Request.Open) {
+      this.last = new Scene(data);
+      this.open.set(++this.opened, this.last);
+      return;
+    }
     const window = data[0];
     const scene = this.open.get(window);
     this.drags.clear();
     if (!scene) return;
-    if (request >= Request.Fill) scene.draw(request, data);
+    if (isDrawing(request)) scene.draw(request, data);
     else if (request === Request.Close) this.open.delete(window);
     else if (request === Request.Drag) {
       const [[x, y]] = scene.pointsIn(data.subarray(PEN_LENGTH, PEN_LENGTH + 2));

@@ -43,6 +43,10 @@ export enum Request {
   Paragraph,
 }
 
+export const isInput = (request: Request): boolean =>
+  request >= Request.Poll && request <= Request.Drag;
+export const isDrawing = (request: Request): boolean => request >= Request.Fill;
+
 export const PEN_LENGTH = 7;
 
 /** The reply for a drag that ended where it began. */

@@ -20,6 +20,9 @@ import { PEN_LENGTH, Request, textIn } from "./requests.ts";
 
 const [GREYS, BLACK, WHITE, XOR] = [-1, 0, 63, 64];
 
+/** Below this brightness, of 255, a button reads better in white. */
+const DARK = 110;
+
 /** The data of a path, which may be joined to that of its neighbours, or else whole elements. */
 type Shape = { readonly path: string; readonly stroke?: number } | { readonly elements: string };
 
@@ -106,10 +109,11 @@ export class Scene {
     }
   }
 
+  /** Edges are not smoothed, so that drawing in the background's colour erases, as on X11. */
   svg(): string {
     const { width, height } = this;
     return (this.rendered ??= [
-      `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" ${FONT} xml:space="preserve" stroke-linecap="round" stroke-linejoin="round" style="isolation:isolate">`,
+      `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" ${FONT} xml:space="preserve" stroke-linecap="round" stroke-linejoin="round" shape-rendering="crispEdges" style="isolation:isolate">`,
       `<title>${escaped(this.title)}</title>`,
       `<rect width="${width}" height="${height}" fill="${this.paint(this.background)}"/>`,
       ...runsOf(this.marks.values()).map((run) => this.group(run)),
@@ -130,7 +134,7 @@ export class Scene {
   private button(box: Rect, colour: number, name: string): void {
     this.fill(box, colour);
     const [red, green, blue] = this.partsOf(colour);
-    const ink = 0.3 * red + 0.6 * green + 0.1 * blue < 110 ? WHITE : BLACK;
+    const ink = 0.3 * red + 0.6 * green + 0.1 * blue < DARK ? WHITE : BLACK;
     const face = `<rect ${placed(box)} fill-opacity="0" stroke="#000" stroke-width="2"/>`;
     const elements = `<g role="button" aria-label="${escaped(name)}">${face}${centredText(name, box)}</g>`;
     this.add({ box, colour: ink, shape: { elements } });
@@ -164,9 +168,7 @@ export class Scene {
         : "";
     const contents = "path" in shape ? `<path d="${text}"${stroke}/>` : text;
     const clipped = `<svg ${placed(box)} viewBox="${box.x} ${box.y} ${box.width} ${box.height}" fill="${paint}">${contents}</svg>`;
-    return colour === XOR
-      ? `<g style="mix-blend-mode:difference" shape-rendering="crispEdges">${clipped}</g>`
-      : clipped;
+    return colour === XOR ? `<g style="mix-blend-mode:difference">${clipped}</g>` : clipped;
   }
 
   private partsOf(colour: number): number[] {

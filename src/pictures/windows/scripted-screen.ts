@@ -3,7 +3,7 @@ import type { Screen } from "../../../runtime/js/system.ts";
 import { Desktop } from "./desktop.ts";
 import { refuse, type Line } from "./event-file.ts";
 import { replyOf, type Action } from "./events.ts";
-import { partsIn, Request, STAYED, type Part } from "./requests.ts";
+import { isInput, partsIn, Request, STAYED, type Part } from "./requests.ts";
 
 /** A program that has polled this often since the last event is taken to be waiting for another. */
 export const MOST_EMPTY_POLLS = 2000;
@@ -25,7 +25,7 @@ export class ScriptedScreen implements Screen {
   serve(request: Request, data: Int32Array): readonly number[] {
     this.desktop.apply(request, data);
     if (request === Request.Open) return [this.desktop.opened];
-    if (request < Request.Poll || request > Request.Drag) return [];
+    if (!isInput(request)) return [];
     for (; this.next < this.lines.length; this.advance()) {
       const line = this.lines[this.next];
       if (line.kind === "idle") {

@@ -1,5 +1,5 @@
 /** The loops, conditionals, comprehensions and brackets of other languages: `[x for x in xs]`, `xs[1:]`. */
-import { LOOPS } from "../../syntax/foreign-names.ts";
+import { FOREIGN_NAMES, LOOPS } from "../../syntax/foreign-names.ts";
 import { kindOf } from "../kinds.ts";
 import type { Place } from "../place.ts";
 import { EACH, IF, inCondition, inHeader, isInfix, isStuck, LET, type Habit } from "./habit.ts";
@@ -25,8 +25,12 @@ function comprehension(_: RegExpExecArray, p: Place): string {
 
 function slice(_: RegExpExecArray, { opener }: Place): string {
   const sequence = opener?.is("Name", -1) ? opener.token(-1)?.image : "xs";
-  const [from, to, step] = (opener?.contents ?? "i:j").split(":").map((part) => part.trim());
+  const [from, to, step = ""] = (opener?.contents ?? "i:j").split(":").map((part) => part.trim());
   const bound = (text: string): string => text.replace(/^-/, `#${sequence} - `);
+  if (opener?.contents?.includes(","))
+    return "NESL has no slices; index one level at a time, so that a column is `{row[j] : row in m}`";
+  if (step.startsWith("-") && (from || to || step !== "-1"))
+    return `NESL has no slices; write \`reverse(subseq(${sequence}, start, end))\``;
   const call =
     step === "-1"
       ? `reverse(${sequence})`
@@ -55,6 +59,18 @@ const CONTROL: readonly Habit[] = [
   {
     text: /(?:for|foreach)(?= *\(| +[\w, ]+? +(?:in\b|=))|while(?= *\(| +.*(?::|\bdo)\s*$)|do(?= *\{)/,
     say: LOOPS,
+    isForeign: true,
+  },
+  {
+    text: /switch(?= *\(.*\)\s*\{)|match(?= +.*: *$)/,
+    when: (p) => p.isFirst || p.beginsLine,
+    say: FOREIGN_NAMES.get("switch") ?? "",
+    isForeign: true,
+  },
+  {
+    text: /try(?= *[:{])|except\b(?=[\w ]*:)/,
+    when: (p) => p.isFirst || p.beginsLine,
+    say: "NESL has no exceptions; test with `if`, and stop the program with `error`",
     isForeign: true,
   },
   {

@@ -21,8 +21,9 @@ function pattern(...parts: readonly RegExp[]): RegExp {
 const BEFORE_CODE =
   /(?=[ \t]*(?:\(|#?[\w.]+(?:[([]|[ \t]*(?:[-+*/=<>;,)\]}|!:&?]|% *\d|(?:then|else|in|and|or|if|for)\b))|(?:\d+|\w{1,2})[ \t]*$))/;
 
-/** The next `%` does not end its line or an item, as the one that closes a comment does. */
-const UNPAIRED = /(?![^%]*%[ \t]*(?:$|[;,)\]}]))/;
+/** The next `%` does not end its line or an item, or precede an operator, as the one that closes a comment does. */
+const UNPAIRED =
+  /(?![^%]*%[ \t]*(?:$|[;,)\]}])|[^%\n]*%[ \t]*(?:[+*/^<>=|:]|- |(?:then|else|in|and|or)\b))/;
 
 /** Any further lines that have four words in a row, and nothing of a statement. */
 const PROSE = /(?:\n(?! *(?:if|then|else|let|in)\b)(?=.*\w \w+ \w+ \w)[^\n%={#]*(?<!;)$)*/;
@@ -30,9 +31,10 @@ const PROSE = /(?:\n(?! *(?:if|then|else|let|in)\b)(?=.*\w \w+ \w+ \w)[^\n%={#]*
 /** No `%` follows, or the next begins a comment: words follow it, and code or nothing precedes it. */
 const RUNS_ON = /(?=[^%]*(?![^])|(?=[^%]*?(?:[;=]|^[ \t]*%))[^%]*%[ \t]*[\w(])/;
 
-function remainder([, right = "b"]: RegExpExecArray, p: Place): string {
-  const left = p.is("Name Int", -1) && !p.is("#", -2) ? p.token(-1)?.image : "a";
-  const operands = `(${left}, ${right})`;
+function remainder([, right]: RegExpExecArray, p: Place): string {
+  const isWhole = p.is("Name Int", -1) && !p.is("# * / ^", -2);
+  const operands =
+    isWhole || right ? `(${isWhole ? p.token(-1)?.image : "..."}, ${right || "..."})` : "(x, y)";
   return `for a remainder, write \`mod${operands}\` or \`rem${operands}\`, since \`%\` begins a comment`;
 }
 
@@ -121,7 +123,7 @@ export const QUOTES: readonly Habit[] = [
     mayParse: true,
   },
   {
-    text: /"(?:[^"\n\\]|\\.)*?(?=\)*;?[ \t]*$)(?=[^"]*(?:"\w|(?![^])))/,
+    text: /"(?:[^"\n\\]|\\.)*?(?=\)*;?[ \t]*$)(?=(?:[^"\\]|\\[^])*(?:"\w|(?![^])))/,
     say: 'this string is not closed on its line; end it with `"`',
     fix: '""',
     isGuess: true,

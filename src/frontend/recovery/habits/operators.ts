@@ -86,6 +86,13 @@ export const OPERATORS: readonly Habit[] = [
     misreading: "`!` only quotes the name after it",
   },
   {
+    text: /not(?= +[\w.]+ *(?:[=/<>]=|[<>]))/,
+    say: "`not` is a function, so put all of the condition in its parentheses: `not(...)`",
+    fix: "",
+    mayParse: true,
+    misreading: "this flips the bits of the one word after it",
+  },
+  {
     text: /\*\*(?= *\d*\.)/,
     say: "write `expt(x, y)` for a float exponent",
     fix: "*",
