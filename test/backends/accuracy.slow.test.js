@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { compile } from "../../dist/index.js";
 import { rewriteShaders } from "../gpu/shader-modes.js";
+import { isSweep } from "../support/corpus.js";
 import { lacks } from "../support/nessie.js";
 
 const COUNT = Number(process.env.NESSIE_SAMPLES ?? 12_000);
@@ -113,7 +114,7 @@ describe.for([
   ["js", 32],
   ["cpu", 32],
   ["cpu", 64],
-  ["webgpu", 32],
+  ...(isSweep ? [["webgpu", 32]] : []),
   ["webgpu", 32, "liberties"],
   ["webgpu", 64, "liberties"],
 ])("%s at %i bits", ([backend, float, mode]) => {
@@ -132,7 +133,9 @@ describe.for([
   });
   afterAll(() => program?.dispose());
 
-  test.skipIf(lacks(backend)).for(FUNCTIONS)("%s", async (row) => {
+  // SwiftShader is slow to compile the elementary functions of doubles.
+  const isChecked = ([, , ulps]) => isSweep || backend !== "webgpu" || float === 32 || ulps === 0;
+  test.skipIf(lacks(backend)).for(FUNCTIONS.filter(isChecked))("%s", async (row) => {
     const [text, truth, ulps, domain = any] = row;
     const [xs, ys] = [pairs.map(([x]) => format.round(domain(x))), pairs.map(([, y]) => y)];
     const results = await program.call(`f${FUNCTIONS.indexOf(row)}`, xs, ys);

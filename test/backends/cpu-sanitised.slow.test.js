@@ -1,7 +1,7 @@
 // The generated C and its runtime under AddressSanitizer, LeakSanitizer and UBSan, on several teams.
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { CONFORMANCE, expectKnownResult } from "../support/corpus.js";
+import { CONFORMANCE, expectKnownResult, sample } from "../support/corpus.js";
 import { execute, invoke, lacks, scratch } from "../support/nessie.js";
 
 const FLAGS = ["-O0", "-march=native", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
@@ -9,7 +9,7 @@ const FLAGS = ["-O0", "-march=native", "-fsanitize=address,undefined", "-fno-san
 const OWN = ["joins", "prefetches"].map((name) => `test/programs/${name}.nesl`);
 
 describe.skipIf(lacks("cpu"))("sanitised, --no-shortcuts", () => {
-  test.for([...CONFORMANCE, ...OWN])("%s", async (file) => {
+  test.for([...sample(CONFORMANCE, 3), ...OWN])("%s", async (file) => {
     const folder = scratch();
     const [source, program] = [join(folder, "program.c"), join(folder, "program")];
     expect(

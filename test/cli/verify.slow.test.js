@@ -1,10 +1,11 @@
 // `doctor --verify` passes a sound device, and finds out an unsound one.
 import { describe, expect, test } from "vitest";
+import { isSweep } from "../support/corpus.js";
 import { invoke, lacks } from "../support/nessie.js";
 
 const verify = (backend, env) => invoke(["doctor", "--verify", "--backend", backend], { env });
 
-describe.skipIf(lacks("webgpu"))("doctor --verify", () => {
+describe.runIf(isSweep && !lacks("webgpu"))("doctor --verify", () => {
   test("passes a device that takes every liberty", async () => {
     const { code, stdout } = await verify("webgpu", { SHADER_MODE: "liberties" });
     expect(stdout).toMatch(/\n(\d+) of \1 checks passed on .*\.\n$/);

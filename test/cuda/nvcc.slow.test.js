@@ -1,7 +1,7 @@
 // What can be learnt from the real nvcc without a GPU.
 import { describe, expect, test } from "vitest";
 import { isInstalled, read } from "../gpu/targets.js";
-import { CONFORMANCE, isSweep } from "../support/corpus.js";
+import { CONFORMANCE, isSweep, sample } from "../support/corpus.js";
 import { execute, invoke, run, scratch } from "../support/nessie.js";
 
 const SAMPLE = [
@@ -33,14 +33,14 @@ describe.runIf(hasNvcc)("nvcc", () => {
   test("without a GPU, the cuda back end exits 2 and says so", () =>
     expectMissing({ CUDA_VISIBLE_DEVICES: "-1" }, "no CUDA GPU was found"));
 
-  test.for([...SAMPLE, ...(isSweep ? CONFORMANCE.map((file) => [file, 64]) : [])])(
+  test.for([...sample(SAMPLE, 3), ...(isSweep ? CONFORMANCE.map((file) => [file, 64]) : [])])(
     "builds %s with %d-bit floats, and has nothing to say",
     async ([file, bits]) => {
       expect(await nvcc(read(file), bits, [])).toEqual({ code: 0, stdout: "", stderr: "" });
     },
   );
 
-  test.for(BENCHMARKS)("spills no registers in %s", async (name) => {
+  test.for(sample(BENCHMARKS, 4, 1))("spills no registers in %s", async (name) => {
     const text = `${read(`bench/nesl/${name}.nesl`)}bench(100000);`;
     const { stderr } = await nvcc(text, 64, ["-cubin", "-Xptxas", "-v"]);
     expect([...new Set(stderr.match(/\d+(?= bytes spill)/g))], stderr).toEqual(["0"]);

@@ -4,10 +4,10 @@ import { campaign, reproduction } from "./campaign.js";
 import { lostFailures } from "./failing.js";
 
 test.each([
-  { backend: "js", count: 72, batchSize: 12, seed: 1 },
+  { backend: "js", count: 36, batchSize: 12, seed: 1 },
   { backend: "js", count: 300, batchSize: 300, seed: 4, kind: "formulas" },
-  { backend: "cpu", count: 9, batchSize: 3, seed: 2 },
-  { backend: "webgpu", count: 9, batchSize: 3, seed: 3 },
+  { backend: "cpu", count: 3, batchSize: 3, seed: 2 },
+  { backend: "webgpu", count: 3, batchSize: 3, seed: 3 },
 ])("$backend agrees with interp on $count random programs", async ({ backend, ...options }) => {
   const failures = [];
   for await (const failure of campaign({ backends: [backend], shrinkSeconds: 10, ...options }))

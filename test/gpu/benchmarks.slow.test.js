@@ -10,7 +10,7 @@ const ALL = [...SUITES.first, ...SUITES.wide];
 
 describe.for(["webgpu", "cuda"])("%s", (backend) => {
   const works = backend === "cuda" ? !lacksEmulator : !lacks(backend);
-  const chosen = sample(ALL, 2, backend === "cuda" ? 0 : 1);
+  const chosen = sample(ALL, 5, backend === "cuda" ? 2 : 0);
   test.runIf(works).for(chosen)("$name", async ({ source, small_n, small_checksum }) => {
     const program = `${readFileSync(source, "utf8")}\nfirst(bench(${small_n}));`;
     const printed = await outputOf(

@@ -1,5 +1,6 @@
 // The GPU skeletons agree with the CPU's, however teams are made and scheduled.
 import { describe, expect, test } from "vitest";
+import { isSweep } from "../support/corpus.js";
 import { lacks, outputOf, run } from "../support/nessie.js";
 import { emulated, lacksEmulator, ORDERS, read } from "./targets.js";
 
@@ -36,8 +37,10 @@ describe.skipIf(lacks("webgpu"))("webgpu", () => {
 });
 
 describe.skipIf(lacksEmulator)("the CUDA emulator", () => {
-  test.for(ORDERS)("in %s order, under AddressSanitizer", (EMULATOR_ORDER) =>
-    check("--backend cuda --no-shortcuts", emulated({ sanitize: true, EMULATOR_ORDER })),
+  test.for(isSweep ? ORDERS : ["shuffled"])(
+    "in %s order, under AddressSanitizer",
+    (EMULATOR_ORDER) =>
+      check("--backend cuda --no-shortcuts", emulated({ sanitize: true, EMULATOR_ORDER })),
   );
 
   test("with shortcuts and 32-bit floats", () => check("--backend cuda --float 32", emulated()));

@@ -25,7 +25,7 @@ if (isSweep) {
   check(CONFORMANCE.filter(isLarge), "--ranks 4");
   const small = [...CONFORMANCE, ...OWN].filter((file) => !isLarge(file));
   for (const [turn, flags] of DISTRIBUTED.entries())
-    check(sample(small, DISTRIBUTED.length, turn), flags);
+    check(sample(small, 2 * DISTRIBUTED.length, turn), flags);
   check(named("library-reduce-scan", "fusion-updates"), "--ranks 64 --machine cm5 --no-shortcuts");
 }
 

@@ -26,9 +26,14 @@ export const EXAMPLES = programsIn("examples");
 /** `NESSIE_SWEEP=1` runs what is otherwise only sampled. */
 export const isSweep = Boolean(process.env.NESSIE_SWEEP);
 
-/** Every `step`th file from `first` on, or in a sweep all of them. */
-export function sample(files, step, first = 0) {
-  return isSweep ? files : files.filter((_, k) => k % step === first);
+/** These have hundreds of kernels, or long sequences, and take three quarters of the time of a slow setting. */
+const LONG =
+  /\/(?:library-(?:sets|search-sort|structured|extras|scalar-float)|operators|groups|joins|lanes|order|strings|fusion-wide|algorithms-numeric|large-\w+)\.nesl$/;
+
+/** Every `step`th of those that are not long, from `first` on, or in a sweep all of them. */
+export function sample(items, step, first = 0) {
+  if (isSweep) return items;
+  return items.filter((item) => !LONG.test(item)).filter((_, k) => k % step === first);
 }
 
 /** Judges a run as the corpus's own checker does: by its output, or its exit code and error's place. */
