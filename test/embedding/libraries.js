@@ -12,8 +12,8 @@ export const STATS = ["fit", "totals:int", "primes"];
 /** What each of the examples prints. */
 export const EXAMPLE_OUTPUT = `y = 2 x + 1
 stats.nesl:8:13: error: the sequences differ in length: 4 and 3
-        slope = sum({(x - x_mean) * (y - y_mean) : x in xs; y in ys})
-                    ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^
+          sum({(x - x_mean) * (y - y_mean) : x in xs; y in ys}) / sum({(x - x_mean) ^ 2 : x in xs})
+              ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^
 totals 3,0,6
 9592 primes, up to 99991
 `;
