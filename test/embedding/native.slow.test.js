@@ -107,7 +107,9 @@ describe.skipIf(lacks("cpu"))("a C library", () => {
 
     const symbols = await succeed(cwd, "nm", "-g --defined-only stats.o");
     expect(symbols.match(/\S+$/gm)).toEqual(
-      ["close", "error", "fit", "free", "open", "primes", "totals"].map((name) => `stats_${name}`),
+      "close dispose_seq_int error fit fit_keep free open primes primes_keep read_seq_int totals totals_keep"
+        .split(" ")
+        .map((name) => `stats_${name}`),
     );
     await succeed(cwd, "g++", `${STRICT} -pedantic both.cpp sort.o stats.o -pthread`);
     expect(await succeed(cwd, "./a.out")).toBe("2.5 7 0");
