@@ -81,7 +81,7 @@ test("--output takes the last value, and what it writes can be read", async () =
   );
   expect(contents("v.json")).toBe("22.0\n");
   await run("p.nesl --backend js --entry upto --arg @- -o v.CSV", { input: "n\n3\n" });
-  expect(contents("v.CSV")).toBe("\n0\n0,1\n");
+  expect(contents("v.CSV")).toBe('""\n0\n0,1\n');
 });
 
 test("a failure leaves the output file as it was", async () => {
