@@ -206,7 +206,8 @@ export class Queue {
     const [bug, driverError, shortage] = ERROR_KINDS.map((_, k) =>
       errors.map((scopes) => scopes.at(k)).find(Boolean),
     );
-    if (shortage) throw new DeviceError(`the device is out of memory: ${shortage.message}`);
+    if (shortage)
+      throw new DeviceError(`the device is out of memory: ${shortage.message.split("\n")[0]}`);
     if (driverError) throw new DeviceError(`the device's driver failed: ${driverError.message}`);
     if (bug && !this.isLost) throw new Error(`WebGPU refused a command: ${bug.message}`);
     for (const mapping of mappings)

@@ -74,7 +74,8 @@ const REFUSED = {
   ],
   "exhausted memory": [
     "1;\nbig = {float(i) : i in [0:2000000000]};\nbig[5];",
-    /:2:\d+: error: (out of memory|.* do not fit in one buffer)/,
+    // A WebGPU device says so only when it is next waited for.
+    /:2:\d+: error: out of memory|:[23]:\d+: error: the device is out of memory/,
   ],
   "an awkward message": [
     `\nall({if x == 4999 then error("${AWKWARD}") else t : x in [0:5000]});`,

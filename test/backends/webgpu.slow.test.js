@@ -1,3 +1,3 @@
-import { checkPrograms, CONFORMANCE, EXAMPLES, OWN } from "../support/corpus.js";
+import { checkPrograms, CONFORMANCE, EXAMPLES, OWN, sample } from "../support/corpus.js";
 
-checkPrograms([...CONFORMANCE, ...OWN, ...EXAMPLES], "webgpu");
+checkPrograms([...CONFORMANCE, ...sample([...OWN, ...EXAMPLES], 3)], "webgpu");

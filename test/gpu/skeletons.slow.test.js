@@ -1,6 +1,6 @@
 // The GPU skeletons agree with the CPU's, however teams are made and scheduled.
 import { describe, expect, test } from "vitest";
-import { isSweep } from "../support/corpus.js";
+import { isSweep, sample } from "../support/corpus.js";
 import { lacks, outputOf, run } from "../support/nessie.js";
 import { emulated, lacksEmulator, ORDERS, read } from "./targets.js";
 
@@ -31,7 +31,7 @@ describe.skipIf(lacks("webgpu"))("webgpu", () => {
   test("without subgroups", () =>
     check("--backend webgpu", { env: { NESSIE_WEBGPU_SUBGROUPS: "off" } }));
 
-  test.for(["teams of 32", "teams of 64"])("in %s", (SHADER_MODE) =>
+  test.for(sample(["teams of 64", "teams of 32"], 2))("in %s", (SHADER_MODE) =>
     check("--backend webgpu", { env: { NESSIE_WEBGPU_SUBGROUPS: "off", SHADER_MODE } }),
   );
 });

@@ -7,6 +7,9 @@
 
 #include "caller.h"
 
+/* Each back end has its own. */
+static int start(const Program *given, int argc, char **argv);
+
 static const Program *stepped;
 
 static void run_batches(int32_t seed) {
