@@ -12,9 +12,9 @@ import type { ExitStatus } from "./processes.ts";
 const REPORTED_STATUSES = [2, 3];
 
 /** Makes CUDA source read its argument at run time, and send its values as frames. */
-export function forCaller(source: string, { header, start }: Driver): string {
+export function forCaller(source: string, { header, wrapper }: Driver): string {
   const main = source.lastIndexOf(mainText());
-  return selfContained([source.slice(0, main), includes(header), mainText(start)].join("\n"));
+  return selfContained([source.slice(0, main), includes(header), mainText(wrapper)].join("\n"));
 }
 
 export function failureOf({ code, signal }: ExitStatus): Error {

@@ -7,9 +7,6 @@
 
 #include "caller.h"
 
-/* Each back end has its own. */
-static int start(const Program *given, int argc, char **argv);
-
 static const Program *stepped;
 
 static void run_batches(int32_t seed) {
@@ -23,10 +20,12 @@ static void run_batches(int32_t seed) {
   if (pipe) fclose(pipe);
 }
 
-static int start_batches(const Program *parts, int argc, char **argv) {
+/* The program that the back end's `start` is to run. */
+static const Program *in_batches(const Program *parts) {
+  static Program driver;
   stepped = parts;
-  const Program driver = {run_batches, parts->sites, parts->messages};
-  return start(&driver, argc, argv);
+  driver.main = run_batches, driver.sites = parts->sites, driver.messages = parts->messages;
+  return &driver;
 }
 
 #endif

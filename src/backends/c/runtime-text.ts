@@ -49,6 +49,6 @@ export function settingsText({ fastMath }: ImpProgram): string {
   return fastMath ? "#define FAST_MATH\n" : "";
 }
 
-export function mainText(start = "start"): string {
-  return `int main(int argc, char **argv) { return ${start}(&whole, argc, argv); }\n`;
+export function mainText(wrapper = ""): string {
+  return `int main(int argc, char **argv) { return start(${wrapper ? `${wrapper}(&whole)` : "&whole"}, argc, argv); }\n`;
 }

@@ -29,9 +29,9 @@ export interface Units {
  */
 const UNIT_STATEMENTS = { hot: 2500, cold: 8000 };
 
-/** How the program is run: what the runtime's unit includes besides, and the function that `main` calls. */
-export const RUN_ONCE = { header: "c/program/caller.h", start: "start" };
-export const RUN_BATCHES = { header: "c/program/batches.h", start: "start_batches" };
+/** How the program is run: what the runtime's unit includes besides, and any function that wraps the program. */
+export const RUN_ONCE = { header: "c/program/caller.h", wrapper: "" };
+export const RUN_BATCHES = { header: "c/program/batches.h", wrapper: "in_batches" };
 export type Driver = typeof RUN_ONCE;
 
 /** The process that loads the programs of `printServed`. It is all runtime. */
@@ -50,7 +50,7 @@ export function printServed(program: ImpProgram): Units {
 export function printUnits(
   program: ImpProgram,
   target: CTarget,
-  { header, start } = RUN_ONCE,
+  { header, wrapper } = RUN_ONCE,
 ): Units {
   const { groups, cold, references } = findHotCode(program, target.repeats);
   const outsiders = (fns: readonly ImpFn[]): ImpFn[] => {
@@ -96,7 +96,7 @@ export function printUnits(
     target.runtimeFor(program, [...hotCode, ...coldCode].join(""), { lanes: false }),
     includes(target.start, header),
     "extern const Program whole;",
-    mainText(start),
+    mainText(wrapper),
   ];
   return {
     runtime: selfContained(runtime.join("\n")),
