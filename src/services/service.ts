@@ -7,7 +7,7 @@
  * Nothing in this folder knows a protocol, needs Node or runs the user's program. The service is
  * never told of changes: it keeps a check for as long as the files that it read have the same text.
  */
-import { Formatter, refuseMistakes } from "../format/format.ts";
+import { Formatter } from "../format/format.ts";
 import type { Edit } from "../source/edits.ts";
 import { outline } from "../frontend/describe.ts";
 import { errorsOf } from "../source/diagnostic.ts";
@@ -113,8 +113,10 @@ export class Service {
 
   /** Gives nothing if the file has a syntax error. */
   format(file: string): Edit[] | undefined {
+    const { errors } = this.analysis(file).diagnosis;
+    if (errors.some(({ kind, span }) => kind === "syntax" && span.file.name === file))
+      return undefined;
     try {
-      refuseMistakes(this.source(file));
       return (this.formatter ??= new Formatter()).edits(this.source(file));
     } catch (error) {
       if (errorsOf(error).length === 0) throw error;
