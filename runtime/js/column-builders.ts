@@ -72,6 +72,9 @@ function addEach(builder: Builder, values: ArrayLike<unknown>): void {
   }
 }
 
+/** A float below this overflows at neither width. */
+export const LARGEST_SINGLE = 3.4e38;
+
 const NOT_IN_JSON: readonly unknown[] = ["NaN", "Infinity", "-Infinity"];
 
 export class Scalars implements Builder {
@@ -120,7 +123,8 @@ export class Scalars implements Builder {
     if (!(values instanceof Float64Array)) return false;
     let i = 0;
     if (this.kind === "int") while (i < values.length && (values[i] | 0) === values[i]) i++;
-    if (this.kind === "float") while (i < values.length && Math.abs(values[i]) < 3.4e38) i++;
+    if (this.kind === "float")
+      while (i < values.length && Math.abs(values[i]) < LARGEST_SINGLE) i++;
     return i === values.length;
   }
 

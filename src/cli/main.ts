@@ -70,7 +70,6 @@ function commandLine(io: ProcessIo): Command {
         ),
       ),
     ),
-    integerIn,
   )
     .addOption(
       new Option("--backend <name>", "where to run")

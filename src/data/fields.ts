@@ -1,10 +1,12 @@
 /** How a type falls into the fields of a table's rows. */
+import { ARRAYS } from "../../runtime/js/elements.ts";
 import {
-  isString,
-  unwrapped,
   type Column,
+  isString,
   type OpenType,
   type Shape,
+  unwrapped,
+  type ValueType,
 } from "../../runtime/js/value-types.ts";
 
 export const TEXT: Shape = { kind: "sequence", element: { kind: "char" } };
@@ -48,4 +50,13 @@ export function tableColumn(type: OpenType, rows: number, columns: readonly Colu
   });
   const element = elementOf(type);
   return element ? whole(assemble(element, [...columns])) : assemble(type, columns.map(whole));
+}
+
+/** The array itself, if it is just what a column of the type holds. */
+export function asColumn(type: ValueType, values: ArrayLike<unknown>): Column | undefined {
+  if (type.kind === "int" && values instanceof Int32Array) return { kind: "int", values };
+  if (type.kind === "long" && values instanceof BigInt64Array) return { kind: "long", values };
+  return type.kind === "float" && values instanceof ARRAYS[type.precision]
+    ? { kind: "float", values }
+    : undefined;
 }

@@ -1,12 +1,11 @@
 /** The columns of an Arrow or Parquet file as a datum. The type says how to read them, as for a table of text. */
 import { builderFor, Tagged, untagged } from "../../runtime/js/column-builders.ts";
-import { ARRAYS } from "../../runtime/js/elements.ts";
 import { tupleType, type Unknowns } from "../../runtime/js/unknowns.ts";
 import { isString, typeText, unwrapped } from "../../runtime/js/value-types.ts";
 import type { Column, OpenType, Shape, ValueType } from "../../runtime/js/value-types.ts";
 import { offerShape } from "../../runtime/js/values-in.ts";
 import { DataError, withLocation, type Datum, type ReadOptions } from "./datum.ts";
-import { elementOf, fieldsOf, isAny, isCell, tableColumn } from "./fields.ts";
+import { asColumn, elementOf, fieldsOf, isAny, isCell, tableColumn } from "./fields.ts";
 import { filledShape } from "./missing.ts";
 import { listed } from "./selection.ts";
 import { counted, quote } from "./text.ts";
@@ -144,13 +143,4 @@ function withoutRecords(column: NamedColumn): NamedColumn[] {
     { name, shape: shape.first, values: records.map((items) => items && items[0]) },
     { name, shape: shape.rest, values: rests },
   ].flatMap(withoutRecords);
-}
-
-/** The array itself, if it is just what a column of the type holds. */
-function asColumn(type: ValueType, values: ArrayLike<unknown>): Column | undefined {
-  if (type.kind === "int" && values instanceof Int32Array) return { kind: "int", values };
-  if (type.kind === "long" && values instanceof BigInt64Array) return { kind: "long", values };
-  return type.kind === "float" && values instanceof ARRAYS[type.precision]
-    ? { kind: "float", values }
-    : undefined;
 }

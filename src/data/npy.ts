@@ -1,7 +1,6 @@
 /** A NumPy array as a datum. Each axis is a sequence or a tuple, as the type says; a record is a tuple. */
 import { builderFor } from "../../runtime/js/column-builders.ts";
 import { LONGEST_SEQUENCE } from "../../runtime/js/columns.ts";
-import { ARRAYS } from "../../runtime/js/elements.ts";
 import { tupleType, type Unknowns, wholeShape } from "../../runtime/js/unknowns.ts";
 import { isString, itemsOf, typeText, unwrapped } from "../../runtime/js/value-types.ts";
 import type { BaseType, Column, OpenType, Shape, ValueType } from "../../runtime/js/value-types.ts";
@@ -15,7 +14,7 @@ import {
   type ReadOptions,
 } from "./datum.ts";
 import { flooredBy } from "./dates.ts";
-import { TEXT } from "./fields.ts";
+import { asColumn, TEXT } from "./fields.ts";
 import { readHeader } from "./npy-header.ts";
 import { lossOfDigits } from "./numerals.ts";
 import { quote } from "./text.ts";
@@ -158,10 +157,8 @@ export class NpyDatum implements Datum {
     const sizes = this.sizes(at);
     const firsts = at.indices.map((index) => (index === "all" ? 0 : index));
     const values = pick(this.fields[at.field ?? 0].values, firsts, sizes, this.strides);
-    if (type.kind === "int" && values instanceof Int32Array) return { kind: "int", values };
-
-    if (type.kind === "float" && values instanceof ARRAYS[type.precision])
-      return { kind: "float", values };
+    const ready = asColumn(type, values);
+    if (ready) return ready;
     for (const n of type.kind === "float" && this.fields[at.field ?? 0].kind !== "float"
       ? values
       : []) {

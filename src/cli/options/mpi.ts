@@ -3,6 +3,7 @@ import { Option, type Command } from "commander";
 import { LAYERS, ROUTERS } from "../../machines/machine.ts";
 import type { Messaging } from "../../machines/simulation.ts";
 import { UsageError } from "../errors.ts";
+import { integerIn } from "./integers.ts";
 
 export interface MpiFlags extends Messaging {
   readonly ranks?: number;
@@ -16,10 +17,7 @@ const MOST_RANKS = 65536;
 export const SIMULATED_RANKS = 32;
 
 /** Any of these options chooses mpi, unless another back end has been named, which is refused. */
-export function withMpiOptions(
-  command: Command,
-  integerIn: (low: number, high: number) => (text: string) => number,
-): Command {
+export function withMpiOptions(command: Command): Command {
   const options = [
     new Option(
       "--ranks <n>",

@@ -4,7 +4,7 @@
  *   tea,3,4      as [([char], [int])]      lengths [3, 4]   chars "teamilk"
  *   milk,5                                 lengths [2, 1]   ints [3, 4, 5]
  */
-import { ConversionError, Scalars } from "../../../runtime/js/column-builders.ts";
+import { ConversionError, LARGEST_SINGLE, Scalars } from "../../../runtime/js/column-builders.ts";
 import { isString, unwrapped } from "../../../runtime/js/value-types.ts";
 import type { Column, Scalar, ValueType } from "../../../runtime/js/value-types.ts";
 import { isDate } from "../dates.ts";
@@ -28,7 +28,6 @@ interface Field {
   readonly unfit: number;
 }
 
-const LARGEST_SINGLE = 3.4e38;
 /** A whole number with no more is exact in a double. */
 const EXACT_DIGITS = 15;
 const FRACTIONS = Form.Point | Form.Comma | Form.Scaled;
